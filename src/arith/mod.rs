@@ -1,0 +1,21 @@
+//! Exact numbers, matrices and polynomials, and the tests that decide their sign.
+
+pub mod crt;
+pub mod decimal;
+pub mod enclosure;
+pub mod floats;
+pub mod inverse;
+pub mod matrix;
+pub mod number;
+pub mod pencil;
+pub mod poly;
+pub mod poly_matrix;
+pub mod rational;
+pub mod ring;
+pub mod semidefinite;
+pub mod transcendental;
+pub mod uncertain;
+
+pub use enclosure::Enclosure;
+pub use matrix::ExactMatrix;
+pub use rational::{Rational, fraction, integer};

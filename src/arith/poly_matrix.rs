@@ -1,0 +1,174 @@
+//! Matrices of polynomials over one integer denominator.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use nalgebra::DMatrix;
+use num_bigint::BigInt;
+use num_traits::{One, Zero};
+
+use super::ExactMatrix;
+use super::matrix::from_columns;
+use super::poly::{Cutoff, Monomial, Poly, Symbol, Term};
+use super::rational::{gcd, lcm};
+
+#[derive(Clone, Debug)]
+pub struct PolyMatrix {
+    pub entries: DMatrix<Poly>,
+    /// Positive.
+    pub denominator: BigInt,
+}
+
+impl From<&ExactMatrix> for PolyMatrix {
+    fn from(exact: &ExactMatrix) -> Self {
+        Self {
+            entries: exact.numerators().map(|x| Poly::term(Monomial::default(), x)),
+            denominator: exact.denominator().clone(),
+        }
+    }
+}
+
+impl PolyMatrix {
+    /// Builds each entry from terms that need not be combined; `work` is about their total number.
+    pub fn from_terms(
+        (rows, columns): (usize, usize),
+        work: usize,
+        denominator: BigInt,
+        terms: impl Fn(usize, usize) -> Vec<Term> + Sync + Send,
+    ) -> Self {
+        let entries = from_columns(rows, columns, work, |j| (0..rows).map(|i| Poly::from_terms(terms(i, j))).collect());
+        Self { entries, denominator }
+    }
+
+    /// The column of the given symbols.
+    pub fn symbols(symbols: impl ExactSizeIterator<Item = Symbol>) -> Self {
+        let rows = symbols.len();
+        let entries = symbols.map(|symbol| Poly::term(Monomial::of(symbol), BigInt::one()));
+        Self { entries: DMatrix::from_iterator(rows, 1, entries), denominator: BigInt::one() }
+    }
+
+    pub fn shape(&self) -> (usize, usize) {
+        self.entries.shape()
+    }
+
+    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+        self.entries.iter().flat_map(Poly::terms)
+    }
+
+    pub fn term_count(&self) -> usize {
+        self.entries.iter().map(|entry| entry.terms().len()).sum()
+    }
+
+    pub fn symbols_used(&self) -> BTreeSet<Symbol> {
+        let mut used = BTreeSet::new();
+        for &(symbol, _) in self.terms().flat_map(|(monomial, _)| monomial.powers()) {
+            used.insert(symbol);
+        }
+        used
+    }
+
+    /// The terms that pass the test.
+    pub fn filtered(&self, keep: impl Fn(&Monomial) -> bool + Sync + Send) -> Self {
+        Self::from_terms(self.shape(), self.term_count(), self.denominator.clone(), |i, j| {
+            self.entries[(i, j)].terms().iter().filter(|(monomial, _)| keep(monomial)).cloned().collect()
+        })
+    }
+
+    /// The matrix that multiplies each monomial.
+    pub fn coefficients(&self) -> BTreeMap<Monomial, ExactMatrix> {
+        let (rows, columns) = self.shape();
+        let mut found: BTreeMap<&Monomial, DMatrix<BigInt>> = BTreeMap::new();
+        for (place, entry) in self.entries.iter().enumerate() {
+            for (monomial, coefficient) in entry.terms() {
+                found.entry(monomial).or_insert_with(|| DMatrix::zeros(rows, columns))[place] = coefficient.clone();
+            }
+        }
+        found
+            .into_iter()
+            .map(|(monomial, numerators)| (monomial.clone(), ExactMatrix::new(numerators, self.denominator.clone())))
+            .collect()
+    }
+
+    /// The matrix that multiplies one monomial.
+    pub fn coefficient(&self, monomial: &Monomial) -> ExactMatrix {
+        let of = |entry: &Poly| {
+            entry
+                .terms()
+                .binary_search_by(|term| term.0.cmp(monomial))
+                .map_or_else(|_| BigInt::zero(), |place| entry.terms()[place].1.clone())
+        };
+        ExactMatrix::new(
+            DMatrix::from_iterator(self.shape().0, self.shape().1, self.entries.iter().map(of)),
+            self.denominator.clone(),
+        )
+    }
+
+    /// Σ monomial · matrix, for one or more matrices of one shape.
+    pub fn from_coefficients(parts: &[(Monomial, ExactMatrix)]) -> Self {
+        let denominator = parts.iter().fold(BigInt::one(), |so_far, (_, matrix)| lcm(&so_far, matrix.denominator()));
+        let factors: Vec<_> = parts.iter().map(|(_, matrix)| &denominator / matrix.denominator()).collect();
+        let shape = parts[0].1.shape();
+        Self::from_terms(shape, shape.0 * shape.1 * parts.len(), denominator, |i, j| {
+            parts
+                .iter()
+                .zip(&factors)
+                .map(|((monomial, matrix), factor)| (monomial.clone(), &matrix.numerators()[(i, j)] * factor))
+                .collect()
+        })
+    }
+
+    /// self + sign · other.
+    pub fn plus(&self, sign: i8, other: &Self) -> Self {
+        let denominator = lcm(&self.denominator, &other.denominator);
+        let (left, right) = (&denominator / &self.denominator, &denominator / &other.denominator * sign);
+        Self::from_terms(self.shape(), self.term_count() + other.term_count(), denominator, |i, j| {
+            self.entries[(i, j)].scaled_terms(&left).chain(other.entries[(i, j)].scaled_terms(&right)).collect()
+        })
+    }
+
+    /// Multiplies by a 1 × 1 matrix.
+    pub fn scaled(&self, scalar: &Self, cutoff: Cutoff) -> Self {
+        Self::from_terms(
+            self.shape(),
+            self.term_count() * scalar.term_count(),
+            &self.denominator * &scalar.denominator,
+            |i, j| {
+                let mut terms = Vec::new();
+                scalar.entries[0].multiply_into(&self.entries[(i, j)], cutoff, &mut terms);
+                terms
+            },
+        )
+    }
+
+    pub fn times(&self, other: &Self, cutoff: Cutoff) -> Self {
+        let (rows, inner) = self.shape();
+        let present: Vec<Vec<usize>> =
+            other.entries.column_iter().map(|column| (0..inner).filter(|&k| !column[k].is_zero()).collect()).collect();
+        Self::from_terms(
+            (rows, other.shape().1),
+            rows * other.term_count(),
+            &self.denominator * &other.denominator,
+            |i, j| {
+                let mut terms = Vec::new();
+                for &k in &present[j] {
+                    self.entries[(i, k)].multiply_into(&other.entries[(k, j)], cutoff, &mut terms);
+                }
+                terms
+            },
+        )
+    }
+
+    /// The same matrix over its least denominator.
+    pub fn reduced(self) -> Self {
+        let divisor = self.terms().fold(self.denominator.clone(), |so_far, (_, coefficient)| gcd(&so_far, coefficient));
+        if divisor.is_one() {
+            return self;
+        }
+        Self::from_terms(self.shape(), self.term_count(), &self.denominator / &divisor, |i, j| {
+            self.entries[(i, j)]
+                .terms()
+                .iter()
+                .map(|(monomial, coefficient)| (monomial.clone(), coefficient / &divisor))
+                .collect()
+        })
+    }
+}

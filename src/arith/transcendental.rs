@@ -1,0 +1,64 @@
+//! Enclosures of π and of logarithms, which the bound (4.3) needs.
+
+use num_traits::{One, Signed};
+
+use super::enclosure::PRECISION;
+use super::rational::{magnitude, power_of_two};
+use super::{Enclosure, Rational, fraction, integer};
+
+/// z + s z³/3 + s² z⁵/5 + … for |z| ≤ 1/3: arctan for s = −1, artanh for s = 1.
+fn odd_series(z: Rational, s: i64) -> Enclosure {
+    // A tiny width lets the ends be rounded as they grow.
+    let slack = power_of_two(-PRECISION);
+    let z = Enclosure::new(&z - &slack, &z + &slack);
+    let step = &(&z * &z) * &Enclosure::point(integer(s));
+    let (mut power, mut sum) = (z.clone(), z);
+    for k in 1..=40 {
+        power = &power * &step;
+        sum = &sum + &(&power * &Enclosure::point(fraction(1, 2 * k + 1)));
+    }
+    // The terms left out shrink ninefold each, so together they are below the last power.
+    let tail = power.abs().upper;
+    &sum + &Enclosure::new(-&tail, tail)
+}
+
+/// Machin's formula.
+pub fn pi() -> Enclosure {
+    let arctan = |factor: i64, inverse: i64| &odd_series(fraction(1, inverse), -1) * &Enclosure::point(integer(factor));
+    &arctan(16, 5) - &arctan(4, 239)
+}
+
+/// The natural logarithm of a positive number.
+pub fn log(value: &Enclosure) -> Option<Enclosure> {
+    let at = |x: &Rational| {
+        if x.is_one() {
+            return Enclosure::point(integer(0));
+        }
+        let twos = magnitude(x);
+        let rest = x * power_of_two(-twos);
+        let half_log_two = odd_series(fraction(1, 3), 1);
+        let half = &odd_series((&rest - integer(1)) / (&rest + integer(1)), 1)
+            + &(&half_log_two * &Enclosure::point(integer(twos)));
+        &half + &half
+    };
+    value.lower.is_positive().then(|| Enclosure::new(at(&value.lower).lower, at(&value.upper).upper))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::arith::number::parse_number;
+
+    fn assert_starts_with(value: &Enclosure, digits: &str) {
+        let lower = parse_number(digits).unwrap();
+        assert!(lower < value.lower && value.upper < lower + parse_number("1e-30").unwrap());
+    }
+
+    #[test]
+    fn known_digits() {
+        assert_starts_with(&pi(), "3.141592653589793238462643383279");
+        assert_starts_with(&log(&Enclosure::point(integer(10))).unwrap(), "2.302585092994045684017991454684");
+        assert_starts_with(&-&log(&Enclosure::point(fraction(1, 3))).unwrap(), "1.098612288668109691395245236922");
+        assert!(log(&Enclosure::point(integer(0))).is_none());
+    }
+}

@@ -1,0 +1,28 @@
+//! The instruction set of the kernels, chosen at run time.
+
+use std::sync::OnceLock;
+
+use pulp::Arch;
+
+/// The widest the processor has, unless `RPCD_VERIFY_SIMD` is `portable` or `avx2`.
+pub fn arch() -> Arch {
+    static ARCH: OnceLock<Arch> = OnceLock::new();
+    *ARCH.get_or_init(|| match std::env::var("RPCD_VERIFY_SIMD").as_deref() {
+        Ok("portable") => Arch::Scalar,
+        #[cfg(target_arch = "x86_64")]
+        Ok("avx2") => pulp::x86::V3::try_new().map_or(Arch::Scalar, Arch::V3),
+        _ => Arch::new(),
+    })
+}
+
+/// Floats in one vector register.
+pub fn lanes() -> usize {
+    struct Lanes;
+    impl pulp::WithSimd for Lanes {
+        type Output = usize;
+        fn with_simd<S: pulp::Simd>(self, _: S) -> usize {
+            S::F64_LANES
+        }
+    }
+    arch().dispatch(Lanes)
+}

@@ -1,0 +1,129 @@
+//! Algorithm 1 with exact line search, in floats, from a seed.
+
+use nalgebra::DVector;
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+use rayon::prelude::*;
+
+use super::Engine;
+use super::cost::Cost;
+use super::independent::probabilities;
+use crate::arith::Rational;
+use crate::arith::floats::FloatMatrix;
+use crate::arith::rational::{from_float, power_of_two, to_float};
+use crate::settings::Order;
+
+/// The paper averages its observed rate over this many final epochs.
+const OBSERVED_EPOCHS: usize = 10;
+
+/// Standard normal entries.
+pub fn random_start(n: usize, seed: u64) -> Vec<Rational> {
+    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    (0..n).map(|_| from_float(rng.sample(StandardNormal))).collect()
+}
+
+/// Objectives are kept as logarithms, since a long run takes them below the least float.
+pub struct Simulator {
+    a: FloatMatrix,
+    /// S⁻¹x⁰, the start for the balanced matrix.
+    pub start: DVector<f64>,
+    cumulative: Vec<f64>,
+    order: Order,
+    seed: u64,
+}
+
+/// The mean of f over several runs at one epoch.
+pub struct Mean {
+    pub log_mean: f64,
+    /// The standard error over the mean; `None` for a single run.
+    pub relative_error: Option<f64>,
+}
+
+impl Simulator {
+    pub fn new(engine: &Engine, order: Order, start: &[Rational], seed: u64) -> Self {
+        let exponents = engine.hessian.balance().exponents;
+        let start = DVector::from_iterator(
+            start.len(),
+            start.iter().zip(exponents).map(|(x, e)| to_float(&(x * power_of_two(-e)))),
+        );
+        let cumulative = probabilities(&engine.hessian, order)
+            .iter()
+            .scan(0.0, |sum, p| {
+                *sum += to_float(p);
+                Some(*sum)
+            })
+            .collect();
+        Self { a: engine.balanced_matrix(), start, cumulative, order, seed }
+    }
+
+    pub fn cost(n: usize, epochs: usize, runs: usize) -> Cost {
+        let (n, values) = (n as f64, (epochs + 1) as f64 * runs as f64);
+        Cost { seconds: values * (1e-7 + n * (2e-8 + n * 3e-10)), bytes: values * 8.0 }
+    }
+
+    /// ln f at the start and after every `stride` iterations, `count` times. Each run has its own stream.
+    pub fn run(&self, run: u64, stride: usize, count: usize) -> Vec<f64> {
+        let n = self.a.nrows();
+        let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
+        rng.set_stream(run + 1);
+        let (mut x, mut log_scale) = (self.start.clone(), 0.0);
+        let mut permutation: Vec<usize> = (0..n).collect();
+        let mut record = |x: &mut DVector<f64>| {
+            let size = x.amax();
+            if size > 0.0 {
+                *x /= size;
+                log_scale += 2.0 * size.ln();
+            }
+            (0.5 * x.dot(&(&self.a * &*x))).max(0.0).ln() + log_scale
+        };
+        let mut curve = vec![record(&mut x)];
+        for iteration in 0..stride * count {
+            if self.order == Order::Rpcd && iteration % n == 0 {
+                permutation.shuffle(&mut rng);
+            }
+            let i = match self.order {
+                Order::Rpcd | Order::Ccd => permutation[iteration % n],
+                Order::Rcd | Order::RcdWeighted => {
+                    let draw: f64 = rng.random();
+                    self.cumulative.partition_point(|&sum| sum <= draw).min(n - 1)
+                }
+            };
+            x[i] -= self.a.column(i).dot(&x) / self.a[(i, i)];
+            if (iteration + 1) % stride == 0 {
+                curve.push(record(&mut x));
+            }
+        }
+        curve
+    }
+
+    /// ln f after each epoch, for each run.
+    pub fn runs(&self, runs: usize, epochs: usize, engine: &Engine) -> Vec<Vec<f64>> {
+        engine.progress.add_steps(runs as u64);
+        (0..runs as u64)
+            .into_par_iter()
+            .map(|run| self.run(run, self.a.nrows(), epochs))
+            .inspect(|_| engine.progress.step())
+            .collect()
+    }
+}
+
+/// The geometric mean of f's ratio over the last ten epochs; `None` when f was already zero.
+pub fn observed_rate(curve: &[f64]) -> Option<f64> {
+    let span = OBSERVED_EPOCHS.min(curve.len() - 1);
+    let (before, last) = (curve[curve.len() - 1 - span], curve[curve.len() - 1]);
+    Some(((last - before) / span as f64).exp()).filter(|rate| rate.is_finite())
+}
+
+pub fn mean_at(runs: &[Vec<f64>], epoch: usize) -> Mean {
+    let count = runs.len() as f64;
+    let largest = runs.iter().map(|run| run[epoch]).fold(f64::MIN, f64::max);
+    let values = || runs.iter().map(|run| (run[epoch] - largest).exp());
+    let mean = values().sum::<f64>() / count;
+    let variance = values().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
+    Mean {
+        log_mean: mean.ln() + largest,
+        relative_error: Some((variance / count).sqrt() / mean).filter(|error| error.is_finite()),
+    }
+}

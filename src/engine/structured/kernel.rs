@@ -1,0 +1,267 @@
+//! Sums a table of terms over quadrature nodes. Vectors run across nodes.
+
+use pulp::{Simd, WithSimd};
+
+use super::nodes::Node;
+use super::terms::{Polynomial, Power, Slot, Source, Table};
+use crate::arith::floats::{FloatMatrix, multiply_into};
+use crate::arith::ring::{PRODUCTS_PER_SUM, Ring};
+
+/// Nodes handled together in registers.
+pub const LANES: usize = 32;
+/// Nodes in one matrix product.
+const BATCH: usize = 5 * LANES;
+const _: () = assert!(BATCH < PRODUCTS_PER_SUM);
+
+type Lanes = [f64; LANES];
+
+/// A plain loop of fixed length, which the compiler turns into vector instructions.
+macro_rules! lanewise {
+    (|$z:ident| $value:expr) => {{
+        let mut result = [0.0; LANES];
+        for ($z, entry) in result.iter_mut().enumerate() {
+            *entry = $value;
+        }
+        result
+    }};
+}
+
+/// The sum H over some nodes, a multiple of `LANES` of them.
+pub struct Sum<'a, R> {
+    pub ring: R,
+    pub table: &'a Table,
+    pub nodes: &'a [Node],
+    /// q_k⁰ … q_k⁴.
+    pub q: &'a [[f64; 5]],
+    /// `None` for a table that does not read Y.
+    pub y: Option<&'a FloatMatrix>,
+    pub scratch: &'a mut Scratch,
+}
+
+/// Arrays over index and node, with the node running fastest; kept between applications.
+#[derive(Default)]
+pub struct Scratch {
+    f: Vec<Lanes>,
+    /// Some q^a F^b, as the left side of a product.
+    left: Vec<Lanes>,
+    products: [Vec<Lanes>; 2],
+    slots: Vec<Vec<Lanes>>,
+}
+
+impl<R: Ring> WithSimd for Sum<'_, R> {
+    /// `None` where some φ vanishes modulo the prime.
+    type Output = Option<FloatMatrix>;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, _: S) -> Option<FloatMatrix> {
+        let n = self.q.len();
+        let mut total = FloatMatrix::zeros(n, n);
+        self.scratch.slots.resize(self.table.slots.len(), Vec::new());
+        for batch in self.nodes.chunks(BATCH) {
+            self.add_batch(batch, &mut total)?;
+        }
+        Some(total)
+    }
+}
+
+impl<R: Ring> Sum<'_, R> {
+    #[inline(always)]
+    fn add_batch(&mut self, nodes: &[Node], total: &mut FloatMatrix) -> Option<()> {
+        let (ring, n, groups) = (self.ring, self.q.len(), nodes.len() / LANES);
+        let Scratch { f, left, products, slots } = &mut *self.scratch;
+        for array in [f, left].into_iter().chain(products).chain(slots) {
+            array.resize(n * groups, [0.0; LANES]);
+        }
+        let mut all_phi = [[0.0; LANES]; BATCH / LANES];
+        for (group, nodes) in nodes.chunks_exact(LANES).enumerate() {
+            all_phi[group] = self.invert_phi(nodes, group, groups)?;
+        }
+        if let Some(y) = self.y {
+            for e in 0..2 {
+                self.fill_left(Power { a: e, b: 1 }, groups);
+                let product = self.scratch.products[e].as_flattened_mut();
+                multiply_into(product, 0.0, self.scratch.left.as_flattened(), false, y.as_slice(), [nodes.len(), n, n]);
+                ring.reduce_all(product);
+            }
+        }
+        let mut constant = 0.0;
+        for (group, nodes) in nodes.chunks_exact(LANES).enumerate() {
+            let coefficients = self.coefficients(nodes, &all_phi[group], group, groups);
+            constant += self.table.constant.map_or(0.0, |place| coefficients[place].iter().sum());
+            self.fill_slots(&coefficients, group, groups);
+        }
+        let mut rows = vec![constant; n];
+        for (place, (slot, _)) in self.table.slots.iter().enumerate() {
+            if let Slot::Outer(power) = *slot {
+                self.fill_left(power, groups);
+                let right = self.scratch.slots[place].as_flattened();
+                multiply_into(
+                    total.as_mut_slice(),
+                    1.0,
+                    self.scratch.left.as_flattened(),
+                    true,
+                    right,
+                    [n, nodes.len(), n],
+                );
+                ring.reduce_all(total.as_mut_slice());
+                continue;
+            }
+            for (k, values) in self.scratch.slots[place].chunks_exact(groups).enumerate() {
+                *if *slot == Slot::Row { &mut rows[k] } else { &mut total[(k, k)] } += sum_lanes(values);
+            }
+        }
+        for column in total.as_mut_slice().chunks_exact_mut(n) {
+            for (entry, row) in column.iter_mut().zip(&rows) {
+                *entry = ring.reduce(*entry + row);
+            }
+        }
+        Some(())
+    }
+
+    /// Stores F_k = 1/φ_k and returns ∏φ_k. Modulo a prime, one inversion serves all k.
+    #[inline(always)]
+    fn invert_phi(&mut self, nodes: &[Node], group: usize, groups: usize) -> Option<Lanes> {
+        let ring = self.ring;
+        let w: [Lanes; 3] = [0, 1, 2].map(|e| lanewise!(|z| nodes[z].w[e]));
+        let Scratch { f, left: phis, .. } = &mut *self.scratch;
+        let mut product = [1.0; LANES];
+        for (k, q) in self.q.iter().enumerate() {
+            let phi = lanewise!(|z| ring.reduce(w[0][z] + w[1][z] * q[1] + w[2][z] * q[2]));
+            if R::EXACT {
+                (f[k * groups + group], phis[k]) = (product, phi);
+            } else {
+                f[k * groups + group] = lanewise!(|z| 1.0 / phi[z]);
+            }
+            product = lanewise!(|z| ring.mul(product[z], phi[z]));
+        }
+        if !R::EXACT {
+            // A negligible node is dropped before its subnormal numbers slow the products.
+            return Some(lanewise!(|z| if product[z] < 1e-150 { 0.0 } else { product[z] }));
+        }
+        if product.contains(&0.0) {
+            return None;
+        }
+        let mut inverse = ring.invert_each(product);
+        for k in (0..self.q.len()).rev() {
+            let before = f[k * groups + group];
+            f[k * groups + group] = lanewise!(|z| ring.mul(before[z], inverse[z]));
+            inverse = lanewise!(|z| ring.mul(inverse[z], phis[k][z]));
+        }
+        Some(product)
+    }
+
+    #[inline(always)]
+    fn fill_left(&mut self, power: Power, groups: usize) {
+        let Scratch { f, left, .. } = &mut *self.scratch;
+        for ((left, f), q) in left.chunks_exact_mut(groups).zip(f.chunks_exact(groups)).zip(self.q) {
+            for (left, f) in left.iter_mut().zip(f) {
+                *left = power_of(self.ring, f, q, power);
+            }
+        }
+    }
+
+    /// What Y contributes at index k, which is at `place` in the arrays.
+    #[inline(always)]
+    fn source(&self, source: Source, k: usize, place: usize) -> Lanes {
+        match source {
+            Source::One => [1.0; LANES],
+            Source::Diagonal => [self.y.map_or(0.0, |y| y[(k, k)]); LANES],
+            Source::Product(e) => self.scratch.products[e][place],
+        }
+    }
+
+    #[inline(always)]
+    fn coefficients(&self, nodes: &[Node], all_phi: &Lanes, group: usize, groups: usize) -> Vec<Lanes> {
+        let ring = self.ring;
+        let w: [Lanes; 3] = [0, 1, 2].map(|e| lanewise!(|z| nodes[z].w[e]));
+        let over = ring.invert_each([1.0, 2.0, 3.0, 4.0]);
+        let mut weights = Vec::with_capacity(self.table.gaps.len());
+        for &gaps in &self.table.gaps {
+            let mut weight = lanewise!(|z| if nodes[z].serves(gaps) { nodes[z].weight } else { 0.0 });
+            for (w, count) in w.iter().zip(gaps) {
+                for over in &over[..count.saturating_sub(1)] {
+                    weight = lanewise!(|z| ring.mul(ring.mul(weight[z], w[z]), *over));
+                }
+            }
+            weights.push(lanewise!(|z| ring.mul(weight[z], all_phi[z])));
+        }
+        let mut sums = Vec::with_capacity(self.table.sums.len());
+        for &(source, power) in &self.table.sums {
+            let mut sum = [0.0; LANES];
+            for (k, q) in self.q.iter().enumerate() {
+                let place = k * groups + group;
+                let (factor, source) =
+                    (power_of(ring, &self.scratch.f[place], q, power), self.source(source, k, place));
+                sum = lanewise!(|z| sum[z] + factor[z] * source[z]);
+            }
+            sums.push(lanewise!(|z| ring.reduce(sum[z])));
+        }
+        let mut coefficients = Vec::with_capacity(self.table.coefficients.len());
+        for summands in &self.table.coefficients {
+            let mut total = [0.0; LANES];
+            for summand in summands {
+                let (weight, sum) = (&weights[summand.gaps], summand.sum.map_or(&[1.0; LANES], |place| &sums[place]));
+                total = lanewise!(|z| total[z] + summand.multiplicity * ring.mul(weight[z], sum[z]));
+            }
+            coefficients.push(lanewise!(|z| ring.reduce(total[z])));
+        }
+        coefficients
+    }
+
+    #[inline(always)]
+    fn fill_slots(&mut self, coefficients: &[Lanes], group: usize, groups: usize) {
+        let ring = self.ring;
+        for (k, q) in self.q.iter().enumerate() {
+            let place = k * groups + group;
+            let mut f = [self.scratch.f[place]; 4];
+            for b in 1..4 {
+                f[b] = lanewise!(|z| ring.mul(f[b - 1][z], f[0][z]));
+            }
+            for (slot, (_, sources)) in self.table.slots.iter().enumerate() {
+                let mut total = [0.0; LANES];
+                for (source, polynomial) in sources {
+                    let (value, source) =
+                        (evaluate(ring, polynomial, coefficients, q, &f), self.source(*source, k, place));
+                    total = lanewise!(|z| total[z] + value[z] * source[z]);
+                }
+                self.scratch.slots[slot][place] = lanewise!(|z| ring.reduce(total[z]));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn power_of(ring: impl Ring, f: &Lanes, q: &[f64; 5], power: Power) -> Lanes {
+    let mut value = if power.a == 0 { *f } else { lanewise!(|z| ring.mul(f[z], q[power.a])) };
+    for _ in 1..power.b {
+        value = lanewise!(|z| ring.mul(value[z], f[z]));
+    }
+    value
+}
+
+/// Σ coefficient · q^a F^b, where `f` holds F¹ … F⁴.
+#[inline(always)]
+fn evaluate(ring: impl Ring, polynomial: &Polynomial, coefficients: &[Lanes], q: &[f64; 5], f: &[Lanes; 4]) -> Lanes {
+    let mut value = [0.0; LANES];
+    for (b, terms) in polynomial {
+        let mut in_q = [0.0; LANES];
+        for &(a, place) in terms {
+            let (q, coefficient) = (q[a], &coefficients[place]);
+            in_q = lanewise!(|z| in_q[z] + q * coefficient[z]);
+        }
+        let f = &f[b - 1];
+        value = lanewise!(|z| value[z] + ring.reduce(in_q[z]) * f[z]);
+    }
+    lanewise!(|z| ring.reduce(value[z]))
+}
+
+#[inline(always)]
+fn sum_lanes(values: &[Lanes]) -> f64 {
+    let mut sums = [0.0; 8];
+    for eight in values.as_flattened().as_chunks::<8>().0 {
+        for (sum, value) in sums.iter_mut().zip(eight) {
+            *sum += value;
+        }
+    }
+    sums.iter().sum()
+}

@@ -1,0 +1,34 @@
+//! Limits on input, all set above real use. docs/limits.md lists them for users.
+
+/// Bytes in a matrix file.
+pub const MATRIX_FILE_BYTES: usize = 128 << 20;
+/// Bytes in a claim file.
+pub const CLAIM_FILE_BYTES: usize = 1 << 20;
+/// Digits in one written number.
+pub const DIGITS: usize = 5_000;
+/// Size of a decimal exponent, as in `1e-300`.
+pub const DECIMAL_EXPONENT: u32 = 1_000;
+/// Size of the exponent in `X^k`.
+pub const POWER: u32 = 10_000;
+/// The k of `O(eps^k)`.
+pub const SERIES_ORDER: u32 = 16;
+/// Brackets open at once.
+pub const NESTING: usize = 100;
+/// Depth of an expression once its definitions are expanded.
+pub const EXPRESSION_DEPTH: usize = 500;
+/// Operations in a claim once its definitions are expanded.
+pub const EXPRESSION_SIZE: usize = 200_000;
+/// Terms of one `sum`, `prod` or `for`.
+pub const RANGE: i64 = 1_000_000;
+/// Bits of an exact number.
+pub const NUMBER_BITS: u64 = 1 << 22;
+/// Dimension of one of the paper's families.
+pub const FAMILY_N: usize = 2_000;
+/// Dimension of a matrix from a file, and of the problem behind a claim or a rate.
+pub const DENSE_N: usize = 500;
+/// Epochs of `expect`, `simulate` and `Abar`.
+pub const EPOCHS: usize = 100_000;
+/// Runs of a simulation, and trials of a search.
+pub const REPEATS: usize = 1_000_000;
+/// Worker threads.
+pub const THREADS: usize = 1_024;
