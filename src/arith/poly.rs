@@ -22,6 +22,7 @@ pub enum Symbol {
     Eps,
     Rho,
     Entry(Vector, u16),
+    Norm(Vector),
     /// A number that is not rational or not known exactly, such as a root; kept in a table elsewhere.
     Opaque(u16),
 }
@@ -44,6 +45,7 @@ impl fmt::Display for Symbol {
             Self::Eps => f.write_str("eps"),
             Self::Rho => f.write_str("rho"),
             Self::Entry(vector, k) => write!(f, "{}({})", vector.name(), k + 1),
+            Self::Norm(vector) => write!(f, "norm({})", vector.name()),
             Self::Opaque(_) => f.write_str("(an enclosed number)"),
         }
     }

@@ -10,6 +10,7 @@ use super::{ExactMatrix, integer};
 
 /// Word multiplications after which elimination gives up: about twenty seconds.
 const ELIMINATION_LIMIT: f64 = 1e10;
+const QUICK_ELIMINATION: f64 = 1e7;
 
 #[derive(Clone, Debug)]
 pub enum Sign {
@@ -49,8 +50,10 @@ pub fn sign(x: &ExactMatrix) -> Sign {
         };
     }
     let is_small = n <= 3 || n as u64 * n as u64 * x.numerator_bits() <= 4_000;
-    let guided = if is_small { None } else { guided_by_floats(x, 2) };
-    guided.unwrap_or_else(|| eliminate(x))
+    // A matrix of low rank defeats floats, but its elimination ends early.
+    let quick =
+        || guided_by_floats(x, 0).or_else(|| eliminate(x, QUICK_ELIMINATION)).or_else(|| guided_by_floats(x, 2));
+    if is_small { None } else { quick() }.or_else(|| eliminate(x, ELIMINATION_LIMIT)).unwrap_or(Sign::Unknown)
 }
 
 /// Floats propose a Cholesky factor or a negative direction. Where they cannot tell, an exact
@@ -95,7 +98,7 @@ fn has_dominant_residual(x: &ExactMatrix, balance: &Balance, floats: &DMatrix<f6
 }
 
 /// Symmetric elimination without fractions. Pivot rows stay in place for the back substitution.
-fn eliminate(x: &ExactMatrix) -> Sign {
+fn eliminate(x: &ExactMatrix, work_limit: f64) -> Option<Sign> {
     let n = x.rows();
     let content = x.numerators().iter().fold(BigInt::zero(), |so_far, entry| gcd(&so_far, entry));
     let mut rows = x.numerators().map(|entry| entry / &content);
@@ -104,7 +107,7 @@ fn eliminate(x: &ExactMatrix) -> Sign {
     for k in 0..n {
         let pivot = rows[(k, k)].clone();
         if pivot.is_negative() {
-            return Sign::Indefinite(back_substitute(&rows, &pivots, vec![(k, BigInt::one())]));
+            return Some(Sign::Indefinite(back_substitute(&rows, &pivots, vec![(k, BigInt::one())])));
         }
         if pivot.is_zero() {
             let Some(j) = (k + 1..n).find(|&j| !rows[(k, j)].is_zero()) else {
@@ -113,11 +116,11 @@ fn eliminate(x: &ExactMatrix) -> Sign {
             };
             // With b = X_kj and c = X_jj, the form at (|c| + 1, −b) is b²(c − 2|c| − 2) < 0.
             let seed = vec![(k, rows[(j, j)].abs() + 1), (j, -&rows[(k, j)])];
-            return Sign::Indefinite(back_substitute(&rows, &pivots, seed));
+            return Some(Sign::Indefinite(back_substitute(&rows, &pivots, seed)));
         }
         work += 1.5 * ((n - k) as f64 * (pivot.bits() as f64 / 64.0 + 4.0)).powi(2);
-        if work > ELIMINATION_LIMIT {
-            return Sign::Unknown;
+        if work > work_limit {
+            return None;
         }
         for j in k + 1..n {
             for i in k + 1..=j {
@@ -127,7 +130,7 @@ fn eliminate(x: &ExactMatrix) -> Sign {
         pivots.push(k);
         previous = pivot;
     }
-    null.map_or(Sign::Definite, Sign::Singular)
+    Some(null.map_or(Sign::Definite, Sign::Singular))
 }
 
 /// Extends a direction for the Schur complement to one for the whole matrix with the same sign.
@@ -201,7 +204,10 @@ mod tests {
         for seed in 0..60 {
             let matrix = (&gram(8, 10, seed) - &gram(8, 1, seed + 100).scaled(&power_of_two(-(seed as i64 % 8))))
                 .shifted(|i, j| 30 * (i + j) as i64);
-            assert_eq!(guided_by_floats(&matrix, 2).unwrap().is_definite(), eliminate(&matrix).is_definite());
+            assert_eq!(
+                guided_by_floats(&matrix, 2).unwrap().is_definite(),
+                eliminate(&matrix, ELIMINATION_LIMIT).unwrap().is_definite()
+            );
         }
     }
 }

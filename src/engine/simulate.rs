@@ -12,23 +12,23 @@ use super::cost::Cost;
 use super::independent::probabilities;
 use crate::arith::Rational;
 use crate::arith::floats::FloatMatrix;
-use crate::arith::rational::{from_float, power_of_two, to_float};
+use crate::arith::rational::{fraction, power_of_two, to_float};
 use crate::settings::Order;
 
 /// The paper averages its observed rate over this many final epochs.
 const OBSERVED_EPOCHS: usize = 10;
 
-/// Standard normal entries.
+/// Standard normal entries, to three decimals so that exact work on them is short.
 pub fn random_start(n: usize, seed: u64) -> Vec<Rational> {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
-    (0..n).map(|_| from_float(rng.sample(StandardNormal))).collect()
+    (0..n).map(|_| fraction((1000.0 * rng.sample::<f64, _>(StandardNormal)).round() as i64, 1000)).collect()
 }
 
 /// Objectives are kept as logarithms, since a long run takes them below the least float.
 pub struct Simulator {
     a: FloatMatrix,
     /// S⁻¹x⁰, the start for the balanced matrix.
-    pub start: DVector<f64>,
+    start: DVector<f64>,
     cumulative: Vec<f64>,
     order: Order,
     seed: u64,
@@ -41,8 +41,17 @@ pub struct Mean {
     pub relative_error: Option<f64>,
 }
 
+/// Curves of ln f by epoch, from the start on.
+pub struct Simulated {
+    pub order: Order,
+    pub first_run: Vec<f64>,
+    pub observed_rate: Option<f64>,
+    pub means: Vec<Mean>,
+    pub expected: crate::error::Result<Vec<f64>>,
+}
+
 impl Simulator {
-    pub fn new(engine: &Engine, order: Order, start: &[Rational], seed: u64) -> Self {
+    pub fn new(engine: &Engine, order: Order, start: &[Rational], seed: u64) -> crate::error::Result<Self> {
         let exponents = engine.hessian.balance().exponents;
         let start = DVector::from_iterator(
             start.len(),
@@ -55,7 +64,12 @@ impl Simulator {
                 Some(*sum)
             })
             .collect();
-        Self { a: engine.balanced_matrix(), start, cumulative, order, seed }
+        if !(1e-150..1e150).contains(&start.amax()) {
+            crate::error::bail!(
+                "f(x⁰) must be above zero and within the range of floating point; choose another --x0, or scale A"
+            );
+        }
+        Ok(Self { a: engine.balanced_matrix(), start, cumulative, order, seed })
     }
 
     pub fn cost(n: usize, epochs: usize, runs: usize) -> Cost {
@@ -98,14 +112,25 @@ impl Simulator {
         curve
     }
 
-    /// ln f after each epoch, for each run.
-    pub fn runs(&self, runs: usize, epochs: usize, engine: &Engine) -> Vec<Vec<f64>> {
+    /// Several runs, beside the expected objective where that takes at most `seconds`.
+    pub fn simulate(&self, engine: &Engine, runs: usize, epochs: usize, seconds: f64) -> Simulated {
         engine.progress.add_steps(runs as u64);
-        (0..runs as u64)
+        let mut curves: Vec<_> = (0..runs as u64)
             .into_par_iter()
             .map(|run| self.run(run, self.a.nrows(), epochs))
             .inspect(|_| engine.progress.step())
-            .collect()
+            .collect();
+        let means = (0..=epochs).map(|epoch| mean_at(&curves, epoch)).collect();
+        let expected = engine
+            .admit_float(self.order, epochs, seconds)
+            .and_then(|_| engine.expected_log_objective(self.order, &self.start, epochs));
+        Simulated {
+            order: self.order,
+            observed_rate: observed_rate(&curves[0]),
+            first_run: curves.swap_remove(0),
+            means,
+            expected,
+        }
     }
 }
 
@@ -116,7 +141,7 @@ pub fn observed_rate(curve: &[f64]) -> Option<f64> {
     Some(((last - before) / span as f64).exp()).filter(|rate| rate.is_finite())
 }
 
-pub fn mean_at(runs: &[Vec<f64>], epoch: usize) -> Mean {
+fn mean_at(runs: &[Vec<f64>], epoch: usize) -> Mean {
     let count = runs.len() as f64;
     let largest = runs.iter().map(|run| run[epoch]).fold(f64::MIN, f64::max);
     let values = || runs.iter().map(|run| (run[epoch] - largest).exp());

@@ -137,7 +137,7 @@ fn assemble(delta: &Rational, lambda: Vec<Rational>, u: Vec<Rational>, kind: Kin
     Ok(Problem { hessian: Arc::new(hessian), kind })
 }
 
-pub(super) fn linspace(n: usize) -> Vec<Rational> {
+pub(crate) fn linspace(n: usize) -> Vec<Rational> {
     (0..n).map(|i| fraction(i, n - 1)).collect()
 }
 
@@ -153,10 +153,6 @@ pub(crate) fn random_d(n: usize, steps: u32, seed: u64) -> Vec<Rational> {
 impl Parameters {
     pub fn n(&self) -> usize {
         self.d.len()
-    }
-
-    pub fn dav(&self) -> Rational {
-        self.d.iter().sum::<Rational>() / integer(self.n())
     }
 
     /// The inequalities of (1.14) that are not met, with ρ₁ = 1 as in the paper's Appendix C.

@@ -11,7 +11,7 @@ use nalgebra::DMatrix;
 use num_traits::{Signed, Zero};
 
 pub use family::Family;
-pub(crate) use family::{Parameters, random_d};
+pub(crate) use family::{Parameters, linspace, random_d};
 pub(crate) use hessian::{Hessian, RankOne};
 
 use crate::arith::decimal::brief;
@@ -133,7 +133,7 @@ impl Problem {
         let n = self.n();
         match &self.kind {
             Kind::Paper(p) if p.eps.is_zero() => format!("A of (1.11) with n = {n}, δ = {}, ε = 0", brief(&p.delta)),
-            Kind::Paper(p) if p.d == family::linspace(n) => {
+            Kind::Paper(p) if p.d == linspace(n) => {
                 format!("A of (1.13) with n = {n}, δ = {}, ε = {}, d evenly spaced", brief(&p.delta), brief(&p.eps))
             }
             Kind::Paper(p) => format!(

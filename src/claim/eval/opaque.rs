@@ -1,0 +1,204 @@
+//! Numbers that are not rational, or not known exactly, carried as symbols.
+//!
+//! A symbol keeps what an interval would lose: that two occurrences are the same number, and what
+//! the square of a root is.
+
+use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard};
+
+use num_traits::Signed;
+
+use super::value::Value;
+use super::{Evaluated, Evaluator, Stop};
+use crate::arith::poly::{Monomial, Poly, Symbol, Vector};
+use crate::arith::poly_matrix::PolyMatrix;
+use crate::arith::uncertain::Uncertain;
+use crate::arith::{Enclosure, ExactMatrix, Rational, fraction};
+use crate::settings::Order;
+
+/// Which number a symbol is, where that can be said.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Identity {
+    Root(Rational),
+    Rate(Order),
+    Pi,
+}
+
+#[derive(Clone)]
+struct Entry {
+    /// `None` for the norm of a vector with unknowns in it.
+    range: Option<Enclosure>,
+    square: Option<Value>,
+    identity: Option<Identity>,
+}
+
+#[derive(Default)]
+pub struct Opaques(Mutex<Vec<Entry>>);
+
+/// Values for symbols; `None` leaves a symbol as it is.
+pub type Assignment<'a> = &'a dyn Fn(Symbol) -> Option<Enclosure>;
+
+impl Opaques {
+    fn table(&self) -> MutexGuard<'_, Vec<Entry>> {
+        self.0.lock().expect("no holder panics")
+    }
+
+    fn enter(&self, entry: Entry) -> Evaluated<Value> {
+        let mut table = self.table();
+        let known = entry
+            .identity
+            .as_ref()
+            .and_then(|_| table.iter().take(1024).position(|present| present.identity == entry.identity));
+        let place = known.unwrap_or_else(|| {
+            table.push(entry);
+            table.len() - 1
+        });
+        let place = u16::try_from(place).map_err(|_| {
+            Stop::Unable("the claim needs more than 65535 enclosed numbers; a smaller n would decide it".into())
+        })?;
+        Ok(Symbol::Opaque(place).into())
+    }
+
+    pub fn number(&self, range: Enclosure, identity: Option<Identity>) -> Evaluated<Value> {
+        if let Some(exact) = range.exact() {
+            return Ok(exact.clone().into());
+        }
+        let square = if let Some(Identity::Root(square)) = &identity { Some(square.clone().into()) } else { None };
+        self.enter(Entry { range: Some(range), square, identity })
+    }
+
+    /// The root of a sum of squares with unknowns in it.
+    pub fn norm(&self, square: Value) -> Evaluated<Value> {
+        self.enter(Entry { range: None, square: Some(square), identity: None })
+    }
+
+    pub fn range(&self, symbol: Symbol) -> Option<Enclosure> {
+        let Symbol::Opaque(place) = symbol else { return None };
+        self.table()[usize::from(place)].range.clone()
+    }
+
+    fn monomial_range(&self, monomial: &Monomial) -> Option<Enclosure> {
+        monomial.powers().iter().try_fold(Enclosure::point(fraction(1, 1)), |product, &(symbol, exponent)| {
+            Some(&product * &self.range(symbol)?.pow(exponent))
+        })
+    }
+
+    /// The value as a matrix linear in enclosed numbers; `None` where it has other symbols.
+    pub fn uncertain(&self, value: &Value) -> Option<Uncertain> {
+        let matrix = match value {
+            Value::Exact(matrix) => return Some(matrix.clone().into()),
+            Value::Poly(matrix) => matrix,
+        };
+        matrix.symbols_used().into_iter().try_for_each(|symbol| self.range(symbol).map(drop))?;
+        self.combine(matrix.coefficients(), matrix.shape())
+    }
+
+    /// Σ monomial · matrix for distinct monomials; `None` where one is not of enclosed numbers alone.
+    pub fn combine(
+        &self,
+        terms: impl IntoIterator<Item = (Monomial, ExactMatrix)>,
+        (rows, columns): (usize, usize),
+    ) -> Option<Uncertain> {
+        let mut found = Uncertain::from(ExactMatrix::zeros(rows, columns));
+        for (monomial, coefficient) in terms {
+            if monomial.is_one() {
+                found.known = coefficient;
+            } else {
+                let range = self.monomial_range(&monomial)?;
+                found.parts.insert(monomial, (range, coefficient));
+            }
+        }
+        Some(found)
+    }
+}
+
+impl Evaluator<'_> {
+    fn square_of(&self, symbol: Symbol) -> Evaluated<Option<Value>> {
+        match symbol {
+            Symbol::Opaque(place) => Ok(self.opaques.table()[usize::from(place)].square.clone()),
+            Symbol::Norm(vector) => {
+                let entries = self.unknown_vector(vector);
+                entries.transpose().times(&entries, None, self.meter).map(Some)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    pub fn unknown_vector(&self, vector: Vector) -> Value {
+        PolyMatrix::symbols((0..self.n() as u16).map(|k| Symbol::Entry(vector, k))).into()
+    }
+
+    /// Replaces the square of each root by what it is the root of.
+    pub(super) fn reduce_squares(&self, mut value: Value) -> Evaluated<Value> {
+        let Value::Poly(matrix) = &value else { return Ok(value) };
+        let powers = matrix.terms().flat_map(|(monomial, _)| monomial.powers());
+        let squared: std::collections::BTreeSet<Symbol> = powers
+            .filter(|(symbol, exponent)| *exponent >= 2 && matches!(symbol, Symbol::Opaque(_) | Symbol::Norm(_)))
+            .map(|power| power.0)
+            .collect();
+        for symbol in squared {
+            let Some(square) = self.square_of(symbol)? else { continue };
+            let matrix = value.poly();
+            let is_squared =
+                |monomial: &Monomial| monomial.powers().iter().any(|&(s, exponent)| s == symbol && exponent >= 2);
+            let lowered =
+                PolyMatrix::from_terms(matrix.shape(), matrix.term_count(), matrix.denominator.clone(), |i, j| {
+                    let lower = |monomial: &Monomial| {
+                        Monomial::new(
+                            monomial
+                                .powers()
+                                .iter()
+                                .map(|&(s, exponent)| (s, if s == symbol { exponent - 2 } else { exponent })),
+                        )
+                    };
+                    matrix.entries[(i, j)]
+                        .terms()
+                        .iter()
+                        .filter(|term| is_squared(&term.0))
+                        .map(|(monomial, coefficient)| (lower(monomial), coefficient.clone()))
+                        .collect()
+                });
+            let replaced = square.times(&lowered.into(), self.mode.cutoff, self.meter)?;
+            value = Value::from(matrix.filtered(|monomial| !is_squared(monomial))).plus(1, &replaced, self.meter)?;
+        }
+        Ok(value)
+    }
+
+    /// One entry with values put in for symbols: what multiplies each monomial of the remaining ones.
+    pub fn substitute(
+        &self,
+        entry: &Poly,
+        denominator: &num_bigint::BigInt,
+        assignment: Assignment,
+    ) -> BTreeMap<Monomial, Enclosure> {
+        let mut known: BTreeMap<Symbol, Option<Enclosure>> = BTreeMap::new();
+        let mut sums: BTreeMap<Monomial, Enclosure> = BTreeMap::new();
+        for (monomial, coefficient) in entry.terms() {
+            let (mut product, mut rest) = (Enclosure::point(Rational::from_integer(coefficient.clone())), Vec::new());
+            for &(symbol, exponent) in monomial.powers() {
+                match known.entry(symbol).or_insert_with(|| self.value_of(symbol, assignment)) {
+                    Some(value) => product = &product * &value.pow(exponent),
+                    None => rest.push((symbol, exponent)),
+                }
+            }
+            sums.entry(Monomial::new(rest)).and_modify(|sum| *sum = &*sum + &product).or_insert(product);
+        }
+        let scale = Enclosure::point(fraction(1, denominator.clone()));
+        sums.into_iter().map(|(monomial, sum)| (monomial, &sum * &scale)).collect()
+    }
+
+    /// A number with values put in for all its symbols; `None` where one is left without.
+    pub fn number_at(&self, number: &Value, assignment: Assignment) -> Option<Enclosure> {
+        let number = number.poly();
+        let mut sums = self.substitute(&number.entries[0], &number.denominator, assignment);
+        let constant = sums.remove(&Monomial::default()).unwrap_or_else(|| Enclosure::point(fraction(0, 1)));
+        sums.is_empty().then_some(constant)
+    }
+
+    fn value_of(&self, symbol: Symbol, assignment: Assignment) -> Option<Enclosure> {
+        assignment(symbol).or_else(|| self.opaques.range(symbol)).or_else(|| {
+            let square = self.number_at(&self.square_of(symbol).ok()??, assignment)?;
+            (!square.upper.is_negative()).then(|| square.root(2))
+        })
+    }
+}

@@ -1,0 +1,62 @@
+//! A matrix that is affine in one power of rho.
+
+use super::super::eval::value::Value;
+use super::super::eval::{Evaluated, Evaluator, Stop};
+use crate::arith::poly::{Monomial, Symbol};
+use crate::arith::poly_matrix::PolyMatrix;
+use crate::arith::uncertain::Uncertain;
+
+/// base + σ·slope, where σ is a power of rho.
+pub struct Affine {
+    pub base: Uncertain,
+    pub slope: Uncertain,
+}
+
+/// The one power in which rho appears; 1 where it does not.
+pub fn power_of_rho(value: &Value) -> Evaluated<u32> {
+    let Value::Poly(matrix) = value else { return Ok(1) };
+    let mut powers =
+        matrix.terms().flat_map(|term| term.0.powers()).filter(|power| power.0 == Symbol::Rho).map(|power| power.1);
+    let first = powers.next().unwrap_or(1);
+    if powers.all(|power| power == first) {
+        Ok(first)
+    } else {
+        Err(Stop::Unable("rho appears in more than one power; with a single power, or a number in its place, the claim can be decided".into()))
+    }
+}
+
+/// The terms whose factor in the chosen symbols passes the test, with that factor taken out.
+pub fn cofactor(
+    matrix: &PolyMatrix,
+    chosen: impl Fn(Symbol) -> bool + Sync + Send,
+    test: impl Fn(&Monomial) -> bool + Sync + Send,
+) -> Value {
+    let terms = |i: usize, j: usize| {
+        let split =
+            matrix.entries[(i, j)].terms().iter().map(|(monomial, coefficient)| (monomial.split(&chosen), coefficient));
+        split
+            .filter(|((factor, _), _)| test(factor))
+            .map(|((_, rest), coefficient)| (rest, coefficient.clone()))
+            .collect()
+    };
+    PolyMatrix::from_terms(matrix.shape(), matrix.term_count(), matrix.denominator.clone(), terms).into()
+}
+
+impl Affine {
+    /// `None` where the value has unknowns besides rho.
+    pub fn of(value: &Value, evaluator: &Evaluator) -> Option<Self> {
+        let part = |with_rho: bool| {
+            evaluator.opaques.uncertain(&cofactor(
+                &value.poly(),
+                |symbol| symbol == Symbol::Rho,
+                |factor| factor.is_one() != with_rho,
+            ))
+        };
+        Some(Self { base: part(false)?, slope: part(true)? })
+    }
+
+    /// Whether a σ that serves lets every greater one serve.
+    pub fn is_monotone(&self) -> bool {
+        self.slope.sign().is_semidefinite()
+    }
+}

@@ -1,0 +1,222 @@
+//! The grammar of expressions and of chains of comparisons.
+
+use super::lexer::{Kind, Token};
+use super::{Binary, Chain, Comparison, Expr, Fault, Form, Span, fault};
+use crate::limits;
+
+/// Reads tokens that end with `Kind::End`.
+pub struct Parser<'a> {
+    pub tokens: &'a [Token],
+    pub place: usize,
+    /// Whether the innermost bracket is a matrix literal.
+    in_literal: bool,
+    /// Signs and powers nest without brackets.
+    recursion: usize,
+}
+
+pub type Parsed<T> = Result<T, Fault>;
+
+fn too_deep<T>(span: Span) -> Parsed<T> {
+    fault(
+        span,
+        format!("the expression is deeper than the limit of {}; `sum` writes a long sum", limits::EXPRESSION_DEPTH),
+    )
+}
+
+fn build(form: Form, args: Vec<Expr>, span: Span) -> Parsed<Expr> {
+    let depth = 1 + args.iter().map(|arg| arg.depth).max().unwrap_or(0);
+    if depth > limits::EXPRESSION_DEPTH { too_deep(span) } else { Ok(Expr { form, args, span, depth }) }
+}
+
+fn binary(operator: Binary, left: Expr, right: Expr) -> Parsed<Expr> {
+    let span = left.span.to(right.span);
+    build(Form::Binary(operator), vec![left, right], span)
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(tokens: &'a [Token]) -> Self {
+        Self { tokens, place: 0, in_literal: false, recursion: 0 }
+    }
+
+    pub fn peek(&self) -> &'a Token {
+        &self.tokens[self.place]
+    }
+
+    pub fn last_span(&self) -> Span {
+        self.tokens[self.place - 1].span
+    }
+
+    /// Takes the next token if it is this sign or word.
+    pub fn take(&mut self, wanted: &str) -> bool {
+        let found = match &self.peek().kind {
+            Kind::Sign(sign) => *sign == wanted,
+            Kind::Name(name) => name == wanted,
+            _ => false,
+        };
+        self.place += usize::from(found);
+        found
+    }
+
+    pub fn require(&mut self, wanted: &str) -> Parsed<()> {
+        if self.take(wanted) { Ok(()) } else { self.unexpected(&format!("`{wanted}`")) }
+    }
+
+    pub fn unexpected<T>(&self, wanted: &str) -> Parsed<T> {
+        let follows_value = self.place > 0
+            && matches!(
+                self.tokens[self.place - 1].kind,
+                Kind::Name(_) | Kind::Number(_) | Kind::Sign(")" | "]" | "'")
+            );
+        let hint = match &self.peek().kind {
+            Kind::End => " before the statement ends (a line that continues one is indented)",
+            Kind::Sign("=") => "; equality is written `==`",
+            Kind::Sign("[") if follows_value => "; an entry is written X(i,j)",
+            Kind::Name(_) | Kind::Number(_) if self.in_literal => "; entries are separated by `,` and rows by `;`",
+            Kind::Name(_) | Kind::Number(_) if follows_value => "; a product needs its `*`",
+            _ => "",
+        };
+        fault(self.peek().span, format!("expected {wanted}{hint}"))
+    }
+
+    /// One or more of something, with a separator between them.
+    pub fn list<T>(&mut self, separator: &str, mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+        let mut items = vec![item(self)?];
+        while self.take(separator) {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    pub fn name(&mut self) -> Parsed<Expr> {
+        let Token { kind: Kind::Name(name), span } = self.peek() else { return self.unexpected("a name") };
+        self.place += 1;
+        build(Form::Name(name.clone()), Vec::new(), *span)
+    }
+
+    pub fn chain(&mut self) -> Parsed<Chain> {
+        const SIGNS: [(&str, Comparison); 5] = [
+            ("==", Comparison::Equal),
+            ("<=", Comparison::AtMost),
+            (">=", Comparison::AtLeast),
+            ("<", Comparison::Below),
+            (">", Comparison::Above),
+        ];
+        let mut chain = Chain { members: vec![self.expression()?], comparisons: Vec::new() };
+        while let Some((_, comparison)) = SIGNS.into_iter().find(|(sign, _)| self.take(sign)) {
+            chain.comparisons.push(comparison);
+            chain.members.push(self.expression()?);
+        }
+        if chain.comparisons.is_empty() { self.unexpected("`==`, `<=` or `>=`") } else { Ok(chain) }
+    }
+
+    pub fn expression(&mut self) -> Parsed<Expr> {
+        let mut sum = self.product()?;
+        while let Some((_, operator)) =
+            [("+", Binary::Add), ("-", Binary::Subtract)].into_iter().find(|(sign, _)| self.take(sign))
+        {
+            let sign = self.last_span();
+            if self.in_literal && sum.span.end < sign.start && sign.end == self.peek().span.start {
+                return fault(
+                    sign,
+                    "this could start a new entry or continue the last; separate entries by `,` and rows by `;`",
+                );
+            }
+            sum = binary(operator, sum, self.product()?)?;
+        }
+        Ok(sum)
+    }
+
+    fn product(&mut self) -> Parsed<Expr> {
+        let mut product = self.signed(true)?;
+        while let Some((_, operator)) =
+            [("*", Binary::Multiply), ("/", Binary::Divide)].into_iter().find(|(sign, _)| self.take(sign))
+        {
+            product = binary(operator, product, self.signed(true)?)?;
+        }
+        Ok(product)
+    }
+
+    /// An exponent takes no transpose, so that `X^2'` transposes the square.
+    fn signed(&mut self, transposable: bool) -> Parsed<Expr> {
+        let start = self.peek().span;
+        self.recursion += 1;
+        if self.recursion > 2 * limits::NESTING {
+            return fault(start, format!("signs and powers are nested past the limit of {}", limits::NESTING));
+        }
+        let value = if self.take("-") {
+            let operand = self.signed(transposable)?;
+            let span = start.to(operand.span);
+            build(Form::Negate, vec![operand], span)
+        } else if self.take("+") {
+            self.signed(transposable)
+        } else {
+            self.postfix(transposable)
+        };
+        self.recursion -= 1;
+        value
+    }
+
+    fn postfix(&mut self, transposable: bool) -> Parsed<Expr> {
+        let mut value = self.primary()?;
+        loop {
+            let start = value.span;
+            value = if transposable && self.take("'") {
+                build(Form::Transpose, vec![value], start.to(self.last_span()))?
+            } else if self.take("^") {
+                binary(Binary::Power, value, self.signed(false)?)?
+            } else if self.take("(") {
+                let mut args = self.bracketed(false, ")", |parser| parser.list(",", Self::expression))?;
+                args.insert(0, value);
+                build(Form::Apply, args, start.to(self.last_span()))?
+            } else {
+                return Ok(value);
+            };
+        }
+    }
+
+    fn bracketed<T>(
+        &mut self,
+        is_literal: bool,
+        close: &str,
+        inside: impl FnOnce(&mut Self) -> Parsed<T>,
+    ) -> Parsed<T> {
+        let outer = std::mem::replace(&mut self.in_literal, is_literal);
+        let value = inside(self)?;
+        self.require(close)?;
+        self.in_literal = outer;
+        Ok(value)
+    }
+
+    fn primary(&mut self) -> Parsed<Expr> {
+        let Token { kind, span: start } = self.peek();
+        match kind {
+            Kind::Number(value) => {
+                self.place += 1;
+                build(Form::Number(value.clone()), Vec::new(), *start)
+            }
+            Kind::Name(name) if name == "E" && self.tokens[self.place + 1].kind == Kind::Sign("[") => {
+                self.place += 2;
+                let body = self.bracketed(false, "]", Self::expression)?;
+                build(Form::Expectation, vec![body], start.to(self.last_span()))
+            }
+            Kind::Name(_) => self.name(),
+            _ if self.take("(") => {
+                let inner = self.bracketed(false, ")", Self::expression)?;
+                Ok(Expr { span: start.to(self.last_span()), ..inner })
+            }
+            _ if self.take("[") => {
+                let rows =
+                    self.bracketed(true, "]", |parser| parser.list(";", |parser| parser.list(",", Self::expression)))?;
+                let columns = rows[0].len();
+                if let Some(row) = rows.iter().find(|row| row.len() != columns) {
+                    return fault(
+                        row[0].span,
+                        format!("this row has {} entries, but the first has {columns}", row.len()),
+                    );
+                }
+                build(Form::Literal { columns }, rows.into_iter().flatten().collect(), start.to(self.last_span()))
+            }
+            _ => self.unexpected("a number, a name or a bracket"),
+        }
+    }
+}

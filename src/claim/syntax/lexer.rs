@@ -1,0 +1,169 @@
+//! Splits claim text into tokens.
+
+use super::{Fault, Span, fault};
+use crate::arith::Rational;
+use crate::arith::number::parse_number;
+use crate::error::printable;
+use crate::limits;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Kind {
+    Number(Rational),
+    Name(String),
+    /// Quoted text, or the id of a claim.
+    Text(String),
+    Sign(&'static str),
+    /// Between statements, and after the last.
+    End,
+}
+
+#[derive(Clone, Debug)]
+pub struct Token {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+/// Spellings with what they mean; longer ones first.
+const SIGNS: [(&str, &str); 31] = [
+    ("==", "=="),
+    ("<=", "<="),
+    (">=", ">="),
+    ("..", ".."),
+    ("**", "^"),
+    ("≤", "<="),
+    ("≥", ">="),
+    ("⪯", "<="),
+    ("⪰", ">="),
+    ("−", "-"),
+    ("’", "'"),
+    ("ᵀ", "'"),
+    ("·", "*"),
+    ("×", "*"),
+    ("<", "<"),
+    (">", ">"),
+    ("=", "="),
+    ("+", "+"),
+    ("-", "-"),
+    ("*", "*"),
+    ("/", "/"),
+    ("^", "^"),
+    ("'", "'"),
+    ("(", "("),
+    (")", ")"),
+    ("[", "["),
+    ("]", "]"),
+    (",", ","),
+    (";", ";"),
+    (":", ":"),
+    ("′", "'"),
+];
+
+pub fn tokens(source: &str) -> Result<Vec<Token>, Fault> {
+    let mut tokens: Vec<Token> = Vec::new();
+    let mut open: Vec<Span> = Vec::new();
+    let mut start = 0;
+    while let Some(first) = source[start..].chars().next() {
+        let rest = &source[start..];
+        if first.is_whitespace() || first == '#' {
+            start += if first == '#' { rest.find('\n').unwrap_or(rest.len()) } else { first.len_utf8() };
+            continue;
+        }
+        let names_claim = tokens.last().is_some_and(|last| matches!(&last.kind, Kind::Name(name) if name == "claim"));
+        let (kind, length) = next(rest, names_claim)
+            .map_err(|(length, message)| Fault { span: Span { start, end: start + length }, message })?;
+        let span = Span { start, end: start + length };
+        let is_keyword = matches!(&kind, Kind::Name(name) if ["let", "claim", "hypothesis"].contains(&name.as_str()));
+        if let (true, Some(&bracket)) = (is_keyword, open.last()) {
+            return fault(bracket, "this bracket is never closed");
+        }
+        if open.is_empty() && (is_keyword || kind == Kind::Sign(";") || source[..start].ends_with('\n')) {
+            end_statement(&mut tokens);
+        }
+        match kind {
+            Kind::Sign("(" | "[") if open.len() == limits::NESTING => {
+                return fault(span, format!("brackets are nested past the limit of {}", limits::NESTING));
+            }
+            Kind::Sign("(" | "[") => open.push(span),
+            Kind::Sign(")" | "]") if open.pop().is_none() => return fault(span, "this bracket closes nothing"),
+            _ => {}
+        }
+        if !(open.is_empty() && kind == Kind::Sign(";")) {
+            tokens.push(Token { kind, span });
+        }
+        start += length;
+    }
+    if let Some(&bracket) = open.last() {
+        return fault(bracket, "this bracket is never closed");
+    }
+    end_statement(&mut tokens);
+    Ok(tokens)
+}
+
+fn end_statement(tokens: &mut Vec<Token>) {
+    if let Some(last) = tokens.last().filter(|last| last.kind != Kind::End) {
+        tokens.push(Token { kind: Kind::End, span: Span { start: last.span.end, end: last.span.end } });
+    }
+}
+
+/// The token at the start of the text and its length, or the length and cause of a mistake.
+fn next(text: &str, names_claim: bool) -> Result<(Kind, usize), (usize, String)> {
+    let run = |accept: &dyn Fn(char) -> bool| text.find(|c| !accept(c)).unwrap_or(text.len());
+    if let Some(quoted) = text.strip_prefix('"') {
+        return match quoted.find(['"', '\n']) {
+            Some(end) if quoted[end..].starts_with('"') => Ok((Kind::Text(quoted[..end].into()), end + 2)),
+            _ => Err((1, "this quotation is not closed on its line".into())),
+        };
+    }
+    let id_length = if names_claim { run(&|c| c != ':' && c != '#' && !c.is_whitespace()) } else { 0 };
+    if id_length > 0 {
+        return Ok((Kind::Text(text[..id_length].into()), id_length));
+    }
+    if let Some((spelling, sign)) = SIGNS.iter().find(|(spelling, _)| text.starts_with(spelling)) {
+        return Ok((Kind::Sign(sign), spelling.len()));
+    }
+    if text.trim_start_matches('.').starts_with(|c: char| c.is_ascii_digit()) {
+        let length = number_length(text.as_bytes());
+        return parse_number(&text[..length])
+            .map(|value| (Kind::Number(value), length))
+            .map_err(|error| (length, error.to_string()));
+    }
+    let length = run(&|c| (c.is_alphanumeric() && c != 'ᵀ') || c == '_');
+    let name = match &text[..length] {
+        "" => return Err(stray(text)),
+        "δ" => "delta",
+        "ε" | "ϵ" => "eps",
+        "ρ" => "rho",
+        "π" => "pi",
+        name => name,
+    };
+    Ok((Kind::Name(name.into()), length))
+}
+
+fn stray(text: &str) -> (usize, String) {
+    let first = text.chars().next().unwrap_or(' ');
+    let hint = match first {
+        '@' => "; a product is written `*`",
+        '.' => "; a transpose is written `'`, and there are no entrywise operators",
+        '%' => "; a comment starts with `#`",
+        '!' | '~' | '≠' => "; the comparisons are `==`, `<=`, `>=`, `<` and `>`",
+        '&' => "; relations are joined by `and`",
+        '|' | '‖' => "; write `abs(…)` or `norm(…)`",
+        _ => "",
+    };
+    (first.len_utf8(), format!("`{}` has no meaning here{hint}", printable(first)))
+}
+
+fn number_length(bytes: &[u8]) -> usize {
+    let digits_from = |start: usize| start + bytes[start..].iter().take_while(|b| b.is_ascii_digit()).count();
+    let mut end = digits_from(0);
+    if bytes.get(end) == Some(&b'.') && bytes.get(end + 1) != Some(&b'.') {
+        end = digits_from(end + 1);
+    }
+    if matches!(bytes.get(end), Some(b'e' | b'E')) {
+        let exponent = end + 1 + usize::from(matches!(bytes.get(end + 1), Some(b'+' | b'-')));
+        if digits_from(exponent) > exponent {
+            end = digits_from(exponent);
+        }
+    }
+    end
+}

@@ -1,0 +1,269 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::arith::Rational;
+use crate::arith::number::parse_number;
+use crate::claim::search::Source;
+use crate::output::Format;
+use crate::settings::{Method, Order};
+
+const EXAMPLES: &str = "\
+Examples:
+  verify lemmas --n 6                    prove Lemmas 3.1 to 3.5 of Wright and Lee
+  verify all --n 6                       every claim of the paper, and its errata
+  verify rates --matrix A.csv            certified contraction factors for your matrix
+  verify check -e 'M(A) <= rho*A'        your own claim, with its least constant
+  verify report --out report             a page to send to a co-author
+
+Exit codes: 0 nothing fails or is undecided; 1 a claim fails; 2 bad input;
+3 something is undecided, or no claim applies.";
+
+const CHECK_EXAMPLES: &str = "\
+Examples:
+  verify check -e \"E[P*F*P'] == (J - I)/n\" --n 2..8
+  verify check -e 'M(J)/(1-delta)^2 <= rho*eps^2*I'
+  verify check mine.claims --matrix A.mtx
+  verify check -e 'rate(rpcd) <= rate(ccd)' --n 2..8 --trials 50 --seed 1
+
+The language (indices start at 1):
+  numbers       n delta eps dav dav2 rho
+  vectors       one d e(k); v and x stand for every vector
+  matrices      I J D A F E Lbar G(k) [1, 2; 2, 5]
+  permutation   P pi(k) C T; outside E[...], for every permutation
+  expectation   E[...]  M(X)  Abar(t)
+  operators     + - * / ^ ' X(i,j) inv diag tril trace min max sum(k,a,b,...) prod(k,a,b,...)
+  enclosed      sqrt norm lambda_min lambda_max rate(rpcd) rate(rcd) rate(ccd)
+  relations     ==  == ... + O(eps^k)  <=  >=";
+
+#[derive(Parser)]
+#[command(name = "verify", version, after_help = EXAMPLES, max_term_width = 100)]
+/// Exact averages of coordinate descent over all n! orders, and proofs or refutations of claims about them
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Worker threads [default: all cores]
+    #[arg(long, global = true, value_name = "K", help_heading = "Computation")]
+    pub threads: Option<usize>,
+    /// How results are written to standard output
+    #[arg(long, global = true, value_enum, default_value_t, help_heading = "Output")]
+    pub format: Format,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Lemmas 3.1 to 3.5: coefficients, remainders and bounds
+    #[command(after_help = "Examples:\n  verify lemmas --n 2..8\n  verify lemmas --n 100 --only lemma-3.3")]
+    Lemmas(Claims),
+    /// The paper's identities, such as (3.9)
+    #[command(after_help = "Example:\n  verify identities --n 2..7")]
+    Identities(Claims),
+    /// Theorems 3.6, 3.7 and 3.9, and Lemma 3.8
+    #[command(after_help = "Examples:\n  verify recurrence --quadruplets\n  verify recurrence --rho-bar 0")]
+    Recurrence(Recurrence),
+    /// Theorem 3.10, the decrease in the first iteration
+    #[command(after_help = "Example:\n  verify first-iteration --delta 5/4 --eps 1/10 --x0 1,1,1")]
+    FirstIteration(FirstIteration),
+    /// Every claim of the paper
+    #[command(after_help = "Examples:\n  verify all --n 6\n  verify all --only eq-2.5,theorem-3.10")]
+    All(Recurrence),
+    /// The catalogue of the paper's claims
+    List,
+    /// One claim's statement, hypotheses and method
+    #[command(after_help = "Example:\n  verify explain lemma-3.3/remainder")]
+    Explain {
+        /// An id from `verify list`, or its part before the slash
+        id: String,
+    },
+    /// Your own claims
+    #[command(after_help = CHECK_EXAMPLES)]
+    Check(Check),
+    /// The matrix Ā^(t), and the expected objective
+    #[command(
+        after_help = "Examples:\n  verify expect --delta 1/10 --eps 1/5 --x0 1,0,0\n  verify expect --n 100 --epochs 50 --float --format csv"
+    )]
+    Expect(Expect),
+    /// Exact contraction factors beside the theoretical ones
+    #[command(
+        after_help = "Examples:\n  verify rates --n 100 --float\n  verify rates --matrix A.mtx --certificate proof.json"
+    )]
+    Rates(Rates),
+    /// Algorithm 1, seeded, beside the exact expectation
+    #[command(after_help = "Example:\n  verify simulate --n 100 --epochs 200 --runs 500 --seed 7")]
+    Simulate(Simulate),
+    /// An HTML report with plots, LaTeX tables and data
+    #[command(after_help = "Examples:\n  verify report --out report\n  verify report --out mine --matrix A.csv")]
+    Report(Report),
+    /// A completion script for your shell
+    #[command(after_help = "Example:\n  verify completions bash > ~/.local/share/bash-completion/completions/verify")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Problem")]
+pub struct ProblemArgs {
+    /// The dimension; claims and rates also take 2..8 (inclusive) and 4,6,100 [default: 6]
+    #[arg(long, allow_hyphen_values = true)]
+    pub n: Option<String>,
+    /// δ in (0, n/(n−1)), exact: 1/100, 0.01 or 1e-2 [default: min(1/100, 1/n)]
+    #[arg(long, allow_hyphen_values = true, value_parser = parse_number)]
+    pub delta: Option<Rational>,
+    /// ε ≥ 0 [default: min(1/100, 1/n)]
+    #[arg(long, allow_hyphen_values = true, value_parser = parse_number)]
+    pub eps: Option<Rational>,
+    /// The diagonal of D: linspace, random:SEED, or a,b,… from 0 to 1 [default: linspace]
+    #[arg(long, allow_hyphen_values = true)]
+    pub d: Option<String>,
+    /// Use B_u = δI + (1−δ)uuᵀ of (1.12)
+    #[arg(long, allow_hyphen_values = true, value_name = "a,b,…", conflicts_with_all = ["eps", "d"])]
+    pub u: Option<String>,
+    /// Any positive definite matrix: a file (Matrix Market, CSV, text, JSON, .npy), - or '[2,1;1,2]'
+    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath, conflicts_with_all = ["delta", "eps", "d", "u"])]
+    pub matrix: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Common {
+    #[command(flatten)]
+    pub problem: ProblemArgs,
+    /// How the average over all orders is computed
+    #[arg(long, value_enum, default_value_t, help_heading = "Computation")]
+    pub method: Method,
+    /// Floating point, not certified (a verdict is exact all the same)
+    #[arg(long, help_heading = "Computation")]
+    pub float: bool,
+    /// The budget for a constant rho; 10 is ours, as the paper gives no number [default: 10]
+    #[arg(long, allow_hyphen_values = true, value_name = "R", value_parser = parse_number, help_heading = "Computation")]
+    pub rho: Option<Rational>,
+    /// Enclose contraction factors to a width of 10^−DIGITS [default: 9]
+    #[arg(long, help_heading = "Computation")]
+    pub digits: Option<u32>,
+    /// Start no work estimated to take longer [default: 60 for a claim, else 600]
+    #[arg(long, value_name = "SECONDS", help_heading = "Computation")]
+    pub time_limit: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct Claims {
+    /// Only the claims with these ids; lemma-3.3 picks everything under it
+    #[arg(long, value_name = "ID", value_delimiter = ',')]
+    pub only: Vec<String>,
+    /// The T of claims about epochs 1…T [default: 20]
+    #[arg(long, value_name = "T")]
+    pub epochs: Option<usize>,
+    /// Write the witnesses of rates and of semidefinite verdicts on M(X), for an independent check
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Recurrence {
+    /// Set ρ̄ by hand [default: the greatest constant of Theorem 3.6]
+    #[arg(long, allow_hyphen_values = true, value_name = "R", value_parser = parse_number)]
+    pub rho_bar: Option<Rational>,
+    /// Show the quadruplets of (3.25) beside their bounds, epoch by epoch
+    #[arg(long)]
+    pub quadruplets: bool,
+    #[command(flatten)]
+    pub claims: Claims,
+}
+
+#[derive(Args)]
+pub struct FirstIteration {
+    /// Show the exact decrease from this start beside the bounds
+    #[arg(long, allow_hyphen_values = true, value_name = "a,b,…")]
+    pub x0: Option<String>,
+    #[command(flatten)]
+    pub claims: Claims,
+}
+
+#[derive(Args)]
+pub struct Check {
+    /// A file of claims, or - for standard input
+    #[arg(required_unless_present = "expression", conflicts_with = "expression")]
+    pub file: Option<PathBuf>,
+    /// A claim or a definition; may be repeated
+    #[arg(short, long, allow_hyphen_values = true, value_name = "RELATION")]
+    pub expression: Vec<String>,
+    /// Search for a counterexample among K random problems at each n
+    #[arg(long, value_name = "K", conflicts_with_all = ["matrix", "u", "certificate"])]
+    pub trials: Option<usize>,
+    /// The seed of the search [default: 0]
+    #[arg(long, value_name = "S", requires = "trials")]
+    pub seed: Option<u64>,
+    /// Where the search draws its problems [default: auto]
+    #[arg(long, value_enum, requires = "trials")]
+    pub family: Option<Source>,
+    #[command(flatten)]
+    pub claims: Claims,
+}
+
+#[derive(Args)]
+pub struct Expect {
+    /// The t of Ā^(t)
+    #[arg(long, value_name = "T", default_value_t = 1)]
+    pub epochs: usize,
+    /// Ā^(0): A, I, or a file with a symmetric matrix
+    #[arg(long, value_name = "A|I|FILE", default_value = "A")]
+    pub of: PathBuf,
+    /// The order of the coordinates
+    #[arg(long, value_enum, default_value_t = Order::Rpcd)]
+    pub order: Order,
+    /// Also give E f(x^{tn}) from this start
+    #[arg(long, allow_hyphen_values = true, value_name = "a,b,…")]
+    pub x0: Option<String>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Rates {
+    /// Only these orders [default: all]
+    #[arg(long, value_enum, value_delimiter = ',')]
+    pub order: Vec<Order>,
+    /// Write the witnesses, for an independent check
+    #[arg(long, value_name = "FILE", conflicts_with = "float")]
+    pub certificate: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    /// Epochs in each run
+    #[arg(long, value_name = "T", default_value_t = 100)]
+    pub epochs: usize,
+    /// Runs to average
+    #[arg(long, value_name = "K", default_value_t = 1000)]
+    pub runs: usize,
+    /// The seed of the orders, and of the start
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    /// Only these orders [default: rpcd,rcd,ccd]
+    #[arg(long, value_enum, value_delimiter = ',')]
+    pub order: Vec<Order>,
+    /// The start [default: standard normal entries]
+    #[arg(long, allow_hyphen_values = true, value_name = "a,b,…")]
+    pub x0: Option<String>,
+    #[command(flatten)]
+    pub common: Common,
+}
+
+#[derive(Args)]
+pub struct Report {
+    /// The folder to write; files in it that are not a report's are left alone
+    #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
+    pub out: PathBuf,
+    /// Prove the factors at large n too (some minutes)
+    #[arg(long, conflicts_with = "float")]
+    pub certify: bool,
+    /// The seed of the sampled runs
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub seed: u64,
+    #[command(flatten)]
+    pub common: Common,
+}

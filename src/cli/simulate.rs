@@ -1,0 +1,52 @@
+//! `verify simulate`.
+
+use itertools::Itertools;
+
+use super::args::Simulate;
+use super::input::parse_list;
+use super::{Answer, Context};
+use crate::engine::Engine;
+use crate::engine::simulate::{Simulator, random_start};
+use crate::error::{Result, bail};
+use crate::limits;
+use crate::output::simulation::Simulation;
+use crate::settings::Order;
+
+impl Context<'_> {
+    pub(super) fn simulate(&mut self, args: &Simulate) -> Result<Answer> {
+        for (option, value, limit) in
+            [("--epochs", args.epochs, limits::EPOCHS), ("--runs", args.runs, limits::REPEATS)]
+        {
+            if !(1..=limit).contains(&value) {
+                bail!("{option} must be from 1 to the limit of {limit}, but is {value}");
+            }
+        }
+        let start = args.x0.as_deref().map(|x0| parse_list("--x0", x0)).transpose()?;
+        let (problem, settings) =
+            (self.one_problem(&args.common.problem, start.as_deref())?, self.settings(&args.common)?);
+        let orders =
+            if args.order.is_empty() { Order::MAIN.into() } else { args.order.iter().copied().unique().collect_vec() };
+        Simulator::cost(problem.n(), args.epochs, args.runs).repeated(orders.len() as f64).admit(
+            "the simulation",
+            settings.seconds_per_job(),
+            "use fewer --runs or --epochs",
+        )?;
+        let (engine, start) =
+            (Engine::new(&problem, &settings)?, start.unwrap_or_else(|| random_start(problem.n(), args.seed)));
+        let simulate = |&order: &Order| {
+            settings.progress.stage(order.title());
+            Ok(Simulator::new(&engine, order, &start, args.seed)?.simulate(
+                &engine,
+                args.runs,
+                args.epochs,
+                settings.seconds_per_claim(),
+            ))
+        };
+        let orders = orders.iter().map(simulate).collect::<Result<_>>()?;
+        Ok(self.answer(
+            &Simulation { problem, seed: args.seed, runs: args.runs, epochs: args.epochs, orders },
+            args.common.float,
+            0,
+        ))
+    }
+}

@@ -1,0 +1,53 @@
+//! Files that appear whole or not at all.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result, bail};
+
+/// A path that was found writable before the work began.
+pub struct Destination(PathBuf);
+
+/// Written beside its destination, and not yet in its place.
+pub struct Staged<'a>(NamedTempFile, &'a Path);
+
+pub fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
+    // tempfile adds the name of its own file, which means nothing to the user.
+    let cause = cause.to_string();
+    Error::new(format!("cannot write {}: {}", path.display(), cause.split(" at path ").next().unwrap_or_default()))
+}
+
+impl Destination {
+    pub fn new(path: &Path) -> Result<Self> {
+        let this = Self(path.canonicalize().unwrap_or_else(|_| path.into()));
+        if this.0.exists() && !this.0.is_file() {
+            bail!("cannot write {}: it is not a regular file", path.display());
+        }
+        this.stage("")?;
+        Ok(this)
+    }
+
+    pub fn is(&self, other: &Path) -> bool {
+        other.canonicalize().is_ok_and(|other| other == self.0)
+    }
+
+    pub fn stage(&self, content: &str) -> Result<Staged<'_>> {
+        let folder = self.0.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        let mut builder = tempfile::Builder::new();
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        let written = builder
+            .prefix(".verify-")
+            .tempfile_in(folder)
+            .and_then(|mut file| file.write_all(content.as_bytes()).map(|()| file));
+        Ok(Staged(written.map_err(|cause| cannot_write(&self.0, cause))?, &self.0))
+    }
+}
+
+impl Staged<'_> {
+    pub fn commit(self) -> Result<()> {
+        self.0.persist(self.1).map(drop).map_err(|cause| cannot_write(self.1, cause.error))
+    }
+}

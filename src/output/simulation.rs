@@ -1,0 +1,117 @@
+//! Sampled runs beside the expected objective, in each format.
+
+use serde_json::{Value, json};
+
+use super::rates::decrease_text;
+use super::table::{Cell, Table};
+use super::{Numbers, Render, SCHEMA, plural};
+use crate::engine::simulate::Simulated;
+use crate::problem::Problem;
+
+pub struct Simulation {
+    pub problem: Problem,
+    pub seed: u64,
+    pub runs: usize,
+    pub epochs: usize,
+    pub orders: Vec<Simulated>,
+}
+
+/// e^log, also far below the least float.
+fn from_log(log: f64) -> Cell {
+    if !log.is_finite() {
+        return Cell::number(0);
+    }
+    let decade = (log / std::f64::consts::LN_10 + 1e-7).floor();
+    Cell::number(format!("{:.5}e{decade}", (log - decade * std::f64::consts::LN_10).exp()))
+}
+
+impl Simulation {
+    /// The mean, its standard error and the exact E f at an epoch.
+    fn cells_at(simulated: &Simulated, epoch: usize) -> [Cell; 3] {
+        let mean = &simulated.means[epoch];
+        let error = mean.relative_error.map(|error| from_log(mean.log_mean + error.ln()));
+        [
+            from_log(mean.log_mean),
+            error.unwrap_or_default(),
+            simulated.expected.as_ref().map(|curve| from_log(curve[epoch])).unwrap_or_default(),
+        ]
+    }
+
+    fn summary(&self) -> Table {
+        let row = |simulated: &Simulated| {
+            let observed = simulated
+                .observed_rate
+                .map(|rate| [format!("{rate:.6}"), decrease_text(1.0 - rate)])
+                .unwrap_or_default();
+            let mean = &simulated.means[self.epochs];
+            let deviation = simulated.expected.as_ref().ok().zip(mean.relative_error.filter(|&error| error > 1e-12));
+            let deviation = deviation
+                .map(|(curve, error)| format!("{:+.2}", (1.0 - (curve[self.epochs] - mean.log_mean).exp()) / error));
+            let cells = [simulated.order.title().into()]
+                .into_iter()
+                .chain(observed.map(Cell::number))
+                .chain(Self::cells_at(simulated, self.epochs));
+            cells.chain([Cell::number(deviation.unwrap_or_default())]).collect()
+        };
+        Table::new(
+            ["order", "observed rate", "1 − observed", "mean f", "standard error", "exact E f", "errors apart"],
+            self.orders.iter().map(row),
+        )
+        .without_empty_columns()
+    }
+}
+
+impl Render for Simulation {
+    fn text(&self, colour: bool) -> String {
+        let notes: String = self
+            .orders
+            .iter()
+            .filter_map(|simulated| {
+                Some(format!("No exact E f for {}: {}\n", simulated.order.title(), simulated.expected.as_ref().err()?))
+            })
+            .collect();
+        format!(
+            "{}\nAlgorithm 1, sampled: {} of {}, seed {}\n\n{}{notes}\n\
+             The observed rate is the first run's, as a geometric mean over its last ten epochs.\n\
+             f is after the last epoch. E f is the mean over all orders, computed in floating point.\n",
+            self.problem.describe(),
+            plural(self.runs, "run", "runs"),
+            plural(self.epochs, "epoch", "epochs"),
+            self.seed,
+            self.summary().text(colour)
+        )
+    }
+
+    fn json(&self, numbers: Numbers) -> Value {
+        let values = |logs: &[f64]| logs.iter().map(|log| log.exp()).collect::<Value>();
+        let order = |simulated: &Simulated| {
+            json!({
+                "order": simulated.order.to_string(),
+                "observed_rate": simulated.observed_rate,
+                "first_run": values(&simulated.first_run),
+                "mean": simulated.means.iter().map(|mean| mean.log_mean.exp()).collect::<Value>(),
+                "standard_error": simulated.means.iter().map(|mean| mean.relative_error.map(|error| error * mean.log_mean.exp())).collect::<Value>(),
+                "expected": simulated.expected.as_ref().ok().map(|curve| values(curve)),
+                "reason": simulated.expected.as_ref().err().map(ToString::to_string),
+            })
+        };
+        json!({
+            "schema": SCHEMA, "problem": numbers.problem(&self.problem), "seed": self.seed, "runs": self.runs, "epochs": self.epochs,
+            "simulations": self.orders.iter().map(order).collect::<Value>(),
+        })
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        vec![self.summary()]
+    }
+
+    fn data(&self) -> Table {
+        let rows = itertools::iproduct!(&self.orders, 0..=self.epochs).map(|(simulated, epoch)| {
+            [simulated.order.to_string().into(), Cell::number(epoch), from_log(simulated.first_run[epoch])]
+                .into_iter()
+                .chain(Self::cells_at(simulated, epoch))
+                .collect()
+        });
+        Table::new(["order", "epoch", "first_run", "mean", "standard_error", "expected"], rows)
+    }
+}

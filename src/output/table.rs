@@ -1,0 +1,202 @@
+//! The one table builder behind every markup format. Users' text stays text in each.
+
+use itertools::Itertools;
+use maud::{Markup, html};
+use unicode_width::UnicodeWidthStr;
+
+use super::latex;
+use crate::error::printable;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Tone {
+    #[default]
+    Plain,
+    Good,
+    Bad,
+    Doubtful,
+    Quiet,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Cell {
+    pub text: String,
+    /// Written by us as a number: set to the right, and safe for a spreadsheet as it is.
+    is_number: bool,
+    tone: Tone,
+}
+
+impl Cell {
+    pub fn number(text: impl ToString) -> Self {
+        Self { text: text.to_string(), is_number: true, tone: Tone::Plain }
+    }
+
+    pub fn toned(text: impl ToString, tone: Tone) -> Self {
+        Self { tone, ..Self::from(text.to_string()) }
+    }
+}
+
+impl<T: AsRef<str>> From<T> for Cell {
+    fn from(text: T) -> Self {
+        Self { text: text.as_ref().chars().map(printable).collect(), ..Self::default() }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    /// Empty for a bare matrix.
+    pub header: Vec<String>,
+    pub rows: Vec<Vec<Cell>>,
+}
+
+impl Tone {
+    pub fn paint(self, text: &str, colour: bool) -> String {
+        let code = match self {
+            Self::Good => 32,
+            Self::Bad => 31,
+            Self::Doubtful => 33,
+            Self::Quiet => 2,
+            Self::Plain => 0,
+        };
+        if colour && code != 0 { format!("\x1b[{code}m{text}\x1b[0m") } else { text.into() }
+    }
+
+    fn class(self) -> Option<&'static str> {
+        match self {
+            Self::Plain => None,
+            Self::Good => Some("good"),
+            Self::Bad => Some("bad"),
+            Self::Doubtful => Some("doubtful"),
+            Self::Quiet => Some("quiet"),
+        }
+    }
+}
+
+impl Table {
+    pub fn new(header: impl IntoIterator<Item = impl Into<String>>, rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+        Self { header: header.into_iter().map(Into::into).collect(), rows: rows.into_iter().collect() }
+    }
+
+    pub fn without_empty_columns(mut self) -> Self {
+        for column in (0..self.header.len()).rev() {
+            if self.rows.iter().all(|row| row[column].text.is_empty()) {
+                self.header.remove(column);
+                self.rows.iter_mut().for_each(|row| drop(row.remove(column)));
+            }
+        }
+        self
+    }
+
+    /// The width of each column, and whether it holds numbers.
+    fn columns(&self) -> Vec<(usize, bool)> {
+        let column = |k: usize| {
+            let cells = || self.rows.iter().map(move |row| &row[k]);
+            let width =
+                cells().map(|cell| cell.text.width()).chain(self.header.get(k).map(|title| title.width())).max();
+            (width.unwrap_or(0), cells().any(|cell| cell.is_number))
+        };
+        (0..self.rows.first().map_or(self.header.len(), Vec::len)).map(column).collect()
+    }
+
+    /// The header, if there is one, and then a line for each row.
+    pub fn lines(&self, colour: bool) -> Vec<String> {
+        let columns = self.columns();
+        let line = |cells: &Vec<Cell>| {
+            let padded = cells.iter().zip(&columns).map(|(cell, &(width, is_numeric))| {
+                let (text, gap) = (
+                    cell.tone.paint(&cell.text, colour && !cell.text.is_empty()),
+                    " ".repeat(width - cell.text.width()),
+                );
+                if is_numeric { gap + &text } else { text + &gap }
+            });
+            padded.into_iter().join("  ").trim_end().to_string()
+        };
+        let header = Some(self.header.iter().map(|title| Cell::toned(title, Tone::Quiet)).collect_vec())
+            .filter(|header| !header.is_empty());
+        header.iter().chain(&self.rows).map(line).collect()
+    }
+
+    pub fn text(&self, colour: bool) -> String {
+        self.lines(colour).join("\n") + "\n"
+    }
+
+    pub fn csv(&self) -> String {
+        // A spreadsheet would run text that starts like a formula.
+        let field = |cell: &Cell| {
+            if !cell.is_number && cell.text.trim_start().starts_with(['=', '+', '-', '@']) {
+                format!("'{}", cell.text)
+            } else {
+                cell.text.clone()
+            }
+        };
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let header = Some(self.header.iter().map(Cell::from).collect_vec()).filter(|header| !header.is_empty());
+        header
+            .iter()
+            .chain(&self.rows)
+            .for_each(|row| writer.write_record(row.iter().map(field)).expect("rows of one length, written to memory"));
+        String::from_utf8(writer.into_inner().expect("written to memory")).expect("made of strings")
+    }
+
+    pub fn markdown(&self) -> String {
+        let escape = |text: &str| {
+            let escape = |c: char| match c {
+                '<' => "&lt;".into(),
+                '>' => "&gt;".into(),
+                '&' => "&amp;".into(),
+                '\\' | '|' | '*' | '_' | '`' | '[' | ']' | '$' | '~' => format!("\\{c}"),
+                _ => c.to_string(),
+            };
+            text.chars().map(escape).collect::<String>()
+        };
+        let columns = self.columns();
+        let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+        let header = (0..columns.len())
+            .map(|k| self.header.get(k).map_or_else(|| (k + 1).to_string(), |title| escape(title)))
+            .collect();
+        let rule = columns.iter().map(|&(_, is_numeric)| if is_numeric { "--:" } else { ":--" }.into()).collect();
+        [header, rule]
+            .into_iter()
+            .chain(self.rows.iter().map(|row| row.iter().map(|cell| escape(&cell.text)).collect()))
+            .map(line)
+            .collect()
+    }
+
+    /// A `tabular` that needs the booktabs package and no other.
+    pub fn latex(&self) -> String {
+        let alignment: String = self
+            .columns()
+            .into_iter()
+            .map(|column| match column {
+                (_, true) => "r",
+                (46.., _) => "p{0.35\\linewidth}",
+                _ => "l",
+            })
+            .collect();
+        let header = if self.header.is_empty() {
+            String::new()
+        } else {
+            format!("{} \\\\\n\\midrule\n", self.header.iter().map(|title| latex::text(title)).join(" & "))
+        };
+        let cell = |cell: &Cell| if cell.is_number { latex::number(&cell.text) } else { latex::text(&cell.text) };
+        let rows: String = self.rows.iter().map(|row| row.iter().map(cell).join(" & ") + " \\\\\n").collect();
+        format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{header}{rows}\\bottomrule\n\\end{{tabular}}\n")
+    }
+
+    pub fn html(&self) -> Markup {
+        let columns = self.columns();
+        let class = |k: usize, tone: Tone| {
+            let layout = match columns[k] {
+                (_, true) => Some("number"),
+                (31.., _) => Some("wide"),
+                _ => None,
+            };
+            Some(layout.into_iter().chain(tone.class()).join(" ")).filter(|classes| !classes.is_empty())
+        };
+        html! {
+            table {
+                thead { tr { @for (k, title) in self.header.iter().enumerate() { th scope="col" class=[class(k, Tone::Plain)] { (title) } } } }
+                tbody { @for row in &self.rows { tr { @for (k, cell) in row.iter().enumerate() { td class=[class(k, cell.tone)] { (cell.text) } } } } }
+            }
+        }
+    }
+}

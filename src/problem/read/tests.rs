@@ -1,0 +1,118 @@
+use super::*;
+use crate::arith::integer;
+
+fn expected() -> DMatrix<Rational> {
+    DMatrix::from_row_slice(3, 3, &[4, -1, 0, -1, 5, 1, 0, 1, 6].map(|halves| fraction(halves, 2)))
+}
+
+fn npy(header: &str, data: &[u8]) -> Vec<u8> {
+    [npy::MAGIC, &[1, 0], &(header.len() as u16 + 1).to_le_bytes(), header.as_bytes(), b"\n", data].concat()
+}
+
+fn refusal(content: impl AsRef<[u8]>) -> String {
+    read_matrix(content.as_ref()).unwrap_err().to_string()
+}
+
+#[test]
+fn files_as_people_save_them_give_the_same_matrix() {
+    for text in [
+        "2,-0.5,0\n-0.5,2.5,0.5\n0,0.5,3\n",
+        "2, -1/2, 0,\r\n\r\n-1/2, 5/2, 1/2,\r\n0, 1/2, 3,\r\n,,,\r\n",
+        "\u{feff}2\t−0.5\t0\r−0.5\t2.5\t0.5\r0\t0.5\t3",
+        "  2.0D+00 -5.0D-01 0.0D+00\n -5.0D-01 2.5D+00 5.0D-01\n 0.0D+00 5.0D-01 3.0D+00\n",
+        "sep=;\n2;-0,5;0\n-0,5;2,5;0,5\n0;0,5;3\n",
+        "2 -0,5 0\n-0,5 2,5 0,5\n0 0,5 3\n",
+        "Table 2\n\"\",\"a\",\"b, c\",\"d\"\n\"a\",2,-0.5,0\n\"b, c\",-0.5,2.5,0.5\n\"d\",0,0.5,3\nSource: made up\n",
+        ",0,1,2\n0,2,-0.5,0\n1,-0.5,2.5,0.5\n2,0,0.5,3\n",
+        "0,1,2\n2,-0.5,0\n-0.5,2.5,0.5\n0,0.5,3\n",
+        "\"V1\" \"V2\" \"V3\"\n\"1\" 2 -0.5 0\n\"2\" -0.5 2.5 0.5\n\"3\" 0 0.5 3\n",
+        "     0    1    2\n0  2.0 -0.5  0.0\n1 -0.5  2.5  0.5\n2  0.0  0.5  3.0\n",
+        "     [,1] [,2] [,3]\n[1,]  2.0 -0.5  0.0\n[2,] -0.5  2.5  0.5\n[3,]  0.0  0.5  3.0\n",
+        "3×3 Matrix{Float64}:\n  2.0 -0.5 0.0\n -0.5 2.5 0.5\n 0.0 0.5 3.0\n",
+        "% stiffness\nA = [2 -0.5 0; -0.5 2.5 ...\n 0.5\n 0 0.5 3];",
+        "[[ 2.  -0.5  0. ]\n [-0.5  2.5\n  0.5]\n [ 0.   0.5  3. ]]",
+        "array([[2., -0.5, 0.],\n       [-0.5, 2.5, 0.5],\n       [0., 0.5, 3.]], dtype=float32)",
+        "{{2, -1/2, 0}, {-1/2, 5/2, 1/2}, {0, 1/2, 3}}",
+        "[[2, -0.5, 0], [-5e-1, 2.5, 0.5], [0, \"1/2\", 3]]",
+        r#"{"schema": 1, "matrix": [["2", "-1/2", "0"], ["-1/2", "5/2", "1/2"], ["0", "1/2", "3"]]}"#,
+        r#"{"a": {"b": -0.5, "a": 2, "c": 0}, "b": {"a": -0.5, "b": 2.5, "c": 0.5}, "c": {"c": 3, "a": 0, "b": 0.5}}"#,
+        "%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 5\n1 1 2\n2 1 -.5\n2 2 2.5\n2 3 .5\n3 3 3\n",
+        "%%MatrixMarket matrix array real symmetric\n3 3\n2\n-.5\n0\n2.5\n.5\n3\n",
+        "%%MatrixMarket matrix array real general\n3 3\n2\n-.5\n0\n-.5\n2.5\n.5\n0\n.5\n3\n",
+    ] {
+        let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let big: Vec<u8> = [0xfeff].into_iter().chain(text.encode_utf16()).flat_map(u16::to_be_bytes).collect();
+        for bytes in [text.as_bytes(), &little, &big] {
+            let file = read_matrix(bytes).unwrap_or_else(|error| panic!("{text}: {error}"));
+            assert_eq!((file.matrix, file.warning), (expected(), None), "{text}");
+        }
+    }
+}
+
+#[test]
+fn npy_arrays_are_read_exactly() {
+    let floats = [2.0, -0.5, 0.0, -0.5, 2.5, 0.5, 0.0, 0.5, 3.0];
+    let little =
+        npy("{'descr': '<f8', 'fortran_order': False, 'shape': (3, 3), }", &floats.map(f64::to_le_bytes).concat());
+    let big = npy(
+        "{'descr': '>f4', 'fortran_order': True, 'shape': (3, 3), }",
+        &floats.map(|x| (x as f32).to_be_bytes()).concat(),
+    );
+    assert_eq!(read_matrix(&little).unwrap().matrix, expected());
+    assert_eq!(read_matrix(&big).unwrap().matrix, expected());
+    assert!(refusal(&little[..little.len() - 3]).contains("cut short"));
+    assert!(
+        refusal(npy("{'descr': '<f8', 'fortran_order': False, 'shape': (1000000000, 1000000000), }", &[]))
+            .contains("limit")
+    );
+    assert!(
+        refusal(npy("{'descr': '<f8', 'fortran_order': False, 'shape': (1, 1), }", &f64::NAN.to_le_bytes()))
+            .contains("(1, 1)")
+    );
+}
+
+#[test]
+fn thousands_marks_are_read_only_where_the_file_settles_them() {
+    assert_eq!(read_matrix(b"\"1,234.5\",0\n0,\"2,000\"").unwrap().matrix[(1, 1)], integer(2000));
+    assert_eq!(read_matrix(b"1,234;0,5\n0,5;2,000").unwrap().matrix[(1, 1)], integer(2));
+    assert_eq!(read_matrix(b"1.234,0\n0,2.000").unwrap().matrix[(1, 1)], integer(2));
+    assert!(refusal("1,234\t0\n0\t2,000").contains("ambiguous"));
+    assert!(refusal("1.234;0\n0;2.000").contains("ambiguous"));
+    assert!(refusal("1,5;0.5\n0.5;2").contains("decimal comma"));
+}
+
+#[test]
+fn faults_are_named_with_their_place() {
+    let market = |rest: &str| format!("%%MatrixMarket matrix coordinate real general\n{rest}");
+    for (text, fault) in [
+        ("", "no matrix"),
+        ("2,1,0\n1,2,1", "not square"),
+        ("2,1\n1.01,2", "entry (1, 2)"),
+        ("2,1,0\n1,2\n0,1,2", "line 2"),
+        ("2,1,0\n1,,1\n0,1,2", "line 2, column 2: the entry is missing"),
+        ("2,l,0\n1,2,1\n0,1,2", "line 1, column 2"),
+        ("NaN,1,2\n1,2,1\n2,1,9", "line 1, column 1"),
+        ("2,1,0\n1,2,1\nNA,NA,NA", "line 3, column 1"),
+        ("2,1\n1,1e999999999", "limit"),
+        ("1.0e+03 *\n2 1\n1 2", "common factor"),
+        ("0.5*[2 1; 1 2]", "arithmetic"),
+        ("[[2, ..., 1], [1, ..., 2]]", "left out"),
+        ("[[2, 1], [1, 2]", "brackets"),
+        (&"[".repeat(100_000), "limit"),
+        (&market("1000000000 1000000000 1\n1 1 1"), "limit"),
+        (&market("2 2 3\n1 1 1\n2 2 1"), "ends after 2"),
+        (&market("2 2 2\n1 1 1\n1 1 1"), "line 4: entry (1, 1) is given twice"),
+        (&market("2 2 1\n0 1 1"), "line 3: the index `0`"),
+        ("%%MatrixMarket matrix coordinate complex general\n1 1 0", "complex"),
+    ] {
+        assert!(refusal(text).contains(fault), "{}: {}", crate::error::excerpt(text), refusal(text));
+    }
+}
+
+#[test]
+fn rounding_asymmetry_is_averaged_with_a_warning() {
+    let file = read_matrix(b"1,0.30000000000000004\n0.3,1").unwrap();
+    assert_eq!(file.matrix[(0, 1)], crate::arith::number::parse_number("0.30000000000000002").unwrap());
+    assert!(file.warning.unwrap().contains("2.0e-17"));
+    assert!(refusal("1e20,100000000\n100000001,1e20").contains("not symmetric"));
+}

@@ -1,0 +1,199 @@
+//! Theoretical against exact factors: for the problem, against δ, and against n.
+
+use itertools::Itertools;
+
+use super::{Block, Chapter, Request, status};
+use crate::arith::decimal::{brief, float_text};
+use crate::arith::rational::to_float;
+use crate::arith::{Rational, fraction};
+use crate::error::Result;
+use crate::output::Numbers;
+use crate::output::plot::{Axis, Line, Plot, Series, Status};
+use crate::paper::theory::{Bound, Comparison, Hypotheses, rpcd_bounds, section_four_bounds};
+use crate::problem::{Family, Problem};
+use crate::rate::Rate;
+use crate::settings::Order;
+
+const SIZES: [usize; 12] = [2, 3, 4, 6, 8, 12, 16, 24, 35, 50, 70, 100];
+/// In thousandths.
+const DELTAS: [u32; 9] = [1, 2, 5, 10, 20, 50, 100, 200, 500];
+
+/// One problem of a sweep.
+struct Sample {
+    x: f64,
+    delta: f64,
+    rates: Vec<Rate>,
+    bounds: Vec<Bound>,
+}
+
+pub fn chapter(request: &Request) -> Result<Chapter> {
+    let problem = &request.problem;
+    let comparison = Comparison::new(problem, &request.settings, &Order::ALL, request.proves(problem.n()))?;
+    let mut chapter = Chapter::new("Theoretical against exact contraction factors");
+    chapter.findings = findings(&comparison);
+    chapter.prose("With exact line search on $f(x) = \\tfrac12 x^\\top A x$, an epoch in the order $P$ multiplies $x$ by $P C_P P^\\top$. The expected objective after $t$ epochs of RPCD is $\\tfrac12 x_0^\\top \\bar A^{(t)} x_0$, where");
+    chapter.blocks.push(Block::Formula(
+        r"\bar A^{(t)} = \mathrm{E}_P \left[ P C_P^\top P^\top \bar A^{(t-1)} P C_P P^\top \right].",
+    ));
+    chapter.prose("The contraction factor $\\rho$ is the spectral radius of this map, and likewise for RCD (independent draws) and CCD (one fixed order). The one-epoch worst case is the least $q$ with $\\bar A^{(1)} \\preceq qA$.");
+    chapter.table(
+        "factors",
+        "The exact factors. The last three columns have the status of their row.",
+        comparison.factor_table(request.settings.digits),
+    );
+    for factor in &comparison.factors {
+        if let Err(reason) = &factor.rate {
+            chapter.prose(format!("{} is undecided: {reason}.", factor.order.title()));
+        }
+    }
+    if !comparison.bounds.is_empty() {
+        let scaling = if problem.parameters().is_none() {
+            " The bounds use this matrix's own eigenvalues, at unit diagonal where the factor allows it."
+        } else {
+            ""
+        };
+        let caption = format!(
+            "The theory. Its values are proved; the ratio of the exact decrease $1 - \\rho$ to the theory's has the status of $\\rho$.{scaling}"
+        );
+        chapter.table("bounds", caption, comparison.bound_table());
+    }
+    chapter.data =
+        vec![("rates", comparison.json_rows(Numbers::Exact).collect()), ("problem", Numbers::Exact.problem(problem))];
+    if let Some(family) = problem.in_paper_form() {
+        sweeps(request, &family, &mut chapter)?;
+    }
+    Ok(chapter)
+}
+
+fn findings(comparison: &Comparison) -> Vec<String> {
+    let known = Order::MAIN
+        .iter()
+        .filter_map(|&order| comparison.rate(order))
+        .sorted_by(|a, b| a.value.total_cmp(&b.value))
+        .collect_vec();
+    let listed = known.iter().map(|rate| format!("{:.6} for {}", rate.value, rate.order.title())).join(", ");
+    let mut findings = Vec::new();
+    if let [fastest, .., slowest] = known.as_slice() {
+        let (mark, speed) = (
+            known.iter().map(|rate| status(rate)).max().unwrap_or(Status::Float).name(),
+            fastest.value.ln() / slowest.value.ln(),
+        );
+        let lead = (speed.is_finite() && fastest.value > 1e-9).then(|| {
+            format!(
+                " {} needs {} times as many epochs as {}.",
+                slowest.order.title(),
+                float_text(speed, 3),
+                fastest.order.title()
+            )
+        });
+        findings.push(format!(
+            "In the long run an epoch multiplies the expected objective by {listed} ({mark}).{}",
+            lead.unwrap_or_default()
+        ));
+    }
+    let applicable = comparison
+        .bounds
+        .iter()
+        .filter(|bound| bound.hypotheses == Hypotheses::Met && Order::MAIN.contains(&bound.order));
+    let ratios = applicable.filter_map(|bound| {
+        Some(format!(
+            "{} times {} for {}",
+            float_text(bound.ratio(comparison.rate(bound.order)?), 3),
+            bound.name.split(':').next()?,
+            bound.order.title()
+        ))
+    });
+    findings.extend(
+        Some(ratios.into_iter().join("; "))
+            .filter(|ratios| !ratios.is_empty())
+            .map(|ratios| format!("Against the decrease that theory guarantees, the exact one is {ratios}.")),
+    );
+    findings
+}
+
+fn sweeps(request: &Request, family: &Problem, chapter: &mut Chapter) -> Result<()> {
+    let Some(parameters) = family.parameters() else { return Ok(()) };
+    let sample = |(x, family): &(f64, Family)| {
+        let problem = family.clone().build()?;
+        let bounds = rpcd_bounds(&problem, Hypotheses::None)
+            .into_iter()
+            .chain(section_four_bounds(&problem, &request.side_settings())?)
+            .collect();
+        Ok(Sample { x: *x, delta: problem.delta().map_or(1.0, to_float), rates: request.side_rates(&problem)?, bounds })
+    };
+    let with = |n: usize, delta: Rational| Family::new(n).delta(delta).eps(parameters.eps.clone());
+    let n = family.n();
+    let by_delta =
+        DELTAS.map(|delta| (f64::from(delta) / 1000.0, with(n, fraction(delta, 1000)).d(parameters.d.clone())));
+    let by_n = SIZES
+        .into_iter()
+        .filter(|&n| parameters.delta < fraction(n, n - 1))
+        .map(|n| (n as f64, with(n, parameters.delta.clone())))
+        .collect_vec();
+    let eps = brief(&parameters.eps);
+    let sweeps = [
+        (["decrease-by-delta", "ratio-by-delta"], "δ", format!("n = {n}, ε = {eps}"), by_delta.as_slice()),
+        (["decrease-by-n", "ratio-by-n"], "n", format!("δ = {}, ε = {eps}", brief(&parameters.delta)), by_n.as_slice()),
+    ];
+    for ([whole, near], variable, fixed, families) in sweeps {
+        let samples = request.stage(&format!("factors against {variable}"), families, sample)?;
+        let exact = |k: usize, scale: fn(&Sample) -> f64| {
+            let points = samples
+                .iter()
+                .map(|sample| (sample.x, (1.0 - sample.rates[k].value) / scale(sample), status(&sample.rates[k])));
+            Series::new(format!("{}, exact", Order::MAIN[k].title()), k, Line::Solid, points)
+        };
+        let theory = |id: &str, line: Line, scale: fn(&Sample) -> f64| {
+            let of = |sample: &'_ Sample| {
+                sample.bounds.iter().find(|bound| bound.id == id).cloned().expect("the family has every bound")
+            };
+            let first = of(&samples[0]);
+            let style = Order::MAIN.iter().position(|&order| order == first.order).unwrap_or(0);
+            Series::new(
+                format!("{}, {}", first.order.title(), first.name),
+                style,
+                line,
+                samples.iter().map(|sample| (sample.x, of(sample).decrease() / scale(sample), Status::Proved)),
+            )
+        };
+        let (one, delta): (fn(&Sample) -> f64, fn(&Sample) -> f64) = (|_| 1.0, |sample| sample.delta);
+        let series = vec![
+            exact(1, one),
+            exact(0, one),
+            exact(2, one),
+            theory("theorem-3.9", Line::Dashed, one),
+            theory("eq-4.3", Line::Dashed, one),
+        ];
+        let spacing = if variable == "n" { " $d$ is evenly spaced at each $n$." } else { "" };
+        let plot = Plot {
+            title: format!("Decrease per epoch; {fixed}"),
+            x: Axis::Log(variable),
+            y: Axis::Log("1 − ρ"),
+            series,
+        };
+        chapter.plot(
+            whole,
+            format!("Higher is faster. Theory is dashed, and is drawn also where its hypotheses fail.{spacing}"),
+            plot,
+        );
+        let bounds = [
+            ("theorem-3.9", Line::Dashed),
+            ("benchmark", Line::Dotted),
+            ("eq-4.1", Line::Dashed),
+            ("eq-4.2", Line::Dotted),
+        ]
+        .map(|(id, line)| theory(id, line, delta));
+        let series = [exact(0, delta), exact(1, delta)].into_iter().chain(bounds).collect();
+        chapter.plot(
+            near,
+            "The two random orders close up, in units of $\\delta$.",
+            Plot {
+                title: format!("RPCD and RCD; {fixed}"),
+                x: Axis::Log(variable),
+                y: Axis::Linear("(1 − ρ) / δ"),
+                series,
+            },
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,111 @@
+//! Puts a report into a folder without harming an earlier report or anybody else's files.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use super::{Block, Report, page};
+use crate::error::{Result, bail};
+use crate::output::files::{Destination, cannot_write};
+
+pub const PAGE: &str = "report.html";
+/// It lists the files of its report, which is how they are known to be ours.
+const INDEX: &str = "report.json";
+pub const GENERATOR: &str = "rpcd-verify";
+
+/// Every name that a report may use, so that a clash is found before the work.
+const TABLES: [&str; 8] =
+    ["factors", "bounds", "table-1", "table-2", "first-iteration-bounds", "constants", "claims", "errata"];
+const PLOTS: [&str; 12] = [
+    "decrease-by-delta",
+    "ratio-by-delta",
+    "decrease-by-n",
+    "ratio-by-n",
+    "figure-1",
+    "figure-2a",
+    "figure-2b",
+    "first-iteration",
+    "convergence",
+    "four-term-bound",
+    "remainder-constants",
+    "bound-constants",
+];
+
+fn possible_names() -> impl Iterator<Item = String> {
+    let tables = TABLES.iter().flat_map(|name| [format!("{name}.tex"), format!("{name}.csv")]);
+    let plots = PLOTS.iter().flat_map(|name| [format!("{name}.svg"), format!("{name}.csv")]);
+    [INDEX, PAGE].map(String::from).into_iter().chain(tables).chain(plots)
+}
+
+pub struct Folder {
+    path: PathBuf,
+    /// The files of the report that is there already.
+    earlier: Vec<String>,
+}
+
+impl Folder {
+    pub fn open(path: &Path) -> Result<Self> {
+        if path.as_os_str().is_empty() {
+            bail!("--out needs the name of a folder");
+        }
+        if path.exists() && !path.is_dir() {
+            bail!("cannot write {}: it is not a folder", path.display());
+        }
+        std::fs::create_dir_all(path).map_err(|cause| cannot_write(path, cause))?;
+        let index = std::fs::read(path.join(INDEX))
+            .ok()
+            .and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok())
+            .filter(|index| index["generator"] == GENERATOR);
+        let listed = |name: &String| {
+            index
+                .as_ref()
+                .and_then(|index| index["files"].as_array())
+                .is_some_and(|files| files.iter().any(|file| file == name))
+        };
+        let (earlier, others): (Vec<_>, Vec<_>) =
+            possible_names().filter(|name| path.join(name).symlink_metadata().is_ok()).partition(listed);
+        if let Some(name) = others.first() {
+            bail!(
+                "{} is not part of an earlier report, and would be overwritten; move it, or choose another --out",
+                path.join(name).display()
+            );
+        }
+        Destination::new(&path.join(PAGE))?;
+        Ok(Self { path: path.into(), earlier })
+    }
+
+    /// Everything is written beside its place first, and only then moved in.
+    pub fn write(self, report: &Report) -> Result<()> {
+        let mut files = Vec::new();
+        for block in report.blocks() {
+            match block {
+                Block::Table { name, table, .. } => {
+                    files.extend([(format!("{name}.tex"), table.latex()), (format!("{name}.csv"), table.csv())])
+                }
+                Block::Plot { name, plot, .. } => files.extend([
+                    (format!("{name}.svg"), plot.svg().into_string() + "\n"),
+                    (format!("{name}.csv"), plot.data().csv()),
+                ]),
+                Block::Prose(_) | Block::Formula(_) => {}
+            }
+        }
+        files.push((PAGE.into(), page::html(report)));
+        debug_assert!(files.iter().all(|(name, _)| possible_names().any(|possible| possible == *name)));
+        let names: Vec<String> =
+            [INDEX.to_string()].into_iter().chain(files.iter().map(|(name, _)| name.clone())).collect();
+        let mut index = report.json();
+        index["files"] = names.clone().into();
+        files.insert(0, (INDEX.into(), format!("{index:#}\n")));
+
+        let destinations: Vec<_> =
+            names.iter().map(|name| Destination::new(&self.path.join(name))).collect::<Result<_>>()?;
+        let staged: Vec<_> = destinations
+            .iter()
+            .zip(&files)
+            .map(|(destination, (_, content))| destination.stage(content))
+            .collect::<Result<_>>()?;
+        staged.into_iter().try_for_each(|file| file.commit())?;
+        let mut stale = self.earlier.iter().filter(|name| !names.contains(name)).map(|name| self.path.join(name));
+        stale.try_for_each(|path| std::fs::remove_file(&path).map_err(|cause| cannot_write(&path, cause)))
+    }
+}

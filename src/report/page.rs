@@ -1,0 +1,74 @@
+//! The report as one HTML page, with no script and nothing fetched.
+
+use itertools::Itertools;
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use pulldown_latex::config::DisplayMode;
+use pulldown_latex::{Parser, RenderConfig, Storage, push_mathml};
+
+use super::{Block, Report};
+
+fn mathml(latex: &str, display_mode: DisplayMode) -> Markup {
+    let mut out = String::new();
+    push_mathml(
+        &mut out,
+        Parser::new(latex, &Storage::new()),
+        RenderConfig { display_mode, ..RenderConfig::default() },
+    )
+    .expect("written to memory");
+    PreEscaped(out)
+}
+
+fn prose(text: &str) -> Markup {
+    html! { @for (k, part) in text.split('$').enumerate() { @if k % 2 == 0 { (part) } @else { (mathml(part, DisplayMode::Inline)) } } }
+}
+
+fn block(block: &Block) -> Markup {
+    let links = |name: &str, kinds: [&str; 2]| html! { span.files { @for kind in kinds { " " a href=(format!("{name}.{kind}")) { (kind) } } } };
+    match block {
+        Block::Prose(text) => html! { p { (prose(text)) } },
+        Block::Formula(latex) => html! { div.scroll { (mathml(latex, DisplayMode::Block)) } },
+        Block::Table { name, caption, table } => html! {
+            figure.table id=(name) { figcaption { (prose(caption)) (links(name, ["tex", "csv"])) } div.scroll tabindex="0" { (table.html()) } }
+        },
+        Block::Plot { name, caption, plot } => {
+            html! { figure.plot id=(name) { (plot.svg()) figcaption { (prose(caption)) (links(name, ["svg", "csv"])) } } }
+        }
+    }
+}
+
+pub fn html(report: &Report) -> String {
+    let title = "Coordinate descent: theoretical against exact contraction factors";
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) }
+                style { (PreEscaped(include_str!("page.css"))) }
+            }
+            body {
+                h1 { (title) }
+                p.subject { "For " (report.subject) "." }
+                section.findings { h2 { "Findings" } ul { @for finding in report.findings() { li { (finding) } } } }
+                p.key {
+                    "Each number is marked. " b { "Proved" } ": decided in exact arithmetic, and rounded only for display. " b { "Floating-point" }
+                    ": the exact expectation, computed in floats and not certified. " b { "Sampled" } ": a seeded run of the algorithm. "
+                    b { "Printed" } ": quoted from the paper, whose numbering is used throughout: S. J. Wright and C.-p. Lee, "
+                    cite { "Analyzing Random Permutations for Cyclic Coordinate Descent" } ", Math. Comp. 89 (2020), arXiv:1706.00908."
+                }
+                nav { ol { @for (number, chapter) in (1..).zip(&report.chapters) { li { a href=(format!("#part-{number}")) { (chapter.title) } } } } }
+                @for (number, chapter) in (1..).zip(&report.chapters) {
+                    section id=(format!("part-{number}")) {
+                        h2 { (number) ". " (chapter.title) }
+                        @for (are_plots, blocks) in &chapter.blocks.iter().chunk_by(|block| matches!(block, Block::Plot { .. })) {
+                            div class=[are_plots.then_some("plots")] { @for each in blocks { (block(each)) } }
+                        }
+                    }
+                }
+                footer { "Made by rpcd-verify " (env!("CARGO_PKG_VERSION")) ". To rebuild it: " code { (report.command) } }
+            }
+        }
+    };
+    page.into_string() + "\n"
+}

@@ -1,0 +1,171 @@
+//! The paper's Tables 1 and 2, beside exact rows and a seeded run.
+
+use itertools::{Itertools, iproduct};
+
+use super::{Chapter, Request, span, status};
+use crate::arith::decimal::{Round, brief, significant, to_digits};
+use crate::arith::number::parse_number;
+use crate::arith::rational::to_float;
+use crate::arith::{Enclosure, Rational, integer};
+use crate::engine::Engine;
+use crate::engine::simulate::{Simulator, observed_rate, random_start};
+use crate::error::Result;
+use crate::output::plot::Status;
+use crate::output::rates::decrease_text;
+use crate::output::table::{Cell, Table};
+use crate::paper::printed::{DELTAS, N, PrintedTable, TABLES};
+use crate::paper::theory::{Hypotheses, hypotheses_of_theorem, section_four_bounds};
+use crate::problem::Family;
+use crate::rate::Rate;
+use crate::settings::Order;
+
+const RUN_EPOCHS: usize = 1000;
+
+struct Column {
+    delta: Rational,
+    eps: Rational,
+    /// These two are in the order RPCD, RCD, CCD.
+    rates: Vec<Rate>,
+    observed: Vec<f64>,
+    predicted_rcd: f64,
+    outside_regime: Vec<&'static str>,
+    hypotheses: Hypotheses,
+}
+
+impl Column {
+    fn new(request: &Request, table: &PrintedTable, delta: &str) -> Result<Self> {
+        let delta = parse_number(delta)?;
+        let eps = if table.eps_is_root {
+            to_digits(&Enclosure::point(&delta / integer(10)).root(2).lower, 4, Round::Nearest)
+        } else {
+            delta.clone()
+        };
+        let (problem, settings) =
+            (Family::new(N).delta(delta.clone()).eps(eps.clone()).build()?, request.side_settings());
+        let (engine, start) = (Engine::new(&problem, &settings)?, random_start(N, request.seed));
+        let observe = |order| {
+            Ok(observed_rate(&Simulator::new(&engine, order, &start, request.seed)?.run(0, N, RUN_EPOCHS))
+                .unwrap_or(0.0))
+        };
+        Ok(Self {
+            delta,
+            eps,
+            rates: request.side_rates(&problem)?,
+            observed: Order::MAIN.into_iter().map(observe).collect::<Result<_>>()?,
+            predicted_rcd: section_four_bounds(&problem, &settings)?
+                .iter()
+                .find(|bound| bound.id == "eq-4.2")
+                .map_or(f64::NAN, |bound| bound.decrease()),
+            outside_regime: problem.parameters().map(|parameters| parameters.outside_regime()).unwrap_or_default(),
+            hypotheses: hypotheses_of_theorem(&problem, &settings, request.proves(N))?,
+        })
+    }
+
+    fn decrease(&self, order: usize) -> f64 {
+        1.0 - self.rates[order].value
+    }
+}
+
+fn table(printed: &PrintedTable, columns: &[Column], conditions: Status) -> Table {
+    let row = |name: &str, status: Status, cell: &dyn Fn(usize, &Column) -> String| {
+        [name.into(), status.name().into()]
+            .into_iter()
+            .chain(columns.iter().enumerate().map(|(k, column)| Cell::number(cell(k, column))))
+            .collect_vec()
+    };
+    let quoted = |name: &str, values: [f64; 5]| row(name, Status::Printed, &|k, _| decrease_text(values[k]));
+    let exact = |order: usize| {
+        let status = columns.iter().map(|column| status(&column.rates[order])).max().unwrap_or(Status::Float);
+        row(&format!("{}, exact", Order::MAIN[order].title()), status, &|_, column| {
+            decrease_text(column.decrease(order))
+        })
+    };
+    let sampled = |order: usize| {
+        row(&format!("{}, our run", Order::MAIN[order].title()), Status::Sampled, &|_, column| {
+            decrease_text(1.0 - column.observed[order])
+        })
+    };
+    let rows = [
+        row("ε used", Status::Proved, &|_, column| significant(&column.eps, 4, Round::Nearest)),
+        quoted("CCD, observed", printed.ccd_observed),
+        sampled(2),
+        quoted("CCD, 1 − ρ(C)²", printed.ccd_spectral),
+        exact(2),
+        quoted("RCD, observed", printed.rcd_observed),
+        sampled(1),
+        quoted("RCD, predicted", printed.rcd_predicted),
+        row("RCD, the rate behind (4.2)", Status::Proved, &|_, column| decrease_text(column.predicted_rcd)),
+        exact(1),
+        quoted("RPCD, observed", printed.rpcd_observed),
+        sampled(0),
+        exact(0),
+        row("benchmark 2δ", Status::Proved, &|_, column| decrease_text(2.0 * to_float(&column.delta))),
+        row("Theorem 3.9, 1.4δ", Status::Proved, &|_, column| decrease_text(1.4 * to_float(&column.delta))),
+        row("within the theory", Status::Printed, &|k, _| if printed.starred[k] { "no" } else { "yes" }.into()),
+        row("(1.14) holds", Status::Proved, &|_, column| {
+            column.outside_regime.first().map_or("yes".into(), |unmet| format!("not {unmet}"))
+        }),
+        row("(3.31) holds too", conditions, &|_, column| {
+            match column.hypotheses {
+                Hypotheses::Met => "yes",
+                Hypotheses::Undecided(_) => "undecided",
+                _ if column.outside_regime.is_empty() => "no",
+                _ => "n/a",
+            }
+            .into()
+        }),
+    ];
+    Table::new(
+        ["1 − ρ".to_string(), "status".into()].into_iter().chain(DELTAS.map(|delta| format!("δ = {delta}"))),
+        rows,
+    )
+}
+
+pub fn chapter(request: &Request) -> Result<Chapter> {
+    let cells = iproduct!(&TABLES, DELTAS).collect_vec();
+    let columns =
+        request.stage("the paper's Tables 1 and 2", &cells, |(table, delta)| Column::new(request, table, delta))?;
+    let mut chapter = Chapter::new("The paper's Tables 1 and 2");
+    let printed = |row: fn(&PrintedTable) -> [f64; 5]| TABLES.iter().flat_map(row).zip(&columns);
+    let over_exact = |row, order: usize| span(printed(row).map(|(value, column)| value / column.decrease(order)), 3);
+    chapter.prose(format!(
+        "The printed rows are Wright and Lee's, at $n = {N}$. They differ from the exact rows for two reasons. First, an observed rate is a geometric \
+         mean over the last ten epochs of one run, of unstated length. It is noisy, and it still holds faster modes that have not died out, which \
+         matters most for CCD. The printed observed decreases are {} times the exact ones for RPCD, {} for RCD and {} for CCD. Our own run has {RUN_EPOCHS} epochs, from seed {}.",
+        over_exact(|table| table.rpcd_observed, 0), over_exact(|table| table.rcd_observed, 1), over_exact(|table| table.ccd_observed, 2), request.seed
+    ));
+    chapter.prose(format!(
+        "Second, the paper does not give its $d$, and its two tables differ at the same $\\delta = \\epsilon = 0.1$. Ours is evenly spaced, so \
+         $1 - \\rho(C)^2$ can match only within the spread over $d$: the printed values are {} times ours.",
+        over_exact(|table| table.ccd_spectral, 2)
+    ));
+    for ((printed, columns), name) in TABLES.iter().zip(columns.chunks(DELTAS.len())).zip(["table-1", "table-2"]) {
+        let eps = if printed.eps_is_root {
+            format!(
+                "$\\epsilon = \\sqrt{{\\delta/10}}$, to four digits where it is irrational: exactly {}",
+                columns.iter().map(|column| brief(&column.eps)).join(", ")
+            )
+        } else {
+            "$\\epsilon = \\delta$".into()
+        };
+        let caption = format!(
+            "Table {} of Wright and Lee, with {eps}. (3.31) uses the $\\bar\\rho$ measured from Theorem 3.6.",
+            printed.number
+        );
+        chapter.table(name, caption, table(printed, columns, Status::of(request.proves(N))));
+    }
+    let above =
+        |factor: f64| columns.iter().filter(|column| column.decrease(0) > factor * to_float(&column.delta)).count();
+    let agreeing = TABLES
+        .iter()
+        .flat_map(|table| table.starred)
+        .zip(&columns)
+        .filter(|(starred, column)| *starred != (column.hypotheses == Hypotheses::Met))
+        .count();
+    chapter.findings.push(format!(
+        "In the {0} settings of the paper's tables (n = {N}), RPCD's exact decrease is above the proved 1.4δ in {1} and above the benchmark 2δ in {2} ({3}). \
+         The paper's marks for which settings meet its hypotheses agree with ours in {agreeing} of {0}.",
+        columns.len(), above(1.4), above(2.0), Status::of(request.proves(N)).name()
+    ));
+    Ok(chapter)
+}
