@@ -5,7 +5,7 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
 use super::ExactMatrix;
-use super::matrix::from_columns;
+use super::product::from_columns;
 
 impl ExactMatrix {
     pub fn is_lower_triangular(&self) -> bool {

@@ -1,12 +1,13 @@
 //! Exact matrices as integers over one denominator, so that no inner loop needs a gcd.
 
-use std::ops::{Add, Mul, Neg, Sub};
+use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
 use nalgebra::DMatrix;
 use num_bigint::BigInt;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, Zero};
 use rayon::prelude::*;
 
+use super::product::integer_product;
 use super::rational::{gcd, lcm, nearest};
 use super::{Rational, fraction};
 
@@ -214,50 +215,6 @@ pub fn asymmetry<T: PartialEq>(matrix: &DMatrix<T>) -> Option<(usize, usize)> {
     (0..n).flat_map(|i| (i + 1..n).map(move |j| (i, j))).find(|&(i, j)| matrix[(i, j)] != matrix[(j, i)])
 }
 
-/// Builds a matrix column by column, on all cores where there is enough `work` to share.
-pub fn from_columns<T: nalgebra::Scalar + Send>(
-    rows: usize,
-    columns: usize,
-    work: usize,
-    column: impl Fn(usize) -> Vec<T> + Sync + Send,
-) -> DMatrix<T> {
-    let entries = if work < 20_000 {
-        (0..columns).flat_map(column).collect()
-    } else {
-        (0..columns).into_par_iter().flat_map_iter(column).collect()
-    };
-    DMatrix::from_vec(rows, columns, entries)
-}
-
-/// The product of integer matrices, skipping zeros.
-pub fn integer_product(a: &DMatrix<BigInt>, b: &DMatrix<BigInt>) -> DMatrix<BigInt> {
-    assert_eq!(a.ncols(), b.nrows());
-    let (rows, inner, columns) = (a.nrows(), a.ncols(), b.ncols());
-    let work = rows * inner * columns;
-    let bits = |m: &DMatrix<BigInt>| m.iter().map(BigInt::bits).max().unwrap_or(0);
-    if bits(a) + bits(b) + u64::from(inner.max(1).ilog2()) < 126 {
-        let narrow = |m: &DMatrix<BigInt>| m.iter().map(|x| x.to_i128().expect("short")).collect::<Vec<_>>();
-        let (a, b) = (narrow(a), narrow(b));
-        return from_columns(rows, columns, work / 16, |j| {
-            let mut sums = vec![0i128; rows];
-            for (k, &factor) in b[j * inner..][..inner].iter().enumerate().filter(|(_, factor)| **factor != 0) {
-                sums.iter_mut().zip(&a[k * rows..][..rows]).for_each(|(sum, x)| *sum += x * factor);
-            }
-            sums.into_iter().map(BigInt::from).collect()
-        });
-    }
-    from_columns(rows, columns, work, |j| {
-        let mut sums = vec![BigInt::zero(); rows];
-        for (k, factor) in b.as_slice()[j * inner..][..inner].iter().enumerate().filter(|(_, factor)| !factor.is_zero())
-        {
-            for (sum, x) in sums.iter_mut().zip(&a.as_slice()[k * rows..][..rows]).filter(|(_, x)| !x.is_zero()) {
-                *sum += x * factor;
-            }
-        }
-        sums
-    })
-}
-
 impl PartialEq for ExactMatrix {
     fn eq(&self, other: &Self) -> bool {
         self.shape() == other.shape() && (self - other).is_zero()
@@ -268,6 +225,16 @@ impl Add for &ExactMatrix {
     type Output = ExactMatrix;
     fn add(self, other: Self) -> ExactMatrix {
         self.combine(other, |a, b| a + b)
+    }
+}
+
+impl AddAssign<&Self> for ExactMatrix {
+    fn add_assign(&mut self, other: &Self) {
+        if self.denominator == other.denominator {
+            self.numerators.iter_mut().zip(&other.numerators).for_each(|(sum, term)| *sum += term);
+        } else {
+            *self = &*self + other;
+        }
     }
 }
 
@@ -299,8 +266,10 @@ mod tests {
 
     #[test]
     fn products_agree_with_plain_rationals_across_the_word_size() {
-        for bits in [0, 30, 55, 58, 59, 60, 61, 62, 63, 64, 200] {
-            let entries = DMatrix::from_fn(4, 4, |i, j| fraction((BigInt::one() << bits) * (7 - i as i64) - j, 3));
+        for bits in [0, 30, 55, 58, 59, 60, 61, 62, 63, 64, 127, 200, 1000, 3000] {
+            let entries = DMatrix::from_fn(4, 4, |i, j| {
+                fraction((BigInt::one() << bits) * (7 - 3 * i as i64) * (i + j).min(1) - j, 3)
+            });
             let exact = ExactMatrix::from_rationals(&entries);
             assert_eq!((&exact * &exact).to_rationals(), &entries * &entries, "{bits}");
         }

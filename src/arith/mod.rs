@@ -10,6 +10,7 @@ pub mod number;
 pub mod pencil;
 pub mod poly;
 pub mod poly_matrix;
+mod product;
 pub mod rational;
 pub mod ring;
 pub mod semidefinite;

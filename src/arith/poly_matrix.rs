@@ -7,8 +7,8 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
 use super::ExactMatrix;
-use super::matrix::from_columns;
 use super::poly::{Cutoff, Monomial, Poly, Symbol, Term};
+use super::product::from_columns;
 use super::rational::{gcd, lcm};
 
 #[derive(Clone, Debug)]

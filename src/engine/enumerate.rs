@@ -44,19 +44,23 @@ pub fn expectation(a: &ExactMatrix, x: &ExactMatrix, progress: &dyn Progress) ->
     let n = a.rows();
     let starts = (0..n).permutations(n.min(3)).collect_vec();
     progress.add_steps(starts.len() as u64);
+    let add = |mut sum: ExactMatrix, term: ExactMatrix| {
+        sum += &term;
+        sum
+    };
     let sum_with_start = |start: &Vec<usize>| {
         let rest = (0..n).filter(|i| !start.contains(i)).permutations(n - start.len());
         let terms = rest.map(|rest| x.congruent(&epoch_matrix(a, &[start.as_slice(), &rest].concat())));
-        let sum = terms.reduce(|sum, term| &sum + &term).expect("at least one permutation");
+        let sum = terms.reduce(add).expect("at least one permutation");
         progress.step();
         sum
     };
-    let sum = starts.par_iter().map(sum_with_start).reduce_with(|a, b| &a + &b).expect("at least one permutation");
+    let sum = starts.par_iter().map(sum_with_start).reduce_with(add).expect("at least one permutation");
     sum.scaled(&fraction(1, factorial(n)))
 }
 
 pub fn cost(hessian: &Hessian, x_bits: f64) -> Cost {
     let n = hessian.n();
     let t_bits = n as f64 * hessian.matrix().numerator_bits() as f64;
-    Cost::seconds(orders(n) * 1.5 * (n as f64).powi(3) * multiplication(t_bits, x_bits + t_bits))
+    Cost::seconds(orders(n) * 0.7 * (n as f64).powi(3) * multiplication(t_bits, x_bits + t_bits))
 }

@@ -26,6 +26,9 @@ use crate::limits;
 use crate::problem::{Hessian, Problem};
 use crate::settings::{Method, Order, Progress, Settings};
 
+/// Up to this n, subsets are at least as fast as the structured engine.
+const SUBSETS_WIN_N: usize = 8;
+
 /// The operators of one problem.
 pub struct Engine {
     pub hessian: Arc<Hessian>,
@@ -54,9 +57,8 @@ impl Engine {
 
     /// The engine that computes RPCD's operator.
     pub fn method(&self) -> Method {
-        let subsets_win = || self.n() <= 10;
         match self.requested {
-            Method::Auto if self.plans.is_none() || subsets_win() => Method::Subsets,
+            Method::Auto if self.plans.is_none() || self.n() <= SUBSETS_WIN_N => Method::Subsets,
             Method::Auto => Method::Structured,
             requested => requested,
         }
@@ -81,7 +83,7 @@ impl Engine {
         let midway = bits + growth * (t - 1.0).max(0.0) / 2.0;
         let cost = match (order, self.method()) {
             (Order::Rpcd, Method::Enumerate) => enumerate::cost(&self.hessian, midway).repeated(t),
-            (Order::Rpcd, method) => modular::cost(&self.hessian, method == Method::Structured, bits, epochs),
+            (Order::Rpcd, _) => modular::cost(&self.hessian, self.structured_plans(), bits, epochs),
             (Order::Ccd, _) => Cost {
                 seconds: t * n.powi(3) * multiplication(midway + growth / 2.0, growth / 2.0),
                 bytes: n * n * midway,

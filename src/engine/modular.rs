@@ -4,7 +4,7 @@
 //! M(A) ⪯ A, so −κA ⪯ X ⪯ κA bounds every entry of the result by κ·max A_ii.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use nalgebra::DMatrix;
 use num_bigint::BigInt;
@@ -30,21 +30,27 @@ pub fn bits_per_epoch(hessian: &Hessian) -> f64 {
     2.0 * hessian.epoch_bits() + (1..=hessian.n()).map(|k| (k as f64).log2()).sum::<f64>()
 }
 
-pub fn cost(hessian: &Hessian, structured: bool, x_bits: f64, epochs: usize) -> Cost {
+pub fn cost(hessian: &Hessian, plans: Option<&Plans>, x_bits: f64, epochs: usize) -> Cost {
     let n = hessian.n();
     let bits = x_bits + epochs as f64 * bits_per_epoch(hessian) + 40.0;
-    let (apply, prepare) = if structured { structured::modular_cost(n) } else { (subsets::cost(n), Cost::default()) };
+    let (apply, prepare) = plans.map_or_else(|| (subsets::cost(n), Cost::default()), |_| structured::modular_cost(n));
     let (primes, entries) = (bits / f64::from(PRIME_BITS), (n * n) as f64);
-    let per_prime = apply.repeated(epochs as f64).and(prepare).and(Cost::seconds(entries * (3e-8 + x_bits * 2e-11)));
+    let unprepared = (1.0 - plans.map_or(0, |plans| plans.cache().len()) as f64 / primes).max(0.0);
+    let per_prime = apply
+        .repeated(epochs as f64)
+        .and(prepare.repeated(unprepared))
+        .and(Cost::seconds(entries * (3e-8 + x_bits * 2e-11)));
     per_prime
         .repeated(primes)
         .and(Cost { seconds: entries * multiplication(bits, bits), bytes: entries * (primes * 4.0 + bits) })
 }
 
+type PlanCache = HashMap<u32, Option<Arc<Plan<Prime>>>>;
+
 /// The structured engine's plans, kept by prime for the next application.
 pub struct Plans {
     pub factors: Factors,
-    by_prime: Mutex<HashMap<u32, Option<Arc<Plan<Prime>>>>>,
+    by_prime: Mutex<PlanCache>,
 }
 
 impl Plans {
@@ -52,13 +58,16 @@ impl Plans {
         Self { factors, by_prime: Mutex::default() }
     }
 
+    fn cache(&self) -> MutexGuard<'_, PlanCache> {
+        self.by_prime.lock().expect("no holder panics")
+    }
+
     fn get(&self, prime: Prime, scratch: &mut Vec<structured::Scratch>) -> Option<Arc<Plan<Prime>>> {
-        let cache = || self.by_prime.lock().expect("no holder panics");
-        if let Some(plan) = cache().get(&prime.get()) {
+        if let Some(plan) = self.cache().get(&prime.get()) {
             return plan.clone();
         }
         let plan = Plan::modulo(prime, &self.factors, scratch).map(Arc::new);
-        let mut cache = cache();
+        let mut cache = self.cache();
         if cache.len() * plan.as_ref().map_or(0, |plan| plan.bytes()) < PLAN_CACHE_BYTES {
             cache.insert(prime.get(), plan.clone());
         }

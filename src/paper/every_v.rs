@@ -17,7 +17,7 @@ use crate::claim::tree::Checked;
 use crate::error::Result;
 use crate::settings::Order;
 
-/// Estimated seconds up to which the tighter proof, from n applications, is used.
+/// Up to these, the tighter proof from n applications is used; beyond, where `--time-limit` allows it.
 const TIGHT_SECONDS: f64 = 4.0;
 const TIGHT_N: usize = 48;
 
@@ -27,8 +27,11 @@ impl Paper {
         let tight = || judge(entry.script, entry.claim, checked, session, options);
         let seconds =
             if session.approximate { 0.0 } else { n as f64 * session.engine.exact_cost(Order::Rpcd, 1.0, 1).0.seconds };
-        let is_cheap =
-            (n <= TIGHT_N && seconds <= TIGHT_SECONDS) || (session.approximate && options.ends == Ends::Both);
+        let is_granted = session.settings.time_limit.is_some_and(|limit| seconds + 0.5 * n as f64 <= limit / 2.0)
+            && !session.approximate;
+        let is_cheap = (n <= TIGHT_N && seconds <= TIGHT_SECONDS)
+            || is_granted
+            || (session.approximate && options.ends == Ends::Both);
         let split = if is_cheap || !self.is_in_regime() { None } else { self.best_split(checked) };
         let Some(split) = split else { return tight() };
 
