@@ -23,6 +23,8 @@ pub enum Status {
     Proved,
     Float,
     Sampled,
+    /// The value of a formula, which says nothing of whether it is a bound.
+    Formula,
     /// Quoted from the paper.
     Printed,
 }
@@ -37,6 +39,7 @@ impl Status {
             Self::Proved => "proved",
             Self::Float => "floating-point",
             Self::Sampled => "sampled",
+            Self::Formula => "formula",
             Self::Printed => "printed",
         }
     }
@@ -155,11 +158,11 @@ impl Series {
     }
 
     fn legend(&self) -> String {
-        format!(
-            "{} ({})",
-            self.label,
-            self.points.iter().map(|point| point.2).sorted().dedup().map(Status::name).join(", then ")
-        )
+        let Some(&(.., last)) = self.points.last() else { return self.label.clone() };
+        match self.points.iter().rfind(|point| point.2 != last) {
+            Some((x, _, earlier)) => format!("{} ({} to {x}, then {})", self.label, earlier.name(), last.name()),
+            None => format!("{} ({})", self.label, last.name()),
+        }
     }
 }
 

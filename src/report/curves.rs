@@ -111,7 +111,7 @@ pub fn paper_figures(request: &Request) -> Result<Chapter> {
         "its bound (3.38), corrected",
         3,
         Line::Dashed,
-        [0.0, 10.0].map(|x| (x, share(&step.corrected_bound), Status::Proved)),
+        [0.0, 10.0].map(|x| (x, share(&step.corrected_bound), Status::Formula)),
     ));
     chapter.plot(
         "first-iteration",

@@ -53,7 +53,7 @@ pub fn chapter(request: &Request) -> Result<Chapter> {
             ""
         };
         let caption = format!(
-            "The theory. Its values are proved; the ratio of the exact decrease $1 - \\rho$ to the theory's has the status of $\\rho$.{scaling}"
+            "The theory's formulas. The ratio is the exact decrease $1 - \\rho$ over the theory's, and has the status of $\\rho$.{scaling}"
         );
         chapter.table("bounds", caption, comparison.bound_table());
     }
@@ -72,12 +72,10 @@ fn findings(comparison: &Comparison) -> Vec<String> {
         .sorted_by(|a, b| a.value.total_cmp(&b.value))
         .collect_vec();
     let listed = known.iter().map(|rate| format!("{:.6} for {}", rate.value, rate.order.title())).join(", ");
+    let mark = known.iter().map(|rate| status(rate)).max().unwrap_or(Status::Float).name();
     let mut findings = Vec::new();
     if let [fastest, .., slowest] = known.as_slice() {
-        let (mark, speed) = (
-            known.iter().map(|rate| status(rate)).max().unwrap_or(Status::Float).name(),
-            fastest.value.ln() / slowest.value.ln(),
-        );
+        let speed = fastest.value.ln() / slowest.value.ln();
         let lead = (speed.is_finite() && fastest.value > 1e-9).then(|| {
             format!(
                 " {} needs {} times as many epochs as {}.",
@@ -97,7 +95,7 @@ fn findings(comparison: &Comparison) -> Vec<String> {
         .filter(|bound| bound.hypotheses == Hypotheses::Met && Order::MAIN.contains(&bound.order));
     let ratios = applicable.filter_map(|bound| {
         Some(format!(
-            "{} times {} for {}",
+            "{} times what {} guarantees for {}",
             float_text(bound.ratio(comparison.rate(bound.order)?), 3),
             bound.name.split(':').next()?,
             bound.order.title()
@@ -106,7 +104,7 @@ fn findings(comparison: &Comparison) -> Vec<String> {
     findings.extend(
         Some(ratios.into_iter().join("; "))
             .filter(|ratios| !ratios.is_empty())
-            .map(|ratios| format!("Against the decrease that theory guarantees, the exact one is {ratios}.")),
+            .map(|ratios| format!("The exact decrease per epoch is {ratios} ({mark}).")),
     );
     findings
 }
@@ -137,6 +135,15 @@ fn sweeps(request: &Request, family: &Problem, chapter: &mut Chapter) -> Result<
     ];
     for ([whole, near], variable, fixed, families) in sweeps {
         let samples = request.stage(&format!("factors against {variable}"), families, sample)?;
+        if let Some(Sample { x: n, rates, .. }) = samples.last().filter(|_| variable == "n") {
+            let epochs_over_rpcd = |k: usize| rates[0].value.ln() / rates[k].value.ln();
+            let [rcd, ccd] = [1, 2].map(|k| float_text(epochs_over_rpcd(k), 3));
+            let sentence = format!(
+                "At n = {n} with the same δ and ε, RCD needs {rcd} times as many epochs as RPCD, and CCD {ccd} times ({}).",
+                status(&rates[0]).name()
+            );
+            chapter.findings.extend((rates[0].value > 1e-9).then_some(sentence));
+        }
         let exact = |k: usize, scale: fn(&Sample) -> f64| {
             let points = samples
                 .iter()
@@ -153,7 +160,7 @@ fn sweeps(request: &Request, family: &Problem, chapter: &mut Chapter) -> Result<
                 format!("{}, {}", first.order.title(), first.name),
                 style,
                 line,
-                samples.iter().map(|sample| (sample.x, of(sample).decrease() / scale(sample), Status::Proved)),
+                samples.iter().map(|sample| (sample.x, of(sample).decrease() / scale(sample), Status::Formula)),
             )
         };
         let (one, delta): (fn(&Sample) -> f64, fn(&Sample) -> f64) = (|_| 1.0, |sample| sample.delta);

@@ -54,6 +54,7 @@ pub fn html(report: &Report) -> String {
                 p.key {
                     "Each number is marked. " b { "Proved" } ": decided in exact arithmetic, and rounded only for display. " b { "Floating-point" }
                     ": the exact expectation, computed in floats and not certified. " b { "Sampled" } ": a seeded run of the algorithm. "
+                    b { "Formula" } ": an expression of the paper, evaluated; whether it is a bound is a separate claim. "
                     b { "Printed" } ": quoted from the paper, whose numbering is used throughout: S. J. Wright and C.-p. Lee, "
                     cite { "Analyzing Random Permutations for Cyclic Coordinate Descent" } ", Math. Comp. 89 (2020), arXiv:1706.00908."
                 }

@@ -86,7 +86,7 @@ fn table(printed: &PrintedTable, columns: &[Column], conditions: Status) -> Tabl
         })
     };
     let rows = [
-        row("ε used", Status::Proved, &|_, column| significant(&column.eps, 4, Round::Nearest)),
+        row("ε used", Status::Formula, &|_, column| significant(&column.eps, 4, Round::Nearest)),
         quoted("CCD, observed", printed.ccd_observed),
         sampled(2),
         quoted("CCD, 1 − ρ(C)²", printed.ccd_spectral),
@@ -94,16 +94,16 @@ fn table(printed: &PrintedTable, columns: &[Column], conditions: Status) -> Tabl
         quoted("RCD, observed", printed.rcd_observed),
         sampled(1),
         quoted("RCD, predicted", printed.rcd_predicted),
-        row("RCD, the rate behind (4.2)", Status::Proved, &|_, column| decrease_text(column.predicted_rcd)),
+        row("RCD, the rate behind (4.2)", Status::Formula, &|_, column| decrease_text(column.predicted_rcd)),
         exact(1),
         quoted("RPCD, observed", printed.rpcd_observed),
         sampled(0),
         exact(0),
-        row("benchmark 2δ", Status::Proved, &|_, column| decrease_text(2.0 * to_float(&column.delta))),
-        row("Theorem 3.9, 1.4δ", Status::Proved, &|_, column| decrease_text(1.4 * to_float(&column.delta))),
+        row("benchmark 2δ", Status::Formula, &|_, column| decrease_text(2.0 * to_float(&column.delta))),
+        row("Theorem 3.9, 1.4δ", Status::Formula, &|_, column| decrease_text(1.4 * to_float(&column.delta))),
         row("within the theory", Status::Printed, &|k, _| if printed.starred[k] { "no" } else { "yes" }.into()),
         row("(1.14) holds", Status::Proved, &|_, column| {
-            column.outside_regime.first().map_or("yes".into(), |unmet| format!("not {unmet}"))
+            column.outside_regime.first().map_or("yes".into(), |unmet| format!("needs {unmet}"))
         }),
         row("(3.31) holds too", conditions, &|_, column| {
             match column.hypotheses {

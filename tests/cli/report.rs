@@ -1,0 +1,89 @@
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use super::*;
+
+fn contents(folder: &Path) -> BTreeMap<String, String> {
+    let entry = |entry: std::io::Result<fs::DirEntry>| {
+        let entry = entry.unwrap();
+        (entry.file_name().into_string().unwrap(), fs::read_to_string(entry.path()).unwrap())
+    };
+    fs::read_dir(folder).unwrap().map(entry).collect()
+}
+
+fn report(folder: &Path, options: &str) -> Ran {
+    finish(command(&format!("report {options} --out")).arg(folder))
+}
+
+#[test]
+fn the_default_report_is_whole_and_reproducible_and_a_later_one_replaces_it() {
+    let (first, second) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    assert_eq!((report(first.path(), "").code, report(second.path(), "--threads 3").code), (0, 0));
+    let files = contents(first.path());
+    assert!(files == contents(second.path()));
+    let (page, index): (_, Value) = (&files["report.html"], serde_json::from_str(&files["report.json"]).unwrap());
+    assert_eq!(items(&index["files"]).len(), files.len());
+    assert_eq!(page.matches("<svg").count(), files.keys().filter(|name| name.ends_with(".svg")).count());
+    assert!(
+        page.contains("<math")
+            && !page.contains("<merror")
+            && !page.contains("<script")
+            && !page.contains("src=")
+            && !page.contains("NaN")
+    );
+    assert!(page.contains("0.975265 for RPCD") && page.contains("verify report --out DIR --n 6"));
+    assert!(files["table-1.csv"].contains("\"RPCD, exact\",floating-point,2.0227e-3,6.0619e-3,2.0135e-2"));
+    assert!(
+        files
+            .iter()
+            .filter(|(name, _)| name.ends_with(".tex"))
+            .all(|(_, table)| table.is_ascii() && !table.contains("[U+"))
+    );
+
+    fs::write(first.path().join("notes.svg"), "mine").unwrap();
+    assert_eq!(report(first.path(), "--matrix [2,1;1,2]").code, 0);
+    let files = contents(first.path());
+    assert!(
+        files["notes.svg"] == "mine" && files.contains_key("convergence.svg") && !files.contains_key("table-1.tex")
+    );
+}
+
+#[test]
+fn a_folder_that_cannot_take_the_report_is_refused_untouched() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("factors.csv"), "mine").unwrap();
+    for (out, cause) in
+        [("", "not part of an earlier report"), ("factors.csv", "not a folder"), ("factors.csv/below", "cannot write")]
+    {
+        let ran = report(&folder.path().join(out), "");
+        assert!(ran.code == 2 && ran.stderr.contains(cause), "{}", ran.stderr);
+    }
+    assert_eq!(contents(folder.path()), BTreeMap::from([("factors.csv".into(), "mine".into())]));
+}
+
+#[test]
+fn an_interrupted_run_leaves_the_earlier_report_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(report(folder.path(), "--matrix [2,1;1,2]").code, 0);
+    let before = contents(folder.path());
+    let mut child = std::process::Command::new(env!("CARGO_BIN_EXE_verify"))
+        .args(["report", "--certify", "--out"])
+        .arg(folder.path())
+        .spawn()
+        .unwrap();
+    std::thread::sleep(std::time::Duration::from_secs(2));
+    child.kill().unwrap();
+    assert!(!child.wait().unwrap().success());
+    assert!(contents(folder.path()) == before);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_file_name_stays_text_in_the_page() {
+    let folder = tempfile::tempdir().unwrap();
+    let matrix = folder.path().join("<img src=x>$a$.csv");
+    fs::write(&matrix, "2,1\n1,2").unwrap();
+    assert_eq!(finish(command("report --matrix").arg(&matrix).arg("--out").arg(folder.path())).code, 0);
+    assert!(contents(folder.path())["report.html"].contains("&lt;img src=x&gt;$a$.csv"));
+}

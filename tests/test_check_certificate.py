@@ -1,0 +1,106 @@
+"""The checker accepts the product's certificates and rejects tampered ones. Run after `cargo build`."""
+
+import copy
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from fractions import Fraction
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+VERIFY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug" / "verify"
+
+
+def certificate(*arguments):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "certificate.json"
+        subprocess.run([VERIFY, *arguments, "--certificate", path], capture_output=True, check=False)
+        return json.loads(path.read_text())
+
+
+def check(document):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "certificate.json"
+        path.write_text(json.dumps(document))
+        command = [sys.executable, ROOT / "scripts" / "check_certificate.py", path]
+        return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+def changed(document, path, change):
+    document = copy.deepcopy(document)
+    place = document["problems"][0]
+    for key in path[:-1]:
+        place = place[key]
+    place[path[-1]] = change(place[path[-1]])
+    return document
+
+
+def plus(amount):
+    return lambda text: str(Fraction(text) + Fraction(amount))
+
+
+class Checker(unittest.TestCase):
+    def test_accepts_the_products_certificates(self):
+        for arguments, count in [
+            (["rates", "--n", "2..5"], 16),
+            (["rates", "--n", "3", "--delta", "7/5"], 4),
+            (["rates", "--matrix", "[2,0;0,3]"], 4),
+            (["rates", "--matrix", "[4,-1,2;-1,3,1;2,1,6]"], 4),
+            (["lemmas", "--n", "4", "--only", "lemma-3.3,lemma-3.5/ones"], 4),
+            (["check", "--n", "4", "-e", "M(A) <= A/2", "-e", "Abar(2) + M(M(I)) <= sqrt(200)*I"], 3),
+        ]:
+            with self.subTest(arguments):
+                result = check(certificate(*arguments))
+                self.assertEqual((result.returncode, result.stdout.count("accepted")), (0, count), result.stdout)
+
+    def test_accepts_the_stored_version_1(self):
+        result = check(json.loads((ROOT / "fixtures" / "certificate-v1.json").read_text()))
+        self.assertEqual((result.returncode, result.stdout.count("accepted")), (0, 3))
+
+    def test_rejects_tampered_rates(self):
+        honest = certificate("rates", "--n", "4")
+        for k in range(4):
+            item = honest["problems"][0]["certificates"][k]
+            for path, change in [
+                (["upper"], plus("-1e-10")),
+                (["lower"], plus("1e-10")),
+                (["above", "s"], plus("-1e-6")),
+                (["below", "s"], plus("1e-6")),
+                (["above", "X", 0, 0], plus("1e6")),
+                (["above", "X", 0, 1], plus("1")),
+                (["above"], lambda _, item=item: item["below"]),
+                (["below"], lambda _, item=item: item["above"]),
+                (["below"], lambda _: None),
+                (["order"], lambda order: "ccd" if order != "ccd" else "rpcd"),
+            ]:
+                with self.subTest(order=item["order"], path=path):
+                    self.assertEqual(check(changed(honest, ["certificates", k, *path], change)).returncode, 1)
+        self.assertEqual(check(changed(honest, ["A", 0, 0], plus("1e-3"))).returncode, 1)
+        self.assertEqual(check(changed(honest, ["certificates"], lambda _: [])).returncode, 1)
+
+    def test_rejects_tampered_verdicts(self):
+        honest = certificate("check", "--n", "4", "-e", "M(A) <= rho*A", "-e", "M(A) <= A/2")
+        for path, change in [
+            ([0, "terms", 0, "coefficient"], plus("-1e-6")),
+            ([0, "terms", 0, "epochs"], lambda _: 0),
+            ([0, "constant", 1, 1], plus("-1e-6")),
+            ([0, "verdict"], lambda _: "fails"),
+            ([1, "verdict"], lambda _: "holds"),
+            ([1, "witness"], lambda _: ["1"] * 4),
+        ]:
+            with self.subTest(path):
+                self.assertEqual(check(changed(honest, ["certificates", *path], change)).returncode, 1)
+
+    def test_says_what_it_cannot_read_or_check(self):
+        large = certificate("rates", "--n", "11", "--order", "rpcd")
+        self.assertEqual(check(large).returncode, 3)
+        self.assertIn("cannot check", check(large).stdout)
+        for document in [{**large, "version": 2}, [], {"format": "rpcd-verify certificate", "version": 1}]:
+            self.assertEqual(check(document).returncode, 2)
+
+
+if __name__ == "__main__":
+    unittest.main()
