@@ -54,7 +54,7 @@ def numpy_subsets(n: int) -> Any:
     a = np.diag(0.01 + 0.01 * np.linspace(0, 1, n)) + 0.99
     g = a / np.diag(a)[:, None]
     subsets = np.arange(1 << n)
-    rank = np.zeros(1 << n, int)
+    rank: Any = np.zeros(1 << n, int)
     below = a[None]
     for size in range(1, n + 1):
         level = subsets[np.bitwise_count(subsets) == size]

@@ -92,7 +92,7 @@ def check_rate(a: Matrix, item: dict[str, Any]) -> str:
         require(is_positive(residual, strictly=True), f"{side}: sX - N(X) is not positive definite")
         proved[side] = s ** (len(a) if order.startswith("rcd") else 1)
     require(lower <= proved["below"], "the lower end is above what is proved")
-    require(upper >= min(proved["above"], 1), "the upper end is below what is proved")
+    require(upper >= min(proved["above"], Fraction(1)), "the upper end is below what is proved")
     return f"the {order} factor lies in [{lower}, {upper}], about {float((lower + upper) / 2):.10f}"
 
 

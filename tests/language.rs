@@ -78,7 +78,10 @@ fn a_parameter_that_is_set_or_assumed_narrows_the_scope() {
     assert_eq!(outcome("A(1,2) == 99/100", &flat).verdict, Verdict::Fails);
     let fixed_d = Family::new(3).d(["0", "1", "1"].map(|d| parse_number(d).unwrap()).into()).build().unwrap();
     assert_eq!(outcome("d(pi(1)) == 0", &fixed_d).verdict, Verdict::Fails);
-    assert_all(Verdict::Holds, &["delta == eps  assume delta == eps"]);
+    assert_all(Verdict::Holds, &["delta == eps  assume delta == eps", "k*delta == 1  for k = 1/delta..1/delta"]);
+    assert_all(Verdict::Undecided, &["delta == eps + O(eps^2)  assume delta == eps"]);
+    let fixed_delta = Family::new(3).delta(parse_number("1/100").unwrap()).build().unwrap();
+    assert_eq!(outcome("eps/delta == 1", &fixed_delta).verdict, Verdict::Fails);
     assert_all(
         Verdict::NotApplicable,
         &["1 == 2  assume eps == 0", "1 == 2  for i = 2..1", "hypothesis h: n > 4\n1 == 2  assume h"],
@@ -213,6 +216,11 @@ fn claims_for_every_vector() {
             "norm(G(1)*x)^2 <= 5*norm(x)^2",
             "one*v' + v*one' <= 6*norm(v)*I",
             "one'*v <= 2.1*norm(v)",
+            "abs(one'*v) <= sqrt(n)*norm(v)",
+            "delta*norm(x) <= norm(A*x)",
+            "norm(T*x) <= rho*norm(x)",
+            "norm(P*v) == norm(v)",
+            "x'*M(A)*x < x'*A*x + 1",
         ],
     );
     assert_all(
@@ -225,6 +233,9 @@ fn claims_for_every_vector() {
             "one*v' + v*one' <= 3.9*norm(v)*I",
             "one*v' + v*one' <= 100*I",
             "norm(J*x) <= norm(x)",
+            "norm(x) <= -norm(x)",
+            "norm(x) == -norm(x)",
+            "norm(F*x) == norm(x)",
         ],
     );
     assert_all(Verdict::Undecided, &["x(1)^4 >= 0", "v*v' <= (v'*v)*I"]);

@@ -119,13 +119,12 @@ pub struct Checked {
 
 impl Checked {
     pub fn uses(&self) -> Uses {
-        let bounds = self.ranges.iter().flat_map(|range| [range.first.uses, range.last.uses]);
-        self.links
-            .iter()
-            .map(Link::uses)
-            .chain(bounds)
-            .chain(self.budget.iter().map(|budget| budget.uses))
-            .fold(self.hypothesis_uses(), |a, b| a | b)
+        let budget = self.budget.iter().map(|budget| budget.uses);
+        self.links.iter().map(Link::uses).chain(budget).fold(self.hypothesis_uses() | self.range_uses(), |a, b| a | b)
+    }
+
+    pub fn range_uses(&self) -> Uses {
+        self.ranges.iter().fold(Uses::NOTHING, |uses, range| uses | range.first.uses | range.last.uses)
     }
 
     pub fn hypothesis_uses(&self) -> Uses {

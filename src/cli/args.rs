@@ -30,7 +30,7 @@ Examples:
 
 The language (indices start at 1):
   numbers       n delta eps dav dav2 rho
-  vectors       one d e(k); v and x stand for every vector
+  vectors       one d e(k); v and x stand for every vector, r1 for some vector of norm <= 1
   matrices      I J D A F E Lbar G(k) [1, 2; 2, 5]
   permutation   P pi(k) C T; outside E[...], for every permutation
   expectation   E[...]  M(X)  Abar(t)

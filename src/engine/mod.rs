@@ -163,7 +163,7 @@ impl Engine {
             (Order::Rpcd, Method::Subsets) if !exact || self.n() > 23 => {
                 "a general matrix reaches n ≈ 23, and `verify simulate` samples a larger one".into()
             }
-            _ if exact => "use a smaller n, fewer epochs, or --float where an estimate will do".into(),
+            _ if exact => "use a smaller n or fewer epochs (`expect` and `rates` go further with --float)".into(),
             _ => "use a smaller n or fewer epochs".into(),
         }
     }

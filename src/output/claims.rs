@@ -8,7 +8,7 @@ use super::{Numbers, Render, claims_json, plural};
 use crate::arith::Rational;
 use crate::arith::decimal::{Round, brief, significant};
 use crate::arith::rational::factorial;
-use crate::claim::outcome::{Datum, Outcome, Verdict, Witness};
+use crate::claim::outcome::{Datum, Outcome, Scope, Verdict, Witness};
 use crate::error::printable;
 use crate::paper::first_step::FirstStep;
 use crate::paper::recurrence::{Conditions, QUADRUPLET, Quadruplet};
@@ -29,12 +29,17 @@ pub fn verdict_cell(outcome: &Outcome) -> Cell {
 
 /// The columns `claim`, `paper`, `verdict`, `scope` and `constant`.
 pub fn summary_cells(outcome: &Outcome) -> Vec<Cell> {
-    let is_decided = matches!(outcome.verdict, Verdict::Holds | Verdict::Fails);
+    let scope = match (outcome.verdict, outcome.scope) {
+        // One counterexample refutes a claim for all parameters; it need not fail at each.
+        (Verdict::Fails, Scope::AllParameters) => "at the witness".into(),
+        (Verdict::Holds | Verdict::Fails, scope) => scope.to_string(),
+        _ => String::new(),
+    };
     vec![
         Cell::from(&outcome.id),
         outcome.about.citation.clone().unwrap_or_default().into(),
         verdict_cell(outcome),
-        if is_decided { outcome.scope.to_string() } else { String::new() }.into(),
+        scope.into(),
         outcome.constant.as_ref().map(|constant| constant.text(6)).unwrap_or_default().into(),
     ]
 }
@@ -183,11 +188,9 @@ impl Run {
             plural(self.count(Verdict::Fails), "fails", "fail"),
         ];
         if !self.searches.is_empty() {
-            parts = vec![
-                parts.remove(1),
-                format!("{} with no counterexample found, which settles nothing", self.count(Verdict::Undecided)),
-            ];
-            return parts.join(", ");
+            let open = Some(self.count(Verdict::Undecided)).filter(|&count| count > 0);
+            let open = open.map(|count| format!(", {count} with no counterexample found, which settles nothing"));
+            return parts.remove(1) + &open.unwrap_or_default();
         }
         parts.extend((errata > 0).then(|| plural(errata, "erratum refuted", "errata refuted")));
         for (verdict, words) in [(Verdict::Undecided, "undecided"), (Verdict::NotApplicable, "not applicable")] {

@@ -8,7 +8,7 @@ use super::table::{Cell, Table, Tone};
 use super::{Numbers, Render, SCHEMA};
 use crate::arith::Enclosure;
 use crate::arith::decimal::{Round, fixed, float_text, scientific};
-use crate::arith::rational::from_float;
+use crate::arith::rational::{from_float, to_float};
 use crate::paper::theory::{Bound, Comparison, Factor, Hypotheses};
 use crate::rate::Rate;
 
@@ -23,7 +23,7 @@ pub fn decrease_text(decrease: f64) -> String {
 
 /// Epochs in which E f falls tenfold.
 fn epochs_per_digit(rate: &Rate) -> f64 {
-    -1.0 / rate.value.log10()
+    rate.value.log10().recip().abs()
 }
 
 fn enclosure_text(enclosure: &Enclosure, places: usize) -> String {
@@ -67,9 +67,14 @@ impl Comparison {
                     |proved| format!("≤ {}", fixed(&proved.upper, 8, Round::Up)),
                 )
             });
-            let numbers =
-                [decrease_text(1.0 - rate.value), float_text(epochs_per_digit(rate), 4), one_epoch.unwrap_or_default()]
-                    .map(Cell::number);
+            // Next to 0 or 1, an enclosure can be too wide to prove the digits of what is derived from it.
+            let is_loose = rate
+                .enclosure
+                .as_ref()
+                .is_some_and(|ends| to_float(&ends.width()) > 1e-4 * rate.value.min(1.0 - rate.value));
+            let derived = [decrease_text(1.0 - rate.value), float_text(epochs_per_digit(rate), 4)]
+                .map(|text| if is_loose { format!("≈{text}") } else { text });
+            let numbers = derived.into_iter().chain([one_epoch.unwrap_or_default()]).map(Cell::number);
             [factor.order.title().into(), Cell::number(value), status].into_iter().chain(numbers).collect()
         };
         Table::new(

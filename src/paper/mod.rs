@@ -98,7 +98,12 @@ impl Paper {
             return self.check_every_v(entry, &checked, options);
         }
         if entry.mentions("Abar") && !checked.ranges.is_empty() {
-            return self.check_epochs(entry, &checked, options);
+            let mut outcome = self.check_epochs(entry, &checked, options)?;
+            if outcome.verdict == Verdict::Fails && self.session.settings.rho_bar.is_some() {
+                outcome.reason =
+                    Some("this is with ρ̄ set by hand; the paper takes ρ̄ large enough for Theorem 3.6".into());
+            }
+            return Ok(outcome);
         }
         judge::judge(entry.script, entry.claim, &checked, &self.session, options)
     }

@@ -55,6 +55,20 @@ fn every_printed_coefficient_of_the_lemmas_matters() {
 }
 
 #[test]
+fn every_entry_of_the_recurrence_matrix_matters() {
+    let (paper, script) = (at_six(), Group::Recurrence.script());
+    for entry in &script.definitions.iter().find(|definition| definition.name == "Mhat").unwrap().body.args {
+        let mutant = [&script.source[..entry.span.end], " + 1e-9", &script.source[entry.span.end..]].concat();
+        assert_eq!(
+            verdict(&paper, Group::Recurrence, &mutant, "eq-3.26"),
+            Verdict::Fails,
+            "{}",
+            script.text(entry.span)
+        );
+    }
+}
+
+#[test]
 fn false_variants_of_the_inequalities_are_refuted() {
     let paper = at_six();
     let lemmas = [

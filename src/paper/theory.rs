@@ -76,7 +76,7 @@ impl Comparison {
     pub fn admit(problem: &Problem, settings: &Settings, orders: &[Order]) -> Result<()> {
         let session = Session::new(problem, settings)?;
         if settings.method != crate::Method::Auto && orders.contains(&Order::Rpcd) {
-            session.engine.admit_float(Order::Rpcd, 20, settings.seconds_per_job())?;
+            session.engine.admit_float(Order::Rpcd, rate::FEWEST_LANCZOS_STEPS, settings.seconds_per_job())?;
         }
         Ok(())
     }

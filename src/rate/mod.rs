@@ -13,18 +13,24 @@ use lanczos::Lanczos;
 use stein::Stein;
 
 use crate::arith::decimal::{Round, power_of_ten, scientific, to_places};
-use crate::arith::floats::FloatMatrix;
+use crate::arith::floats::{FloatMatrix, whitening};
 use crate::arith::rational::{from_float, to_float};
 use crate::arith::semidefinite::{Sign, sign};
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
-use crate::engine::independent::{ExactStep, FloatStep, float_step_cost};
-use crate::engine::{Engine, FloatEpoch};
+use crate::engine::Engine;
+use crate::engine::independent::{ExactStep, probabilities};
 use crate::error::{Error, Result};
 use crate::problem::Problem;
 use crate::settings::{Order, Settings};
 
 /// Floats cannot place s nearer to ρ than this.
 const LEAST_GAP: f64 = 2e-15;
+/// Beyond this size of A^(−½), floats lose the ninth digit of RPCD's operator. It is then applied
+/// exactly, where one application takes at most this long.
+const ILL_CONDITIONED: f64 = 1e3;
+const EXACT_STEP_SECONDS: f64 = 0.2;
+/// A rate is not begun without time for this many applications.
+pub(crate) const FEWEST_LANCZOS_STEPS: usize = 20;
 const MOST_LANCZOS_STEPS: usize = 20_000;
 
 /// The asymptotic factor by which E f shrinks in one epoch.
@@ -68,20 +74,27 @@ enum Proposer {
 impl Proposer {
     fn new(engine: &Engine, order: Order, gap: Option<f64>, seconds: f64) -> Result<Self> {
         let a = engine.balanced_matrix();
-        let (mut operator, cost): (FloatEpoch, _) = match order {
-            Order::Ccd => return Stein::new(&a).map(Self::Cyclic).ok_or_else(singular_to_floats),
-            Order::Rpcd => {
-                engine.admit_float(order, 20, seconds)?;
-                (engine.float_epoch(order)?, engine.admit_float(order, 1, seconds)?)
-            }
-            Order::Rcd | Order::RcdWeighted => {
-                let step = FloatStep::new(&engine.hessian, order);
-                (Box::new(move |x| step.apply(x)), float_step_cost(&engine.hessian))
-            }
+        if order == Order::Ccd {
+            return Stein::new(&a).map(Self::Cyclic).ok_or_else(singular_to_floats);
+        }
+        let (root, white) =
+            a.clone().cholesky().map(|factor| factor.l()).zip(whitening(&a)).ok_or_else(singular_to_floats)?;
+        let mut per_step = 1e-6 + 2.5e-10 * (engine.n() as f64).powi(3);
+        let exact_step = || engine.admit_exact(order, 200.0, 1, EXACT_STEP_SECONDS).ok();
+        let operator = if order == Order::Rpcd
+            && white.amax() > ILL_CONDITIONED
+            && let Some(cost) = exact_step()
+        {
+            per_step += cost.seconds;
+            lanczos::whitened_exactly(engine, &root, &white)
+        } else if order == Order::Rpcd {
+            per_step += engine.admit_float(order, FEWEST_LANCZOS_STEPS, seconds)?.seconds / FEWEST_LANCZOS_STEPS as f64;
+            lanczos::whitened(engine.float_epoch(order)?, root.clone(), white)
+        } else {
+            lanczos::mean_projection(&root, probabilities(&engine.hessian, order).iter().map(to_float).collect())
         };
-        let per_step = cost.seconds + 2.5e-10 * (engine.n() as f64).powi(3);
         let most_steps = ((seconds / per_step) as usize).clamp(1, MOST_LANCZOS_STEPS);
-        Lanczos::run(&a, &mut operator, gap, most_steps).map(Self::SelfAdjoint).ok_or_else(singular_to_floats)
+        Lanczos::run(root, operator, gap, most_steps).map(Self::SelfAdjoint).ok_or_else(singular_to_floats)
     }
 
     fn estimate(&self) -> f64 {
@@ -112,9 +125,8 @@ fn steps_per_epoch(order: Order, n: usize) -> u32 {
 /// The floating-point estimate alone.
 pub(crate) fn estimate(engine: &Engine, order: Order, seconds: f64) -> Result<Rate> {
     let proposer = Proposer::new(engine, order, None, seconds)?;
-    let stalled = matches!(&proposer, Proposer::SelfAdjoint(lanczos) if !lanczos.converged);
-    let shortfall =
-        stalled.then(|| "the iteration had not settled at its limit, so the estimate may be low".to_string());
+    let stalled = matches!(&proposer, Proposer::SelfAdjoint(lanczos) if !lanczos.converged || lanczos.estimate >= 1.0);
+    let shortfall = stalled.then(|| "the iteration did not settle, so the estimate is unreliable".to_string());
     Ok(Rate {
         order,
         value: proposer.estimate().powi(steps_per_epoch(order, engine.n()) as i32),
@@ -174,6 +186,7 @@ pub(crate) fn certify(engine: &Engine, order: Order, digits: u32, seconds: f64) 
             scientific(&enclosure.width(), 2)
         )
     });
-    let value = value.clamp(to_float(&enclosure.lower), to_float(&enclosure.upper));
+    let is_inside = value < 1.0 && (to_float(&enclosure.lower)..=to_float(&enclosure.upper)).contains(&value);
+    let value = if is_inside { value } else { enclosure.to_float() };
     Ok(Rate { order, value, enclosure: Some(enclosure), shortfall, proof: Some(Proof { below, above }) })
 }

@@ -34,7 +34,7 @@ fn bad_input_gets_its_cause_and_exit_code_2() {
         ("expect --n 4 --x0 1,2", "--x0 has 2 entries"),
         ("expect --of [1,0;0,1]", "but n is 6"),
         ("expect --u 3,3 --delta 3/2", "not positive definite"),
-        ("rates --matrix [1,2;2,1]", "x = (1, -1) gives x'Ax = -2"),
+        ("rates --matrix [1,2;2,1]", "x = (2, -1) gives x'Ax = -3"),
         ("rates --matrix [1,1;1,1]", "x'Ax = 0"),
         ("rates --matrix [1,2;3,9]", "entry (1, 2) is 2 but entry (2, 1) is 3"),
         ("rates --matrix [1,2,3;2,9,1]", "not square"),

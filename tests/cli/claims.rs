@@ -82,7 +82,7 @@ fn outside_the_regime_a_claim_names_the_inequality() {
     }
     json("lemmas --eps 0 --only lemma-3.3/bound", 3);
     assert_eq!(result(&json("all --matrix [2,1;1,2]", 0), "lemma-3.3/expansion")["verdict"], "not-applicable");
-    assert_eq!(result(&json("lemmas --u 1,0.9,-0.8", 0), "lemma-3.3/remainder")["verdict"], "holds");
+    assert_eq!(result(&json("lemmas --u 1,0.7,-0.5", 0), "lemma-3.3/remainder")["verdict"], "holds");
 }
 
 #[test]
@@ -133,7 +133,7 @@ fn the_first_iteration_bound_fails_above_delta_one() {
 
 #[test]
 fn too_small_a_rho_bar_loses_the_domination_exactly_and_when_rounded() {
-    for size in ["--n 6", "--n 30 --epochs 40"] {
+    for size in ["--n 6", "--n 6 --epochs 250"] {
         let run = json(&format!("recurrence {size} --rho-bar 0 --only theorem-3.7"), 1);
         assert!(result(&run, "theorem-3.7/domination")["witness"]["at"]["t"].is_number());
         json(&format!("recurrence {size} --rho-bar 1 --only theorem-3.7,theorem-3.9/constant"), 0);

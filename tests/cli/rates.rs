@@ -38,6 +38,7 @@ fn hard_cases_end_right() {
     let run = json("rates --matrix [1,1/2,0,0;1/2,1,0,0;0,0,1,1/10;0,0,1/10,1]", 0);
     assert!(meets(&run["rates"][0], "0.156250000000") && meets(&run["rates"][2], "0.062500000000"));
     assert_encloses("--n 2 --delta 1e-8 --eps 0 --order rpcd,ccd", &["0.9999999700000003", "0.9999999600000006"]);
+    json("rates --delta 1e-8 --eps 1e-8 --n 6,12", 0);
     assert_encloses("--n 2 --delta 3/2 --eps 0 --order rpcd,ccd", &["0.156250000000", "0.062500000000"]);
     // Here C has the complex pair with product a³ = 1/8.
     assert_encloses("--n 3 --delta 1/2 --eps 0 --order ccd", &["0.125000000000"]);

@@ -128,6 +128,29 @@ impl Evaluator<'_> {
         PolyMatrix::symbols((0..self.n() as u16).map(|k| Symbol::Entry(vector, k))).into()
     }
 
+    /// The squares of two numbers that are products of norms and other factors that cannot be
+    /// negative. They compare as the numbers do, and are polynomials.
+    pub fn squared_norms(&self, sides: [&Value; 2]) -> Evaluated<Option<[Value; 2]>> {
+        let is_norm = |symbol: Symbol| {
+            matches!(symbol, Symbol::Norm(_) | Symbol::Opaque(_)) && self.opaques.range(symbol).is_none()
+        };
+        let is_factor = |symbol: Symbol| {
+            is_norm(symbol)
+                || symbol == Symbol::Rho
+                || self.opaques.range(symbol).is_some_and(|range| !range.lower.is_negative())
+        };
+        let is_product = |side: &&Value| {
+            side.shape() == (1, 1)
+                && side.poly().term_count() <= 1
+                && side.poly().terms().all(|term| term.1.is_positive())
+                && side.symbols().into_iter().all(is_factor)
+        };
+        if !(sides.iter().all(is_product) && sides.iter().flat_map(|side| side.symbols()).any(is_norm)) {
+            return Ok(None);
+        }
+        Ok(Some([self.times(sides[0], sides[0])?, self.times(sides[1], sides[1])?]))
+    }
+
     /// Replaces the square of each root by what it is the root of.
     pub(super) fn reduce_squares(&self, mut value: Value) -> Evaluated<Value> {
         let Value::Poly(matrix) = &value else { return Ok(value) };

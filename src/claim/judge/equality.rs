@@ -14,13 +14,10 @@ use crate::claim::builtins::Uses;
 use crate::claim::eval::value::Value;
 use crate::claim::eval::{Assignment, Case, Evaluated, Evaluator, Mode, Point, Stop};
 use crate::claim::outcome::{Datum, Scope, Witness};
-use crate::claim::tree::{Link, Relation, SCALAR};
+use crate::claim::tree::{Checked, Link, Relation, SCALAR};
 use crate::problem::random_d;
 
-/// `assumed` is what the claim's hypotheses depend on: they were checked for this instance only.
-pub fn judge(link: &Link, cases: &Cases, instance: &Evaluator, assumed: Uses) -> Evaluated<Partial> {
-    let in_mode =
-        |mode: Mode, refute: bool| compare_all(link, cases, &instance.with(mode, instance.point.clone()), refute);
+pub fn judge(link: &Link, cases: &Cases, instance: &Evaluator, claim: &Checked) -> Evaluated<Partial> {
     let is_general = !link.uses().any(Uses::PROBLEM);
     let at_instance = || {
         Ok(Partial::new(
@@ -29,38 +26,57 @@ pub fn judge(link: &Link, cases: &Cases, instance: &Evaluator, assumed: Uses) ->
         ))
     };
     let Some(parameters) = instance.session.problem.parameters() else { return at_instance() };
-    let (cutoff, pinned) =
-        (if let Relation::Series(order) = link.relation { Some(order) } else { None }, assumed.any(Uses::PROBLEM));
-    let everything = Mode { delta: true, eps: true, d: true, cutoff };
-    let chosen = &parameters.chosen;
-    let unset = match cutoff {
-        Some(_) => Mode { d: !assumed.any(Uses::D | Uses::HESSIAN), ..everything },
-        None if is_general || link.uses().any(Uses::STEPS) => return at_instance(),
-        None => Mode {
-            delta: chosen.delta.is_none() && !pinned,
-            eps: chosen.eps.is_none() && !pinned,
-            d: chosen.d.is_none() && !pinned,
-            cutoff,
-        },
-    };
-    let symbolic = || {
-        let answer = in_mode(everything, unset == everything)?;
-        if unset == everything || matches!(answer, Answer::Holds) {
-            return Ok(Partial::new(answer, Scope::AllParameters));
+    // Hypotheses and ranges were evaluated for this instance only, so no witness may leave it.
+    let fixed = claim.hypothesis_uses() | claim.range_uses();
+    if let Relation::Series(order) = link.relation {
+        let unset = Mode { delta: true, eps: true, d: !fixed.any(Uses::D | Uses::HESSIAN), cutoff: Some(order) };
+        let equations = claim.hypotheses.iter().filter(|(link, _)| link.relation == Relation::Equal);
+        let ties = equations.fold(claim.range_uses(), |uses, (link, _)| uses | link.uses());
+        let mut found = symbolically(link, cases, instance, unset)?;
+        if matches!(found.answer, Answer::Fails(_)) && ties.any(Uses::DELTA | Uses::EPS | Uses::HESSIAN) {
+            found.answer = Answer::Undecided("the series differ, but O(…) takes δ and ε as independent and the claim ties them; write A out with the tie put in".into());
         }
-        let answer = in_mode(unset, true)?;
-        let free = [(unset.delta, "δ"), (unset.eps, "ε"), (unset.d, "d")]
-            .into_iter()
-            .filter_map(|(is_free, name)| is_free.then_some(name))
-            .join(", ");
-        let remark = (matches!(answer, Answer::Holds) && !free.is_empty() && cutoff.is_none())
-            .then(|| format!("proved for every {free}"));
-        Ok(Partial { remark, ..Partial::new(answer, Scope::Instance) })
+        return Ok(found);
+    }
+    if is_general || link.uses().any(Uses::STEPS) {
+        return at_instance();
+    }
+    let (chosen, is_free) = (&parameters.chosen, !fixed.any(Uses::PROBLEM));
+    let unset = Mode {
+        delta: is_free && chosen.delta.is_none(),
+        eps: is_free && chosen.eps.is_none(),
+        d: is_free && chosen.d.is_none(),
+        cutoff: None,
     };
-    match symbolic() {
-        Err(Stop::NotPolynomial(_)) if cutoff.is_none() => at_instance(),
+    match symbolically(link, cases, instance, unset) {
+        Err(Stop::NotPolynomial(_)) => at_instance(),
+        // Too large to expand, it may still be plainly false.
+        Ok(found) if matches!(found.answer, Answer::Undecided(_)) => {
+            Ok(at_instance().ok().filter(|plain| matches!(plain.answer, Answer::Fails(_))).unwrap_or(found))
+        }
         result => result,
     }
+}
+
+/// For all parameters if that can be proved, and otherwise for those that are symbols in `unset`.
+fn symbolically(link: &Link, cases: &Cases, instance: &Evaluator, unset: Mode) -> Evaluated<Partial> {
+    let in_mode =
+        |mode: Mode, refute: bool| compare_all(link, cases, &instance.with(mode, instance.point.clone()), refute);
+    let everything = Mode { delta: true, eps: true, d: true, ..unset };
+    if unset == everything {
+        return Ok(Partial::new(in_mode(everything, true)?, Scope::AllParameters));
+    }
+    if matches!(in_mode(everything, false), Ok(Answer::Holds)) {
+        return Ok(Partial::new(Answer::Holds, Scope::AllParameters));
+    }
+    let answer = in_mode(unset, true)?;
+    let symbols = [(unset.delta, "δ"), (unset.eps, "ε"), (unset.d, "d")];
+    let free = symbols.into_iter().filter_map(|(is_free, name)| is_free.then_some(name)).join(", ");
+    let is_wider = matches!(answer, Answer::Holds) && !free.is_empty() && unset.cutoff.is_none();
+    Ok(Partial {
+        remark: is_wider.then(|| format!("proved for every {free}")),
+        ..Partial::new(answer, Scope::Instance)
+    })
 }
 
 pub fn at_instance(link: &Link, cases: &Cases, instance: &Evaluator) -> Evaluated<Answer> {
@@ -92,6 +108,12 @@ fn compare_all(link: &Link, cases: &Cases, evaluator: &Evaluator, refute: bool) 
 
 fn compare(link: &Link, cases: &Cases, case: &Case, evaluator: &Evaluator, refute: bool) -> Evaluated<Answer> {
     let sides = evaluator.values([&link.left, &link.right], case)?;
+    if let Some([left, right]) = evaluator.squared_norms([&sides[0], &sides[1]])?
+        && evaluator.mode.cutoff.is_none()
+        && left.plus(-1, &right, evaluator.meter)?.is_zero()
+    {
+        return Ok(Answer::Holds);
+    }
     let mut difference = sides[0].plus(-1, &sides[1], evaluator.meter)?;
     if let Some(cutoff) = evaluator.mode.cutoff {
         difference = difference.poly().filtered(|monomial| monomial.order() < cutoff).into();

@@ -26,6 +26,8 @@ pub struct Found {
     pub point: Point,
     pub refuted: Option<(usize, Option<ExactMatrix>)>,
     pub margin: Option<f64>,
+    /// Whether every rho above the constant serves too.
+    pub monotone: bool,
 }
 
 #[derive(Default)]
@@ -120,6 +122,7 @@ fn conclude(
         point: Point { rho: Some(all.upper), ..worst_point },
         refuted: None,
         margin: all.margin,
+        monotone: all.monotone,
     };
     match all.worst.filter(|_| all.impossible || all.lower > *budget) {
         Some((place, case, mut refutation)) => {

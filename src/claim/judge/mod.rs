@@ -105,7 +105,7 @@ pub fn explain(script: &Script, stop: Stop) -> Result<String> {
         ))),
         Stop::Unable(reason) => Ok(reason),
         Stop::NotPolynomial(span) => Ok(format!(
-            "`{}` is used in a way that is not polynomial in the unknowns (or a power series, under O(…)); clearing denominators and roots would decide it",
+            "`{}` is inverted, or passed to a function, while it holds unknowns or enclosed numbers; clearing denominators and roots would decide it",
             excerpt(&script.text(span))
         )),
     }
@@ -132,15 +132,14 @@ impl Judge<'_> {
             checked.links.iter().partition(|link| matches!(link.relation, Relation::AtMost { .. }));
         let mut parts = Vec::new();
         for link in equalities {
-            let part = equality::judge(link, &cases, evaluator, checked.hypothesis_uses());
+            let part = equality::judge(link, &cases, evaluator, checked);
             parts.push(part.or_else(|stop| self.as_doubt(stop))?);
         }
         if !inequalities.is_empty() {
             parts.push(self.inequalities(&inequalities, &cases, &mut outcome).or_else(|stop| self.as_doubt(stop))?);
         }
         let mut answer = Answer::Holds;
-        let ranges_are_general =
-            checked.ranges.iter().all(|range| !(range.first.uses | range.last.uses).any(Uses::PROBLEM));
+        let ranges_are_general = !checked.range_uses().any(Uses::PROBLEM);
         outcome.scope = if ranges_are_general && parts.iter().all(|part| part.scope == Scope::AllParameters) {
             Scope::AllParameters
         } else {
@@ -245,6 +244,11 @@ impl Judge<'_> {
         (outcome.constant, outcome.worst_v) = (found.constant, found.point.v);
         let depends =
             (uses | self.checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses)).any(Uses::PROBLEM);
-        Ok(Partial::new(found.answer, if depends { Scope::Instance } else { Scope::AllParameters }))
+        let remark = (matches!(found.answer, Answer::Holds) && !found.monotone && outcome.budget.is_some())
+            .then(|| "a greater rho makes this harder, and the constant is the least rho, not the greatest; move rho to the other side to find that".into());
+        Ok(Partial {
+            remark,
+            ..Partial::new(found.answer, if depends { Scope::Instance } else { Scope::AllParameters })
+        })
     }
 }

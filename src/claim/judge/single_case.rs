@@ -7,7 +7,7 @@ use super::cases::sample_points;
 use super::every_vector::EveryVector;
 use super::quadratic::Gram;
 use super::some_vector::SomeVector;
-use crate::arith::floats::{Balance, least_eigenpair};
+use crate::arith::floats::{Balance, least_eigenpair, sandwich, whitening};
 use crate::arith::pencil::{self, Least};
 use crate::arith::poly::{Symbol, Vector};
 use crate::arith::semidefinite::{Sign, simplest};
@@ -83,6 +83,7 @@ impl Test<'_> {
                 );
             }
         }
+        let sides = evaluator.squared_norms([&sides[0], &sides[1]])?.map_or(sides, |squares| squares.map(Into::into));
         let difference = sides[1].plus(-1, &sides[0], evaluator.meter)?;
         let power = power_of_rho(&difference)?;
         let (budget, needed) = (Pow::pow(self.budget, power), self.needed.map(|rho| Pow::pow(rho, power)));
@@ -119,9 +120,6 @@ impl Test<'_> {
         if vectors.is_empty() {
             return Affine::of(difference, evaluator).map(|affine| self.pencil(&affine, along)).transpose();
         }
-        if self.link.relation == (Relation::AtMost { strict: true }) {
-            return Ok(None);
-        }
         if difference.shape() == SCALAR
             && let Some(gram) = Gram::of(&difference.poly(), vectors.clone(), evaluator.n())
             && let Some(affine) = Affine::of(&gram.matrix, evaluator)
@@ -134,7 +132,9 @@ impl Test<'_> {
             };
             return self.pencil(&affine, refutation).map(Some);
         }
-        let &[vector] = vectors.as_slice() else { return Ok(None) };
+        let (&[vector], Relation::AtMost { strict: false }) = (vectors.as_slice(), self.link.relation) else {
+            return Ok(None);
+        };
         let (n, size) = (evaluator.n() as f64, difference.shape().0 as f64);
         evaluator.meter.charge_terms(n * size * size, difference.bits())?;
         evaluator.meter.charge(n * size.powi(3) * 1e-8)?;
@@ -147,7 +147,7 @@ impl Test<'_> {
         if self.options.ends != Ends::Lower && !least.impossible {
             least.upper = form.upper_bound(self.budget);
         }
-        let doubt = "for every v, the best proof and the worst v found leave a gap, and the claim lies in it; a larger constant would decide it";
+        let doubt = "for every v, the best proof and the worst v found leave a gap, and the claim lies in it; a larger, positive definite right side would decide it";
         Ok(Some(Local {
             least: least.map_witness(|(v, x)| at(v, x)),
             monotone: form.bound.is_monotone(),
@@ -201,7 +201,8 @@ impl Test<'_> {
         Ok(Local { least, doubt: Some(doubt.into()), ..Local::default() })
     }
 
-    /// The least eigenvalue of right − left over the size of the sides.
+    /// The least eigenvalue of right − left, relative to the right side where that is definite and to
+    /// the largest entry where it is not.
     fn margin(self, sides: [&Value; 2]) -> Option<f64> {
         let as_matrix = |side: &Value| {
             let gram =
@@ -220,7 +221,9 @@ impl Test<'_> {
         if used.is_empty() {
             return Some(0.0);
         }
-        Some(least_eigenpair(&floats(&(&right - &left)))?.0.max(0.0) / floats(&left).amax().max(floats(&right).amax()))
+        let (gap, size) = (floats(&(&right - &left)), floats(&left).amax().max(floats(&right).amax()));
+        let relative = whitening(&floats(&right)).map_or_else(|| &gap / size, |white| sandwich(&white, &gap));
+        Some(least_eigenpair(&relative)?.0.max(0.0))
     }
 }
 

@@ -72,8 +72,13 @@ impl Search<'_> {
     }
 
     fn attempt(&self, claim: &Claim, problem: &Problem) -> Result<Outcome> {
-        // The trials at one n share about a minute.
-        let time_limit = self.settings.time_limit.or(Some((60.0 / self.trials as f64).clamp(0.5, 10.0).ceil()));
+        // A general matrix costs twice as much with each n, so its trials share about ten seconds.
+        let share = if problem.parameters().is_some() {
+            10.0
+        } else {
+            (100.0 / self.trials as f64).clamp(2.0, 50.0).round() / 10.0
+        };
+        let time_limit = self.settings.time_limit.or(Some(share));
         let session = Session::new(
             problem,
             &Settings { time_limit, progress: std::sync::Arc::new(()), ..self.settings.clone() },

@@ -16,6 +16,15 @@ pub struct Row {
     pub offset: usize,
 }
 
+impl Row {
+    pub fn drop_cell(&mut self, place: usize) {
+        if place < self.cells.len() {
+            self.cells.remove(place);
+            self.offset += usize::from(place == 0);
+        }
+    }
+}
+
 /// Marks between thousands that are never decimal marks.
 const SPACERS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 

@@ -5,17 +5,20 @@ use serde_json::Value;
 
 use super::cells::{Row, to_matrix};
 use super::require_size;
+use super::text::is_comment;
 use crate::arith::Rational;
 use crate::error::{Result, bail};
 
 /// `None` where the text is not JSON, and may be a matrix in brackets.
 pub fn read(text: &str) -> Result<Option<DMatrix<Rational>>> {
-    let text = text.trim_start();
+    // Comments become empty lines, which keeps the line numbers in errors right.
+    let whole = text.lines().map(|line| if is_comment(line) { "" } else { line }).collect::<Vec<_>>().join("\n");
+    let text = whole.trim_start();
     if !text.starts_with(['[', '{']) {
         return Ok(None);
     }
     let is_object = text.starts_with('{') && text[1..].trim_start().starts_with('"');
-    match serde_json::from_str::<Value>(text) {
+    match serde_json::from_str::<Value>(&whole) {
         Ok(value) => rows(&value).and_then(|rows| to_matrix(&rows, false)).map(Some),
         Err(cause) if cause.to_string().contains("recursion limit") => {
             bail!("the brackets are nested past the limit of 128")

@@ -3,6 +3,7 @@
 mod brackets;
 mod cells;
 mod json;
+mod labels;
 mod market;
 mod npy;
 mod table;

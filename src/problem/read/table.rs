@@ -4,6 +4,7 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 
 use super::cells::{Row, is_number, to_matrix};
+use super::labels::strip_labels;
 use super::text::content_lines;
 use crate::arith::Rational;
 use crate::error::{Result, bail};
@@ -26,32 +27,7 @@ pub fn read(text: &str) -> Result<DMatrix<Rational>> {
             "line {number} is the common factor of MATLAB's rounded display; save the matrix with writematrix instead"
         );
     }
-    // A wrong delimiter leaves cells that are not numbers, so the right one is that with the most.
-    let sample = &lines[lines.len().saturating_sub(40)..];
-    let score = |&delimiter: &Option<u8>| {
-        let rows = sample.iter().map(|(_, line)| split(line, delimiter));
-        rows.map(|cells| {
-            cells
-                .iter()
-                .map(|cell| {
-                    if is_number(cell) {
-                        2
-                    } else if cell.contains(|c: char| c.is_ascii_digit()) {
-                        -3
-                    } else {
-                        0
-                    }
-                })
-                .sum::<i64>()
-                * i64::from(cells.len() > 1)
-        })
-        .sum::<i64>()
-    };
-    let delimiter = DELIMITERS
-        .into_iter()
-        .rev()
-        .max_by_key(|delimiter| (sample.iter().any(|(_, line)| is_data(&split(line, *delimiter))), score(delimiter)))
-        .flatten();
+    let delimiter = delimiter(&lines[lines.len().saturating_sub(40)..]);
     let rows = lines.iter().map(|&(number, line)| Row {
         place: format!("line {number}"),
         cells: split(line, delimiter),
@@ -61,7 +37,20 @@ pub fn read(text: &str) -> Result<DMatrix<Rational>> {
     if let Some(row) = rows.iter().find(|row| row.cells.len() > MOST_CELLS) {
         bail!("{} has more entries than the limit of n = {}", row.place, limits::DENSE_N);
     }
-    to_matrix(&strip_labels(body(rows)?), delimiter == Some(b';'))
+    let (header, body) = body(rows)?;
+    to_matrix(&strip_labels(header, body), delimiter == Some(b';'))
+}
+
+/// The right delimiter gives rows of one length, and leaves no digits in cells that are not numbers.
+fn delimiter(sample: &[(usize, &str)]) -> Option<u8> {
+    let merit = |&delimiter: &Option<u8>| {
+        let rows = sample.iter().map(|(_, line)| split(line, delimiter)).filter(|cells| is_data(cells)).collect_vec();
+        let score = |cell: &String| {
+            if is_number(cell) { 2 } else { -3 * i64::from(cell.contains(|c: char| c.is_ascii_digit())) }
+        };
+        (rows.len(), rows.iter().map(Vec::len).all_equal(), rows.iter().flatten().map(score).sum::<i64>())
+    };
+    DELIMITERS.into_iter().rev().max_by_key(merit).flatten()
 }
 
 /// The cells of a line, without the empty ones at its end.
@@ -93,59 +82,25 @@ fn is_data(cells: &[String]) -> bool {
     filled >= 2 && 2 * numbers >= filled && (filled > 2 || is_number(&cells[cells.len() - 1]) || is_number(&cells[0]))
 }
 
-/// The rows from the first of data to the last, without the empty columns to their left.
-fn body(mut rows: Vec<Row>) -> Result<Vec<Row>> {
+/// The line above the data if it could name the columns, and the rows from the first of data to the
+/// last, without the empty columns to their left.
+fn body(mut rows: Vec<Row>) -> Result<(Option<Row>, Vec<Row>)> {
     let Some(last) = rows.iter().rposition(|row| is_data(&row.cells)) else {
         bail!("there is no matrix in it: no line has two or more numbers");
     };
     if let Some(row) =
         rows[last + 1..].iter().find(|row| row.cells.len() == rows[last].cells.len() || is_number(&row.cells[0]))
     {
-        return to_matrix(&[rows[last].clone(), row.clone()], false).map(|_| Vec::new());
+        return to_matrix(&[rows[last].clone(), row.clone()], false).map(|_| (None, Vec::new()));
     }
     rows.truncate(last + 1);
     // A title such as "Table 2" has a number in it, but not the width of the rows.
     let width = rows[last].cells.len();
     let is_title =
         |row: &Row| !is_data(&row.cells) || (row.cells.len() < width && !row.cells.iter().all(|cell| is_number(cell)));
-    rows.drain(..rows.iter().position(|row| !is_title(row)).unwrap_or(0));
+    let above = rows.drain(..rows.iter().position(|row| !is_title(row)).unwrap_or(0)).next_back();
     while rows.iter().all(|row| row.cells.first().is_some_and(String::is_empty)) {
-        rows.iter_mut().for_each(drop_first_cell);
+        rows.iter_mut().for_each(|row| row.drop_cell(0));
     }
-    Ok(rows)
-}
-
-fn drop_first_cell(row: &mut Row) {
-    row.cells.remove(0);
-    row.offset += 1;
-}
-
-/// Numbers pass as labels only where they count up in whole steps, as pandas and R write them.
-fn counts_up<'a>(cells: impl Iterator<Item = &'a String>) -> bool {
-    let numbers: Option<Vec<u64>> = cells.map(|cell| cell.parse().ok()).collect();
-    numbers.is_some_and(|numbers| numbers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1])))
-}
-
-fn is_missing(cell: &str) -> bool {
-    ["nan", "na", "n/a", "inf", "-inf", "null"].contains(&cell.to_lowercase().as_str())
-}
-
-/// Drops a header row of numbers, and a column of row names, where that is what makes the matrix square.
-fn strip_labels(mut rows: Vec<Row>) -> Vec<Row> {
-    let Some(width) = rows.last().map(|row| row.cells.len()) else { return rows };
-    let first = &rows[0].cells;
-    let has_corner =
-        !is_number(&first[0]) && !is_missing(&first[0]) && rows.len() == width && counts_up(first.iter().skip(1));
-    let is_bare_header = first.len() + 1 == rows.len() && counts_up(first.iter());
-    if has_corner || is_bare_header {
-        rows.remove(0);
-    }
-    let names = || rows.iter().filter_map(|row| row.cells.first());
-    if names().all(|name| !is_number(name))
-        || (width == rows.len() + 1
-            && (counts_up(names()) || names().any(|name| !is_number(name) && !is_missing(name))))
-    {
-        rows.iter_mut().filter(|row| !row.cells.is_empty()).for_each(drop_first_cell);
-    }
-    rows
+    Ok((above.filter(|row| row.cells.len() >= 2 && row.cells.len() + 1 >= width), rows))
 }

@@ -39,8 +39,13 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
         .replace(['\u{feff}', '\u{200b}'], ""))
 }
 
+/// A spreadsheet's `#DIV/0!` is a bad cell, not a comment.
+pub fn is_comment(line: &str) -> bool {
+    let starts = |marks: &[&str]| marks.iter().any(|mark| line.trim_start().starts_with(mark));
+    starts(&["#", "%", "//", "```"]) && !starts(&["#DIV/0!", "#N/A", "#NUM!", "#VALUE!", "#REF!", "#NAME?"])
+}
+
 /// The lines that hold something other than a comment, numbered from one.
 pub fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let is_comment = |line: &str| line.starts_with(['#', '%']) || line.starts_with("//");
-    (1..).zip(text.lines()).filter(move |(_, line)| !line.trim().is_empty() && !is_comment(line.trim_start()))
+    (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty() && !is_comment(line))
 }
