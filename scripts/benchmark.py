@@ -5,6 +5,7 @@ Needs a Unix system, numpy and python-flint. The ratios take about two minutes; 
 
 import argparse
 import json
+import math
 import os
 import statistics
 import subprocess
@@ -114,8 +115,13 @@ def machine_limits(verify: str) -> None:
         entries = n * 2 ** (n - 1) * sum(8 * (n - first) for first in range(0, n, 8))
         seconds = fastest(f"--n {n} --method subsets", epochs)
         print(f"| subsets, n = {n} | {5 * entries / seconds / 1e9:.0f} | {8 * entries / seconds / 1e9:.0f} |")
-    for n, epochs in [(100, 1000), (1000, 10)]:
-        print(f"| structured, n = {n}: {fastest(f'--n {n}', epochs) * 1e3:.2g} ms an epoch | | |")
+    # Four matrix products over the nodes, for each 23-bit prime. A second application reuses the set-up.
+    n, one, two = 100, ["-e", "M(I) >= 0"], ["-e", "M(D) >= 0"]
+    steps = math.prod((Fraction(99, 100) / (1 + Fraction(i, 100 * (n - 1)))).denominator for i in range(n))
+    operations = (math.factorial(n) * steps**2).bit_length() / 23 * 8 * n * n * n * (n + 3) / 2
+    command = [verify, "check", "--n", str(n), *one]
+    seconds = run([*command, *two]).seconds - run(command).seconds
+    print(f"| structured, exact, n = {n} | {operations / seconds / 1e9:.0f} | |")
 
 
 def main() -> int:

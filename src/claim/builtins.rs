@@ -264,7 +264,7 @@ pub fn suggestion<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Optio
         |candidate: &str| strsim::osa_distance(&lower, &candidate.chars().take(40).collect::<String>().to_lowercase());
     known
         .map(|candidate| (distance(candidate), candidate))
-        .filter(|&(distance, _)| distance <= name.len().div_ceil(2).clamp(1, 3) - 1)
+        .filter(|&(distance, _)| distance < name.len().div_ceil(2).clamp(1, 3))
         .min()
         .map(|(_, name)| name)
 }

@@ -37,10 +37,7 @@ impl Cost {
         }
         if self.seconds > seconds {
             let raise = if self.seconds < 3e6 { ", or raise --time-limit" } else { "" };
-            bail!(
-                "{what} would take about {}, past the time limit of {seconds} s; {way_out}{raise}",
-                duration(self.seconds)
-            );
+            bail!("{what} would take {}, past the time limit of {seconds} s; {way_out}{raise}", duration(self.seconds));
         }
         Ok(())
     }
@@ -74,7 +71,7 @@ fn rough(value: f64) -> String {
     match value {
         _ if value < 10.0 => format!("{value:.1}"),
         _ if value < 1e5 => format!("{value:.0}"),
-        _ => format!("{:.0e}", value.min(1e300)),
+        _ => format!("{:.0e}", value),
     }
 }
 
@@ -85,5 +82,9 @@ fn gibibytes(bytes: f64) -> String {
 pub fn duration(seconds: f64) -> String {
     let units = [(31_557_600.0, "years"), (86_400.0, "days"), (3_600.0, "hours"), (60.0, "minutes")];
     let (size, unit) = units.into_iter().find(|(size, _)| seconds >= 2.0 * size).unwrap_or((1.0, "s"));
-    format!("{} {unit}", rough(seconds / size))
+    if seconds > 1e300 {
+        "longer than can be written".into()
+    } else {
+        format!("about {} {unit}", rough(seconds / size))
+    }
 }

@@ -26,6 +26,9 @@ struct Sample {
     bounds: Vec<Bound>,
 }
 
+/// What a plot divides the decrease by.
+type Unit = fn(&Sample) -> f64;
+
 pub fn chapter(request: &Request) -> Result<Chapter> {
     let problem = &request.problem;
     let comparison = Comparison::new(problem, &request.settings, &Order::ALL, request.proves(problem.n()))?;
@@ -144,13 +147,13 @@ fn sweeps(request: &Request, family: &Problem, chapter: &mut Chapter) -> Result<
             );
             chapter.findings.extend((rates[0].value > 1e-9).then_some(sentence));
         }
-        let exact = |k: usize, scale: fn(&Sample) -> f64| {
+        let exact = |k: usize, scale: Unit| {
             let points = samples
                 .iter()
                 .map(|sample| (sample.x, (1.0 - sample.rates[k].value) / scale(sample), status(&sample.rates[k])));
             Series::new(format!("{}, exact", Order::MAIN[k].title()), k, Line::Solid, points)
         };
-        let theory = |id: &str, line: Line, scale: fn(&Sample) -> f64| {
+        let theory = |id: &str, line: Line, scale: Unit| {
             let of = |sample: &'_ Sample| {
                 sample.bounds.iter().find(|bound| bound.id == id).cloned().expect("the family has every bound")
             };
@@ -163,7 +166,7 @@ fn sweeps(request: &Request, family: &Problem, chapter: &mut Chapter) -> Result<
                 samples.iter().map(|sample| (sample.x, of(sample).decrease() / scale(sample), Status::Formula)),
             )
         };
-        let (one, delta): (fn(&Sample) -> f64, fn(&Sample) -> f64) = (|_| 1.0, |sample| sample.delta);
+        let (one, delta): (Unit, Unit) = (|_| 1.0, |sample| sample.delta);
         let series = vec![
             exact(1, one),
             exact(0, one),

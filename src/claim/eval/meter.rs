@@ -34,8 +34,7 @@ impl Meter {
             return Ok(());
         }
         let way_out = if total < 3e6 { "a smaller n or a larger --time-limit" } else { "a smaller n" };
-        let needs =
-            if seconds > self.limit { format!("take about {}, past", duration(total)) } else { "go past".into() };
+        let needs = if seconds > self.limit { format!("take {}, past", duration(total)) } else { "go past".into() };
         Err(Stop::Unable(format!("{what} would {needs} the time limit of {} s; {way_out} would decide it", self.limit)))
     }
 
