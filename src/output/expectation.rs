@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::table::{Cell, Table};
-use super::{Numbers, Render, SCHEMA};
+use super::{Numbers, Render, SCHEMA, plural};
 use crate::arith::decimal::{Round, significant};
 use crate::arith::rational::to_float;
 use crate::arith::{ExactMatrix, Rational, integer};
@@ -86,7 +86,7 @@ impl Expectation {
 
     fn objective_name(&self) -> String {
         if self.is_of_objective {
-            format!("E f(x^{})", self.epochs * self.problem.n())
+            format!("E f after {}", plural(self.epochs, "epoch", "epochs"))
         } else {
             format!("½ x⁰ᵀĀ^({})x⁰", self.epochs)
         }

@@ -7,6 +7,10 @@ use unicode_width::UnicodeWidthStr;
 use super::latex;
 use crate::error::printable;
 
+/// Characters on a line of a wrapped column in LaTeX, and lines in one `tabular`.
+const WRAPPED_WIDTH: usize = 24;
+const LINES_PER_PAGE: usize = 36;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tone {
     #[default]
@@ -161,25 +165,37 @@ impl Table {
             .collect()
     }
 
-    /// A `tabular` that needs the booktabs package and no other.
+    /// Needs the booktabs package and no other. A table too long for a page comes in several parts.
     pub fn latex(&self) -> String {
-        let alignment: String = self
-            .columns()
-            .into_iter()
-            .map(|column| match column {
-                (_, true) => "r",
-                (46.., _) => "p{0.35\\linewidth}",
-                _ => "l",
-            })
-            .collect();
-        let header = if self.header.is_empty() {
-            String::new()
-        } else {
-            format!("{} \\\\\n\\midrule\n", self.header.iter().map(|title| latex::text(title)).join(" & "))
+        let columns = self.columns();
+        let wraps = |&(width, is_numeric): &(usize, bool)| !is_numeric && width > 2 * WRAPPED_WIDTH;
+        let align = |column: &(usize, bool)| {
+            if wraps(column) {
+                r"p{0.26\linewidth}"
+            } else if column.1 {
+                "r"
+            } else {
+                "l"
+            }
         };
+        let alignment: String = columns.iter().map(align).collect();
+        let titles = self.header.iter().map(|title| latex::text(title)).join(" & ");
+        let header = if self.header.is_empty() { String::new() } else { titles + " \\\\\n\\midrule\n" };
         let cell = |cell: &Cell| if cell.is_number { latex::number(&cell.text) } else { latex::text(&cell.text) };
-        let rows: String = self.rows.iter().map(|row| row.iter().map(cell).join(" & ") + " \\\\\n").collect();
-        format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{header}{rows}\\bottomrule\n\\end{{tabular}}\n")
+        let mut lines = 0;
+        let page_of = |row: &&Vec<Cell>| {
+            let wrapped = row.iter().zip(&columns).filter(|(_, column)| wraps(column));
+            lines += wrapped.map(|(cell, _)| cell.text.width().div_ceil(WRAPPED_WIDTH)).fold(1, usize::max);
+            if self.header.is_empty() { 0 } else { lines / LINES_PER_PAGE }
+        };
+        let part = |rows: String| {
+            format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{header}{rows}\\bottomrule\n\\end{{tabular}}\n")
+        };
+        let pages = self.rows.iter().chunk_by(page_of);
+        pages
+            .into_iter()
+            .map(|(_, rows)| part(rows.map(|row| row.iter().map(cell).join(" & ") + " \\\\\n").collect()))
+            .join("\n")
     }
 
     pub fn html(&self) -> Markup {

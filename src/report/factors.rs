@@ -41,7 +41,7 @@ pub fn chapter(request: &Request) -> Result<Chapter> {
     chapter.prose("The contraction factor $\\rho$ is the spectral radius of this map, and likewise for RCD (independent draws) and CCD (one fixed order). The one-epoch worst case is the least $q$ with $\\bar A^{(1)} \\preceq qA$.");
     chapter.table(
         "factors",
-        "The exact factors. The last three columns have the status of their row, unless marked ≈.",
+        "The exact factors. The last three columns have the status of their row, unless marked $\\approx$.",
         comparison.factor_table(request.settings.digits),
     );
     for factor in &comparison.factors {

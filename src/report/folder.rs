@@ -79,9 +79,10 @@ impl Folder {
         let mut files = Vec::new();
         for block in report.blocks() {
             match block {
-                Block::Table { name, table, .. } => {
-                    files.extend([(format!("{name}.tex"), table.latex()), (format!("{name}.csv"), table.csv())])
-                }
+                Block::Table { name, caption, table } => files.extend([
+                    (format!("{name}.tex"), format!("% {caption}\n{}", table.latex())),
+                    (format!("{name}.csv"), table.csv()),
+                ]),
                 Block::Plot { name, plot, .. } => files.extend([
                     (format!("{name}.svg"), plot.svg().into_string() + "\n"),
                     (format!("{name}.csv"), plot.data().csv()),
