@@ -32,3 +32,12 @@ pub const EPOCHS: usize = 100_000;
 pub const REPEATS: usize = 1_000_000;
 /// Worker threads.
 pub const THREADS: usize = 1_024;
+/// Bits in the common denominator of a matrix, and in all its entries over that denominator: 1 GiB.
+pub const DENOMINATOR_BITS: u64 = 100_000;
+pub const MATRIX_BITS: u64 = 1 << 33;
+/// Dimension of an enumeration, whatever the time limit.
+pub const ENUMERATED_N: usize = 14;
+/// Digits asked of a contraction factor.
+pub const RATE_DIGITS: u32 = 50;
+/// Epochs in a table of quadruplets.
+pub const QUADRUPLET_EPOCHS: usize = 300;

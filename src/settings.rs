@@ -141,8 +141,8 @@ impl Settings {
         if !(1..=limits::EPOCHS).contains(&self.epochs) {
             bail!("--epochs must be from 1 to the limit of {}, but is {}", limits::EPOCHS, self.epochs);
         }
-        if !(1..=50).contains(&self.digits) {
-            bail!("--digits must be from 1 to 50, but is {}", self.digits);
+        if !(1..=limits::RATE_DIGITS).contains(&self.digits) {
+            bail!("--digits must be from 1 to the limit of {}, but is {}", limits::RATE_DIGITS, self.digits);
         }
         if self.time_limit.is_some_and(|seconds| !(seconds > 0.0 && seconds.is_finite())) {
             bail!("--time-limit must be a positive number of seconds");

@@ -234,7 +234,8 @@ impl Function {
 }
 
 /// Names from other languages and from the paper, with ours.
-const SYNONYMS: [(&str, &str); 17] = [
+const SYNONYMS: [(&str, &str); 18] = [
+    ("eig", "lambda_max"),
     ("epsilon", "eps"),
     ("ones", "one"),
     ("eye", "I"),

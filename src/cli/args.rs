@@ -184,7 +184,7 @@ pub struct FirstIteration {
 #[derive(Args)]
 pub struct Check {
     /// A file of claims, or - for standard input
-    #[arg(required_unless_present = "expression", conflicts_with = "expression")]
+    #[arg(conflicts_with = "expression")]
     pub file: Option<PathBuf>,
     /// A claim or a definition; may be repeated
     #[arg(short, long, allow_hyphen_values = true, value_name = "RELATION")]

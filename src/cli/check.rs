@@ -68,6 +68,9 @@ impl Context<'_> {
                 &source_name(path),
                 &decode(&self.read(path, limits::CLAIM_FILE_BYTES)?).map_err(|error| error.at(source_name(path)))?,
             )?,
+            None if args.expression.is_empty() => {
+                bail!("give a file of claims, or one with -e, as in: verify check -e 'M(A) <= rho*A'")
+            }
             None => Script::parse(
                 "-e",
                 &args.expression.iter().map(|line| line.trim_start()).collect::<Vec<_>>().join("\n"),

@@ -40,6 +40,9 @@ impl Context<'_> {
             entries,
             start,
         };
+        if result.objective().is_some_and(|(value, exact)| exact.is_none() && !value.is_finite()) {
+            bail!("the value at --x0 is beyond the range of floating point; leave out --float");
+        }
         Ok(self.answer(&result, args.common.float, 0))
     }
 }

@@ -34,9 +34,10 @@ fn parse_sizes(text: &str) -> Result<Vec<usize>> {
     let size = |part: &str| match part.trim().parse::<usize>() {
         Ok(n @ 2..=limits::FAMILY_N) => Ok(n),
         _ => bail!(
-            "--n must be a whole number of at least 2 and at most the limit of {} (or a range 2..8, or a list 4,6,100), but has `{}`",
-            limits::FAMILY_N,
-            excerpt(part)
+            "--n must be a whole number of at least 2 (or a range 2..8, or a list 4,6,100), but has `{}`; the limit is {}, or {} for `expect --float` and `simulate`",
+            excerpt(part),
+            limits::DENSE_N,
+            limits::FAMILY_N
         ),
     };
     let range = |part: &str| -> Result<_> {

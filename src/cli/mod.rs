@@ -133,7 +133,7 @@ impl Context<'_> {
         if !certificate.left_out.is_empty() {
             let ids = itertools::Itertools::unique(certificate.left_out.iter()).map(String::as_str).collect::<Vec<_>>();
             self.say(&format!(
-                "note: the certificate covers rates and semidefinite verdicts on M(X), and so not {}",
+                "note: the certificate covers rates and semidefinite verdicts on M(X), and so not the verdict on {}",
                 ids.join(", ")
             ));
         }
@@ -143,11 +143,9 @@ impl Context<'_> {
 
 /// Checks, before the work, that a certificate can be written and would not replace an input.
 fn certificate_destination(path: Option<&Path>, inputs: [Option<&Path>; 2]) -> Result<Option<Destination>> {
-    let destination = path.map(Destination::new).transpose().map_err(|error| error.at("--certificate"))?;
-    if let Some(input) =
-        inputs.into_iter().flatten().find(|input| destination.as_ref().is_some_and(|destination| destination.is(input)))
-    {
-        bail!("--certificate would overwrite the input {}", input.display());
-    }
-    Ok(destination)
+    let open = |path| {
+        let destination = Destination::new(path)?;
+        inputs.into_iter().try_for_each(|input| destination.spare(input)).map(|()| destination)
+    };
+    path.map(open).transpose().map_err(|error| error.at("--certificate"))
 }

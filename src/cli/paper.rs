@@ -5,7 +5,8 @@ use super::input::parse_list;
 use super::{Answer, Context, certificate_destination};
 use crate::arith::Rational;
 use crate::claim::judge::Options;
-use crate::error::Result;
+use crate::error::{Result, bail};
+use crate::limits;
 use crate::output::certificate::Certificate;
 use crate::output::files::Destination;
 use crate::paper::Paper;
@@ -43,6 +44,9 @@ impl Context<'_> {
     fn paper_claims(&mut self, groups: &[Group], args: &Claims, extras: Extras) -> Result<Answer> {
         let entries = select(groups.iter().flat_map(|group| group.entries()), &args.only)?;
         let settings = Settings { rho_bar: extras.rho_bar, ..self.claim_settings(args)? };
+        if extras.quadruplets && settings.epochs > limits::QUADRUPLET_EPOCHS {
+            bail!("--quadruplets has a limit of {} --epochs", limits::QUADRUPLET_EPOCHS);
+        }
         let problems = self.problems(&args.common.problem, extras.start.as_deref())?;
         let destination =
             certificate_destination(args.certificate.as_deref(), [args.common.problem.matrix.as_deref(), None])?;

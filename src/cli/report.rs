@@ -21,7 +21,7 @@ impl Context<'_> {
         let request =
             Request { command: replay::report(args, &problem), problem, settings, seed: args.seed, precision };
         request.admit()?;
-        let folder = Folder::open(&args.out)?;
+        let folder = Folder::open(&args.out, args.common.problem.matrix.as_deref())?;
         let report = request.build()?;
         folder.write(&report)?;
         let text = match self.format {
@@ -32,6 +32,6 @@ impl Context<'_> {
                 args.out.join(PAGE).display()
             ),
         };
-        Ok(Answer(text, u8::from(report.has_failure)))
+        Ok(Answer(text, report.exit_code))
     }
 }

@@ -12,6 +12,9 @@ use crate::limits;
 use crate::output::simulation::Simulation;
 use crate::settings::Order;
 
+/// The expected curve is an extra, so by default it gets less time than the runs.
+const EXPECTATION_SECONDS: f64 = 60.0;
+
 impl Context<'_> {
     pub(super) fn simulate(&mut self, args: &Simulate) -> Result<Answer> {
         for (option, value, limit) in
@@ -39,7 +42,7 @@ impl Context<'_> {
                 &engine,
                 args.runs,
                 args.epochs,
-                settings.seconds_per_claim(),
+                settings.time_limit.unwrap_or(EXPECTATION_SECONDS),
             ))
         };
         let orders = orders.iter().map(simulate).collect::<Result<_>>()?;

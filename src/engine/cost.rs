@@ -1,7 +1,7 @@
 //! Estimates of time and memory, made before work starts.
 //!
 //! Times come from operation counts, scaled to two cores of a recent processor. They never read a
-//! clock, so the same command is started or refused alike on every machine.
+//! clock, so the time limit treats the same command alike on every machine.
 
 use std::sync::OnceLock;
 

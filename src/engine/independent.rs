@@ -2,6 +2,7 @@
 //!
 //! With draw probabilities p and Δ = diag(A), it is X + Z + Zᵀ for Z = A·(p/Δ)·(½ diag(X) Δ⁻¹A − X).
 
+use itertools::Itertools;
 use nalgebra::DVector;
 
 use super::cost::{Cost, multiplication};
@@ -39,42 +40,44 @@ impl<'a> ExactStep<'a> {
         }
     }
 
-    pub fn apply(&self, x: &ExactMatrix) -> ExactMatrix {
-        let n = x.rows();
-        let diagonal = x.rearranged(n, n, |i, j| (i == j).then_some((i, j)));
-        let z = self.hessian.times(&(&self.rates * &(&(&diagonal * &self.half_steps) - x)));
+    /// Z = A · inner.
+    fn inner(&self, x: &ExactMatrix) -> ExactMatrix {
+        let diagonal = x.rearranged(x.rows(), x.rows(), |i, j| (i == j).then_some((i, j)));
+        &self.rates * &(&(&diagonal * &self.half_steps) - x)
+    }
+
+    fn finish(&self, x: &ExactMatrix, inner: &ExactMatrix) -> ExactMatrix {
+        let z = self.hessian.times(inner);
         x + &(&z + &z.transpose())
+    }
+
+    pub fn apply(&self, x: &ExactMatrix) -> ExactMatrix {
+        self.finish(x, &self.inner(x))
     }
 
     /// One step with the inner factor rounded to 2^−places, which keeps the numbers short.
     /// Returns the result and a bound on the 2-norm of its error.
     pub fn apply_rounded(&self, x: &ExactMatrix, places: i64) -> (ExactMatrix, Rational) {
-        let n = x.rows();
-        let diagonal = x.rearranged(n, n, |i, j| (i == j).then_some((i, j)));
-        let inner = (&self.rates * &(&(&diagonal * &self.half_steps) - x)).rounded(places);
-        let z = self.hessian.times(&inner);
         let trace: Rational = self.hessian.diagonal.iter().sum();
-        (
-            (x + &(&z + &z.transpose())).rounded(places),
-            (trace * integer(2) + integer(1)) * integer(n) * power_of_two(-places),
-        )
+        let error = (trace * integer(2) + integer(1)) * integer(x.rows()) * power_of_two(-places);
+        (self.finish(x, &self.inner(x).rounded(places)).rounded(places), error)
     }
+}
 
-    /// Bits that one step adds.
-    pub fn growth(&self) -> f64 {
-        (self.rates.bits() + self.half_steps.bits() + self.hessian.matrix().bits()) as f64
-    }
+/// About the bits that one exact step adds: it divides twice by every distinct diagonal entry.
+pub fn exact_step_growth(hessian: &Hessian) -> f64 {
+    let divisors = hessian.diagonal.iter().map(Rational::numer).unique();
+    (2 * divisors.map(|divisor| divisor.bits()).sum::<u64>() + hessian.matrix().bits() + u64::from(hessian.n().ilog2()))
+        as f64
+}
 
-    /// The cost of one step on numbers of this length.
-    pub fn cost(&self, bits: f64) -> Cost {
-        let n = self.hessian.n() as f64;
-        let dense = if self.hessian.rank_one.is_some() {
-            0.0
-        } else {
-            n / 2.0 * multiplication(bits, self.hessian.matrix().bits() as f64)
-        };
-        Cost { seconds: n * n * (8.0 * multiplication(bits, self.growth() / 2.0) + dense), bytes: n * n * bits }
-    }
+/// The cost of one exact step on numbers of this length.
+pub fn exact_step_cost(hessian: &Hessian, bits: f64) -> Cost {
+    let (n, growth) = (hessian.n() as f64, exact_step_growth(hessian));
+    let length = bits + growth / 2.0;
+    let dense =
+        if hessian.rank_one.is_some() { 0.0 } else { n / 2.0 * multiplication(length, hessian.matrix().bits() as f64) };
+    Cost { seconds: n * n * (3.0 * multiplication(length, growth / 2.0) + dense), bytes: n * n * length }
 }
 
 /// The same step in floats, for the balanced matrix.

@@ -78,7 +78,7 @@ impl Engine {
         let (n, t) = (self.n() as f64, epochs as f64);
         let growth = match order {
             Order::Rpcd | Order::Ccd => self.bits_per_epoch(),
-            Order::Rcd | Order::RcdWeighted => n * ExactStep::new(&self.hessian, order).growth(),
+            Order::Rcd | Order::RcdWeighted => n * independent::exact_step_growth(&self.hessian),
         };
         let midway = bits + growth * (t - 1.0).max(0.0) / 2.0;
         let cost = match (order, self.method()) {
@@ -88,7 +88,7 @@ impl Engine {
                 seconds: t * n.powi(3) * multiplication(midway + growth / 2.0, growth / 2.0),
                 bytes: n * n * midway,
             },
-            _ => ExactStep::new(&self.hessian, order).cost(midway + growth / 2.0).repeated(n * t),
+            _ => independent::exact_step_cost(&self.hessian, midway + growth / 2.0).repeated(n * t),
         };
         (cost, bits + growth * t)
     }
@@ -129,7 +129,7 @@ impl Engine {
     /// Sizes at which an engine stops, whatever the time limit.
     fn require_size(&self, order: Order, exact: bool) -> Result<()> {
         let limit = match self.method() {
-            Method::Enumerate => 14,
+            Method::Enumerate => limits::ENUMERATED_N,
             Method::Structured if exact => structured::MAX_EXACT_N,
             Method::Structured => limits::FAMILY_N,
             _ => subsets::MAX_N,
@@ -160,8 +160,8 @@ impl Engine {
                 "use --method auto, which picks the structured engine".into()
             }
             (Order::Rpcd, Method::Enumerate) => "use --method subsets".into(),
-            (Order::Rpcd, Method::Subsets) if !exact || self.n() > 23 => {
-                "a general matrix reaches n ≈ 23, and `verify simulate` samples a larger one".into()
+            (Order::Rpcd, Method::Subsets) if !exact || self.n() > 22 => {
+                "a general matrix reaches about n = 22, and `verify simulate` samples a larger one".into()
             }
             _ if exact => "use a smaller n or fewer epochs (`expect` and `rates` go further with --float)".into(),
             _ => "use a smaller n or fewer epochs".into(),

@@ -30,9 +30,16 @@ pub fn bits_per_epoch(hessian: &Hessian) -> f64 {
     2.0 * hessian.epoch_bits() + (1..=hessian.n()).map(|k| (k as f64).log2()).sum::<f64>()
 }
 
+/// Bits by which an entry of the result, with its sign, can exceed the largest of X.
+fn spread(hessian: &Hessian) -> u64 {
+    // κ ≤ n·max|X| / λ_min(A), and each `magnitude` may be off by one.
+    let largest_diagonal = hessian.diagonal.iter().map(magnitude).max().unwrap_or(0);
+    (i64::from(hessian.n().ilog2()) + 1 + largest_diagonal - magnitude(hessian.floor()) + 3).max(0) as u64
+}
+
 pub fn cost(hessian: &Hessian, plans: Option<&Plans>, x_bits: f64, epochs: usize) -> Cost {
     let n = hessian.n();
-    let bits = x_bits + epochs as f64 * bits_per_epoch(hessian) + 40.0;
+    let bits = x_bits + epochs as f64 * bits_per_epoch(hessian) + spread(hessian) as f64;
     let (apply, prepare) = plans.map_or_else(|| (subsets::cost(n), Cost::default()), |_| structured::modular_cost(n));
     let (primes, entries) = (bits / f64::from(PRIME_BITS), (n * n) as f64);
     let unprepared = (1.0 - plans.map_or(0, |plans| plans.cache().len()) as f64 / primes).max(0.0);
@@ -86,10 +93,7 @@ pub fn expectation(
     let n = hessian.n();
     let step_denominators: BigInt = hessian.steps().diagonal().iter().product();
     let growth = (factorial(n) * step_denominators.pow(2)).pow(epochs as u32);
-    // κ ≤ n·max|X| / λ_min(A). Each `magnitude` may be off by one, and one more bit holds the sign.
-    let largest_diagonal = hessian.diagonal.iter().map(magnitude).max().unwrap_or(0);
-    let spread = i64::from(n.ilog2()) + 1 + largest_diagonal - magnitude(hessian.floor()) + 3;
-    let needed = growth.bits() + x.numerator_bits() + spread.max(0) as u64;
+    let needed = growth.bits() + x.numerator_bits() + spread(hessian);
 
     let lower_triangle = || (0..n).flat_map(|j| (j..n).map(move |i| (i, j)));
     let residues = |prime: Prime, apply: &mut dyn FnMut(&FloatMatrix) -> FloatMatrix| {

@@ -13,6 +13,7 @@ use super::independent::probabilities;
 use crate::arith::Rational;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{fraction, power_of_two, to_float};
+use crate::error::{Result, bail};
 use crate::settings::Order;
 
 /// The paper averages its observed rate over this many final epochs.
@@ -47,11 +48,11 @@ pub struct Simulated {
     pub first_run: Vec<f64>,
     pub observed_rate: Option<f64>,
     pub means: Vec<Mean>,
-    pub expected: crate::error::Result<Vec<f64>>,
+    pub expected: Result<Vec<f64>>,
 }
 
 impl Simulator {
-    pub fn new(engine: &Engine, order: Order, start: &[Rational], seed: u64) -> crate::error::Result<Self> {
+    pub fn new(engine: &Engine, order: Order, start: &[Rational], seed: u64) -> Result<Self> {
         let exponents = engine.hessian.balance().exponents;
         let start = DVector::from_iterator(
             start.len(),
@@ -65,9 +66,10 @@ impl Simulator {
             })
             .collect();
         if !(1e-150..1e150).contains(&start.amax()) {
-            crate::error::bail!(
-                "f(x⁰) must be above zero and within the range of floating point; choose another --x0, or scale A"
-            );
+            bail!("f at the start (--x0) is zero, or beyond the range of floating point");
+        }
+        if engine.hessian.is_singular_to_floats() {
+            bail!("A is too near singular for a simulation in floating point (condition number above about 1e15)");
         }
         Ok(Self { a: engine.balanced_matrix(), start, cumulative, order, seed })
     }

@@ -112,6 +112,17 @@ fn badly_scaled_matrices_stay_within_the_proved_bound() {
 }
 
 #[test]
+fn a_nearly_singular_matrix_gets_a_floor_from_its_determinant() {
+    let a = ExactMatrix::ones(3, 3).plus_identity(&crate::arith::rational::power_of_two(-2000));
+    let problem = Problem::from_exact(a.clone()).unwrap();
+    assert!(sign(&a.plus_identity(&-problem.hessian.floor())).is_semidefinite());
+    assert_eq!(
+        engine(&problem, Method::Subsets).exact(Order::Rpcd, &a, 1).unwrap(),
+        enumerate::expectation(&a, &a, &())
+    );
+}
+
+#[test]
 fn rcd_and_ccd_are_products_of_single_steps() {
     let mut rng = ChaCha8Rng::seed_from_u64(5);
     for problem in [random_problem(4, &mut rng), Family::new(4).eps(integer(9)).build().unwrap()] {

@@ -59,9 +59,7 @@ impl Certificate {
             self.problems.push(json!({"description": problem.describe(), "A": matrix(problem.hessian.matrix()), "certificates": items}));
         }
         let uncovered = outcomes.iter().filter(|outcome| {
-            matches!(outcome.verdict, Verdict::Holds | Verdict::Fails)
-                && outcome.evidence.is_empty()
-                && !outcome.about.statement.contains("rate(")
+            matches!(outcome.verdict, Verdict::Holds | Verdict::Fails) && outcome.evidence.is_empty()
         });
         self.left_out.extend(uncovered.map(|outcome| outcome.id.clone()));
     }

@@ -70,7 +70,7 @@ impl Expectation {
     }
 
     /// ½ x⁰ᵀ Ā^(t) x⁰, exactly where the matrix is exact.
-    fn objective(&self) -> Option<(f64, Option<Rational>)> {
+    pub fn objective(&self) -> Option<(f64, Option<Rational>)> {
         let start = self.start.as_ref()?;
         Some(match &self.entries {
             Entries::Exact(matrix) => {

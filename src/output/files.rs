@@ -1,6 +1,6 @@
 //! Files that appear whole or not at all.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -22,15 +22,24 @@ pub fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
 impl Destination {
     pub fn new(path: &Path) -> Result<Self> {
         let this = Self(path.canonicalize().unwrap_or_else(|_| path.into()));
-        if this.0.exists() && !this.0.is_file() {
-            bail!("cannot write {}: it is not a regular file", path.display());
+        match this.0.metadata() {
+            Ok(found) if !found.is_file() => bail!("cannot write {}: it is not a regular file", path.display()),
+            Ok(found) if found.permissions().readonly() => bail!("cannot write {}: it is read-only", path.display()),
+            Err(cause) if cause.kind() != ErrorKind::NotFound || path.to_string_lossy().ends_with('/') => {
+                return Err(cannot_write(path, cause));
+            }
+            _ => {}
         }
         this.stage("")?;
         Ok(this)
     }
 
-    pub fn is(&self, other: &Path) -> bool {
-        other.canonicalize().is_ok_and(|other| other == self.0)
+    /// Refuses to be a file that the run reads.
+    pub fn spare(&self, input: Option<&Path>) -> Result<()> {
+        match input.filter(|input| input.canonicalize().is_ok_and(|input| input == self.0)) {
+            Some(input) => bail!("this would overwrite the input {}", input.display()),
+            None => Ok(()),
+        }
     }
 
     pub fn stage(&self, content: &str) -> Result<Staged<'_>> {

@@ -133,7 +133,12 @@ impl Series {
         line: Line,
         points: impl IntoIterator<Item = (f64, f64, Status)>,
     ) -> Self {
-        Self { label: label.into(), style, line, points: points.into_iter().collect() }
+        Self {
+            label: label.into(),
+            style,
+            line,
+            points: points.into_iter().filter(|point| point.1.is_finite()).collect(),
+        }
     }
 
     fn draw(&self, points: &[(f64, f64)], markers: impl Iterator<Item = (f64, f64)>) -> Markup {

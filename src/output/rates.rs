@@ -8,7 +8,7 @@ use super::table::{Cell, Table, Tone};
 use super::{Numbers, Render, SCHEMA};
 use crate::arith::Enclosure;
 use crate::arith::decimal::{Round, fixed, float_text, scientific};
-use crate::arith::rational::{from_float, to_float};
+use crate::arith::rational::from_float;
 use crate::paper::theory::{Bound, Comparison, Factor, Hypotheses};
 use crate::rate::Rate;
 
@@ -21,9 +21,10 @@ pub fn decrease_text(decrease: f64) -> String {
     scientific(&from_float(decrease), 5)
 }
 
-/// Epochs in which E f falls tenfold.
-fn epochs_per_digit(rate: &Rate) -> f64 {
-    rate.value.log10().recip().abs()
+/// Marks a figure derived from a factor whose enclosure, next to 0 or 1, does not prove all its digits.
+fn derived(rate: &Rate, text: Option<String>) -> String {
+    let is_loose = rate.uncertainty() > 1e-4 * rate.value.min(1.0 - rate.value);
+    text.map(|text| if is_loose { format!("≈{text}") } else { text }).unwrap_or_default()
 }
 
 fn enclosure_text(enclosure: &Enclosure, places: usize) -> String {
@@ -67,14 +68,11 @@ impl Comparison {
                     |proved| format!("≤ {}", fixed(&proved.upper, 8, Round::Up)),
                 )
             });
-            // Next to 0 or 1, an enclosure can be too wide to prove the digits of what is derived from it.
-            let is_loose = rate
-                .enclosure
-                .as_ref()
-                .is_some_and(|ends| to_float(&ends.width()) > 1e-4 * rate.value.min(1.0 - rate.value));
-            let derived = [decrease_text(1.0 - rate.value), float_text(epochs_per_digit(rate), 4)]
-                .map(|text| if is_loose { format!("≈{text}") } else { text });
-            let numbers = derived.into_iter().chain([one_epoch.unwrap_or_default()]).map(Cell::number);
+            let decrease = rate
+                .decrease()
+                .map_or_else(|| "unresolved".into(), |decrease| derived(rate, Some(decrease_text(decrease))));
+            let epochs = derived(rate, rate.epochs_per_digit().map(|epochs| float_text(epochs, 4)));
+            let numbers = [decrease, epochs, one_epoch.unwrap_or_default()].map(Cell::number);
             [factor.order.title().into(), Cell::number(value), status].into_iter().chain(numbers).collect()
         };
         Table::new(
@@ -95,7 +93,8 @@ impl Comparison {
                 ),
                 None => Cell::toned("undecided", Tone::Doubtful),
             };
-            let ratio = rate.map(|rate| float_text(bound.ratio(rate), 4)).unwrap_or_default();
+            let ratio =
+                rate.map(|rate| derived(rate, bound.ratio(rate).map(|ratio| float_text(ratio, 4)))).unwrap_or_default();
             let value = fixed(&bound.value.middle(), 9, Round::Nearest);
             vec![
                 bound.order.title().into(),
@@ -104,7 +103,9 @@ impl Comparison {
                 Cell::number(decrease_text(bound.decrease())),
                 meets,
                 Cell::number(ratio),
-                hypotheses_text(&bound.hypotheses).into(),
+                (hypotheses_text(&bound.hypotheses)
+                    + if !self.certified && bound.needs_rho_bar() { " (floats)" } else { "" })
+                .into(),
             ]
         };
         Table::new(
@@ -129,7 +130,7 @@ impl Comparison {
                     "id": bound.id, "name": bound.name, "value": bound.value.to_float(),
                     "lower": numbers.rational(&ends.lower), "upper": numbers.rational(&ends.upper),
                     "hypotheses": hypotheses, "reason": reason,
-                    "met": rate.and_then(|rate| bound.is_met_by(rate)), "ratio": rate.map(|rate| bound.ratio(rate)),
+                    "met": rate.and_then(|rate| bound.is_met_by(rate)), "ratio": rate.and_then(|rate| bound.ratio(rate)),
                 })
             };
             let estimate = |value: Option<f64>, enclosure: Option<&Enclosure>| {
@@ -137,8 +138,8 @@ impl Comparison {
                 json!({"value": value, "certified": enclosure.is_some(), "lower": end(|enclosure| &enclosure.lower), "upper": end(|enclosure| &enclosure.upper)})
             };
             let rest = json!({
-                "decrease": rate.map(|rate| 1.0 - rate.value),
-                "epochs_per_digit": rate.map(epochs_per_digit),
+                "decrease": rate.and_then(Rate::decrease),
+                "epochs_per_digit": rate.and_then(Rate::epochs_per_digit),
                 "one_epoch": factor.one_epoch.as_ref().map(|(value, proved)| estimate(Some(*value), proved.as_ref())),
                 "reason": shortfall(factor),
                 "bounds": self.bounds.iter().filter(|bound| bound.order == factor.order).map(bound).collect::<Value>(),

@@ -8,6 +8,9 @@ use super::{Numbers, Render, SCHEMA, plural};
 use crate::engine::simulate::Simulated;
 use crate::problem::Problem;
 
+/// Standard errors past which a mean is taken to have missed the tail.
+const FAR_BELOW: f64 = -5.0;
+
 pub struct Simulation {
     pub problem: Problem,
     pub seed: u64,
@@ -37,16 +40,22 @@ impl Simulation {
         ]
     }
 
+    /// The last mean less the exact E f, in standard errors.
+    fn deviation(&self, simulated: &Simulated) -> Option<f64> {
+        let mean = &simulated.means[self.epochs];
+        let error = mean.relative_error.filter(|&error| error > 1e-12)?;
+        Some((1.0 - (simulated.expected.as_ref().ok()?[self.epochs] - mean.log_mean).exp()) / error)
+    }
+
     fn summary(&self) -> Table {
         let row = |simulated: &Simulated| {
             let observed = simulated
                 .observed_rate
                 .map(|rate| [format!("{rate:.6}"), decrease_text(1.0 - rate)])
                 .unwrap_or_default();
-            let mean = &simulated.means[self.epochs];
-            let deviation = simulated.expected.as_ref().ok().zip(mean.relative_error.filter(|&error| error > 1e-12));
-            let deviation = deviation
-                .map(|(curve, error)| format!("{:+.2}", (1.0 - (curve[self.epochs] - mean.log_mean).exp()) / error));
+            let deviation = self
+                .deviation(simulated)
+                .map(|z| if z < FAR_BELOW { format!("below {FAR_BELOW}") } else { format!("{z:+.2}") });
             let cells = [simulated.order.title().into()]
                 .into_iter()
                 .chain(observed.map(Cell::number))
@@ -63,16 +72,20 @@ impl Simulation {
 
 impl Render for Simulation {
     fn text(&self, colour: bool) -> String {
-        let notes: String = self
+        let mut notes: String = self
             .orders
             .iter()
             .filter_map(|simulated| {
                 Some(format!("No exact E f for {}: {}\n", simulated.order.title(), simulated.expected.as_ref().err()?))
             })
             .collect();
+        if self.orders.iter().any(|simulated| self.deviation(simulated).is_some_and(|z| z < FAR_BELOW)) {
+            notes +=
+                "By now E f comes from rare slow runs that this sample has missed; compare them at fewer --epochs.\n";
+        }
         format!(
             "{}\nAlgorithm 1, sampled: {} of {}, seed {}\n\n{}{notes}\n\
-             The observed rate is the first run's, as a geometric mean over its last ten epochs.\n\
+             The observed rate is the first run's, as a geometric mean over its last epochs (up to ten).\n\
              f is after the last epoch. E f is the mean over all orders, computed in floating point.\n",
             self.problem.describe(),
             plural(self.runs, "run", "runs"),

@@ -18,21 +18,24 @@ use crate::error::Result;
 use crate::settings::Order;
 
 /// Up to these, the tighter proof from n applications is used; beyond, where `--time-limit` allows it.
-const TIGHT_SECONDS: f64 = 4.0;
+const TIGHT_SECONDS: f64 = 8.0;
 const TIGHT_N: usize = 48;
 
 impl Paper {
     pub(super) fn check_every_v(&self, entry: Entry, checked: &Checked, options: &Options) -> Result<Outcome> {
         let (session, n) = (&self.session, self.session.problem.n());
         let tight = || judge(entry.script, entry.claim, checked, session, options);
-        let seconds =
-            if session.approximate { 0.0 } else { n as f64 * session.engine.exact_cost(Order::Rpcd, 1.0, 1).0.seconds };
-        let is_granted = session.settings.time_limit.is_some_and(|limit| seconds + 0.5 * n as f64 <= limit / 2.0)
-            && !session.approximate;
-        let is_cheap = (n <= TIGHT_N && seconds <= TIGHT_SECONDS)
-            || is_granted
-            || (session.approximate && options.ends == Ends::Both);
-        let split = if is_cheap || !self.is_in_regime() { None } else { self.best_split(checked) };
+        // An application, and the semidefinite work on its result, for each entry of v.
+        let each = session.engine.exact_cost(Order::Rpcd, 1.0, 1).0.seconds + 2e-7 * (n as f64).powi(3);
+        let seconds = n as f64 * each;
+        let is_affordable = seconds <= session.settings.seconds_per_claim() / 2.0;
+        let prefers_tight = match session.approximate {
+            true => n <= TIGHT_N || options.ends == Ends::Both,
+            false => {
+                (n <= TIGHT_N && seconds <= TIGHT_SECONDS) || (is_affordable && session.settings.time_limit.is_some())
+            }
+        };
+        let split = if prefers_tight || !self.is_in_regime() { None } else { self.best_split(checked) };
         let Some(split) = split else { return tight() };
 
         let mut overrides = self.overrides();
@@ -40,7 +43,7 @@ impl Paper {
         overrides.alias = Some(("Mv", "Mv_above"));
         let above = self.judge_with(entry, &overrides, &Options { ends: Ends::Upper, ..Options::default() })?;
         let is_proved = above.verdict == Verdict::Holds;
-        if !is_proved && seconds < 0.6 * session.settings.seconds_per_claim() && options.ends == Ends::Both {
+        if !is_proved && is_affordable && options.ends == Ends::Both {
             return tight();
         }
         let at_worst = if options.ends == Ends::Upper { None } else { self.at_worst_v(entry, checked)? };

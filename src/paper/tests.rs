@@ -133,6 +133,26 @@ fn false_variants_of_the_inequalities_are_refuted() {
     }
 }
 
+/// The proofs for large n put a greater matrix in place of `Mv` or `Abar(t)`, which is sound only
+/// while that term enters the smaller side with a positive factor.
+#[test]
+fn replaced_terms_stand_on_the_smaller_side() {
+    let is_routed = |entry: &Entry| {
+        (entry.mentions("Mv") && entry.mentions("rho")) || (entry.mentions("Abar") && !entry.claim.loops.is_empty())
+    };
+    let statements: Vec<_> =
+        catalogue::entries().filter(is_routed).map(|entry| entry.script.text(entry.claim.span)).collect();
+    assert_eq!(statements.len(), 5);
+    for statement in statements {
+        let (left, right) = statement.split_once(" <= ").unwrap();
+        assert!(
+            ["Mv/(1-delta)^2", "Mv/(1-delta)^2 - cross_terms", "Abar(t)", "Abar(t)/2"].contains(&left),
+            "{statement}"
+        );
+        assert!(!["Mv", "Abar", "<=", ">="].iter().any(|word| right.contains(word)), "{statement}");
+    }
+}
+
 #[test]
 fn a_wrong_second_epoch_is_caught_by_the_direct_average() {
     let paper = Paper::new(&Family::new(3).build().unwrap(), &Settings::default()).unwrap();

@@ -61,13 +61,19 @@ impl Bound {
         }
     }
 
+    /// Whether the state of its hypotheses rests on a measured ρ̄.
+    pub fn needs_rho_bar(&self) -> bool {
+        self.id == "theorem-3.9"
+            && !matches!(&self.hypotheses, Hypotheses::Unmet(reason) if reason.starts_with("(1.14)"))
+    }
+
     pub fn decrease(&self) -> f64 {
         to_float(&(integer(1) - self.value.middle()))
     }
 
     /// The exact decrease over the bound's.
-    pub fn ratio(&self, rate: &Rate) -> f64 {
-        (1.0 - rate.value) / self.decrease()
+    pub fn ratio(&self, rate: &Rate) -> Option<f64> {
+        Some(rate.decrease()? / self.decrease()).filter(|ratio| ratio.is_finite())
     }
 }
 

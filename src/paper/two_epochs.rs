@@ -5,9 +5,11 @@ use itertools::{Itertools, iproduct};
 
 use crate::arith::rational::factorial;
 use crate::arith::{ExactMatrix, fraction};
+use crate::claim::eval::Stop;
 use crate::claim::outcome::{Datum, Outcome, Verdict, Witness};
 use crate::claim::session::Session;
 use crate::engine::Engine;
+use crate::engine::cost::{multiplication, orders};
 use crate::error::Result;
 use crate::problem::{Family, Problem};
 use crate::settings::Order;
@@ -31,6 +33,11 @@ pub fn check(mut outcome: Outcome, session: &Session) -> Result<Outcome> {
             Problem::from_exact(session.problem.hessian.matrix().rearranged(LARGEST_N, LARGEST_N, |i, j| Some((i, j))))?
         }
     };
+    let (n, bits) = (problem.n() as f64, 2.0 * problem.hessian.epoch_bits());
+    let seconds = orders(problem.n()).powi(2) * 3.0 * n.powi(3) * multiplication(bits, bits);
+    if let Err(Stop::Unable(reason)) = session.meter().foresee(seconds, "the mean over all pairs of epochs") {
+        return Ok(outcome.because(Verdict::Undecided, reason));
+    }
     let settings = crate::Settings { method: crate::Method::Auto, ..session.settings.clone() };
     let recursion = Engine::new(&problem, &settings)?.exact(Order::Rpcd, problem.hessian.matrix(), 2)?;
     Ok(compare(Outcome { n: problem.n(), ..outcome }, &problem, &recursion))

@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::{Hessian, Kind, Problem, RankOne, ones};
+use super::{Hessian, Kind, Problem, RankOne, ones, require_short_entries};
 use crate::arith::decimal::brief;
 use crate::arith::{Rational, fraction, integer};
 use crate::error::{Result, bail};
@@ -126,7 +126,9 @@ impl Family {
 
 fn assemble(delta: &Rational, lambda: Vec<Rational>, u: Vec<Rational>, kind: Kind) -> Result<Problem> {
     let c = integer(1) - delta;
-    let along_u = delta + &c * u.iter().map(|u| u * u).sum::<Rational>();
+    let squares: Vec<Rational> = u.iter().map(|u| &c * u * u).collect();
+    require_short_entries(lambda.iter().chain(&squares), u.len() * u.len())?;
+    let along_u = delta + squares.iter().sum::<Rational>();
     if !along_u.is_positive() {
         bail!(
             "--u and --delta give a B_u that is not positive definite: its eigenvalue δ + (1 − δ)‖u‖² is {}",

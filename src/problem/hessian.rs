@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use crate::arith::floats::Balance;
+use crate::arith::floats::{Balance, whitening};
 use crate::arith::rational::{gcd, magnitude, power_of_two};
 use crate::arith::semidefinite::sign;
 use crate::arith::{ExactMatrix, Rational};
@@ -63,12 +63,13 @@ impl Hessian {
     /// A positive λ with A ⪰ λI.
     pub fn floor(&self) -> &Rational {
         cached(&self.floor, || {
-            let start = self.diagonal.iter().map(magnitude).min().unwrap_or(0);
-            let candidates = (2..).map(|k| power_of_two(start - (1 << k)));
-            candidates
-                .into_iter()
-                .find(|floor| sign(&self.matrix().plus_identity(&-floor)).is_definite())
-                .expect("A is positive definite")
+            let (a, start) = (self.matrix(), self.diagonal.iter().map(magnitude).min().unwrap_or(0));
+            let mut candidates = (2..10).map(|k| power_of_two(start - (1 << k)));
+            candidates.find(|floor| sign(&a.plus_identity(&-floor)).is_definite()).unwrap_or_else(|| {
+                // The numerators have a whole determinant, and no eigenvalue above their trace.
+                let trace_bits = a.numerators().diagonal().iter().sum::<BigInt>().bits();
+                power_of_two(-((trace_bits * (self.n() as u64 - 1) + a.denominator().bits()) as i64))
+            })
         })
     }
 
@@ -94,6 +95,13 @@ impl Hessian {
     pub fn step_matrix(&self, i: usize) -> ExactMatrix {
         let g = ExactMatrix::new(self.steps().columns(i, 1).transpose(), self.steps()[(i, i)].clone());
         &ExactMatrix::identity(self.n()) - &(&ExactMatrix::unit(self.n(), i) * &g)
+    }
+
+    /// Whether rounding A to floats loses its least eigenvalue.
+    pub fn is_singular_to_floats(&self) -> bool {
+        let largest = self.diagonal.iter().map(magnitude).max().unwrap_or(0);
+        let is_plainly_regular = self.rank_one.is_some() && largest - magnitude(self.floor()) < 45;
+        !is_plainly_regular && whitening(&self.balance().floats(self.matrix())).is_none_or(|white| white.amax() > 3e7)
     }
 
     /// The scaling under which all floating-point work is done.

@@ -15,6 +15,7 @@ pub(crate) use family::{Parameters, linspace, random_d};
 pub(crate) use hessian::{Hessian, RankOne};
 
 use crate::arith::decimal::brief;
+use crate::arith::rational::{lcm, magnitude};
 use crate::arith::semidefinite::{Sign, sign, simplest};
 use crate::arith::{ExactMatrix, Rational, integer};
 use crate::error::{Result, bail};
@@ -148,6 +149,21 @@ impl Problem {
             Kind::General => format!("the given matrix, n = {n}"),
         }
     }
+}
+
+/// Refuses numbers whose common denominator would make a matrix of this many entries too large to hold.
+fn require_short_entries<'a>(numbers: impl IntoIterator<Item = &'a Rational>, entries: usize) -> Result<()> {
+    let limit = limits::DENOMINATOR_BITS.min(limits::MATRIX_BITS / entries as u64);
+    let mut denominator = 1.into();
+    for number in numbers {
+        denominator = lcm(&denominator, number.denom());
+        if denominator.bits() + magnitude(number).max(0) as u64 > limit {
+            bail!(
+                "over their common denominator, the entries of the matrix are past the limit of {limit} bits at this n; use shorter decimals"
+            );
+        }
+    }
+    Ok(())
 }
 
 pub(crate) fn require_symmetric(matrix: &ExactMatrix) -> Result<()> {

@@ -18,7 +18,7 @@ use crate::arith::rational::{from_float, to_float};
 use crate::arith::semidefinite::{Sign, sign};
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
 use crate::engine::Engine;
-use crate::engine::independent::{ExactStep, probabilities};
+use crate::engine::independent::{ExactStep, exact_step_cost, probabilities};
 use crate::error::{Error, Result};
 use crate::problem::Problem;
 use crate::settings::{Order, Settings};
@@ -64,6 +64,23 @@ pub(crate) struct Proof {
 pub fn rate(problem: &Problem, order: Order, settings: &Settings) -> Result<Rate> {
     problem.require_dense_size()?;
     certify(&Engine::new(problem, settings)?, order, settings.digits, settings.seconds_per_job())
+}
+
+impl Rate {
+    /// How far the estimate may be from the factor.
+    pub(crate) fn uncertainty(&self) -> f64 {
+        self.enclosure.as_ref().map_or(1e-14, |enclosure| to_float(&enclosure.width()))
+    }
+
+    /// 1 − ρ, where at least its first digit is known.
+    pub(crate) fn decrease(&self) -> Option<f64> {
+        Some(1.0 - self.value).filter(|&decrease| decrease > 10.0 * self.uncertainty())
+    }
+
+    /// Epochs in which E f falls tenfold, where ρ can be told from 0 and from 1.
+    pub(crate) fn epochs_per_digit(&self) -> Option<f64> {
+        self.decrease().filter(|_| self.value > 10.0 * self.uncertainty()).map(|_| -self.value.log10().recip())
+    }
 }
 
 enum Proposer {
@@ -138,10 +155,16 @@ pub(crate) fn estimate(engine: &Engine, order: Order, seconds: f64) -> Result<Ra
 
 pub(crate) fn certify(engine: &Engine, order: Order, digits: u32, seconds: f64) -> Result<Rate> {
     let steps = steps_per_epoch(order, engine.n());
-    let step = (steps > 1).then(|| ExactStep::new(&engine.hessian, order));
-    if step.is_none() {
+    if steps == 1 {
         engine.admit_exact(order, 64.0, 1, seconds / 2.0)?;
+    } else {
+        exact_step_cost(&engine.hessian, 64.0).admit(
+            "an exact step of RCD",
+            seconds / 2.0,
+            "`rates --float` estimates the factor",
+        )?;
     }
+    let step = (steps > 1).then(|| ExactStep::new(&engine.hessian, order));
     let gap = (0.4 * 0.1f64.powi(digits as i32) / f64::from(steps)).max(LEAST_GAP);
     let proposer = Proposer::new(engine, order, Some(gap), seconds)?;
     let (estimate, balance) = (proposer.estimate(), engine.hessian.balance());

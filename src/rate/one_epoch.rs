@@ -7,7 +7,7 @@ use crate::arith::decimal::{Round, to_places};
 use crate::arith::floats::{eigen, sandwich, whitening};
 use crate::arith::{Enclosure, Rational, integer, pencil};
 use crate::engine::Engine;
-use crate::engine::independent::ExactStep;
+use crate::engine::independent::{ExactStep, exact_step_cost};
 use crate::engine::rounded::{Sandwich, independent_epoch};
 use crate::error::Result;
 use crate::settings::Order;
@@ -23,9 +23,12 @@ pub fn estimate(engine: &Engine, order: Order, seconds: f64) -> Result<f64> {
 pub fn certify(engine: &Engine, order: Order, seconds: f64) -> Result<Enclosure> {
     let (hessian, a) = (&engine.hessian, engine.hessian.matrix());
     let image = if matches!(order, Order::Rcd | Order::RcdWeighted) {
-        let step = ExactStep::new(hessian, order);
-        step.cost(200.0).repeated(engine.n() as f64).admit("an exact epoch of RCD", seconds, "use --float")?;
-        independent_epoch(hessian, &step, 64)
+        exact_step_cost(hessian, 200.0).repeated(engine.n() as f64).admit(
+            "an exact epoch of RCD",
+            seconds,
+            "use --float",
+        )?;
+        independent_epoch(hessian, &ExactStep::new(hessian, order), 64)
     } else {
         engine.admit_exact(order, a.bits() as f64, 1, seconds)?;
         Sandwich::exact(engine.exact(order, a, 1)?)

@@ -27,7 +27,7 @@ const CLAIMS: [(&str, &str); 7] = [
     ("lemma-3.5/ones", "(3.22) bound"),
 ];
 
-pub fn chapter(request: &Request) -> Result<Chapter> {
+pub fn fill(request: &Request, chapter: &mut Chapter) -> Result<()> {
     let largest = SIZES[SIZES.len() - 1];
     // The problem's own δ and ε serve only if (1.14) lasts to the largest n.
     let own = request
@@ -55,7 +55,6 @@ pub fn chapter(request: &Request) -> Result<Chapter> {
     };
     let constants = request.stage("the hidden constants", &SIZES, measure)?;
 
-    let mut chapter = Chapter::new("Are the hidden constants independent of n?");
     let setting = format!("δ = {}, ε = {}", brief(&parameters.delta), brief(&parameters.eps));
     chapter.prose(format!(
         "The paper writes $\\rho_1$ for a number of modest size that does not depend on $n$. These are the least values that make each statement true, at {setting} \
@@ -108,5 +107,5 @@ pub fn chapter(request: &Request) -> Result<Chapter> {
         float_text(overall, 3), SIZES[0], SIZES[last - 2], ((growth - 1.0).max(0.0) * 100.0).ceil(),
         if growth < 1.1 { "look bounded independently of n, as the paper says" } else { "have not settled by then" }
     ));
-    Ok(chapter)
+    Ok(())
 }

@@ -63,7 +63,7 @@ fn first_iterations(request: &Request, problem: &Problem, title: &str) -> Result
     })
 }
 
-pub fn paper_figures(request: &Request) -> Result<Chapter> {
+pub fn paper_figures(request: &Request, chapter: &mut Chapter) -> Result<()> {
     let (delta, eps) = (fraction(1, 100), fraction(1, 20));
     let family = Family::new(N).delta(delta.clone());
     let u = linspace(N)
@@ -93,7 +93,6 @@ pub fn paper_figures(request: &Request) -> Result<Chapter> {
     let plots = request.stage("the paper's figures", &figures, |(_, title, problem, _)| {
         convergence(request, problem, title, EPOCHS)
     })?;
-    let mut chapter = Chapter::new("The paper's figures, and the first iteration");
     chapter.prose(format!("The paper plots single runs. Here the expectation over all $100!$ orders lies over such a run. The start has standard normal entries, from seed {}.", request.seed));
     figures.iter().zip(plots).for_each(|((name, _, _, caption), plot)| chapter.plot(name, *caption, plot));
 
@@ -124,17 +123,16 @@ pub fn paper_figures(request: &Request) -> Result<Chapter> {
         "The first iteration of Figure 2a against Theorem 3.10. All values are proved.",
         table,
     );
-    Ok(chapter)
+    Ok(())
 }
 
-pub fn own_matrix(request: &Request) -> Result<Chapter> {
+pub fn own_matrix(request: &Request, chapter: &mut Chapter) -> Result<()> {
     request.settings.progress.stage("expected curves");
     let engine = Engine::new(&request.problem, &request.side_settings())?;
     let affordable = |order| {
         engine.admit_float(order, 10, CURVE_SECONDS).ok().map(|cost| (10.0 * CURVE_SECONDS / cost.seconds) as usize)
     };
     let epochs = Order::MAIN.into_iter().filter_map(affordable).chain([100]).min().unwrap_or(100);
-    let mut chapter = Chapter::new("Expected and sampled convergence");
     chapter.prose(format!(
         "The start has standard normal entries, from seed {}. An expectation that is out of reach is left out.",
         request.seed
@@ -149,5 +147,5 @@ pub fn own_matrix(request: &Request) -> Result<Chapter> {
         "The same runs, step by step.",
         first_iterations(request, &request.problem, "The first iterations")?,
     );
-    Ok(chapter)
+    Ok(())
 }

@@ -29,10 +29,9 @@ struct Sample {
 /// What a plot divides the decrease by.
 type Unit = fn(&Sample) -> f64;
 
-pub fn chapter(request: &Request) -> Result<Chapter> {
+pub fn fill(request: &Request, chapter: &mut Chapter) -> Result<()> {
     let problem = &request.problem;
     let comparison = Comparison::new(problem, &request.settings, &Order::ALL, request.proves(problem.n()))?;
-    let mut chapter = Chapter::new("Theoretical against exact contraction factors");
     chapter.findings = findings(&comparison);
     chapter.prose("With exact line search on $f(x) = \\tfrac12 x^\\top A x$, an epoch in the order $P$ multiplies $x$ by $P C_P P^\\top$. The expected objective after $t$ epochs of RPCD is $\\tfrac12 x_0^\\top \\bar A^{(t)} x_0$, where");
     chapter.blocks.push(Block::Formula(
@@ -62,10 +61,21 @@ pub fn chapter(request: &Request) -> Result<Chapter> {
     }
     chapter.data =
         vec![("rates", comparison.json_rows(Numbers::Exact).collect()), ("problem", Numbers::Exact.problem(problem))];
-    if let Some(family) = problem.in_paper_form() {
-        sweeps(request, &family, &mut chapter)?;
+    chapter.is_short = comparison.falls_short();
+    if let Some(Err(reason)) = problem.in_paper_form().map(|family| sweeps(request, &family, chapter)) {
+        chapter.leave_out("A plot", &reason);
     }
-    Ok(chapter)
+    Ok(())
+}
+
+/// Whether three digits of what is derived from the factor are known.
+fn is_sharp(rate: &Rate) -> bool {
+    rate.uncertainty() < 1e-4 * (1.0 - rate.value)
+}
+
+fn times_as_many(slow: &Rate, fast: &Rate) -> Option<String> {
+    Some(float_text(slow.epochs_per_digit()? / fast.epochs_per_digit()?, 3))
+        .filter(|_| is_sharp(slow) && is_sharp(fast))
 }
 
 fn findings(comparison: &Comparison) -> Vec<String> {
@@ -78,20 +88,17 @@ fn findings(comparison: &Comparison) -> Vec<String> {
     let mark = known.iter().map(|rate| status(rate)).max().unwrap_or(Status::Float).name();
     let mut findings = Vec::new();
     if let [fastest, .., slowest] = known.as_slice() {
-        let speed = fastest.value.ln() / slowest.value.ln();
-        let lead = (speed.is_finite() && fastest.value > 1e-9).then(|| {
-            format!(
-                " {} needs {} times as many epochs as {}.",
-                slowest.order.title(),
-                float_text(speed, 3),
-                fastest.order.title()
-            )
+        let lead = times_as_many(slowest, fastest).map(|times| {
+            format!(" {} needs {times} times as many epochs as {}.", slowest.order.title(), fastest.order.title())
         });
         findings.push(format!(
             "In the long run an epoch multiplies the expected objective by {listed} ({mark}).{}",
             lead.unwrap_or_default()
         ));
     }
+    let missing =
+        comparison.factors.iter().filter_map(|factor| Some((factor.order.title(), factor.rate.as_ref().err()?)));
+    findings.extend(missing.take(1).map(|(order, reason)| format!("The factor of {order} is undecided: {reason}.")));
     let applicable = comparison
         .bounds
         .iter()
@@ -99,7 +106,7 @@ fn findings(comparison: &Comparison) -> Vec<String> {
     let ratios = applicable.filter_map(|bound| {
         Some(format!(
             "{} times what {} guarantees for {}",
-            float_text(bound.ratio(comparison.rate(bound.order)?), 3),
+            float_text(bound.ratio(comparison.rate(bound.order).filter(|rate| is_sharp(rate))?)?, 3),
             bound.name.split(':').next()?,
             bound.order.title()
         ))
@@ -139,18 +146,20 @@ fn sweeps(request: &Request, family: &Problem, chapter: &mut Chapter) -> Result<
     for ([whole, near], variable, fixed, families) in sweeps {
         let samples = request.stage(&format!("factors against {variable}"), families, sample)?;
         if let Some(Sample { x: n, rates, .. }) = samples.last().filter(|_| variable == "n") {
-            let epochs_over_rpcd = |k: usize| rates[0].value.ln() / rates[k].value.ln();
-            let [rcd, ccd] = [1, 2].map(|k| float_text(epochs_over_rpcd(k), 3));
-            let sentence = format!(
-                "At n = {n} with the same δ and ε, RCD needs {rcd} times as many epochs as RPCD, and CCD {ccd} times ({}).",
-                status(&rates[0]).name()
-            );
-            chapter.findings.extend((rates[0].value > 1e-9).then_some(sentence));
+            let sentence = |(rcd, ccd)| {
+                format!(
+                    "At n = {n} with the same δ and ε, RCD needs {rcd} times as many epochs as RPCD, and CCD {ccd} times ({}).",
+                    status(&rates[0]).name()
+                )
+            };
+            chapter
+                .findings
+                .extend(times_as_many(&rates[1], &rates[0]).zip(times_as_many(&rates[2], &rates[0])).map(sentence));
         }
         let exact = |k: usize, scale: Unit| {
-            let points = samples
-                .iter()
-                .map(|sample| (sample.x, (1.0 - sample.rates[k].value) / scale(sample), status(&sample.rates[k])));
+            let points = samples.iter().map(|sample| {
+                (sample.x, sample.rates[k].decrease().unwrap_or(f64::NAN) / scale(sample), status(&sample.rates[k]))
+            });
             Series::new(format!("{}, exact", Order::MAIN[k].title()), k, Line::Solid, points)
         };
         let theory = |id: &str, line: Line, scale: Unit| {

@@ -44,7 +44,8 @@ pub struct Folder {
 }
 
 impl Folder {
-    pub fn open(path: &Path) -> Result<Self> {
+    /// `input` is the file that the matrix came from.
+    pub fn open(path: &Path, input: Option<&Path>) -> Result<Self> {
         if path.as_os_str().is_empty() {
             bail!("--out needs the name of a folder");
         }
@@ -62,15 +63,18 @@ impl Folder {
                 .and_then(|index| index["files"].as_array())
                 .is_some_and(|files| files.iter().any(|file| file == name))
         };
-        let (earlier, others): (Vec<_>, Vec<_>) =
-            possible_names().filter(|name| path.join(name).symlink_metadata().is_ok()).partition(listed);
+        let (earlier, others): (Vec<_>, Vec<_>) = possible_names()
+            .filter(|name| path.join(name).symlink_metadata().is_ok())
+            .partition(|name| listed(name) && !path.join(name).is_symlink());
         if let Some(name) = others.first() {
             bail!(
                 "{} is not part of an earlier report, and would be overwritten; move it, or choose another --out",
                 path.join(name).display()
             );
         }
-        Destination::new(&path.join(PAGE))?;
+        for name in earlier.iter().map(String::as_str).chain([PAGE]) {
+            Destination::new(&path.join(name))?.spare(input)?;
+        }
         Ok(Self { path: path.into(), earlier })
     }
 
@@ -105,8 +109,9 @@ impl Folder {
             .zip(&files)
             .map(|(destination, (_, content))| destination.stage(content))
             .collect::<Result<_>>()?;
-        staged.into_iter().try_for_each(|file| file.commit())?;
+        // In this order, every file in the folder is listed by the index that is there at the time.
         let mut stale = self.earlier.iter().filter(|name| !names.contains(name)).map(|name| self.path.join(name));
-        stale.try_for_each(|path| std::fs::remove_file(&path).map_err(|cause| cannot_write(&path, cause)))
+        stale.try_for_each(|path| std::fs::remove_file(&path).map_err(|cause| cannot_write(&path, cause)))?;
+        staged.into_iter().try_for_each(|file| file.commit())
     }
 }

@@ -15,8 +15,7 @@ use crate::paper::catalogue::Group;
 use crate::paper::run::Run;
 use crate::settings::Order;
 
-pub fn chapter(request: &Request, paper: &Paper, run: &Run) -> Result<Chapter> {
-    let mut chapter = Chapter::new("The exact expectation against the paper's bounds");
+pub fn fill(request: &Request, paper: &Paper, run: &Run, chapter: &mut Chapter) -> Result<()> {
     let (problem, engine) = (&paper.session.problem, &paper.session.engine);
     let (Some(parameters), Some(conditions)) = (problem.parameters(), paper.conditions()?) else {
         let reason = if paper.is_in_regime() { Some("ρ̄ is out of reach".into()) } else { regime_line(problem) };
@@ -24,7 +23,7 @@ pub fn chapter(request: &Request, paper: &Paper, run: &Run) -> Result<Chapter> {
             "The four-term bound is not available for this problem. {}.",
             reason.unwrap_or_else(|| "It is not of the form (1.13)".into())
         ));
-        return Ok(chapter);
+        return Ok(());
     };
     request.settings.progress.stage("the four-term bound");
     let (delta, eps, start) =
@@ -102,5 +101,5 @@ pub fn chapter(request: &Request, paper: &Paper, run: &Run) -> Result<Chapter> {
             series,
         },
     );
-    Ok(chapter)
+    Ok(())
 }

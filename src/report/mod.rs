@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 
 use crate::arith::decimal::float_text;
 use crate::engine::Engine;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::output::SCHEMA;
 use crate::output::plot::{Plot, Status};
 use crate::output::table::Table;
@@ -68,19 +68,25 @@ pub struct Chapter {
     pub blocks: Vec<Block>,
     /// Results in the schema of the other commands, by key.
     pub data: Vec<(&'static str, Value)>,
+    /// Whether something in it is undecided or left out.
+    is_short: bool,
 }
 
 pub struct Report {
     pub subject: String,
     pub command: String,
     pub chapters: Vec<Chapter>,
-    /// Whether a claim that is not an erratum fails.
-    pub has_failure: bool,
+    pub exit_code: u8,
 }
 
 impl Chapter {
     fn new(title: &'static str) -> Self {
-        Self { title, findings: Vec::new(), blocks: Vec::new(), data: Vec::new() }
+        Self { title, findings: Vec::new(), blocks: Vec::new(), data: Vec::new(), is_short: false }
+    }
+
+    fn leave_out(&mut self, what: &str, reason: &Error) {
+        self.prose(format!("{what} is left out: {reason}."));
+        self.is_short = true;
     }
 
     fn prose(&mut self, text: impl Into<String>) {
@@ -105,24 +111,34 @@ impl Request {
         let mut paper = Paper::new(&self.problem, &self.settings)?;
         paper.session.cross_check = true;
         let run = claims::run(&paper)?;
-        let mut chapters = vec![factors::chapter(self)?];
+        // A chapter that is out of reach says so, and does not cost the others.
+        let attempt = |title, fill: &dyn Fn(&mut Chapter) -> Result<()>| {
+            let mut chapter = Chapter::new(title);
+            if let Err(reason) = fill(&mut chapter) {
+                chapter.leave_out("This part", &reason);
+            }
+            chapter
+        };
+        let mut chapters =
+            vec![attempt("Theoretical against exact contraction factors", &|chapter| factors::fill(self, chapter))];
         if self.problem.delta().is_some() {
             chapters.extend([
-                paper_tables::chapter(self)?,
-                curves::paper_figures(self)?,
-                four_term::chapter(self, &paper, &run)?,
-                constants::chapter(self)?,
+                attempt("The paper's Tables 1 and 2", &|chapter| paper_tables::fill(self, chapter)),
+                attempt("The paper's figures, and the first iteration", &|chapter| {
+                    curves::paper_figures(self, chapter)
+                }),
+                attempt("The exact expectation against the paper's bounds", &|chapter| {
+                    four_term::fill(self, &paper, &run, chapter)
+                }),
+                attempt("Are the hidden constants independent of n?", &|chapter| constants::fill(self, chapter)),
             ]);
         } else {
-            chapters.push(curves::own_matrix(self)?);
+            chapters.push(attempt("Expected and sampled convergence", &|chapter| curves::own_matrix(self, chapter)));
         }
         chapters.push(claims::chapter(&run));
-        Ok(Report {
-            subject: self.problem.describe(),
-            command: self.command.clone(),
-            chapters,
-            has_failure: run.exit_code() == 1,
-        })
+        let exit_code =
+            if run.exit_code() == 0 && chapters.iter().any(|chapter| chapter.is_short) { 3 } else { run.exit_code() };
+        Ok(Report { subject: self.problem.describe(), command: self.command.clone(), chapters, exit_code })
     }
 
     fn proves(&self, n: usize) -> bool {

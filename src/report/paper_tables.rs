@@ -121,11 +121,10 @@ fn table(printed: &PrintedTable, columns: &[Column], conditions: Status) -> Tabl
     )
 }
 
-pub fn chapter(request: &Request) -> Result<Chapter> {
+pub fn fill(request: &Request, chapter: &mut Chapter) -> Result<()> {
     let cells = iproduct!(&TABLES, DELTAS).collect_vec();
     let columns =
         request.stage("the paper's Tables 1 and 2", &cells, |(table, delta)| Column::new(request, table, delta))?;
-    let mut chapter = Chapter::new("The paper's Tables 1 and 2");
     let printed = |row: fn(&PrintedTable) -> [f64; 5]| TABLES.iter().flat_map(row).zip(&columns);
     let over_exact = |row, order: usize| span(printed(row).map(|(value, column)| value / column.decrease(order)), 3);
     chapter.prose(format!(
@@ -167,5 +166,5 @@ pub fn chapter(request: &Request) -> Result<Chapter> {
          The paper's marks for which settings meet its hypotheses agree with ours in {agreeing} of {0}.",
         columns.len(), above(1.4), above(2.0), Status::of(request.proves(N)).name()
     ));
-    Ok(chapter)
+    Ok(())
 }

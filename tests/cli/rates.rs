@@ -58,6 +58,8 @@ fn what_floats_cannot_deliver_is_said() {
     assert!(
         run["rates"][0]["reason"].as_str().unwrap().contains("30 digits") && meets(&run["rates"][0], "0.975264983384")
     );
+    let unresolved = &json("rates --matrix [1,0;0,1e-20] --order rcd-weighted", 0)["rates"][0];
+    assert!(unresolved["decrease"].is_null() && unresolved["bounds"][0]["ratio"].is_null());
     assert!(width(&json("rates --digits 12", 0)["rates"][0]) <= 1e-12);
     assert_eq!(json("rates --delta 1e-30 --eps 0", 3)["rates"][0]["certified"], false);
 }

@@ -80,6 +80,31 @@ fn an_interrupted_run_leaves_the_earlier_report_whole() {
 
 #[cfg(unix)]
 #[test]
+fn a_link_or_the_input_in_place_of_a_report_file_is_spared() {
+    let folder = tempfile::tempdir().unwrap();
+    let (listed, precious) = (folder.path().join("factors.csv"), folder.path().join("precious.txt"));
+    assert_eq!(report(folder.path(), "--matrix [2,1;1,2]").code, 0);
+    fs::write(&listed, "2,1\n1,2").unwrap();
+    assert!(
+        finish(command("report --matrix").arg(&listed).arg("--out").arg(folder.path()))
+            .stderr
+            .contains("overwrite the input")
+    );
+    fs::rename(&listed, &precious).unwrap();
+    std::os::unix::fs::symlink(&precious, &listed).unwrap();
+    assert_eq!(report(folder.path(), "--matrix [2,1;1,2]").code, 2);
+    assert_eq!(fs::read_to_string(&precious).unwrap(), "2,1\n1,2");
+}
+
+#[test]
+fn a_part_that_is_out_of_reach_is_left_out_of_the_report() {
+    let folder = tempfile::tempdir().unwrap();
+    assert_eq!(report(folder.path(), "--matrix [1e-400,0;0,1e-400]").code, 3);
+    assert!(contents(folder.path())["report.html"].contains("This part is left out"));
+}
+
+#[cfg(unix)]
+#[test]
 fn a_file_name_stays_text_in_the_page() {
     let folder = tempfile::tempdir().unwrap();
     let matrix = folder.path().join("<img src=x>$a$.csv");

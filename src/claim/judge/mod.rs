@@ -245,7 +245,7 @@ impl Judge<'_> {
         let depends =
             (uses | self.checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses)).any(Uses::PROBLEM);
         let remark = (matches!(found.answer, Answer::Holds) && !found.monotone && outcome.budget.is_some())
-            .then(|| "a greater rho makes this harder, and the constant is the least rho, not the greatest; move rho to the other side to find that".into());
+            .then(|| "the constant is the least rho, but a greater one makes this harder; for the greatest c with c*a <= b, check a <= rho*b and take 1/rho".into());
         Ok(Partial {
             remark,
             ..Partial::new(found.answer, if depends { Scope::Instance } else { Scope::AllParameters })

@@ -96,6 +96,9 @@ impl<'a> Resolver<'a> {
         let mut args = vec![self.expression(&expr.args[0], names)?];
         let shape = args[0].shape;
         match (shape, expr.args.len() - 1) {
+            (_, 1) if expr.args[0].name() == Some("E") => {
+                return fault(expr.span, "an expectation is written `E[…]`; `E(i,j)` is an entry of the matrix E");
+            }
             (SCALAR, _) => return fault(expr.span, "a number has no entries; a product needs its `*`"),
             ((_, 1) | (1, _), 1) | (_, 2) => {}
             (_, count) => {

@@ -76,6 +76,7 @@ impl<'a> Resolver<'a> {
 
     /// A definition without parameters, by name.
     pub fn definition(&mut self, name: &'a str) -> Resolved {
+        self.steps = 0;
         self.name(name, Span::default(), &Names { bound: Vec::new(), visible: self.script.definitions.len() })
     }
 
@@ -128,6 +129,9 @@ impl<'a> Resolver<'a> {
             Form::Name(name) => return self.name(name, expr.span, names),
             Form::Apply => return self.apply(expr, names),
             Form::Number(value) => (Op::Number(value.clone()), Vec::new()),
+            Form::Binary(Binary::Power) if expr.args[1].name() == Some("T") => {
+                return fault(expr.args[1].span, "a transpose is written `'`; `T` is the epoch matrix");
+            }
             Form::Binary(Binary::Power) => (
                 Op::Binary(Binary::Power),
                 vec![self.expression(&expr.args[0], names)?, self.number(&expr.args[1], names, "an exponent")?],

@@ -94,7 +94,7 @@ impl Search<'_> {
         let outcome = open_outcome(self.script, claim, self.families.last().map_or(0, |family| family.n));
         let mut found =
             Searched { outcome, counterexample: None, decided: 0, skipped: 0, undecided: 0, tightest: None };
-        let (progress, mut first_error, mut doubt) = (&self.settings.progress, None, None);
+        let (progress, mut first_error, mut doubt, mut remark) = (&self.settings.progress, None, None, None);
         for family in &self.families {
             progress.stage(&format!("{} at n = {}", claim.id, family.n));
             progress.add_steps(self.trials as u64);
@@ -122,6 +122,7 @@ impl Search<'_> {
                     }
                     Ok(outcome) if outcome.verdict == Verdict::Holds => {
                         (found.decided, *misses) = (found.decided + 1, 0);
+                        remark = remark.or(outcome.reason.filter(|_| outcome.constant.is_some()));
                         if let Some(margin) = outcome
                             .margin
                             .filter(|margin| found.tightest.as_ref().is_none_or(|(least, _)| margin < least))
@@ -145,7 +146,7 @@ impl Search<'_> {
         if let Some(error) = first_error.filter(|_| found.decided == 0) {
             return Err(error);
         }
-        found.outcome.reason = Some(self.summary(&found, doubt));
+        found.outcome.reason = Some(self.summary(&found, doubt.or(remark)));
         Ok(found)
     }
 

@@ -70,6 +70,7 @@ impl<'a> Parser<'a> {
         let hint = match &self.peek().kind {
             Kind::End => " before the statement ends (a line that continues one is indented)",
             Kind::Sign("=") => "; equality is written `==`",
+            Kind::Sign(":") => "; a column of X is `X*e(j)`",
             Kind::Sign("[") if follows_value => "; an entry is written X(i,j)",
             Kind::Name(_) | Kind::Number(_) if self.in_literal => "; entries are separated by `,` and rows by `;`",
             Kind::Name(_) | Kind::Number(_) if follows_value => "; a product needs its `*`",

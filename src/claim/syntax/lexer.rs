@@ -144,6 +144,7 @@ fn stray(text: &str) -> (usize, String) {
     let hint = match first {
         '@' => "; a product is written `*`",
         '.' => "; a transpose is written `'`, and there are no entrywise operators",
+        '\\' => "; write `inv(A)*b`",
         '%' => "; a comment starts with `#`",
         '!' | '~' | '≠' => "; the comparisons are `==`, `<=`, `>=`, `<` and `>`",
         '&' => "; relations are joined by `and`",

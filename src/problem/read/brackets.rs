@@ -34,10 +34,15 @@ pub fn read(text: &str) -> Result<Option<DMatrix<Rational>>> {
         return Ok(None);
     }
     let before = lines[..open].lines().last().unwrap_or_default().rsplit('=').next().unwrap_or_default();
+    let is_constructor = |name: &str| {
+        ["array", "asarray", "matrix", "tensor"]
+            .contains(&name.trim().rsplit('.').next().unwrap_or_default().to_lowercase().as_str())
+    };
     if !before.trim().chars().all(|c| c.is_alphabetic() || "._( :".contains(c))
+        || !before.split('(').rev().skip(1).all(is_constructor)
         || outside.contains(['*', '/', '+', '-', '^'])
     {
-        bail!("there is arithmetic around the brackets; write out the entries themselves");
+        bail!("there is arithmetic or a function around the brackets; write out the entries themselves");
     }
     let inside = lines[open + 1..close].replace("...\n", " ").replace('{', "[").replace('}', "]");
     if inside.contains("...") || inside.contains(['…', '⋮']) {

@@ -46,12 +46,20 @@ pub fn is_number(cell: &str) -> bool {
     looks_like_number(cell) || ['.', ','].into_iter().any(|mark| with_decimal_mark(cell, mark).is_some())
 }
 
+/// What programs write where a number should be.
+pub fn is_missing(cell: &str) -> bool {
+    let is_spreadsheet_error = cell.starts_with('#') && cell.ends_with(['!', '?']);
+    is_spreadsheet_error || ["nan", "na", "n/a", "#n/a", "inf", "-inf", "null"].contains(&cell.to_lowercase().as_str())
+}
+
 /// `doubt_points` is for files whose delimiter suggests a country where 1.234 is a thousand and more.
 pub fn to_matrix(rows: &[Row], doubt_points: bool) -> Result<DMatrix<Rational>> {
     let columns = rows.first().map_or(0, |row| row.cells.len());
     require_size(rows.len(), columns)?;
     if let Some(row) = rows.iter().find(|row| row.cells.len() != columns) {
-        bail!("{} has {} entries, but {} has {columns}", row.place, row.cells.len(), rows[0].place);
+        let has_names = rows.iter().any(|row| row.cells.iter().any(|cell| !is_number(cell)));
+        let hint = if has_names { "; if labels have blanks in them, save the table as CSV" } else { "" };
+        bail!("{} has {} entries, but {} has {columns}{hint}", row.place, row.cells.len(), rows[0].place);
     }
     let cells =
         || rows.iter().flat_map(|row| row.cells.iter().enumerate().map(move |(k, cell)| (row, k, cell.as_str())));

@@ -2,18 +2,18 @@
 
 use itertools::Itertools;
 
-use super::cells::{Row, is_number};
+use super::cells::{Row, is_missing, is_number};
 
-/// Numbers pass as labels only where they count up in whole steps, as pandas and R write them.
+/// Numbers pass as labels only where they count up from 0 or 1, as pandas and R write them.
 fn counts_up<'a>(cells: impl Iterator<Item = &'a String>) -> bool {
     let numbers: Option<Vec<u64>> = cells.map(|cell| cell.parse().ok()).collect();
-    numbers.is_some_and(|numbers| numbers.windows(2).all(|pair| pair[0].checked_add(1) == Some(pair[1])))
+    numbers.is_some_and(|numbers| {
+        [0, 1].into_iter().any(|first| numbers.iter().zip(first..).all(|(&number, k)| number == k))
+    })
 }
 
 fn is_name(cell: &str) -> bool {
-    !is_number(cell)
-        && !cell.starts_with('#')
-        && !["nan", "na", "n/a", "inf", "-inf", "null"].contains(&cell.to_lowercase().as_str())
+    !is_number(cell) && !is_missing(cell)
 }
 
 /// Drops a header row of numbers and columns of names, and puts named columns in the order of their rows.
@@ -30,10 +30,7 @@ pub fn strip_labels(header: Option<Row>, mut rows: Vec<Row>) -> Vec<Row> {
     let column = |k: usize| rows.iter().filter_map(move |row| row.cells.get(k));
     let mut labels =
         (0..width).filter(|&k| column(k).all(|cell| is_name(cell)) && (k == 0 || width > rows.len())).collect_vec();
-    if !labels.contains(&0)
-        && width == rows.len() + labels.len() + 1
-        && (counts_up(column(0)) || column(0).any(|cell| is_name(cell)))
-    {
+    if !labels.contains(&0) && width == rows.len() + labels.len() + 1 && counts_up(column(0)) {
         labels.insert(0, 0);
     }
     let titles = header.map(|header| {

@@ -12,20 +12,14 @@ mod tests;
 mod text;
 
 use nalgebra::DMatrix;
-use num_bigint::BigInt;
 use num_traits::Signed;
 
 pub use text::decode;
 
 use crate::arith::decimal::{power_of_ten, scientific};
-use crate::arith::rational::lcm;
 use crate::arith::{ExactMatrix, Rational, fraction};
 use crate::error::{Result, bail};
 use crate::limits;
-
-/// Bits in the common denominator of a file's entries, times their number: 1 GiB.
-const TOTAL_BITS: u64 = 1 << 33;
-const DENOMINATOR_BITS: u64 = 100_000;
 
 /// A symmetric matrix from a file.
 #[derive(Clone, Debug)]
@@ -49,16 +43,7 @@ pub fn read_matrix(bytes: &[u8]) -> Result<MatrixFile> {
         bail!("the file is larger than the limit of {} MiB", limits::MATRIX_FILE_BYTES >> 20);
     }
     let mut matrix = if bytes.starts_with(npy::MAGIC) { npy::read(bytes)? } else { read_text(&decode(bytes)?)? };
-    let mut denominator = BigInt::from(1);
-    for entry in &matrix {
-        denominator = lcm(&denominator, entry.denom());
-        if denominator.bits() > DENOMINATOR_BITS.min(TOTAL_BITS / matrix.len() as u64) {
-            bail!(
-                "the entries' common denominator is past the limit of {} bits; write them as decimals",
-                DENOMINATOR_BITS.min(TOTAL_BITS / matrix.len() as u64)
-            );
-        }
-    }
+    super::require_short_entries(&matrix, matrix.len())?;
     let warning = symmetrise(&mut matrix);
     super::require_symmetric(&ExactMatrix::from_rationals(&matrix))?;
     Ok(MatrixFile { matrix, warning })

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use super::cells::{Row, is_number, to_matrix};
+use super::cells::{Row, is_missing, is_number, to_matrix};
 use super::labels::strip_labels;
 use super::text::content_lines;
 use crate::arith::Rational;
@@ -79,7 +79,10 @@ fn split(line: &str, delimiter: Option<u8>) -> Vec<String> {
 fn is_data(cells: &[String]) -> bool {
     let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
     let numbers = cells.iter().filter(|cell| is_number(cell)).count();
-    filled >= 2 && 2 * numbers >= filled && (filled > 2 || is_number(&cells[cells.len() - 1]) || is_number(&cells[0]))
+    let missing = if numbers > 0 { cells.iter().filter(|cell| is_missing(cell)).count() } else { 0 };
+    filled >= 2
+        && 2 * (numbers + missing) >= filled
+        && (filled > 2 || is_number(&cells[cells.len() - 1]) || is_number(&cells[0]))
 }
 
 /// The line above the data if it could name the columns, and the rows from the first of data to the
@@ -91,7 +94,8 @@ fn body(mut rows: Vec<Row>) -> Result<(Option<Row>, Vec<Row>)> {
     if let Some(row) =
         rows[last + 1..].iter().find(|row| row.cells.len() == rows[last].cells.len() || is_number(&row.cells[0]))
     {
-        return to_matrix(&[rows[last].clone(), row.clone()], false).map(|_| (None, Vec::new()));
+        let column = row.cells.iter().position(|cell| !is_number(cell)).unwrap_or(row.cells.len());
+        bail!("{}, column {}: this row of the matrix lacks a number", row.place, column + 1);
     }
     rows.truncate(last + 1);
     // A title such as "Table 2" has a number in it, but not the width of the rows.
