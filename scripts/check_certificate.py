@@ -7,6 +7,7 @@ docs/certificates.md says why acceptance is a proof.
 
 import json
 import re
+import signal
 import sys
 from fractions import Fraction
 from itertools import combinations
@@ -140,6 +141,8 @@ def main() -> int:
     if len(sys.argv) != 2 or sys.argv[1] in ("-h", "--help"):
         print(__doc__, file=sys.stderr)
         return 2
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     if hasattr(sys, "set_int_max_str_digits"):
         sys.set_int_max_str_digits(0)
     try:

@@ -63,10 +63,11 @@ pub fn fill(request: &Request, chapter: &mut Chapter) -> Result<()> {
         brief(&request.settings.rho)
     ));
     let upper = |size: usize, claim: usize| Some(to_float(constants[size][claim].as_ref()?.upper.as_ref()?));
-    let plots =
-        [("remainder-constants", "Remainders", [0, 2, 4].as_slice()), ("bound-constants", "Bounds", &[1, 3, 5, 6])];
-    for (name, title, claims) in plots {
-        let series = claims.iter().enumerate().map(|(style, &claim)| {
+    for (name, title, of_remainders) in
+        [("remainder-constants", "Remainders", true), ("bound-constants", "Bounds", false)]
+    {
+        let claims = CLAIMS.iter().positions(|(id, _)| id.ends_with("/remainder") == of_remainders);
+        let series = claims.enumerate().map(|(style, claim)| {
             let points = SIZES
                 .iter()
                 .enumerate()

@@ -43,7 +43,8 @@ pub fn fill(request: &Request, paper: &Paper, run: &Run, chapter: &mut Chapter) 
         .iter()
         .map(|value| value.to_float())
         .collect();
-    let step = Matrix4::from_row_slice(&values[..16]);
+    let (&c_of_proof, entries) = values.split_last().expect("asked for above");
+    let step = Matrix4::from_row_slice(entries);
     let quadruplets =
         std::iter::successors(Some(Vector4::new(delta, 1.0 - delta, eps, 0.0)), |quadruplet| Some(step * quadruplet));
     let four_term: Vec<f64> = quadruplets.take(epochs + 1).map(|quadruplet| quadruplet.dot(&form)).collect();
@@ -76,10 +77,10 @@ pub fn fill(request: &Request, paper: &Paper, run: &Run, chapter: &mut Chapter) 
             theorem(least),
         ));
         series.push(Series::new(
-            format!("Theorem 3.9, the proof's C = {}", float_text(values[16], 4)),
+            format!("Theorem 3.9, the proof's C = {}", float_text(c_of_proof, 4)),
             4,
             Line::Dotted,
-            theorem(values[16]),
+            theorem(c_of_proof),
         ));
     }
     chapter.prose(format!(

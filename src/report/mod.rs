@@ -14,6 +14,7 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use crate::arith::decimal::float_text;
+use crate::claim::outcome::Verdict;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::output::SCHEMA;
@@ -68,7 +69,7 @@ pub struct Chapter {
     pub blocks: Vec<Block>,
     /// Results in the schema of the other commands, by key.
     pub data: Vec<(&'static str, Value)>,
-    /// Whether something in it is undecided or left out.
+    /// Whether a factor or a part of it is left out.
     is_short: bool,
 }
 
@@ -136,8 +137,12 @@ impl Request {
             chapters.push(attempt("Expected and sampled convergence", &|chapter| curves::own_matrix(self, chapter)));
         }
         chapters.push(claims::chapter(&run));
-        let exit_code =
-            if run.exit_code() == 0 && chapters.iter().any(|chapter| chapter.is_short) { 3 } else { run.exit_code() };
+        // From n = 10 on some claims are always undecided. The page lists them, and is no less whole for it.
+        let exit_code = match (run.count(Verdict::Fails), chapters.iter().any(|chapter| chapter.is_short)) {
+            (1.., _) => 1,
+            (0, true) => 3,
+            (0, false) => 0,
+        };
         Ok(Report { subject: self.problem.describe(), command: self.command.clone(), chapters, exit_code })
     }
 
