@@ -16,6 +16,10 @@ impl Evaluator<'_> {
         self.reduce_squares(left.times(right, self.mode.cutoff, self.meter)?)
     }
 
+    pub(super) fn negated(&self, value: &Value) -> Evaluated<Value> {
+        self.times(&integer(-1).into(), value)
+    }
+
     /// Tᵀ · X · T.
     pub fn congruence(&self, x: &Value, t: &Value) -> Evaluated<Value> {
         self.times(&t.transpose(), &self.times(x, t)?)
@@ -34,11 +38,12 @@ impl Evaluator<'_> {
         let Some(count) = power.numer().magnitude().to_u32().filter(|&count| count <= limits::POWER) else {
             return invalid(exponent.span, format!("this exponent is past the limit of {}", limits::POWER));
         };
-        let mut factor =
-            if power.is_integer() { self.eval(base, env)?.as_ref().clone() } else { self.square_root(base, env)? };
-        if power.is_negative() {
-            factor = if power.is_integer() { self.inverse_of(base, env)? } else { self.inverse(&factor, base.span)? };
-        }
+        let mut factor = match (power.is_integer(), power.is_negative()) {
+            (true, false) => self.eval(base, env)?.as_ref().clone(),
+            (true, true) => self.inverse_of(base, env)?,
+            (false, false) => self.square_root(base, env)?,
+            (false, true) => self.inverse(&self.square_root(base, env)?, base.span)?,
+        };
         let (n, bits) = (base.shape.0 as f64, (factor.bits() - 1.0) * f64::from(count));
         if let Some(exact) = factor.exact().filter(|_| count > 2) {
             self.meter.require_room(n * n, bits)?;
@@ -99,8 +104,7 @@ impl Evaluator<'_> {
         let start = Value::from(
             self.exact_inverse(&matrix.coefficient(&Monomial::default()))?.ok_or(Stop::NotPolynomial(span))?,
         );
-        let ratio = self
-            .times(&self.times(&integer(-1).into(), &start)?, &matrix.filtered(|monomial| !monomial.is_one()).into())?;
+        let ratio = self.times(&self.negated(&start)?, &matrix.filtered(|monomial| !monomial.is_one()).into())?;
         let (entries, n) = (ratio.poly(), value.shape().0);
         let vanishes = |above: bool| {
             itertools::iproduct!(0..n, 0..n)

@@ -52,7 +52,7 @@ impl Evaluator<'_> {
             }
             Atom::Lbar => {
                 let inner = of(Atom::I)?.plus(1, &self.times(&one_minus_delta()?, &of(Atom::E)?)?, self.meter)?;
-                self.times(&integer(-1).into(), &self.inverse(&inner, span)?)?
+                self.negated(&self.inverse(&inner, span)?)?
             }
             Atom::P => permutation_matrix(pi()).into(),
             Atom::C => self.c_matrix(pi(), span)?,
@@ -74,7 +74,7 @@ impl Evaluator<'_> {
         let a = self.atom(Atom::A, span, &Case::default())?;
         let lower = a.rearranged((n, n), |i, j| (i >= j).then_some((pi[i], pi[j])));
         let upper = a.rearranged((n, n), |i, j| (i < j).then_some((pi[i], pi[j])));
-        self.times(&self.times(&integer(-1).into(), &self.inverse(&lower, span)?)?, &upper)
+        self.times(&self.negated(&self.inverse(&lower, span)?)?, &upper)
     }
 
     /// P C_P Pᵀ.

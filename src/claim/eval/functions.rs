@@ -41,8 +41,7 @@ impl Evaluator<'_> {
             Function::Min | Function::Max => {
                 let mut candidates = Vec::new();
                 for arg in &node.args {
-                    self.constant(arg, env)?;
-                    let value = self.eval(arg, env)?;
+                    let (_, value) = self.constant_and_value(arg, env)?;
                     candidates
                         .extend(itertools::iproduct!(0..arg.shape.0, 0..arg.shape.1).map(|(i, j)| value.entry(i, j)));
                 }
@@ -63,8 +62,8 @@ impl Evaluator<'_> {
             }
             Function::Norm => self.norm(arg, env),
             Function::LambdaMin | Function::LambdaMax => {
-                let matrix = self.constant(arg, env)?;
-                if let Some((i, j)) = self.eval(arg, env)?.asymmetry() {
+                let (matrix, value) = self.constant_and_value(arg, env)?;
+                if let Some((i, j)) = value.asymmetry() {
                     return invalid(
                         arg.span,
                         format!(
@@ -96,10 +95,13 @@ impl Evaluator<'_> {
 
     fn absolute(&self, arg: &Node, env: &Env) -> Evaluated<Value> {
         let value = self.eval(arg, env)?;
-        if self.constant(arg, env).is_err() {
-            return self.norm(arg, env);
+        if self.is_cut_off(arg) {
+            return Err(Stop::NotPolynomial(arg.span));
         }
-        self.extreme(vec![self.times(&integer(-1).into(), &value)?, value.as_ref().clone()], true)
+        if self.opaques.uncertain(&value).is_none() {
+            return self.norm_of(&value, arg);
+        }
+        self.extreme(vec![self.negated(&value)?, value.as_ref().clone()], true)
     }
 
     pub(super) fn square_root(&self, arg: &Node, env: &Env) -> Evaluated<Value> {
@@ -131,11 +133,14 @@ impl Evaluator<'_> {
         if self.is_cut_off(arg) {
             return Err(Stop::NotPolynomial(arg.span));
         }
-        let value = self.eval(arg, env)?;
+        self.norm_of(&*self.eval(arg, env)?, arg)
+    }
+
+    fn norm_of(&self, value: &Value, arg: &Node) -> Evaluated<Value> {
         let gram = if arg.shape.0 < arg.shape.1 {
-            self.times(&value, &value.transpose())?
+            self.times(value, &value.transpose())?
         } else {
-            self.times(&value.transpose(), &value)?
+            self.times(&value.transpose(), value)?
         };
         let has_parameters = gram
             .symbols()

@@ -25,6 +25,7 @@ use super::syntax::{Binary, Fault, Span};
 use super::tree::{Node, Op, SCALAR};
 use crate::arith::decimal::brief;
 use crate::arith::poly::{Cutoff, Symbol, Vector};
+use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
 use crate::engine::rounded::Side;
 use crate::error::Error;
@@ -221,7 +222,7 @@ impl<'a> Evaluator<'a> {
                     .into())
             }
             Op::Atom(atom) => self.atom(*atom, node.span, env.case),
-            Op::Negate => self.times(&integer(-1).into(), &*arg(0)?),
+            Op::Negate => self.negated(&*arg(0)?),
             Op::Transpose => Ok(arg(0)?.transpose()),
             Op::Binary(Binary::Add) => arg(0)?.plus(1, &*arg(1)?, self.meter),
             Op::Binary(Binary::Subtract) => arg(0)?.plus(-1, &*arg(1)?, self.meter),
@@ -240,12 +241,18 @@ impl<'a> Evaluator<'a> {
     }
 
     /// The argument of something that is not polynomial.
-    fn constant(&self, node: &Node, env: &Env) -> Evaluated<crate::arith::uncertain::Uncertain> {
+    fn constant(&self, node: &Node, env: &Env) -> Evaluated<Uncertain> {
+        Ok(self.constant_and_value(node, env)?.0)
+    }
+
+    /// Both forms from one evaluation: a second would double the work at each level of nesting.
+    fn constant_and_value(&self, node: &Node, env: &Env) -> Evaluated<(Uncertain, Arc<Value>)> {
         // A cut-off series can look constant when it is not, as ε² does below order 2.
         if self.is_cut_off(node) {
             return Err(Stop::NotPolynomial(node.span));
         }
-        self.opaques.uncertain(&*self.eval(node, env)?).ok_or(Stop::NotPolynomial(node.span))
+        let value = self.eval(node, env)?;
+        Ok((self.opaques.uncertain(&value).ok_or(Stop::NotPolynomial(node.span))?, value))
     }
 
     fn is_cut_off(&self, node: &Node) -> bool {
