@@ -187,6 +187,11 @@ impl ExactMatrix {
         (&x.transpose() * &(self * x)).entry(0, 0)
     }
 
+    /// ‖self‖² for a column.
+    pub fn norm_squared(&self) -> Rational {
+        (&self.transpose() * self).entry(0, 0)
+    }
+
     /// Qᵀ · self · Q.
     pub fn congruent(&self, q: &Self) -> Self {
         &q.transpose() * &(self * q)

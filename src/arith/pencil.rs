@@ -141,7 +141,7 @@ pub fn least_eigenvalue(x: &ExactMatrix) -> Enclosure {
     let balance = Balance::uniform(x.rows(), x.magnitude());
     let mut found = Enclosure::new(-&norm, norm.clone());
     let Some((_, direction)) = least_eigenpair(&balance.floats(x)) else { return found };
-    let rayleigh = |y: &ExactMatrix| x.form(y) / ExactMatrix::identity(x.rows()).form(y);
+    let rayleigh = |y: &ExactMatrix| x.form(y) / y.norm_squared();
     found.upper = rayleigh(&ExactMatrix::from_floats(&as_matrix(&direction), 52));
     // An eigenvalue that is a short fraction is worth having exactly.
     let tolerance = &norm * power_of_two(-70);

@@ -91,11 +91,11 @@ enum Proposer {
 impl Proposer {
     fn new(engine: &Engine, order: Order, gap: Option<f64>, seconds: f64) -> Result<Self> {
         let a = engine.balanced_matrix();
-        if order == Order::Ccd {
-            return Stein::new(&a).map(Self::Cyclic).ok_or_else(singular_to_floats);
-        }
         let (root, white) =
             a.clone().cholesky().map(|factor| factor.l()).zip(whitening(&a)).ok_or_else(singular_to_floats)?;
+        if order == Order::Ccd {
+            return Stein::new(&a, root, &white).map(Self::Cyclic).ok_or_else(singular_to_floats);
+        }
         let mut per_step = 1e-6 + 2.5e-10 * (engine.n() as f64).powi(3);
         let exact_step = || engine.admit_exact(order, 200.0, 1, EXACT_STEP_SECONDS).ok();
         let operator = if order == Order::Rpcd

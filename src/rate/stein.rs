@@ -2,7 +2,7 @@
 //!
 //! Repeated squaring needs no eigenvectors, so a complex or defective dominant pair is no special case.
 
-use crate::arith::floats::{FloatMatrix, sandwich, symmetrised, whitening};
+use crate::arith::floats::{FloatMatrix, sandwich, symmetrised};
 use crate::engine::cyclic_matrix;
 
 pub struct Stein {
@@ -14,10 +14,9 @@ pub struct Stein {
 }
 
 impl Stein {
-    /// `None` where A is singular to floats.
-    pub fn new(a: &FloatMatrix) -> Option<Self> {
-        let root = a.clone().cholesky()?.l();
-        let whitened = whitening(a)? * cyclic_matrix(a).transpose() * &root;
+    /// `white` is the inverse of `root`. `None` where the estimate is not finite.
+    pub fn new(a: &FloatMatrix, root: FloatMatrix, white: &FloatMatrix) -> Option<Self> {
+        let whitened = white * cyclic_matrix(a).transpose() * &root;
         // Gelfand's formula, at the power 2⁶⁰.
         let (mut power, mut log_radius) = (whitened.clone(), 0.0);
         for k in 0..60 {

@@ -151,6 +151,15 @@ fn sample_orders(n: usize) -> impl Iterator<Item = Vec<usize>> {
     })
 }
 
+/// Those of v and x that a claim names and that have no value yet.
+pub fn free_vectors(uses: Uses, point: &Point) -> Vec<Vector> {
+    [(Uses::V, Vector::V), (Uses::X, Vector::X)]
+        .into_iter()
+        .filter(|&(flag, vector)| uses.any(flag) && point.vector(vector).is_none())
+        .map(|(_, vector)| vector)
+        .collect()
+}
+
 /// Values of v and x to try as counterexamples, simple ones first. They prove nothing.
 pub fn sample_points(n: usize, uses: Uses, base: &Point) -> Vec<Point> {
     let mut rng = ChaCha8Rng::seed_from_u64(0);
@@ -168,12 +177,9 @@ pub fn sample_points(n: usize, uses: Uses, base: &Point) -> Vec<Point> {
             _ => random,
         }
     };
-    let free = [(Uses::V, Vector::V), (Uses::X, Vector::X)]
-        .into_iter()
-        .filter(|&(flag, vector)| uses.any(flag) && base.vector(vector).is_none())
-        .collect_vec();
+    let free = free_vectors(uses, base);
     let point = |trial: usize| {
-        free.iter().enumerate().fold(base.clone(), |point, (k, &(_, name))| point.with(name, vector(trial + k)))
+        free.iter().enumerate().fold(base.clone(), |point, (k, &name)| point.with(name, vector(trial + k)))
     };
     (0..if free.is_empty() { 1 } else { 24 }).map(point).collect()
 }

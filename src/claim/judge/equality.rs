@@ -108,8 +108,8 @@ fn compare_all(link: &Link, cases: &Cases, evaluator: &Evaluator, refute: bool) 
 
 fn compare(link: &Link, cases: &Cases, case: &Case, evaluator: &Evaluator, refute: bool) -> Evaluated<Answer> {
     let sides = evaluator.values([&link.left, &link.right], case)?;
-    if let Some([left, right]) = evaluator.squared_norms([&sides[0], &sides[1]])?
-        && evaluator.mode.cutoff.is_none()
+    if evaluator.mode.cutoff.is_none()
+        && let Some([left, right]) = evaluator.squared_norms([&sides[0], &sides[1]])?
         && left.plus(-1, &right, evaluator.meter)?.is_zero()
     {
         return Ok(Answer::Holds);

@@ -89,7 +89,7 @@ impl EveryVector {
         let mut found = Least::default();
         if let Some((_, v, x)) = climbs.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
             let [v, x] = [v, x].map(|floats| ExactMatrix::from_floats(&as_matrix(&floats), 30));
-            let norm = Enclosure::point(ExactMatrix::identity(count).form(&v)).root(2);
+            let norm = Enclosure::point(v.norm_squared()).root(2);
             let terms = self
                 .linear
                 .par_iter()

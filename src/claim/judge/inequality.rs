@@ -161,7 +161,7 @@ fn confirm(
             |side: &Value| x.rows().eq(&side.shape().0).then(|| evaluator.congruence(side, &x.clone().into()).ok())?;
         let (left, right) = (along(&sides[0])?, along(&sides[1])?);
         let gap = right.plus(-1, &left, evaluator.meter).ok()?;
-        let over_norm = Enclosure::point(ExactMatrix::identity(x.rows()).form(x)).root(2).reciprocal()?;
+        let over_norm = Enclosure::point(x.norm_squared()).root(2).reciprocal()?;
         let with_sign = |over_norm: Enclosure| {
             let assignment = |symbol| match symbol {
                 Symbol::Entry(Vector::R, k) if x.rows() == n => {
@@ -176,9 +176,8 @@ fn confirm(
         Some(if plus[2].upper > minus[2].upper { plus } else { minus })
     };
     let is_strict = link.relation == Relation::AtMost { strict: true };
-    let refutes = |point: &Point, x: &ExactMatrix| {
-        measure(point, x).is_some_and(|[.., gap]| gap.upper.is_negative() || (is_strict && gap.upper.is_zero()))
-    };
+    let is_violated = |[.., gap]: &[Enclosure; 3]| gap.upper.is_negative() || (is_strict && gap.upper.is_zero());
+    let refutes = |point: &Point, x: &ExactMatrix| measure(point, x).as_ref().is_some_and(is_violated);
 
     let mut x =
         refutation.direction.clone().filter(|_| link.left.shape != SCALAR).unwrap_or_else(|| ExactMatrix::ones(1, 1));
@@ -192,7 +191,7 @@ fn confirm(
             }
         }
     }
-    let Some([left, right, _]) = measure(point, &x).filter(|_| refutes(point, &x)) else { return Ok(None) };
+    let Some([left, right, _]) = measure(point, &x).filter(is_violated) else { return Ok(None) };
 
     let mut witness = cases.describe(case);
     if let Some(rho) = point.rho.as_ref().filter(|_| link.uses().any(Uses::RHO)) {

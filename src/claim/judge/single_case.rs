@@ -3,7 +3,7 @@
 use num_traits::{Pow, Signed, Zero};
 
 use super::affine::{Affine, power_of_rho};
-use super::cases::sample_points;
+use super::cases::{free_vectors, sample_points};
 use super::every_vector::EveryVector;
 use super::quadratic::Gram;
 use super::some_vector::SomeVector;
@@ -58,7 +58,7 @@ pub struct Test<'a> {
 
 impl Test<'_> {
     pub fn run(self) -> Evaluated<Local> {
-        let has_free_vector = sample_points(2, self.link.uses(), &self.evaluator.point).len() > 1;
+        let has_free_vector = !free_vectors(self.link.uses(), &self.evaluator.point).is_empty();
         match self.by_form() {
             Ok(Some(local)) => Ok(local),
             Ok(None) | Err(Stop::NotPolynomial(_)) if has_free_vector => self.by_sampling(),

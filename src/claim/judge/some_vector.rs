@@ -91,7 +91,7 @@ impl SomeVector {
             let candidates = if n <= 16 { vec![short(3), short(15)] } else { vec![short(15)] };
             let proves = |r: &ExactMatrix| {
                 let term: Uncertain = c.map(|c| cross(r).scaled(&c.entry(0, 0)));
-                ExactMatrix::identity(n).form(r) <= integer(1) && y.plus(&integer(1), &term).sign().is_semidefinite()
+                r.norm_squared() <= integer(1) && y.plus(&integer(1), &term).sign().is_semidefinite()
             };
             if let Some(r) = candidates.into_iter().chain([ExactMatrix::zeros(n, 1)]).find(proves) {
                 found.upper = Some(sigma.clone());
@@ -99,8 +99,7 @@ impl SomeVector {
             }
         }
         let x = ExactMatrix::from_floats(&as_matrix(&x), 52);
-        let reach =
-            Enclosure::point(ExactMatrix::ones(n, n).form(&x) * ExactMatrix::identity(n).form(&x) * integer(4)).root(2);
+        let reach = Enclosure::point(ExactMatrix::ones(n, n).form(&x) * x.norm_squared() * integer(4)).root(2);
         let side = |y: &Uncertain, c: &Uncertain| &y.form(&x) + &(&c.entry(0, 0).abs() * &reach);
         found.cut(&side(&self.y.base, &self.c.base), &side(&self.y.slope, &self.c.slope), x.clone());
         None
