@@ -277,15 +277,9 @@ impl Render for Run {
 
     /// A CSV holds one table, so one that was asked for by name takes the verdicts' place.
     fn data(&self) -> Table {
-        let with_n = |section: &Section, table: Table| {
-            Table::new(
-                ["n".to_string()].into_iter().chain(table.header),
-                table.rows.into_iter().map(|row| [vec![Cell::number(section.problem.n())], row].concat()),
-            )
-        };
         let extras =
-            self.sections.iter().filter_map(|section| Some(with_n(section, extra_tables(section, true).next()?)));
-        if let Some(table) = extras.reduce(|all, next| Table { rows: [all.rows, next.rows].concat(), ..all }) {
+            self.sections.iter().filter_map(|section| Some((section.problem.n(), extra_tables(section, true).next()?)));
+        if let Some(table) = Table::stacked(extras) {
             return table;
         }
         let row = |(outcome, note): (&Outcome, String)| {

@@ -152,10 +152,8 @@ impl Comparison {
 
 impl Rates {
     fn stacked(&self, table: impl Fn(&Comparison) -> Table) -> Table {
-        let rows = self.comparisons.iter().flat_map(|comparison| {
-            table(comparison).rows.into_iter().map(|row| [vec![Cell::number(comparison.problem.n())], row].concat())
-        });
-        Table::new(["n".to_string()].into_iter().chain(table(&self.comparisons[0]).header), rows)
+        Table::stacked(self.comparisons.iter().map(|comparison| (comparison.problem.n(), table(comparison))))
+            .expect("at least one size")
     }
 }
 

@@ -80,6 +80,20 @@ impl Table {
         Self { header: header.into_iter().map(Into::into).collect(), rows: rows.into_iter().collect() }
     }
 
+    /// One table from like tables at several sizes, with n in front. `None` where there are none.
+    pub fn stacked(tables: impl IntoIterator<Item = (usize, Self)>) -> Option<Self> {
+        let with_n = |(n, table): (usize, Self)| {
+            Self::new(
+                ["n".to_string()].into_iter().chain(table.header),
+                table.rows.into_iter().map(|row| [vec![Cell::number(n)], row].concat()),
+            )
+        };
+        tables.into_iter().map(with_n).reduce(|mut all, next| {
+            all.rows.extend(next.rows);
+            all
+        })
+    }
+
     pub fn without_empty_columns(mut self) -> Self {
         for column in (0..self.header.len()).rev() {
             if self.rows.iter().all(|row| row[column].text.is_empty()) {

@@ -89,6 +89,16 @@ pub struct Entry<'a> {
 }
 
 impl Entry<'_> {
+    /// Whether it asks for a constant that bounds `Mv` for every v.
+    pub fn bounds_every_v(&self) -> bool {
+        self.mentions("Mv") && self.mentions("rho")
+    }
+
+    /// Whether it bounds Ā^(t) over a range of t.
+    pub fn bounds_every_epoch(&self) -> bool {
+        self.mentions("Abar") && !self.claim.loops.is_empty()
+    }
+
     /// Whether its text names this, directly or through a definition.
     pub fn mentions(&self, name: &str) -> bool {
         let definitions = self.script.definitions_behind(self.claim.expressions());

@@ -5,14 +5,13 @@
 
 use num_traits::Zero;
 
-use super::Paper;
 use super::catalogue::Entry;
+use super::{Paper, with_rho_bar};
 use crate::arith::decimal::{Round, power_of_ten, to_digits};
-use crate::arith::{Enclosure, Rational, integer};
+use crate::arith::{Rational, integer};
 use crate::claim::eval::Stop;
 use crate::claim::judge::{Options, judge, open_outcome};
 use crate::claim::outcome::{Constant, Outcome, Verdict};
-use crate::claim::resolve::Overrides;
 use crate::claim::tree::Checked;
 use crate::engine::rounded::Side;
 use crate::error::Result;
@@ -64,8 +63,7 @@ impl Paper {
     /// Encloses the least ρ̄ for which the domination holds, by bisection: Â^(t) grows with ρ̄.
     fn least_rho_bar(&self, entry: Entry) -> Result<Option<Constant>> {
         let verdict = |rho_bar: &Rational| {
-            let overrides = Overrides { numbers: vec![("rhobar", Enclosure::point(rho_bar.clone()))], alias: None };
-            self.judge_with(entry, &overrides, &Options::default()).map(|outcome| outcome.verdict)
+            self.judge_with(entry, &with_rho_bar(rho_bar.clone()), &Options::default()).map(|outcome| outcome.verdict)
         };
         let (mut lower, mut upper) = (Rational::zero(), None);
         for candidate in std::iter::once(Rational::zero()).chain((-6..=2).map(power_of_ten)) {

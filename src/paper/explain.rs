@@ -1,10 +1,10 @@
 //! One claim of the catalogue in words: its statement, hypotheses and method.
 
 use super::catalogue::{Entry, TWO_EPOCHS};
-use super::two_epochs;
-use crate::arith::Enclosure;
+use super::{two_epochs, with_rho_bar};
+use crate::arith::Rational;
 use crate::claim::builtins::Uses;
-use crate::claim::resolve::{Overrides, Resolver};
+use crate::claim::resolve::Resolver;
 use crate::claim::tree::{Link, Relation, SCALAR};
 
 pub struct Explanation {
@@ -35,7 +35,7 @@ pub fn explain(entry: Entry) -> Explanation {
         let label = hypothesis.label.as_ref().map(|label| format!("{label}: ")).unwrap_or_default();
         label + &chains.collect::<Vec<_>>().join(" and ")
     });
-    let overrides = Overrides { numbers: vec![("rhobar", Enclosure::point(Default::default()))], alias: None };
+    let overrides = with_rho_bar(Rational::default());
     let checked = Resolver::new(script, 6, &overrides).claim(claim).expect("the catalogue is tested");
     let mut method: Vec<_> = itertools::Itertools::unique(checked.links.iter().flat_map(method_of)).collect();
     let remarks = [
@@ -44,14 +44,11 @@ pub fn explain(entry: Entry) -> Explanation {
             "It holds when that rho is at most --rho. The default budget of 10 is ours; the paper gives no number.",
         ),
         (claim.budget.is_some(), "It holds when that rho is at most the constant that the paper's proof gives."),
-        (
-            entry.mentions("Mv") && checked.uses().any(Uses::RHO),
-            "At large n a looser proof from M(I) and M(J) is used.",
-        ),
+        (entry.bounds_every_v(), "At large n a looser proof from M(I) and M(J) is used."),
         (entry.mentions("rhobar"), "rhobar is the greatest constant of Theorem 3.6, unless --rho-bar sets it."),
         (entry.mentions("Ahat"), "At small n, the constant shown is the least rhobar for which the claim holds."),
         (
-            entry.mentions("Abar") && !claim.loops.is_empty(),
+            entry.bounds_every_epoch(),
             "At large n, Abar(t) is rounded up for a proof and down for a refutation, in the semidefinite order.",
         ),
         (entry.mentions("rate"), "The rate is enclosed by two exactly checked certificates."),

@@ -41,6 +41,10 @@ pub fn check_paper(ids: &[&str], problem: &Problem, settings: &Settings) -> Resu
     Paper::new(problem, settings)?.check_all(&catalogue::select(catalogue::entries(), ids)?, &Options::default())
 }
 
+fn with_rho_bar(rho_bar: Rational) -> Overrides {
+    Overrides { numbers: vec![("rhobar", Enclosure::point(rho_bar))], alias: None }
+}
+
 /// The paper at one problem.
 pub(crate) struct Paper {
     pub session: Session,
@@ -94,10 +98,10 @@ impl Paper {
                 open.because(Verdict::Undecided, format!("ρ̄ could not be measured (--rho-bar sets it): {reason}"))
             );
         }
-        if entry.mentions("Mv") && checked.uses().any(Uses::RHO) {
+        if entry.bounds_every_v() {
             return self.check_every_v(entry, &checked, options);
         }
-        if entry.mentions("Abar") && !checked.ranges.is_empty() {
+        if entry.bounds_every_epoch() {
             let mut outcome = self.check_epochs(entry, &checked, options)?;
             if outcome.verdict == Verdict::Fails && self.session.settings.rho_bar.is_some() {
                 outcome.reason =
@@ -110,8 +114,7 @@ impl Paper {
 
     /// Outside (1.14) there is no ρ̄. Zero stands in, and no claim gets past its first hypothesis.
     pub fn overrides(&self) -> Overrides {
-        let rho_bar = self.rho_bar.get().and_then(|measured| measured.clone().ok()).unwrap_or_default();
-        Overrides { numbers: vec![("rhobar", Enclosure::point(rho_bar))], alias: None }
+        with_rho_bar(self.rho_bar.get().and_then(|measured| measured.clone().ok()).unwrap_or_default())
     }
 
     fn resolve(&self, entry: Entry, overrides: &Overrides) -> Result<Checked> {

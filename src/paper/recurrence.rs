@@ -34,11 +34,12 @@ impl Paper {
         if self.rho_bar.get().is_some() || !self.is_in_regime() {
             return Ok(());
         }
-        let mut greatest = Ok(self.session.settings.rho_bar.clone().unwrap_or_default());
-        for entry in Group::Recurrence
-            .entries()
-            .filter(|entry| entry.claim.id.starts_with("theorem-3.6/") && self.session.settings.rho_bar.is_none())
-        {
+        if let Some(given) = &self.session.settings.rho_bar {
+            self.rho_bar.get_or_init(|| Ok(given.clone()));
+            return Ok(());
+        }
+        let mut greatest = Ok(Rational::default());
+        for entry in Group::Recurrence.entries().filter(|entry| entry.claim.id.starts_with("theorem-3.6/")) {
             let outcome = known.iter().find(|outcome| outcome.id == entry.claim.id).cloned();
             let outcome =
                 outcome.map_or_else(|| self.check(entry, &Options { ends: Ends::Upper, ..Options::default() }), Ok)?;

@@ -137,9 +137,7 @@ fn false_variants_of_the_inequalities_are_refuted() {
 /// while that term enters the smaller side with a positive factor.
 #[test]
 fn replaced_terms_stand_on_the_smaller_side() {
-    let is_routed = |entry: &Entry| {
-        (entry.mentions("Mv") && entry.mentions("rho")) || (entry.mentions("Abar") && !entry.claim.loops.is_empty())
-    };
+    let is_routed = |entry: &Entry| entry.bounds_every_v() || entry.bounds_every_epoch();
     let statements: Vec<_> =
         catalogue::entries().filter(is_routed).map(|entry| entry.script.text(entry.claim.span)).collect();
     assert_eq!(statements.len(), 5);
