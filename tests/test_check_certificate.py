@@ -57,8 +57,9 @@ class Checker(unittest.TestCase):
                 self.assertEqual((result.returncode, result.stdout.count("accepted")), (0, count), result.stdout)
 
     def test_accepts_the_stored_version_1(self):
-        result = check(json.loads((ROOT / "fixtures" / "certificate-v1.json").read_text()))
-        self.assertEqual((result.returncode, result.stdout.count("accepted")), (0, 3))
+        for name, count in [("certificate-v1.json", 3), ("release-0.1.0/certificate.json", 4)]:
+            result = check(json.loads((ROOT / "fixtures" / name).read_text()))
+            self.assertEqual((result.returncode, result.stdout.count("accepted")), (0, count))
 
     def test_rejects_tampered_rates(self):
         honest = certificate("rates", "--n", "4")
