@@ -39,6 +39,7 @@ mod output;
 mod paper;
 mod problem;
 mod rate;
+mod read;
 mod report;
 mod settings;
 
@@ -50,7 +51,7 @@ pub use engine::expect::{expect, expect_float};
 pub use error::Error;
 pub use nalgebra::DMatrix;
 pub use paper::check_paper;
-pub use problem::read::{MatrixFile, read_matrix};
 pub use problem::{Family, Problem};
 pub use rate::{Rate, rate};
+pub use read::{MatrixFile, read_matrix};
 pub use settings::{Method, Order, Settings};

@@ -13,7 +13,7 @@ use crate::limits;
 use crate::paper::catalogue::names_claim;
 use crate::paper::run::{Run, Section};
 use crate::problem::Problem;
-use crate::problem::read::decode;
+use crate::read::decode;
 
 impl Context<'_> {
     pub(super) fn check(&mut self, args: &Check) -> Result<Answer> {

@@ -2,7 +2,6 @@
 
 mod family;
 mod hessian;
-pub(crate) mod read;
 
 use std::sync::Arc;
 
@@ -152,7 +151,7 @@ impl Problem {
 }
 
 /// Refuses numbers whose common denominator would make a matrix of this many entries too large to hold.
-fn require_short_entries<'a>(numbers: impl IntoIterator<Item = &'a Rational>, entries: usize) -> Result<()> {
+pub(crate) fn require_short_entries<'a>(numbers: impl IntoIterator<Item = &'a Rational>, entries: usize) -> Result<()> {
     let limit = limits::DENOMINATOR_BITS.min(limits::MATRIX_BITS / entries as u64);
     let mut denominator = 1.into();
     for number in numbers {
