@@ -10,6 +10,8 @@ pub const DIGITS: usize = 5_000;
 pub const DECIMAL_EXPONENT: u32 = 1_000;
 /// Size of the exponent in `X^k`.
 pub const POWER: u32 = 10_000;
+/// Total degree of a polynomial.
+pub const DEGREE: u32 = 100_000;
 /// The k of `O(eps^k)`.
 pub const SERIES_ORDER: u32 = 16;
 /// Brackets open at once.

@@ -285,6 +285,8 @@ fn errors_point_at_their_place() {
         ("sum(k, 1, 10^9, k) == 1", "limit"),
         ("(9^9999)^9999 == 1", "limit"),
         ("A^(10^9) == A", "limit"),
+        ("delta*prod(i,1,65536,prod(j,1,65536,delta)) == delta", "limit"),
+        ("x(1)*prod(i,1,256,(x(1)^4096)^4096) == x(1)", "limit"),
         (&("1".to_string() + &"+1".repeat(5000) + " == 1"), "limit"),
         (&("-".repeat(100_000) + "1 == 1"), "limit"),
         (

@@ -83,6 +83,10 @@ impl Monomial {
         self.0.iter().take_while(|(symbol, _)| *symbol <= Symbol::Eps).map(|(_, exponent)| exponent).sum()
     }
 
+    pub fn degree(&self) -> u64 {
+        self.0.iter().map(|&(_, exponent)| u64::from(exponent)).sum()
+    }
+
     /// The factors whose symbols pass the test, and the rest.
     pub fn split(&self, test: impl Fn(Symbol) -> bool) -> (Self, Self) {
         let (chosen, rest) = self.0.iter().copied().partition(|(symbol, _)| test(*symbol));
@@ -93,7 +97,7 @@ impl Monomial {
         let mut powers = self.0.clone();
         for &(symbol, exponent) in &other.0 {
             match powers.binary_search_by_key(&symbol, |&(symbol, _)| symbol) {
-                Ok(place) => powers[place].1 += exponent,
+                Ok(place) => powers[place].1 = exponent.checked_add(powers[place].1).expect("callers limit the degree"),
                 Err(place) => powers.insert(place, (symbol, exponent)),
             }
         }

@@ -55,11 +55,6 @@ impl Evaluator<'_> {
             if count >> bit & 1 == 1 {
                 result = self.times(&result, &factor)?;
             }
-            // Monomials hold their exponents in 32 bits.
-            if matches!(&result, Value::Poly(matrix) if matrix.terms().flat_map(|term| term.0.powers()).any(|power| power.1 > 10 * limits::POWER))
-            {
-                return Err(Stop::TooLong);
-            }
         }
         Ok(result)
     }

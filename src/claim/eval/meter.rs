@@ -40,7 +40,8 @@ impl Meter {
 
     pub fn charge(&self, seconds: f64) -> Evaluated<()> {
         self.foresee(seconds, "the exact arithmetic")?;
-        self.nanoseconds.fetch_add((seconds * 1e9) as u64 + 200, Ordering::Relaxed);
+        let added = ((seconds * 1e9) as u64).saturating_add(200);
+        self.nanoseconds.update(Ordering::Relaxed, Ordering::Relaxed, |spent| spent.saturating_add(added));
         Ok(())
     }
 

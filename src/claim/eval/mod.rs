@@ -204,7 +204,11 @@ impl<'a> Evaluator<'a> {
         match self.operate(node, env) {
             Err(Stop::TooLong) => invalid(
                 node.span,
-                format!("the numbers here would be past the limit of {} bits each, or of memory", limits::NUMBER_BITS),
+                format!(
+                    "this would be past the limit of {} bits for a number, or {} for a degree",
+                    limits::NUMBER_BITS,
+                    limits::DEGREE
+                ),
             ),
             result => result.map(Arc::new),
         }

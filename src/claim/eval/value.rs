@@ -118,6 +118,13 @@ impl Value {
         }
     }
 
+    fn degree(&self) -> u64 {
+        match self {
+            Self::Exact(_) => 0,
+            Self::Poly(matrix) => matrix.terms().map(|(monomial, _)| monomial.degree()).max().unwrap_or(0),
+        }
+    }
+
     /// The number of terms in each entry.
     fn weights(&self) -> DMatrix<f64> {
         let (rows, columns) = self.shape();
@@ -159,6 +166,9 @@ impl Value {
             meter.charge(pairs * multiplication(bits.0, bits.1) / 2.0 + entries * 4e-8 + lowest_terms)?;
             Self::Exact(if is_multiple { b.scaled(&a.entry(0, 0)) } else { a * b })
         } else {
+            if self.degree() + other.degree() > crate::limits::DEGREE.into() {
+                return Err(super::Stop::TooLong);
+            }
             meter.charge_terms(pairs + entries, bits.0 + bits.1)?;
             if is_multiple {
                 other.poly().scaled(&self.poly(), cutoff)
