@@ -221,6 +221,8 @@ fn claims_for_every_vector() {
             "norm(T*x) <= rho*norm(x)",
             "norm(P*v) == norm(v)",
             "x'*M(A)*x < x'*A*x + 1",
+            "x'*J*x + 1 > 0",
+            "(x(1) - v(2) + 1)^2 + sqrt(2) > 1",
         ],
     );
     assert_all(
@@ -229,6 +231,11 @@ fn claims_for_every_vector() {
             "x'*J*x <= 3*x'*x",
             "x(1) <= x'*x + 1/5",
             "x'*x > 0",
+            "(x(2) - 1)^2 > 0",
+            "v(1) + 1 <= v(1)",
+            "v(1) + x(1)^2 <= v(1)",
+            "diag(v) + I <= diag(v)",
+            "r1(1) + 1 <= r1(1)",
             "x(1)^3 >= 0",
             "one*v' + v*one' <= 3.9*norm(v)*I",
             "one*v' + v*one' <= 100*I",

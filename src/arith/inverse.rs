@@ -2,10 +2,11 @@
 
 use nalgebra::DMatrix;
 use num_bigint::BigInt;
-use num_traits::{One, Zero};
+use num_traits::Zero;
 
-use super::ExactMatrix;
+use super::echelon::Echelon;
 use super::product::from_columns;
+use super::{ExactMatrix, integer};
 
 impl ExactMatrix {
     pub fn is_lower_triangular(&self) -> bool {
@@ -15,13 +16,18 @@ impl ExactMatrix {
     /// The inverse of a square matrix; `None` where it is singular.
     pub fn inverse(&self) -> Option<Self> {
         let n = self.rows();
-        let scaled_identity = DMatrix::from_diagonal_element(n, n, self.denominator().clone());
-        let solved = if self.is_lower_triangular() {
-            solve_lower(self.numerators(), &scaled_identity)
-        } else {
-            gauss_jordan(self.numerators(), &scaled_identity)
+        if self.is_lower_triangular() {
+            let scaled_identity = DMatrix::from_diagonal_element(n, n, self.denominator().clone());
+            return solve_lower(self.numerators(), &scaled_identity).map(Self::reduced);
+        }
+        // [X I] reduces to [I X⁻¹].
+        let beside_identity = |i: usize, j: usize| match j.checked_sub(n) {
+            None => self.numerators()[(i, j)].clone(),
+            Some(k) => BigInt::from(u8::from(i == k)),
         };
-        solved.map(Self::reduced)
+        let echelon = Echelon::of(&Self::from_integers(n, 2 * n, beside_identity));
+        let right_half = echelon.rows.rearranged(n, n, |i, j| Some((i, n + j)));
+        (echelon.pivots[n - 1] < n).then(|| right_half.scaled(&integer(self.denominator().clone())).reduced())
     }
 }
 
@@ -44,27 +50,6 @@ pub fn solve_lower(lower: &DMatrix<BigInt>, right: &DMatrix<BigInt>) -> Option<E
         column
     });
     Some(ExactMatrix::new(solution, determinant))
-}
-
-/// Bareiss's elimination, in which every division is exact.
-fn gauss_jordan(matrix: &DMatrix<BigInt>, right: &DMatrix<BigInt>) -> Option<ExactMatrix> {
-    let n = matrix.nrows();
-    let mut rows: Vec<Vec<BigInt>> =
-        (0..n).map(|i| matrix.row(i).iter().chain(&right.row(i)).cloned().collect()).collect();
-    let mut previous = BigInt::one();
-    for k in 0..n {
-        let place = (k..n).find(|&i| !rows[i][k].is_zero())?;
-        rows.swap(k, place);
-        let pivot_row = rows[k].clone();
-        for (_, row) in rows.iter_mut().enumerate().filter(|(i, _)| *i != k) {
-            let factor = row[k].clone();
-            for (entry, above) in row.iter_mut().zip(&pivot_row).skip(k) {
-                *entry = (&*entry * &pivot_row[k] - &factor * above) / &previous;
-            }
-        }
-        previous = pivot_row[k].clone();
-    }
-    Some(ExactMatrix::new(DMatrix::from_fn(n, n, |i, j| rows[i][n + j].clone()), previous))
 }
 
 #[cfg(test)]

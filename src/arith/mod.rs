@@ -2,6 +2,7 @@
 
 pub mod crt;
 pub mod decimal;
+pub mod echelon;
 pub mod enclosure;
 pub mod floats;
 pub mod inverse;

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use num_traits::{Signed, Zero};
 
-use super::cases::{Cases, add_vectors};
+use super::cases::{Cases, add_vectors, free_vectors};
 use super::single_case::{Refutation, Test};
 use super::{Answer, Options};
 use crate::arith::decimal::{Round, to_digits};
@@ -149,6 +149,10 @@ fn confirm(
     cases: &Cases,
     evaluator: &Evaluator,
 ) -> Evaluated<Option<Witness>> {
+    // A vector that cancels between the sides has no value yet, and any serves.
+    for vector in free_vectors(link.uses(), &refutation.point) {
+        refutation.point = refutation.point.clone().with(vector, ExactMatrix::unit(evaluator.n(), 0));
+    }
     let bound = evaluator.with(evaluator.mode, Point { rho: None, ..refutation.point.clone() });
     let (evaluator, sides) = match evaluator.values([&link.left, &link.right], case) {
         Err(Stop::NotPolynomial(_)) => (&bound, bound.values([&link.left, &link.right], case)?),
@@ -167,6 +171,7 @@ fn confirm(
                 Symbol::Entry(Vector::R, k) if x.rows() == n => {
                     Some(&Enclosure::point(x.entry(k.into(), 0)) * &over_norm)
                 }
+                Symbol::Entry(Vector::R, _) => Some(Enclosure::point(Rational::zero())),
                 _ => point.value_of(symbol),
             };
             let [left, right, gap] = [&left, &right, &gap].map(|number| evaluator.number_at(number, &assignment));

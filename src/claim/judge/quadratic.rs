@@ -5,9 +5,12 @@ use nalgebra::DMatrix;
 use num_traits::Zero;
 
 use crate::arith::ExactMatrix;
+use crate::arith::echelon::Echelon;
 use crate::arith::poly::{Poly, Symbol, Term, Vector};
 use crate::arith::poly_matrix::PolyMatrix;
 use crate::arith::rational::power_of_two;
+use crate::arith::semidefinite::Sign;
+use crate::arith::uncertain::Uncertain;
 use crate::claim::eval::Point;
 use crate::claim::eval::value::Value;
 
@@ -43,6 +46,23 @@ impl Gram {
         }
         let entries = DMatrix::from_iterator(size, size, entries.into_iter().map(Poly::from_terms));
         Some(Self { matrix: PolyMatrix { entries, denominator: &number.denominator * 2 }.into(), vectors, n })
+    }
+
+    /// Whether the number is above zero for all vectors, given the form with its enclosed numbers.
+    ///
+    /// A semidefinite form attains its least value, so it reaches zero exactly when some null vector
+    /// has a last coordinate. That vector is then the witness.
+    pub fn strict_sign(form: &Uncertain) -> Sign {
+        let sign = form.sign();
+        let (Sign::Singular(_), Some(corners)) = (&sign, form.corners()) else { return sign };
+        let last = form.rows() - 1;
+        for corner in corners {
+            let null = Echelon::of(&corner).null_space();
+            if let Some(k) = (0..null.shape().1).find(|&k| !null.numerators()[(last, k)].is_zero()) {
+                return Sign::Singular(null.rearranged(last + 1, 1, |i, _| Some((i, k))));
+            }
+        }
+        Sign::Definite
     }
 
     /// The vectors that a negative direction stands for. `is_negative` tests a direction.

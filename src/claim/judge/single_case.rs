@@ -11,6 +11,7 @@ use crate::arith::floats::{Balance, least_eigenpair, sandwich, whitening};
 use crate::arith::pencil::{self, Least};
 use crate::arith::poly::{Symbol, Vector};
 use crate::arith::semidefinite::{Sign, simplest};
+use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::claim::builtins::Uses;
 use crate::claim::eval::value::Value;
@@ -118,7 +119,9 @@ impl Test<'_> {
             }));
         }
         if vectors.is_empty() {
-            return Affine::of(difference, evaluator).map(|affine| self.pencil(&affine, along)).transpose();
+            return Affine::of(difference, evaluator)
+                .map(|affine| self.pencil(&affine, Uncertain::sign, along))
+                .transpose();
         }
         if difference.shape() == SCALAR
             && let Some(gram) = Gram::of(&difference.poly(), vectors.clone(), evaluator.n())
@@ -130,7 +133,7 @@ impl Test<'_> {
                 point: gram.point(&simplest(&direction, is_negative), &evaluator.point, is_negative),
                 direction: None,
             };
-            return self.pencil(&affine, refutation).map(Some);
+            return self.pencil(&affine, Gram::strict_sign, refutation).map(Some);
         }
         let (&[vector], Relation::AtMost { strict: false }) = (vectors.as_slice(), self.link.relation) else {
             return Ok(None);
@@ -141,7 +144,7 @@ impl Test<'_> {
         let Some(form) = EveryVector::of(&difference.poly(), vector, evaluator) else { return Ok(None) };
         let at = |v: ExactMatrix, x| Refutation { point: evaluator.point.clone().with(vector, v), direction: Some(x) };
         if form.is_constant() {
-            return self.pencil(&form.bound, |x| at(ExactMatrix::unit(evaluator.n(), 0), x)).map(Some);
+            return self.pencil(&form.bound, Uncertain::sign, |x| at(ExactMatrix::unit(evaluator.n(), 0), x)).map(Some);
         }
         let mut least = if self.options.ends == Ends::Upper { Least::default() } else { form.lower_bound() };
         if self.options.ends != Ends::Lower && !least.impossible {
@@ -156,11 +159,17 @@ impl Test<'_> {
         }))
     }
 
-    fn pencil(self, affine: &Affine, refutation: impl FnOnce(ExactMatrix) -> Refutation) -> Evaluated<Local> {
+    /// `strict_sign` is `Definite` where a strict inequality is true.
+    fn pencil(
+        self,
+        affine: &Affine,
+        strict_sign: fn(&Uncertain) -> Sign,
+        refutation: impl FnOnce(ExactMatrix) -> Refutation,
+    ) -> Evaluated<Local> {
         self.evaluator.charge_sign_tests(&affine.base.known, 1.5)?;
         let monotone = affine.is_monotone();
         let least = match (self.link.relation, self.needed) {
-            (Relation::AtMost { strict: true }, _) => match affine.base.sign() {
+            (Relation::AtMost { strict: true }, _) => match strict_sign(&affine.base) {
                 Sign::Definite => Least { upper: Some(Rational::zero()), ..Least::default() },
                 Sign::Singular(x) | Sign::Indefinite(x) if !affine.base.form(&x).upper.is_positive() => {
                     Least { impossible: true, witness: Some(x), ..Least::default() }
