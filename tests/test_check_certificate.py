@@ -12,6 +12,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 VERIFY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug" / "verify"
+TWO_PARTS = "M(D) <= D + J/2 + I/50 + rho*(one*r1' + r1*one') and M(A) <= rho*A/5"
 
 
 def certificate(*arguments):
@@ -51,6 +52,7 @@ class Checker(unittest.TestCase):
             (["rates", "--matrix", "[4,-1,2;-1,3,1;2,1,6]"], 4),
             (["lemmas", "--n", "4", "--only", "lemma-3.3,lemma-3.5/ones"], 4),
             (["check", "--n", "4", "-e", "M(A) <= A/2", "-e", "Abar(2) + M(M(I)) <= sqrt(200)*I"], 3),
+            (["check", "--n", "3", "-e", TWO_PARTS], 2),
         ]:
             with self.subTest(arguments):
                 result = check(certificate(*arguments))

@@ -17,6 +17,8 @@ use crate::claim::eval::{Case, Evaluated, Evaluator, Point, Stop};
 use crate::claim::outcome::{Constant, Datum, Witness};
 use crate::claim::tree::{Link, Relation, SCALAR};
 
+const CONSTANT_DIGITS: usize = 12;
+
 pub struct Found {
     pub answer: Answer,
     pub constant: Option<Constant>,
@@ -82,17 +84,30 @@ pub fn judge(
             all.open = Some(reason);
         }
     }
-    if all.open.is_none() && !all.monotone && evaluator.point.rho.is_none() {
-        // Each case was proved at its own rho, which here says nothing about a greater one.
-        let at_upper =
-            evaluator.with(evaluator.mode, Point { rho: Some(all.upper.clone()), ..evaluator.point.clone() });
-        let again = judge(links, cases, &at_upper, budget, options)?;
-        all.proofs = again.proofs;
-        if !matches!(again.answer, Answer::Holds) {
-            all.open = Some("a greater rho makes part of the claim harder, and no one value was found to serve all of it; a number in its place would decide it".into());
+    if all.open.is_none() && evaluator.point.rho.is_none() && links.iter().any(|link| link.uses().any(Uses::RHO)) {
+        // Each case was proved at its own rho. A greater one may be harder, or may need another r₁.
+        let own_upper = all.upper.clone();
+        if all.monotone {
+            all.upper = shortened(&all.upper, budget);
+        }
+        let is_one_proof = links.len() == 1 && all.proofs.len() == 1 && own_upper == all.upper;
+        if !all.monotone || !(all.proofs.is_empty() || is_one_proof) {
+            let at_upper =
+                evaluator.with(evaluator.mode, Point { rho: Some(all.upper.clone()), ..evaluator.point.clone() });
+            let again = judge(links, cases, &at_upper, budget, options)?;
+            all.proofs = again.proofs;
+            if !matches!(again.answer, Answer::Holds) {
+                all.open = Some("a greater rho makes part of the claim harder, and no one value was found to serve all of it; a number in its place would decide it".into());
+            }
         }
     }
     conclude(all, links, cases, evaluator, budget)
+}
+
+/// An upper end rounded up to a short decimal, but not across the budget.
+fn shortened(upper: &Rational, budget: &Rational) -> Rational {
+    let rounded = to_digits(upper, CONSTANT_DIGITS, Round::Up);
+    if upper <= budget { rounded.min(budget.clone()) } else { rounded }
 }
 
 fn conclude(
@@ -103,14 +118,12 @@ fn conclude(
     budget: &Rational,
 ) -> Evaluated<Found> {
     let has_rho = links.iter().any(|link| link.uses().any(Uses::RHO));
-    let upper = all.open.is_none().then(|| {
-        to_digits(&all.upper, 12, Round::Up).min(all.upper.clone().max(budget.clone())).max(all.upper.clone())
-    });
+    let upper = all.open.is_none().then(|| all.upper.clone());
     let constant = (has_rho && !all.impossible && (upper.is_some() || all.lower.is_positive())).then(|| Constant {
         lower: if upper.as_ref() == Some(&all.lower) {
             all.lower.clone()
         } else {
-            to_digits(&all.lower, 12, Round::Down)
+            to_digits(&all.lower, CONSTANT_DIGITS, Round::Down)
         },
         upper,
     });
