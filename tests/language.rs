@@ -163,6 +163,8 @@ fn enclosures_decide_only_when_they_separate() {
         Verdict::Holds,
         &[
             "sqrt(2)^2 == 2 and 1/sqrt(2) == sqrt(2)/2",
+            "sqrt(8) == 2*sqrt(2) and sqrt(2)*sqrt(3) == sqrt(6) and sqrt(1/2) == sqrt(18)/6",
+            "sqrt(1009^2*1013) == 1009*sqrt(1013) and norm([2; 2]) == sqrt(8) and sqrt(12) <= 2*sqrt(3)",
             "1.41 < sqrt(2) < 1.42",
             "lambda_max(J) == n and lambda_min(J) == 0 and norm([3; 4]) == 5",
             "3 < pi < 22/7 and log(2) < 0.7",
@@ -173,9 +175,10 @@ fn enclosures_decide_only_when_they_separate() {
         Verdict::Fails,
         &["sqrt(2) == 1.4142135623730950488", "lambda_min(A) <= delta", "norm(E) <= 2", "rate(rcd) <= rate(rpcd)"],
     );
+    assert_all(Verdict::Fails, &["sqrt(2)*sqrt(3) < sqrt(6)", "sqrt(8) == 3*sqrt(2)", "sqrt(2) + sqrt(3) == sqrt(5)"]);
     assert_all(
         Verdict::Undecided,
-        &["sqrt(2)*sqrt(3) == sqrt(6)", "sqrt(2)*sqrt(3) < sqrt(6)", "lambda_min(A) <= -lambda_max(-A)"],
+        &["log(6) == log(2) + log(3)", "log(6) < log(2) + log(3)", "lambda_min(A) <= -lambda_max(-A)"],
     );
 }
 

@@ -12,6 +12,7 @@ pub mod pencil;
 pub mod poly;
 pub mod poly_matrix;
 mod product;
+pub mod radical;
 pub mod rational;
 pub mod ring;
 pub mod semidefinite;

@@ -1,5 +1,6 @@
 //! The built-in functions.
 
+use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
 use super::opaque::Identity;
@@ -7,8 +8,9 @@ use super::value::Value;
 use super::{Env, Evaluated, Evaluator, Stop, invalid};
 use crate::arith::pencil::least_eigenvalue;
 use crate::arith::poly::{Symbol, Vector};
+use crate::arith::radical::{split_root, whole_root};
 use crate::arith::uncertain::Uncertain;
-use crate::arith::{Enclosure, ExactMatrix, Rational, integer, transcendental};
+use crate::arith::{Enclosure, ExactMatrix, Rational, fraction, integer, transcendental};
 use crate::claim::builtins::{Atom, Function};
 use crate::claim::tree::{Node, Op, SCALAR};
 use crate::engine::cost::multiplication;
@@ -120,7 +122,34 @@ impl Evaluator<'_> {
     fn root_of(&self, square: &Enclosure) -> Evaluated<Value> {
         let bits = crate::arith::rational::size(&square.upper) as f64 + 400.0;
         self.meter.charge(200.0 * multiplication(bits, bits))?;
-        self.opaques.number(square.root(2), square.exact().cloned().map(Identity::Root))
+        let Some(square) = square.exact().filter(|square| square.is_positive()) else {
+            return self.opaques.number(square.root(2), None);
+        };
+        // Taking out a small prime costs a pass over the number, at worst once for each of its bits.
+        self.meter.charge((1e3 + bits) * multiplication(bits, 64.0))?;
+        let (outside, radicands) = split_root(square);
+        let mut root = Value::from(outside);
+        for radicand in radicands {
+            root = self.times(&root, &self.whole_root(radicand)?)?;
+        }
+        Ok(root)
+    }
+
+    /// The root of a whole number, as a multiple of one that the claim has already where that can be.
+    fn whole_root(&self, radicand: BigInt) -> Evaluated<Value> {
+        let root = |radicand: BigInt| {
+            let square = integer(radicand);
+            self.opaques.number(Enclosure::point(square.clone()).root(2), Some(Identity::Root(square)))
+        };
+        for known in self.opaques.radicands() {
+            let product = &known * &radicand;
+            self.meter.charge(20.0 * multiplication(product.bits() as f64, product.bits() as f64))?;
+            // √a = √(ab)/b · √b.
+            if let Some(whole) = whole_root(&product) {
+                return self.times(&fraction(whole, known.clone()).into(), &root(known)?);
+            }
+        }
+        root(radicand)
     }
 
     /// The 2-norm.

@@ -16,6 +16,9 @@ use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, fraction};
 use crate::settings::Order;
 
+/// A number is recognised again only among this many, since each is compared with them all.
+const RECOGNISED: usize = 1024;
+
 /// Which number a symbol is, where that can be said.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Identity {
@@ -48,7 +51,7 @@ impl Opaques {
         let known = entry
             .identity
             .as_ref()
-            .and_then(|_| table.iter().take(1024).position(|present| present.identity == entry.identity));
+            .and_then(|_| table.iter().take(RECOGNISED).position(|present| present.identity == entry.identity));
         let place = known.unwrap_or_else(|| {
             table.push(entry);
             table.len() - 1
@@ -65,6 +68,15 @@ impl Opaques {
         }
         let square = if let Some(Identity::Root(square)) = &identity { Some(square.clone().into()) } else { None };
         self.enter(Entry { range: Some(range), square, identity })
+    }
+
+    /// The whole numbers whose roots are symbols.
+    pub fn radicands(&self) -> Vec<num_bigint::BigInt> {
+        let radicand = |entry: &Entry| match &entry.identity {
+            Some(Identity::Root(square)) => Some(square.numer().clone()),
+            _ => None,
+        };
+        self.table().iter().take(RECOGNISED).filter_map(radicand).collect()
     }
 
     /// The root of a sum of squares with unknowns in it.
