@@ -37,6 +37,7 @@ fn syntax_reads_like_matlab_or_julia() {
             "prod(k, 1, 2, [1, k; 0, k]) == [1, 4; 0, 2] and sum(k, 2, 1, d) == 0 and prod(k, 1, 0, F) == I",
             "let g(k) = sum(j, 1, 3, k*j); sum(j, 1, 2, g(j)) == 18",
             "let log = 3; log == 3",
+            "let k = 5; let f = 2*k; sum(k,1,2,f) == 20",
             "δ·I − A ⪯ 0",
             "diag(diag(A)) == I + eps*D and min(d) == 0 and max(1, 3, 2) == 3 and abs(-2) == 2",
         ],
@@ -259,8 +260,10 @@ fn claims_for_some_vector() {
             "one*e(1)' + e(1)*one' - I/100 <= one*r1' + r1*one'",
             "0.99*J <= one*r1' + r1*one' + I/1000",
             "J <= rho*(one*r1' + r1*one') + I",
+            "(2*P(1,1)-1)*(one*r1' + r1*one') + I/100 >= J/2",
         ],
     );
+    assert_all(Verdict::Fails, &["E[(4*P(1,1)-1)*(one*r1' + r1*one')] + I/100 >= J/2"]);
     assert_all(Verdict::Fails, &["1.01*J <= one*r1' + r1*one' + I/1000", "I <= 100*(one*r1' + r1*one')"]);
 }
 

@@ -1,6 +1,7 @@
 //! Looks up names and checks shapes, before anything is computed.
 //!
-//! A definition stands for its text: `let K = P'*D*P` means the P of the place where K is used.
+//! A definition sees the names that were defined before it. Only the permutation is not its own:
+//! `let K = P'*D*P` means the P of the place where K is used.
 
 mod calls;
 mod relations;
