@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
 use super::decimal::{Round, brief, short_exact, significant};
-use super::rational::{magnitude, power_of_two, size, to_float};
+use super::rational::{magnitude, power_of_two, product, size, sum, to_float};
 use super::{Rational, fraction, integer};
 
 /// Bits kept by a root, and by an end that has grown long.
@@ -131,8 +131,6 @@ fn root_of(value: &Rational, k: u32) -> Enclosure {
 impl Add for &Enclosure {
     type Output = Enclosure;
     fn add(self, other: Self) -> Enclosure {
-        let sum =
-            |a: &Rational, b: &Rational| fraction(a.numer() * b.denom() + b.numer() * a.denom(), a.denom() * b.denom());
         Enclosure { lower: sum(&self.lower, &other.lower), upper: sum(&self.upper, &other.upper) }.shortened()
     }
 }
@@ -154,7 +152,6 @@ impl Sub for &Enclosure {
 impl Mul for &Enclosure {
     type Output = Enclosure;
     fn mul(self, other: Self) -> Enclosure {
-        let product = |a: &Rational, b: &Rational| fraction(a.numer() * b.numer(), a.denom() * b.denom());
         if let (Some(a), Some(b)) = (self.exact(), other.exact()) {
             return Enclosure::point(product(a, b));
         }

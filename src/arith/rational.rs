@@ -28,11 +28,35 @@ pub fn gcd(a: &BigInt, b: &BigInt) -> BigInt {
     if a.is_one() || b.is_one() {
         return BigInt::one();
     }
-    if let (Some(a), Some(b)) = (a.magnitude().to_u64(), b.magnitude().to_u64()) {
-        return num_integer::gcd(a, b).into();
+    let (short, long) = if a.bits() <= b.bits() { (a, b) } else { (b, a) };
+    if let Some(word) = short.magnitude().to_u64() {
+        let rest = long.magnitude().to_u64().or_else(|| (long.magnitude() % word).to_u64());
+        return num_integer::gcd(word, rest.expect("below a word")).into();
     }
     let convert = |x: &BigInt| UBig::from_le_bytes(&x.magnitude().to_bytes_le());
     BigInt::from_bytes_le(Sign::Plus, &convert(a).gcd(convert(b)).to_le_bytes())
+}
+
+/// a + b, with gcds no longer than the shorter denominator (Knuth, 4.5.1). It is in lowest terms
+/// where a and b are.
+pub fn sum(a: &Rational, b: &Rational) -> Rational {
+    let shared = gcd(a.denom(), b.denom());
+    let (a_rest, b_rest) = (a.denom() / &shared, b.denom() / &shared);
+    let top = a.numer() * &b_rest + b.numer() * &a_rest;
+    if top.is_zero() {
+        return Rational::zero();
+    }
+    let divisor = gcd(&top, &shared);
+    Rational::new_raw(top / &divisor, a_rest * (b.denom() / divisor))
+}
+
+/// a · b, likewise.
+pub fn product(a: &Rational, b: &Rational) -> Rational {
+    if a.is_zero() || b.is_zero() {
+        return Rational::zero();
+    }
+    let (first, second) = (gcd(a.numer(), b.denom()), gcd(b.numer(), a.denom()));
+    Rational::new_raw((a.numer() / &first) * (b.numer() / &second), (a.denom() / second) * (b.denom() / first))
 }
 
 /// Least common multiple of positive integers.
@@ -100,6 +124,14 @@ mod tests {
         let common = BigInt::from(7).pow(300);
         assert_eq!(fraction(&common * 6, &common * -4), Rational::new((-3).into(), 2.into()));
         assert_eq!(fraction(0, common), integer(0));
+    }
+
+    #[test]
+    fn short_gcds_give_the_same_lowest_terms() {
+        let numbers = [fraction(0, 1), fraction(-5, 6), fraction(5, 6), fraction(7, 10), fraction(factorial(30), 1001)];
+        for (a, b) in itertools::iproduct!(&numbers, &numbers) {
+            assert_eq!((sum(a, b).into_raw(), product(a, b).into_raw()), ((a + b).into_raw(), (a * b).into_raw()));
+        }
     }
 
     #[test]

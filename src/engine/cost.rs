@@ -50,6 +50,12 @@ pub fn multiplication(a: f64, b: f64) -> f64 {
     1e-9 * (35.0 + 0.9 * long * per_word)
 }
 
+/// Seconds for a gcd of integers of these lengths in bits, and for dividing both by it.
+pub fn gcd(a: f64, b: f64) -> f64 {
+    let (short, long) = (a.min(b) / 64.0 + 1.0, a.max(b) / 64.0 + 1.0);
+    4e-7 + long * (2.5e-8 + 3e-9 * short)
+}
+
 /// n! as a float, infinite when it overflows.
 pub fn orders(n: usize) -> f64 {
     (1..=n).map(|k| k as f64).product()

@@ -3,7 +3,9 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Evaluated, Stop};
-use crate::engine::cost::duration;
+use crate::arith::Rational;
+use crate::arith::rational::size;
+use crate::engine::cost::{duration, gcd, multiplication};
 
 /// Terms in one polynomial matrix, or words in one exact matrix: about 2 GiB either way.
 const TERMS: f64 = 2e7;
@@ -53,7 +55,14 @@ impl Meter {
             )));
         }
         self.require_room(terms, bits)?;
-        self.charge(terms * (1.2e-7 + crate::engine::cost::multiplication(bits / 2.0, bits / 2.0) / 2.0))
+        self.charge(terms * (1.2e-7 + multiplication(bits / 2.0, bits / 2.0) / 2.0))
+    }
+
+    /// Charges for the sum or the product of two fractions, in lowest terms.
+    pub fn charge_fractions(&self, a: &Rational, b: &Rational) -> Evaluated<()> {
+        let (a, b) = (size(a) as f64, size(b) as f64);
+        self.require_room(1.0, a + b)?;
+        self.charge(3.0 * multiplication(a, b) + gcd(a, b))
     }
 
     pub fn require_room(&self, entries: f64, bits: f64) -> Evaluated<()> {

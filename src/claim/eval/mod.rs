@@ -299,7 +299,9 @@ impl<'a> Evaluator<'a> {
             _ if columns == 1 => (self.position(&node.args[1], env, rows)?, 0),
             _ => (0, self.position(&node.args[1], env, columns)?),
         };
-        Ok(self.eval(&node.args[0], env)?.entry(i, j))
+        let entry = self.eval(&node.args[0], env)?.entry(i, j);
+        self.meter.charge(crate::engine::cost::gcd(entry.bits(), entry.bits()))?;
+        Ok(entry.tidied())
     }
 
     fn fold(&self, node: &Node, variable: usize, product: bool, env: &Env) -> Evaluated<Value> {

@@ -11,9 +11,9 @@ use super::meter::Meter;
 use crate::arith::matrix::asymmetry;
 use crate::arith::poly::{Cutoff, Monomial, Poly, Symbol};
 use crate::arith::poly_matrix::PolyMatrix;
-use crate::arith::{ExactMatrix, Rational};
+use crate::arith::{ExactMatrix, Rational, rational};
 use crate::claim::tree::{SCALAR, Shape};
-use crate::engine::cost::multiplication;
+use crate::engine::cost::{gcd, multiplication};
 
 /// A number is a 1 × 1 matrix. `Poly` holds at least one symbol.
 #[derive(Clone, Debug)]
@@ -67,6 +67,12 @@ impl Value {
             Self::Exact(matrix) => Some(matrix),
             Self::Poly(_) => None,
         }
+    }
+
+    /// An exact number as it stands, which may not be in lowest terms.
+    fn number(&self) -> Option<Rational> {
+        let number = self.exact().filter(|matrix| matrix.shape() == SCALAR)?;
+        Some(Rational::new_raw(number.numerators()[0].clone(), number.denominator().clone()))
     }
 
     pub fn is_zero(&self) -> bool {
@@ -141,10 +147,14 @@ impl Value {
     /// self + sign · other, for a sign of ±1.
     pub fn plus(&self, sign: i8, other: &Self, meter: &Meter) -> Evaluated<Self> {
         let (entries, bits) = ((self.shape().0 * self.shape().1) as f64, (self.bits(), other.bits()));
+        if let (Some(a), Some(b)) = (self.number(), other.number()) {
+            meter.charge_fractions(&a, &b)?;
+            return Ok(rational::sum(&a, &if sign > 0 { b } else { -b }).into());
+        }
         if let (Self::Exact(a), Self::Exact(b)) = (self, other) {
             let growth = if a.denominator() == b.denominator() { 0.0 } else { bits.0.min(bits.1) };
             meter.require_room(entries, bits.0.max(bits.1) + growth)?;
-            meter.charge(2.0 * entries * multiplication(bits.0.max(bits.1), growth) + gcd_seconds(growth))?;
+            meter.charge(2.0 * entries * multiplication(bits.0.max(bits.1), growth) + gcd(growth, growth))?;
             return Ok(Self::from(if sign > 0 { a + b } else { a - b }).tidied());
         }
         meter.charge_terms(entries + self.weights().sum() + other.weights().sum(), bits.0.max(bits.1))?;
@@ -156,13 +166,17 @@ impl Value {
         if self.shape() != SCALAR && other.shape() == SCALAR {
             return other.times(self, cutoff, meter);
         }
+        if let (Some(a), Some(b)) = (self.number(), other.number()) {
+            meter.charge_fractions(&a, &b)?;
+            return Ok(rational::product(&a, &b).into());
+        }
         let is_multiple = self.shape() == SCALAR;
         let (left, right, bits) = (self.weights(), other.weights(), (self.bits(), other.bits()));
         let pairs = if is_multiple { left[0] * right.sum() } else { left.row_sum_tr().dot(&right.column_sum()) };
         let entries = if is_multiple { right.len() } else { left.nrows() * right.ncols() } as f64;
         let product = if let (Self::Exact(a), Self::Exact(b)) = (self, other) {
             meter.require_room(entries, bits.0 + bits.1)?;
-            let lowest_terms = if entries == 1.0 { gcd_seconds(bits.0 + bits.1) } else { 0.0 };
+            let lowest_terms = if entries == 1.0 { gcd(bits.0 + bits.1, bits.0 + bits.1) } else { gcd(bits.0, bits.0) };
             meter.charge(pairs * multiplication(bits.0, bits.1) / 2.0 + entries * 4e-8 + lowest_terms)?;
             Self::Exact(if is_multiple { b.scaled(&a.entry(0, 0)) } else { a * b })
         } else {
@@ -181,7 +195,7 @@ impl Value {
     }
 
     /// Numbers go into lowest terms, which is cheap; matrices keep their common denominator.
-    fn tidied(self) -> Self {
+    pub fn tidied(self) -> Self {
         match self {
             _ if self.shape() != SCALAR => self,
             Self::Exact(number) => Self::Exact(number.reduced()),
@@ -201,8 +215,4 @@ impl Value {
         };
         PolyMatrix::from_terms(shape, numbers.len(), denominator.clone(), entry).into()
     }
-}
-
-fn gcd_seconds(bits: f64) -> f64 {
-    2e-7 + 3e-9 * (bits / 64.0).powi(2)
 }
