@@ -18,6 +18,8 @@ use crate::settings::Order;
 
 /// The paper averages its observed rate over this many final epochs.
 const OBSERVED_EPOCHS: usize = 10;
+/// Values of f that are held at once.
+const VALUES_PER_BATCH: usize = 1 << 19;
 
 /// Standard normal entries, to three decimals so that exact work on them is short.
 pub fn random_start(n: usize, seed: u64) -> Vec<Rational> {
@@ -76,7 +78,7 @@ impl Simulator {
 
     pub fn cost(n: usize, epochs: usize, runs: usize) -> Cost {
         let (n, values) = (n as f64, (epochs + 1) as f64 * runs as f64);
-        Cost { seconds: values * (1e-7 + n * (2e-8 + n * 3e-10)), bytes: values * 8.0 }
+        Cost { seconds: values * (1e-7 + n * (2e-8 + n * 3e-10)), bytes: 8.0 * n * n + 1e3 * epochs as f64 }
     }
 
     /// ln f at the start and after every `stride` iterations, `count` times. Each run has its own stream.
@@ -117,22 +119,25 @@ impl Simulator {
     /// Several runs, beside the expected objective where that takes at most `seconds`.
     pub fn simulate(&self, engine: &Engine, runs: usize, epochs: usize, seconds: f64) -> Simulated {
         engine.progress.add_steps(runs as u64);
-        let mut curves: Vec<_> = (0..runs as u64)
-            .into_par_iter()
-            .map(|run| self.run(run, self.a.nrows(), epochs))
-            .inspect(|_| engine.progress.step())
-            .collect();
-        let means = (0..=epochs).map(|epoch| mean_at(&curves, epoch)).collect();
+        let (mut moments, mut first_run) = (vec![Moments::default(); epochs + 1], Vec::new());
+        // Runs are added in their own order, so the sums do not depend on the threads.
+        let batch = (VALUES_PER_BATCH / (epochs + 1)).max(rayon::current_num_threads());
+        for first in (0..runs).step_by(batch) {
+            let one_run = |run: usize| self.run(run as u64, self.a.nrows(), epochs);
+            let numbers = first..runs.min(first + batch);
+            let mut curves: Vec<_> = numbers.into_par_iter().map(one_run).inspect(|_| engine.progress.step()).collect();
+            let add_epoch =
+                |(epoch, sums): (usize, &mut Moments)| curves.iter().for_each(|curve| sums.add(curve[epoch]));
+            moments.par_iter_mut().enumerate().with_min_len(16).for_each(add_epoch);
+            if first == 0 {
+                first_run = curves.swap_remove(0);
+            }
+        }
+        let means = moments.iter().map(Moments::mean).collect();
         let expected = engine
             .admit_float(self.order, epochs, seconds)
             .and_then(|_| engine.expected_log_objective(self.order, &self.start, epochs));
-        Simulated {
-            order: self.order,
-            observed_rate: observed_rate(&curves[0]),
-            first_run: curves.swap_remove(0),
-            means,
-            expected,
-        }
+        Simulated { order: self.order, observed_rate: observed_rate(&first_run), first_run, means, expected }
     }
 }
 
@@ -143,14 +148,41 @@ pub fn observed_rate(curve: &[f64]) -> Option<f64> {
     Some(((last - before) / span as f64).exp()).filter(|rate| rate.is_finite())
 }
 
-fn mean_at(runs: &[Vec<f64>], epoch: usize) -> Mean {
-    let count = runs.len() as f64;
-    let largest = runs.iter().map(|run| run[epoch]).fold(f64::MIN, f64::max);
-    let values = || runs.iter().map(|run| (run[epoch] - largest).exp());
-    let mean = values().sum::<f64>() / count;
-    let variance = values().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0);
-    Mean {
-        log_mean: mean.ln() + largest,
-        relative_error: Some((variance / count).sqrt() / mean).filter(|error| error.is_finite()),
+/// Welford's running mean and squared deviations, in units of the largest value so far.
+#[derive(Clone)]
+struct Moments {
+    count: f64,
+    log_unit: f64,
+    mean: f64,
+    squares: f64,
+}
+
+impl Default for Moments {
+    fn default() -> Self {
+        Self { count: 0.0, log_unit: f64::MIN, mean: 0.0, squares: 0.0 }
+    }
+}
+
+impl Moments {
+    fn add(&mut self, log_value: f64) {
+        if log_value > self.log_unit {
+            let shrink = (self.log_unit - log_value).exp();
+            self.mean *= shrink;
+            self.squares *= shrink * shrink;
+            self.log_unit = log_value;
+        }
+        let value = (log_value - self.log_unit).exp();
+        let deviation = value - self.mean;
+        self.count += 1.0;
+        self.mean += deviation / self.count;
+        self.squares += deviation * (value - self.mean);
+    }
+
+    fn mean(&self) -> Mean {
+        let standard_error = (self.squares / (self.count - 1.0) / self.count).sqrt();
+        Mean {
+            log_mean: self.mean.ln() + self.log_unit,
+            relative_error: Some(standard_error / self.mean).filter(|error| error.is_finite()),
+        }
     }
 }
