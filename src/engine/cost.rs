@@ -3,7 +3,7 @@
 //! Times come from operation counts, scaled to two cores of a recent processor. They never read a
 //! clock, so the time limit treats the same command alike on every machine.
 
-use std::sync::OnceLock;
+use super::memory;
 
 use crate::error::{Result, bail};
 
@@ -28,11 +28,11 @@ impl Cost {
 
     /// Refuses work that cannot fit. `way_out` completes "…; ".
     pub fn admit(self, what: &str, seconds: f64, way_out: &str) -> Result<()> {
-        if self.bytes > 1e9 && self.bytes > memory() {
+        if !memory::fits(self.bytes) {
             bail!(
-                "{what} needs about {} of memory, past this machine's limit of {}; {way_out}",
+                "{what} needs about {} of memory, past the limit of {} that this process may use; {way_out}",
                 gibibytes(self.bytes),
-                gibibytes(memory())
+                gibibytes(memory::usable())
             );
         }
         if self.seconds > seconds {
@@ -61,20 +61,9 @@ pub fn orders(n: usize) -> f64 {
     (1..=n).map(|k| k as f64).product()
 }
 
-/// Three quarters of the machine's memory, or of its container's.
-fn memory() -> f64 {
-    static BYTES: OnceLock<f64> = OnceLock::new();
-    *BYTES.get_or_init(|| {
-        let total = sysinfo::System::new().ok().map(|mut system| {
-            system.refresh_memory();
-            system.cgroup_limits().map_or(system.total_memory(), |limits| limits.total_memory)
-        });
-        total.filter(|&total| total > 0).map_or(8e9, |total| 0.75 * total as f64)
-    })
-}
-
 fn rough(value: f64) -> String {
     match value {
+        _ if value < 0.1 => format!("{value:.0e}"),
         _ if value < 10.0 => format!("{value:.1}"),
         _ if value < 1e5 => format!("{value:.0}"),
         _ => format!("{:.0e}", value),

@@ -5,6 +5,7 @@ pub mod enumerate;
 pub mod expect;
 mod float_epoch;
 pub mod independent;
+pub mod memory;
 mod modular;
 pub mod rounded;
 mod simd;
