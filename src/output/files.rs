@@ -47,10 +47,12 @@ impl Destination {
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let written = builder
-            .prefix(".verify-")
-            .tempfile_in(folder)
-            .and_then(|mut file| file.write_all(content.as_bytes()).map(|()| file));
+        let written = builder.prefix(".verify-").tempfile_in(folder).and_then(|mut file| {
+            if let Ok(replaced) = self.0.metadata() {
+                file.as_file().set_permissions(replaced.permissions())?;
+            }
+            file.write_all(content.as_bytes()).map(|()| file)
+        });
         Ok(Staged(written.map_err(|cause| cannot_write(&self.0, cause))?, &self.0))
     }
 }

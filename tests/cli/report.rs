@@ -112,3 +112,21 @@ fn a_file_name_stays_text_in_the_page() {
     assert_eq!(finish(command("report --matrix").arg(&matrix).arg("--out").arg(folder.path())).code, 0);
     assert!(contents(folder.path())["report.html"].contains("&lt;img src=x&gt;$a$.csv"));
 }
+
+#[cfg(unix)]
+#[test]
+fn a_rewritten_file_keeps_its_mode() {
+    use std::os::unix::fs::PermissionsExt;
+    let folder = tempfile::tempdir().unwrap();
+    let (page, proof) = (folder.path().join("report.html"), folder.path().join("proof.json"));
+    let write_both = || {
+        assert_eq!(report(folder.path(), "--matrix [2,1;1,2]").code, 0);
+        assert_eq!(finish(command("rates --n 2 --certificate").arg(&proof)).code, 0);
+    };
+    write_both();
+    for file in [&page, &proof] {
+        fs::set_permissions(file, fs::Permissions::from_mode(0o600)).unwrap();
+    }
+    write_both();
+    assert_eq!([page, proof].map(|file| file.metadata().unwrap().permissions().mode() & 0o777), [0o600; 2]);
+}
