@@ -13,7 +13,12 @@ struct CommandLine(Vec<String>);
 
 impl CommandLine {
     fn option(&mut self, name: &str, value: Option<impl ToString>) {
-        self.0.extend(value.into_iter().flat_map(|value| [name.into(), value.to_string()]));
+        match value.map(|value| value.to_string()) {
+            // On its own, it would be taken for an option.
+            Some(value) if value.starts_with('-') && name.starts_with("--") => self.0.push(format!("{name}={value}")),
+            Some(value) => self.0.extend([name.into(), value]),
+            None => {}
+        }
     }
 
     /// The options that can change a result, apart from the problem.
@@ -26,7 +31,7 @@ impl CommandLine {
 
     fn text(&self) -> String {
         let is_plain =
-            |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./,:".contains(c));
+            |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_./,:=".contains(c));
         let quoted = |word: &String| match word {
             _ if is_plain(word) => word.clone(),
             // A transpose is a single quote, so double quotes read better where they are safe.
@@ -41,6 +46,7 @@ impl CommandLine {
 pub fn check(args: &Check, script: &Script, id: &str, problem: &Problem) -> String {
     let mut line = CommandLine(vec!["verify".into(), "check".into()]);
     match args.file.as_deref().filter(|&path| path != Path::new("-")) {
+        Some(path) if path.to_string_lossy().starts_with('-') => line.0.push(format!("./{}", path.display())),
         Some(path) => line.0.push(path.display().to_string()),
         None => script.statements.iter().for_each(|&statement| line.option("-e", Some(script.text(statement)))),
     }

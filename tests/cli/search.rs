@@ -35,3 +35,13 @@ fn finding_nothing_is_never_called_a_proof() {
     assert!(ran.stdout.contains("no counterexample in 12 trials") && ran.stdout.contains("tightest margin"));
     assert!(!ran.stdout.contains("holds") && !ran.stdout.contains("prove"));
 }
+
+#[test]
+fn a_name_that_starts_with_a_dash_replays() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("-mine.claims"), "claim -a: A <= I\nclaim b: A >= 0").unwrap();
+    let run = |line: &str| finish(command(line).current_dir(folder.path()));
+    let found = run("check --n 2 --trials 3 -- -mine.claims").stdout;
+    let replay = found.lines().find_map(|line| line.trim().strip_prefix("replay: verify ")).unwrap();
+    assert_eq!(run(replay).code, 1, "{replay}");
+}
