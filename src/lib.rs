@@ -28,30 +28,32 @@
 //! ```
 
 mod arith;
-mod claim;
 /// The `verify` binary's entry point. It is not part of the library's interface.
 #[doc(hidden)]
 pub mod cli;
 mod engine;
 mod error;
+mod language;
 mod limits;
+mod model;
 mod output;
-mod paper;
-mod problem;
+mod papers;
+mod prove;
 mod rate;
 mod read;
 mod report;
+mod search;
 mod settings;
 
 pub use arith::number::parse_number;
 pub use arith::{Enclosure, Rational};
-pub use claim::check;
-pub use claim::outcome::{Constant, Outcome, Scope, Verdict, Witness};
 pub use engine::expect::{expect, expect_float};
 pub use error::Error;
+pub use model::{Family, Problem};
 pub use nalgebra::DMatrix;
-pub use paper::check_paper;
-pub use problem::{Family, Problem};
+pub use papers::wright_lee::check_paper;
+pub use prove::check;
+pub use prove::outcome::{Constant, Outcome, Scope, Verdict, Witness};
 pub use rate::{Rate, rate};
 pub use read::{MatrixFile, read_matrix};
 pub use settings::{Method, Order, Settings};

@@ -6,8 +6,8 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::arith::Rational;
 use crate::arith::number::parse_number;
-use crate::claim::search::Source;
 use crate::output::Format;
+use crate::search::Source;
 use crate::settings::{Method, Order};
 
 const EXAMPLES: &str = "\

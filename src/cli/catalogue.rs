@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use crate::error::Result;
 use crate::output::table::{Cell, Table};
 use crate::output::{Numbers, Render, SCHEMA};
-use crate::paper::catalogue::{Entry, entries, select};
-use crate::paper::explain::explain;
+use crate::papers::wright_lee::catalogue::{Entry, entries, select};
+use crate::papers::wright_lee::explain::explain;
 
 pub struct Listing;
 

@@ -3,17 +3,17 @@
 use super::args::Check;
 use super::input::{families, source_name};
 use super::{Answer, Context, certificate_destination, replay};
-use crate::claim::judge::Options;
-use crate::claim::search::Search;
-use crate::claim::session::Session;
-use crate::claim::syntax::Script;
-use crate::claim::{check_shapes, judge_each};
 use crate::error::{Result, bail, excerpt};
+use crate::language::syntax::Script;
 use crate::limits;
-use crate::paper::catalogue::names_claim;
-use crate::paper::run::{Run, Section};
-use crate::problem::Problem;
+use crate::model::Problem;
+use crate::papers::wright_lee::catalogue::names_claim;
+use crate::papers::wright_lee::run::{Run, Section};
+use crate::prove::instance::Options;
+use crate::prove::session::Session;
+use crate::prove::{check_shapes, judge_each};
 use crate::read::decode;
+use crate::search::Search;
 
 impl Context<'_> {
     pub(super) fn check(&mut self, args: &Check) -> Result<Answer> {

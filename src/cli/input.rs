@@ -11,7 +11,7 @@ use crate::arith::number::parse_number;
 use crate::arith::{ExactMatrix, Rational};
 use crate::error::{Error, Result, bail, excerpt};
 use crate::limits;
-use crate::problem::{Family, Problem, linspace, random_d};
+use crate::model::{Family, Problem, linspace, random_d};
 use crate::read::read_matrix;
 use crate::settings::Settings;
 

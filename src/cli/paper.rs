@@ -4,14 +4,14 @@ use super::args::{Claims, FirstIteration, Recurrence};
 use super::input::parse_list;
 use super::{Answer, Context, certificate_destination};
 use crate::arith::Rational;
-use crate::claim::judge::Options;
 use crate::error::{Result, bail};
 use crate::limits;
 use crate::output::certificate::Certificate;
 use crate::output::files::Destination;
-use crate::paper::Paper;
-use crate::paper::catalogue::{Group, select};
-use crate::paper::run::Run;
+use crate::papers::wright_lee::Paper;
+use crate::papers::wright_lee::catalogue::{Group, select};
+use crate::papers::wright_lee::run::Run;
+use crate::prove::instance::Options;
 use crate::settings::Settings;
 
 /// What some of these commands ask for beyond verdicts.

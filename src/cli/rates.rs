@@ -7,7 +7,7 @@ use super::{Answer, Context, certificate_destination};
 use crate::error::Result;
 use crate::output::certificate::Certificate;
 use crate::output::rates;
-use crate::paper::theory::Comparison;
+use crate::papers::wright_lee::theory::Comparison;
 use crate::settings::Order;
 
 impl Context<'_> {

@@ -5,8 +5,8 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::args::{Check, Common, Report};
-use crate::claim::syntax::Script;
-use crate::problem::{Problem, linspace};
+use crate::language::syntax::Script;
+use crate::model::{Problem, linspace};
 use crate::settings::Method;
 
 struct CommandLine(Vec<String>);

@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::cost::{Cost, multiplication, orders};
 use crate::arith::inverse::solve_lower;
 use crate::arith::{ExactMatrix, fraction, rational::factorial};
-use crate::problem::Hessian;
+use crate::model::Hessian;
 use crate::settings::Progress;
 
 /// The P with P e_k = e_π(k).

@@ -9,7 +9,7 @@ use crate::arith::rational::times_power_of_two;
 use crate::arith::{ExactMatrix, Rational};
 use crate::error::{Result, bail};
 use crate::limits;
-use crate::problem::Problem;
+use crate::model::Problem;
 use crate::settings::{Order, Settings};
 
 /// The exact Ā^(t) after `epochs` epochs of an order, from Ā^(0) = A.

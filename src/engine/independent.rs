@@ -9,7 +9,7 @@ use super::cost::{Cost, multiplication};
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{power_of_two, to_float};
 use crate::arith::{ExactMatrix, Rational, fraction, integer};
-use crate::problem::Hessian;
+use crate::model::Hessian;
 use crate::settings::Order;
 
 pub fn probabilities(hessian: &Hessian, order: Order) -> Vec<Rational> {

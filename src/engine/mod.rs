@@ -24,7 +24,7 @@ use independent::ExactStep;
 use crate::arith::ExactMatrix;
 use crate::error::{Result, bail};
 use crate::limits;
-use crate::problem::{Hessian, Problem};
+use crate::model::{Hessian, Problem};
 use crate::settings::{Method, Order, Progress, Settings};
 
 /// Up to this n, subsets are at least as fast as the structured engine.

@@ -18,7 +18,7 @@ use crate::arith::rational::{factorial, magnitude};
 use crate::arith::ring::{PRIME_BITS, Prime, Ring};
 use crate::arith::{ExactMatrix, crt};
 use crate::error::{Result, bail};
-use crate::problem::Hessian;
+use crate::model::Hessian;
 use crate::settings::Progress;
 
 const PLAN_CACHE_BYTES: usize = 256 << 20;

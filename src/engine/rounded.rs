@@ -8,7 +8,7 @@ use num_traits::Zero;
 use super::independent::ExactStep;
 use crate::arith::rational::{magnitude, power_of_two};
 use crate::arith::{ExactMatrix, Rational, integer};
-use crate::problem::Hessian;
+use crate::model::Hessian;
 
 /// The true matrix lies between middle − error·A and middle + error·A in the semidefinite order.
 #[derive(Clone, Debug)]

@@ -6,7 +6,7 @@ use super::rounded::{Sandwich, Side, independent_epoch};
 use super::*;
 use crate::arith::semidefinite::sign;
 use crate::arith::{Rational, fraction, integer};
-use crate::problem::{Family, random_d};
+use crate::model::{Family, random_d};
 
 fn engine(problem: &Problem, method: Method) -> Engine {
     Engine::new(problem, &Settings { method, ..Settings::default() }).unwrap()

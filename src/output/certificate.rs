@@ -4,9 +4,9 @@ use serde_json::{Value, json};
 
 use super::Numbers;
 use crate::arith::{ExactMatrix, Rational};
-use crate::claim::evidence::Term;
-use crate::claim::outcome::{Outcome, Verdict};
-use crate::problem::Problem;
+use crate::model::Problem;
+use crate::prove::evidence::Term;
+use crate::prove::outcome::{Outcome, Verdict};
 use crate::rate::Rate;
 
 const VERSION: u32 = 1;

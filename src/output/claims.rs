@@ -8,12 +8,12 @@ use super::{Numbers, Render, claims_json, plural};
 use crate::arith::Rational;
 use crate::arith::decimal::{Round, brief, significant};
 use crate::arith::rational::factorial;
-use crate::claim::outcome::{Datum, Outcome, Scope, Verdict, Witness};
 use crate::error::printable;
-use crate::paper::first_step::FirstStep;
-use crate::paper::recurrence::{Conditions, QUADRUPLET, Quadruplet};
-use crate::paper::run::{Run, Section};
-use crate::problem::Problem;
+use crate::model::Problem;
+use crate::papers::wright_lee::first_step::FirstStep;
+use crate::papers::wright_lee::recurrence::{Conditions, QUADRUPLET, Quadruplet};
+use crate::papers::wright_lee::run::{Run, Section};
+use crate::prove::outcome::{Datum, Outcome, Scope, Verdict, Witness};
 use crate::settings::Method;
 
 pub fn verdict_cell(outcome: &Outcome) -> Cell {

@@ -5,10 +5,10 @@ use serde_json::{Map, Value, json};
 use super::{Numbers, SCHEMA};
 use crate::arith::Enclosure;
 use crate::arith::decimal::{Round, to_digits};
-use crate::claim::outcome::{Datum, Outcome, Verdict, Witness};
-use crate::claim::search::Searched;
-use crate::paper::recurrence::{QUADRUPLET, Quadruplet};
-use crate::paper::run::{Run, Section};
+use crate::papers::wright_lee::recurrence::{QUADRUPLET, Quadruplet};
+use crate::papers::wright_lee::run::{Run, Section};
+use crate::prove::outcome::{Datum, Outcome, Verdict, Witness};
+use crate::search::Searched;
 
 pub fn run(run: &Run, numbers: Numbers) -> Value {
     let in_sections = run.sections.iter().enumerate().flat_map(|(place, section)| {

@@ -9,7 +9,7 @@ use super::{Numbers, Render, SCHEMA, plural};
 use crate::arith::decimal::{Round, significant};
 use crate::arith::rational::to_float;
 use crate::arith::{ExactMatrix, Rational, integer};
-use crate::problem::Problem;
+use crate::model::Problem;
 use crate::settings::{Method, Order};
 
 /// Characters up to which a fraction is easier to read than its decimals.

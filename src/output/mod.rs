@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, Rational};
-use crate::problem::{Kind, Problem};
+use crate::model::{Kind, Problem};
 use table::Table;
 
 /// The version of every JSON result. Keys may be added within it, and none is removed or changed.

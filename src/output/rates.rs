@@ -9,7 +9,7 @@ use super::{Numbers, Render, SCHEMA};
 use crate::arith::Enclosure;
 use crate::arith::decimal::{Round, fixed, float_text, scientific};
 use crate::arith::rational::from_float;
-use crate::paper::theory::{Bound, Comparison, Factor, Hypotheses};
+use crate::papers::wright_lee::theory::{Bound, Comparison, Factor, Hypotheses};
 use crate::rate::Rate;
 
 pub struct Rates {

@@ -6,7 +6,7 @@ use super::rates::decrease_text;
 use super::table::{Cell, Table};
 use super::{Numbers, Render, SCHEMA, plural};
 use crate::engine::simulate::Simulated;
-use crate::problem::Problem;
+use crate::model::Problem;
 
 /// Standard errors past which a mean is taken to have missed the tail.
 const FAR_BELOW: f64 = -5.0;

@@ -20,7 +20,7 @@ use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
 use crate::engine::Engine;
 use crate::engine::independent::{ExactStep, exact_step_cost, probabilities};
 use crate::error::{Error, Result};
-use crate::problem::Problem;
+use crate::model::Problem;
 use crate::settings::{Order, Settings};
 
 /// Floats cannot place s nearer to ρ than this.

@@ -43,9 +43,9 @@ pub fn read_matrix(bytes: &[u8]) -> Result<MatrixFile> {
         bail!("the file is larger than the limit of {} MiB", limits::MATRIX_FILE_BYTES >> 20);
     }
     let mut matrix = if bytes.starts_with(npy::MAGIC) { npy::read(bytes)? } else { read_text(&decode(bytes)?)? };
-    crate::problem::require_short_entries(&matrix, matrix.len())?;
+    crate::model::require_short_entries(&matrix, matrix.len())?;
     let warning = symmetrise(&mut matrix);
-    crate::problem::require_symmetric(&ExactMatrix::from_rationals(&matrix))?;
+    crate::model::require_symmetric(&ExactMatrix::from_rationals(&matrix))?;
     Ok(MatrixFile { matrix, warning })
 }
 

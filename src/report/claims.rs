@@ -4,15 +4,15 @@ use itertools::Itertools;
 
 use super::Chapter;
 use crate::arith::decimal::brief;
-use crate::claim::judge::Options;
-use crate::claim::outcome::{Outcome, Verdict};
 use crate::error::Result;
 use crate::output::claims::{SUMMARY_HEADER, failure_lines, summary_cells};
 use crate::output::table::{Cell, Table};
 use crate::output::{Numbers, Render};
-use crate::paper::Paper;
-use crate::paper::catalogue::entries;
-use crate::paper::run::Run;
+use crate::papers::wright_lee::Paper;
+use crate::papers::wright_lee::catalogue::entries;
+use crate::papers::wright_lee::run::Run;
+use crate::prove::instance::Options;
+use crate::prove::outcome::{Outcome, Verdict};
 
 pub fn run(paper: &Paper) -> Result<Run> {
     let entries = entries().collect_vec();

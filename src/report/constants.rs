@@ -5,15 +5,15 @@ use itertools::Itertools;
 use super::{Chapter, PROVED_N, Request};
 use crate::arith::decimal::{Round, brief, float_text, significant};
 use crate::arith::rational::to_float;
-use crate::claim::judge::Options;
-use crate::claim::outcome::Constant;
-use crate::claim::session::Session;
 use crate::error::Result;
+use crate::model::Family;
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
 use crate::output::table::{Cell, Table};
-use crate::paper::Paper;
-use crate::paper::catalogue::{Group, select};
-use crate::problem::Family;
+use crate::papers::wright_lee::Paper;
+use crate::papers::wright_lee::catalogue::{Group, select};
+use crate::prove::instance::Options;
+use crate::prove::outcome::Constant;
+use crate::prove::session::Session;
 
 const SIZES: [usize; 9] = [2, 4, 6, 10, PROVED_N, 25, 40, 64, 100];
 /// In the order of the catalogue.

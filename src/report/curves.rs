@@ -6,11 +6,11 @@ use crate::arith::{Enclosure, fraction};
 use crate::engine::Engine;
 use crate::engine::simulate::{Simulator, random_start};
 use crate::error::Result;
+use crate::model::{Family, Problem, linspace};
 use crate::output::claims::first_step_table;
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
-use crate::paper::Paper;
-use crate::paper::printed::N;
-use crate::problem::{Family, Problem, linspace};
+use crate::papers::wright_lee::Paper;
+use crate::papers::wright_lee::printed::N;
 use crate::settings::Order;
 
 const EPOCHS: usize = 300;

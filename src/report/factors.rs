@@ -7,10 +7,10 @@ use crate::arith::decimal::{brief, float_text};
 use crate::arith::rational::to_float;
 use crate::arith::{Rational, fraction};
 use crate::error::Result;
+use crate::model::{Family, Problem};
 use crate::output::Numbers;
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
-use crate::paper::theory::{Bound, Comparison, Hypotheses, rpcd_bounds, section_four_bounds};
-use crate::problem::{Family, Problem};
+use crate::papers::wright_lee::theory::{Bound, Comparison, Hypotheses, rpcd_bounds, section_four_bounds};
 use crate::rate::Rate;
 use crate::settings::Order;
 

@@ -5,14 +5,14 @@ use nalgebra::{Matrix4, Vector4};
 use super::{Chapter, Request};
 use crate::arith::decimal::float_text;
 use crate::arith::rational::to_float;
-use crate::claim::eval::Point;
 use crate::engine::simulate::{Simulator, random_start};
 use crate::error::Result;
 use crate::output::claims::{conditions_line, regime_line};
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
-use crate::paper::Paper;
-use crate::paper::catalogue::Group;
-use crate::paper::run::Run;
+use crate::papers::wright_lee::Paper;
+use crate::papers::wright_lee::catalogue::Group;
+use crate::papers::wright_lee::run::Run;
+use crate::prove::eval::Point;
 use crate::settings::Order;
 
 pub fn fill(request: &Request, paper: &Paper, run: &Run, chapter: &mut Chapter) -> Result<()> {

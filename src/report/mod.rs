@@ -14,15 +14,15 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use crate::arith::decimal::float_text;
-use crate::claim::outcome::Verdict;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
+use crate::model::Problem;
 use crate::output::SCHEMA;
 use crate::output::plot::{Plot, Status};
 use crate::output::table::Table;
-use crate::paper::Paper;
-use crate::paper::theory::Comparison;
-use crate::problem::Problem;
+use crate::papers::wright_lee::Paper;
+use crate::papers::wright_lee::theory::Comparison;
+use crate::prove::outcome::Verdict;
 use crate::rate::{self, Rate};
 use crate::settings::{Method, Order, Settings};
 

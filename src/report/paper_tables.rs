@@ -10,12 +10,12 @@ use crate::arith::{Enclosure, Rational, integer};
 use crate::engine::Engine;
 use crate::engine::simulate::{Simulator, observed_rate, random_start};
 use crate::error::Result;
+use crate::model::Family;
 use crate::output::plot::Status;
 use crate::output::rates::decrease_text;
 use crate::output::table::{Cell, Table};
-use crate::paper::printed::{DELTAS, N, PrintedTable, TABLES};
-use crate::paper::theory::{Hypotheses, hypotheses_of_theorem, section_four_bounds};
-use crate::problem::Family;
+use crate::papers::wright_lee::printed::{DELTAS, N, PrintedTable, TABLES};
+use crate::papers::wright_lee::theory::{Hypotheses, hypotheses_of_theorem, section_four_bounds};
 use crate::rate::Rate;
 use crate::settings::Order;
 

@@ -17,7 +17,7 @@ use crate::arith::Rational;
 use crate::arith::floats::{Balance, FloatMatrix};
 use crate::arith::rational::{power_of_two, to_float};
 use crate::arith::ring::{Floats, PRODUCTS_PER_SUM, Prime, Ring};
-use crate::problem::{Hessian, RankOne};
+use crate::model::{Hessian, RankOne};
 
 /// Beyond this, a φ vanishes at some node for most primes.
 pub const MAX_EXACT_N: usize = 256;

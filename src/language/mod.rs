@@ -1,0 +1,6 @@
+//! The claim language: its syntax, names and shapes. docs/language.md is its manual.
+
+pub(crate) mod builtins;
+pub(crate) mod resolve;
+pub(crate) mod syntax;
+pub(crate) mod tree;

@@ -1,0 +1,3 @@
+//! The papers whose claims are built in, one folder each.
+
+pub(crate) mod wright_lee;

@@ -1,0 +1,92 @@
+//! The claims about M(1vᵀ + v1ᵀ) for every v, where n applications of M would cost too much.
+//!
+//! The proof then uses M(1vᵀ + v1ᵀ) ⪯ ‖v‖(s·M(J) + M(I)/s), which needs two. The lower bound comes
+//! from one exact application, at the worst v that floats can find.
+
+use super::Paper;
+use super::catalogue::Entry;
+use crate::arith::decimal::{Round, to_digits};
+use crate::arith::floats::{eigen, sandwich, whitening};
+use crate::arith::rational::from_float;
+use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
+use crate::error::Result;
+use crate::language::tree::Checked;
+use crate::prove::eval::{Case, Evaluator, Point};
+use crate::prove::instance::{Ends, Options, judge};
+use crate::prove::outcome::{Constant, Outcome, Verdict};
+use crate::prove::session::Session;
+use crate::settings::Order;
+
+/// Up to these, the tighter proof from n applications is used; beyond, where `--time-limit` allows it.
+const TIGHT_SECONDS: f64 = 8.0;
+const TIGHT_N: usize = 48;
+
+impl Paper {
+    pub(super) fn check_every_v(&self, entry: Entry, checked: &Checked, options: &Options) -> Result<Outcome> {
+        let (session, n) = (&self.session, self.session.problem.n());
+        let tight = || judge(entry.script, entry.claim, checked, session, options);
+        // An application, and the semidefinite work on its result, for each entry of v.
+        let each = session.engine.exact_cost(Order::Rpcd, 1.0, 1).0.seconds + 2e-7 * (n as f64).powi(3);
+        let seconds = n as f64 * each;
+        let is_affordable = seconds <= session.settings.seconds_per_claim() / 2.0;
+        let prefers_tight = match session.approximate {
+            true => n <= TIGHT_N || options.ends == Ends::Both,
+            false => {
+                (n <= TIGHT_N && seconds <= TIGHT_SECONDS) || (is_affordable && session.settings.time_limit.is_some())
+            }
+        };
+        let split = if prefers_tight || !self.is_in_regime() { None } else { self.best_split(checked) };
+        let Some(split) = split else { return tight() };
+
+        let mut overrides = self.overrides();
+        overrides.numbers.push(("split", Enclosure::point(split)));
+        overrides.alias = Some(("Mv", "Mv_above"));
+        let above = self.judge_with(entry, &overrides, &Options { ends: Ends::Upper, ..Options::default() })?;
+        let is_proved = above.verdict == Verdict::Holds;
+        if !is_proved && is_affordable && options.ends == Ends::Both {
+            return tight();
+        }
+        let at_worst = if options.ends == Ends::Upper { None } else { self.at_worst_v(entry, checked)? };
+        let lower = at_worst
+            .as_ref()
+            .and_then(|outcome| outcome.constant.as_ref())
+            .map(|constant| constant.lower.clone())
+            .unwrap_or_default();
+        let constant = Some(Constant { lower, upper: above.constant.clone().and_then(|constant| constant.upper) });
+        Ok(match at_worst {
+            Some(refuted) if refuted.verdict == Verdict::Fails => Outcome { constant, ..refuted },
+            _ if is_proved => Outcome { constant, ..above },
+            _ => Outcome { constant, witness: None, ..above }.because(
+                Verdict::Undecided,
+                "the proof from two applications of M is above the budget, and no v was found that is; a larger --time-limit allows the tighter one from n",
+            ),
+        })
+    }
+
+    fn at_worst_v(&self, entry: Entry, checked: &Checked) -> Result<Option<Outcome>> {
+        let floats = Session::in_floats(&self.session.problem, &self.session.settings)?;
+        let proposal =
+            judge(entry.script, entry.claim, checked, &floats, &Options { ends: Ends::Lower, ..Options::default() })?;
+        let at =
+            |v| judge(entry.script, entry.claim, checked, &self.session, &Options { v: Some(v), ..Options::default() });
+        proposal.worst_v.map(at).transpose()
+    }
+
+    /// The s that makes s·M(J) + M(I)/s least against the claim's right side. Any s > 0 is sound.
+    fn best_split(&self, checked: &Checked) -> Option<Rational> {
+        let (n, meter) = (self.session.problem.n(), self.session.meter());
+        let mut evaluator = Evaluator::new(&self.session, &meter);
+        evaluator.point = Point { v: Some(ExactMatrix::unit(n, 0)), rho: Some(integer(1)), ..Point::default() };
+        let right = evaluator.value(&checked.links[0].right, &Case::default()).ok()?;
+        let white = whitening(&evaluator.opaques.uncertain(&right)?.middle().to_floats())?;
+        let images = self.session.apply_to_each(&[ExactMatrix::ones(n, n), ExactMatrix::identity(n)], &meter).ok()?;
+        let [of_ones, of_identity] = [0, 1].map(|k| sandwich(&white, &images[k].to_floats()));
+        let size = |matrix: &_| Some(eigen(matrix)?.eigenvalues.max());
+        let balanced = (size(&of_identity)? / size(&of_ones)?).sqrt();
+        let tried = (-4..=4)
+            .map(|k| balanced * 1.15f64.powi(k))
+            .filter_map(|s| Some((size(&(&of_ones * s + &of_identity / s))?, s)));
+        let (_, split) = tried.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        split.is_normal().then(|| to_digits(&from_float(split), 3, Round::Nearest))
+    }
+}

@@ -1,0 +1,98 @@
+//! One claim of the catalogue in words: its statement, hypotheses and method.
+
+use super::catalogue::{Entry, TWO_EPOCHS};
+use super::{two_epochs, with_rho_bar};
+use crate::arith::Rational;
+use crate::language::builtins::Uses;
+use crate::language::resolve::Resolver;
+use crate::language::tree::{Link, Relation, SCALAR};
+
+pub struct Explanation {
+    pub statement: String,
+    pub definitions: Vec<String>,
+    pub hypotheses: Vec<String>,
+    pub method: Vec<&'static str>,
+}
+
+pub fn explain(entry: Entry) -> Explanation {
+    let (script, claim) = (entry.script, entry.claim);
+    if claim.id == TWO_EPOCHS {
+        let method = vec!["Algorithm 1 is run exactly, step by step, for each of the (n!)² pairs of orders, at n ≤ 4."];
+        return Explanation {
+            statement: two_epochs::STATEMENT.into(),
+            definitions: Vec::new(),
+            hypotheses: Vec::new(),
+            method,
+        };
+    }
+    let ranges =
+        claim.loops.iter().map(|range| format!("  for {}", script.text(range.variable.span.to(range.last.span))));
+    let hypotheses = claim.hypotheses.iter().map(|hypothesis| {
+        let chains = hypothesis
+            .chains
+            .iter()
+            .map(|chain| script.text(chain.members[0].span.to(chain.members[chain.members.len() - 1].span)));
+        let label = hypothesis.label.as_ref().map(|label| format!("{label}: ")).unwrap_or_default();
+        label + &chains.collect::<Vec<_>>().join(" and ")
+    });
+    let overrides = with_rho_bar(Rational::default());
+    let checked = Resolver::new(script, 6, &overrides).claim(claim).expect("the catalogue is tested");
+    let mut method: Vec<_> = itertools::Itertools::unique(checked.links.iter().flat_map(method_of)).collect();
+    let remarks = [
+        (
+            checked.uses().any(Uses::RHO) && claim.budget.is_none(),
+            "It holds when that rho is at most --rho. The default budget of 10 is ours; the paper gives no number.",
+        ),
+        (claim.budget.is_some(), "It holds when that rho is at most the constant that the paper's proof gives."),
+        (entry.bounds_every_v(), "At large n a looser proof from M(I) and M(J) is used."),
+        (entry.mentions("rhobar"), "rhobar is the greatest constant of Theorem 3.6, unless --rho-bar sets it."),
+        (entry.mentions("Ahat"), "At small n, the constant shown is the least rhobar for which the claim holds."),
+        (
+            entry.bounds_every_epoch(),
+            "At large n, Abar(t) is rounded up for a proof and down for a refutation, in the semidefinite order.",
+        ),
+        (entry.mentions("rate"), "The rate is enclosed by two exactly checked certificates."),
+    ];
+    method.extend(remarks.into_iter().filter_map(|(applies, remark)| applies.then_some(remark)));
+    Explanation {
+        statement: script.text(claim.span) + &ranges.collect::<String>(),
+        definitions: script
+            .definitions_behind(claim.expressions())
+            .iter()
+            .map(|definition| script.text(definition.span))
+            .collect(),
+        hypotheses: hypotheses.collect(),
+        method,
+    }
+}
+
+fn method_of(link: &Link) -> Vec<&'static str> {
+    let uses = link.uses();
+    let main = match link.relation {
+        Relation::Series(_) => {
+            "Both sides are expanded as power series in δ and ε, with d and v as unknowns, and their coefficients are compared exactly."
+        }
+        Relation::Equal if uses.any(Uses::STEPS) => "Both sides are computed exactly at the given δ, ε and d.",
+        Relation::Equal => {
+            "Both sides are compared as exact polynomials in the parameters, or at the given ones where they are not polynomial."
+        }
+        _ if uses.any(Uses::R) => {
+            "A rational r1 of norm at most 1 proves it; a vector that defeats every r1 refutes it."
+        }
+        _ if uses.any(Uses::EVERY_VECTOR) && link.left.shape == SCALAR => {
+            "Both sides are quadratic forms, so an exact semidefinite test decides it for every vector."
+        }
+        _ if uses.any(Uses::EVERY_VECTOR) => {
+            "The left side is Σ v_k B_k. Σ B_k V⁻¹ B_k ⪯ V proves it for every v; the worst v found gives the lower end."
+        }
+        _ if link.left.shape == SCALAR => {
+            "The numbers are compared exactly, or by enclosures where they are not rational."
+        }
+        _ => "An exact semidefinite test decides it; a failure comes with a vector.",
+    };
+    let remarks = [
+        (uses.any(Uses::PERMUTATION), "It is checked for every permutation P."),
+        (uses.any(Uses::RHO), "The least rho that makes it true is enclosed."),
+    ];
+    std::iter::once(main).chain(remarks.into_iter().filter_map(|(applies, remark)| applies.then_some(remark))).collect()
+}

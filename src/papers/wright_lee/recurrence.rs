@@ -1,0 +1,80 @@
+//! ρ̄, ρ̂, the conditions (3.31), and the quadruplets of (3.25) beside their bounds.
+
+use super::Paper;
+use super::catalogue::Group;
+use crate::arith::decimal::{Round, to_digits};
+use crate::arith::{Enclosure, Rational};
+use crate::error::Result;
+use crate::prove::eval::Point;
+use crate::prove::instance::{Ends, Options};
+use crate::prove::outcome::Outcome;
+
+#[derive(Clone, Debug)]
+pub struct Conditions {
+    pub rho_bar: Rational,
+    pub is_measured: bool,
+    pub rho_hat: Rational,
+    /// The parts of (3.31) that are not met.
+    pub unmet: Vec<&'static str>,
+}
+
+/// The names of a quadruplet's entries in the catalogue, and their symbols.
+pub const QUADRUPLET: [(&str, &str); 4] = [("eta", "η"), ("nu", "ν"), ("eps", "ε"), ("tau", "τ")];
+
+/// Each entry of a quadruplet, with its bound from Lemma 3.8.
+pub type Quadruplet = [(Enclosure, Enclosure); 4];
+
+impl Paper {
+    pub fn is_in_regime(&self) -> bool {
+        self.session.problem.parameters().is_some_and(|parameters| parameters.outside_regime().is_empty())
+    }
+
+    /// Sets ρ̄ to the greatest constant of Theorem 3.6, using the outcomes already known.
+    pub fn measure_rho_bar(&self, known: &[Outcome]) -> Result<()> {
+        if self.rho_bar.get().is_some() || !self.is_in_regime() {
+            return Ok(());
+        }
+        if let Some(given) = &self.session.settings.rho_bar {
+            self.rho_bar.get_or_init(|| Ok(given.clone()));
+            return Ok(());
+        }
+        let mut greatest = Ok(Rational::default());
+        for entry in Group::Recurrence.entries().filter(|entry| entry.claim.id.starts_with("theorem-3.6/")) {
+            let outcome = known.iter().find(|outcome| outcome.id == entry.claim.id).cloned();
+            let outcome =
+                outcome.map_or_else(|| self.check(entry, &Options { ends: Ends::Upper, ..Options::default() }), Ok)?;
+            let upper = outcome.constant.and_then(|constant| constant.upper).ok_or_else(|| {
+                format!("{}: {}", outcome.id, outcome.reason.unwrap_or_else(|| "no constant serves".into()))
+            });
+            greatest = greatest.and_then(|so_far| Ok(so_far.max(to_digits(&upper?, 6, Round::Up))));
+        }
+        self.rho_bar.get_or_init(|| greatest);
+        Ok(())
+    }
+
+    /// `None` until ρ̄ is known.
+    pub fn conditions(&self) -> Result<Option<Conditions>> {
+        let Some(Ok(rho_bar)) = self.rho_bar.get() else { return Ok(None) };
+        let wanted = ["rhohat", "delta/2 - rhohat*eps^2"].map(String::from);
+        let values = self.evaluate(Group::Recurrence, &wanted, &self.overrides(), Point::default())?;
+        let parts = [("ρ̂ε² ≤ δ/2", values[1].lower >= Rational::default()), ("n ≥ 5", self.session.problem.n() >= 5)];
+        let unmet = parts.into_iter().filter(|(_, met)| !met).map(|(name, _)| name).collect();
+        Ok(Some(Conditions {
+            rho_bar: rho_bar.clone(),
+            is_measured: self.session.settings.rho_bar.is_none(),
+            rho_hat: values[0].lower.clone(),
+            unmet,
+        }))
+    }
+
+    /// For t = 1…T; empty until ρ̄ is known.
+    pub fn quadruplets(&self) -> Result<Vec<Quadruplet>> {
+        let Some(Ok(_)) = self.rho_bar.get() else { return Ok(Vec::new()) };
+        let at = |t: usize| {
+            QUADRUPLET.into_iter().flat_map(move |(name, _)| [format!("{name}_hat({t})"), format!("{name}_bar({t})")])
+        };
+        let wanted: Vec<_> = (1..=self.session.settings.epochs).flat_map(at).collect();
+        let values = self.evaluate(Group::Recurrence, &wanted, &self.overrides(), Point::default())?;
+        Ok(values.chunks(8).map(|row| [0, 2, 4, 6].map(|k| (row[k].clone(), row[k + 1].clone()))).collect())
+    }
+}

@@ -1,0 +1,130 @@
+//! Products, powers and inverses of values.
+
+use num_traits::{Signed, ToPrimitive};
+
+use super::value::Value;
+use super::{Env, Evaluated, Evaluator, Stop, invalid};
+use crate::arith::poly::Monomial;
+use crate::arith::{ExactMatrix, integer};
+use crate::engine::cost::multiplication;
+use crate::language::syntax::Span;
+use crate::language::tree::{Node, SCALAR};
+use crate::limits;
+
+impl Evaluator<'_> {
+    pub fn times(&self, left: &Value, right: &Value) -> Evaluated<Value> {
+        self.reduce_squares(left.times(right, self.mode.cutoff, self.meter)?)
+    }
+
+    pub(super) fn negated(&self, value: &Value) -> Evaluated<Value> {
+        self.times(&integer(-1).into(), value)
+    }
+
+    /// Tᵀ · X · T.
+    pub fn congruence(&self, x: &Value, t: &Value) -> Evaluated<Value> {
+        self.times(&t.transpose(), &self.times(x, t)?)
+    }
+
+    pub(super) fn raise(&self, base: &Node, exponent: &Node, env: &Env) -> Evaluated<Value> {
+        let power = self.constant(exponent, env)?.entry(0, 0);
+        let Some(power) =
+            power.exact().filter(|power| power.is_integer() || (base.shape == SCALAR && *power.denom() == 2.into()))
+        else {
+            return invalid(
+                exponent.span,
+                format!("an exponent must be a whole number, or half of one for a number, but is {power}"),
+            );
+        };
+        let Some(count) = power.numer().magnitude().to_u32().filter(|&count| count <= limits::POWER) else {
+            return invalid(exponent.span, format!("this exponent is past the limit of {}", limits::POWER));
+        };
+        let mut factor = match (power.is_integer(), power.is_negative()) {
+            (true, false) => self.eval(base, env)?.as_ref().clone(),
+            (true, true) => self.inverse_of(base, env)?,
+            (false, false) => self.square_root(base, env)?,
+            (false, true) => self.inverse(&self.square_root(base, env)?, base.span)?,
+        };
+        let (n, bits) = (base.shape.0 as f64, (factor.bits() - 1.0) * f64::from(count));
+        if let Some(exact) = factor.exact().filter(|_| count > 2) {
+            self.meter.require_room(n * n, bits)?;
+            factor = exact.clone().reduced().into();
+        }
+        let mut result = Value::from(ExactMatrix::identity(base.shape.0));
+        for bit in (0..u32::BITS - count.leading_zeros()).rev() {
+            result = self.times(&result, &result)?;
+            if count >> bit & 1 == 1 {
+                result = self.times(&result, &factor)?;
+            }
+        }
+        Ok(result)
+    }
+
+    pub(super) fn inverse_of(&self, node: &Node, env: &Env) -> Evaluated<Value> {
+        match self.inverse(&*self.eval(node, env)?, node.span) {
+            // Its leading terms vanish, which does not make it zero.
+            Err(Stop::Invalid(_)) if self.is_cut_off(node) => Err(Stop::NotPolynomial(node.span)),
+            result => result,
+        }
+    }
+
+    pub(super) fn inverse(&self, value: &Value, span: Span) -> Evaluated<Value> {
+        let singular = || {
+            invalid(
+                span,
+                if value.shape() == SCALAR {
+                    "division by zero"
+                } else {
+                    "this matrix is singular, so it has no inverse"
+                },
+            )
+        };
+        let matrix = match value {
+            Value::Exact(matrix) => {
+                return self.exact_inverse(matrix)?.map_or_else(singular, |inverse| Ok(inverse.into()));
+            }
+            Value::Poly(matrix) => matrix,
+        };
+        if let Some(number) = self.opaques.uncertain(value).filter(|_| value.shape() == SCALAR) {
+            // A multiple of a root has an exact inverse: itself over its square.
+            if let Some(inverse_square) = self.times(value, value)?.exact().and_then(ExactMatrix::inverse) {
+                return self.times(value, &inverse_square.into());
+            }
+            let reciprocal = number
+                .entry(0, 0)
+                .reciprocal()
+                .ok_or_else(|| Stop::Unable("a divisor is enclosed too loosely to be told from zero".into()))?;
+            return self.opaques.number(reciprocal, None);
+        }
+        // (X₀ + N)⁻¹ = Σ (−X₀⁻¹N)^k X₀⁻¹, which ends where that ratio is cut off or strictly triangular.
+        let start = Value::from(
+            self.exact_inverse(&matrix.coefficient(&Monomial::default()))?.ok_or(Stop::NotPolynomial(span))?,
+        );
+        let ratio = self.times(&self.negated(&start)?, &matrix.filtered(|monomial| !monomial.is_one()).into())?;
+        let (entries, n) = (ratio.poly(), value.shape().0);
+        let vanishes = |above: bool| {
+            itertools::iproduct!(0..n, 0..n)
+                .all(|(i, j)| (i != j && (i < j) != above) || entries.entries[(i, j)].is_zero())
+        };
+        let is_cut_off = self.mode.cutoff.is_some() && entries.terms().all(|(monomial, _)| monomial.order() > 0);
+        if !(is_cut_off || vanishes(true) || vanishes(false)) {
+            return Err(Stop::NotPolynomial(span));
+        }
+        let (mut term, mut sum) = (start.clone(), start);
+        while !term.is_zero() {
+            term = self.times(&ratio, &term)?;
+            sum = sum.plus(1, &term, self.meter)?;
+        }
+        Ok(sum)
+    }
+
+    fn exact_inverse(&self, matrix: &ExactMatrix) -> Evaluated<Option<ExactMatrix>> {
+        let (n, bits) = (matrix.rows() as f64, matrix.numerator_bits() as f64);
+        let each = if matrix.is_lower_triangular() {
+            0.1 * multiplication(bits, n * bits)
+        } else {
+            3.0 * multiplication(n * bits / 2.0, n * bits / 2.0)
+        };
+        self.meter.charge(n.powi(3) * each)?;
+        Ok(matrix.inverse())
+    }
+}

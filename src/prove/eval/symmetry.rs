@@ -1,0 +1,222 @@
+//! Averages over all n! permutations from the identity alone, where an expression allows it.
+//!
+//! Relabel the coordinates by σ: P becomes σP, and the unknown vectors d, v, x are permuted. Many
+//! expressions then change by a fixed law: their rows, their columns, both or neither are permuted
+//! by σ. The value at P is then the value at the identity, relabelled by P. So a claim for every P
+//! needs one case, and the mean over P spreads each term evenly over its orbit.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use nalgebra::DMatrix;
+use num_bigint::BigInt;
+use num_traits::Zero;
+
+use super::value::Value;
+use super::{Evaluated, Evaluator};
+use crate::arith::poly::{Monomial, Poly, Symbol, Term, Vector};
+use crate::arith::poly_matrix::PolyMatrix;
+use crate::language::builtins::{Atom, Function, Uses};
+use crate::language::syntax::Binary;
+use crate::language::tree::{Node, Op, SCALAR};
+
+/// Whether relabelling permutes the rows, and whether it permutes the columns.
+pub type Law = (bool, bool);
+const FIXED: Law = (false, false);
+const ROWS: Law = (true, false);
+const COLUMNS: Law = (false, true);
+const BOTH: Law = (true, true);
+
+/// The laws that an expression is known to obey; J obeys all four.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Laws(u8);
+
+impl Laws {
+    const NONE: Self = Self(0);
+
+    fn of(laws: impl IntoIterator<Item = Law>) -> Self {
+        Self(laws.into_iter().fold(0, |bits, (rows, columns)| bits | 1 << (u8::from(rows) + 2 * u8::from(columns))))
+    }
+
+    fn each(self) -> impl Iterator<Item = Law> + Clone {
+        [FIXED, ROWS, COLUMNS, BOTH].into_iter().filter(move |&law| self.has(law))
+    }
+
+    fn has(self, law: Law) -> bool {
+        self.0 & Self::of([law]).0 != 0
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    /// Those that permute rows and columns alike, and so keep the semidefinite order.
+    pub fn congruences(self) -> Self {
+        self.and(Self::of([FIXED, BOTH]))
+    }
+
+    pub fn first(self) -> Option<Law> {
+        self.each().next()
+    }
+
+    fn only_if(self, condition: bool) -> Self {
+        if condition { self } else { Self::NONE }
+    }
+}
+
+impl Evaluator<'_> {
+    pub fn laws(&self, node: &Node) -> Laws {
+        let laws = |place: usize| self.laws(&node.args[place]);
+        let all_fixed = |args: &[std::sync::Arc<Node>]| args.iter().all(|arg| self.laws(arg).has(FIXED));
+        let fixed = Laws::of([FIXED]);
+        let transposed = |laws: Laws| Laws::of(laws.each().map(|(rows, columns)| (columns, rows)));
+        match &node.op {
+            Op::Number(_) if node.shape != SCALAR => {
+                Laws::of([FIXED, ROWS, COLUMNS, BOTH].into_iter().filter(|&(rows, columns)| {
+                    (!rows || node.shape.0 == self.n()) && (!columns || node.shape.1 == self.n())
+                }))
+            }
+            Op::Number(_) | Op::Given(_) | Op::Local(_) => fixed,
+            Op::Atom(atom) => self.atom_laws(*atom),
+            Op::Negate | Op::Expectation => laws(0),
+            Op::Transpose | Op::Call(Function::Inv) => transposed(laws(0)),
+            Op::Binary(Binary::Add | Binary::Subtract) => laws(0).and(laws(1)),
+            Op::Binary(Binary::Power) => laws(0).congruences().only_if(laws(1).has(FIXED)),
+            Op::Binary(_) if node.args[1].shape == SCALAR => laws(0).only_if(laws(1).has(FIXED)),
+            Op::Binary(_) if node.args[0].shape == SCALAR => laws(1).only_if(laws(0).has(FIXED)),
+            Op::Binary(_) => Laws::of(
+                laws(0)
+                    .each()
+                    .cartesian_product(laws(1).each())
+                    .filter(|(left, right)| left.1 == right.0)
+                    .map(|(left, right)| (left.0, right.1)),
+            ),
+            Op::Index => {
+                let wanted = match &node.args[1..] {
+                    [i, j] => self.index_moves(i).zip(self.index_moves(j)),
+                    _ => self
+                        .index_moves(&node.args[1])
+                        .map(|moves| if node.args[0].shape.1 == 1 { (moves, false) } else { (false, moves) }),
+                };
+                fixed.only_if(wanted.is_some_and(|law| laws(0).has(law)))
+            }
+            Op::Fold { product, .. } => {
+                if *product { laws(2).congruences() } else { laws(2) }.only_if(all_fixed(&node.args[..2]))
+            }
+            Op::Call(Function::Unit) => Laws::of(self.index_moves(&node.args[0]).map(|moves| (moves, false))),
+            Op::Call(Function::Step) => Laws::of(
+                self.index_moves(&node.args[0]).filter(|&moves| moves == self.mode.d).map(|moves| (moves, moves)),
+            ),
+            Op::Call(Function::Pi) => Laws::NONE,
+            Op::Call(Function::M) => laws(0).and(self.atom_laws(Atom::A)),
+            Op::Call(Function::Abar) => self.atom_laws(Atom::A).only_if(all_fixed(&node.args)),
+            Op::Call(Function::Trace) => fixed.only_if(laws(0).congruences().first().is_some()),
+            Op::Call(Function::Diag) if node.shape.0 == node.shape.1 => {
+                Laws::of(laws(0).each().map(|(rows, columns)| (rows || columns, rows || columns)))
+            }
+            Op::Call(Function::Diag) => Laws::of(laws(0).congruences().each().map(|(rows, _)| (rows, false))),
+            Op::Call(function @ (Function::Norm | Function::Abs | Function::LambdaMin | Function::LambdaMax)) => {
+                // A norm of unknowns becomes a symbol, which spreading would not relabel.
+                let hides_unknowns = node.uses.any(Uses::PERMUTATION) && node.uses.any(Uses::EVERY_VECTOR);
+                let laws = if *function == Function::Norm { laws(0) } else { laws(0).congruences() };
+                fixed.only_if(laws.first().is_some() && !hides_unknowns)
+            }
+            Op::Literal | Op::Call(Function::Tril | Function::Min | Function::Max | Function::Sqrt | Function::Log) => {
+                fixed.only_if(all_fixed(&node.args))
+            }
+        }
+    }
+
+    /// Whether relabelling takes an index k to σ(k), as it does pi(·), or leaves it; `None` for neither.
+    fn index_moves(&self, index: &Node) -> Option<bool> {
+        match index.op {
+            Op::Call(Function::Pi) => self.laws(&index.args[0]).has(FIXED).then_some(true),
+            _ => self.laws(index).has(FIXED).then_some(false),
+        }
+    }
+
+    /// Whether a vector is unknown, and so takes part in the relabelling.
+    fn is_relabelled(&self, vector: Vector) -> bool {
+        match vector {
+            Vector::D => self.mode.d,
+            Vector::V | Vector::X => self.point.vector(vector).is_none(),
+            Vector::R => false,
+        }
+    }
+
+    fn atom_laws(&self, atom: Atom) -> Laws {
+        match atom {
+            Atom::One => Laws::of([FIXED, ROWS]),
+            Atom::I => Laws::of([FIXED, BOTH]),
+            Atom::J => Laws::of([FIXED, ROWS, COLUMNS, BOTH]),
+            Atom::P => Laws::of([ROWS]),
+            Atom::Vector(vector) => Laws::of([(self.is_relabelled(vector), false)]),
+            Atom::D | Atom::A => Laws::of([(self.mode.d, self.mode.d)]),
+            Atom::C => Laws::of([FIXED]).only_if(self.mode.d),
+            Atom::T => Laws::of([BOTH]).only_if(self.mode.d),
+            Atom::N
+            | Atom::Epochs
+            | Atom::Pi
+            | Atom::Delta
+            | Atom::Eps
+            | Atom::Dav
+            | Atom::Dav2
+            | Atom::Rho
+            | Atom::F
+            | Atom::E
+            | Atom::Lbar
+            | Atom::Rate(_) => Laws::of([FIXED]),
+        }
+    }
+
+    /// The mean over all P of an expression that obeys the law and has this value at the identity.
+    pub(super) fn spread(&self, at_identity: &Value, (rows_move, columns_move): Law) -> Evaluated<Value> {
+        let (n, matrix) = (self.n(), at_identity.poly());
+        let (rows, columns) = matrix.shape();
+        let relabel = |(i, j, monomial): (usize, usize, &Monomial), label: &mut dyn FnMut(usize) -> usize| {
+            let (i, j) = (if rows_move { label(i) } else { i }, if columns_move { label(j) } else { j });
+            let powers = monomial.powers().iter().map(|&(symbol, exponent)| match symbol {
+                Symbol::Entry(vector, k) if self.is_relabelled(vector) => {
+                    (Symbol::Entry(vector, label(k.into()) as u16), exponent)
+                }
+                _ => (symbol, exponent),
+            });
+            (i, j, Monomial::new(powers))
+        };
+        // A pattern is a term with its indices numbered in order of appearance.
+        let mut patterns: BTreeMap<(usize, (usize, usize, Monomial)), BigInt> = BTreeMap::new();
+        for (i, j) in (0..rows).cartesian_product(0..columns) {
+            for (monomial, coefficient) in matrix.entries[(i, j)].terms() {
+                let mut seen = Vec::new();
+                let pattern = relabel((i, j, monomial), &mut |index| {
+                    seen.iter().position(|&known| known == index).unwrap_or_else(|| {
+                        seen.push(index);
+                        seen.len() - 1
+                    })
+                });
+                *patterns.entry((seen.len(), pattern)).or_default() += coefficient;
+            }
+        }
+        patterns.retain(|_, coefficient| !coefficient.is_zero());
+        let placements = |indices: usize| (0..indices).map(|k| BigInt::from(n - k)).product::<BigInt>();
+        let terms = patterns.keys().map(|(indices, _)| (0..*indices).map(|k| (n - k) as f64).product::<f64>()).sum();
+        self.meter.charge_terms(terms, at_identity.bits())?;
+
+        let common = placements(patterns.keys().map(|(indices, _)| *indices).max().unwrap_or(0));
+        let mut entries: Vec<Vec<Term>> = vec![Vec::new(); rows * columns];
+        for ((indices, (i, j, monomial)), coefficient) in patterns {
+            let share = coefficient * (&common / placements(indices));
+            for placement in (0..n).permutations(indices) {
+                let (i, j, monomial) = relabel((i, j, &monomial), &mut |index| placement[index]);
+                entries[i + j * rows].push((monomial, share.clone()));
+            }
+        }
+        let entries = DMatrix::from_iterator(rows, columns, entries.into_iter().map(Poly::from_terms));
+        Ok(PolyMatrix { entries, denominator: &matrix.denominator * common }.into())
+    }
+
+    /// The law under which `M` may be spread, given the laws of its argument.
+    pub(super) fn operator_law(&self, argument: Laws) -> Option<Law> {
+        argument.and(self.atom_laws(Atom::T)).first()
+    }
+}

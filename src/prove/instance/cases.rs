@@ -1,0 +1,193 @@
+//! Goes through the cases of a comparison: the values of its `for` variables, and its permutations.
+
+use std::ops::ControlFlow;
+
+use itertools::Itertools;
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+use crate::arith::poly::Vector;
+use crate::arith::{ExactMatrix, fraction, integer};
+use crate::engine::cost::orders;
+use crate::language::builtins::Uses;
+use crate::language::tree::{Link, Range, Relation};
+use crate::limits;
+use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop, invalid};
+use crate::prove::outcome::{Datum, Witness};
+
+const BATCH: usize = 256;
+/// Where all permutations are out of reach, a few are tried for this long, to find a counterexample.
+const SAMPLING_SECONDS: f64 = 1.5;
+
+pub struct Cases<'a> {
+    ranges: &'a [Range],
+    assignments: Vec<Case>,
+}
+
+impl<'a> Cases<'a> {
+    pub fn new(ranges: &'a [Range], evaluator: &Evaluator) -> Evaluated<Self> {
+        let mut assignments = vec![Case::default()];
+        for range in ranges {
+            let mut longer = Vec::new();
+            for case in &assignments {
+                let values = evaluator.range(&range.first, &range.last, case)?;
+                longer.extend(values.map(|value| Case {
+                    pi: None,
+                    locals: [case.locals.as_slice(), &[(range.variable, value)]].concat(),
+                }));
+                if longer.len() as i64 > limits::RANGE {
+                    return invalid(
+                        range.last.span,
+                        format!("these ranges have more cases than the limit of {}", limits::RANGE),
+                    );
+                }
+            }
+            assignments = longer;
+        }
+        Ok(Self { ranges, assignments })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.assignments.is_empty()
+    }
+
+    /// The start of a witness: which case it is.
+    pub fn describe(&self, case: &Case) -> Witness {
+        let mut witness = Witness::default();
+        if !self.ranges.is_empty() {
+            witness.add(
+                "at",
+                Datum::Variables(
+                    self.ranges
+                        .iter()
+                        .zip(&case.locals)
+                        .map(|(range, (_, value))| (range.name.clone(), *value))
+                        .collect(),
+                ),
+            );
+        }
+        if let Some(pi) = &case.pi {
+            witness.add("permutation", Datum::Indices(pi.iter().map(|index| index + 1).collect()));
+        }
+        witness
+    }
+
+    /// Tests the cases and folds the results into the state, in an order that does not depend on
+    /// threads. Returns why some cases were left out, if any were before `absorb` asked to stop.
+    pub fn visit<S: Sync, T: Send>(
+        &self,
+        evaluator: &Evaluator,
+        link: &Link,
+        state: &mut S,
+        test: impl Fn(&Case, &S) -> Evaluated<T> + Sync,
+        mut absorb: impl FnMut(&mut S, &Case, T) -> ControlFlow<()>,
+    ) -> Evaluated<Option<String>> {
+        let (n, meter, progress) = (evaluator.n(), evaluator.meter, &evaluator.session.settings.progress);
+        let has_permutation = link.uses().any(Uses::PERMUTATION);
+        let laws = evaluator.laws(&link.left).and(evaluator.laws(&link.right));
+        let law = if matches!(link.relation, Relation::AtMost { .. }) { laws.congruences() } else { laws }.first();
+        let every_order = has_permutation && evaluator.short_cut(law).is_none();
+        let count = self.assignments.len() as f64 * if every_order { orders(n) } else { 1.0 };
+        let mut cases = self.assignments.iter().flat_map(|case| {
+            let permutations = (0..n).permutations(n).take(if every_order { usize::MAX } else { 1 });
+            permutations.map(move |pi| Case { pi: has_permutation.then_some(pi), locals: case.locals.clone() })
+        });
+        let mut run = |batch: Vec<Case>| -> Evaluated<ControlFlow<()>> {
+            let results: Vec<_> = batch.par_iter().map(|case| test(case, state)).collect();
+            for (case, result) in batch.iter().zip(results) {
+                if absorb(state, case, result?).is_break() {
+                    return Ok(ControlFlow::Break(()));
+                }
+            }
+            Ok(ControlFlow::Continue(()))
+        };
+        let mut run_all = || -> Evaluated<Option<String>> {
+            // The first case pays for what all of them share; the second shows the cost of the rest.
+            let mut each = 0.0;
+            for case in cases.by_ref().take(2) {
+                let before = meter.spent();
+                if run(vec![case])?.is_break() {
+                    return Ok(None);
+                }
+                each = meter.spent() - before;
+            }
+            let what = if every_order {
+                format!("checking all {n}! permutations")
+            } else {
+                format!("checking all {count} cases")
+            };
+            if let Err(Stop::Unable(reason)) = meter.foresee(each * (count - 2.0).max(0.0), &what) {
+                let samples = if every_order { ((SAMPLING_SECONDS / each) as usize).clamp(1, BATCH) } else { 0 };
+                let sampled = sample_orders(n)
+                    .take(samples)
+                    .map(|pi| Case { pi: Some(pi), locals: self.assignments[0].locals.clone() });
+                return Ok(run(sampled.collect())?.is_continue().then_some(reason));
+            }
+            let size = if every_order { BATCH } else { 1 };
+            progress.add_steps(((count - 2.0) / size as f64).ceil() as u64);
+            for batch in &cases.by_ref().chunks(size) {
+                if run(batch.collect())?.is_break() {
+                    break;
+                }
+                progress.step();
+            }
+            Ok(None)
+        };
+        match run_all() {
+            Err(Stop::Unable(reason)) => Ok(Some(reason)),
+            other => other,
+        }
+    }
+}
+
+fn sample_orders(n: usize) -> impl Iterator<Item = Vec<usize>> {
+    let mut rng = ChaCha8Rng::seed_from_u64(0);
+    std::iter::successors(Some((0..n).rev().collect_vec()), move |last| {
+        let mut next = last.clone();
+        next.shuffle(&mut rng);
+        Some(next)
+    })
+}
+
+/// Those of v and x that a claim names and that have no value yet.
+pub fn free_vectors(uses: Uses, point: &Point) -> Vec<Vector> {
+    [(Uses::V, Vector::V), (Uses::X, Vector::X)]
+        .into_iter()
+        .filter(|&(flag, vector)| uses.any(flag) && point.vector(vector).is_none())
+        .map(|(_, vector)| vector)
+        .collect()
+}
+
+/// Values of v and x to try as counterexamples, simple ones first. They prove nothing.
+pub fn sample_points(n: usize, uses: Uses, base: &Point) -> Vec<Point> {
+    let mut rng = ChaCha8Rng::seed_from_u64(0);
+    let mut vector = |trial: usize| {
+        let entries: Vec<i32> = (0..n).map(|_| rng.random_range(-9..=9)).collect();
+        let random = ExactMatrix::from_integers(n, 1, |i, _| entries[i]);
+        match trial {
+            0 => ExactMatrix::unit(n, 0),
+            1 => ExactMatrix::ones(n, 1),
+            2 => ExactMatrix::unit(n, n - 1),
+            3 => ExactMatrix::zeros(n, 1),
+            4 => -&ExactMatrix::ones(n, 1),
+            20 | 21 => random.scaled(&integer(1_000_000)),
+            22 | 23 => random.scaled(&fraction(1, 1_000_000)),
+            _ => random,
+        }
+    };
+    let free = free_vectors(uses, base);
+    let point = |trial: usize| {
+        free.iter().enumerate().fold(base.clone(), |point, (k, &name)| point.with(name, vector(trial + k)))
+    };
+    (0..if free.is_empty() { 1 } else { 24 }).map(point).collect()
+}
+
+pub fn add_vectors(witness: &mut Witness, point: &Point) {
+    for vector in [Vector::V, Vector::X] {
+        if let Some(entries) = point.vector(vector) {
+            witness.add_vector(vector.name(), entries);
+        }
+    }
+}

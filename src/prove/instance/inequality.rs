@@ -1,0 +1,236 @@
+//! The inequalities of a claim, with the one least rho that serves all their cases.
+
+use std::ops::ControlFlow;
+
+use num_traits::{Signed, Zero};
+
+use super::cases::{Cases, add_vectors, free_vectors};
+use super::single_case::{Refutation, Test};
+use super::{Answer, Options};
+use crate::arith::decimal::{Round, to_digits};
+use crate::arith::poly::{Symbol, Vector};
+use crate::arith::semidefinite::simplest;
+use crate::arith::{Enclosure, ExactMatrix, Rational};
+use crate::language::builtins::Uses;
+use crate::language::tree::{Link, Relation, SCALAR};
+use crate::prove::eval::value::Value;
+use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop};
+use crate::prove::outcome::{Constant, Datum, Witness};
+
+const CONSTANT_DIGITS: usize = 12;
+
+pub struct Found {
+    pub answer: Answer,
+    pub constant: Option<Constant>,
+    /// Each r₁ that proves a case.
+    pub proofs: Vec<(Case, ExactMatrix)>,
+    /// Values of rho and v at which the answer was reached, and the direction that refutes.
+    pub point: Point,
+    pub refuted: Option<(usize, Option<ExactMatrix>)>,
+    pub margin: Option<f64>,
+    /// Whether every rho above the constant serves too.
+    pub monotone: bool,
+}
+
+#[derive(Default)]
+struct Running {
+    lower: Rational,
+    upper: Rational,
+    impossible: bool,
+    /// The link, the case and the values behind the lower end.
+    worst: Option<(usize, Case, Refutation)>,
+    /// Set once some case has no upper end.
+    open: Option<String>,
+    /// Why some case's upper end is above the budget.
+    over_budget: Option<String>,
+    monotone: bool,
+    proofs: Vec<(Case, ExactMatrix)>,
+    margin: Option<f64>,
+}
+
+pub fn judge(
+    links: &[&Link],
+    cases: &Cases,
+    evaluator: &Evaluator,
+    budget: &Rational,
+    options: &Options,
+) -> Evaluated<Found> {
+    let mut all = Running { monotone: true, ..Running::default() };
+    for (place, &link) in links.iter().enumerate() {
+        let test = |case: &Case, all: &Running| {
+            Test { link, case, evaluator, budget, needed: Some(&all.upper), options }.run()
+        };
+        let absorb = |all: &mut Running, case: &Case, local: super::single_case::Local| {
+            match &local.least.upper {
+                Some(upper) if upper > budget => all.over_budget = Some(local.doubt()),
+                Some(_) => {}
+                None => all.open = Some(local.doubt()),
+            }
+            all.upper = all.upper.clone().max(local.least.upper.unwrap_or_default());
+            all.monotone &= local.monotone;
+            all.proofs.extend(local.r.map(|r| (case.clone(), r)));
+            all.margin = all.margin.into_iter().chain(local.margin).reduce(f64::min);
+            if let Some(refutation) =
+                local.least.witness.filter(|_| local.least.impossible || local.least.lower > all.lower)
+            {
+                (all.lower, all.impossible, all.worst) =
+                    (local.least.lower, local.least.impossible, Some((place, case.clone(), refutation)));
+            }
+            if all.impossible { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        if !all.impossible
+            && let Some(reason) = cases.visit(evaluator, link, &mut all, test, absorb)?
+        {
+            all.open = Some(reason);
+        }
+    }
+    if all.open.is_none() && evaluator.point.rho.is_none() && links.iter().any(|link| link.uses().any(Uses::RHO)) {
+        // Each case was proved at its own rho. A greater one may be harder, or may need another r₁.
+        let own_upper = all.upper.clone();
+        if all.monotone {
+            all.upper = shortened(&all.upper, budget);
+        }
+        let is_one_proof = links.len() == 1 && all.proofs.len() == 1 && own_upper == all.upper;
+        if !all.monotone || !(all.proofs.is_empty() || is_one_proof) {
+            let at_upper =
+                evaluator.with(evaluator.mode, Point { rho: Some(all.upper.clone()), ..evaluator.point.clone() });
+            let again = judge(links, cases, &at_upper, budget, options)?;
+            all.proofs = again.proofs;
+            if !matches!(again.answer, Answer::Holds) {
+                all.open = Some("a greater rho makes part of the claim harder, and no one value was found to serve all of it; a number in its place would decide it".into());
+            }
+        }
+    }
+    conclude(all, links, cases, evaluator, budget)
+}
+
+/// An upper end rounded up to a short decimal, but not across the budget.
+fn shortened(upper: &Rational, budget: &Rational) -> Rational {
+    let rounded = to_digits(upper, CONSTANT_DIGITS, Round::Up);
+    if upper <= budget { rounded.min(budget.clone()) } else { rounded }
+}
+
+fn conclude(
+    all: Running,
+    links: &[&Link],
+    cases: &Cases,
+    evaluator: &Evaluator,
+    budget: &Rational,
+) -> Evaluated<Found> {
+    let has_rho = links.iter().any(|link| link.uses().any(Uses::RHO));
+    let upper = all.open.is_none().then(|| all.upper.clone());
+    let constant = (has_rho && !all.impossible && (upper.is_some() || all.lower.is_positive())).then(|| Constant {
+        lower: if upper.as_ref() == Some(&all.lower) {
+            all.lower.clone()
+        } else {
+            to_digits(&all.lower, CONSTANT_DIGITS, Round::Down)
+        },
+        upper,
+    });
+    let worst_point = all.worst.as_ref().map_or_else(Point::default, |(.., refutation)| refutation.point.clone());
+    let mut found = Found {
+        answer: Answer::Holds,
+        constant,
+        proofs: all.proofs,
+        point: Point { rho: Some(all.upper), ..worst_point },
+        refuted: None,
+        margin: all.margin,
+        monotone: all.monotone,
+    };
+    match all.worst.filter(|_| all.impossible || all.lower > *budget) {
+        Some((place, case, mut refutation)) => {
+            refutation.point.rho = Some(if all.impossible { all.lower.max(budget.clone()) } else { budget.clone() });
+            found.answer = match confirm(links[place], &case, &mut refutation, cases, evaluator)? {
+                Some(witness) => Answer::Fails(witness),
+                None => Answer::Undecided(
+                    "a counterexample was proposed, but its enclosures are too loose to confirm it".into(),
+                ),
+            };
+            (found.point, found.refuted) = (refutation.point, Some((place, refutation.direction)));
+        }
+        None => found.answer = all.open.or(all.over_budget).map_or(Answer::Holds, Answer::Undecided),
+    }
+    Ok(found)
+}
+
+/// Puts the refutation into both sides afresh, in small integers where they serve. No inequality
+/// fails without passing this.
+fn confirm(
+    link: &Link,
+    case: &Case,
+    refutation: &mut Refutation,
+    cases: &Cases,
+    evaluator: &Evaluator,
+) -> Evaluated<Option<Witness>> {
+    // A vector that cancels between the sides has no value yet, and any serves.
+    for vector in free_vectors(link.uses(), &refutation.point) {
+        refutation.point = refutation.point.clone().with(vector, ExactMatrix::unit(evaluator.n(), 0));
+    }
+    let bound = evaluator.with(evaluator.mode, Point { rho: None, ..refutation.point.clone() });
+    let (evaluator, sides) = match evaluator.values([&link.left, &link.right], case) {
+        Err(Stop::NotPolynomial(_)) => (&bound, bound.values([&link.left, &link.right], case)?),
+        sides => (evaluator, sides?),
+    };
+    let n = evaluator.n();
+    // Both sides along x, with the r₁ that helps the claim most: ±x/‖x‖.
+    let measure = |point: &Point, x: &ExactMatrix| -> Option<[Enclosure; 3]> {
+        let along =
+            |side: &Value| x.rows().eq(&side.shape().0).then(|| evaluator.congruence(side, &x.clone().into()).ok())?;
+        let (left, right) = (along(&sides[0])?, along(&sides[1])?);
+        let gap = right.plus(-1, &left, evaluator.meter).ok()?;
+        let over_norm = Enclosure::point(x.norm_squared()).root(2).reciprocal()?;
+        let with_sign = |over_norm: Enclosure| {
+            let assignment = |symbol| match symbol {
+                Symbol::Entry(Vector::R, k) if x.rows() == n => {
+                    Some(&Enclosure::point(x.entry(k.into(), 0)) * &over_norm)
+                }
+                Symbol::Entry(Vector::R, _) => Some(Enclosure::point(Rational::zero())),
+                _ => point.value_of(symbol),
+            };
+            let [left, right, gap] = [&left, &right, &gap].map(|number| evaluator.number_at(number, &assignment));
+            Some([left?, right?, gap?])
+        };
+        let [plus, minus] = [with_sign(over_norm.clone())?, with_sign(-&over_norm)?];
+        Some(if plus[2].upper > minus[2].upper { plus } else { minus })
+    };
+    let is_strict = link.relation == Relation::AtMost { strict: true };
+    let is_violated = |[.., gap]: &[Enclosure; 3]| gap.upper.is_negative() || (is_strict && gap.upper.is_zero());
+    let refutes = |point: &Point, x: &ExactMatrix| measure(point, x).as_ref().is_some_and(is_violated);
+
+    let mut x =
+        refutation.direction.clone().filter(|_| link.left.shape != SCALAR).unwrap_or_else(|| ExactMatrix::ones(1, 1));
+    let Refutation { point, direction } = refutation;
+    if n <= 32 || point.v.is_none() {
+        x = simplest(&x, |x| refutes(point, x));
+        for vector in [Vector::V, Vector::X].into_iter().filter(|&vector| evaluator.point.vector(vector).is_none()) {
+            if let Some(entries) = point.vector(vector) {
+                let simple = simplest(entries, |entries| refutes(&point.clone().with(vector, entries.clone()), &x));
+                *point = point.clone().with(vector, simple);
+            }
+        }
+    }
+    let Some([left, right, _]) = measure(point, &x).filter(is_violated) else { return Ok(None) };
+
+    let mut witness = cases.describe(case);
+    if let Some(rho) = point.rho.as_ref().filter(|_| link.uses().any(Uses::RHO)) {
+        witness.add_number("rho", rho);
+    }
+    add_vectors(&mut witness, point);
+    if link.left.shape != SCALAR {
+        witness.add_vector("vector", &x);
+    }
+    let (computed, claimed) = if link.subject_is_left { (left, right) } else { (right, left) };
+    let relation = match (link.subject_is_left, is_strict) {
+        (true, false) => "at most",
+        (true, true) => "below",
+        (false, false) => "at least",
+        (false, true) => "above",
+    };
+    let difference = &computed - &claimed;
+    witness.add("relation", Datum::Text(relation.into()));
+    witness.add("claimed", Datum::Number(claimed));
+    witness.add("computed", Datum::Number(computed));
+    witness.add("difference", Datum::Number(difference));
+    *direction = Some(x);
+    Ok(Some(witness))
+}

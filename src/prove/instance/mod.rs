@@ -1,0 +1,254 @@
+//! From a checked claim to its verdict.
+
+mod affine;
+mod cases;
+mod equality;
+mod every_vector;
+mod inequality;
+mod quadratic;
+mod single_case;
+mod some_vector;
+
+use num_traits::Signed;
+
+use cases::Cases;
+pub use single_case::Ends;
+
+use super::eval::{Case, Evaluated, Evaluator, Point, Stop, invalid};
+use super::evidence;
+use super::outcome::{About, Datum, Outcome, Scope, Verdict, Witness};
+use super::session::Session;
+use crate::arith::rational::to_float;
+use crate::arith::{ExactMatrix, Rational};
+use crate::engine::rounded::Side;
+use crate::error::{Error, Result, excerpt};
+use crate::language::builtins::Uses;
+use crate::language::syntax::{Claim, Script};
+use crate::language::tree::{Checked, Link, Relation};
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Check the claim for this v alone.
+    pub v: Option<ExactMatrix>,
+    pub abar_side: Option<Side>,
+    pub ends: Ends,
+    pub margin: bool,
+    /// Keep what a certificate needs.
+    pub evidence: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Answer {
+    Holds,
+    Fails(Witness),
+    Undecided(String),
+}
+
+impl Answer {
+    /// The answer to both: the first failure, or else the first doubt.
+    fn merge(&mut self, next: Self) {
+        if matches!((&*self, &next), (Self::Holds, _) | (Self::Undecided(_), Self::Fails(_))) {
+            *self = next;
+        }
+    }
+}
+
+/// The answer to some of a claim's comparisons.
+pub struct Partial {
+    answer: Answer,
+    scope: Scope,
+    remark: Option<String>,
+}
+
+impl Partial {
+    fn new(answer: Answer, scope: Scope) -> Self {
+        Self { answer, scope, remark: None }
+    }
+}
+
+pub fn open_outcome(script: &Script, claim: &Claim, n: usize) -> Outcome {
+    let about = About {
+        statement: script.text(claim.span),
+        citation: claim.citation.clone(),
+        title: claim.title.clone(),
+        erratum: claim.erratum.clone(),
+    };
+    Outcome::open(&claim.id, about, n)
+}
+
+pub fn judge(
+    script: &Script,
+    claim: &Claim,
+    checked: &Checked,
+    session: &Session,
+    options: &Options,
+) -> Result<Outcome> {
+    let meter = session.meter();
+    let mut evaluator = Evaluator::new(session, &meter);
+    evaluator.point = Point { v: options.v.clone(), ..Point::default() };
+    evaluator.abar_side = options.abar_side;
+    let open = open_outcome(script, claim, session.problem.n());
+    Judge { script, checked, evaluator: &evaluator, options }
+        .decide(open.clone())
+        .or_else(|stop| Ok(open.because(Verdict::Undecided, explain(script, stop)?)))
+}
+
+/// The reason that a claim is undecided, or the error where it is wrongly written.
+pub fn explain(script: &Script, stop: Stop) -> Result<String> {
+    match stop {
+        Stop::Invalid(fault) => Err(script.error(fault)),
+        Stop::Failed(error) => Err(error),
+        Stop::TooLong => Err(Error::new(format!(
+            "{}: the numbers are past the limit of {} bits",
+            script.name,
+            crate::limits::NUMBER_BITS
+        ))),
+        Stop::Unable(reason) => Ok(reason),
+        Stop::NotPolynomial(span) => Ok(format!(
+            "`{}` is inverted, or passed to a function, while it holds unknowns or enclosed numbers; clearing denominators and roots would decide it",
+            excerpt(&script.text(span))
+        )),
+    }
+}
+
+struct Judge<'a> {
+    script: &'a Script,
+    checked: &'a Checked,
+    evaluator: &'a Evaluator<'a>,
+    options: &'a Options,
+}
+
+impl Judge<'_> {
+    fn decide(&self, mut outcome: Outcome) -> Evaluated<Outcome> {
+        let (checked, evaluator) = (self.checked, self.evaluator);
+        if let Some((verdict, reason)) = self.unmet_hypothesis()? {
+            return Ok(outcome.because(verdict, reason));
+        }
+        let cases = Cases::new(&checked.ranges, evaluator)?;
+        if cases.is_empty() {
+            return Ok(outcome.because(Verdict::NotApplicable, "its `for` range is empty"));
+        }
+        let (inequalities, equalities): (Vec<&Link>, Vec<&Link>) =
+            checked.links.iter().partition(|link| matches!(link.relation, Relation::AtMost { .. }));
+        let mut parts = Vec::new();
+        for link in equalities {
+            let part = equality::judge(link, &cases, evaluator, checked);
+            parts.push(part.or_else(|stop| self.as_doubt(stop))?);
+        }
+        if !inequalities.is_empty() {
+            parts.push(self.inequalities(&inequalities, &cases, &mut outcome).or_else(|stop| self.as_doubt(stop))?);
+        }
+        let mut answer = Answer::Holds;
+        let ranges_are_general = !checked.range_uses().any(Uses::PROBLEM);
+        outcome.scope = if ranges_are_general && parts.iter().all(|part| part.scope == Scope::AllParameters) {
+            Scope::AllParameters
+        } else {
+            Scope::Instance
+        };
+        if let [only] = parts.as_slice() {
+            outcome.reason = only.remark.clone().filter(|_| ranges_are_general);
+        }
+        parts.into_iter().for_each(|part| answer.merge(part.answer));
+        Ok(match answer {
+            Answer::Holds => Outcome { verdict: Verdict::Holds, ..outcome },
+            Answer::Fails(witness) => Outcome { verdict: Verdict::Fails, witness: Some(witness), ..outcome },
+            Answer::Undecided(reason) => Outcome { witness: None, ..outcome }.because(Verdict::Undecided, reason),
+        })
+    }
+
+    /// A doubt about one comparison must not hide that another fails.
+    fn as_doubt(&self, stop: Stop) -> Evaluated<Partial> {
+        explain(self.script, stop)
+            .map(|reason| Partial::new(Answer::Undecided(reason), Scope::Instance))
+            .map_err(Stop::Failed)
+    }
+
+    fn unmet_hypothesis(&self) -> Evaluated<Option<(Verdict, String)>> {
+        let cases = Cases::new(&[], self.evaluator)?;
+        let mut doubt = None;
+        for (link, label) in &self.checked.hypotheses {
+            let answer = match link.relation {
+                Relation::AtMost { .. } => {
+                    inequality::judge(&[link], &cases, self.evaluator, &Rational::default(), &Options::default())?
+                        .answer
+                }
+                _ => equality::at_instance(link, &cases, self.evaluator)?,
+            };
+            let named = format!(
+                "{}{}",
+                self.script.text(link.span),
+                label.as_ref().map(|label| format!(", from {label}")).unwrap_or_default()
+            );
+            match answer {
+                Answer::Holds => {}
+                Answer::Fails(_) => return Ok(Some((Verdict::NotApplicable, format!("needs {named}")))),
+                Answer::Undecided(reason) => {
+                    doubt =
+                        doubt.or(Some((Verdict::Undecided, format!("its hypothesis {named} is undecided: {reason}"))))
+                }
+            }
+        }
+        Ok(doubt)
+    }
+
+    fn budget(&self) -> Evaluated<Rational> {
+        let Some(node) = &self.checked.budget else { return Ok(self.evaluator.session.settings.rho.clone()) };
+        let budget = self.evaluator.enclosure(node, &Case::default())?;
+        match budget.exact().filter(|budget| !budget.is_negative()) {
+            Some(budget) => Ok(budget.clone()),
+            None => {
+                invalid(node.span, format!("a budget must be a rational number that is not negative, but is {budget}"))
+            }
+        }
+    }
+
+    fn inequalities(&self, links: &[&Link], cases: &Cases, outcome: &mut Outcome) -> Evaluated<Partial> {
+        let budget = self.budget()?;
+        let found = inequality::judge(links, cases, self.evaluator, &budget, self.options)?;
+        let uses = links.iter().fold(Uses::NOTHING, |uses, link| uses | link.uses());
+        if self.options.evidence && self.checked.ranges.is_empty() && links.len() == self.checked.links.len() {
+            let point = Point {
+                r: found.proofs.first().map(|(_, r)| r.clone()),
+                rho: found.point.rho.clone(),
+                ..Point::default()
+            };
+            outcome.evidence = match (&found.answer, &found.refuted) {
+                (Answer::Holds, _) => evidence::of_links(links, None, self.evaluator, point),
+                (Answer::Fails(_), Some((place, x))) if !uses.any(Uses::R) => {
+                    evidence::of_links(&links[*place..=*place], x.as_ref(), self.evaluator, point)
+                }
+                _ => Vec::new(),
+            };
+        }
+        let mut proofs: Vec<Witness> = found
+            .proofs
+            .iter()
+            .map(|(case, r)| {
+                let mut witness = cases.describe(case);
+                witness.add_vector("r", r);
+                witness
+            })
+            .collect();
+        outcome.witness = if proofs.len() > 1 {
+            Some(Witness { fields: vec![("cases".into(), Datum::List(proofs))] })
+        } else {
+            proofs.pop()
+        };
+        let room = found
+            .constant
+            .as_ref()
+            .and_then(|constant| constant.upper.as_ref())
+            .map(|upper| 1.0 - to_float(upper) / to_float(&budget));
+        outcome.margin = room.or(found.margin).filter(|margin| margin.is_finite());
+        outcome.budget = uses.any(Uses::RHO).then_some(budget);
+        (outcome.constant, outcome.worst_v) = (found.constant, found.point.v);
+        let depends =
+            (uses | self.checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses)).any(Uses::PROBLEM);
+        let remark = (matches!(found.answer, Answer::Holds) && !found.monotone && outcome.budget.is_some())
+            .then(|| "the constant is the least rho, but a greater one makes this harder; for the greatest c with c*a <= b, check a <= rho*b and take 1/rho".into());
+        Ok(Partial {
+            remark,
+            ..Partial::new(found.answer, if depends { Scope::Instance } else { Scope::AllParameters })
+        })
+    }
+}

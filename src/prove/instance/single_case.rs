@@ -1,0 +1,246 @@
+//! One case of one inequality: recognises the form of right − left and applies the test for it.
+
+use num_traits::{Pow, Signed, Zero};
+
+use super::affine::{Affine, power_of_rho};
+use super::cases::{free_vectors, sample_points};
+use super::every_vector::EveryVector;
+use super::quadratic::Gram;
+use super::some_vector::SomeVector;
+use crate::arith::floats::{Balance, least_eigenpair, sandwich, whitening};
+use crate::arith::pencil::{self, Least};
+use crate::arith::poly::{Symbol, Vector};
+use crate::arith::semidefinite::{Sign, simplest};
+use crate::arith::uncertain::Uncertain;
+use crate::arith::{Enclosure, ExactMatrix, Rational};
+use crate::language::builtins::Uses;
+use crate::language::tree::{Link, Relation, SCALAR};
+use crate::prove::eval::value::Value;
+use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop, invalid};
+
+const OVERLAP: &str = "the two sides are too close for their enclosures to separate; a margin, or more --digits for a rate, would decide it";
+
+/// Values of the unknowns, and the x in xᵀ(right − left)x < 0.
+#[derive(Clone, Debug)]
+pub struct Refutation {
+    pub point: Point,
+    pub direction: Option<ExactMatrix>,
+}
+
+/// What is known of the least rho. Without rho in the claim it is 0 or impossible.
+#[derive(Default)]
+pub struct Local {
+    pub least: Least<Refutation>,
+    /// Whether every rho above the upper end serves too.
+    pub monotone: bool,
+    /// The r₁ that goes with the upper end.
+    pub r: Option<ExactMatrix>,
+    /// Why a verdict may be out of reach; `None` means that enclosures overlap.
+    pub doubt: Option<String>,
+    pub margin: Option<f64>,
+}
+
+impl Local {
+    pub fn doubt(&self) -> String {
+        self.doubt.clone().unwrap_or_else(|| OVERLAP.into())
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Test<'a> {
+    pub link: &'a Link,
+    pub case: &'a Case,
+    pub evaluator: &'a Evaluator<'a>,
+    pub budget: &'a Rational,
+    /// A rho that other cases need anyway.
+    pub needed: Option<&'a Rational>,
+    pub options: &'a super::Options,
+}
+
+impl Test<'_> {
+    pub fn run(self) -> Evaluated<Local> {
+        let has_free_vector = !free_vectors(self.link.uses(), &self.evaluator.point).is_empty();
+        match self.by_form() {
+            Ok(Some(local)) => Ok(local),
+            Ok(None) | Err(Stop::NotPolynomial(_)) if has_free_vector => self.by_sampling(),
+            Ok(None) => Err(Stop::Unable("r1 can be decided only as a number times (one*r1' + r1*one')".into())),
+            Err(stop) => Err(stop),
+        }
+    }
+
+    fn by_form(self) -> Evaluated<Option<Local>> {
+        let evaluator = self.evaluator;
+        let sides = evaluator.values([&self.link.left, &self.link.right], self.case)?;
+        for (side, node) in sides.iter().zip([&self.link.left, &self.link.right]) {
+            if let Some((i, j)) = side.asymmetry() {
+                return invalid(
+                    self.link.span,
+                    format!(
+                        "the semidefinite order is for symmetric matrices, but entries ({0}, {1}) and ({1}, {0}) of the {2} side differ",
+                        i + 1,
+                        j + 1,
+                        if std::sync::Arc::ptr_eq(node, &self.link.left) { "smaller" } else { "greater" }
+                    ),
+                );
+            }
+        }
+        let sides = evaluator.squared_norms([&sides[0], &sides[1]])?.map_or(sides, |squares| squares.map(Into::into));
+        let difference = sides[1].plus(-1, &sides[0], evaluator.meter)?;
+        let power = power_of_rho(&difference)?;
+        let (budget, needed) = (Pow::pow(self.budget, power), self.needed.map(|rho| Pow::pow(rho, power)));
+        let in_sigma = Test { budget: &budget, needed: needed.as_ref(), ..self };
+        let Some(mut local) = in_sigma.solve(&difference)? else { return Ok(None) };
+        local.least.lower = Enclosure::point(local.least.lower).root(power).lower;
+        local.least.upper = local.least.upper.map(|sigma| Enclosure::point(sigma).root(power).upper);
+        if self.options.margin && !self.link.uses().any(Uses::RHO) {
+            local.margin = self.margin([&sides[0], &sides[1]]);
+        }
+        Ok(Some(local))
+    }
+
+    fn solve(self, difference: &Value) -> Evaluated<Option<Local>> {
+        let (evaluator, symbols) = (self.evaluator, difference.symbols());
+        let appears = |vector: Vector| {
+            symbols
+                .iter()
+                .any(|symbol| matches!(*symbol, Symbol::Entry(found, _) | Symbol::Norm(found) if found == vector))
+        };
+        let vectors: Vec<Vector> = [Vector::V, Vector::X].into_iter().filter(|&vector| appears(vector)).collect();
+        let along = |x: ExactMatrix| Refutation { point: evaluator.point.clone(), direction: Some(x) };
+        if appears(Vector::R) {
+            let Some(form) = SomeVector::of(difference, evaluator)? else { return Ok(None) };
+            evaluator.charge_sign_tests(&ExactMatrix::zeros(evaluator.n(), evaluator.n()), 10.0)?;
+            let (least, r) = form.least(self.budget);
+            return Ok(Some(Local {
+                least: least.map_witness(along),
+                monotone: form.is_monotone(),
+                r,
+                ..Local::default()
+            }));
+        }
+        if vectors.is_empty() {
+            return Affine::of(difference, evaluator)
+                .map(|affine| self.pencil(&affine, Uncertain::sign, along))
+                .transpose();
+        }
+        if difference.shape() == SCALAR
+            && let Some(gram) = Gram::of(&difference.poly(), vectors.clone(), evaluator.n())
+            && let Some(affine) = Affine::of(&gram.matrix, evaluator)
+        {
+            let at_budget = affine.base.plus(self.budget, &affine.slope);
+            let is_negative = |direction: &ExactMatrix| at_budget.form(direction).upper.is_negative();
+            let refutation = |direction| Refutation {
+                point: gram.point(&simplest(&direction, is_negative), &evaluator.point, is_negative),
+                direction: None,
+            };
+            return self.pencil(&affine, Gram::strict_sign, refutation).map(Some);
+        }
+        let (&[vector], Relation::AtMost { strict: false }) = (vectors.as_slice(), self.link.relation) else {
+            return Ok(None);
+        };
+        let (n, size) = (evaluator.n() as f64, difference.shape().0 as f64);
+        evaluator.meter.charge_terms(n * size * size, difference.bits())?;
+        evaluator.meter.charge(n * size.powi(3) * 1e-8)?;
+        let Some(form) = EveryVector::of(&difference.poly(), vector, evaluator) else { return Ok(None) };
+        let at = |v: ExactMatrix, x| Refutation { point: evaluator.point.clone().with(vector, v), direction: Some(x) };
+        if form.is_constant() {
+            return self.pencil(&form.bound, Uncertain::sign, |x| at(ExactMatrix::unit(evaluator.n(), 0), x)).map(Some);
+        }
+        let mut least = if self.options.ends == Ends::Upper { Least::default() } else { form.lower_bound() };
+        if self.options.ends != Ends::Lower && !least.impossible {
+            least.upper = form.upper_bound(self.budget);
+        }
+        let doubt = "for every v, the best proof and the worst v found leave a gap, and the claim lies in it; a larger, positive definite right side would decide it";
+        Ok(Some(Local {
+            least: least.map_witness(|(v, x)| at(v, x)),
+            monotone: form.bound.is_monotone(),
+            doubt: Some(doubt.into()),
+            ..Local::default()
+        }))
+    }
+
+    /// `strict_sign` is `Definite` where a strict inequality is true.
+    fn pencil(
+        self,
+        affine: &Affine,
+        strict_sign: fn(&Uncertain) -> Sign,
+        refutation: impl FnOnce(ExactMatrix) -> Refutation,
+    ) -> Evaluated<Local> {
+        self.evaluator.charge_sign_tests(&affine.base.known, 1.5)?;
+        let monotone = affine.is_monotone();
+        let least = match (self.link.relation, self.needed) {
+            (Relation::AtMost { strict: true }, _) => match strict_sign(&affine.base) {
+                Sign::Definite => Least { upper: Some(Rational::zero()), ..Least::default() },
+                Sign::Singular(x) | Sign::Indefinite(x) if !affine.base.form(&x).upper.is_positive() => {
+                    Least { impossible: true, witness: Some(x), ..Least::default() }
+                }
+                _ => Least::default(),
+            },
+            (_, Some(needed))
+                if needed.is_positive()
+                    && monotone
+                    && affine.base.plus(needed, &affine.slope).sign().is_semidefinite() =>
+            {
+                Least { upper: Some(needed.clone()), ..Least::default() }
+            }
+            _ => pencil::least(&affine.base, &affine.slope, Some(self.budget)),
+        };
+        Ok(Local { least: least.map_witness(refutation), monotone, ..Local::default() })
+    }
+
+    /// Where no test fits the form, particular vectors can still refute the claim.
+    fn by_sampling(self) -> Evaluated<Local> {
+        let mut least = Least::default();
+        for point in sample_points(self.evaluator.n(), self.link.uses(), &self.evaluator.point) {
+            let evaluator = self.evaluator.with(self.evaluator.mode, point);
+            match (Test { evaluator: &evaluator, needed: None, ..self }).by_form() {
+                Ok(Some(found)) if found.least.impossible || found.least.lower > least.lower => {
+                    least = Least { upper: None, ..found.least }
+                }
+                Err(stop @ (Stop::Unable(_) | Stop::Failed(_))) => return Err(stop),
+                // A division by zero at one vector says nothing about the claim.
+                _ => {}
+            }
+            if least.impossible {
+                break;
+            }
+        }
+        let doubt = "no test here decides this form for every vector, and none of 24 vectors refutes it; a number that is quadratic in v and x, \
+                     or a matrix linear in v against norm(v) times a matrix, can be decided";
+        Ok(Local { least, doubt: Some(doubt.into()), ..Local::default() })
+    }
+
+    /// The least eigenvalue of right − left, relative to the right side where that is definite and to
+    /// the largest entry where it is not.
+    fn margin(self, sides: [&Value; 2]) -> Option<f64> {
+        let as_matrix = |side: &Value| {
+            let gram =
+                || Gram::of(&side.poly(), vec![Vector::V, Vector::X], self.evaluator.n()).map(|gram| gram.matrix);
+            let is_form = side.shape() == SCALAR && self.link.uses().any(Uses::EVERY_VECTOR);
+            Some(self.evaluator.opaques.uncertain(&if is_form { gram()? } else { side.clone() })?.middle())
+        };
+        let (left, right) = (as_matrix(sides[0])?, as_matrix(sides[1])?);
+        let used: Vec<usize> = (0..left.rows())
+            .filter(|&i| [&left, &right].iter().any(|side| side.numerators().column(i).iter().any(|x| !x.is_zero())))
+            .collect();
+        let balance = Balance::uniform(used.len(), left.magnitude().max(right.magnitude()));
+        let floats = |matrix: &ExactMatrix| {
+            balance.floats(&matrix.rearranged(used.len(), used.len(), |i, j| Some((used[i], used[j]))))
+        };
+        if used.is_empty() {
+            return Some(0.0);
+        }
+        let (gap, size) = (floats(&(&right - &left)), floats(&left).amax().max(floats(&right).amax()));
+        let relative = whitening(&floats(&right)).map_or_else(|| &gap / size, |white| sandwich(&white, &gap));
+        Some(least_eigenpair(&relative)?.0.max(0.0))
+    }
+}
+
+/// Which ends of a constant that holds for every v are wanted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Ends {
+    #[default]
+    Both,
+    Lower,
+    Upper,
+}

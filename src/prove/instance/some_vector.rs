@@ -1,0 +1,140 @@
+//! "There is an r with ‖r‖ ≤ 1 such that Y + c(1rᵀ + r1ᵀ) ⪰ 0", where Y and c are affine in σ.
+//!
+//! A rational r proves it. An x with xᵀYx + 2|c|·|1ᵀx|·‖x‖ < 0 refutes it for every r.
+
+use nalgebra::DVector;
+use num_traits::{Signed, Zero};
+
+use super::affine::{Affine, cofactor};
+use crate::arith::decimal::{Round, to_places};
+use crate::arith::floats::{FloatMatrix, as_matrix, eigen};
+use crate::arith::pencil::{Least, candidates_above};
+use crate::arith::poly::{Monomial, Symbol, Vector};
+use crate::arith::rational::{from_float, power_of_two, to_float};
+use crate::arith::uncertain::Uncertain;
+use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
+use crate::prove::eval::value::Value;
+use crate::prove::eval::{Evaluated, Evaluator};
+
+pub struct SomeVector {
+    y: Affine,
+    c: Affine,
+}
+
+/// 1rᵀ + r1ᵀ.
+fn cross(r: &ExactMatrix) -> ExactMatrix {
+    let half = r * &ExactMatrix::ones(1, r.rows());
+    &half + &half.transpose()
+}
+
+impl SomeVector {
+    /// `None` where r₁ enters in any other way.
+    pub fn of(difference: &Value, evaluator: &Evaluator) -> Evaluated<Option<Self>> {
+        let (n, matrix, meter) = (evaluator.n(), difference.poly(), evaluator.meter);
+        if matrix.shape() != (n, n) {
+            return Ok(None);
+        }
+        let is_r = |symbol: Symbol| matches!(symbol, Symbol::Entry(Vector::R, _));
+        let y = cofactor(&matrix, is_r, Monomial::is_one);
+        let c = cofactor(&difference.entry(0, 1).poly(), is_r, |factor| {
+            *factor == Monomial::of(Symbol::Entry(Vector::R, 0))
+        });
+        let half = evaluator.unknown_vector(Vector::R).times(&ExactMatrix::ones(1, n).into(), None, meter)?;
+        let rebuilt = c.times(&half.plus(1, &half.transpose(), meter)?, None, meter)?.plus(1, &y, meter)?;
+        if !rebuilt.plus(-1, difference, meter)?.is_zero() {
+            return Ok(None);
+        }
+        Ok(Affine::of(&y, evaluator).zip(Affine::of(&c, evaluator)).map(|(y, c)| Self { y, c }))
+    }
+
+    pub fn is_monotone(&self) -> bool {
+        !(&self.c.base.entry(0, 0) * &self.c.slope.entry(0, 0)).lower.is_negative() && self.y.is_monotone()
+    }
+
+    /// The least σ, and the r that goes with its upper end.
+    pub fn least(&self, budget: &Rational) -> (Least<ExactMatrix>, Option<ExactMatrix>) {
+        let mut found = Least::default();
+        let mut proof = self.attempt(&Rational::zero(), &mut found);
+        let mut widening = 1;
+        for _ in 0..80 {
+            let Some(sigma) =
+                candidates_above(&found.lower).nth(widening).filter(|_| proof.is_none() && !found.impossible)
+            else {
+                break;
+            };
+            proof = self.attempt(&sigma, &mut found);
+            // Each refutation is a Newton step; without one, floats have run out of digits.
+            widening += usize::from(found.lower <= sigma);
+        }
+        if !found.exceeds(budget) && found.upper.as_ref().is_none_or(|upper| upper > budget) {
+            proof = self.attempt(budget, &mut found).or(proof);
+        }
+        (found, proof)
+    }
+
+    fn attempt(&self, sigma: &Rational, found: &mut Least<ExactMatrix>) -> Option<ExactMatrix> {
+        let (y, c) = (self.y.base.plus(sigma, &self.y.slope), self.c.base.plus(sigma, &self.c.slope));
+        let (middle, n) = (y.middle(), y.rows());
+        let scale = power_of_two(-middle.magnitude());
+        let (r, x, seems_feasible) =
+            propose(&middle.scaled(&scale).to_floats(), to_float(&(c.entry(0, 0).middle() * scale)))?;
+        if seems_feasible {
+            let short = |places: i64| {
+                ExactMatrix::column(
+                    &r.iter()
+                        .map(|&entry| {
+                            to_places(&from_float(entry), places, if entry > 0.0 { Round::Down } else { Round::Up })
+                        })
+                        .collect::<Vec<_>>(),
+                )
+            };
+            let candidates = if n <= 16 { vec![short(3), short(15)] } else { vec![short(15)] };
+            let proves = |r: &ExactMatrix| {
+                let term: Uncertain = c.map(|c| cross(r).scaled(&c.entry(0, 0)));
+                r.norm_squared() <= integer(1) && y.plus(&integer(1), &term).sign().is_semidefinite()
+            };
+            if let Some(r) = candidates.into_iter().chain([ExactMatrix::zeros(n, 1)]).find(proves) {
+                found.upper = Some(sigma.clone());
+                return Some(r);
+            }
+        }
+        let x = ExactMatrix::from_floats(&as_matrix(&x), 52);
+        let reach = Enclosure::point(ExactMatrix::ones(n, n).form(&x) * x.norm_squared() * integer(4)).root(2);
+        let side = |y: &Uncertain, c: &Uncertain| &y.form(&x) + &(&c.entry(0, 0).abs() * &reach);
+        found.cut(&side(&self.y.base, &self.c.base), &side(&self.y.slope, &self.c.slope), x.clone());
+        None
+    }
+}
+
+/// The best r, the worst x, and whether the r seems to serve.
+///
+/// In the basis (u, u⊥) with u = 1/√n, let Y = [y, zᵀ; z, N], r = (α, w) and γ = c√n. Then N ≻ 0 is
+/// needed, and y + 2γα − (z + γw)ᵀN⁻¹(z + γw) is greatest on the unit ball at α = γ/μ and
+/// w = −γ(γ² + μN)⁻¹z, for the μ that puts r on its boundary.
+fn propose(y: &FloatMatrix, c: f64) -> Option<(DVector<f64>, DVector<f64>, bool)> {
+    let n = y.nrows();
+    let mut mirror = DVector::from_element(n, 1.0 / (n as f64).sqrt());
+    mirror[0] -= 1.0;
+    let basis = FloatMatrix::identity(n, n) - &mirror * mirror.transpose() * (2.0 / mirror.norm_squared());
+    let turned = &basis * y * &basis;
+    let block = eigen(&turned.view((1, 1), (n - 1, n - 1)).into())?;
+    let restore = |first: f64, rest: DVector<f64>| &basis * (&block.eigenvectors * rest).insert_row(0, first);
+    let (place, least) = block.eigenvalues.argmin();
+    let flattest = restore(0.0, DVector::from_fn(n - 1, |i, _| f64::from(i == place)));
+    if least < -1e-14 {
+        return Some((DVector::zeros(n), flattest, false));
+    }
+    let values = block.eigenvalues.map(|value| value.max(1e-30));
+    let z = block.eigenvectors.tr_mul(&turned.column(0).rows(1, n - 1));
+    let gamma = (c.abs() * (n as f64).sqrt()).clamp(1e-100, 1e100);
+    let solved = |mu: f64| z.zip_map(&values, |z, value| -z / (gamma * gamma + mu * value));
+    let halve = |(low, high): (f64, f64), _| {
+        let mu = low.sqrt() * high.sqrt();
+        if (gamma / mu).powi(2) + (solved(mu) * gamma).norm_squared() > 1.0 { (mu, high) } else { (low, mu) }
+    };
+    let mu = (0..70).fold((gamma, gamma * 1e60), halve).1;
+    let x = restore(1.0, solved(mu) * mu).normalize();
+    let seems_feasible = x.dot(&(y * &x)) + 2.0 * c.abs() * x.sum().abs() >= -1e-14;
+    // The best r lies along the worst x.
+    Some((&x * (1.0 - 1e-14) * c.signum(), x, seems_feasible))
+}
