@@ -1,31 +1,58 @@
 //! The one error type: bad input, or work past a limit.
 
 use std::fmt;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
+/// What went wrong, as data. Each layer has an enum of its own, and `wording` has its `Display`.
+pub(crate) trait Cause: fmt::Display + fmt::Debug + Send + Sync + RefUnwindSafe + 'static {}
 
 /// Why a request was refused. The message names the cause, its place and the way out.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub struct Error {
-    message: String,
+    cause: Arc<dyn Cause>,
+    /// From the innermost outward.
+    places: Vec<String>,
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
+impl<C: Cause> From<C> for Error {
+    fn from(cause: C) -> Self {
+        Self { cause: Arc::new(cause), places: Vec::new() }
+    }
+}
+
+impl Cause for String {}
+
 impl Error {
     pub(crate) fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into() }
+        message.into().into()
     }
 
-    /// Prefixes the place (a file, an option, a line) where the error arose.
-    pub(crate) fn at(self, place: impl fmt::Display) -> Self {
-        Self::new(format!("{place}: {}", self.message))
+    /// Adds the place (a file, an option, a line) where the error arose.
+    pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
+        self.places.push(place.to_string());
+        self
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        for place in self.places.iter().rev() {
+            write!(f, "{place}: ")?;
+        }
+        fmt::Display::fmt(&self.cause, f)
     }
 }
+
+impl PartialEq for Error {
+    fn eq(&self, other: &Self) -> bool {
+        self.to_string() == other.to_string()
+    }
+}
+
+impl Eq for Error {}
 
 impl std::error::Error for Error {}
 

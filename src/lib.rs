@@ -44,6 +44,7 @@ mod read;
 mod report;
 mod search;
 mod settings;
+mod wording;
 
 pub use arith::number::parse_number;
 pub use arith::{Enclosure, Rational};

@@ -4,8 +4,26 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::{Rational, fraction, integer};
-use crate::error::{Result, bail, excerpt};
+use crate::error::{Cause, Result, excerpt};
 use crate::limits;
+
+/// Why some text is not a number.
+#[derive(Clone, Debug)]
+pub struct BadNumber {
+    /// The start of the text.
+    pub text: String,
+    pub flaw: Flaw,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flaw {
+    NotANumber,
+    DividesByZero,
+    TooManyDigits,
+    ExponentTooLarge,
+}
+
+impl Cause for BadNumber {}
 
 /// Reads a number exactly: `1/100`, `0.01`, `1e-2` and Fortran's `1D-2` are the same rational.
 ///
@@ -13,15 +31,19 @@ use crate::limits;
 ///
 /// The text is not a number, divides by zero, or is past the limits on digits and exponents.
 pub fn parse_number(text: &str) -> Result<Rational> {
-    let plain = normalise(text);
-    let Some((top, bottom)) = plain.split_once('/') else {
-        return decimal(&plain, text);
+    Ok(read_number(text)?)
+}
+
+pub fn read_number(text: &str) -> Result<Rational, BadNumber> {
+    quotient(&normalise(text)).map_err(|flaw| BadNumber { text: excerpt(text), flaw })
+}
+
+fn quotient(text: &str) -> Result<Rational, Flaw> {
+    let Some((top, bottom)) = text.split_once('/') else {
+        return decimal(text);
     };
-    let (top, bottom) = (decimal(top.trim(), text)?, decimal(bottom.trim_start_matches('/').trim(), text)?);
-    if bottom.is_zero() {
-        bail!("`{}` divides by zero", excerpt(text));
-    }
-    Ok(top / bottom)
+    let (top, bottom) = (decimal(top.trim())?, decimal(bottom.trim_start_matches('/').trim())?);
+    if bottom.is_zero() { Err(Flaw::DividesByZero) } else { Ok(top / bottom) }
 }
 
 /// Whether the text is written like a number, be it within the limits or not.
@@ -54,16 +76,14 @@ fn split(text: &str) -> Option<Parts<'_>> {
     valid.then_some(Parts { negative: text.starts_with('-'), whole, decimals, exponent })
 }
 
-fn decimal(text: &str, original: &str) -> Result<Rational> {
-    let Some(parts) = split(text) else {
-        bail!("`{}` is not a number (write 1/100, 0.01 or 1e-2)", excerpt(original));
-    };
+fn decimal(text: &str) -> Result<Rational, Flaw> {
+    let parts = split(text).ok_or(Flaw::NotANumber)?;
     if parts.whole.len() + parts.decimals.len() > limits::DIGITS {
-        bail!("`{}` has more digits than the limit of {}", excerpt(original), limits::DIGITS);
+        return Err(Flaw::TooManyDigits);
     }
     let exponent = match parts.exponent.parse::<i32>() {
         Ok(exponent) if exponent.unsigned_abs() <= limits::DECIMAL_EXPONENT => exponent,
-        _ => bail!("the exponent of `{}` is past the limit of ±{}", excerpt(original), limits::DECIMAL_EXPONENT),
+        _ => return Err(Flaw::ExponentTooLarge),
     };
     let digits: BigInt = [parts.whole, parts.decimals].concat().parse().expect("checked digits");
     let digits = if parts.negative { -digits } else { digits };

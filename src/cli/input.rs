@@ -31,14 +31,16 @@ pub fn parse_list(option: &str, text: &str) -> Result<Vec<Rational>> {
 }
 
 fn parse_sizes(text: &str) -> Result<Vec<usize>> {
-    let size = |part: &str| match part.trim().parse::<usize>() {
-        Ok(n @ 2..=limits::FAMILY_N) => Ok(n),
-        _ => bail!(
-            "--n must be a whole number of at least 2 (or a range 2..8, or a list 4,6,100), but has `{}`; the limit is {}, or {} for `expect --float` and `simulate`",
-            excerpt(part),
-            limits::DENSE_N,
-            limits::FAMILY_N
-        ),
+    let size = |part: &str| -> Result<usize> {
+        match part.trim().parse::<usize>() {
+            Ok(n @ 2..=limits::FAMILY_N) => Ok(n),
+            _ => bail!(
+                "--n must be a whole number of at least 2 (or a range 2..8, or a list 4,6,100), but has `{}`; the limit is {}, or {} for `expect --float` and `simulate`",
+                excerpt(part),
+                limits::DENSE_N,
+                limits::FAMILY_N
+            ),
+        }
     };
     let range = |part: &str| -> Result<_> {
         let (first, last) = part.split_once("..").unwrap_or((part, part));
