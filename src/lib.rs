@@ -27,6 +27,7 @@
 //! # Ok::<(), rpcd_verify::Error>(())
 //! ```
 
+mod api;
 mod arith;
 /// The `verify` binary's entry point. It is not part of the library's interface.
 #[doc(hidden)]
@@ -46,15 +47,16 @@ mod search;
 mod settings;
 mod wording;
 
+pub use api::library::{expect, expect_float, rate};
 pub use arith::number::parse_number;
 pub use arith::{Enclosure, Rational};
-pub use engine::expect::{expect, expect_float};
 pub use error::Error;
+pub use model::Order;
 pub use model::{Family, Problem};
 pub use nalgebra::DMatrix;
 pub use papers::wright_lee::check_paper;
 pub use prove::check;
 pub use prove::outcome::{Constant, Outcome, Scope, Verdict, Witness};
-pub use rate::{Rate, rate};
+pub use rate::Rate;
 pub use read::{MatrixFile, read_matrix};
-pub use settings::{Method, Order, Settings};
+pub use settings::{Method, Settings};

@@ -37,6 +37,8 @@ pub const THREADS: usize = 1_024;
 /// Bits in the common denominator of a matrix, and in all its entries over that denominator: 1 GiB.
 pub const DENOMINATOR_BITS: u64 = 100_000;
 pub const MATRIX_BITS: u64 = 1 << 33;
+/// Steps of an iteration, each counted as often as the rank of what it changes.
+pub const STEP_TERMS: usize = 2_000;
 /// Dimension of an enumeration, whatever the time limit.
 pub const ENUMERATED_N: usize = 14;
 /// Digits asked of a contraction factor.

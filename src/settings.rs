@@ -6,11 +6,11 @@ use std::sync::Arc;
 use num_traits::Signed;
 
 use crate::arith::{Rational, integer};
-use crate::error::{Result, bail};
+use crate::error::Cause;
 use crate::limits;
 
 /// How the average over all orders is computed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
     /// The fastest engine that applies
@@ -24,45 +24,31 @@ pub enum Method {
     Structured,
 }
 
-/// The order in which coordinates are visited.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Order {
-    /// A fresh random permutation each epoch
-    Rpcd,
-    /// Independent uniform draws
-    Rcd,
-    /// Always 1, 2, …, n
-    Ccd,
-    /// Independent draws with probability proportional to the diagonal of A
-    RcdWeighted,
-}
+impl Method {
+    pub(crate) const ALL: [Self; 4] = [Self::Auto, Self::Enumerate, Self::Subsets, Self::Structured];
 
-impl Order {
-    /// The three orders that the paper compares.
-    pub(crate) const MAIN: [Self; 3] = [Self::Rpcd, Self::Rcd, Self::Ccd];
-    pub(crate) const ALL: [Self; 4] = [Self::Rpcd, Self::Rcd, Self::Ccd, Self::RcdWeighted];
-
-    pub(crate) fn title(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
-            Self::Rpcd => "RPCD",
-            Self::Rcd => "RCD",
-            Self::Ccd => "CCD",
-            Self::RcdWeighted => "weighted RCD",
+            Self::Auto => "auto",
+            Self::Enumerate => "enumerate",
+            Self::Subsets => "subsets",
+            Self::Structured => "structured",
         }
     }
 }
 
-macro_rules! display_as_option_value {
-    ($($name:ty),*) => {$(
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str(clap::ValueEnum::to_possible_value(self).expect("no value is skipped").get_name())
-            }
-        }
-    )*};
+#[derive(Clone, Debug)]
+pub(crate) enum BadSetting {
+    NegativeRho(Rational),
+    NegativeRhoBar(Rational),
+    Epochs(usize),
+    Digits(u32),
+    TimeLimit,
+    /// The structured engine is asked for where it does not apply.
+    NoStructure,
 }
-display_as_option_value!(Method, Order);
+
+impl Cause for BadSetting {}
 
 /// Receives news of long work. The library itself never prints.
 pub trait Progress: Send + Sync {
@@ -74,6 +60,10 @@ pub trait Progress: Send + Sync {
     fn step(&self) {}
     /// The work is over, or something is about to be printed.
     fn clear(&self) {}
+    /// Whether to give up. Once true, it must stay true: work that sees it leaves garbage behind.
+    fn is_cancelled(&self) -> bool {
+        false
+    }
 }
 
 impl Progress for () {}
@@ -131,21 +121,21 @@ impl Settings {
         self.time_limit.unwrap_or(600.0)
     }
 
-    pub(crate) fn validate(&self) -> Result<()> {
+    pub(crate) fn validate(&self) -> Result<(), BadSetting> {
         if self.rho.is_negative() {
-            bail!("--rho must not be negative, but is {}", self.rho);
+            return Err(BadSetting::NegativeRho(self.rho.clone()));
         }
-        if let Some(rho_bar) = self.rho_bar.as_ref().filter(|rho_bar| rho_bar.is_negative()) {
-            bail!("--rho-bar must not be negative, but is {rho_bar}");
+        if let Some(rho_bar) = self.rho_bar.clone().filter(Signed::is_negative) {
+            return Err(BadSetting::NegativeRhoBar(rho_bar));
         }
         if !(1..=limits::EPOCHS).contains(&self.epochs) {
-            bail!("--epochs must be from 1 to the limit of {}, but is {}", limits::EPOCHS, self.epochs);
+            return Err(BadSetting::Epochs(self.epochs));
         }
         if !(1..=limits::RATE_DIGITS).contains(&self.digits) {
-            bail!("--digits must be from 1 to the limit of {}, but is {}", limits::RATE_DIGITS, self.digits);
+            return Err(BadSetting::Digits(self.digits));
         }
         if self.time_limit.is_some_and(|seconds| !(seconds > 0.0 && seconds.is_finite())) {
-            bail!("--time-limit must be a positive number of seconds");
+            return Err(BadSetting::TimeLimit);
         }
         Ok(())
     }

@@ -63,6 +63,10 @@ impl Enclosure {
         Self::new((&self.lower).max(&other.lower).clone(), (&self.upper).max(&other.upper).clone())
     }
 
+    pub(crate) fn min(&self, other: &Self) -> Self {
+        -&(-self).max(&-other)
+    }
+
     pub(crate) fn reciprocal(&self) -> Option<Self> {
         (!self.contains_zero()).then(|| Self::new(self.upper.recip(), self.lower.recip()))
     }

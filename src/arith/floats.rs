@@ -63,9 +63,14 @@ impl Balance {
         x.shifted(|i, j| self.exponents[i] + self.exponents[j])
     }
 
-    /// The X for which SXS is the given matrix, rounded.
+    /// The X for which SXS is the given matrix.
+    pub fn undo(&self, balanced: &ExactMatrix) -> ExactMatrix {
+        balanced.shifted(|i, j| -self.exponents[i] - self.exponents[j])
+    }
+
+    /// The same from floats, rounded.
     pub fn restore(&self, balanced: &FloatMatrix) -> ExactMatrix {
-        ExactMatrix::from_floats(&symmetrised(balanced), 56).shifted(|i, j| -self.exponents[i] - self.exponents[j])
+        self.undo(&ExactMatrix::from_floats(&symmetrised(balanced), 56))
     }
 
     /// Sy, rounded: directions for X from directions for SXS.

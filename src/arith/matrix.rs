@@ -64,6 +64,15 @@ impl ExactMatrix {
         Self::from_integers(n, 1, |i, _| i == k)
     }
 
+    /// Unit vectors as columns.
+    pub fn units(n: usize, coordinates: &[usize]) -> Self {
+        Self::from_integers(n, coordinates.len(), |i, k| i == coordinates[k])
+    }
+
+    pub fn columns(&self, chosen: &[usize]) -> Self {
+        self.rearranged(self.rows(), chosen.len(), |i, k| Some((i, chosen[k])))
+    }
+
     pub fn diagonal(entries: &[Rational]) -> Self {
         let n = entries.len();
         Self::column(entries).rearranged(n, n, |i, j| (i == j).then_some((i, 0)))
@@ -119,6 +128,11 @@ impl ExactMatrix {
 
     pub fn bits(&self) -> u64 {
         self.numerator_bits().max(self.denominator.bits())
+    }
+
+    /// About the memory that it takes.
+    pub fn bytes(&self) -> f64 {
+        self.numerators.len() as f64 * (56.0 + self.numerator_bits() as f64 / 8.0)
     }
 
     /// log₂ of the largest entry, to within one.
@@ -218,6 +232,16 @@ fn map(matrix: &DMatrix<BigInt>, f: impl Fn(&BigInt) -> BigInt) -> DMatrix<BigIn
 pub fn asymmetry<T: PartialEq>(matrix: &DMatrix<T>) -> Option<(usize, usize)> {
     let n = matrix.nrows();
     (0..n).flat_map(|i| (i + 1..n).map(move |j| (i, j))).find(|&(i, j)| matrix[(i, j)] != matrix[(j, i)])
+}
+
+/// A matrix as a key: equal to another only where both are written alike.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct AsWritten(DMatrix<BigInt>, BigInt);
+
+impl From<&ExactMatrix> for AsWritten {
+    fn from(matrix: &ExactMatrix) -> Self {
+        Self(matrix.numerators.clone(), matrix.denominator.clone())
+    }
 }
 
 impl PartialEq for ExactMatrix {

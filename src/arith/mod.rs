@@ -3,6 +3,7 @@
 pub mod crt;
 pub mod decimal;
 pub mod echelon;
+pub mod effort;
 pub mod enclosure;
 pub mod floats;
 pub mod inverse;
@@ -11,7 +12,7 @@ pub mod number;
 pub mod pencil;
 pub mod poly;
 pub mod poly_matrix;
-mod product;
+pub mod product;
 pub mod radical;
 pub mod rational;
 pub mod ring;

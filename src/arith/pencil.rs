@@ -3,6 +3,7 @@
 use num_traits::{Signed, Zero};
 
 use super::decimal::{Round, power_of_ten, to_digits};
+use super::effort::{self, Allowance};
 use super::floats::{Balance, FloatMatrix, as_matrix, least_eigenpair, sandwich, whitening};
 use super::rational::{from_float, power_of_two};
 use super::semidefinite::{Sign, sign};
@@ -63,10 +64,15 @@ pub fn candidates_above(value: &Rational) -> impl Iterator<Item = Rational> + us
 }
 
 /// Encloses the least σ. Where the enclosure would straddle the budget, the budget itself is tested.
-pub fn least(base: &Uncertain, slope: &Uncertain, budget: Option<&Rational>) -> Least<ExactMatrix> {
+pub fn least(
+    base: &Uncertain,
+    slope: &Uncertain,
+    budget: Option<&Rational>,
+    time: &dyn Allowance,
+) -> Least<ExactMatrix> {
     let mut found = Least::default();
     let cut = |found: &mut Least<ExactMatrix>, x: ExactMatrix| found.cut(&base.form(&x), &slope.form(&x), x);
-    let attempt = |found: &mut Least<ExactMatrix>, sigma: Rational| match base.plus(&sigma, slope).sign() {
+    let attempt = |found: &mut Least<ExactMatrix>, sigma: Rational| match base.plus(&sigma, slope).sign(time) {
         Sign::Indefinite(x) => cut(found, x),
         Sign::Unknown => {}
         _ => found.upper = Some(sigma),
@@ -75,7 +81,7 @@ pub fn least(base: &Uncertain, slope: &Uncertain, budget: Option<&Rational>) -> 
     if found.upper.is_some() || found.impossible || slope.is_zero() {
         return found;
     }
-    for x in propose(&base.middle(), &slope.middle()) {
+    for x in propose(&base.middle(), &slope.middle(), time) {
         cut(&mut found, x);
     }
     // A short decimal may be the least σ itself.
@@ -99,19 +105,23 @@ pub fn least(base: &Uncertain, slope: &Uncertain, budget: Option<&Rational>) -> 
 }
 
 /// Directions along which the pencil turns semidefinite last.
-fn propose(base: &ExactMatrix, slope: &ExactMatrix) -> Vec<ExactMatrix> {
+fn propose(base: &ExactMatrix, slope: &ExactMatrix, time: &dyn Allowance) -> Vec<ExactMatrix> {
+    let (n, bits) = (base.rows(), base.bits().max(slope.bits()) as f64);
+    if !time.grants(2.0 * effort::eigenvectors(n) + 8.0 * effort::pass(n, bits) + 8.0 * effort::gcd(bits, bits)) {
+        return Vec::new();
+    }
     // The scale of σ does not matter to a direction, and this keeps both matrices within floats.
     let base = &base.scaled(&power_of_two(slope.magnitude() - base.magnitude()));
     let balance = Balance::of(&[slope]);
     let (a, b) = (balance.floats(base), balance.floats(slope));
     let Some(white) = whitening(&b).filter(|white| white.amax() < 1e7) else {
-        return newton(&a, &b).iter().map(|x| balance.directions(x)).collect();
+        return newton(&a, &b, time).iter().map(|x| balance.directions(x)).collect();
     };
     let basis = balance.directions(&white.transpose());
     let direction =
         |a: &FloatMatrix, white: &FloatMatrix| Some(as_matrix(&white.tr_mul(&least_eigenpair(&sandwich(white, a))?.1)));
     let mut directions: Vec<_> = direction(&a, &white).iter().map(|y| balance.directions(y)).collect();
-    if white.amax() > 100.0 {
+    if white.amax() > 100.0 && time.grants(1.2 * (n as f64).powi(3) * effort::multiplication(bits, 64.0)) {
         // Floats have lost digits to the slope's condition; an exact change of basis wins them back.
         let refined = whitening(&slope.congruent(&basis).to_floats())
             .and_then(|white| direction(&base.congruent(&basis).to_floats(), &white));
@@ -121,9 +131,9 @@ fn propose(base: &ExactMatrix, slope: &ExactMatrix) -> Vec<ExactMatrix> {
 }
 
 /// Newton's method from the left on the least eigenvalue, which is concave in σ.
-fn newton(a: &FloatMatrix, b: &FloatMatrix) -> Vec<FloatMatrix> {
+fn newton(a: &FloatMatrix, b: &FloatMatrix, time: &dyn Allowance) -> Vec<FloatMatrix> {
     let (mut sigma, mut directions) = (0.0, Vec::new());
-    for _ in 0..60 {
+    for _ in (0..60).take_while(|_| time.grants(effort::eigenvectors(a.nrows()))) {
         let Some((value, x)) = least_eigenpair(&(a + b * sigma)).filter(|(value, _)| *value < 0.0) else { break };
         let step = -value / x.dot(&(b * &x));
         directions.push(as_matrix(&x));
@@ -136,23 +146,27 @@ fn newton(a: &FloatMatrix, b: &FloatMatrix) -> Vec<FloatMatrix> {
 }
 
 /// Encloses the least eigenvalue of a symmetric matrix.
-pub fn least_eigenvalue(x: &ExactMatrix) -> Enclosure {
+pub fn least_eigenvalue(x: &ExactMatrix, time: &dyn Allowance) -> Enclosure {
     let norm = x.norm_bound();
     let balance = Balance::uniform(x.rows(), x.magnitude());
     let mut found = Enclosure::new(-&norm, norm.clone());
+    let bits = x.bits() as f64;
+    if !time.grants(effort::eigenvectors(x.rows()) + 4.0 * effort::pass(x.rows(), bits) + 2e-4) {
+        return found;
+    }
     let Some((_, direction)) = least_eigenpair(&balance.floats(x)) else { return found };
     let rayleigh = |y: &ExactMatrix| x.form(y) / y.norm_squared();
     found.upper = rayleigh(&ExactMatrix::from_floats(&as_matrix(&direction), 52));
     // An eigenvalue that is a short fraction is worth having exactly.
     let tolerance = &norm * power_of_two(-70);
     if let Some(simple) = simple_fraction_below(&found.upper, &tolerance).filter(|_| x.rows() <= 128)
-        && let Sign::Singular(_) = sign(&x.plus_identity(&-&simple))
+        && let Sign::Singular(_) = sign(&x.plus_identity(&-&simple), time)
     {
         return Enclosure::point(simple);
     }
     for gap in [1e-24, 1e-18, 1e-14, 1e-10, 1e-6] {
         let candidate = to_digits(&(&found.upper - &norm * from_float(gap)), 30, Round::Down);
-        match sign(&x.plus_identity(&-&candidate)) {
+        match sign(&x.plus_identity(&-&candidate), time) {
             Sign::Indefinite(y) => found.upper = rayleigh(&y),
             Sign::Unknown => {}
             _ => return Enclosure::new(candidate, found.upper).shortened(),
@@ -181,6 +195,15 @@ fn simple_fraction_below(value: &Rational, tolerance: &Rational) -> Option<Ratio
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::arith::effort::Unlimited;
+
+    fn least(base: &Uncertain, slope: &Uncertain, budget: Option<&Rational>) -> Least<ExactMatrix> {
+        super::least(base, slope, budget, &Unlimited)
+    }
+
+    fn least_eigenvalue(x: &ExactMatrix) -> Enclosure {
+        super::least_eigenvalue(x, &Unlimited)
+    }
 
     fn diagonal(entries: &[i64]) -> Uncertain {
         ExactMatrix::diagonal(&entries.iter().map(|&x| integer(x)).collect::<Vec<_>>()).into()

@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
+use super::effort::{self, Allowance};
 use super::floats::{Balance, as_matrix, eigen};
 use super::rational::{gcd, power_of_two};
 use super::{ExactMatrix, integer};
@@ -11,6 +12,7 @@ use super::{ExactMatrix, integer};
 /// Word multiplications after which elimination gives up: about twenty seconds.
 const ELIMINATION_LIMIT: f64 = 1e10;
 const QUICK_ELIMINATION: f64 = 1e7;
+const SECONDS_PER_WORD_PRODUCT: f64 = 2e-9;
 
 #[derive(Clone, Debug)]
 pub enum Sign {
@@ -19,7 +21,7 @@ pub enum Sign {
     Singular(ExactMatrix),
     /// With an x for which xᵀXx < 0.
     Indefinite(ExactMatrix),
-    /// Too near singular for floats, and too large for elimination.
+    /// Too near singular for floats and too large for elimination, or denied the time.
     Unknown,
 }
 
@@ -34,13 +36,13 @@ impl Sign {
 }
 
 /// Decides the sign of a symmetric matrix.
-pub fn sign(x: &ExactMatrix) -> Sign {
+pub fn sign(x: &ExactMatrix, time: &dyn Allowance) -> Sign {
     assert!(x.asymmetry().is_none(), "callers check symmetry");
     let n = x.rows();
     let used: Vec<usize> = (0..n).filter(|&i| x.numerators().column(i).iter().any(|entry| !entry.is_zero())).collect();
     if let Some(unused) = (0..n).find(|i| used.binary_search(i).is_err()) {
-        let rest =
-            (!used.is_empty()).then(|| sign(&x.rearranged(used.len(), used.len(), |i, j| Some((used[i], used[j])))));
+        let rest = (!used.is_empty())
+            .then(|| sign(&x.rearranged(used.len(), used.len(), |i, j| Some((used[i], used[j]))), time));
         return match rest {
             Some(Sign::Indefinite(y)) => {
                 Sign::Indefinite(y.rearranged(n, 1, |i, _| Some((used.binary_search(&i).ok()?, 0))))
@@ -51,19 +53,27 @@ pub fn sign(x: &ExactMatrix) -> Sign {
     }
     let is_small = n <= 3 || n as u64 * n as u64 * x.numerator_bits() <= 4_000;
     // A matrix of low rank defeats floats, but its elimination ends early.
-    let quick =
-        || guided_by_floats(x, 0).or_else(|| eliminate(x, QUICK_ELIMINATION)).or_else(|| guided_by_floats(x, 2));
-    if is_small { None } else { quick() }.or_else(|| eliminate(x, ELIMINATION_LIMIT)).unwrap_or(Sign::Unknown)
+    let quick = || {
+        guided_by_floats(x, 0, time)
+            .or_else(|| eliminate(x, QUICK_ELIMINATION, time))
+            .or_else(|| guided_by_floats(x, 2, time))
+    };
+    let found = if is_small { None } else { quick() };
+    found.or_else(|| eliminate(x, ELIMINATION_LIMIT, time)).unwrap_or(Sign::Unknown)
 }
 
 /// Floats propose a Cholesky factor or a negative direction. Where they cannot tell, an exact
 /// change to their eigenbasis gains about fifteen digits a round.
-fn guided_by_floats(x: &ExactMatrix, rounds: usize) -> Option<Sign> {
+fn guided_by_floats(x: &ExactMatrix, rounds: usize, time: &dyn Allowance) -> Option<Sign> {
+    let (n, bits) = (x.rows(), x.bits() as f64);
+    let cube = (n as f64).powi(3);
+    time.grants(6.0 * effort::pass(n, bits) + 1e-9 * cube).then_some(())?;
     let balance = Balance::of(&[x]);
     let floats = balance.floats(x);
     if has_dominant_residual(x, &balance, &floats) {
         return Some(Sign::Definite);
     }
+    time.grants(effort::eigenvectors(n) + effort::pass(n, bits) + effort::gcd(bits, bits)).then_some(())?;
     let decomposed = eigen(&floats)?;
     let least = decomposed.eigenvectors.column(decomposed.eigenvalues.imin());
     let direction = balance.directions(&as_matrix(&least.into()));
@@ -71,8 +81,9 @@ fn guided_by_floats(x: &ExactMatrix, rounds: usize) -> Option<Sign> {
         return Some(Sign::Indefinite(direction));
     }
     let rounds = rounds.checked_sub(1)?;
+    time.grants(0.6 * cube * effort::multiplication(bits, 64.0)).then_some(())?;
     let basis = balance.directions(&decomposed.eigenvectors);
-    match guided_by_floats(&x.congruent(&basis), rounds)? {
+    match guided_by_floats(&x.congruent(&basis), rounds, time)? {
         Sign::Indefinite(y) => Some(Sign::Indefinite(&basis * &y)),
         // A definite QᵀXQ shows that Q is invertible too.
         definite => Some(definite),
@@ -98,8 +109,9 @@ fn has_dominant_residual(x: &ExactMatrix, balance: &Balance, floats: &DMatrix<f6
 }
 
 /// Symmetric elimination without fractions. Pivot rows stay in place for the back substitution.
-fn eliminate(x: &ExactMatrix, work_limit: f64) -> Option<Sign> {
-    let n = x.rows();
+fn eliminate(x: &ExactMatrix, work_limit: f64, time: &dyn Allowance) -> Option<Sign> {
+    let (n, bits) = (x.rows(), x.numerator_bits() as f64);
+    time.grants(effort::gcd(bits, bits) + effort::pass(n, bits)).then_some(())?;
     let content = x.numerators().iter().fold(BigInt::zero(), |so_far, entry| gcd(&so_far, entry));
     let mut rows = x.numerators().map(|entry| entry / &content);
     let mut pivots: Vec<usize> = Vec::new();
@@ -118,8 +130,9 @@ fn eliminate(x: &ExactMatrix, work_limit: f64) -> Option<Sign> {
             let seed = vec![(k, rows[(j, j)].abs() + 1), (j, -&rows[(k, j)])];
             return Some(Sign::Indefinite(back_substitute(&rows, &pivots, seed)));
         }
-        work += 1.5 * ((n - k) as f64 * (pivot.bits() as f64 / 64.0 + 4.0)).powi(2);
-        if work > work_limit {
+        let word_products = 1.5 * ((n - k - 1) as f64 * (pivot.bits() as f64 / 64.0 + 4.0)).powi(2);
+        work += word_products;
+        if work > work_limit || !time.grants(word_products * SECONDS_PER_WORD_PRODUCT) {
             return None;
         }
         for j in k + 1..n {
@@ -165,6 +178,11 @@ mod tests {
     use rand::{RngExt, SeedableRng};
 
     use super::*;
+    use crate::arith::effort::Unlimited;
+
+    fn sign(x: &ExactMatrix) -> Sign {
+        super::sign(x, &Unlimited)
+    }
 
     fn gram(n: usize, rank: usize, seed: u64) -> ExactMatrix {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
@@ -205,8 +223,8 @@ mod tests {
             let matrix = (&gram(8, 10, seed) - &gram(8, 1, seed + 100).scaled(&power_of_two(-(seed as i64 % 8))))
                 .shifted(|i, j| 30 * (i + j) as i64);
             assert_eq!(
-                guided_by_floats(&matrix, 2).unwrap().is_definite(),
-                eliminate(&matrix, ELIMINATION_LIMIT).unwrap().is_definite()
+                guided_by_floats(&matrix, 2, &Unlimited).unwrap().is_definite(),
+                eliminate(&matrix, ELIMINATION_LIMIT, &Unlimited).unwrap().is_definite()
             );
         }
     }

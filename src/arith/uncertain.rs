@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use num_traits::{Signed, Zero};
 
+use super::effort::{self, Allowance};
 use super::poly::Monomial;
 use super::semidefinite::{Sign, sign};
 use super::{Enclosure, ExactMatrix, Rational, integer};
@@ -97,12 +98,12 @@ impl Uncertain {
 
     /// The sign, whatever the enclosed numbers are. `Singular` promises a null vector only where
     /// there are none; otherwise it means "semidefinite, and perhaps definite".
-    pub fn sign(&self) -> Sign {
+    pub fn sign(&self, time: &dyn Allowance) -> Sign {
         if self.parts.is_empty() {
-            return sign(&self.known);
+            return sign(&self.known, time);
         }
         let refutes = |x: &ExactMatrix| self.form(x).upper.is_negative();
-        match sign(&self.middle().plus_identity(&-self.radius())) {
+        match sign(&self.middle().plus_identity(&-self.radius()), time) {
             Sign::Indefinite(x) if refutes(&x) => return Sign::Indefinite(x),
             Sign::Definite => return Sign::Definite,
             _ => {}
@@ -112,7 +113,10 @@ impl Uncertain {
         };
         let mut weakest = Sign::Definite;
         for corner in corners {
-            match sign(&corner) {
+            if !time.grants(self.parts.len() as f64 * 3.0 * effort::pass(self.rows(), corner.bits() as f64)) {
+                return Sign::Unknown;
+            }
+            match sign(&corner, time) {
                 Sign::Indefinite(x) if refutes(&x) => return Sign::Indefinite(x),
                 Sign::Indefinite(_) | Sign::Unknown => weakest = Sign::Unknown,
                 Sign::Singular(x) if weakest.is_definite() => weakest = Sign::Singular(x),

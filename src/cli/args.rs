@@ -6,9 +6,10 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::arith::Rational;
 use crate::arith::number::parse_number;
+use crate::model::Order;
 use crate::output::Format;
 use crate::search::Source;
-use crate::settings::{Method, Order};
+use crate::settings::Method;
 
 const EXAMPLES: &str = "\
 Examples:

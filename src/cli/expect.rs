@@ -3,8 +3,8 @@
 use super::args::Expect;
 use super::input::parse_list;
 use super::{Answer, Context};
+use crate::api::library::{engine_for, require_epochs};
 use crate::arith::ExactMatrix;
-use crate::engine::Engine;
 use crate::error::{Result, bail};
 use crate::output::Format;
 use crate::output::expectation::{Entries, Expectation};
@@ -25,11 +25,13 @@ impl Context<'_> {
         if start.is_some() && self.format == Format::Csv {
             self.warn("CSV holds the matrix alone; text and JSON give the value at --x0");
         }
-        let engine = Engine::new(&problem, &settings)?;
+        let (engine, budget) = (engine_for(&problem, &settings)?, settings.job_budget());
+        require_epochs(args.epochs)?;
+        settings.progress.stage("the expectation");
         let entries = if args.common.float {
-            Entries::Floats(engine.expect_float(args.order, of.as_ref(), args.epochs, &settings)?)
+            Entries::Floats(engine.expect_float(args.order, of.as_ref(), args.epochs, &budget)?)
         } else {
-            Entries::Exact(engine.expect_exact(args.order, of.as_ref(), args.epochs, &settings)?)
+            Entries::Exact(engine.expect_exact(args.order, of.as_ref(), args.epochs, &budget)?)
         };
         let result = Expectation {
             problem,

@@ -120,7 +120,8 @@ impl Context<'_> {
             progress: self.progress.clone(),
             ..defaults
         };
-        settings.validate().map(|()| settings)
+        settings.validate()?;
+        Ok(settings)
     }
 }
 

@@ -10,6 +10,7 @@ mod rates;
 mod replay;
 mod report;
 mod simulate;
+mod values;
 
 use std::ffi::OsString;
 use std::io::{ErrorKind, Read, Write};

@@ -83,7 +83,8 @@ impl Context<'_> {
         }
         let settings = self.settings(&args.common)?;
         let settings = Settings { epochs: args.epochs.unwrap_or(settings.epochs), ..settings };
-        settings.validate().map(|()| settings)
+        settings.validate()?;
+        Ok(settings)
     }
 
     pub(super) fn finish_claims(

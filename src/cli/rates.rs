@@ -5,10 +5,10 @@ use itertools::Itertools;
 use super::args::Rates;
 use super::{Answer, Context, certificate_destination};
 use crate::error::Result;
+use crate::model::Order;
 use crate::output::certificate::Certificate;
 use crate::output::rates;
 use crate::papers::wright_lee::theory::Comparison;
-use crate::settings::Order;
 
 impl Context<'_> {
     pub(super) fn rates(&mut self, args: &Rates) -> Result<Answer> {
@@ -16,7 +16,7 @@ impl Context<'_> {
         let destination =
             certificate_destination(args.certificate.as_deref(), [args.common.problem.matrix.as_deref(), None])?;
         let orders =
-            if args.order.is_empty() { Order::ALL.into() } else { args.order.iter().copied().unique().collect_vec() };
+            if args.order.is_empty() { Order::USUAL.into() } else { args.order.iter().copied().unique().collect_vec() };
         problems.iter().try_for_each(|problem| Comparison::admit(problem, &settings, &orders))?;
         let comparisons: Vec<_> = problems
             .iter()

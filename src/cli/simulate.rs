@@ -5,12 +5,13 @@ use itertools::Itertools;
 use super::args::Simulate;
 use super::input::parse_list;
 use super::{Answer, Context};
-use crate::engine::Engine;
-use crate::engine::simulate::{Simulator, random_start};
+use crate::api::library::engine_for;
+use crate::engine::Work;
+use crate::engine::simulate::{Simulator, cost, random_start};
 use crate::error::{Result, bail};
 use crate::limits;
+use crate::model::Order;
 use crate::output::simulation::Simulation;
-use crate::settings::Order;
 
 /// The expected curve is an extra, so by default it gets less time than the runs.
 const EXPECTATION_SECONDS: f64 = 60.0;
@@ -29,21 +30,16 @@ impl Context<'_> {
             (self.one_problem(&args.common.problem, start.as_deref())?, self.settings(&args.common)?);
         let orders =
             if args.order.is_empty() { Order::MAIN.into() } else { args.order.iter().copied().unique().collect_vec() };
-        Simulator::cost(problem.n(), args.epochs, args.runs).repeated(orders.len() as f64).admit(
-            "the simulation",
-            settings.seconds_per_job(),
-            "use fewer --runs or --epochs",
-        )?;
-        let (engine, start) =
-            (Engine::new(&problem, &settings)?, start.unwrap_or_else(|| random_start(problem.n(), args.seed)));
+        let (engine, budget) = (engine_for(&problem, &settings)?, settings.job_budget());
+        budget
+            .foresee(cost(&engine.iteration, args.epochs, args.runs).repeated(orders.len() as f64), Work::Simulation)?;
+        let start = start.unwrap_or_else(|| random_start(problem.n(), args.seed));
         let simulate = |&order: &Order| {
             settings.progress.stage(order.title());
-            Ok(Simulator::new(&engine, order, &start, args.seed)?.simulate(
-                &engine,
-                args.runs,
-                args.epochs,
-                settings.time_limit.unwrap_or(EXPECTATION_SECONDS),
-            ))
+            let simulator = Simulator::new(&engine, order, &start, args.seed)?;
+            Ok(simulator
+                .simulate(args.runs, args.epochs, settings.time_limit.unwrap_or(EXPECTATION_SECONDS))
+                .run(&budget)?)
         };
         let orders = orders.iter().map(simulate).collect::<Result<_>>()?;
         Ok(self.answer(

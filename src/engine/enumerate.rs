@@ -1,6 +1,8 @@
-//! The ground truth: all n! permutations, to the letter of (1.4)–(1.6) and (2.9).
+//! The ground truth: all N! permutations, one by one.
 //!
-//! It shares no stepping code with the fast engines, which are tested against it.
+//! It shares no stepping code with the fast engines, which are tested against it. An epoch of the
+//! exact line search comes from Gauss–Seidel's splitting of the permuted matrix, and any other from
+//! plain products of whole matrices.
 
 use itertools::Itertools;
 use nalgebra::DMatrix;
@@ -8,21 +10,31 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 use rayon::prelude::*;
 
-use super::cost::{Cost, multiplication, orders};
+use super::cost::{Cost, orders};
+use super::{Budget, Halt};
+use crate::arith::effort::multiplication;
 use crate::arith::inverse::solve_lower;
 use crate::arith::{ExactMatrix, fraction, rational::factorial};
-use crate::model::Hessian;
-use crate::settings::Progress;
+use crate::model::Iteration;
 
 /// The P with P e_k = e_π(k).
 pub fn permutation_matrix(pi: &[usize]) -> ExactMatrix {
-    ExactMatrix::from_integers(pi.len(), pi.len(), |i, k| i == pi[k])
+    ExactMatrix::units(pi.len(), pi)
 }
 
-/// C_P = −(L_P + Δ_P)⁻¹ L_Pᵀ of (1.5), from the split (1.4) of PᵀAP.
-pub fn c_matrix(a: &ExactMatrix, pi: &[usize]) -> ExactMatrix {
+/// The place in the epoch of each step.
+pub fn positions(pi: &[usize]) -> Vec<usize> {
+    let mut position = vec![0; pi.len()];
+    for (k, &index) in pi.iter().enumerate() {
+        position[index] = k;
+    }
+    position
+}
+
+/// −(L + Δ)⁻¹Lᵀ, where PᵀAP = L + Δ + Lᵀ.
+fn split_and_solve(a: &ExactMatrix, pi: &[usize]) -> ExactMatrix {
     let n = pi.len();
-    // Entry (i, j) of PᵀAP is A at (π(i), π(j)). The denominator of A cancels in C_P.
+    // Entry (i, j) of PᵀAP is A at (π(i), π(j)). The denominator of A cancels.
     let permuted = |i: usize, j: usize| &a.numerators()[(pi[i], pi[j])];
     let lower_and_diagonal =
         DMatrix::from_fn(n, n, |i, j| if i >= j { permuted(i, j).clone() } else { BigInt::zero() });
@@ -30,37 +42,64 @@ pub fn c_matrix(a: &ExactMatrix, pi: &[usize]) -> ExactMatrix {
     solve_lower(&lower_and_diagonal, &minus_upper).expect("A has a positive diagonal")
 }
 
-/// T = P C_P Pᵀ of (1.6).
-pub fn epoch_matrix(a: &ExactMatrix, pi: &[usize]) -> ExactMatrix {
-    let mut position = vec![0; pi.len()];
-    for (k, &index) in pi.iter().enumerate() {
-        position[index] = k;
+/// The epoch T that takes the steps in the order π.
+pub fn epoch_matrix(iteration: &Iteration, pi: &[usize]) -> ExactMatrix {
+    if iteration.is_plain() {
+        let position = positions(pi);
+        let permuted = split_and_solve(iteration.objective.matrix(), pi);
+        return permuted.rearranged(pi.len(), pi.len(), |i, j| Some((position[i], position[j])));
     }
-    c_matrix(a, pi).rearranged(pi.len(), pi.len(), |i, j| Some((position[i], position[j])))
+    let steps = pi.iter().map(|&k| iteration.steps.matrix(k));
+    // Transposed, so that the sparse factor is on the right, where zeros are skipped.
+    let transposed = steps.fold(ExactMatrix::identity(iteration.size()), |so_far, step| &so_far * &step.transpose());
+    iteration.closed(transposed.transpose())
 }
 
-/// E[TᵀXT] of (2.9), for any square X.
-pub fn expectation(a: &ExactMatrix, x: &ExactMatrix, progress: &dyn Progress) -> ExactMatrix {
-    let n = a.rows();
-    let starts = (0..n).permutations(n.min(3)).collect_vec();
-    progress.add_steps(starts.len() as u64);
+/// The mean over all permutations of something that depends on the epoch.
+pub fn mean(
+    iteration: &Iteration,
+    budget: &Budget,
+    of: impl Fn(ExactMatrix) -> ExactMatrix + Sync,
+) -> Result<ExactMatrix, Halt> {
+    let count = iteration.count();
+    let starts = (0..count).permutations(count.min(3)).collect_vec();
+    budget.progress.add_steps(starts.len() as u64);
     let add = |mut sum: ExactMatrix, term: ExactMatrix| {
         sum += &term;
         sum
     };
     let sum_with_start = |start: &Vec<usize>| {
-        let rest = (0..n).filter(|i| !start.contains(i)).permutations(n - start.len());
-        let terms = rest.map(|rest| x.congruent(&epoch_matrix(a, &[start.as_slice(), &rest].concat())));
-        let sum = terms.reduce(add).expect("at least one permutation");
-        progress.step();
+        let rests = (0..count).filter(|i| !start.contains(i)).permutations(count - start.len());
+        let wanted = rests.take_while(|_| !budget.progress.is_cancelled());
+        let sum = wanted.map(|rest| of(epoch_matrix(iteration, &[start.as_slice(), &rest].concat()))).reduce(add);
+        budget.progress.step();
         sum
     };
-    let sum = starts.par_iter().map(sum_with_start).reduce_with(add).expect("at least one permutation");
-    sum.scaled(&fraction(1, factorial(n)))
+    let sum = starts.par_iter().filter_map(sum_with_start).reduce_with(add);
+    budget.check_cancelled()?;
+    Ok(sum.expect("at least one permutation").scaled(&fraction(1, factorial(count))))
 }
 
-pub fn cost(hessian: &Hessian, x_bits: f64) -> Cost {
-    let n = hessian.n();
-    let t_bits = n as f64 * hessian.matrix().numerator_bits() as f64;
-    Cost::seconds(orders(n) * 0.7 * (n as f64).powi(3) * multiplication(t_bits, x_bits + t_bits))
+/// Seconds for one epoch matrix.
+pub fn epoch_seconds(iteration: &Iteration) -> f64 {
+    let (n, count, bits) = (iteration.size() as f64, iteration.count() as f64, iteration.epoch_bits());
+    if iteration.is_plain() {
+        let entry_bits = iteration.objective.matrix().numerator_bits() as f64;
+        return n.powi(3) / 3.0 * multiplication(entry_bits, n * entry_bits);
+    }
+    n * n
+        * (6.0 * count + n * count.min(iteration.steps.terms() as f64 / 2.0))
+        * multiplication(bits / 2.0, bits / count)
+}
+
+/// The cost of E[TᵀXT].
+pub fn cost(iteration: &Iteration, x_bits: f64) -> Cost {
+    let n = iteration.size() as f64;
+    let t_bits = if iteration.is_plain() {
+        n * iteration.objective.matrix().numerator_bits() as f64
+    } else {
+        iteration.epoch_bits()
+    };
+    let each = 0.55 * n.powi(3) * multiplication(t_bits, x_bits + t_bits) + epoch_seconds(iteration) / 2.0;
+    Cost::seconds(orders(iteration.count()) * each)
 }

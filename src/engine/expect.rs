@@ -1,64 +1,38 @@
-//! Ā^(t), and the expected objective E f(x^{tn}) = ½ x⁰ᵀ Ā^(t) x⁰ of (2.10).
+//! Ā^(t), and the expected objective E f = ½ x⁰ᵀ Ā^(t) x⁰ after t epochs.
 
-use nalgebra::{DMatrix, DVector};
+use itertools::Itertools;
+use nalgebra::DVector;
 
-use super::Engine;
-use super::cost::{Cost, multiplication};
+use super::cost::Cost;
+use super::{Budget, Engine, Halt, OutOfReach, Work};
+use crate::arith::ExactMatrix;
+use crate::arith::effort::multiplication;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::times_power_of_two;
-use crate::arith::{ExactMatrix, Rational};
-use crate::error::{Result, bail};
-use crate::limits;
-use crate::model::Problem;
-use crate::settings::{Order, Settings};
+use crate::model::{Order, Schedule};
 
-/// The exact Ā^(t) after `epochs` epochs of an order, from Ā^(0) = A.
-///
-/// # Errors
-///
-/// The work is estimated not to fit the time limit or the machine's memory.
-pub fn expect(problem: &Problem, order: Order, epochs: usize, settings: &Settings) -> Result<DMatrix<Rational>> {
-    Ok(Engine::new(problem, settings)?.expect_exact(order, None, epochs, settings)?.to_rationals())
-}
-
-/// Ā^(t) in floating point, which reaches further than [`expect`] and proves nothing.
-///
-/// # Errors
-///
-/// As for [`expect`], or an entry is beyond the range of floats.
-pub fn expect_float(problem: &Problem, order: Order, epochs: usize, settings: &Settings) -> Result<DMatrix<f64>> {
-    Engine::new(problem, settings)?.expect_float(order, None, epochs, settings)
-}
-
-pub(crate) fn require_epochs(epochs: usize) -> Result<()> {
-    if epochs > limits::EPOCHS {
-        bail!("--epochs {epochs} is past the limit of {}", limits::EPOCHS);
-    }
-    Ok(())
-}
+/// An iterate is rescaled once it leaves this range, so that it neither underflows nor overflows.
+const TAME: std::ops::Range<f64> = 1e-30..1e30;
 
 impl Engine {
-    /// From Ā^(0) = `start`, or A.
+    /// From Ā^(0) = `start`, or the objective.
     pub fn expect_exact(
         &self,
         order: Order,
         start: Option<&ExactMatrix>,
         epochs: usize,
-        settings: &Settings,
-    ) -> Result<ExactMatrix> {
-        require_epochs(epochs)?;
-        let seconds = settings.seconds_per_job();
-        self.require_size(order, true)?;
-        let start = start.unwrap_or_else(|| self.hessian.matrix());
-        let cost = self.admit_exact(order, start.bits() as f64, epochs, seconds)?;
-        let (entries, bits) = ((self.n() * self.n()) as f64, self.exact_cost(order, start.bits() as f64, epochs).1);
-        let lowest_terms = Cost {
-            seconds: entries * 2e-9 * (bits / 64.0).powi(2) + 4.0 * entries * multiplication(bits, bits),
-            bytes: entries * bits * 3.0,
-        };
-        cost.and(lowest_terms).admit("the exact result in lowest terms", seconds, "use fewer epochs or --float")?;
-        self.progress.stage("exact expectation");
-        self.exact(order, start, epochs)
+        budget: &Budget,
+    ) -> Result<ExactMatrix, Halt> {
+        let schedule = order.schedule(&self.iteration);
+        self.work(order, &schedule, true)?;
+        let start = start.unwrap_or_else(|| self.iteration.objective.matrix());
+        let plan = self.exact(order, start, epochs)?;
+        budget.foresee(plan.cost, plan.work)?;
+        let entries = (self.n() * self.n()) as f64;
+        let bits = start.bits() as f64 + self.bits_per_epoch(&schedule) * epochs as f64;
+        let seconds = entries * 2e-9 * (bits / 64.0).powi(2) + 4.0 * entries * multiplication(bits, bits);
+        budget.foresee(plan.cost.and(Cost::new(seconds, entries * (bits * 3.0 + 300.0))), Work::LowestTerms)?;
+        plan.run(budget)
     }
 
     pub fn expect_float(
@@ -66,53 +40,77 @@ impl Engine {
         order: Order,
         start: Option<&ExactMatrix>,
         epochs: usize,
-        settings: &Settings,
-    ) -> Result<FloatMatrix> {
-        require_epochs(epochs)?;
-        self.admit_float(order, epochs, settings.seconds_per_job())?;
-        let start = start.unwrap_or_else(|| self.hessian.matrix());
-        self.progress.stage("expectation in floats");
-        let result = self.float_powers(order, start, epochs, |_, _| {})?;
-        if !result.iter().all(|entry| entry.is_finite()) {
-            bail!("the result is beyond the range of floating point; leave out --float");
-        }
-        Ok(result)
+        budget: &Budget,
+    ) -> Result<FloatMatrix, Halt> {
+        let (n, exponents) = (self.n(), self.iteration.norm.balance().exponents);
+        let mut mean = FloatMatrix::zeros(n, n);
+        self.float_powers(order, start, epochs, budget, |epoch, matrix, exponent, weight| {
+            if epoch == epochs {
+                mean += matrix.map_with_location(|i, j, x| {
+                    weight * times_power_of_two(x, exponent - exponents[i] - exponents[j])
+                });
+            }
+        })?;
+        if mean.iter().all(|entry| entry.is_finite()) { Ok(mean) } else { Err(OutOfReach::FloatRange.into()) }
     }
 
-    /// Applies the epoch repeatedly. `visit` sees each balanced iterate, from the start on, as a
-    /// matrix and the power of two that was taken out of it to keep it from underflowing.
-    pub fn float_powers(
+    /// ln E f for t = 0…epochs, from the balanced start S⁻¹x⁰.
+    pub fn expected_log_objective(
         &self,
         order: Order,
-        start: &ExactMatrix,
+        start: &DVector<f64>,
         epochs: usize,
-        mut visit: impl FnMut(&FloatMatrix, i64),
-    ) -> Result<FloatMatrix> {
-        let balance = self.hessian.balance();
-        let mut epoch = self.float_epoch(order)?;
-        let (mut current, mut exponent) = (balance.floats(start), 0);
-        visit(&current, exponent);
-        self.progress.add_steps(epochs as u64);
-        for _ in 0..epochs {
-            current = epoch(&current);
-            if current.amax() < 1e-30 && current.amax() > 0.0 {
-                current *= 2f64.powi(100);
-                exponent -= 100;
-            }
-            visit(&current, exponent);
-            self.progress.step();
-        }
-        Ok(current
-            .map_with_location(|i, j, x| times_power_of_two(x, exponent - balance.exponents[i] - balance.exponents[j])))
+        budget: &Budget,
+    ) -> Result<Vec<f64>, Halt> {
+        let mut curve = vec![f64::NEG_INFINITY; epochs + 1];
+        self.float_powers(order, None, epochs, budget, |epoch, matrix, exponent, weight| {
+            let log =
+                (0.5 * weight * start.dot(&(matrix * start))).max(0.0).ln() + exponent as f64 * std::f64::consts::LN_2;
+            let (greater, less) = (curve[epoch].max(log), curve[epoch].min(log));
+            curve[epoch] = if less.is_finite() { greater + (less - greater).exp().ln_1p() } else { greater };
+        })?;
+        Ok(curve)
     }
 
-    /// ln E f(x^{tn}) for t = 0…epochs, from the balanced start S⁻¹x⁰.
-    pub fn expected_log_objective(&self, order: Order, start: &DVector<f64>, epochs: usize) -> Result<Vec<f64>> {
-        let mut curve = Vec::new();
-        let record = |matrix: &FloatMatrix, exponent: i64| {
-            curve.push((0.5 * start.dot(&(matrix * start))).max(0.0).ln() + exponent as f64 * std::f64::consts::LN_2)
+    /// Applies the epoch repeatedly. `visit` sees each epoch's number, its balanced matrix, the power
+    /// of two that was taken out of it, and its weight: 1, or 1/N! for each order that is kept throughout.
+    fn float_powers(
+        &self,
+        order: Order,
+        start: Option<&ExactMatrix>,
+        epochs: usize,
+        budget: &Budget,
+        mut visit: impl FnMut(usize, &FloatMatrix, i64, f64),
+    ) -> Result<(), Halt> {
+        let (schedule, count) = (order.schedule(&self.iteration), self.iteration.count());
+        let (cost, work) = self.cost_in_floats(order, &schedule)?;
+        // Setting up a fixed order costs about as much as ten epochs of it.
+        let set_up = if matches!(schedule, Schedule::ShuffledOnce) { 10 } else { 0 };
+        budget.foresee(cost.repeated((epochs + set_up) as f64), work)?;
+        let start = self.iteration.norm.balance().floats(start.unwrap_or_else(|| self.iteration.objective.matrix()));
+        let mut follow = |schedule: &Schedule, weight: f64| {
+            let mut operator = self.in_floats(order, schedule, epochs, budget)?;
+            let (mut current, mut exponent) = (start.clone(), 0);
+            visit(0, &current, exponent, weight);
+            budget.progress.add_steps(epochs as u64);
+            for epoch in 1..=epochs {
+                current = operator.apply(&current, budget)?;
+                let size = current.amax();
+                if size.is_normal() && !TAME.contains(&size) {
+                    let shift = size.log2() as i32;
+                    current *= 2f64.powi(-shift);
+                    exponent += i64::from(shift);
+                }
+                visit(epoch, &current, exponent, weight);
+                budget.progress.step();
+            }
+            Ok(())
         };
-        self.float_powers(order, self.hessian.matrix(), epochs, record)?;
-        Ok(curve)
+        if matches!(schedule, Schedule::ShuffledOnce) {
+            let weight = super::cost::orders(count).recip();
+            (0..count).permutations(count).try_for_each(|sequence| follow(&Schedule::Fixed(sequence), weight))
+        } else {
+            follow(&schedule, 1.0)
+        }
     }
 }

@@ -1,54 +1,107 @@
-//! One epoch of each order in floats. All of them act on balanced matrices: SXS for X, SAS for A.
+//! One epoch of each order in floats. All of them act on balanced matrices: SXS for X.
 
-use super::independent::FloatStep;
-use super::structured::{Plan, Scratch};
-use super::subsets::Workspace;
-use super::{Engine, enumerate};
+use super::cost::Cost;
+use super::independent::{FloatStep, float_step_cost};
+use super::numeric::Numeric;
+use super::subsets::{self, Workspace};
+use super::{Budget, Engine, Halt, Mean, Work, enumerate, structured};
 use crate::arith::floats::{FloatMatrix, symmetrised};
 use crate::arith::ring::Floats;
-use crate::error::Result;
-use crate::settings::{Method, Order};
+use crate::model::{Order, Schedule};
 
-pub type FloatEpoch<'a> = Box<dyn FnMut(&FloatMatrix) -> FloatMatrix + Send + 'a>;
+type Apply<'a> = Box<dyn FnMut(&FloatMatrix, &Budget) -> Result<FloatMatrix, Halt> + Send + 'a>;
 
-/// CCD's C = −(L + Δ)⁻¹Lᵀ.
-pub fn cyclic_matrix(a: &FloatMatrix) -> FloatMatrix {
-    let lower = a.lower_triangle();
-    lower.solve_lower_triangular_unchecked(&(&lower - a))
+/// A linear map on symmetric matrices, each use of which is charged to a budget.
+pub struct FloatOperator<'a> {
+    pub cost: Cost,
+    work: Work,
+    apply: Apply<'a>,
+}
+
+impl<'a> FloatOperator<'a> {
+    pub fn new(
+        cost: Cost,
+        work: Work,
+        apply: impl FnMut(&FloatMatrix, &Budget) -> Result<FloatMatrix, Halt> + Send + 'a,
+    ) -> Self {
+        Self { cost, work, apply: Box::new(apply) }
+    }
+
+    pub fn apply(&mut self, x: &FloatMatrix, budget: &Budget) -> Result<FloatMatrix, Halt> {
+        budget.charge(self.cost, self.work)?;
+        let image = (self.apply)(x, budget)?;
+        budget.check_cancelled()?;
+        Ok(image)
+    }
+
+    /// This map between two others, which together take `seconds`.
+    pub fn between(
+        mut self,
+        before: impl Fn(&FloatMatrix) -> FloatMatrix + Send + 'a,
+        after: impl Fn(&FloatMatrix) -> FloatMatrix + Send + 'a,
+        seconds: f64,
+    ) -> Self {
+        Self::new(self.cost.and(Cost::seconds(seconds)), self.work, move |x, budget| {
+            Ok(after(&(self.apply)(&before(x), budget)?))
+        })
+    }
 }
 
 impl Engine {
-    /// SAS.
-    pub fn balanced_matrix(&self) -> FloatMatrix {
-        self.hessian.balance().floats(self.hessian.matrix())
+    /// The cost of one epoch in floats. For one order kept throughout, it is that of all such orders.
+    pub fn cost_in_floats(&self, order: Order, schedule: &Schedule) -> Result<(Cost, Work), Halt> {
+        let (work, iteration) = (self.work(order, schedule, false)?, &self.iteration);
+        let n = self.n() as f64;
+        let congruence = Cost::new(1e-6 + n.powi(3) * 1.2e-10, 120.0 * n * n);
+        let closing = if iteration.closing.is_some() { congruence } else { Cost::default() };
+        let cost = match (schedule, self.mean()) {
+            (Schedule::Reshuffled, Mean::Structured(tables)) => tables.factors.float_cost(),
+            (Schedule::Reshuffled, Mean::Enumerate) => enumerate::cost(iteration, 64.0),
+            (Schedule::Reshuffled, Mean::Subsets) => subsets::cost(iteration).and(closing),
+            (Schedule::Fixed(_), _) => congruence,
+            (Schedule::ShuffledOnce, _) => congruence.repeated(super::cost::orders(iteration.count())),
+            (Schedule::Drawn(_), _) => float_step_cost(iteration).repeated(iteration.count() as f64).and(closing),
+        };
+        Ok((cost, work))
     }
 
-    /// Call `admit_float` first.
-    pub fn float_epoch(&self, order: Order) -> Result<FloatEpoch<'_>> {
-        let (n, balance) = (self.n(), self.hessian.balance());
-        Ok(match (order, self.structured_plans()) {
-            (Order::Rpcd, Some(plans)) => {
-                let mut scratch: Vec<Scratch> = Vec::new();
-                let plan = Plan::in_floats(&plans.factors, &balance, &mut scratch);
-                Box::new(move |x| plan.apply(x, &mut scratch))
+    /// The operator of one epoch, if the budget has room to apply it this many times.
+    pub fn in_floats(
+        &self,
+        order: Order,
+        schedule: &Schedule,
+        applications: usize,
+        budget: &Budget,
+    ) -> Result<FloatOperator<'_>, Halt> {
+        let (iteration, balance) = (&self.iteration, self.iteration.norm.balance());
+        // In a single epoch, one order that is kept is as random as a fresh one.
+        let schedule = if matches!(schedule, Schedule::ShuffledOnce) { &Schedule::Reshuffled } else { schedule };
+        let (cost, work) = self.cost_in_floats(order, schedule)?;
+        budget.foresee(cost.repeated(applications as f64), work)?;
+        let apply: Apply = match (schedule, self.mean()) {
+            (Schedule::Reshuffled | Schedule::ShuffledOnce, Mean::Structured(tables)) => {
+                let mut scratch = Vec::new();
+                let table = structured::Prepared::in_floats(&tables.factors, &balance, &mut scratch);
+                Box::new(move |x, _| Ok(table.apply(x, &mut scratch)))
             }
-            (Order::Rpcd, None) if self.method() == Method::Enumerate => Box::new(move |x| {
-                balance.floats(&enumerate::expectation(self.hessian.matrix(), &balance.restore(x), &()))
+            (Schedule::Reshuffled | Schedule::ShuffledOnce, Mean::Enumerate) => Box::new(move |x, budget| {
+                let x = balance.restore(x);
+                Ok(balance.floats(&enumerate::mean(iteration, budget, |t| x.congruent(&t))?))
             }),
-            (Order::Rpcd, None) => {
-                let a = self.balanced_matrix();
-                let steps = FloatMatrix::from_fn(n, n, |k, i| a[(k, i)] / a[(i, i)]);
-                let mut workspace = Workspace::new(n)?;
-                Box::new(move |x| workspace.apply(Floats, &steps, x))
+            (Schedule::Reshuffled | Schedule::ShuffledOnce, Mean::Subsets) => {
+                let (steps, mut workspace) = (Numeric::balanced(iteration), Workspace::new(iteration, work)?);
+                Box::new(move |x, budget| Ok(workspace.apply(Floats, &steps, x, &*budget.progress)))
             }
-            (Order::Ccd, _) => {
-                let c = cyclic_matrix(&self.balanced_matrix());
-                Box::new(move |x| symmetrised(&(c.transpose() * x * &c)))
+            (Schedule::Fixed(sequence), _) => {
+                budget.charge(Cost::seconds((self.n() * self.n() * sequence.len()) as f64 * 2e-10), work)?;
+                let t = Numeric::balanced(iteration).epoch(sequence);
+                Box::new(move |x, _| Ok(symmetrised(&(t.transpose() * x * &t))))
             }
-            _ => {
-                let step = FloatStep::new(&self.hessian, order);
-                Box::new(move |x| (1..n).fold(step.apply(x), |x, _| step.apply(&x)))
+            (Schedule::Drawn(probabilities), _) => {
+                let step = FloatStep::balanced(iteration, probabilities);
+                Box::new(move |x, _| Ok(step.epoch(x)))
             }
-        })
+        };
+        Ok(FloatOperator { cost, work, apply })
     }
 }

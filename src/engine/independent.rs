@@ -1,53 +1,70 @@
-//! RCD's step: the mean of G_iᵀXG_i over one independent draw of i.
+//! RCD's step: the mean of GᵀXG over one independent draw of G.
 //!
-//! With draw probabilities p and Δ = diag(A), it is X + Z + Zᵀ for Z = A·(p/Δ)·(½ diag(X) Δ⁻¹A − X).
+//! Let the columns of U and V be the u and the scale·w of all terms. The mean is X + Z + Zᵀ for
+//! Z = V·p·(½BVᵀ − UᵀX), where p gives each term its step's probability, and B is UᵀXU without the
+//! entries between terms of different steps.
 
 use itertools::Itertools;
-use nalgebra::DVector;
+use nalgebra::{DVector, DVectorView};
 
-use super::cost::{Cost, multiplication};
+use super::cost::Cost;
+use super::numeric::{Numeric, balanced_scale};
+use crate::arith::effort::multiplication;
 use crate::arith::floats::FloatMatrix;
-use crate::arith::rational::{power_of_two, to_float};
+use crate::arith::rational::{power_of_two, product, to_float};
+use crate::arith::ring::Floats;
 use crate::arith::{ExactMatrix, Rational, fraction, integer};
-use crate::model::Hessian;
-use crate::settings::Order;
+use crate::model::Iteration;
+use crate::model::steps::{Left, Right, Steps};
 
-pub fn probabilities(hessian: &Hessian, order: Order) -> Vec<Rational> {
-    if order != Order::RcdWeighted {
-        return vec![fraction(1, hessian.n()); hessian.n()];
-    }
-    let trace: Rational = hessian.diagonal.iter().sum();
-    hessian.diagonal.iter().map(|entry| entry / &trace).collect()
+/// The step that each term belongs to.
+fn owners(spans: &[std::ops::Range<usize>]) -> Vec<usize> {
+    spans.iter().enumerate().flat_map(|(k, span)| span.clone().map(move |_| k)).collect()
 }
 
 pub struct ExactStep<'a> {
-    hessian: &'a Hessian,
-    /// p/Δ.
+    steps: &'a Steps,
+    owners: Vec<usize>,
+    /// p·scale, on a diagonal.
     rates: ExactMatrix,
-    /// ½Δ⁻¹A.
+    /// ½Vᵀ.
     half_steps: ExactMatrix,
 }
 
 impl<'a> ExactStep<'a> {
-    pub fn new(hessian: &'a Hessian, order: Order) -> Self {
-        let rates: Vec<_> =
-            probabilities(hessian, order).iter().zip(&hessian.diagonal).map(|(p, entry)| p / entry).collect();
-        let halves: Vec<_> = hessian.diagonal.iter().map(|entry| (entry * integer(2)).recip()).collect();
-        Self {
-            hessian,
-            rates: ExactMatrix::diagonal(&rates),
-            half_steps: (&ExactMatrix::diagonal(&halves) * hessian.matrix()).reduced(),
+    pub fn new(iteration: &'a Iteration, probabilities: &[Rational]) -> Self {
+        let steps = &iteration.steps;
+        let owners = owners(&steps.spans);
+        let rates = steps.scales.iter().zip(&owners).map(|(scale, &k)| product(scale, &probabilities[k])).collect_vec();
+        let halves = steps.scales.iter().map(|scale| product(scale, &fraction(1, 2))).collect_vec();
+        let half_steps = (steps.right_columns() * &ExactMatrix::diagonal(&halves)).reduced().transpose();
+        Self { steps, owners, rates: ExactMatrix::diagonal(&rates), half_steps }
+    }
+
+    /// Uᵀ·matrix.
+    fn along_left(&self, matrix: &ExactMatrix) -> ExactMatrix {
+        match &self.steps.left {
+            Left::Units(coordinates) => {
+                matrix.rearranged(coordinates.len(), matrix.shape().1, |k, j| Some((coordinates[k], j)))
+            }
+            Left::Columns(u) => &u.transpose() * matrix,
         }
     }
 
-    /// Z = A · inner.
+    /// Z is the matrix of the w times this.
     fn inner(&self, x: &ExactMatrix) -> ExactMatrix {
-        let diagonal = x.rearranged(x.rows(), x.rows(), |i, j| (i == j).then_some((i, j)));
-        &self.rates * &(&(&diagonal * &self.half_steps) - x)
+        let (along, terms) = (self.along_left(x), self.owners.len());
+        let between = self.along_left(&along.transpose());
+        let within_steps =
+            between.rearranged(terms, terms, |i, j| (self.owners[i] == self.owners[j]).then_some((i, j)));
+        &self.rates * &(&(&within_steps * &self.half_steps) - &along)
     }
 
     fn finish(&self, x: &ExactMatrix, inner: &ExactMatrix) -> ExactMatrix {
-        let z = self.hessian.times(inner);
+        let z = match &self.steps.right {
+            Right::Objective(a) => a.times(inner),
+            Right::Columns(w) => w * inner,
+        };
         x + &(&z + &z.transpose())
     }
 
@@ -55,83 +72,135 @@ impl<'a> ExactStep<'a> {
         self.finish(x, &self.inner(x))
     }
 
-    /// One step with the inner factor rounded to 2^−places, which keeps the numbers short.
-    /// Returns the result and a bound on the 2-norm of its error.
-    pub fn apply_rounded(&self, x: &ExactMatrix, places: i64) -> (ExactMatrix, Rational) {
-        let trace: Rational = self.hessian.diagonal.iter().sum();
-        let error = (trace * integer(2) + integer(1)) * integer(x.rows()) * power_of_two(-places);
-        (self.finish(x, &self.inner(x).rounded(places)).rounded(places), error)
+    /// One step with the inner factor and the result rounded to 2^−places, which keeps the numbers short.
+    pub fn apply_rounded(&self, x: &ExactMatrix, places: i64) -> ExactMatrix {
+        self.finish(x, &self.inner(x).rounded(places)).rounded(places)
+    }
+
+    /// The 2-norm of the error of `apply_rounded` is at most this times 2^−places.
+    pub fn rounding_factor(&self) -> Rational {
+        let longer_side = self.steps.size().max(self.steps.terms());
+        (self.steps.right_columns().norm_bound() * integer(2) + integer(1)) * integer(longer_side)
     }
 }
 
-/// About the bits that one exact step adds: it divides twice by every distinct diagonal entry.
-pub fn exact_step_growth(hessian: &Hessian) -> f64 {
-    let divisors = hessian.diagonal.iter().map(Rational::numer).unique();
-    (2 * divisors.map(|divisor| divisor.bits()).sum::<u64>() + hessian.matrix().bits() + u64::from(hessian.n().ilog2()))
-        as f64
+/// About the bits that one exact step adds: it divides twice by the denominator of every step.
+pub fn exact_step_growth(iteration: &Iteration) -> f64 {
+    let steps = &iteration.steps;
+    let divisors: u64 = steps.scales.iter().map(Rational::denom).unique().map(|divisor| divisor.bits()).sum();
+    let stretch = iteration.growth().bits_of_epoch(1);
+    (2 * divisors + steps.right_columns().bits() + u64::from(iteration.count().ilog2()) + stretch) as f64
+}
+
+fn has_rank_one(iteration: &Iteration) -> bool {
+    matches!(&iteration.steps.right, Right::Objective(a) if a.rank_one.is_some())
+}
+
+/// Products of dense matrices in one step.
+fn dense_products(iteration: &Iteration) -> f64 {
+    let on_the_left = if matches!(iteration.steps.left, Left::Units(_)) { 0.0 } else { 2.0 };
+    on_the_left + if has_rank_one(iteration) { 0.0 } else { 1.0 }
 }
 
 /// The cost of one exact step on numbers of this length.
-pub fn exact_step_cost(hessian: &Hessian, bits: f64) -> Cost {
-    let (n, growth) = (hessian.n() as f64, exact_step_growth(hessian));
-    let length = bits + growth / 2.0;
+pub fn exact_step_cost(iteration: &Iteration, bits: f64) -> Cost {
+    let (n, growth) = (iteration.size() as f64, exact_step_growth(iteration));
+    let (terms, length) = (n.max(iteration.steps.terms() as f64), bits + growth / 2.0);
     let dense =
-        if hessian.rank_one.is_some() { 0.0 } else { n / 2.0 * multiplication(length, hessian.matrix().bits() as f64) };
-    Cost { seconds: n * n * (3.0 * multiplication(length, growth / 2.0) + dense), bytes: n * n * length }
+        dense_products(iteration) * n / 2.0 * multiplication(length, iteration.steps.right_columns().bits() as f64);
+    let zeros_skipped = terms * 1e-9;
+    Cost::new(
+        n * terms * (5.0 * multiplication(length, growth / 2.0) + dense + zeros_skipped),
+        terms * terms * (300.0 + length),
+    )
 }
 
-/// The same step in floats, for the balanced matrix.
+/// The same step in floats.
 pub struct FloatStep {
-    a: FloatMatrix,
-    /// λ, u and c·u, where A = diag(λ) + c·uuᵀ.
-    rank_one: Option<[DVector<f64>; 3]>,
+    steps: Numeric,
+    /// Vᵀ.
+    transposed: FloatMatrix,
+    /// p, or p·scale where the product with V goes by `rank_one`.
     rates: DVector<f64>,
+    /// λ, u and c·u, where the w are the columns of diag(λ) + c·uuᵀ.
+    rank_one: Option<[DVector<f64>; 3]>,
 }
 
 impl FloatStep {
-    pub fn new(hessian: &Hessian, order: Order) -> Self {
-        let balance = hessian.balance();
-        let a = balance.floats(hessian.matrix());
-        let scaled = |values: &[Rational], power: i64| {
-            DVector::from_iterator(
-                values.len(),
-                values.iter().zip(&balance.exponents).map(|(x, e)| to_float(&(x * power_of_two(power * e)))),
-            )
+    pub fn new(steps: Numeric, probabilities: &[Rational]) -> Self {
+        let rates = DVector::from_vec(owners(&steps.spans).iter().map(|&k| to_float(&probabilities[k])).collect());
+        Self { transposed: steps.right.transpose(), steps, rates, rank_one: None }
+    }
+
+    pub fn balanced(iteration: &Iteration, probabilities: &[Rational]) -> Self {
+        let mut step = Self::new(Numeric::balanced(iteration), probabilities);
+        let Some(parts) = iteration.objective.rank_one.as_ref().filter(|_| has_rank_one(iteration)) else {
+            return step;
         };
-        let rank_one = hessian
-            .rank_one
-            .as_ref()
-            .map(|parts| [scaled(&parts.lambda, 2), scaled(&parts.u, 1), scaled(&parts.u, 1) * to_float(&parts.c)]);
-        let rates = scaled(&probabilities(hessian, order), 0).component_div(&a.diagonal());
-        Self { a, rank_one, rates }
+        let exponents = iteration.norm.balance().exponents;
+        let scaled = |values: &[Rational], power: i64| {
+            DVector::from_fn(values.len(), |i, _| to_float(&product(&values[i], &power_of_two(power * exponents[i]))))
+        };
+        for (i, rate) in step.rates.iter_mut().enumerate() {
+            *rate *= balanced_scale(&iteration.steps.scales[i], exponents[i]);
+        }
+        step.rank_one = Some([scaled(&parts.lambda, 2), scaled(&parts.u, 1), scaled(&parts.u, 1) * to_float(&parts.c)]);
+        step
+    }
+
+    pub fn epoch(&self, x: &FloatMatrix) -> FloatMatrix {
+        self.steps.spans.iter().fold(self.steps.through_closing(Floats, x), |x, _| self.apply(&x))
+    }
+
+    /// p·(½BVᵀ − UᵀX).
+    fn inner(&self, x: &FloatMatrix) -> FloatMatrix {
+        let terms = self.rates.len();
+        let mut inner = match &self.steps.left {
+            Left::Units(coordinates) if coordinates.iter().copied().eq(0..x.nrows()) => x.clone(),
+            Left::Units(coordinates) => x.select_rows(coordinates),
+            Left::Columns(u) => (x * u).transpose(),
+        };
+        let half_between = |along: &FloatMatrix, i: usize, j: usize| match &self.steps.left {
+            Left::Units(coordinates) => 0.5 * along[(i, coordinates[j])],
+            Left::Columns(u) => 0.5 * along.row(i).tr_dot(&u.column(j)),
+        };
+        let halves = (0..terms).map(|i| half_between(&inner, i, i)).collect_vec();
+        let pairs = self.steps.spans.iter().filter(|span| span.len() > 1).flat_map(|span| span.clone().permutations(2));
+        let off_diagonal = pairs.map(|pair| (pair[0], pair[1], half_between(&inner, pair[0], pair[1]))).collect_vec();
+
+        for (column, v) in
+            inner.as_mut_slice().chunks_exact_mut(terms).zip(self.transposed.as_slice().chunks_exact(terms))
+        {
+            for &(i, j, half) in &off_diagonal {
+                column[i] -= half * v[j];
+            }
+            for (((entry, v), half), rate) in column.iter_mut().zip(v).zip(&halves).zip(self.rates.as_slice()) {
+                *entry = rate * (half * v - *entry);
+            }
+        }
+        inner
     }
 
     pub fn apply(&self, x: &FloatMatrix) -> FloatMatrix {
-        let n = x.nrows();
-        let halves = x.diagonal().component_div(&self.a.diagonal()) * 0.5;
-        let mut inner = x.clone();
-        for (column, a) in inner.as_mut_slice().chunks_exact_mut(n).zip(self.a.as_slice().chunks_exact(n)) {
-            for (((entry, a), half), rate) in column.iter_mut().zip(a).zip(halves.as_slice()).zip(self.rates.as_slice())
-            {
-                *entry = rate * (half * a - *entry);
-            }
-        }
+        let (n, mut z) = (x.nrows(), self.inner(x));
         match &self.rank_one {
             Some([lambda, u, cu]) => {
-                for column in inner.as_mut_slice().chunks_exact_mut(n) {
-                    let along = u.dot(&nalgebra::DVectorView::from_slice(column, n));
+                for column in z.as_mut_slice().chunks_exact_mut(n) {
+                    let along = u.dot(&DVectorView::from_slice(column, n));
                     for ((entry, lambda), cu) in column.iter_mut().zip(lambda.as_slice()).zip(cu.as_slice()) {
                         *entry = lambda * *entry + cu * along;
                     }
                 }
             }
-            None => inner = &self.a * inner,
+            None => z = &self.steps.right * z,
         }
-        inner.transpose() + inner + x
+        z.transpose() + z + x
     }
 }
 
-pub fn float_step_cost(hessian: &Hessian) -> Cost {
-    let n = hessian.n() as f64;
-    Cost::seconds(5e-7 + n * n * if hessian.rank_one.is_some() { 4e-9 } else { 4e-9 + n * 6e-11 })
+pub fn float_step_cost(iteration: &Iteration) -> Cost {
+    let (n, terms) = (iteration.size() as f64, iteration.steps.terms() as f64);
+    let longest = iteration.steps.spans.iter().map(|span| span.len()).max().unwrap_or(1) as f64;
+    let per_entry = 3e-9 + longest * 1e-9 + dense_products(iteration) * n * 6e-11;
+    Cost::new(5e-7 + n * n.max(terms) * per_entry, 120.0 * n * n.max(terms))
 }

@@ -1,196 +1,244 @@
-//! The epoch operators of the three orders, exact and in floats, and the choice of engine.
+//! The epoch operators of an iteration, exact and in floats, and the choice of engine.
 
+mod budget;
 pub mod cost;
 pub mod enumerate;
 pub mod expect;
 mod float_epoch;
 pub mod independent;
+mod mean_epoch;
 pub mod memory;
 mod modular;
+pub mod numeric;
 pub mod rounded;
 mod simd;
 pub mod simulate;
 mod structured;
 mod subsets;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use std::sync::Arc;
 
-use cost::{Cost, multiplication};
-pub use float_epoch::{FloatEpoch, cyclic_matrix};
+pub use budget::{Budget, Halt, OutOfReach, Plan, Work};
+use cost::{Cost, orders};
+pub use float_epoch::FloatOperator;
 use independent::ExactStep;
 
 use crate::arith::ExactMatrix;
-use crate::error::{Result, bail};
+use crate::arith::effort::multiplication;
 use crate::limits;
-use crate::model::{Hessian, Problem};
-use crate::settings::{Method, Order, Progress, Settings};
+use crate::model::{Iteration, Order, Schedule};
+use crate::settings::{BadSetting, Method};
 
 /// Up to this n, subsets are at least as fast as the structured engine.
 const SUBSETS_WIN_N: usize = 8;
 
-/// The operators of one problem.
+/// The operators of one iteration.
 pub struct Engine {
-    pub hessian: Arc<Hessian>,
-    pub progress: Arc<dyn Progress>,
+    pub iteration: Arc<Iteration>,
     requested: Method,
-    plans: Option<modular::Plans>,
+    /// Where the structured engine applies.
+    structure: Option<modular::Tables>,
+}
+
+/// The engine that takes the mean over all permutations.
+#[derive(Clone, Copy)]
+enum Mean<'a> {
+    Enumerate,
+    Subsets,
+    Structured(&'a modular::Tables),
 }
 
 impl Engine {
-    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
-        settings.validate()?;
-        let hessian = problem.hessian.clone();
-        let plans =
-            hessian.rank_one.as_ref().map(|parts| modular::Plans::new(structured::Factors::new(&hessian, parts)));
-        if settings.method == Method::Structured && plans.is_none() {
-            bail!(
-                "--method structured needs one of the paper's families (1.11)–(1.13); use --method subsets with --matrix"
-            );
+    pub fn new(iteration: &Arc<Iteration>, method: Method) -> Result<Self, BadSetting> {
+        let engine = Self::with_fallback(iteration, method);
+        if method == Method::Structured && engine.structure.is_none() {
+            Err(BadSetting::NoStructure)
+        } else {
+            Ok(engine)
         }
-        Ok(Self { hessian, progress: settings.progress.clone(), requested: settings.method, plans })
     }
 
+    /// Where the structured engine is named and does not apply, subsets take its place.
+    pub fn with_fallback(iteration: &Arc<Iteration>, requested: Method) -> Self {
+        let a = &iteration.objective;
+        let parts = a.rank_one.as_ref().filter(|_| iteration.is_plain());
+        let structure = parts.map(|parts| modular::Tables::new(structured::Factors::new(a, parts)));
+        Self { iteration: iteration.clone(), requested, structure }
+    }
+
+    /// The engine for another iteration, with the same wishes.
+    pub fn for_another(&self, iteration: &Arc<Iteration>) -> Self {
+        Self::with_fallback(iteration, self.requested)
+    }
+
+    /// The number of rows of a step.
     pub fn n(&self) -> usize {
-        self.hessian.n()
+        self.iteration.size()
+    }
+
+    fn mean(&self) -> Mean<'_> {
+        match (self.requested, &self.structure) {
+            (Method::Enumerate, _) => Mean::Enumerate,
+            (Method::Structured, Some(tables)) => Mean::Structured(tables),
+            (Method::Auto, Some(tables)) if self.n() > SUBSETS_WIN_N => Mean::Structured(tables),
+            (Method::Auto | Method::Subsets | Method::Structured, _) => Mean::Subsets,
+        }
     }
 
     /// The engine that computes RPCD's operator.
     pub fn method(&self) -> Method {
-        match self.requested {
-            Method::Auto if self.plans.is_none() || self.n() <= SUBSETS_WIN_N => Method::Subsets,
-            Method::Auto => Method::Structured,
-            requested => requested,
+        match self.mean() {
+            Mean::Enumerate => Method::Enumerate,
+            Mean::Subsets => Method::Subsets,
+            Mean::Structured(_) => Method::Structured,
         }
     }
 
-    fn structured_plans(&self) -> Option<&modular::Plans> {
-        self.plans.as_ref().filter(|_| self.method() == Method::Structured)
-    }
-
-    /// Bits that one epoch of RPCD adds to an exact matrix.
-    pub fn bits_per_epoch(&self) -> f64 {
-        modular::bits_per_epoch(&self.hessian)
-    }
-
-    /// The cost of `exact` on a matrix with numbers of `bits` bits, and the bits of the result.
-    pub fn exact_cost(&self, order: Order, bits: f64, epochs: usize) -> (Cost, f64) {
-        let (n, t) = (self.n() as f64, epochs as f64);
-        let growth = match order {
-            Order::Rpcd | Order::Ccd => self.bits_per_epoch(),
-            Order::Rcd | Order::RcdWeighted => n * independent::exact_step_growth(&self.hessian),
+    /// Names the work, and refuses sizes at which an engine stops whatever the time limit.
+    fn work(&self, order: Order, schedule: &Schedule, exact: bool) -> Result<Work, OutOfReach> {
+        let steps = self.iteration.count();
+        let (work, limit) = match schedule {
+            Schedule::Reshuffled => {
+                let (limit, has_faster) = match self.mean() {
+                    Mean::Enumerate => (limits::ENUMERATED_N, true),
+                    Mean::Subsets => (subsets::MAX_STEPS, self.structure.is_some() && steps > SUBSETS_WIN_N),
+                    Mean::Structured(_) if exact => (structured::MAX_EXACT_N, false),
+                    Mean::Structured(_) => (limits::FAMILY_N, false),
+                };
+                (Work::Mean { method: self.method(), steps, exact, has_faster }, limit)
+            }
+            Schedule::ShuffledOnce => (Work::EveryOrder(steps), limits::ENUMERATED_N),
+            Schedule::Drawn(_) | Schedule::Fixed(_) => (Work::Epochs { order, n: self.n(), exact }, usize::MAX),
         };
+        if steps > limit {
+            return Err(OutOfReach::Size { work, limit });
+        }
+        if exact && self.n() > limits::DENSE_N {
+            return Err(OutOfReach::ExactSize);
+        }
+        Ok(work)
+    }
+
+    /// Bits that one epoch adds to an exact matrix.
+    pub fn bits_per_epoch(&self, schedule: &Schedule) -> f64 {
+        let (iteration, count) = (&self.iteration, self.iteration.count());
+        let once_each = modular::bits_per_epoch(iteration);
+        match schedule {
+            Schedule::Reshuffled | Schedule::ShuffledOnce => once_each,
+            Schedule::Fixed(sequence) => once_each * sequence.len() as f64 / count as f64,
+            Schedule::Drawn(_) => {
+                count as f64 * independent::exact_step_growth(iteration) + modular::closing_bits(iteration)
+            }
+        }
+    }
+
+    fn exact_cost(&self, schedule: &Schedule, bits: f64, epochs: usize) -> Cost {
+        let iteration = &self.iteration;
+        let (n, t, growth) = (self.n() as f64, epochs as f64, self.bits_per_epoch(schedule));
         let midway = bits + growth * (t - 1.0).max(0.0) / 2.0;
-        let cost = match (order, self.method()) {
-            (Order::Rpcd, Method::Enumerate) => enumerate::cost(&self.hessian, midway).repeated(t),
-            (Order::Rpcd, _) => modular::cost(&self.hessian, self.structured_plans(), bits, epochs),
-            (Order::Ccd, _) => Cost {
-                seconds: t * n.powi(3) * multiplication(midway + growth / 2.0, growth / 2.0),
-                bytes: n * n * midway,
-            },
-            _ => independent::exact_step_cost(&self.hessian, midway + growth / 2.0).repeated(n * t),
-        };
-        (cost, bits + growth * t)
+        let congruence = n.powi(3) * multiplication(midway + growth / 2.0, growth / 2.0);
+        let product = n
+            * n
+            * iteration.steps.terms() as f64
+            * multiplication(growth / 2.0, growth / 2.0 / iteration.count() as f64);
+        let fixed = Cost::new(t * congruence + product / 2.0, 6.0 * n * n * (8.0 + (midway + growth) / 8.0));
+        match (schedule, self.mean()) {
+            (Schedule::Reshuffled, Mean::Enumerate) => enumerate::cost(iteration, midway).repeated(t),
+            (Schedule::Reshuffled, Mean::Subsets) => modular::cost(iteration, None, bits, epochs),
+            (Schedule::Reshuffled, Mean::Structured(tables)) => modular::cost(iteration, Some(tables), bits, epochs),
+            (Schedule::Fixed(_), _) => fixed,
+            (Schedule::ShuffledOnce, _) => fixed.repeated(orders(iteration.count())),
+            (Schedule::Drawn(_), _) => {
+                let steps =
+                    independent::exact_step_cost(iteration, midway + growth / 2.0).repeated(iteration.count() as f64);
+                let closing = if iteration.closing.is_some() { n.powi(3) * multiplication(midway, 64.0) } else { 0.0 };
+                steps.and(Cost::seconds(closing)).repeated(t)
+            }
+        }
     }
 
-    /// Refuses exact work that cannot fit, and otherwise returns its cost.
-    pub fn admit_exact(&self, order: Order, bits: f64, epochs: usize, seconds: f64) -> Result<Cost> {
-        self.require_size(order, true)?;
-        if self.n() > limits::DENSE_N {
-            bail!("exact results stop at the limit of n = {}; use --float", limits::DENSE_N);
-        }
-        let (cost, final_bits) = self.exact_cost(order, bits, epochs);
+    /// What `exact` would cost on a matrix with numbers of this many bits.
+    pub fn cost_of_exact(
+        &self,
+        order: Order,
+        schedule: &Schedule,
+        bits: f64,
+        epochs: usize,
+    ) -> Result<(Cost, Work), OutOfReach> {
+        let work = self.work(order, schedule, true)?;
+        let final_bits = bits + self.bits_per_epoch(schedule) * epochs as f64;
         if final_bits > limits::NUMBER_BITS as f64 {
-            bail!(
-                "{epochs} exact epochs give numbers of {final_bits:.0} bits, past the limit of {}; use fewer, or --float",
-                limits::NUMBER_BITS
-            );
+            return Err(OutOfReach::Bits { epochs, bits: final_bits });
         }
-        cost.admit(&self.describe(order), seconds, &self.way_out(order, true))?;
-        Ok(cost)
+        Ok((self.exact_cost(schedule, bits, epochs), work))
     }
 
-    /// Refuses this many epochs in floats where they cannot fit, and otherwise returns their cost.
-    pub fn admit_float(&self, order: Order, epochs: usize, seconds: f64) -> Result<Cost> {
-        self.require_size(order, false)?;
-        let n = self.n() as f64;
-        let epoch = match (order, self.structured_plans()) {
-            (Order::Rpcd, Some(plans)) => plans.factors.float_cost(),
-            (Order::Rpcd, None) if self.method() == Method::Enumerate => enumerate::cost(&self.hessian, 64.0),
-            (Order::Rpcd, None) => subsets::cost(self.n()),
-            (Order::Ccd, _) => Cost::seconds(1e-6 + n.powi(3) * 1.2e-10),
-            _ => independent::float_step_cost(&self.hessian).repeated(n),
-        };
-        let cost = epoch.repeated(epochs as f64);
-        cost.admit(&self.describe(order), seconds, &self.way_out(order, false))?;
-        Ok(cost)
+    /// The same for M applied some times.
+    pub fn cost_of_mean(&self, bits: f64, epochs: usize) -> Result<(Cost, Work), OutOfReach> {
+        self.cost_of_exact(Order::Rpcd, &Schedule::Reshuffled, bits, epochs)
     }
 
-    /// Sizes at which an engine stops, whatever the time limit.
-    fn require_size(&self, order: Order, exact: bool) -> Result<()> {
-        let limit = match self.method() {
-            Method::Enumerate => limits::ENUMERATED_N,
-            Method::Structured if exact => structured::MAX_EXACT_N,
-            Method::Structured => limits::FAMILY_N,
-            _ => subsets::MAX_N,
-        };
-        if order == Order::Rpcd && self.n() > limit {
-            bail!(
-                "{} is past that engine's limit of n = {limit}; {}",
-                self.describe(order),
-                self.way_out(order, exact)
-            );
-        }
-        Ok(())
+    /// E[TᵀXT] for a symmetric X, where T is this many epochs of an order.
+    pub fn exact<'a>(
+        &'a self,
+        order: Order,
+        x: &'a ExactMatrix,
+        epochs: usize,
+    ) -> Result<Plan<'a, ExactMatrix>, OutOfReach> {
+        self.exact_on(order, order.schedule(&self.iteration), x, epochs)
     }
 
-    fn describe(&self, order: Order) -> String {
-        let n = self.n();
-        match (order, self.method()) {
-            (Order::Rpcd, Method::Enumerate) => format!("--method enumerate, over all {n}! permutations at n = {n},"),
-            (Order::Rpcd, Method::Subsets) => format!("the recursion over all 2^{n} subsets at n = {n}"),
-            (Order::Rpcd, _) => format!("the structured engine at n = {n}"),
-            _ => format!("{} at n = {n}", order.title()),
-        }
-    }
-
-    fn way_out(&self, order: Order, exact: bool) -> String {
-        match (order, self.method()) {
-            (Order::Rpcd, Method::Enumerate | Method::Subsets) if self.plans.is_some() => {
-                "use --method auto, which picks the structured engine".into()
-            }
-            (Order::Rpcd, Method::Enumerate) => "use --method subsets".into(),
-            (Order::Rpcd, Method::Subsets) if !exact || self.n() > 22 => {
-                "a general matrix reaches about n = 22, and `verify simulate` samples a larger one".into()
-            }
-            _ if exact => "use a smaller n or fewer epochs (`expect` and `rates` go further with --float)".into(),
-            _ => "use a smaller n or fewer epochs".into(),
-        }
-    }
-
-    /// The epoch operator applied `epochs` times to a symmetric X. Call `admit_exact` first.
-    pub fn exact(&self, order: Order, x: &ExactMatrix, epochs: usize) -> Result<ExactMatrix> {
+    /// The same for a schedule that is a part of the order's.
+    pub fn exact_on<'a>(
+        &'a self,
+        order: Order,
+        schedule: Schedule,
+        x: &'a ExactMatrix,
+        epochs: usize,
+    ) -> Result<Plan<'a, ExactMatrix>, OutOfReach> {
         assert!(x.asymmetry().is_none(), "callers check symmetry");
-        let a = self.hessian.matrix();
-        let repeat = |times: usize, step: &dyn Fn(&ExactMatrix) -> ExactMatrix| {
-            self.progress.add_steps(times as u64);
-            (0..times).inspect(|_| self.progress.step()).fold(x.clone(), |x, _| step(&x))
+        let (cost, work) = self.cost_of_exact(order, &schedule, x.bits() as f64, epochs)?;
+        Ok(Plan::new(cost, work, move |budget| self.apply(&schedule, x, epochs, budget)))
+    }
+
+    fn apply(&self, schedule: &Schedule, x: &ExactMatrix, epochs: usize, budget: &Budget) -> Result<ExactMatrix, Halt> {
+        let iteration = &self.iteration;
+        let repeat = |epoch: &dyn Fn(&ExactMatrix) -> Result<ExactMatrix, Halt>| {
+            budget.progress.add_steps(epochs as u64);
+            (0..epochs).try_fold(x.clone(), |x, _| {
+                budget.check_cancelled()?;
+                budget.progress.step();
+                epoch(&x)
+            })
         };
-        Ok(match (order, self.method()) {
-            _ if epochs == 0 || x.is_zero() => x.clone(),
-            (Order::Rpcd, Method::Enumerate) => repeat(epochs, &|x| enumerate::expectation(a, x, &*self.progress)),
-            (Order::Rpcd, _) => {
-                modular::expectation(&self.hessian, self.structured_plans(), x, epochs, &*self.progress)?
+        match (schedule, self.mean()) {
+            _ if epochs == 0 || x.is_zero() => Ok(x.clone()),
+            (Schedule::Reshuffled, Mean::Enumerate) => {
+                repeat(&|x| enumerate::mean(iteration, budget, |t| x.congruent(&t)))
             }
-            (Order::Ccd, _) => {
-                let c = enumerate::c_matrix(a, &(0..self.n()).collect::<Vec<_>>()).reduced();
-                repeat(epochs, &|x| x.congruent(&c))
+            (Schedule::Reshuffled, Mean::Subsets) => modular::expectation(iteration, None, x, epochs, budget),
+            (Schedule::Reshuffled, Mean::Structured(tables)) => {
+                modular::expectation(iteration, Some(tables), x, epochs, budget)
             }
-            _ => {
-                let step = ExactStep::new(&self.hessian, order);
-                repeat(epochs * self.n(), &|x| step.apply(x))
+            (Schedule::ShuffledOnce, _) => {
+                enumerate::mean(iteration, budget, |t| (0..epochs).fold(x.clone(), |x, _| x.congruent(&t)))
             }
-        })
+            (Schedule::Fixed(sequence), _) => {
+                let t = iteration.epoch(sequence).reduced();
+                repeat(&|x| Ok(x.congruent(&t)))
+            }
+            (Schedule::Drawn(probabilities), _) => {
+                let step = ExactStep::new(iteration, probabilities);
+                // The last step of an epoch is the first to act on X.
+                let closed = |x: &ExactMatrix| {
+                    iteration.closing.as_ref().map_or_else(|| x.clone(), |closing| x.congruent(closing))
+                };
+                repeat(&|x| {
+                    (0..iteration.count()).try_fold(closed(x), |x, _| budget.check_cancelled().map(|()| step.apply(&x)))
+                })
+            }
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Algorithm 1 with exact line search, in floats, from a seed.
+//! Runs of an iteration in floats, from a seed.
 
 use nalgebra::DVector;
 use rand::seq::SliceRandom;
@@ -7,16 +7,15 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use super::Engine;
 use super::cost::Cost;
-use super::independent::probabilities;
+use super::numeric::Numeric;
+use super::{Budget, Engine, Halt, OutOfReach, Plan, Work};
 use crate::arith::Rational;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{fraction, power_of_two, to_float};
-use crate::error::{Result, bail};
-use crate::settings::Order;
+use crate::model::{Iteration, Order, Schedule};
 
-/// The paper averages its observed rate over this many final epochs.
+/// The observed rate is a mean over this many final epochs.
 const OBSERVED_EPOCHS: usize = 10;
 /// Values of f that are held at once.
 const VALUES_PER_BATCH: usize = 1 << 19;
@@ -28,10 +27,14 @@ pub fn random_start(n: usize, seed: u64) -> Vec<Rational> {
 }
 
 /// Objectives are kept as logarithms, since a long run takes them below the least float.
-pub struct Simulator {
-    a: FloatMatrix,
+pub struct Simulator<'a> {
+    engine: &'a Engine,
+    steps: Numeric,
+    objective: FloatMatrix,
     /// S⁻¹x⁰, the start for the balanced matrix.
     start: DVector<f64>,
+    schedule: Schedule,
+    /// The running sums of the probabilities, where steps are drawn.
     cumulative: Vec<f64>,
     order: Order,
     seed: u64,
@@ -50,66 +53,84 @@ pub struct Simulated {
     pub first_run: Vec<f64>,
     pub observed_rate: Option<f64>,
     pub means: Vec<Mean>,
-    pub expected: Result<Vec<f64>>,
+    pub expected: Result<Vec<f64>, Halt>,
 }
 
-impl Simulator {
-    pub fn new(engine: &Engine, order: Order, start: &[Rational], seed: u64) -> Result<Self> {
-        let exponents = engine.hessian.balance().exponents;
-        let start = DVector::from_iterator(
-            start.len(),
-            start.iter().zip(exponents).map(|(x, e)| to_float(&(x * power_of_two(-e)))),
-        );
-        let cumulative = probabilities(&engine.hessian, order)
-            .iter()
-            .scan(0.0, |sum, p| {
-                *sum += to_float(p);
-                Some(*sum)
-            })
-            .collect();
+pub fn cost(iteration: &Iteration, epochs: usize, runs: usize) -> Cost {
+    let (n, terms) = (iteration.size() as f64, iteration.steps.terms() as f64);
+    let per_epoch = 1e-7 + terms * (2e-8 + n * 2e-10) + n * n * 1e-10;
+    Cost::new(
+        (epochs + 1) as f64 * runs as f64 * per_epoch + n * n * 1e-7,
+        100.0 * n * n.max(terms) + 1e3 * epochs as f64,
+    )
+}
+
+impl<'a> Simulator<'a> {
+    pub fn new(engine: &'a Engine, order: Order, start: &[Rational], seed: u64) -> Result<Self, Halt> {
+        let (iteration, balance) = (&engine.iteration, engine.iteration.norm.balance());
+        let start = DVector::from_fn(start.len(), |i, _| to_float(&(&start[i] * power_of_two(-balance.exponents[i]))));
         if !(1e-150..1e150).contains(&start.amax()) {
-            bail!("f at the start (--x0) is zero, or beyond the range of floating point");
+            return Err(OutOfReach::StartRange.into());
         }
-        if engine.hessian.is_singular_to_floats() {
-            bail!("A is too near singular for a simulation in floating point (condition number above about 1e15)");
+        let steps = Numeric::balanced(iteration);
+        let is_finite = steps.right.iter().chain(steps.closing.iter().flatten()).all(|entry| entry.is_finite());
+        if iteration.norm.is_singular_to_floats() || !is_finite {
+            return Err(OutOfReach::SingularToFloats.into());
         }
-        Ok(Self { a: engine.balanced_matrix(), start, cumulative, order, seed })
+        let (schedule, mut cumulative) = (order.schedule(iteration), Vec::new());
+        if let Schedule::Drawn(probabilities) = &schedule {
+            for probability in probabilities {
+                cumulative.push(cumulative.last().unwrap_or(&0.0) + to_float(probability));
+            }
+        }
+        let objective = balance.floats(iteration.objective.matrix());
+        Ok(Self { engine, steps, objective, start, schedule, cumulative, order, seed })
     }
 
-    pub fn cost(n: usize, epochs: usize, runs: usize) -> Cost {
-        let (n, values) = (n as f64, (epochs + 1) as f64 * runs as f64);
-        Cost { seconds: values * (1e-7 + n * (2e-8 + n * 3e-10)), bytes: 8.0 * n * n + 1e3 * epochs as f64 }
+    fn steps_per_epoch(&self) -> usize {
+        self.schedule.steps_per_epoch(&self.engine.iteration)
     }
 
-    /// ln f at the start and after every `stride` iterations, `count` times. Each run has its own stream.
-    pub fn run(&self, run: u64, stride: usize, count: usize) -> Vec<f64> {
-        let n = self.a.nrows();
+    /// ln f of the first run at the start, and after each of its first few steps.
+    pub fn first_steps(&self, count: usize) -> Vec<f64> {
+        self.run(0, 1, count)
+    }
+
+    /// ln f at the start and after every `stride` steps, `count` times. Each run has its own stream.
+    fn run(&self, run: u64, stride: usize, count: usize) -> Vec<f64> {
+        let (length, mut amounts) = (self.steps_per_epoch(), Vec::new());
         let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
         rng.set_stream(run + 1);
         let (mut x, mut log_scale) = (self.start.clone(), 0.0);
-        let mut permutation: Vec<usize> = (0..n).collect();
+        let mut permutation: Vec<usize> = (0..length).collect();
         let mut record = |x: &mut DVector<f64>| {
             let size = x.amax();
             if size > 0.0 {
                 *x /= size;
                 log_scale += 2.0 * size.ln();
             }
-            (0.5 * x.dot(&(&self.a * &*x))).max(0.0).ln() + log_scale
+            (0.5 * x.dot(&(&self.objective * &*x))).max(0.0).ln() + log_scale
         };
         let mut curve = vec![record(&mut x)];
-        for iteration in 0..stride * count {
-            if self.order == Order::Rpcd && iteration % n == 0 {
-                permutation.shuffle(&mut rng);
-            }
-            let i = match self.order {
-                Order::Rpcd | Order::Ccd => permutation[iteration % n],
-                Order::Rcd | Order::RcdWeighted => {
+        for (taken, place) in (0..stride * count).zip((0..length).cycle()) {
+            let step = match &self.schedule {
+                Schedule::Fixed(sequence) => sequence[place],
+                Schedule::Drawn(_) => {
                     let draw: f64 = rng.random();
-                    self.cumulative.partition_point(|&sum| sum <= draw).min(n - 1)
+                    self.cumulative.partition_point(|&sum| sum <= draw).min(length - 1)
+                }
+                Schedule::Reshuffled | Schedule::ShuffledOnce => {
+                    if taken == 0 || (place == 0 && matches!(self.schedule, Schedule::Reshuffled)) {
+                        permutation.shuffle(&mut rng);
+                    }
+                    permutation[place]
                 }
             };
-            x[i] -= self.a.column(i).dot(&x) / self.a[(i, i)];
-            if (iteration + 1) % stride == 0 {
+            self.steps.step(step, &mut x, &mut amounts);
+            if let Some(closing) = self.steps.closing.as_ref().filter(|_| place + 1 == length) {
+                x = closing * x;
+            }
+            if (taken + 1) % stride == 0 {
                 curve.push(record(&mut x));
             }
         }
@@ -117,15 +138,29 @@ impl Simulator {
     }
 
     /// Several runs, beside the expected objective where that takes at most `seconds`.
-    pub fn simulate(&self, engine: &Engine, runs: usize, epochs: usize, seconds: f64) -> Simulated {
-        engine.progress.add_steps(runs as u64);
+    pub fn simulate(&self, runs: usize, epochs: usize, seconds: f64) -> Plan<'_, Simulated> {
+        Plan::new(cost(&self.engine.iteration, epochs, runs), Work::Simulation, move |budget| {
+            let (first_run, means) = self.average(runs, epochs, budget)?;
+            let for_expectation = Budget::new(seconds, &budget.progress);
+            let expected = self.engine.expected_log_objective(self.order, &self.start, epochs, &for_expectation);
+            Ok(Simulated { order: self.order, observed_rate: observed_rate(&first_run), first_run, means, expected })
+        })
+    }
+
+    /// The first run, and the means of all.
+    fn average(&self, runs: usize, epochs: usize, budget: &Budget) -> Result<(Vec<f64>, Vec<Mean>), Halt> {
+        budget.progress.add_steps(runs as u64);
         let (mut moments, mut first_run) = (vec![Moments::default(); epochs + 1], Vec::new());
+        let one_run = |run: usize| {
+            budget.check_cancelled()?;
+            budget.progress.step();
+            Ok(self.run(run as u64, self.steps_per_epoch(), epochs))
+        };
         // Runs are added in their own order, so the sums do not depend on the threads.
         let batch = (VALUES_PER_BATCH / (epochs + 1)).max(rayon::current_num_threads());
         for first in (0..runs).step_by(batch) {
-            let one_run = |run: usize| self.run(run as u64, self.a.nrows(), epochs);
-            let numbers = first..runs.min(first + batch);
-            let mut curves: Vec<_> = numbers.into_par_iter().map(one_run).inspect(|_| engine.progress.step()).collect();
+            let mut curves: Vec<_> =
+                (first..runs.min(first + batch)).into_par_iter().map(one_run).collect::<Result<_, Halt>>()?;
             let add_epoch =
                 |(epoch, sums): (usize, &mut Moments)| curves.iter().for_each(|curve| sums.add(curve[epoch]));
             moments.par_iter_mut().enumerate().with_min_len(16).for_each(add_epoch);
@@ -133,16 +168,12 @@ impl Simulator {
                 first_run = curves.swap_remove(0);
             }
         }
-        let means = moments.iter().map(Moments::mean).collect();
-        let expected = engine
-            .admit_float(self.order, epochs, seconds)
-            .and_then(|_| engine.expected_log_objective(self.order, &self.start, epochs));
-        Simulated { order: self.order, observed_rate: observed_rate(&first_run), first_run, means, expected }
+        Ok((first_run, moments.iter().map(Moments::mean).collect()))
     }
 }
 
 /// The geometric mean of f's ratio over the last ten epochs; `None` when f was already zero.
-pub fn observed_rate(curve: &[f64]) -> Option<f64> {
+fn observed_rate(curve: &[f64]) -> Option<f64> {
     let span = OBSERVED_EPOCHS.min(curve.len() - 1);
     let (before, last) = (curve[curve.len() - 1 - span], curve[curve.len() - 1]);
     Some(((last - before) / span as f64).exp()).filter(|rate| rate.is_finite())

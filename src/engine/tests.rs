@@ -2,14 +2,28 @@ use nalgebra::DMatrix;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::rounded::{Sandwich, Side, independent_epoch};
+use itertools::Itertools;
+
+use super::rounded::{Bracketed, Side, drawn_epoch};
 use super::*;
+use crate::arith::effort::Unlimited;
 use crate::arith::semidefinite::sign;
 use crate::arith::{Rational, fraction, integer};
-use crate::model::{Family, random_d};
+use crate::model::{Family, Problem, Rule, random_d};
+use crate::settings::Progress;
 
 fn engine(problem: &Problem, method: Method) -> Engine {
-    Engine::new(problem, &Settings { method, ..Settings::default() }).unwrap()
+    Engine::new(&Iteration::exact_line_search(&problem.hessian), method).unwrap()
+}
+
+pub fn unlimited() -> Budget {
+    Budget::new(f64::INFINITY, &(Arc::new(()) as Arc<dyn Progress>))
+}
+
+impl Engine {
+    fn run(&self, order: Order, x: &ExactMatrix, epochs: usize) -> ExactMatrix {
+        self.exact(order, x, epochs).unwrap().run(&unlimited()).unwrap()
+    }
 }
 
 fn random_square(n: usize, rng: &mut ChaCha8Rng) -> ExactMatrix {
@@ -29,7 +43,7 @@ fn random_problem(n: usize, rng: &mut ChaCha8Rng) -> Problem {
 }
 
 fn assert_floats_agree(engine: &Engine, order: Order, x: &ExactMatrix, exact: &ExactMatrix) {
-    let floats = engine.expect_float(order, Some(x), 1, &Settings::default()).unwrap();
+    let floats = engine.expect_float(order, Some(x), 1, &unlimited()).unwrap();
     let error = (floats - exact.to_floats()).amax() / x.to_floats().amax().max(exact.to_floats().amax());
     assert!(error < 2e-13, "n = {}: {error:e}", engine.n());
 }
@@ -40,8 +54,8 @@ fn subsets_equal_enumeration_on_random_matrices() {
     for n in [2, 2, 3, 3, 4, 4, 5, 5, 6, 7] {
         let (problem, x) = (random_problem(n, &mut rng), random_symmetric(n, &mut rng));
         let epochs = if n < 6 { 2 } else { 1 };
-        let [fast, slow] = [Method::Subsets, Method::Enumerate]
-            .map(|method| engine(&problem, method).exact(Order::Rpcd, &x, epochs).unwrap());
+        let [fast, slow] =
+            [Method::Subsets, Method::Enumerate].map(|method| engine(&problem, method).run(Order::Rpcd, &x, epochs));
         assert_eq!(fast, slow, "n = {n}");
     }
 }
@@ -64,9 +78,9 @@ fn structured_equals_subsets() {
         ];
         for family in families {
             let (problem, x) = (family.build().unwrap(), random_symmetric(n, &mut rng));
-            let expected = engine(&problem, Method::Subsets).exact(Order::Rpcd, &x, 1).unwrap();
+            let expected = engine(&problem, Method::Subsets).run(Order::Rpcd, &x, 1);
             assert_eq!(
-                engine(&problem, Method::Structured).exact(Order::Rpcd, &x, 1).unwrap(),
+                engine(&problem, Method::Structured).run(Order::Rpcd, &x, 1),
                 expected,
                 "{}",
                 problem.describe()
@@ -86,7 +100,7 @@ fn the_adaptive_rule_reaches_rounding_error() {
     {
         let problem = Family::new(47).delta(fraction(delta.0, delta.1)).eps(fraction(eps.0, eps.1)).build().unwrap();
         let (engine, x) = (engine(&problem, Method::Structured), random_symmetric(47, &mut rng));
-        assert_floats_agree(&engine, Order::Rpcd, &x, &engine.exact(Order::Rpcd, &x, 1).unwrap());
+        assert_floats_agree(&engine, Order::Rpcd, &x, &engine.run(Order::Rpcd, &x, 1));
     }
 }
 
@@ -96,7 +110,10 @@ fn a_prime_that_divides_a_denominator_is_passed_over() {
     let problem = Family::new(4).delta(fraction(1, first_prime)).eps(integer(first_prime - 1)).build().unwrap();
     let a = problem.hessian.matrix();
     for method in [Method::Subsets, Method::Structured] {
-        assert_eq!(engine(&problem, method).exact(Order::Rpcd, a, 1).unwrap(), enumerate::expectation(a, a, &()));
+        assert_eq!(
+            engine(&problem, method).run(Order::Rpcd, a, 1),
+            engine(&problem, Method::Enumerate).run(Order::Rpcd, a, 1)
+        );
     }
 }
 
@@ -106,8 +123,8 @@ fn badly_scaled_matrices_stay_within_the_proved_bound() {
     let a = random_problem(4, &mut rng).hessian.matrix().shifted(|i, j| 100 * (i + j) as i64 - 300);
     let (problem, x) = (Problem::from_exact(a.clone()).unwrap(), ExactMatrix::identity(4));
     assert_eq!(
-        engine(&problem, Method::Subsets).exact(Order::Rpcd, &x, 1).unwrap(),
-        enumerate::expectation(&a, &x, &())
+        engine(&problem, Method::Subsets).run(Order::Rpcd, &x, 1),
+        engine(&problem, Method::Enumerate).run(Order::Rpcd, &x, 1)
     );
 }
 
@@ -115,42 +132,229 @@ fn badly_scaled_matrices_stay_within_the_proved_bound() {
 fn a_nearly_singular_matrix_gets_a_floor_from_its_determinant() {
     let a = ExactMatrix::ones(3, 3).plus_identity(&crate::arith::rational::power_of_two(-2000));
     let problem = Problem::from_exact(a.clone()).unwrap();
-    assert!(sign(&a.plus_identity(&-problem.hessian.floor())).is_semidefinite());
+    assert!(sign(&a.plus_identity(&-problem.hessian.floor()), &Unlimited).is_semidefinite());
     assert_eq!(
-        engine(&problem, Method::Subsets).exact(Order::Rpcd, &a, 1).unwrap(),
-        enumerate::expectation(&a, &a, &())
+        engine(&problem, Method::Subsets).run(Order::Rpcd, &a, 1),
+        engine(&problem, Method::Enumerate).run(Order::Rpcd, &a, 1)
     );
 }
 
+/// One iteration of every kind, with each step also as a whole matrix from the textbook's formula.
+fn with_textbook_steps(seed: u64, n: usize) -> Vec<(Arc<Iteration>, Vec<ExactMatrix>)> {
+    let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+    let (definite, identity) = (random_problem(n, rng), ExactMatrix::identity(n));
+    let thin = random_square(n, rng).columns(&(1..n).collect_vec());
+    let singular = Problem::semidefinite(&thin * &thin.transpose(), &Unlimited).unwrap();
+    let family = Family::new(n).delta(fraction(1, 3)).eps(integer(9)).build().unwrap();
+    let block_step = |a: &ExactMatrix, block: &[usize], omega: &Rational| {
+        let u = ExactMatrix::units(n, block);
+        &identity - &(&(&u * &a.congruent(&u).inverse().unwrap()) * &(&u.transpose() * a)).scaled(omega)
+    };
+
+    let mut found = Vec::new();
+    let mut add = |rule, problem: &Problem, steps| {
+        let sequence = (1..=Vec::len(&steps)).rev().collect_vec();
+        found.push((Iteration::new(rule, &problem.hessian, Some(&sequence)).unwrap(), steps));
+    };
+    for (problem, omega) in
+        [(&definite, (1, 1)), (&definite, (5, 2)), (&family, (3, 2)), (&singular, (1, 1)), (&singular, (7, 3))]
+    {
+        let (a, omega) = (problem.hessian.matrix(), fraction(omega.0, omega.1));
+        let steps = (0..n).map(|i| block_step(a, &[i], &omega)).collect();
+        add(Rule::Coordinates { omega: omega.clone() }, problem, steps);
+        let blocks = [vec![0, 1], (2..n).collect()];
+        let steps = blocks.iter().map(|block| block_step(a, block, &omega)).collect();
+        add(Rule::Blocks { omega, sizes: vec![2, n - 2] }, problem, steps);
+    }
+    for (height, rank, omega) in [(n + 1, n, fraction(1, 1)), (n, n - 1, fraction(1, 2)), (2, 2, fraction(3, 1))] {
+        let factor = random_square(n + 1, rng).rearranged(height, rank, |i, j| Some((i, j)));
+        let rows = &factor * &random_square(n, rng).rearranged(rank, n, |i, j| Some((i, j)));
+        let projection = |k: usize| {
+            let row = rows.transpose().columns(&[k]);
+            &identity - &(&row * &row.transpose()).scaled(&(&omega / row.norm_squared()))
+        };
+        let steps = (0..height).map(projection).collect();
+        add(Rule::Rows { omega, rows: Arc::new(rows) }, &definite, steps);
+    }
+    for (size, scale, has_closing) in [(n, fraction(1, 9), false), (n + 1, integer(1), true)] {
+        let dense = random_square(size, rng).scaled(&scale);
+        let (u, w) = (random_square(size, rng).columns(&[0]), random_square(size, rng).columns(&[0]));
+        let low_rank = (&u * &w.transpose()).scaled(&fraction(1, 20)).plus_identity(&integer(1));
+        let steps = vec![dense, low_rank, ExactMatrix::identity(size)];
+        let closing = has_closing.then(|| random_square(size, rng).scaled(&fraction(1, 5)));
+        add(Rule::Written { name: "random".into(), steps: steps.clone().into(), closing }, &definite, steps);
+    }
+    found
+}
+
+pub fn seeded_iterations(seed: u64, n: usize) -> impl Iterator<Item = Arc<Iteration>> {
+    with_textbook_steps(seed, n).into_iter().map(|(iteration, _)| iteration)
+}
+
+/// Every epoch that an order can take.
+pub fn sequences_with_chances(iteration: &Iteration, order: Order) -> Vec<(Vec<usize>, Rational)> {
+    let (count, forward) = (iteration.count(), iteration.sequence.clone());
+    let permutations = (0..count).permutations(count).collect_vec();
+    let draws = |weights: &[Rational]| {
+        let total: Rational = weights.iter().sum();
+        let chance = |sequence: &[usize]| sequence.iter().map(|&k| &weights[k] / &total).product();
+        let sequences = (0..count).map(|_| 0..count).multi_cartesian_product();
+        sequences.map(|sequence| (sequence.clone(), chance(&sequence))).collect()
+    };
+    match order {
+        Order::Rpcd | Order::ShuffleOnce => {
+            permutations.iter().map(|pi| (pi.clone(), fraction(1, permutations.len()))).collect()
+        }
+        Order::Rcd => draws(&vec![integer(1); count]),
+        Order::RcdWeighted => draws(&iteration.weights),
+        Order::Ccd => vec![(forward, integer(1))],
+        Order::Symmetric => vec![(forward.iter().chain(forward.iter().rev()).copied().collect(), integer(1))],
+    }
+}
+
 #[test]
-fn rcd_and_ccd_are_products_of_single_steps() {
-    let mut rng = ChaCha8Rng::seed_from_u64(5);
-    for problem in [random_problem(4, &mut rng), Family::new(4).eps(integer(9)).build().unwrap()] {
-        let (engine, x) = (engine(&problem, Method::Auto), random_symmetric(4, &mut rng));
-        let through = |x: &ExactMatrix, i: usize| x.congruent(&problem.hessian.step_matrix(i));
-        for order in [Order::Ccd, Order::Rcd, Order::RcdWeighted] {
-            let p = independent::probabilities(&problem.hessian, order);
-            let mean =
-                |x: &ExactMatrix| (0..4).fold(ExactMatrix::zeros(4, 4), |sum, i| &sum + &through(x, i).scaled(&p[i]));
-            let expected =
-                (0..4).rev().fold(x.clone(), |x, i| if order == Order::Ccd { through(&x, i) } else { mean(&x) });
-            assert_eq!(engine.exact(order, &x, 1).unwrap(), expected);
-            assert_floats_agree(&engine, order, &x, &expected);
+fn every_kind_of_step_and_order_equals_plain_products_of_matrices() {
+    for (seed, n) in [(5, 3), (6, 3), (7, 4)] {
+        for (iteration, steps) in with_textbook_steps(seed, n) {
+            let size = iteration.size();
+            let x = random_symmetric(size, &mut ChaCha8Rng::seed_from_u64(seed));
+            let epoch = |sequence: &[usize]| {
+                iteration.closed(sequence.iter().fold(ExactMatrix::identity(size), |t, &k| &steps[k] * &t))
+            };
+            for (order, method) in
+                Order::ALL.map(|order| (order, Method::Auto)).into_iter().chain([(Order::Rpcd, Method::Enumerate)])
+            {
+                let engine = Engine::with_fallback(&iteration, method);
+                let epochs = sequences_with_chances(&iteration, order)
+                    .into_iter()
+                    .map(|(sequence, chance)| (epoch(&sequence), chance))
+                    .collect_vec();
+                let mean = |of: &dyn Fn(&ExactMatrix) -> ExactMatrix| {
+                    epochs
+                        .iter()
+                        .fold(ExactMatrix::zeros(size, size), |sum, (t, chance)| &sum + &of(t).scaled(chance))
+                        .reduced()
+                };
+                let once = mean(&|t| x.congruent(t));
+                let twice = if order == Order::ShuffleOnce {
+                    mean(&|t| x.congruent(&(t * t)))
+                } else {
+                    mean(&|t| once.congruent(t))
+                };
+                assert_eq!(engine.run(order, &x, 1), once, "{order} {:?}", iteration.rule);
+                assert_eq!(engine.run(order, &x, 2), twice, "{order} {:?}", iteration.rule);
+                assert_floats_agree(&engine, order, &x, &once);
+                if order == Order::Rpcd {
+                    assert_eq!(engine.mean_epoch().unwrap().run(&unlimited()).unwrap(), mean(&Clone::clone));
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn no_step_stretches_more_than_its_growth_bound() {
+    for (iteration, steps) in (20..26).flat_map(|seed| with_textbook_steps(seed, 4)) {
+        let (norm, growth) = (iteration.norm.matrix(), iteration.growth());
+        let bounded = steps
+            .iter()
+            .map(|step| (step, &growth.step))
+            .chain(iteration.closing.iter().map(|step| (step, &growth.closing)));
+        for (step, factor) in bounded {
+            assert!(
+                sign(&(&norm.scaled(factor) - &norm.congruent(step)), &Unlimited).is_semidefinite(),
+                "{:?}",
+                iteration.rule
+            );
+        }
+    }
+}
+
+#[test]
+fn steps_that_expand_enormously_stay_within_the_modular_bound() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(8);
+    let problem = Problem::from_exact(ExactMatrix::ones(3, 3).plus_identity(&integer(1))).unwrap();
+    let huge = integer(1_000_000_000_000_i64);
+    let steps = [(); 3].map(|()| random_square(3, rng).scaled(&huge));
+    let written = Rule::Written {
+        name: "huge".into(),
+        steps: steps.into(),
+        closing: Some(ExactMatrix::ones(3, 3).scaled(&huge)),
+    };
+    for rule in [Rule::Coordinates { omega: huge }, written] {
+        let (iteration, x) = (Iteration::new(rule, &problem.hessian, None).unwrap(), ExactMatrix::identity(3));
+        let [fast, slow] = [Method::Subsets, Method::Enumerate].map(|method| Engine::with_fallback(&iteration, method));
+        assert_eq!(fast.run(Order::Rpcd, &x, 3), slow.run(Order::Rpcd, &x, 3));
+        assert_eq!(fast.mean_epoch().unwrap().run(&unlimited()), slow.mean_epoch().unwrap().run(&unlimited()));
+    }
+}
+
+#[test]
+fn wide_steps_with_more_terms_than_one_sum_holds_are_exact() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(9);
+    let n = 90;
+    let mut shear = || {
+        let entries = DMatrix::from_fn(n, n, |i, j| {
+            if i == j {
+                2
+            } else if j < i {
+                rng.random_range(-9..=9)
+            } else {
+                0
+            }
+        });
+        ExactMatrix::from_integers(n, n, |i, j| entries[(i, j)]).scaled(&fraction(1, 3))
+    };
+    let rule = Rule::Written { name: "wide".into(), steps: [shear(), shear(), shear()].into(), closing: None };
+    let iteration = Iteration::new(rule, &crate::model::Hessian::identity(n), None).unwrap();
+    let [fast, slow] = [Method::Subsets, Method::Enumerate].map(|method| Engine::with_fallback(&iteration, method));
+    assert_eq!(fast.run(Order::Rpcd, &ExactMatrix::ones(n, n), 1), slow.run(Order::Rpcd, &ExactMatrix::ones(n, n), 1));
+}
+
+#[test]
+fn dense_directions_are_exact_across_blocks_of_lanes() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(10);
+    let rows = Arc::new(random_square(19, rng).rearranged(4, 19, |i, j| Some((i, j))));
+    let iteration =
+        Iteration::new(Rule::Rows { omega: integer(1), rows }, &crate::model::Hessian::identity(19), None).unwrap();
+    let [fast, slow] = [Method::Subsets, Method::Enumerate].map(|method| Engine::with_fallback(&iteration, method));
+    let x = random_symmetric(19, rng);
+    assert_eq!(fast.run(Order::Rpcd, &x, 1), slow.run(Order::Rpcd, &x, 1));
+    assert_eq!(fast.mean_epoch().unwrap().run(&unlimited()), slow.mean_epoch().unwrap().run(&unlimited()));
+}
+
+#[test]
+fn the_structured_mean_epoch_equals_that_by_subsets() {
+    for n in [2, 3, 7, 11] {
+        let u = (0..n).map(|i| fraction(i as i64 - 1, 3)).collect();
+        for family in [
+            Family::new(n).eps(integer(2)).d(random_d(n, 10, 1)),
+            Family::new(n).u(u),
+            Family::new(n).delta(integer(1)),
+        ] {
+            let problem = family.build().unwrap();
+            let [structured, subsets] = [Method::Structured, Method::Subsets].map(|method| engine(&problem, method));
+            assert_eq!(
+                structured.mean_epoch().unwrap().run(&unlimited()),
+                subsets.mean_epoch().unwrap().run(&unlimited())
+            );
         }
     }
 }
 
 #[test]
 fn rounding_keeps_the_exact_matrix_between_its_sides() {
-    let problem = random_problem(5, &mut ChaCha8Rng::seed_from_u64(6));
-    let hessian = &problem.hessian;
-    let exact = engine(&problem, Method::Auto).exact(Order::Rcd, hessian.matrix(), 1).unwrap();
-    for sandwich in [
-        independent_epoch(hessian, &ExactStep::new(hessian, Order::Rcd), 10),
-        Sandwich::exact(exact.clone()).rounded(10, hessian),
-    ] {
-        assert!(sandwich.error < fraction(1, 100) && sandwich.middle != exact);
-        assert!(sign(&(&sandwich.side(Side::Above, hessian) - &exact)).is_definite());
-        assert!(sign(&(&exact - &sandwich.side(Side::Below, hessian))).is_definite());
+    for iteration in seeded_iterations(6, 4) {
+        let (engine, norm) = (Engine::with_fallback(&iteration, Method::Auto), iteration.norm.matrix());
+        let Schedule::Drawn(probabilities) = Order::Rcd.schedule(&iteration) else { unreachable!() };
+        let drawn = drawn_epoch(&iteration, &probabilities, 10, Work::Arithmetic).run(&unlimited()).unwrap();
+        assert!(drawn.error < fraction(1, 100));
+        let advance = |last: Bracketed, _| last.after_epoch(&engine.run(Order::Rpcd, &last.middle, 1), 10, &iteration);
+        let shuffled = (0..3).fold(Bracketed::exact(norm.clone()), advance);
+        for (bracket, exact) in [(drawn, engine.run(Order::Rcd, norm, 1)), (shuffled, engine.run(Order::Rpcd, norm, 3))]
+        {
+            assert!(sign(&(&bracket.side(Side::Above, &iteration) - &exact), &Unlimited).is_definite());
+            assert!(sign(&(&exact - &bracket.side(Side::Below, &iteration)), &Unlimited).is_definite());
+        }
     }
 }

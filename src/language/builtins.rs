@@ -4,7 +4,7 @@ use std::ops::BitOr;
 
 use super::tree::{SCALAR, Shape};
 use crate::arith::poly::Vector;
-use crate::settings::Order;
+use crate::model::Order;
 
 /// What an expression depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,12 @@
 //! The problem f(x) = ½xᵀAx: one of the paper's families, or the user's own matrix.
 
 mod family;
+mod fault;
 mod hessian;
+mod iteration;
+mod order;
+mod rule;
+pub(crate) mod steps;
 
 use std::sync::Arc;
 
@@ -11,13 +16,19 @@ use num_traits::{Signed, Zero};
 
 pub use family::Family;
 pub(crate) use family::{Parameters, linspace, random_d};
+pub(crate) use fault::Fault;
 pub(crate) use hessian::{Hessian, RankOne};
+pub(crate) use iteration::Iteration;
+pub use order::Order;
+pub(crate) use order::Schedule;
+pub(crate) use rule::Rule;
 
 use crate::arith::decimal::brief;
+use crate::arith::effort::{Allowance, Unlimited};
 use crate::arith::rational::{lcm, magnitude};
 use crate::arith::semidefinite::{Sign, sign, simplest};
 use crate::arith::{ExactMatrix, Rational, integer};
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::limits;
 
 /// A validated symmetric positive definite matrix A. [`Family`] builds the paper's.
@@ -50,32 +61,12 @@ impl Problem {
     }
 
     pub(crate) fn from_exact(matrix: ExactMatrix) -> Result<Self> {
-        require_symmetric(&matrix)?;
-        let n = matrix.rows();
-        if !(2..=limits::DENSE_N).contains(&n) {
-            bail!("the matrix is {n} × {n}; n must be from 2 to the limit of {}", limits::DENSE_N);
-        }
-        if let Some(i) = (0..n).find(|&i| !matrix.numerators()[(i, i)].is_positive()) {
-            bail!(
-                "the matrix is not positive definite: its diagonal entry ({0}, {0}) is {1}",
-                i + 1,
-                brief(&matrix.entry(i, i))
-            );
-        }
-        let witness = match sign(&matrix) {
-            Sign::Definite => {
-                return Ok(Self { hessian: Arc::new(Hessian::dense(matrix.reduced())), kind: Kind::General });
-            }
-            Sign::Singular(x) | Sign::Indefinite(x) => simplest(&x, |x| !x.is_zero() && !matrix.form(x).is_positive()),
-            Sign::Unknown => bail!("the matrix is singular, or too near it to be proved positive definite at n = {n}"),
-        };
-        let value = matrix.form(&witness);
-        let kind = if value.is_zero() { "is singular or indefinite, " } else { "is " };
-        bail!(
-            "the matrix {kind}not positive definite: x = ({}) gives x'Ax = {}",
-            witness.entries().iter().map(brief).join(", "),
-            brief(&value)
-        )
+        Ok(Self { hessian: Arc::new(validated(matrix, false, &Unlimited)?), kind: Kind::General })
+    }
+
+    /// A singular matrix is accepted too.
+    pub(crate) fn semidefinite(matrix: ExactMatrix, time: &dyn Allowance) -> Result<Self> {
+        Ok(Self { hessian: Arc::new(validated(matrix, true, time)?), kind: Kind::General })
     }
 
     /// The dimension.
@@ -119,11 +110,7 @@ impl Problem {
     /// Claims and rates work with dense exact matrices, and so stop earlier than `expect --float`.
     pub(crate) fn require_dense_size(&self) -> Result<()> {
         if self.n() > limits::DENSE_N {
-            bail!(
-                "n = {} is past the limit of {} for claims, rates and reports (`expect --float` goes further)",
-                self.n(),
-                limits::DENSE_N
-            );
+            return Err(Fault::NotDense { n: self.n() }.into());
         }
         Ok(())
     }
@@ -150,6 +137,27 @@ impl Problem {
     }
 }
 
+fn validated(matrix: ExactMatrix, may_be_singular: bool, time: &dyn Allowance) -> Result<Hessian> {
+    require_symmetric(&matrix)?;
+    let n = matrix.rows();
+    if !(2..=limits::DENSE_N).contains(&n) {
+        return Err(Fault::Size { n }.into());
+    }
+    let is_bad = |entry: &num_bigint::BigInt| entry.is_negative() || (entry.is_zero() && !may_be_singular);
+    if let Some(i) = (0..n).find(|&i| is_bad(&matrix.numerators()[(i, i)])) {
+        return Err(Fault::Diagonal { place: i + 1, entry: matrix.entry(i, i) }.into());
+    }
+    let x = match sign(&matrix, time) {
+        Sign::Definite => return Ok(Hessian::dense(matrix.reduced())),
+        Sign::Singular(_) if matrix.is_zero() => return Err(Fault::ZeroMatrix.into()),
+        Sign::Singular(_) if may_be_singular => return Ok(Hessian::singular(matrix.reduced())),
+        Sign::Singular(x) => simplest(&x, |x| !x.is_zero() && matrix.form(x).is_zero()),
+        Sign::Indefinite(x) => simplest(&x, |x| matrix.form(x).is_negative()),
+        Sign::Unknown => return Err(Fault::TooNearSingular { n }.into()),
+    };
+    Err(Fault::NotDefinite { value: matrix.form(&x), x: x.entries() }.into())
+}
+
 /// Refuses numbers whose common denominator would make a matrix of this many entries too large to hold.
 pub(crate) fn require_short_entries<'a>(numbers: impl IntoIterator<Item = &'a Rational>, entries: usize) -> Result<()> {
     let limit = limits::DENOMINATOR_BITS.min(limits::MATRIX_BITS / entries as u64);
@@ -157,9 +165,7 @@ pub(crate) fn require_short_entries<'a>(numbers: impl IntoIterator<Item = &'a Ra
     for number in numbers {
         denominator = lcm(&denominator, number.denom());
         if denominator.bits() + magnitude(number).max(0) as u64 > limit {
-            bail!(
-                "over their common denominator, the entries of the matrix are past the limit of {limit} bits at this n; use shorter decimals"
-            );
+            return Err(Fault::LongEntries { limit }.into());
         }
     }
     Ok(())
@@ -168,11 +174,11 @@ pub(crate) fn require_short_entries<'a>(numbers: impl IntoIterator<Item = &'a Ra
 pub(crate) fn require_symmetric(matrix: &ExactMatrix) -> Result<()> {
     let (rows, columns) = matrix.shape();
     if rows != columns {
-        bail!("the matrix is not square: it has {rows} rows and {columns} columns");
+        return Err(Fault::NotSquare { rows, columns }.into());
     }
     if let Some((i, j)) = matrix.asymmetry() {
-        let (above, below) = (brief(&matrix.entry(i, j)), brief(&matrix.entry(j, i)));
-        bail!("the matrix is not symmetric: entry ({0}, {1}) is {above} but entry ({1}, {0}) is {below}", i + 1, j + 1);
+        let entries = Box::new([matrix.entry(i, j), matrix.entry(j, i)]);
+        return Err(Fault::NotSymmetric { row: i + 1, column: j + 1, entries }.into());
     }
     Ok(())
 }

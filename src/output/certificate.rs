@@ -23,7 +23,10 @@ fn matrix(matrix: &ExactMatrix) -> Value {
 }
 
 fn of_rate(rate: &Rate) -> Option<Value> {
-    let (enclosure, proof) = rate.enclosure.as_ref().zip(rate.proof.as_ref())?;
+    let (enclosure, proof) = rate
+        .enclosure
+        .as_ref()
+        .zip(rate.proofs.first().filter(|proof| proof.sequence.is_none()).map(|proof| &proof.bounds))?;
     let side = |(s, x): &(Rational, ExactMatrix)| json!({"s": s.to_string(), "X": matrix(x)});
     Some(json!({
         "kind": "rate",

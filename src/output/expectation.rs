@@ -9,8 +9,9 @@ use super::{Numbers, Render, SCHEMA, plural};
 use crate::arith::decimal::{Round, significant};
 use crate::arith::rational::to_float;
 use crate::arith::{ExactMatrix, Rational, integer};
+use crate::model::Order;
 use crate::model::Problem;
-use crate::settings::{Method, Order};
+use crate::settings::Method;
 
 /// Characters up to which a fraction is easier to read than its decimals.
 const SHORT_FRACTION: usize = 20;

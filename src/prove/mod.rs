@@ -4,7 +4,9 @@ pub(crate) mod eval;
 pub(crate) mod evidence;
 pub(crate) mod instance;
 pub(crate) mod outcome;
+pub(crate) mod reason;
 pub(crate) mod session;
+pub(crate) mod workbench;
 
 use num_traits::ToPrimitive;
 

@@ -4,6 +4,7 @@ use std::fmt;
 
 use itertools::Itertools;
 
+use super::reason::Reason;
 use crate::arith::decimal::{Round, significant};
 use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::model::abridged;
@@ -80,6 +81,8 @@ pub struct Outcome {
     pub witness: Option<Witness>,
     /// Why the claim is undecided or does not apply, or a remark on its scope.
     pub reason: Option<String>,
+    /// The same as data.
+    pub(crate) cause: Option<Reason>,
     pub(crate) about: About,
     /// The greatest `rho` that would have been accepted.
     pub(crate) budget: Option<Rational>,
@@ -111,6 +114,7 @@ impl Outcome {
             constant: None,
             witness: None,
             reason: None,
+            cause: None,
             about,
             budget: None,
             margin: None,
@@ -119,8 +123,13 @@ impl Outcome {
         }
     }
 
-    pub(crate) fn because(self, verdict: Verdict, reason: impl Into<String>) -> Self {
-        Self { verdict, reason: Some(reason.into()), ..self }
+    pub(crate) fn because(self, verdict: Verdict, reason: Reason) -> Self {
+        Self { verdict, reason: Some(reason.to_string()), cause: Some(reason), ..self }
+    }
+
+    pub(crate) fn remarking(self, remark: Reason) -> Self {
+        let verdict = self.verdict;
+        self.because(verdict, remark)
     }
 
     pub(crate) fn is_refuted_erratum(&self) -> bool {

@@ -1,66 +1,66 @@
-//! Floating-point proposals for RPCD and RCD, whose operators are self-adjoint once A is whitened.
+//! Proposals for a random order of self-adjoint steps, whose operator is self-adjoint too.
 //!
-//! One Krylov space gives the spectral radius and solves sX − N(X) = A for every s, as
-//! X = (A + (s − N)⁻¹N(A))/s. It starts at N(A) because A itself has large stiff parts, whose
-//! rounding errors would swamp the slow ones when A is ill-conditioned.
+//! One Krylov space gives the spectral radius and solves sX − N(X) = W for every s, as
+//! X = (W + (s − N)⁻¹N(W))/s. It starts at N(W) because W itself has large stiff parts, whose
+//! rounding errors would swamp the slow ones when W is ill-conditioned.
 
-use crate::arith::ExactMatrix;
-use crate::arith::floats::{FloatMatrix, sandwich, symmetrised};
-use crate::engine::{Engine, FloatEpoch};
-use crate::settings::Order;
+use super::propose::{Goal, Proposer};
+use crate::arith::floats::{FloatMatrix, sandwich};
+use crate::engine::{Budget, FloatOperator, Halt, OutOfReach, memory};
 
-const BASIS_BYTES: usize = 2 << 30;
+const BASIS_BYTES: f64 = 2e9;
+const MOST_STEPS: usize = 20_000;
+/// The norm of the error in sX − N(X) = I at which the left side is surely definite.
+pub const SMALL_RESIDUAL: f64 = 0.02;
 
 pub struct Lanczos {
-    /// A = root · rootᵀ.
+    /// W = root · rootᵀ.
     root: FloatMatrix,
     basis: Vec<FloatMatrix>,
     diagonal: Vec<f64>,
     /// The norm of the start, and then the off-diagonal.
     norms: Vec<f64>,
-    pub estimate: f64,
-    pub converged: bool,
+    estimate: f64,
+    converged: bool,
 }
 
 impl Lanczos {
-    /// Iterates until sX − N(X) = A is solved at `gap` above the estimate, or only for the estimate
-    /// where no gap is given. `apply` is N where A = root · rootᵀ is the identity.
-    ///
     /// There is no reorthogonalisation: it costs more than the iterations it saves, and the exact test follows.
-    pub fn run(root: FloatMatrix, mut apply: FloatEpoch, gap: Option<f64>, most_steps: usize) -> Option<Self> {
+    pub fn run(root: FloatMatrix, mut operator: FloatOperator, goal: &Goal, budget: &Budget) -> Result<Self, Halt> {
         let n = root.nrows();
-        let first = apply(&FloatMatrix::identity(n, n));
+        let first = operator.apply(&FloatMatrix::identity(n, n), budget)?;
         let start = first.norm().max(f64::MIN_POSITIVE);
         let mut this =
             Self { root, basis: Vec::new(), diagonal: Vec::new(), norms: vec![start], estimate: 0.0, converged: false };
         let (mut previous, mut current) = (FloatMatrix::zeros(n, n), first / start);
-        let most_steps = if gap.is_some() { most_steps.min(BASIS_BYTES / (8 * n * n)) } else { most_steps };
-        for step in 1..=most_steps {
-            let mut next = apply(&current) - previous * this.norms[step - 1];
+        for step in 1.. {
+            let mut next = operator.apply(&current, budget)? - previous * this.norms[step - 1];
             let along = next.dot(&current);
             next -= &current * along;
             let norm = next.norm();
             if !norm.is_finite() {
-                return None;
+                return Err(OutOfReach::SingularToFloats.into());
             }
             this.diagonal.push(along);
             this.norms.push(norm);
-            if gap.is_some() {
+            if goal.gap.is_some() {
                 this.basis.push(current.clone());
             }
-            if step < 64 || step % 8 == 0 || step == most_steps || norm < 1e-14 {
+            // Several orders may be at work at once.
+            let bytes = (8 * n * n * this.basis.len()) as f64;
+            let is_last = step >= goal.most_steps.min(MOST_STEPS) || bytes > BASIS_BYTES || !memory::fits(4.0 * bytes);
+            if step < 64 || step % 8 == 0 || is_last || norm < 1e-14 {
                 this.estimate = this.top_ritz_value();
-                let gap = gap.unwrap_or_else(|| (1e-4 * (1.0 - this.estimate)).clamp(1e-14, 1e-7));
-                let s = this.estimate + gap;
+                let s = this.estimate + goal.gap_at(this.estimate);
                 let residual = norm * this.coordinates(s)[step - 1].abs() / s.min(start);
-                this.converged = residual < 0.02 || norm < 1e-16;
-                if this.converged {
+                this.converged = residual < SMALL_RESIDUAL || norm < 1e-16 * this.estimate.max(1.0);
+                if this.converged || is_last {
                     break;
                 }
             }
             (previous, current) = (current, next / norm);
         }
-        Some(this)
+        Ok(this)
     }
 
     /// The pivots of s − T, eliminated from the last row up. All are positive when s is above the spectrum.
@@ -73,11 +73,16 @@ impl Lanczos {
     }
 
     fn top_ritz_value(&self) -> f64 {
-        let halve = |(below, above): (f64, f64), _| {
+        let is_above = |s: f64| self.pivots(s).iter().all(|&pivot| pivot > 0.0);
+        let (mut below, mut above) = (0.0, 2.0f64);
+        while above.is_finite() && !is_above(above) {
+            above *= 2.0;
+        }
+        for _ in 0..60 {
             let middle = (below + above) / 2.0;
-            if self.pivots(middle).iter().all(|&pivot| pivot > 0.0) { (below, middle) } else { (middle, above) }
-        };
-        (0..60).fold((0.0, 2.0), halve).0
+            if is_above(middle) { above = middle } else { below = middle }
+        }
+        below
     }
 
     fn coordinates(&self, s: f64) -> Vec<f64> {
@@ -88,50 +93,22 @@ impl Lanczos {
         };
         pivots.iter().zip(&self.norms).scan(1.0, running).collect()
     }
+}
 
-    /// An X with sX − N(X) ≈ A.
-    pub fn solve(&self, s: f64) -> FloatMatrix {
-        let n = self.root.nrows();
-        let whitened = self
-            .basis
-            .iter()
-            .zip(self.coordinates(s))
-            .fold(FloatMatrix::identity(n, n), |sum, (vector, weight)| sum + vector * weight)
-            / s;
-        sandwich(&self.root, &whitened)
+impl Proposer for Lanczos {
+    fn estimate(&self) -> f64 {
+        self.estimate
     }
-}
 
-/// An operator on balanced matrices, moved to where A is the identity.
-pub fn whitened<'a>(mut operator: FloatEpoch<'a>, root: FloatMatrix, white: FloatMatrix) -> FloatEpoch<'a> {
-    Box::new(move |y| symmetrised(&sandwich(&white, &operator(&symmetrised(&sandwich(&root, y))))))
-}
+    fn is_settled(&self) -> bool {
+        self.converged
+    }
 
-/// RPCD's operator moved in the same way, with nothing rounded until the end.
-pub fn whitened_exactly<'a>(engine: &'a Engine, root: &FloatMatrix, white: &FloatMatrix) -> FloatEpoch<'a> {
-    let exponents = engine.hessian.balance().exponents;
-    let root = ExactMatrix::from_floats(&root.transpose(), 80).shifted(|_, j| -exponents[j]);
-    let white = ExactMatrix::from_floats(&white.transpose(), 80).shifted(|i, _| exponents[i]);
-    Box::new(move |y| {
-        let image = engine.exact(Order::Rpcd, &ExactMatrix::from_floats(&symmetrised(y), 56).congruent(&root), 1);
-        image.map_or_else(|_| y * f64::NAN, |image| image.congruent(&white).to_floats())
-    })
-}
-
-/// RCD's step where A is the identity. Each line search is then the projection I − uuᵀ, which
-/// loses no digits however ill-conditioned A is.
-pub fn mean_projection(root: &FloatMatrix, probabilities: Vec<f64>) -> FloatEpoch<'static> {
-    let mut directions = root.transpose();
-    directions.column_iter_mut().for_each(|mut u| u /= u.norm());
-    let transposed = directions.transpose();
-    Box::new(move |y| {
-        let mut images = y * &directions;
-        for ((mut image, u), &probability) in images.column_iter_mut().zip(directions.column_iter()).zip(&probabilities)
-        {
-            let along = image.dot(&u);
-            image.axpy(0.5 * along * probability, &u, -probability);
+    fn solve(&self, s: f64, _: &Budget) -> Result<FloatMatrix, Halt> {
+        let mut whitened = FloatMatrix::identity(self.root.nrows(), self.root.nrows());
+        for (vector, weight) in self.basis.iter().zip(self.coordinates(s)) {
+            whitened += vector * weight;
         }
-        let half = images * &transposed;
-        half.transpose() + half + y
-    })
+        Ok(sandwich(&self.root, &(whitened / s)))
+    }
 }

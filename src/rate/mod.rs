@@ -3,37 +3,33 @@
 //! Let N be an epoch operator with spectral radius ρ, and let sX − N(X) ≻ 0. Then X ≻ 0 proves
 //! ρ < s, and any other X proves ρ ≥ s. docs/certificates.md gives the argument.
 
+mod arnoldi;
+mod bisection;
 mod lanczos;
 pub(crate) mod one_epoch;
+mod operator;
+mod propose;
 mod stein;
+#[cfg(test)]
+mod tests;
 
-use num_traits::{Signed, Zero};
+use std::sync::Arc;
 
-use lanczos::Lanczos;
-use stein::Stein;
+use itertools::Itertools;
+use num_traits::{One, Zero};
+pub(crate) use operator::Bounds;
+use operator::Operator;
+pub(crate) use propose::FEWEST_APPLICATIONS;
+use rayon::prelude::*;
 
-use crate::arith::decimal::{Round, power_of_ten, scientific, to_places};
-use crate::arith::floats::{FloatMatrix, whitening};
-use crate::arith::rational::{from_float, to_float};
-use crate::arith::semidefinite::{Sign, sign};
-use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
-use crate::engine::Engine;
-use crate::engine::independent::{ExactStep, exact_step_cost, probabilities};
-use crate::error::{Error, Result};
-use crate::model::Problem;
-use crate::settings::{Order, Settings};
+use crate::arith::decimal::{Round, power_of_ten, to_places};
+use crate::arith::rational::to_float;
+use crate::arith::{Enclosure, Rational, effort, integer};
+use crate::engine::cost::{Cost, orders};
+use crate::engine::{Budget, Engine, Halt, Work};
+use crate::model::{Iteration, Order, Schedule};
 
-/// Floats cannot place s nearer to ρ than this.
-const LEAST_GAP: f64 = 2e-15;
-/// Beyond this size of A^(−½), floats lose the ninth digit of RPCD's operator. It is then applied
-/// exactly, where one application takes at most this long.
-const ILL_CONDITIONED: f64 = 1e3;
-const EXACT_STEP_SECONDS: f64 = 0.2;
-/// A rate is not begun without time for this many applications.
-pub(crate) const FEWEST_LANCZOS_STEPS: usize = 20;
-const MOST_LANCZOS_STEPS: usize = 20_000;
-
-/// The asymptotic factor by which E f shrinks in one epoch.
+/// The asymptotic factor by which E f shrinks in one epoch: the square of the textbook spectral radius.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Rate {
@@ -45,25 +41,32 @@ pub struct Rate {
     pub enclosure: Option<Enclosure>,
     /// Why the result is less than was asked for, if it is.
     pub shortfall: Option<String>,
-    pub(crate) proof: Option<Proof>,
+    pub(crate) iteration: Arc<Iteration>,
+    /// One for the order, or one for each sequence that it can keep. Empty without an enclosure.
+    pub(crate) proofs: Vec<Proof>,
+    /// Of an order that keeps one sequence: the worst and the best.
+    pub(crate) extremes: Option<Box<[Extreme; 2]>>,
 }
 
-/// The two matrices behind an enclosure. For RCD they are about one step, not an epoch.
 #[derive(Clone, Debug)]
 pub(crate) struct Proof {
-    /// `None` where the lower end is 0.
-    pub below: Option<(Rational, ExactMatrix)>,
-    pub above: (Rational, ExactMatrix),
+    /// Set where the order keeps one sequence.
+    pub sequence: Option<Vec<usize>>,
+    pub bounds: Bounds,
 }
 
-/// The contraction factor of an order, enclosed to `settings.digits` where floats can propose it.
-///
-/// # Errors
-///
-/// The work is estimated not to fit the time limit or memory, or A is singular to floats.
-pub fn rate(problem: &Problem, order: Order, settings: &Settings) -> Result<Rate> {
-    problem.require_dense_size()?;
-    certify(&Engine::new(problem, settings)?, order, settings.digits, settings.seconds_per_job())
+#[derive(Clone, Debug)]
+pub(crate) struct Extreme {
+    pub sequence: Vec<usize>,
+    pub value: f64,
+    pub enclosure: Option<Enclosure>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Shortfall {
+    Unsettled,
+    NoCertificate,
+    Wide { digits: u32, width: Rational },
 }
 
 impl Rate {
@@ -74,142 +77,147 @@ impl Rate {
 
     /// 1 − ρ, where at least its first digit is known.
     pub(crate) fn decrease(&self) -> Option<f64> {
-        Some(1.0 - self.value).filter(|&decrease| decrease > 10.0 * self.uncertainty())
+        Some(1.0 - self.value).filter(|decrease| decrease.abs() > 10.0 * self.uncertainty())
     }
 
-    /// Epochs in which E f falls tenfold, where ρ can be told from 0 and from 1.
+    /// Epochs in which E f falls tenfold, where ρ can be told to lie between 0 and 1.
     pub(crate) fn epochs_per_digit(&self) -> Option<f64> {
-        self.decrease().filter(|_| self.value > 10.0 * self.uncertainty()).map(|_| -self.value.log10().recip())
-    }
-}
-
-enum Proposer {
-    SelfAdjoint(Lanczos),
-    Cyclic(Stein),
-}
-
-impl Proposer {
-    fn new(engine: &Engine, order: Order, gap: Option<f64>, seconds: f64) -> Result<Self> {
-        let a = engine.balanced_matrix();
-        let (root, white) =
-            a.clone().cholesky().map(|factor| factor.l()).zip(whitening(&a)).ok_or_else(singular_to_floats)?;
-        if order == Order::Ccd {
-            return Stein::new(&a, root, &white).map(Self::Cyclic).ok_or_else(singular_to_floats);
-        }
-        let mut per_step = 1e-6 + 2.5e-10 * (engine.n() as f64).powi(3);
-        let exact_step = || engine.admit_exact(order, 200.0, 1, EXACT_STEP_SECONDS).ok();
-        let operator = if order == Order::Rpcd
-            && white.amax() > ILL_CONDITIONED
-            && let Some(cost) = exact_step()
-        {
-            per_step += cost.seconds;
-            lanczos::whitened_exactly(engine, &root, &white)
-        } else if order == Order::Rpcd {
-            per_step += engine.admit_float(order, FEWEST_LANCZOS_STEPS, seconds)?.seconds / FEWEST_LANCZOS_STEPS as f64;
-            lanczos::whitened(engine.float_epoch(order)?, root.clone(), white)
-        } else {
-            lanczos::mean_projection(&root, probabilities(&engine.hessian, order).iter().map(to_float).collect())
-        };
-        let most_steps = ((seconds / per_step) as usize).clamp(1, MOST_LANCZOS_STEPS);
-        Lanczos::run(root, operator, gap, most_steps).map(Self::SelfAdjoint).ok_or_else(singular_to_floats)
+        let is_inside = self.value > 10.0 * self.uncertainty() && self.decrease()? > 0.0;
+        is_inside.then(|| -self.value.log10().recip())
     }
 
-    fn estimate(&self) -> f64 {
-        match self {
-            Self::SelfAdjoint(lanczos) => lanczos.estimate,
-            Self::Cyclic(stein) => stein.estimate,
-        }
-        .min(1.0)
-    }
-
-    fn solve(&self, s: f64) -> FloatMatrix {
-        match self {
-            Self::SelfAdjoint(lanczos) => lanczos.solve(s),
-            Self::Cyclic(stein) => stein.solve(s),
+    /// Whether ρ ≥ 1: proved where it is certified, and else as floats have it. `None` where it is too near 1.
+    pub(crate) fn is_divergent(&self) -> Option<bool> {
+        match &self.enclosure {
+            Some(factor) if factor.lower >= Rational::one() => Some(true),
+            Some(factor) => (factor.upper < Rational::one()).then_some(false),
+            None => self.decrease().map(|decrease| decrease < 0.0),
         }
     }
+
+    /// The dimension of the null space that the factor leaves out.
+    pub(crate) fn nullity(&self) -> usize {
+        self.iteration.quotient().map_or(0, |quotient| self.iteration.size() - quotient.iteration.size())
+    }
 }
 
-pub(crate) fn singular_to_floats() -> Error {
-    Error::new("A is too near singular for floating point to propose anything (condition number above about 1e15)")
+/// What is known of the factor of one schedule, for a whole epoch.
+struct Measured {
+    sequence: Option<Vec<usize>>,
+    value: f64,
+    is_settled: bool,
+    proved: Option<(Enclosure, Bounds)>,
 }
 
-/// How many applications of the certified operator make an epoch.
-fn steps_per_epoch(order: Order, n: usize) -> u32 {
-    if matches!(order, Order::Rcd | Order::RcdWeighted) { n as u32 } else { 1 }
+/// Runs something on the engine for the iteration modulo its null space.
+fn on_quotient<T>(engine: &Engine, budget: &Budget, run: impl FnOnce(&Engine) -> Result<T, Halt>) -> Result<T, Halt> {
+    budget.charge(Cost::seconds(engine.iteration.quotient_seconds()), Work::Arithmetic)?;
+    match engine.iteration.quotient() {
+        Some(quotient) => run(&engine.for_another(&quotient.iteration)),
+        None => run(engine),
+    }
 }
 
-/// The floating-point estimate alone.
-pub(crate) fn estimate(engine: &Engine, order: Order, seconds: f64) -> Result<Rate> {
-    let proposer = Proposer::new(engine, order, None, seconds)?;
-    let stalled = matches!(&proposer, Proposer::SelfAdjoint(lanczos) if !lanczos.converged || lanczos.estimate >= 1.0);
-    let shortfall = stalled.then(|| "the iteration did not settle, so the estimate is unreliable".to_string());
+/// The factor of an order: enclosed to `digits` where floats can propose it, or without them only estimated.
+pub(crate) fn find(engine: &Engine, order: Order, digits: Option<u32>, budget: &Budget) -> Result<Rate, Halt> {
+    let measured = on_quotient(engine, budget, |engine| match order.schedule(&engine.iteration) {
+        Schedule::ShuffledOnce => measure_each_sequence(engine, order, digits, budget),
+        schedule => Ok(vec![measure(engine, order, schedule, digits, budget)?]),
+    })?;
+
+    let enclosures: Option<Vec<&Enclosure>> = measured.iter().map(|one| Some(&one.proved.as_ref()?.0)).collect();
+    let greatest = enclosures.as_ref().and_then(|all| all.iter().copied().cloned().reduce(|a, b| a.max(&b)));
+    let least = enclosures.and_then(|all| all.into_iter().cloned().reduce(|a, b| a.min(&b)));
+    // Of sequences that tie to rounding, the first is named.
+    let is_beyond = |a: f64, b: f64| a - b > 1e-13 * a.max(b);
+    let worst = measured.iter().reduce(|a, b| if is_beyond(b.value, a.value) { b } else { a }).expect("one at least");
+    let best = measured.iter().reduce(|a, b| if is_beyond(a.value, b.value) { b } else { a }).expect("one at least");
+    let extreme = |one: &Measured, enclosure: Option<Enclosure>| {
+        Some(Extreme { sequence: one.sequence.clone()?, value: one.value, enclosure })
+    };
+    let extremes = extreme(worst, greatest.clone()).zip(extreme(best, least)).map(|pair| Box::new(pair.into()));
+
+    let shortfall = match (digits, &greatest) {
+        (None, _) => measured.iter().any(|one| !one.is_settled).then_some(Shortfall::Unsettled),
+        (Some(_), None) => Some(Shortfall::NoCertificate),
+        (Some(digits), Some(enclosure)) => {
+            let width = enclosure.width();
+            (width > power_of_ten(-i64::from(digits))).then_some(Shortfall::Wide { digits, width })
+        }
+    };
+    let value = worst.value;
+    let proof = |one: Measured| Some(Proof { sequence: one.sequence, bounds: one.proved?.1 });
     Ok(Rate {
         order,
-        value: proposer.estimate().powi(steps_per_epoch(order, engine.n()) as i32),
-        enclosure: None,
-        shortfall,
-        proof: None,
+        value,
+        enclosure: greatest,
+        shortfall: shortfall.map(|shortfall| shortfall.to_string()),
+        iteration: engine.iteration.clone(),
+        proofs: measured.into_iter().map(proof).collect::<Option<_>>().unwrap_or_default(),
+        extremes,
     })
 }
 
-pub(crate) fn certify(engine: &Engine, order: Order, digits: u32, seconds: f64) -> Result<Rate> {
-    let steps = steps_per_epoch(order, engine.n());
-    if steps == 1 {
-        engine.admit_exact(order, 64.0, 1, seconds / 2.0)?;
-    } else {
-        exact_step_cost(&engine.hessian, 64.0).admit(
-            "an exact step of RCD",
-            seconds / 2.0,
-            "`rates --float` estimates the factor",
-        )?;
-    }
-    let step = (steps > 1).then(|| ExactStep::new(&engine.hessian, order));
-    let gap = (0.4 * 0.1f64.powi(digits as i32) / f64::from(steps)).max(LEAST_GAP);
-    let proposer = Proposer::new(engine, order, Some(gap), seconds)?;
-    let (estimate, balance) = (proposer.estimate(), engine.hessian.balance());
+/// Without a closing step, rotating a sequence keeps its spectrum. So does reversing one of self-adjoint steps.
+fn measure_each_sequence(
+    engine: &Engine,
+    order: Order,
+    digits: Option<u32>,
+    budget: &Budget,
+) -> Result<Vec<Measured>, Halt> {
+    let (iteration, count) = (&engine.iteration, engine.iteration.count());
+    let (_, work) = engine.cost_in_floats(order, &Schedule::ShuffledOnce)?;
+    let (may_rotate, may_reverse) = (iteration.closing.is_none(), iteration.is_self_adjoint() && count > 2);
+    let classes = orders(count - usize::from(may_rotate)) / if may_reverse { 2.0 } else { 1.0 };
+    let proof_seconds = digits.map_or(0.0, |_| 2e-4 + 20.0 * effort::pass(engine.n(), 200.0) * engine.n() as f64);
+    let each = stein::seconds(engine.n()) + proof_seconds;
+    budget.foresee(Cost::new(classes * each, classes * 200.0 * (engine.n() as f64).powi(2)), work)?;
 
-    // A gap that floats cannot resolve is widened until they can.
-    let prove = |side: f64| -> Result<Option<(Rational, ExactMatrix)>> {
-        for gap in std::iter::successors(Some(gap), |gap| Some(gap * 10.0)).take_while(|&gap| gap < 0.5) {
-            let s = to_places(&from_float(estimate + side * gap), 2 - gap.log10().floor() as i64, Round::Nearest);
-            if !s.is_positive() {
-                break;
-            }
-            let x = balance.restore(&proposer.solve(to_float(&s)));
-            let on_its_side = match sign(&x) {
-                Sign::Definite => side > 0.0,
-                Sign::Indefinite(_) => side < 0.0,
-                _ => false,
-            };
-            if !on_its_side {
-                continue;
-            }
-            let image = step.as_ref().map_or_else(|| engine.exact(order, &x, 1), |step| Ok(step.apply(&x)))?;
-            if sign(&(&x.scaled(&s) - &image)).is_definite() {
-                return Ok(Some((s, x)));
-            }
-        }
-        Ok(None)
+    let all = (0..count).permutations(count).take_while(|sequence| !may_rotate || sequence[0] == 0);
+    let sequences = all.filter(|sequence| !may_reverse || sequence[1] < sequence[count - 1]).collect_vec();
+    let one = |sequence: Vec<usize>| {
+        let measured = measure(engine, order, Schedule::Fixed(sequence.clone()), digits, budget)?;
+        Ok(Measured { sequence: Some(sequence), ..measured })
     };
-    let value = estimate.powi(steps as i32);
-    let Some(above) = prove(1.0)? else {
-        let shortfall = Some("floating point could not propose a certificate; A is too ill-conditioned".into());
-        return Ok(Rate { order, value, enclosure: None, shortfall, proof: None });
+    sequences.into_par_iter().map(one).collect()
+}
+
+fn measure(
+    engine: &Engine,
+    order: Order,
+    schedule: Schedule,
+    digits: Option<u32>,
+    budget: &Budget,
+) -> Result<Measured, Halt> {
+    let operator = Operator::new(engine, order, schedule);
+    if digits.is_some() {
+        operator.foresee_exact(2, budget)?;
+    }
+    let proposer = propose::proposer(&operator, digits, budget)?;
+    let ceiling = engine.iteration.growth().of_epoch(operator.schedule.steps_per_epoch(&engine.iteration));
+    let value = proposer.estimate().powi(operator.per_epoch as i32).min(to_float(&ceiling));
+    let estimated = Measured { sequence: None, value, is_settled: proposer.is_settled(), proved: None };
+    let Some(digits) = digits else { return Ok(estimated) };
+
+    let proposed = operator.bounds_from(&*proposer, digits, budget)?;
+    let Some(bounds) = bisection::narrowed(&operator, proposed, proposer.estimate(), digits, budget)? else {
+        return Ok(estimated);
     };
-    let below = prove(-1.0)?;
-    let per_epoch =
-        |s: &Rational, round| to_places(&num_traits::Pow::pow(s, steps), i64::from(digits.min(16)) + 2, round);
-    let lower = below.as_ref().map_or_else(Rational::zero, |(s, _)| per_epoch(s, Round::Down));
-    // N(A) ⪯ A, so no factor is above 1.
-    let enclosure = Enclosure::new(lower, per_epoch(&above.0, Round::Up).min(integer(1)));
-    let shortfall = (enclosure.width() > power_of_ten(-i64::from(digits))).then(|| {
-        format!(
-            "floating point could not deliver {digits} digits; the enclosure is {} wide",
-            scientific(&enclosure.width(), 2)
-        )
-    });
-    let is_inside = value < 1.0 && (to_float(&enclosure.lower)..=to_float(&enclosure.upper)).contains(&value);
+    let of_epoch = |s: &Rational, round| {
+        to_places(&num_traits::Pow::pow(s, operator.per_epoch), i64::from(digits.min(16)) + 2, round)
+    };
+    let mut lower = bounds.below.as_ref().map_or_else(Rational::zero, |(s, _)| of_epoch(s, Round::Down));
+    // N(W) ⪯ γW, so no factor is above γ.
+    let upper = of_epoch(&bounds.above.0, Round::Up).min(ceiling);
+    let may_be_one = lower < integer(1) && upper >= integer(1);
+    if may_be_one
+        && effort::Allowance::grants(budget, engine.iteration.elimination_seconds())
+        && engine.iteration.cannot_contract()
+    {
+        lower = integer(1);
+    }
+    let enclosure = Enclosure::new(lower, upper);
+    let is_inside = value != 1.0 && (to_float(&enclosure.lower)..=to_float(&enclosure.upper)).contains(&value);
     let value = if is_inside { value } else { enclosure.to_float() };
-    Ok(Rate { order, value, enclosure: Some(enclosure), shortfall, proof: Some(Proof { below, above }) })
+    Ok(Measured { value, proved: Some((enclosure, bounds)), ..estimated })
 }

@@ -1,42 +1,60 @@
-//! The worst case over one epoch: the least q with N(A) ⪯ qA.
+//! The worst case over one epoch: the least q with N(W) ⪯ qW.
 
 use num_traits::Zero;
 
-use super::singular_to_floats;
+use super::on_quotient;
+use super::propose::Whitening;
 use crate::arith::decimal::{Round, to_places};
-use crate::arith::floats::{eigen, sandwich, whitening};
-use crate::arith::{Enclosure, Rational, integer, pencil};
-use crate::engine::Engine;
-use crate::engine::independent::{ExactStep, exact_step_cost};
-use crate::engine::rounded::{Sandwich, independent_epoch};
-use crate::error::Result;
-use crate::settings::Order;
+use crate::arith::floats::{eigen, sandwich};
+use crate::arith::rational::to_float;
+use crate::arith::{Enclosure, Rational, effort, pencil};
+use crate::engine::cost::Cost;
+use crate::engine::rounded::{Bracketed, drawn_epoch};
+use crate::engine::{Budget, Engine, Halt, OutOfReach, Work};
+use crate::model::{Iteration, Order, Schedule};
 
-pub fn estimate(engine: &Engine, order: Order, seconds: f64) -> Result<f64> {
-    engine.admit_float(order, 1, seconds)?;
-    let a = engine.balanced_matrix();
-    let image = engine.float_epoch(order)?(&a);
-    let spectrum = whitening(&a).and_then(|white| eigen(&sandwich(&white, &image))).ok_or_else(singular_to_floats)?;
-    Ok(spectrum.eigenvalues.max().clamp(0.0, 1.0))
+const PLACES: i64 = 12;
+
+/// In a single epoch, one order that is kept is as random as a fresh one.
+fn schedule(order: Order, iteration: &Iteration) -> Schedule {
+    match order.schedule(iteration) {
+        Schedule::ShuffledOnce => Schedule::Reshuffled,
+        other => other,
+    }
 }
 
-pub fn certify(engine: &Engine, order: Order, seconds: f64) -> Result<Enclosure> {
-    let (hessian, a) = (&engine.hessian, engine.hessian.matrix());
-    let image = if matches!(order, Order::Rcd | Order::RcdWeighted) {
-        exact_step_cost(hessian, 200.0).repeated(engine.n() as f64).admit(
-            "an exact epoch of RCD",
-            seconds,
-            "use --float",
-        )?;
-        independent_epoch(hessian, &ExactStep::new(hessian, order), 64)
-    } else {
-        engine.admit_exact(order, a.bits() as f64, 1, seconds)?;
-        Sandwich::exact(engine.exact(order, a, 1)?)
-    };
-    let least = pencil::least(&(-&image.middle).into(), &a.clone().into(), None);
-    let lower = to_places(&(least.lower - &image.error), 12, Round::Down).max(Rational::zero());
-    // No step raises f, so q ≤ 1 needs no certificate.
-    let upper =
-        least.upper.map_or(integer(1), |upper| to_places(&(upper + &image.error), 12, Round::Up).min(integer(1)));
-    Ok(Enclosure::new(lower, upper))
+/// The growth bound, which needs no certificate.
+fn ceiling(schedule: &Schedule, iteration: &Iteration) -> Rational {
+    iteration.growth().of_epoch(schedule.steps_per_epoch(iteration))
+}
+
+pub fn estimate(engine: &Engine, order: Order, budget: &Budget) -> Result<f64, Halt> {
+    on_quotient(engine, budget, |engine| {
+        let (iteration, schedule) = (&engine.iteration, schedule(order, &engine.iteration));
+        let mut epoch = engine.in_floats(order, &schedule, 1, budget)?;
+        budget.charge(Cost::seconds(2.0 * effort::eigenvectors(engine.n())), Work::Factor(order))?;
+        let image = epoch.apply(&iteration.norm.balance().floats(iteration.norm.matrix()), budget)?;
+        let spectrum =
+            eigen(&sandwich(&Whitening::of(iteration)?.white, &image)).ok_or(OutOfReach::SingularToFloats)?;
+        Ok(spectrum.eigenvalues.max().clamp(0.0, to_float(&ceiling(&schedule, iteration))))
+    })
+}
+
+pub fn certify(engine: &Engine, order: Order, budget: &Budget) -> Result<Enclosure, Halt> {
+    on_quotient(engine, budget, |engine| {
+        let (iteration, schedule) = (&engine.iteration, schedule(order, &engine.iteration));
+        let norm = iteration.norm.matrix();
+        let image = match &schedule {
+            Schedule::Drawn(probabilities) => {
+                drawn_epoch(iteration, probabilities, 64, Work::Factor(order)).run(budget)?
+            }
+            _ => Bracketed::exact(engine.exact_on(order, schedule.clone(), norm, 1)?.run(budget)?),
+        };
+        let least = pencil::least(&(-&image.middle).into(), &norm.clone().into(), None, budget);
+        budget.check_no_denial()?;
+        let lower = to_places(&(least.lower - &image.error), PLACES, Round::Down).max(Rational::zero());
+        let proved = least.upper.map(|upper| to_places(&(upper + &image.error), PLACES, Round::Up));
+        let ceiling = ceiling(&schedule, iteration);
+        Ok(Enclosure::new(lower, proved.filter(|upper| *upper < ceiling).unwrap_or(ceiling)))
+    })
 }

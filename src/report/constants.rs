@@ -11,9 +11,8 @@ use crate::output::plot::{Axis, Line, Plot, Series, Status};
 use crate::output::table::{Cell, Table};
 use crate::papers::wright_lee::Paper;
 use crate::papers::wright_lee::catalogue::{Group, select};
-use crate::prove::instance::Options;
+use crate::prove::instance::{Ends, Options};
 use crate::prove::outcome::Constant;
-use crate::prove::session::Session;
 
 const SIZES: [usize; 9] = [2, 4, 6, 10, PROVED_N, 25, 40, 64, 100];
 /// In the order of the catalogue.
@@ -46,11 +45,10 @@ pub fn fill(request: &Request, chapter: &mut Chapter) -> Result<()> {
             Family::new(n).delta(parameters.delta.clone()).eps(parameters.eps.clone()).build()?,
             request.side_settings(),
         );
-        let paper = Paper::of(if is_proved(n) {
-            Session::new(&problem, &settings)
-        } else {
-            Session::in_floats(&problem, &settings)
-        }?);
+        let paper = Paper::new(&problem, &settings)?;
+        if !is_proved(n) {
+            return entries.iter().map(|&entry| paper.estimate(entry, Ends::Both)).collect();
+        }
         Ok(paper.check_all(&entries, &Options::default())?.into_iter().map(|outcome| outcome.constant).collect())
     };
     let constants = request.stage("the hidden constants", &SIZES, measure)?;

@@ -1,17 +1,17 @@
 //! The exact expected curve over a sampled run, and the drop in the first iteration.
 
 use super::{Chapter, Request};
+use crate::api::library::engine_for;
 use crate::arith::decimal::{Round, significant, to_digits};
 use crate::arith::{Enclosure, fraction};
-use crate::engine::Engine;
 use crate::engine::simulate::{Simulator, random_start};
 use crate::error::Result;
+use crate::model::Order;
 use crate::model::{Family, Problem, linspace};
 use crate::output::claims::first_step_table;
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
 use crate::papers::wright_lee::Paper;
 use crate::papers::wright_lee::printed::N;
-use crate::settings::Order;
 
 const EPOCHS: usize = 300;
 /// Estimated seconds for the expected curve of one order.
@@ -23,11 +23,12 @@ fn relative(curve: &[f64], status: Status) -> impl Iterator<Item = (f64, f64, St
 }
 
 fn convergence(request: &Request, problem: &Problem, title: &str, epochs: usize) -> Result<Plot> {
-    let (engine, start) = (Engine::new(problem, &request.side_settings())?, random_start(problem.n(), request.seed));
+    let (engine, start) = (engine_for(problem, &request.side_settings())?, random_start(problem.n(), request.seed));
     let mut series = Vec::new();
     for (style, order) in Order::MAIN.into_iter().enumerate() {
-        let simulated =
-            Simulator::new(&engine, order, &start, request.seed)?.simulate(&engine, 1, epochs, 2.0 * CURVE_SECONDS);
+        let simulated = Simulator::new(&engine, order, &start, request.seed)?
+            .simulate(1, epochs, 2.0 * CURVE_SECONDS)
+            .run(&request.side_settings().job_budget())?;
         // CCD has no randomness, so its run is its expectation.
         if order != Order::Ccd {
             series.push(Series::new(
@@ -50,9 +51,9 @@ fn convergence(request: &Request, problem: &Problem, title: &str, epochs: usize)
 }
 
 fn first_iterations(request: &Request, problem: &Problem, title: &str) -> Result<Plot> {
-    let (engine, start) = (Engine::new(problem, &request.side_settings())?, random_start(problem.n(), request.seed));
+    let (engine, start) = (engine_for(problem, &request.side_settings())?, random_start(problem.n(), request.seed));
     let series = Order::MAIN.into_iter().enumerate().map(|(style, order)| {
-        let curve = Simulator::new(&engine, order, &start, request.seed)?.run(0, 1, 10);
+        let curve = Simulator::new(&engine, order, &start, request.seed)?.first_steps(10);
         Ok(Series::new(format!("{}, one run", order.title()), style, Line::Thin, relative(&curve, Status::Sampled)))
     });
     Ok(Plot {
@@ -128,9 +129,10 @@ pub fn paper_figures(request: &Request, chapter: &mut Chapter) -> Result<()> {
 
 pub fn own_matrix(request: &Request, chapter: &mut Chapter) -> Result<()> {
     request.settings.progress.stage("expected curves");
-    let engine = Engine::new(&request.problem, &request.side_settings())?;
-    let affordable = |order| {
-        engine.admit_float(order, 10, CURVE_SECONDS).ok().map(|cost| (10.0 * CURVE_SECONDS / cost.seconds) as usize)
+    let engine = engine_for(&request.problem, &request.side_settings())?;
+    let affordable = |order: Order| {
+        let (cost, _) = engine.cost_in_floats(order, &order.schedule(&engine.iteration)).ok()?;
+        Some((CURVE_SECONDS / cost.seconds) as usize).filter(|&epochs| epochs >= 10)
     };
     let epochs = Order::MAIN.into_iter().filter_map(affordable).chain([100]).min().unwrap_or(100);
     chapter.prose(format!(

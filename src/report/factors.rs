@@ -7,12 +7,12 @@ use crate::arith::decimal::{brief, float_text};
 use crate::arith::rational::to_float;
 use crate::arith::{Rational, fraction};
 use crate::error::Result;
+use crate::model::Order;
 use crate::model::{Family, Problem};
 use crate::output::Numbers;
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
 use crate::papers::wright_lee::theory::{Bound, Comparison, Hypotheses, rpcd_bounds, section_four_bounds};
 use crate::rate::Rate;
-use crate::settings::Order;
 
 const SIZES: [usize; 12] = [2, 3, 4, 6, 8, 12, 16, 24, 35, 50, 70, 100];
 /// In thousandths.
@@ -31,7 +31,7 @@ type Unit = fn(&Sample) -> f64;
 
 pub fn fill(request: &Request, chapter: &mut Chapter) -> Result<()> {
     let problem = &request.problem;
-    let comparison = Comparison::new(problem, &request.settings, &Order::ALL, request.proves(problem.n()))?;
+    let comparison = Comparison::new(problem, &request.settings, &Order::USUAL, request.proves(problem.n()))?;
     chapter.findings = findings(&comparison);
     chapter.prose("With exact line search on $f(x) = \\tfrac12 x^\\top A x$, an epoch in the order $P$ multiplies $x$ by $P C_P P^\\top$. The expected objective after $t$ epochs of RPCD is $\\tfrac12 x_0^\\top \\bar A^{(t)} x_0$, where");
     chapter.blocks.push(Block::Formula(

@@ -7,16 +7,16 @@ use crate::arith::decimal::float_text;
 use crate::arith::rational::to_float;
 use crate::engine::simulate::{Simulator, random_start};
 use crate::error::Result;
+use crate::model::Order;
 use crate::output::claims::{conditions_line, regime_line};
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
 use crate::papers::wright_lee::Paper;
 use crate::papers::wright_lee::catalogue::Group;
 use crate::papers::wright_lee::run::Run;
 use crate::prove::eval::Point;
-use crate::settings::Order;
 
 pub fn fill(request: &Request, paper: &Paper, run: &Run, chapter: &mut Chapter) -> Result<()> {
-    let (problem, engine) = (&paper.session.problem, &paper.session.engine);
+    let (problem, engine) = (&paper.session.problem, paper.session.engine());
     let (Some(parameters), Some(conditions)) = (problem.parameters(), paper.conditions()?) else {
         let reason = if paper.is_in_regime() { Some("ρ̄ is out of reach".into()) } else { regime_line(problem) };
         chapter.prose(format!(
@@ -58,7 +58,8 @@ pub fn fill(request: &Request, paper: &Paper, run: &Run, chapter: &mut Chapter) 
     };
 
     let expected = Simulator::new(engine, Order::Rpcd, &start, request.seed)?
-        .simulate(engine, 1, epochs, request.settings.seconds_per_job())
+        .simulate(1, epochs, request.settings.seconds_per_job())
+        .run(&request.settings.job_budget())?
         .expected?;
     let expected: Vec<f64> = expected.into_iter().map(f64::exp).collect();
     let mut series = vec![

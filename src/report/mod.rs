@@ -13,9 +13,10 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
+use crate::api::library::engine_for;
 use crate::arith::decimal::float_text;
-use crate::engine::Engine;
 use crate::error::{Error, Result};
+use crate::model::Order;
 use crate::model::Problem;
 use crate::output::SCHEMA;
 use crate::output::plot::{Plot, Status};
@@ -24,7 +25,7 @@ use crate::papers::wright_lee::Paper;
 use crate::papers::wright_lee::theory::Comparison;
 use crate::prove::outcome::Verdict;
 use crate::rate::{self, Rate};
-use crate::settings::{Method, Order, Settings};
+use crate::settings::{Method, Settings};
 
 /// Up to this n, everything is proved unless floats are asked for.
 const PROVED_N: usize = 16;
@@ -105,7 +106,7 @@ impl Chapter {
 
 impl Request {
     pub fn admit(&self) -> Result<()> {
-        Comparison::admit(&self.problem, &self.settings, &Order::ALL)
+        Comparison::admit(&self.problem, &self.settings, &Order::USUAL)
     }
 
     pub fn build(&self) -> Result<Report> {
@@ -172,14 +173,8 @@ impl Request {
     /// The factors of RPCD, RCD and CCD for a problem that the report chooses.
     fn side_rates(&self, problem: &Problem) -> Result<Vec<Rate>> {
         let settings = self.side_settings();
-        let (engine, seconds) = (Engine::new(problem, &settings)?, settings.seconds_per_job());
-        let factor = |order| {
-            if self.proves(problem.n()) {
-                rate::certify(&engine, order, settings.digits, seconds)
-            } else {
-                rate::estimate(&engine, order, seconds)
-            }
-        };
+        let (engine, digits) = (engine_for(problem, &settings)?, self.proves(problem.n()).then_some(settings.digits));
+        let factor = |order| Ok(rate::find(&engine, order, digits, &settings.job_budget())?);
         Order::MAIN.into_iter().map(factor).collect()
     }
 }

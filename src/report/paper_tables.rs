@@ -3,21 +3,21 @@
 use itertools::{Itertools, iproduct};
 
 use super::{Chapter, Request, span, status};
+use crate::api::library::engine_for;
 use crate::arith::decimal::{Round, brief, significant, to_digits};
 use crate::arith::number::parse_number;
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, Rational, integer};
-use crate::engine::Engine;
-use crate::engine::simulate::{Simulator, observed_rate, random_start};
+use crate::engine::simulate::{Simulator, random_start};
 use crate::error::Result;
 use crate::model::Family;
+use crate::model::Order;
 use crate::output::plot::Status;
 use crate::output::rates::decrease_text;
 use crate::output::table::{Cell, Table};
 use crate::papers::wright_lee::printed::{DELTAS, N, PrintedTable, TABLES};
 use crate::papers::wright_lee::theory::{Hypotheses, hypotheses_of_theorem, section_four_bounds};
 use crate::rate::Rate;
-use crate::settings::Order;
 
 const RUN_EPOCHS: usize = 1000;
 
@@ -42,10 +42,10 @@ impl Column {
         };
         let (problem, settings) =
             (Family::new(N).delta(delta.clone()).eps(eps.clone()).build()?, request.side_settings());
-        let (engine, start) = (Engine::new(&problem, &settings)?, random_start(N, request.seed));
+        let (engine, start) = (engine_for(&problem, &settings)?, random_start(N, request.seed));
         let observe = |order| {
-            Ok(observed_rate(&Simulator::new(&engine, order, &start, request.seed)?.run(0, N, RUN_EPOCHS))
-                .unwrap_or(0.0))
+            let simulator = Simulator::new(&engine, order, &start, request.seed)?;
+            Ok(simulator.simulate(1, RUN_EPOCHS, 0.0).run(&settings.job_budget())?.observed_rate.unwrap_or(0.0))
         };
         Ok(Self {
             delta,

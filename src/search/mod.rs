@@ -15,6 +15,7 @@ use crate::limits;
 use crate::model::{Family, Problem};
 use crate::prove::instance::{Options, judge, open_outcome};
 use crate::prove::outcome::{Outcome, Verdict};
+use crate::prove::reason::Reason;
 use crate::prove::session::Session;
 use crate::settings::Settings;
 
@@ -133,7 +134,7 @@ impl Search<'_> {
                     Ok(outcome) if outcome.verdict == Verdict::Undecided => {
                         found.undecided += 1;
                         // Overlapping enclosures are a matter of this one problem; a limit is not.
-                        *misses += usize::from(outcome.reason.as_ref().is_some_and(|reason| reason.contains("limit")));
+                        *misses += usize::from(outcome.cause.as_ref().is_some_and(Reason::is_a_limit));
                         doubt = doubt
                             .or(outcome.reason.map(|reason| format!("first undecided at n = {}: {reason}", family.n)));
                     }

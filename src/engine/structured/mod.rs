@@ -1,6 +1,7 @@
 //! M(X) in polynomial time for A = diag(λ) + c·uuᵀ, by arrival times. docs/engines.md derives it.
 
 mod kernel;
+mod mean_epoch;
 mod nodes;
 mod terms;
 
@@ -50,21 +51,26 @@ impl Factors {
     pub fn float_cost(&self) -> Cost {
         let n = self.q.len() as f64;
         let nodes = nodes::gauss(&self.float_q()).len() as f64;
-        Cost { seconds: 3e-5 + nodes * n * (n * 1.4e-10 + 6e-9) + n * n * 2e-8, bytes: 200.0 * n * n }
+        Cost::new(3e-5 + nodes * n * (n * 1.4e-10 + 6e-9) + n * n * 2e-8, 260.0 * n * n)
     }
 }
 
-/// The cost of one application modulo one prime, and that of preparing the prime.
-pub fn modular_cost(n: usize) -> (Cost, Cost) {
+/// The cost of one application modulo one prime, and the seconds to prepare for that prime.
+pub fn modular_cost(n: usize) -> (Cost, f64) {
     let n = n as f64;
     let nodes = n * (n + 3.0) / 2.0 + 32.0;
     let apply = 1e-5 + nodes * ((n + 10.0) * 8e-9 + n * n * 1.1e-10);
     let tries = (nodes * n / 8e6).exp();
-    (Cost { seconds: apply, bytes: 4e8 }, Cost::seconds(apply * tries))
+    (Cost::new(apply, 4e4 * n * rayon::current_num_threads() as f64), apply * tries)
+}
+
+/// The size of what is prepared for one prime.
+pub fn prepared_bytes(n: usize) -> f64 {
+    (n * (n + 3) / 2 * size_of::<Node>() + n * n * size_of::<f64>()) as f64
 }
 
 /// Everything about one problem that does not depend on X.
-pub struct Plan<R> {
+pub struct Prepared<R> {
     ring: R,
     q: Vec<[f64; 5]>,
     row: Vec<f64>,
@@ -74,8 +80,8 @@ pub struct Plan<R> {
     entrywise: FloatMatrix,
 }
 
-impl Plan<Floats> {
-    /// The plan for the balanced matrix SAS.
+impl Prepared<Floats> {
+    /// For the balanced matrix SAS.
     pub fn in_floats(factors: &Factors, balance: &Balance, scratch: &mut Vec<Scratch>) -> Self {
         let scaled = |values: &[Rational], sign: i64| {
             values.iter().zip(&balance.exponents).map(|(x, e)| to_float(&(x * power_of_two(sign * e)))).collect()
@@ -87,7 +93,7 @@ impl Plan<Floats> {
     }
 }
 
-impl Plan<Prime> {
+impl Prepared<Prime> {
     /// `None` where the prime divides a denominator or a φ.
     pub fn modulo(prime: Prime, factors: &Factors, scratch: &mut Vec<Scratch>) -> Option<Self> {
         let residues = |values: &[Rational]| values.iter().map(|x| prime.of_rational(x)).collect::<Option<Vec<_>>>();
@@ -103,7 +109,7 @@ impl Plan<Prime> {
     }
 }
 
-impl<R: Ring> Plan<R> {
+impl<R: Ring> Prepared<R> {
     fn new(
         ring: R,
         q: &[f64],
@@ -120,15 +126,11 @@ impl<R: Ring> Plan<R> {
         Some(plan)
     }
 
-    pub fn bytes(&self) -> usize {
-        size_of_val(self.nodes.as_slice()) + size_of_val(self.entrywise.as_slice())
-    }
-
     /// M(X) for a symmetric X.
     pub fn apply(&self, x: &FloatMatrix, scratch: &mut Vec<Scratch>) -> FloatMatrix {
         let (ring, n) = (self.ring, self.q.len());
         let y = FloatMatrix::from_fn(n, n, |i, j| ring.mul(ring.mul(x[(i, j)], self.row[i]), self.row[j]));
-        let mut h = self.sum(&terms::formula(n).main, Some(&y), scratch).expect("the plan has inverted every φ before");
+        let mut h = self.sum(&terms::formula(n).main, Some(&y), scratch).expect("every φ was inverted in preparing");
         h.zip_zip_apply(&self.entrywise, &y, |h, factor, y| *h = ring.reduce(*h + factor * y));
         let half = ring.invert(2.0);
         FloatMatrix::from_fn(n, n, |i, j| {

@@ -7,7 +7,7 @@ use crate::error::excerpt;
 use crate::language::builtins::{self, Atom, FUNCTIONS};
 use crate::language::syntax::{Expr, fault};
 use crate::language::tree::{Node, Op, SCALAR, Shape, describe_shape};
-use crate::settings::Order;
+use crate::model::Order;
 
 impl<'a> Resolver<'a> {
     pub(super) fn apply(&mut self, expr: &'a Expr, names: &Names<'a>) -> Resolved {

@@ -6,16 +6,20 @@
 use num_traits::Zero;
 
 use super::catalogue::Entry;
+use super::note::Note;
 use super::{Paper, with_rho_bar};
 use crate::arith::decimal::{Round, power_of_ten, to_digits};
+use crate::arith::rational::to_float;
 use crate::arith::{Rational, integer};
+use crate::engine::Halt;
 use crate::engine::rounded::Side;
 use crate::error::Result;
 use crate::language::tree::Checked;
-use crate::prove::eval::Stop;
+use crate::model::Schedule;
 use crate::prove::instance::{Options, judge, open_outcome};
 use crate::prove::outcome::{Constant, Outcome, Verdict};
-use crate::settings::Order;
+use crate::prove::reason::Reason;
+use crate::prove::workbench::Rounding;
 
 /// Estimated seconds up to which the exact Ā^(t) is used.
 const EXACT_SECONDS: f64 = 0.5;
@@ -25,21 +29,28 @@ const LEAST_RHO_BAR_WORK: usize = 5_000;
 impl Paper {
     pub(super) fn check_epochs(&self, entry: Entry, checked: &Checked, options: &Options) -> Result<Outcome> {
         let (session, epochs, n) = (&self.session, self.session.settings.epochs, self.session.problem.n());
-        let all_epochs = |bits: f64| session.engine.exact_cost(Order::Rpcd, bits, 1).0.seconds * epochs as f64;
-        let run =
-            |abar_side| judge(entry.script, entry.claim, checked, session, &Options { abar_side, ..options.clone() });
-        if !self.is_in_regime() || all_epochs(session.engine.bits_per_epoch() * epochs as f64 / 2.0) <= EXACT_SECONDS {
+        let all_epochs =
+            |bits: f64| session.engine().cost_of_mean(bits, 1).map(|(cost, work)| (cost.repeated(epochs as f64), work));
+        let bits = self.rounding_bits();
+        let run = |side: Option<Side>| {
+            let rounding = side.map(|side| Rounding { side, bits });
+            judge(entry.script, entry.claim, checked, session, &Options { rounding, ..options.clone() })
+        };
+        let midway = session.engine().bits_per_epoch(&Schedule::Reshuffled) * epochs as f64 / 2.0;
+        if !self.is_in_regime() || all_epochs(midway).is_ok_and(|(cost, _)| cost.seconds <= EXACT_SECONDS) {
             let mut outcome = run(None)?;
             if entry.mentions("Ahat") && n * n * epochs <= LEAST_RHO_BAR_WORK && self.is_in_regime() {
                 outcome.constant = self.least_rho_bar(entry)?;
             }
             return Ok(outcome);
         }
-        if let Err(Stop::Unable(reason)) = session
-            .meter()
-            .foresee(all_epochs(session.rounding_bits() as f64), &format!("applying M for {epochs} --epochs"))
+        let rounded = all_epochs(bits as f64).map_err(Halt::from);
+        if let Err(Halt::OutOfReach(reason)) =
+            rounded.and_then(|(cost, work)| session.settings.claim_budget().foresee(cost, work))
         {
-            return Ok(open_outcome(entry.script, entry.claim, n).because(Verdict::Undecided, reason));
+            return Ok(
+                open_outcome(entry.script, entry.claim, n).because(Verdict::Undecided, Reason::OutOfReach(reason))
+            );
         }
         let above = run(Some(Side::Above))?;
         if above.verdict == Verdict::NotApplicable || (above.verdict == Verdict::Holds && above.constant.is_none()) {
@@ -52,12 +63,16 @@ impl Paper {
         });
         Ok(match (above.verdict, below.verdict) {
             (_, Verdict::Fails) => Outcome { constant, ..below },
-            (Verdict::Fails, _) => Outcome { constant, witness: None, ..above }.because(
-                Verdict::Undecided,
-                "the claim is within the rounding of Ā^(t); fewer --epochs would decide it",
-            ),
+            (Verdict::Fails, _) => {
+                Outcome { constant, witness: None, ..above }.because(Verdict::Undecided, Note::WithinRounding.into())
+            }
             _ => Outcome { constant, ..above },
         })
+    }
+
+    /// Enough to keep 64 bits of an Ā^(t) that shrinks by about (1 − δ)² an epoch.
+    fn rounding_bits(&self) -> i64 {
+        64 + (4.0 * self.session.problem.delta().map_or(1.0, to_float) * self.session.settings.epochs as f64) as i64
     }
 
     /// Encloses the least ρ̄ for which the domination holds, by bisection: Â^(t) grows with ρ̄.

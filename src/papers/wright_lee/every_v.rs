@@ -5,17 +5,19 @@
 
 use super::Paper;
 use super::catalogue::Entry;
+use super::note::Note;
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::floats::{eigen, sandwich, whitening};
 use crate::arith::rational::from_float;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
 use crate::error::Result;
+use crate::language::resolve::Overrides;
 use crate::language::tree::Checked;
+use crate::model::Order;
 use crate::prove::eval::{Case, Evaluator, Point};
-use crate::prove::instance::{Ends, Options, judge};
+use crate::prove::instance::{Ends, Options, estimate, judge};
 use crate::prove::outcome::{Constant, Outcome, Verdict};
-use crate::prove::session::Session;
-use crate::settings::Order;
+use crate::prove::workbench::Workbench;
 
 /// Up to these, the tighter proof from n applications is used; beyond, where `--time-limit` allows it.
 const TIGHT_SECONDS: f64 = 8.0;
@@ -26,24 +28,20 @@ impl Paper {
         let (session, n) = (&self.session, self.session.problem.n());
         let tight = || judge(entry.script, entry.claim, checked, session, options);
         // An application, and the semidefinite work on its result, for each entry of v.
-        let each = session.engine.exact_cost(Order::Rpcd, 1.0, 1).0.seconds + 2e-7 * (n as f64).powi(3);
-        let seconds = n as f64 * each;
+        let application = session
+            .engine()
+            .cost_of_mean(1.0, 1)
+            .map_or(f64::INFINITY, |(cost, _)| cost.seconds + cost.setup_seconds / n as f64);
+        let seconds = n as f64 * (application + 2e-7 * (n as f64).powi(3));
         let is_affordable = seconds <= session.settings.seconds_per_claim() / 2.0;
-        let prefers_tight = match session.approximate {
-            true => n <= TIGHT_N || options.ends == Ends::Both,
-            false => {
-                (n <= TIGHT_N && seconds <= TIGHT_SECONDS) || (is_affordable && session.settings.time_limit.is_some())
-            }
-        };
-        let split = if prefers_tight || !self.is_in_regime() { None } else { self.best_split(checked) };
-        let Some(split) = split else { return tight() };
+        let prefers_tight =
+            (n <= TIGHT_N && seconds <= TIGHT_SECONDS) || (is_affordable && session.settings.time_limit.is_some());
+        let loose = if prefers_tight { None } else { self.loose_overrides(checked) };
+        let Some(overrides) = loose else { return tight() };
 
-        let mut overrides = self.overrides();
-        overrides.numbers.push(("split", Enclosure::point(split)));
-        overrides.alias = Some(("Mv", "Mv_above"));
         let above = self.judge_with(entry, &overrides, &Options { ends: Ends::Upper, ..Options::default() })?;
         let is_proved = above.verdict == Verdict::Holds;
-        if !is_proved && is_affordable && options.ends == Ends::Both {
+        if !is_proved && is_affordable {
             return tight();
         }
         let at_worst = if options.ends == Ends::Upper { None } else { self.at_worst_v(entry, checked)? };
@@ -56,17 +54,31 @@ impl Paper {
         Ok(match at_worst {
             Some(refuted) if refuted.verdict == Verdict::Fails => Outcome { constant, ..refuted },
             _ if is_proved => Outcome { constant, ..above },
-            _ => Outcome { constant, witness: None, ..above }.because(
-                Verdict::Undecided,
-                "the proof from two applications of M is above the budget, and no v was found that is; a larger --time-limit allows the tighter one from n",
-            ),
+            _ => Outcome { constant, witness: None, ..above }
+                .because(Verdict::Undecided, Note::LooseProofOverBudget.into()),
         })
     }
 
+    /// The upper end alone, as floats have it.
+    pub(super) fn estimate_every_v(&self, entry: Entry, checked: &Checked) -> Result<Option<Constant>> {
+        let loose = if self.session.problem.n() <= TIGHT_N { None } else { self.loose_overrides(checked) };
+        let checked = self.resolve(entry, &loose.unwrap_or_else(|| self.overrides()))?;
+        let options = Options { ends: Ends::Upper, ..Options::default() };
+        Ok(estimate(entry.script, entry.claim, &checked, &self.session, &options)?.constant)
+    }
+
+    /// What makes a claim's text that of the proof from two applications.
+    fn loose_overrides(&self, checked: &Checked) -> Option<Overrides> {
+        let split = self.is_in_regime().then(|| self.best_split(checked))??;
+        let mut overrides = self.overrides();
+        overrides.numbers.push(("split", Enclosure::point(split)));
+        overrides.alias = Some(("Mv", "Mv_above"));
+        Some(overrides)
+    }
+
     fn at_worst_v(&self, entry: Entry, checked: &Checked) -> Result<Option<Outcome>> {
-        let floats = Session::in_floats(&self.session.problem, &self.session.settings)?;
-        let proposal =
-            judge(entry.script, entry.claim, checked, &floats, &Options { ends: Ends::Lower, ..Options::default() })?;
+        let lower_end = Options { ends: Ends::Lower, ..Options::default() };
+        let proposal = estimate(entry.script, entry.claim, checked, &self.session, &lower_end)?;
         let at =
             |v| judge(entry.script, entry.claim, checked, &self.session, &Options { v: Some(v), ..Options::default() });
         proposal.worst_v.map(at).transpose()
@@ -74,13 +86,16 @@ impl Paper {
 
     /// The s that makes s·M(J) + M(I)/s least against the claim's right side. Any s > 0 is sound.
     fn best_split(&self, checked: &Checked) -> Option<Rational> {
-        let (n, meter) = (self.session.problem.n(), self.session.meter());
-        let mut evaluator = Evaluator::new(&self.session, &meter);
+        let (n, bench) = (self.session.problem.n(), Workbench::exact(&self.session));
+        let mut evaluator = Evaluator::new(&bench);
         evaluator.point = Point { v: Some(ExactMatrix::unit(n, 0)), rho: Some(integer(1)), ..Point::default() };
         let right = evaluator.value(&checked.links[0].right, &Case::default()).ok()?;
         let white = whitening(&evaluator.opaques.uncertain(&right)?.middle().to_floats())?;
-        let images = self.session.apply_to_each(&[ExactMatrix::ones(n, n), ExactMatrix::identity(n)], &meter).ok()?;
-        let [of_ones, of_identity] = [0, 1].map(|k| sandwich(&white, &images[k].to_floats()));
+        let (engine, budget) = (self.session.engine(), &bench.meter.budget);
+        let whitened_image =
+            |x: ExactMatrix| Some(sandwich(&white, &engine.expect_float(Order::Rpcd, Some(&x), 1, budget).ok()?));
+        let (of_ones, of_identity) =
+            (whitened_image(ExactMatrix::ones(n, n))?, whitened_image(ExactMatrix::identity(n))?);
         let size = |matrix: &_| Some(eigen(matrix)?.eigenvalues.max());
         let balanced = (size(&of_identity)? / size(&of_ones)?).sqrt();
         let tried = (-4..=4)

@@ -5,6 +5,7 @@ mod epochs;
 mod every_v;
 pub(crate) mod explain;
 pub(crate) mod first_step;
+pub(crate) mod note;
 pub(crate) mod printed;
 pub(crate) mod recurrence;
 pub(crate) mod run;
@@ -15,7 +16,9 @@ mod two_epochs;
 
 use std::sync::OnceLock;
 
+use crate::prove::workbench::Workbench;
 use catalogue::{Entry, Group, TWO_EPOCHS};
+use note::Note;
 
 use crate::arith::{Enclosure, Rational};
 use crate::error::{Error, Result};
@@ -25,8 +28,8 @@ use crate::language::syntax::Script;
 use crate::language::tree::Checked;
 use crate::model::Problem;
 use crate::prove::eval::{Case, Evaluator, Point};
-use crate::prove::instance::{self, Options};
-use crate::prove::outcome::{Outcome, Verdict};
+use crate::prove::instance::{self, Ends, Options};
+use crate::prove::outcome::{Constant, Outcome, Verdict};
 use crate::prove::session::Session;
 use crate::settings::Settings;
 
@@ -49,7 +52,7 @@ fn with_rho_bar(rho_bar: Rational) -> Overrides {
 pub(crate) struct Paper {
     pub session: Session,
     /// ρ̄, or why it could not be measured.
-    rho_bar: OnceLock<Result<Rational, String>>,
+    rho_bar: OnceLock<Result<Rational, Note>>,
 }
 
 impl Paper {
@@ -60,6 +63,15 @@ impl Paper {
 
     pub fn of(session: Session) -> Self {
         Self { session, rho_bar: OnceLock::new() }
+    }
+
+    /// A claim's constant as floats have it.
+    pub fn estimate(&self, entry: Entry, ends: Ends) -> Result<Option<Constant>> {
+        let (checked, options) = (self.resolve(entry, &self.overrides())?, Options { ends, ..Options::default() });
+        if entry.bounds_every_v() && ends == Ends::Upper {
+            return self.estimate_every_v(entry, &checked);
+        }
+        Ok(instance::estimate(entry.script, entry.claim, &checked, &self.session, &options)?.constant)
     }
 
     /// Refuses an engine that the user names and that these claims could not use.
@@ -91,12 +103,10 @@ impl Paper {
         let overrides = self.overrides();
         let checked = self.resolve(entry, &overrides)?;
         if self.session.problem.parameters().is_none() && (checked.uses().any(Uses::FAMILY) || entry.mentions("O")) {
-            return Ok(open.because(Verdict::NotApplicable, "needs the family (1.13)"));
+            return Ok(open.because(Verdict::NotApplicable, Note::NeedsFamily.into()));
         }
         if let (true, Some(Err(reason))) = (entry.mentions("rhobar"), self.rho_bar.get()) {
-            return Ok(
-                open.because(Verdict::Undecided, format!("ρ̄ could not be measured (--rho-bar sets it): {reason}"))
-            );
+            return Ok(open.because(Verdict::Undecided, reason.clone().into()));
         }
         if entry.bounds_every_v() {
             return self.check_every_v(entry, &checked, options);
@@ -104,8 +114,7 @@ impl Paper {
         if entry.bounds_every_epoch() {
             let mut outcome = self.check_epochs(entry, &checked, options)?;
             if outcome.verdict == Verdict::Fails && self.session.settings.rho_bar.is_some() {
-                outcome.reason =
-                    Some("this is with ρ̄ set by hand; the paper takes ρ̄ large enough for Theorem 3.6".into());
+                outcome = outcome.remarking(Note::RhoBarSetByHand.into());
             }
             return Ok(outcome);
         }
@@ -145,10 +154,10 @@ impl Paper {
             .map(|name| resolver.definition(name))
             .collect::<Result<_, _>>()
             .map_err(|fault| script.error(fault))?;
-        let meter = self.session.meter();
-        let mut evaluator = Evaluator::new(&self.session, &meter);
+        let bench = Workbench::exact(&self.session);
+        let mut evaluator = Evaluator::new(&bench);
         evaluator.point = point;
         let values = nodes.iter().map(|node| evaluator.enclosure(node, &Case::default())).collect::<Result<_, _>>();
-        values.map_err(|stop| instance::explain(&script, stop).map_or_else(|error| error, Error::new))
+        values.map_err(|stop| instance::explain(&script, stop).map_or_else(|error| error, Error::from))
     }
 }

@@ -1,13 +1,15 @@
 //! ρ̄, ρ̂, the conditions (3.31), and the quadruplets of (3.25) beside their bounds.
 
 use super::Paper;
-use super::catalogue::Group;
+use super::catalogue::{Entry, Group};
+use super::note::Note;
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::{Enclosure, Rational};
 use crate::error::Result;
 use crate::prove::eval::Point;
 use crate::prove::instance::{Ends, Options};
-use crate::prove::outcome::Outcome;
+use crate::prove::outcome::{Constant, Outcome};
+use crate::prove::reason::Reason;
 
 #[derive(Clone, Debug)]
 pub struct Conditions {
@@ -31,6 +33,20 @@ impl Paper {
 
     /// Sets ρ̄ to the greatest constant of Theorem 3.6, using the outcomes already known.
     pub fn measure_rho_bar(&self, known: &[Outcome]) -> Result<()> {
+        self.set_rho_bar(|entry| {
+            let outcome = known.iter().find(|outcome| outcome.id == entry.claim.id).cloned();
+            let outcome =
+                outcome.map_or_else(|| self.check(entry, &Options { ends: Ends::Upper, ..Options::default() }), Ok)?;
+            Ok((outcome.constant, outcome.cause))
+        })
+    }
+
+    /// The same in floats. It serves as a ρ̄ set by hand would.
+    pub fn estimate_rho_bar(&self) -> Result<()> {
+        self.set_rho_bar(|entry| Ok((self.estimate(entry, Ends::Upper)?, None)))
+    }
+
+    fn set_rho_bar(&self, measure: impl Fn(Entry) -> Result<(Option<Constant>, Option<Reason>)>) -> Result<()> {
         if self.rho_bar.get().is_some() || !self.is_in_regime() {
             return Ok(());
         }
@@ -40,12 +56,10 @@ impl Paper {
         }
         let mut greatest = Ok(Rational::default());
         for entry in Group::Recurrence.entries().filter(|entry| entry.claim.id.starts_with("theorem-3.6/")) {
-            let outcome = known.iter().find(|outcome| outcome.id == entry.claim.id).cloned();
-            let outcome =
-                outcome.map_or_else(|| self.check(entry, &Options { ends: Ends::Upper, ..Options::default() }), Ok)?;
-            let upper = outcome.constant.and_then(|constant| constant.upper).ok_or_else(|| {
-                format!("{}: {}", outcome.id, outcome.reason.unwrap_or_else(|| "no constant serves".into()))
-            });
+            let (constant, reason) = measure(entry)?;
+            let upper = constant
+                .and_then(|constant| constant.upper)
+                .ok_or_else(|| Note::NoRhoBar(entry.claim.id.clone(), reason));
             greatest = greatest.and_then(|so_far| Ok(so_far.max(to_digits(&upper?, 6, Round::Up))));
         }
         self.rho_bar.get_or_init(|| greatest);

@@ -43,7 +43,7 @@ impl Section {
         Self {
             problem: session.problem.clone(),
             outcomes,
-            method: session.engine.method(),
+            method: session.engine().method(),
             cross_checked: session.cross_checked(),
             exposes_errata: false,
             rates: session.rates_found(),

@@ -155,7 +155,8 @@ fn replaced_terms_stand_on_the_smaller_side() {
 fn a_wrong_second_epoch_is_caught_by_the_direct_average() {
     let paper = Paper::new(&Family::new(3).build().unwrap(), &Settings::default()).unwrap();
     let problem = &paper.session.problem;
-    let right = paper.session.engine.exact(crate::Order::Rpcd, problem.hessian.matrix(), 2).unwrap();
+    let right =
+        paper.session.engine().expect_exact(crate::Order::Rpcd, None, 2, &paper.session.settings.job_budget()).unwrap();
     let wrong = &right + &ExactMatrix::identity(3).scaled(&fraction(1, 1_000_000_000_000_i64));
     let compare =
         |matrix| two_epochs::compare(Outcome::open(TWO_EPOCHS, Default::default(), 3), problem, matrix).verdict;

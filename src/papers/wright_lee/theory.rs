@@ -7,13 +7,15 @@ use super::Paper;
 use super::catalogue::Group;
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer, pencil};
+use crate::engine::Halt;
 use crate::error::Result;
 use crate::language::resolve::Overrides;
-use crate::model::Problem;
+use crate::model::Order;
+use crate::model::{Problem, Schedule};
 use crate::prove::eval::Point;
 use crate::prove::session::Session;
 use crate::rate::{self, Rate, one_epoch};
-use crate::settings::{Order, Settings};
+use crate::settings::Settings;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Hypotheses {
@@ -38,7 +40,7 @@ pub struct Bound {
 pub struct Factor {
     pub order: Order,
     /// The asymptotic factor, or why it is out of reach.
-    pub rate: Result<Rate>,
+    pub rate: Result<Rate, Halt>,
     /// The least q with N(A) ⪯ qA: its estimate, and its enclosure where proved.
     pub one_epoch: Option<(f64, Option<Enclosure>)>,
 }
@@ -82,7 +84,8 @@ impl Comparison {
     pub fn admit(problem: &Problem, settings: &Settings, orders: &[Order]) -> Result<()> {
         let session = Session::new(problem, settings)?;
         if settings.method != crate::Method::Auto && orders.contains(&Order::Rpcd) {
-            session.engine.admit_float(Order::Rpcd, rate::FEWEST_LANCZOS_STEPS, settings.seconds_per_job())?;
+            let (cost, work) = session.engine().cost_in_floats(Order::Rpcd, &Schedule::Reshuffled)?;
+            settings.job_budget().foresee(cost.repeated(rate::FEWEST_APPLICATIONS as f64), work)?;
         }
         Ok(())
     }
@@ -90,16 +93,17 @@ impl Comparison {
     /// With `certified` false, everything is a floating-point estimate.
     pub fn new(problem: &Problem, settings: &Settings, orders: &[Order], certified: bool) -> Result<Self> {
         let session = Session::new(problem, settings)?;
-        let (engine, seconds) = (&session.engine, settings.seconds_per_job());
+        let engine = session.engine();
         let factor = |&order: &Order| {
             settings.progress.stage(&format!("{} at n = {}", order.title(), problem.n()));
-            let rate =
-                if certified { session.certified_rate(order, seconds) } else { rate::estimate(engine, order, seconds) };
-            let proved = (certified && rate.is_ok()).then(|| one_epoch::certify(engine, order, seconds).ok()).flatten();
+            let rate = rate::find(engine, order, certified.then_some(settings.digits), &settings.job_budget());
+            let proved = (certified && rate.is_ok())
+                .then(|| one_epoch::certify(engine, order, &settings.job_budget()).ok())
+                .flatten();
             let one_epoch = proved
                 .as_ref()
                 .map(Enclosure::to_float)
-                .or_else(|| rate.is_ok().then(|| one_epoch::estimate(engine, order, seconds).ok())?);
+                .or_else(|| rate.is_ok().then(|| one_epoch::estimate(engine, order, &settings.job_budget()).ok())?);
             Factor { order, rate, one_epoch: one_epoch.map(|value| (value, proved)) }
         };
         let (factors, bounds) = rayon::join(
@@ -130,9 +134,8 @@ pub fn hypotheses_of_theorem(problem: &Problem, settings: &Settings, certified: 
     if !outside.is_empty() {
         return Ok(Hypotheses::Unmet(format!("(1.14) needs {}", outside.join(" and "))));
     }
-    let paper =
-        Paper::of(if certified { Session::new(problem, settings) } else { Session::in_floats(problem, settings) }?);
-    paper.measure_rho_bar(&[])?;
+    let paper = Paper::of(Session::new(problem, settings)?);
+    if certified { paper.measure_rho_bar(&[]) } else { paper.estimate_rho_bar() }?;
     Ok(match paper.conditions()? {
         Some(conditions) if conditions.unmet.is_empty() => Hypotheses::Met,
         Some(conditions) => Hypotheses::Unmet(format!("(3.31) needs {}", conditions.unmet.join(" and "))),
@@ -180,8 +183,9 @@ pub fn section_four_bounds(problem: &Problem, settings: &Settings) -> Result<Vec
         }
         None => {
             let (a, diagonal) = (problem.hessian.matrix(), &ExactMatrix::diagonal(&problem.hessian.diagonal));
+            let budget = settings.job_budget();
             let ratio = |top: &ExactMatrix, bottom: &ExactMatrix| {
-                let least = pencil::least(&(-top).into(), &bottom.clone().into(), None);
+                let least = pencil::least(&(-top).into(), &bottom.clone().into(), None, &budget);
                 least.upper.filter(|_| least.lower.is_positive()).map(|upper| Enclosure::new(least.lower, upper))
             };
             let least_of = |against: &ExactMatrix| ratio(against, a)?.reciprocal();

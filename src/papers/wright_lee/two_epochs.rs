@@ -3,16 +3,19 @@
 
 use itertools::{Itertools, iproduct};
 
+use super::note::Note;
+use crate::arith::effort::multiplication;
 use crate::arith::rational::factorial;
 use crate::arith::{ExactMatrix, fraction};
-use crate::engine::Engine;
-use crate::engine::cost::{multiplication, orders};
+use crate::engine::cost::{Cost, orders};
+use crate::engine::{Engine, Halt, Work};
 use crate::error::Result;
-use crate::model::{Family, Problem};
-use crate::prove::eval::Stop;
+use crate::model::Order;
+use crate::model::{Family, Iteration, Problem};
 use crate::prove::outcome::{Datum, Outcome, Verdict, Witness};
+use crate::prove::reason::Reason;
 use crate::prove::session::Session;
-use crate::settings::Order;
+use crate::settings::Method;
 
 /// 576 pairs. A larger problem is replaced by one of this size.
 const LARGEST_N: usize = 4;
@@ -24,29 +27,32 @@ pub fn check(mut outcome: Outcome, session: &Session) -> Result<Outcome> {
     let problem = match session.problem.parameters() {
         _ if session.problem.n() <= LARGEST_N => session.problem.clone(),
         Some(parameters) => {
-            outcome.reason = Some(format!("run at n = {LARGEST_N} with the same δ and ε, since there are (n!)² pairs"));
+            outcome = outcome.remarking(Note::RunAtSmallN { n: LARGEST_N, is_family: true }.into());
             Family::new(LARGEST_N).delta(parameters.delta.clone()).eps(parameters.eps.clone()).build()?
         }
         None => {
-            outcome.reason =
-                Some(format!("run on the leading {LARGEST_N} × {LARGEST_N} block, since there are (n!)² pairs"));
+            outcome = outcome.remarking(Note::RunAtSmallN { n: LARGEST_N, is_family: false }.into());
             Problem::from_exact(session.problem.hessian.matrix().rearranged(LARGEST_N, LARGEST_N, |i, j| Some((i, j))))?
         }
     };
-    let (n, bits) = (problem.n() as f64, 2.0 * problem.hessian.epoch_bits());
-    let seconds = orders(problem.n()).powi(2) * 3.0 * n.powi(3) * multiplication(bits, bits);
-    if let Err(Stop::Unable(reason)) = session.meter().foresee(seconds, "the mean over all pairs of epochs") {
-        return Ok(outcome.because(Verdict::Undecided, reason));
-    }
-    let settings = crate::Settings { method: crate::Method::Auto, ..session.settings.clone() };
-    let recursion = Engine::new(&problem, &settings)?.exact(Order::Rpcd, problem.hessian.matrix(), 2)?;
+    let (iteration, budget) = (Iteration::exact_line_search(&problem.hessian), session.settings.claim_budget());
+    let (n, bits) = (problem.n() as f64, 2.0 * iteration.epoch_bits());
+    let seconds = orders(problem.n()).powi(2) * 12.0 * n.powi(3) * multiplication(bits, bits);
+    let engine = Engine::with_fallback(&iteration, Method::Auto);
+    let admitted = budget.charge(Cost::seconds(seconds), Work::EveryOrder(problem.n()));
+    let recursion = match admitted.and_then(|()| engine.expect_exact(Order::Rpcd, None, 2, &budget)) {
+        Err(Halt::OutOfReach(reason)) => return Ok(outcome.because(Verdict::Undecided, Reason::OutOfReach(reason))),
+        result => result?,
+    };
     Ok(compare(Outcome { n: problem.n(), ..outcome }, &problem, &recursion))
 }
 
 pub fn compare(outcome: Outcome, problem: &Problem, recursion: &ExactMatrix) -> Outcome {
     let (n, hessian) = (problem.n(), &problem.hessian);
+    let iteration = Iteration::exact_line_search(hessian);
+    let steps = (0..n).map(|i| iteration.steps.matrix(i)).collect_vec();
     // Column k follows x⁰ = e_k, so the sum is the quadratic form of f for every x⁰.
-    let run = |start: ExactMatrix, order: &[usize]| order.iter().fold(start, |x, &i| &hessian.step_matrix(i) * &x);
+    let run = |start: ExactMatrix, order: &[usize]| order.iter().fold(start, |x, &i| &steps[i] * &x);
     let orders = (0..n).permutations(n).collect_vec();
     let objectives = iproduct!(&orders, &orders)
         .map(|(first, second)| hessian.matrix().congruent(&run(run(ExactMatrix::identity(n), first), second)));

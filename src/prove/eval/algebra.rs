@@ -4,12 +4,13 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::value::Value;
 use super::{Env, Evaluated, Evaluator, Stop, invalid};
+use crate::arith::effort::multiplication;
 use crate::arith::poly::Monomial;
 use crate::arith::{ExactMatrix, integer};
-use crate::engine::cost::multiplication;
 use crate::language::syntax::Span;
 use crate::language::tree::{Node, SCALAR};
 use crate::limits;
+use crate::prove::reason::{Operation, Reason};
 
 impl Evaluator<'_> {
     pub fn times(&self, left: &Value, right: &Value) -> Evaluated<Value> {
@@ -89,10 +90,7 @@ impl Evaluator<'_> {
             if let Some(inverse_square) = self.times(value, value)?.exact().and_then(ExactMatrix::inverse) {
                 return self.times(value, &inverse_square.into());
             }
-            let reciprocal = number
-                .entry(0, 0)
-                .reciprocal()
-                .ok_or_else(|| Stop::Unable("a divisor is enclosed too loosely to be told from zero".into()))?;
+            let reciprocal = number.entry(0, 0).reciprocal().ok_or(Stop::Unable(Reason::Loose(Operation::Division)))?;
             return self.opaques.number(reciprocal, None);
         }
         // (X₀ + N)⁻¹ = Σ (−X₀⁻¹N)^k X₀⁻¹, which ends where that ratio is cut off or strictly triangular.

@@ -3,10 +3,10 @@
 use super::opaque::Identity;
 use super::value::Value;
 use super::{Case, Evaluated, Evaluator, Mode, Stop};
+
 use crate::arith::poly::{Symbol, Vector};
 use crate::arith::{ExactMatrix, fraction, integer, transcendental};
-use crate::engine::cost::multiplication;
-use crate::engine::enumerate::{c_matrix, permutation_matrix};
+use crate::engine::enumerate::{self, permutation_matrix};
 use crate::language::builtins::Atom;
 use crate::language::syntax::Span;
 
@@ -58,7 +58,9 @@ impl Evaluator<'_> {
             Atom::C => self.c_matrix(pi(), span)?,
             Atom::T => self.epoch_matrix(pi(), span)?,
             Atom::Rate(_) if self.mode != Mode::INSTANCE => return Err(Stop::NotPolynomial(span)),
-            Atom::Rate(order) => self.opaques.number(self.session.rate(order)?, Some(Identity::Rate(order)))?,
+            Atom::Rate(order) => {
+                self.opaques.number(self.bench.rate(&self.session.own, order)?, Some(Identity::Rate(order)))?
+            }
         })
     }
 
@@ -66,10 +68,9 @@ impl Evaluator<'_> {
     fn c_matrix(&self, pi: &[usize], span: Span) -> Evaluated<Value> {
         let n = self.n();
         if self.mode == Mode::INSTANCE {
-            let a = self.session.problem.hessian.matrix();
-            let bits = a.numerator_bits() as f64;
-            self.meter.charge((n as f64).powi(3) / 3.0 * multiplication(bits, n as f64 * bits))?;
-            return Ok(c_matrix(a, pi).into());
+            let iteration = &self.session.engine().iteration;
+            self.meter.charge(enumerate::epoch_seconds(iteration))?;
+            return Ok(enumerate::epoch_matrix(iteration, pi).rearranged(n, n, |i, j| Some((pi[i], pi[j]))).into());
         }
         let a = self.atom(Atom::A, span, &Case::default())?;
         let lower = a.rearranged((n, n), |i, j| (i >= j).then_some((pi[i], pi[j])));
@@ -88,7 +89,7 @@ impl Evaluator<'_> {
     pub(super) fn step_matrix(&self, k: usize, span: Span) -> Evaluated<Value> {
         let n = self.n();
         if self.mode == Mode::INSTANCE {
-            return Ok(self.session.problem.hessian.step_matrix(k).into());
+            return Ok(self.session.engine().iteration.steps.matrix(k).into());
         }
         let a = self.atom(Atom::A, span, &Case::default())?;
         let row = a.rearranged((n, n), |i, j| (i == k).then_some((i, j)));

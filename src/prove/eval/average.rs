@@ -45,12 +45,9 @@ impl Evaluator<'_> {
             return self.spread(&first, law);
         }
         // The first evaluation paid for everything that does not depend on P; the second shows the rest.
-        let before = self.meter.spent();
+        let before = self.meter.budget.spent();
         first.plus(1, &at(&identity)?, self.meter)?;
-        self.meter.foresee(
-            (self.meter.spent() - before) * orders(n),
-            &format!("a mean over all {n}! permutations (M(X) is faster, for a symmetric X)"),
-        )?;
+        self.meter.foresee((self.meter.budget.spent() - before) * orders(n), crate::engine::Work::Expectation(n))?;
         let add = |a: Evaluated<Value>, b: Evaluated<Value>| a?.plus(1, &b?, self.meter);
         let sum_with_start = |start: Vec<usize>| {
             let mut terms = (0..n)
@@ -78,13 +75,13 @@ impl Evaluator<'_> {
         }
         match x {
             Value::Exact(matrix) => {
-                Ok(self.session.apply_to_each(std::slice::from_ref(matrix), self.meter)?.remove(0).into())
+                Ok(self.bench.apply_to_each(&self.session.own, std::slice::from_ref(matrix))?.remove(0).into())
             }
             Value::Poly(matrix) => {
                 let count = matrix.terms().map(|term| &term.0).unique().count();
                 self.meter.charge_terms((count * self.n() * self.n()) as f64, x.bits())?;
                 let (monomials, coefficients): (Vec<_>, Vec<_>) = matrix.coefficients().into_iter().unzip();
-                let images = self.session.apply_to_each(&coefficients, self.meter)?;
+                let images = self.bench.apply_to_each(&self.session.own, &coefficients)?;
                 Ok(PolyMatrix::from_coefficients(&monomials.into_iter().zip(images).collect_vec()).into())
             }
         }
@@ -92,7 +89,7 @@ impl Evaluator<'_> {
 
     pub(super) fn abar(&self, epochs: usize, span: Span) -> Evaluated<Value> {
         if self.mode == Mode::INSTANCE {
-            return Ok(self.session.abar(epochs, self.abar_side, self.meter)?.into());
+            return Ok(self.bench.abar(&self.session.own, epochs, self.rounding)?.into());
         }
         let a = Node::new(crate::language::tree::Op::Atom(Atom::A), Vec::new(), (self.n(), self.n()), span);
         let law = self.operator_law(self.laws(&a));

@@ -6,14 +6,15 @@ use num_traits::{Signed, Zero};
 use super::opaque::Identity;
 use super::value::Value;
 use super::{Env, Evaluated, Evaluator, Stop, invalid};
+use crate::arith::effort::multiplication;
 use crate::arith::pencil::least_eigenvalue;
 use crate::arith::poly::{Symbol, Vector};
 use crate::arith::radical::{split_root, whole_root};
 use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, fraction, integer, transcendental};
-use crate::engine::cost::multiplication;
 use crate::language::builtins::{Atom, Function};
 use crate::language::tree::{Node, Op, SCALAR};
+use crate::prove::reason::{Operation, Reason};
 
 impl Evaluator<'_> {
     pub(super) fn call(&self, function: Function, node: &Node, env: &Env) -> Evaluated<Value> {
@@ -56,9 +57,7 @@ impl Evaluator<'_> {
                 self.meter.charge(5e-3)?;
                 match transcendental::log(&value) {
                     Some(log) => self.opaques.number(log, None),
-                    None if value.upper.is_positive() => {
-                        Err(Stop::Unable("the argument of `log` is enclosed too loosely to be told from zero".into()))
-                    }
+                    None if value.upper.is_positive() => Err(Stop::Unable(Reason::Loose(Operation::Logarithm))),
                     None => invalid(arg.span, format!("`log` needs a positive number, but this is {value}")),
                 }
             }
@@ -112,9 +111,7 @@ impl Evaluator<'_> {
             return invalid(arg.span, format!("the square root of {value} is not real"));
         }
         if value.lower.is_negative() {
-            return Err(Stop::Unable(
-                "a number under a square root is enclosed too loosely to show that it is not negative".into(),
-            ));
+            return Err(Stop::Unable(Reason::Loose(Operation::Root)));
         }
         self.root_of(&value)
     }
@@ -187,17 +184,10 @@ impl Evaluator<'_> {
             return Ok(matrix.entry(0, 0));
         }
         let middle = matrix.middle();
-        self.charge_sign_tests(&middle, 4.0)?;
-        let at_middle = if greatest { -&least_eigenvalue(&-&middle) } else { least_eigenvalue(&middle) };
+        let time = &self.meter.budget;
+        let at_middle = if greatest { -&least_eigenvalue(&-&middle, time) } else { least_eigenvalue(&middle, time) };
+        time.check_no_denial()?;
         let radius = matrix.radius();
         Ok(&at_middle + &Enclosure::new(-&radius, radius))
-    }
-
-    /// Charges for semidefinite tests on matrices like this one.
-    pub fn charge_sign_tests(&self, matrix: &ExactMatrix, tests: f64) -> Evaluated<()> {
-        let (n, bits) = (matrix.rows() as f64, matrix.bits() as f64);
-        self.meter.charge(
-            tests * (n.powi(3) * 1e-8 + n * n * 4.0 * multiplication(bits, 128.0) + 2e-9 * (bits / 64.0).powi(2)),
-        )
     }
 }

@@ -1,60 +1,52 @@
-//! Counts the estimated cost of a claim as it is evaluated, and stops it at the time limit.
+//! Counts the estimated time and memory of a claim as it is evaluated, and stops it at a limit.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Evaluated, Stop};
 use crate::arith::Rational;
+use crate::arith::effort::{gcd, multiplication};
 use crate::arith::rational::size;
-use crate::engine::cost::{duration, gcd, multiplication};
+use crate::engine::cost::Cost;
+use crate::engine::{Budget, OutOfReach, Work};
+use crate::limits;
 
-/// Terms in one polynomial matrix, or words in one exact matrix: about 2 GiB either way.
+/// Terms in one polynomial matrix, or bytes in one exact matrix: about 2 GiB either way.
 const TERMS: f64 = 2e7;
-const WORDS: f64 = 2.5e8;
+const MATRIX_BYTES: f64 = 2e9;
+/// The memory of a term, and of an entry, apart from its digits.
+const TERM_BYTES: f64 = 110.0;
+const ENTRY_BYTES: f64 = 56.0;
+/// Values of that size that are alive during one operation: its arguments, its result, and copies.
+const COPIES: f64 = 3.0;
+const SECONDS_PER_OPERATION: f64 = 2e-7;
 
 pub struct Meter {
-    nanoseconds: AtomicU64,
-    limit: f64,
+    pub budget: Budget,
+    /// Bytes of the values that are remembered.
+    kept: AtomicU64,
 }
 
 impl Meter {
-    pub fn new(limit: f64) -> Self {
-        Self { nanoseconds: AtomicU64::new(0), limit }
-    }
-
-    pub fn spent(&self) -> f64 {
-        self.nanoseconds.load(Ordering::Relaxed) as f64 * 1e-9
-    }
-
-    pub fn limit(&self) -> f64 {
-        self.limit
-    }
-
-    /// Stops if this much more would not fit.
-    pub fn foresee(&self, seconds: f64, what: &str) -> Evaluated<()> {
-        let total = self.spent() + seconds;
-        if total <= self.limit {
-            return Ok(());
-        }
-        let way_out = if total < 3e6 { "a smaller n or a larger --time-limit" } else { "a smaller n" };
-        let needs = if seconds > self.limit { format!("take {}, past", duration(total)) } else { "go past".into() };
-        Err(Stop::Unable(format!("{what} would {needs} the time limit of {} s; {way_out} would decide it", self.limit)))
+    pub fn new(budget: Budget) -> Self {
+        Self { budget, kept: 0.into() }
     }
 
     pub fn charge(&self, seconds: f64) -> Evaluated<()> {
-        self.foresee(seconds, "the exact arithmetic")?;
-        let added = ((seconds * 1e9) as u64).saturating_add(200);
-        self.nanoseconds.update(Ordering::Relaxed, Ordering::Relaxed, |spent| spent.saturating_add(added));
-        Ok(())
+        Ok(self.budget.charge(Cost::seconds(seconds + SECONDS_PER_OPERATION), Work::Arithmetic)?)
+    }
+
+    /// Stops if this much more would not fit.
+    pub fn foresee(&self, seconds: f64, work: Work) -> Evaluated<()> {
+        Ok(self.budget.foresee(Cost::seconds(seconds), work)?)
     }
 
     /// Charges for making this many terms of a polynomial, with coefficients of this length.
     pub fn charge_terms(&self, terms: f64, bits: f64) -> Evaluated<()> {
         if terms > TERMS {
-            return Err(Stop::Unable(format!(
-                "the polynomials would have more than the limit of {TERMS:e} terms; a smaller n would decide it"
-            )));
+            return Err(OutOfReach::Terms { limit: TERMS }.into());
         }
         self.require_room(terms, bits)?;
+        self.require_memory(COPIES * terms * (TERM_BYTES + bits / 8.0))?;
         self.charge(terms * (1.2e-7 + multiplication(bits / 2.0, bits / 2.0) / 2.0))
     }
 
@@ -66,9 +58,21 @@ impl Meter {
     }
 
     pub fn require_room(&self, entries: f64, bits: f64) -> Evaluated<()> {
-        if bits > crate::limits::NUMBER_BITS as f64 || entries * bits / 64.0 > WORDS {
+        if bits > limits::NUMBER_BITS as f64 || entries * bits / 8.0 > MATRIX_BYTES {
             return Err(Stop::TooLong);
         }
+        self.require_memory(COPIES * entries * (ENTRY_BYTES + bits / 8.0))
+    }
+
+    /// Counts memory that stays in use until the claim is decided.
+    pub fn keep(&self, bytes: f64) -> Evaluated<()> {
+        self.require_memory(bytes)?;
+        self.kept.fetch_add(bytes as u64, Ordering::Relaxed);
         Ok(())
+    }
+
+    pub fn require_memory(&self, bytes: f64) -> Evaluated<()> {
+        let kept = self.kept.load(Ordering::Relaxed) as f64;
+        Ok(self.budget.foresee(Cost::new(0.0, kept + bytes), Work::Arithmetic)?)
     }
 }

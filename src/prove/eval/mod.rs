@@ -19,12 +19,14 @@ use meter::Meter;
 pub use opaque::{Assignment, Opaques};
 use value::Value;
 
+use super::reason::Reason;
 use super::session::Session;
+use super::workbench::{Rounding, Workbench};
 use crate::arith::decimal::brief;
 use crate::arith::poly::{Cutoff, Symbol, Vector};
 use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
-use crate::engine::rounded::Side;
+use crate::engine::{Halt, OutOfReach};
 use crate::error::Error;
 use crate::language::builtins::Uses;
 use crate::language::syntax::{Binary, Fault, Span};
@@ -41,12 +43,27 @@ pub enum Stop {
     /// A number would be past the limit on length; becomes `Invalid` once its place is known.
     TooLong,
     /// Out of reach, with the reason.
-    Unable(String),
+    Unable(Reason),
     /// Something is wrong with the run itself.
     Failed(Error),
 }
 
 pub type Evaluated<T> = Result<T, Stop>;
+
+impl From<OutOfReach> for Stop {
+    fn from(reason: OutOfReach) -> Self {
+        Self::Unable(Reason::OutOfReach(reason))
+    }
+}
+
+impl From<Halt> for Stop {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::OutOfReach(reason) => reason.into(),
+            Halt::Cancelled => Self::Failed(halt.into()),
+        }
+    }
+}
 
 pub fn invalid<T>(span: Span, message: impl Into<String>) -> Evaluated<T> {
     Err(Stop::Invalid(Fault { span, message: message.into() }))
@@ -119,24 +136,26 @@ struct Env<'a> {
 
 pub struct Evaluator<'a> {
     pub session: &'a Session,
+    pub bench: &'a Workbench<'a>,
     pub meter: &'a Meter,
     pub mode: Mode,
     pub point: Point,
-    /// Where set, `Abar(t)` is a rounded matrix on this side of the true one.
-    pub abar_side: Option<Side>,
+    /// Where set, `Abar(t)` is a rounded matrix on one side of the true one.
+    pub rounding: Option<Rounding>,
     pub opaques: Opaques,
     /// Keyed by the address of a node, so the nodes must outlive the evaluator.
     memo: Mutex<HashMap<usize, Arc<Value>>>,
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(session: &'a Session, meter: &'a Meter) -> Self {
+    pub fn new(bench: &'a Workbench<'a>) -> Self {
         Self {
-            session,
-            meter,
+            session: bench.session,
+            bench,
+            meter: &bench.meter,
             mode: Mode::INSTANCE,
             point: Point::default(),
-            abar_side: None,
+            rounding: None,
             opaques: Opaques::default(),
             memo: Mutex::default(),
         }
@@ -144,7 +163,7 @@ impl<'a> Evaluator<'a> {
 
     /// A fresh evaluator on the same meter.
     pub fn with(&self, mode: Mode, point: Point) -> Self {
-        Self { mode, point, abar_side: self.abar_side, ..Self::new(self.session, self.meter) }
+        Self { mode, point, rounding: self.rounding, ..Self::new(self.bench) }
     }
 
     pub fn n(&self) -> usize {
@@ -187,6 +206,7 @@ impl<'a> Evaluator<'a> {
                 return Ok(known.clone());
             }
             let value = self.compute(node, &Env { case: &Case::default(), memo: &RefCell::default() })?;
+            self.meter.keep(value.bytes())?;
             return Ok(memo().entry(key).or_insert(value).clone());
         }
         if !(node.named && node.locals.is_empty()) {
@@ -300,7 +320,7 @@ impl<'a> Evaluator<'a> {
             _ => (0, self.position(&node.args[1], env, columns)?),
         };
         let entry = self.eval(&node.args[0], env)?.entry(i, j);
-        self.meter.charge(crate::engine::cost::gcd(entry.bits(), entry.bits()))?;
+        self.meter.charge(crate::arith::effort::gcd(entry.bits(), entry.bits()))?;
         Ok(entry.tidied())
     }
 

@@ -14,7 +14,7 @@ use crate::arith::poly::{Monomial, Poly, Symbol, Vector};
 use crate::arith::poly_matrix::PolyMatrix;
 use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, fraction};
-use crate::settings::Order;
+use crate::model::Order;
 
 /// A number is recognised again only among this many, since each is compared with them all.
 const RECOGNISED: usize = 1024;
@@ -56,9 +56,8 @@ impl Opaques {
             table.push(entry);
             table.len() - 1
         });
-        let place = u16::try_from(place).map_err(|_| {
-            Stop::Unable("the claim needs more than 65535 enclosed numbers; a smaller n would decide it".into())
-        })?;
+        let place =
+            u16::try_from(place).map_err(|_| Stop::Unable(crate::prove::reason::Reason::TooManyEnclosedNumbers))?;
         Ok(Symbol::Opaque(place).into())
     }
 

@@ -8,11 +8,11 @@ use num_traits::Zero;
 
 use super::Evaluated;
 use super::meter::Meter;
+use crate::arith::effort::{gcd, multiplication};
 use crate::arith::matrix::asymmetry;
 use crate::arith::poly::{Cutoff, Monomial, Poly, Symbol};
 use crate::arith::poly_matrix::PolyMatrix;
 use crate::arith::{ExactMatrix, Rational, rational};
-use crate::engine::cost::{gcd, multiplication};
 use crate::language::tree::{SCALAR, Shape};
 
 /// A number is a 1 × 1 matrix. `Poly` holds at least one symbol.
@@ -121,6 +121,14 @@ impl Value {
                 matrix.terms().map(|(_, coefficient)| coefficient.bits()).fold(matrix.denominator.bits(), u64::max)
                     as f64
             }
+        }
+    }
+
+    /// About the memory that it takes.
+    pub fn bytes(&self) -> f64 {
+        match self {
+            Self::Exact(matrix) => matrix.bytes(),
+            Self::Poly(matrix) => matrix.term_count() as f64 * (110.0 + self.bits() / 8.0),
         }
     }
 

@@ -1,10 +1,12 @@
 //! A matrix that is affine in one power of rho.
 
-use super::super::eval::value::Value;
-use super::super::eval::{Evaluated, Evaluator, Stop};
+use crate::arith::effort::Allowance;
 use crate::arith::poly::{Monomial, Symbol};
 use crate::arith::poly_matrix::PolyMatrix;
 use crate::arith::uncertain::Uncertain;
+use crate::prove::eval::value::Value;
+use crate::prove::eval::{Evaluated, Evaluator, Stop};
+use crate::prove::reason::Reason;
 
 /// base + σ·slope, where σ is a power of rho.
 pub struct Affine {
@@ -18,11 +20,7 @@ pub fn power_of_rho(value: &Value) -> Evaluated<u32> {
     let mut powers =
         matrix.terms().flat_map(|term| term.0.powers()).filter(|power| power.0 == Symbol::Rho).map(|power| power.1);
     let first = powers.next().unwrap_or(1);
-    if powers.all(|power| power == first) {
-        Ok(first)
-    } else {
-        Err(Stop::Unable("rho appears in more than one power; with a single power, or a number in its place, the claim can be decided".into()))
-    }
+    if powers.all(|power| power == first) { Ok(first) } else { Err(Stop::Unable(Reason::SeveralPowersOfRho)) }
 }
 
 /// The terms whose factor in the chosen symbols passes the test, with that factor taken out.
@@ -56,7 +54,7 @@ impl Affine {
     }
 
     /// Whether a σ that serves lets every greater one serve.
-    pub fn is_monotone(&self) -> bool {
-        self.slope.sign().is_semidefinite()
+    pub fn is_monotone(&self, time: &dyn Allowance) -> bool {
+        self.slope.sign(time).is_semidefinite()
     }
 }

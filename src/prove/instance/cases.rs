@@ -10,12 +10,14 @@ use rayon::prelude::*;
 
 use crate::arith::poly::Vector;
 use crate::arith::{ExactMatrix, fraction, integer};
+use crate::engine::Work;
 use crate::engine::cost::orders;
 use crate::language::builtins::Uses;
 use crate::language::tree::{Link, Range, Relation};
 use crate::limits;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop, invalid};
 use crate::prove::outcome::{Datum, Witness};
+use crate::prove::reason::Reason;
 
 const BATCH: usize = 256;
 /// Where all permutations are out of reach, a few are tried for this long, to find a counterexample.
@@ -83,7 +85,7 @@ impl<'a> Cases<'a> {
         state: &mut S,
         test: impl Fn(&Case, &S) -> Evaluated<T> + Sync,
         mut absorb: impl FnMut(&mut S, &Case, T) -> ControlFlow<()>,
-    ) -> Evaluated<Option<String>> {
+    ) -> Evaluated<Option<Reason>> {
         let (n, meter, progress) = (evaluator.n(), evaluator.meter, &evaluator.session.settings.progress);
         let has_permutation = link.uses().any(Uses::PERMUTATION);
         let laws = evaluator.laws(&link.left).and(evaluator.laws(&link.right));
@@ -103,23 +105,23 @@ impl<'a> Cases<'a> {
             }
             Ok(ControlFlow::Continue(()))
         };
-        let mut run_all = || -> Evaluated<Option<String>> {
+        let mut run_all = || -> Evaluated<Option<Reason>> {
             // The first case pays for what all of them share; the second shows the cost of the rest.
             let mut each = 0.0;
             for case in cases.by_ref().take(2) {
-                let before = meter.spent();
+                let before = meter.budget.spent();
                 if run(vec![case])?.is_break() {
                     return Ok(None);
                 }
-                each = meter.spent() - before;
+                each = meter.budget.spent() - before;
             }
-            let what = if every_order {
-                format!("checking all {n}! permutations")
-            } else {
-                format!("checking all {count} cases")
-            };
-            if let Err(Stop::Unable(reason)) = meter.foresee(each * (count - 2.0).max(0.0), &what) {
-                let samples = if every_order { ((SAMPLING_SECONDS / each) as usize).clamp(1, BATCH) } else { 0 };
+            let work = if every_order { Work::EveryOrder(n) } else { Work::Cases(self.assignments.len()) };
+            if let Err(Stop::Unable(reason)) = meter.foresee(each * (count - 2.0).max(0.0), work) {
+                let samples = if every_order {
+                    ((SAMPLING_SECONDS.min(meter.budget.limit()) / each) as usize).clamp(1, BATCH)
+                } else {
+                    0
+                };
                 let sampled = sample_orders(n)
                     .take(samples)
                     .map(|pi| Case { pi: Some(pi), locals: self.assignments[0].locals.clone() });

@@ -16,6 +16,7 @@ use crate::model::random_d;
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Assignment, Case, Evaluated, Evaluator, Mode, Point, Stop};
 use crate::prove::outcome::{Datum, Scope, Witness};
+use crate::prove::reason::Reason;
 
 pub fn judge(link: &Link, cases: &Cases, instance: &Evaluator, claim: &Checked) -> Evaluated<Partial> {
     let is_general = !link.uses().any(Uses::PROBLEM);
@@ -34,7 +35,7 @@ pub fn judge(link: &Link, cases: &Cases, instance: &Evaluator, claim: &Checked) 
         let ties = equations.fold(claim.range_uses(), |uses, (link, _)| uses | link.uses());
         let mut found = symbolically(link, cases, instance, unset)?;
         if matches!(found.answer, Answer::Fails(_)) && ties.any(Uses::DELTA | Uses::EPS | Uses::HESSIAN) {
-            found.answer = Answer::Undecided("the series differ, but O(…) takes δ and ε as independent and the claim ties them; write A out with the tie put in".into());
+            found.answer = Answer::Undecided(Reason::SeriesOutsideHypotheses);
         }
         return Ok(found);
     }
@@ -71,12 +72,9 @@ fn symbolically(link: &Link, cases: &Cases, instance: &Evaluator, unset: Mode) -
     }
     let answer = in_mode(unset, true)?;
     let symbols = [(unset.delta, "δ"), (unset.eps, "ε"), (unset.d, "d")];
-    let free = symbols.into_iter().filter_map(|(is_free, name)| is_free.then_some(name)).join(", ");
+    let free = symbols.into_iter().filter(|(is_free, _)| *is_free).map(|(_, name)| name.to_string()).collect_vec();
     let is_wider = matches!(answer, Answer::Holds) && !free.is_empty() && unset.cutoff.is_none();
-    Ok(Partial {
-        remark: is_wider.then(|| format!("proved for every {free}")),
-        ..Partial::new(answer, Scope::Instance)
-    })
+    Ok(Partial { remark: is_wider.then(|| Reason::ProvedForEvery(free)), ..Partial::new(answer, Scope::Instance) })
 }
 
 pub fn at_instance(link: &Link, cases: &Cases, instance: &Evaluator) -> Evaluated<Answer> {
@@ -130,7 +128,7 @@ fn compare(link: &Link, cases: &Cases, case: &Case, evaluator: &Evaluator, refut
     if refute && evaluator.mode.d && vanishes_for_legal_d(&difference, evaluator)? {
         return Ok(Answer::Holds);
     }
-    Ok(Answer::Undecided("the two sides agree as far as their enclosures can tell, which does not prove them equal; `<=` with a margin can be decided".into()))
+    Ok(Answer::Undecided(Reason::EqualAsFarAsKnown))
 }
 
 /// Looks for legal values of the symbols at which the sides differ: first the run's own.

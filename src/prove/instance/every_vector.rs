@@ -10,6 +10,7 @@ use num_traits::Zero;
 use rayon::prelude::*;
 
 use super::affine::{Affine, cofactor};
+use crate::arith::effort::Allowance;
 use crate::arith::floats::{Balance, FloatMatrix, as_matrix, eigen, least_eigenpair, sandwich, symmetrised, whitening};
 use crate::arith::pencil::{Least, candidates_above};
 use crate::arith::poly::{Monomial, Symbol, Vector};
@@ -123,15 +124,15 @@ impl EveryVector {
     }
 
     /// A σ that is proved to serve, at most the budget if that can be proved.
-    pub fn upper_bound(&self, budget: &Rational) -> Option<Rational> {
+    pub fn upper_bound(&self, budget: &Rational, time: &dyn Allowance) -> Option<Rational> {
         let estimate = self.estimate().map(from_float);
         let candidates = estimate
             .iter()
             .flat_map(|estimate| candidates_above(estimate).skip(3).take(if estimate.is_zero() { 1 } else { 3 }));
-        let proved = candidates.into_iter().find(|sigma| self.proves(sigma));
+        let proved = candidates.into_iter().find(|sigma| self.proves(sigma, time));
         let tries_budget =
             estimate.is_some_and(|estimate| estimate <= *budget) && proved.as_ref().is_none_or(|sigma| sigma > budget);
-        if tries_budget && self.proves(budget) { Some(budget.clone()) } else { proved }
+        if tries_budget && self.proves(budget, time) { Some(budget.clone()) } else { proved }
     }
 
     /// The least σ at which the sufficient condition is met, in floats.
@@ -160,7 +161,7 @@ impl EveryVector {
     }
 
     /// Checks Σ B̃ Z B̃ ⪯ V′ and Z ⪰ V′⁻¹ exactly, where B̃ is B rounded and V′ is V less that error.
-    fn proves(&self, sigma: &Rational) -> bool {
+    fn proves(&self, sigma: &Rational, time: &dyn Allowance) -> bool {
         let size = self.bound.base.rows();
         let middles: Vec<_> = self.linear.par_iter().map(Uncertain::middle).collect();
         let places = BITS - middles.iter().filter(|b| !b.is_zero()).map(ExactMatrix::magnitude).max().unwrap_or(0);
@@ -185,6 +186,7 @@ impl EveryVector {
         };
         let schur = &(&block(&reduced, 0, 0) + &block(&z, 1, 1)) + &(&block(&identity, 0, 1) + &block(&identity, 1, 0));
         let squares = middles.par_iter().map(|b| z.congruent(&b.scaled(&scale).rounded(0))).reduce_with(|a, b| &a + &b);
-        sign(&schur).is_definite() && squares.is_some_and(|squares| sign(&(&reduced - &squares)).is_semidefinite())
+        sign(&schur, time).is_definite()
+            && squares.is_some_and(|squares| sign(&(&reduced - &squares), time).is_semidefinite())
     }
 }

@@ -16,6 +16,7 @@ use crate::language::tree::{Link, Relation, SCALAR};
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop};
 use crate::prove::outcome::{Constant, Datum, Witness};
+use crate::prove::reason::Reason;
 
 const CONSTANT_DIGITS: usize = 12;
 
@@ -40,9 +41,9 @@ struct Running {
     /// The link, the case and the values behind the lower end.
     worst: Option<(usize, Case, Refutation)>,
     /// Set once some case has no upper end.
-    open: Option<String>,
+    open: Option<Reason>,
     /// Why some case's upper end is above the budget.
-    over_budget: Option<String>,
+    over_budget: Option<Reason>,
     monotone: bool,
     proofs: Vec<(Case, ExactMatrix)>,
     margin: Option<f64>,
@@ -97,7 +98,7 @@ pub fn judge(
             let again = judge(links, cases, &at_upper, budget, options)?;
             all.proofs = again.proofs;
             if !matches!(again.answer, Answer::Holds) {
-                all.open = Some("a greater rho makes part of the claim harder, and no one value was found to serve all of it; a number in its place would decide it".into());
+                all.open = Some(Reason::HarderWithGreaterRho);
             }
         }
     }
@@ -142,9 +143,7 @@ fn conclude(
             refutation.point.rho = Some(if all.impossible { all.lower.max(budget.clone()) } else { budget.clone() });
             found.answer = match confirm(links[place], &case, &mut refutation, cases, evaluator)? {
                 Some(witness) => Answer::Fails(witness),
-                None => Answer::Undecided(
-                    "a counterexample was proposed, but its enclosures are too loose to confirm it".into(),
-                ),
+                None => Answer::Undecided(Reason::Unconfirmed),
             };
             (found.point, found.refuted) = (refutation.point, Some((place, refutation.direction)));
         }

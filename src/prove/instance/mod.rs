@@ -16,11 +16,12 @@ pub use single_case::Ends;
 
 use super::eval::{Case, Evaluated, Evaluator, Point, Stop, invalid};
 use super::evidence;
-use super::outcome::{About, Datum, Outcome, Scope, Verdict, Witness};
+use super::outcome::{About, Constant, Datum, Outcome, Scope, Verdict, Witness};
+use super::reason::{Assumed, Reason};
 use super::session::Session;
+use super::workbench::{Rounding, Workbench};
 use crate::arith::rational::to_float;
 use crate::arith::{ExactMatrix, Rational};
-use crate::engine::rounded::Side;
 use crate::error::{Error, Result, excerpt};
 use crate::language::builtins::Uses;
 use crate::language::syntax::{Claim, Script};
@@ -30,7 +31,7 @@ use crate::language::tree::{Checked, Link, Relation};
 pub struct Options {
     /// Check the claim for this v alone.
     pub v: Option<ExactMatrix>,
-    pub abar_side: Option<Side>,
+    pub rounding: Option<Rounding>,
     pub ends: Ends,
     pub margin: bool,
     /// Keep what a certificate needs.
@@ -41,7 +42,7 @@ pub struct Options {
 pub enum Answer {
     Holds,
     Fails(Witness),
-    Undecided(String),
+    Undecided(Reason),
 }
 
 impl Answer {
@@ -57,7 +58,7 @@ impl Answer {
 pub struct Partial {
     answer: Answer,
     scope: Scope,
-    remark: Option<String>,
+    remark: Option<Reason>,
 }
 
 impl Partial {
@@ -83,18 +84,39 @@ pub fn judge(
     session: &Session,
     options: &Options,
 ) -> Result<Outcome> {
-    let meter = session.meter();
-    let mut evaluator = Evaluator::new(session, &meter);
+    decide(script, claim, checked, &Workbench::exact(session), options)
+}
+
+/// What floats suggest of a claim's constant. It is no verdict, and proves nothing.
+pub struct Estimate {
+    pub constant: Option<Constant>,
+    pub worst_v: Option<ExactMatrix>,
+}
+
+/// Goes through a claim with M applied in floats.
+pub fn estimate(
+    script: &Script,
+    claim: &Claim,
+    checked: &Checked,
+    session: &Session,
+    options: &Options,
+) -> Result<Estimate> {
+    let Outcome { constant, worst_v, .. } = decide(script, claim, checked, &Workbench::in_floats(session), options)?;
+    Ok(Estimate { constant, worst_v })
+}
+
+fn decide(script: &Script, claim: &Claim, checked: &Checked, bench: &Workbench, options: &Options) -> Result<Outcome> {
+    let mut evaluator = Evaluator::new(bench);
     evaluator.point = Point { v: options.v.clone(), ..Point::default() };
-    evaluator.abar_side = options.abar_side;
-    let open = open_outcome(script, claim, session.problem.n());
+    evaluator.rounding = options.rounding;
+    let open = open_outcome(script, claim, bench.session.problem.n());
     Judge { script, checked, evaluator: &evaluator, options }
         .decide(open.clone())
         .or_else(|stop| Ok(open.because(Verdict::Undecided, explain(script, stop)?)))
 }
 
 /// The reason that a claim is undecided, or the error where it is wrongly written.
-pub fn explain(script: &Script, stop: Stop) -> Result<String> {
+pub fn explain(script: &Script, stop: Stop) -> Result<Reason> {
     match stop {
         Stop::Invalid(fault) => Err(script.error(fault)),
         Stop::Failed(error) => Err(error),
@@ -104,10 +126,7 @@ pub fn explain(script: &Script, stop: Stop) -> Result<String> {
             crate::limits::NUMBER_BITS
         ))),
         Stop::Unable(reason) => Ok(reason),
-        Stop::NotPolynomial(span) => Ok(format!(
-            "`{}` is inverted, or passed to a function, while it holds unknowns or enclosed numbers; clearing denominators and roots would decide it",
-            excerpt(&script.text(span))
-        )),
+        Stop::NotPolynomial(span) => Ok(Reason::NotPolynomial(excerpt(&script.text(span)))),
     }
 }
 
@@ -126,7 +145,7 @@ impl Judge<'_> {
         }
         let cases = Cases::new(&checked.ranges, evaluator)?;
         if cases.is_empty() {
-            return Ok(outcome.because(Verdict::NotApplicable, "its `for` range is empty"));
+            return Ok(outcome.because(Verdict::NotApplicable, Reason::EmptyRange));
         }
         let (inequalities, equalities): (Vec<&Link>, Vec<&Link>) =
             checked.links.iter().partition(|link| matches!(link.relation, Relation::AtMost { .. }));
@@ -145,8 +164,10 @@ impl Judge<'_> {
         } else {
             Scope::Instance
         };
-        if let [only] = parts.as_slice() {
-            outcome.reason = only.remark.clone().filter(|_| ranges_are_general);
+        if let [Partial { remark: Some(remark), .. }] = parts.as_slice()
+            && ranges_are_general
+        {
+            outcome = outcome.remarking(remark.clone());
         }
         parts.into_iter().for_each(|part| answer.merge(part.answer));
         Ok(match answer {
@@ -163,7 +184,7 @@ impl Judge<'_> {
             .map_err(Stop::Failed)
     }
 
-    fn unmet_hypothesis(&self) -> Evaluated<Option<(Verdict, String)>> {
+    fn unmet_hypothesis(&self) -> Evaluated<Option<(Verdict, Reason)>> {
         let cases = Cases::new(&[], self.evaluator)?;
         let mut doubt = None;
         for (link, label) in &self.checked.hypotheses {
@@ -174,17 +195,12 @@ impl Judge<'_> {
                 }
                 _ => equality::at_instance(link, &cases, self.evaluator)?,
             };
-            let named = format!(
-                "{}{}",
-                self.script.text(link.span),
-                label.as_ref().map(|label| format!(", from {label}")).unwrap_or_default()
-            );
+            let assumed = Assumed { text: self.script.text(link.span), label: label.clone() };
             match answer {
                 Answer::Holds => {}
-                Answer::Fails(_) => return Ok(Some((Verdict::NotApplicable, format!("needs {named}")))),
+                Answer::Fails(_) => return Ok(Some((Verdict::NotApplicable, Reason::Needs(assumed)))),
                 Answer::Undecided(reason) => {
-                    doubt =
-                        doubt.or(Some((Verdict::Undecided, format!("its hypothesis {named} is undecided: {reason}"))))
+                    doubt = doubt.or(Some((Verdict::Undecided, Reason::UndecidedHypothesis(assumed, reason.into()))))
                 }
             }
         }
@@ -245,7 +261,7 @@ impl Judge<'_> {
         let depends =
             (uses | self.checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses)).any(Uses::PROBLEM);
         let remark = (matches!(found.answer, Answer::Holds) && !found.monotone && outcome.budget.is_some())
-            .then(|| "the constant is the least rho, but a greater one makes this harder; for the greatest c with c*a <= b, check a <= rho*b and take 1/rho".into());
+            .then_some(Reason::LeastRhoIsNotEnough);
         Ok(Partial {
             remark,
             ..Partial::new(found.answer, if depends { Scope::Instance } else { Scope::AllParameters })

@@ -6,6 +6,7 @@ use num_traits::Zero;
 
 use crate::arith::ExactMatrix;
 use crate::arith::echelon::Echelon;
+use crate::arith::effort::{self, Allowance};
 use crate::arith::poly::{Poly, Symbol, Term, Vector};
 use crate::arith::poly_matrix::PolyMatrix;
 use crate::arith::rational::power_of_two;
@@ -52,11 +53,14 @@ impl Gram {
     ///
     /// A semidefinite form attains its least value, so it reaches zero exactly when some null vector
     /// has a last coordinate. That vector is then the witness.
-    pub fn strict_sign(form: &Uncertain) -> Sign {
-        let sign = form.sign();
+    pub fn strict_sign(form: &Uncertain, time: &dyn Allowance) -> Sign {
+        let sign = form.sign(time);
         let (Sign::Singular(_), Some(corners)) = (&sign, form.corners()) else { return sign };
         let last = form.rows() - 1;
         for corner in corners {
+            if !time.grants(effort::elimination((last + 1).pow(2), last, corner.bits() as f64)) {
+                return Sign::Unknown;
+            }
             let null = Echelon::of(&corner).null_space();
             if let Some(k) = (0..null.shape().1).find(|&k| !null.numerators()[(last, k)].is_zero()) {
                 return Sign::Singular(null.rearranged(last + 1, 1, |i, _| Some((i, k))));

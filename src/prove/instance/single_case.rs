@@ -7,6 +7,7 @@ use super::cases::{free_vectors, sample_points};
 use super::every_vector::EveryVector;
 use super::quadratic::Gram;
 use super::some_vector::SomeVector;
+use crate::arith::effort::{self, Allowance};
 use crate::arith::floats::{Balance, least_eigenpair, sandwich, whitening};
 use crate::arith::pencil::{self, Least};
 use crate::arith::poly::{Symbol, Vector};
@@ -17,8 +18,7 @@ use crate::language::builtins::Uses;
 use crate::language::tree::{Link, Relation, SCALAR};
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop, invalid};
-
-const OVERLAP: &str = "the two sides are too close for their enclosures to separate; a margin, or more --digits for a rate, would decide it";
+use crate::prove::reason::Reason;
 
 /// Values of the unknowns, and the x in xᵀ(right − left)x < 0.
 #[derive(Clone, Debug)]
@@ -36,13 +36,13 @@ pub struct Local {
     /// The r₁ that goes with the upper end.
     pub r: Option<ExactMatrix>,
     /// Why a verdict may be out of reach; `None` means that enclosures overlap.
-    pub doubt: Option<String>,
+    pub doubt: Option<Reason>,
     pub margin: Option<f64>,
 }
 
 impl Local {
-    pub fn doubt(&self) -> String {
-        self.doubt.clone().unwrap_or_else(|| OVERLAP.into())
+    pub fn doubt(&self) -> Reason {
+        self.doubt.clone().unwrap_or(Reason::Overlap)
     }
 }
 
@@ -63,7 +63,7 @@ impl Test<'_> {
         match self.by_form() {
             Ok(Some(local)) => Ok(local),
             Ok(None) | Err(Stop::NotPolynomial(_)) if has_free_vector => self.by_sampling(),
-            Ok(None) => Err(Stop::Unable("r1 can be decided only as a number times (one*r1' + r1*one')".into())),
+            Ok(None) => Err(Stop::Unable(Reason::FormOfR)),
             Err(stop) => Err(stop),
         }
     }
@@ -90,6 +90,9 @@ impl Test<'_> {
         let (budget, needed) = (Pow::pow(self.budget, power), self.needed.map(|rho| Pow::pow(rho, power)));
         let in_sigma = Test { budget: &budget, needed: needed.as_ref(), ..self };
         let Some(mut local) = in_sigma.solve(&difference)? else { return Ok(None) };
+        if !local.least.impossible {
+            evaluator.meter.budget.check_no_denial()?;
+        }
         local.least.lower = Enclosure::point(local.least.lower).root(power).lower;
         local.least.upper = local.least.upper.map(|sigma| Enclosure::point(sigma).root(power).upper);
         if self.options.margin && !self.link.uses().any(Uses::RHO) {
@@ -106,14 +109,15 @@ impl Test<'_> {
                 .any(|symbol| matches!(*symbol, Symbol::Entry(found, _) | Symbol::Norm(found) if found == vector))
         };
         let vectors: Vec<Vector> = [Vector::V, Vector::X].into_iter().filter(|&vector| appears(vector)).collect();
+        let time = &evaluator.meter.budget;
         let along = |x: ExactMatrix| Refutation { point: evaluator.point.clone(), direction: Some(x) };
         if appears(Vector::R) {
             let Some(form) = SomeVector::of(difference, evaluator)? else { return Ok(None) };
-            evaluator.charge_sign_tests(&ExactMatrix::zeros(evaluator.n(), evaluator.n()), 10.0)?;
-            let (least, r) = form.least(self.budget);
+
+            let (least, r) = form.least(self.budget, time);
             return Ok(Some(Local {
                 least: least.map_witness(along),
-                monotone: form.is_monotone(),
+                monotone: form.is_monotone(time),
                 r,
                 ..Local::default()
             }));
@@ -148,13 +152,13 @@ impl Test<'_> {
         }
         let mut least = if self.options.ends == Ends::Upper { Least::default() } else { form.lower_bound() };
         if self.options.ends != Ends::Lower && !least.impossible {
-            least.upper = form.upper_bound(self.budget);
+            least.upper = form.upper_bound(self.budget, time);
         }
-        let doubt = "for every v, the best proof and the worst v found leave a gap, and the claim lies in it; a larger, positive definite right side would decide it";
+        let doubt = Reason::GapForEveryVector;
         Ok(Some(Local {
             least: least.map_witness(|(v, x)| at(v, x)),
-            monotone: form.bound.is_monotone(),
-            doubt: Some(doubt.into()),
+            monotone: form.bound.is_monotone(time),
+            doubt: Some(doubt),
             ..Local::default()
         }))
     }
@@ -163,13 +167,14 @@ impl Test<'_> {
     fn pencil(
         self,
         affine: &Affine,
-        strict_sign: fn(&Uncertain) -> Sign,
+        strict_sign: fn(&Uncertain, &dyn Allowance) -> Sign,
         refutation: impl FnOnce(ExactMatrix) -> Refutation,
     ) -> Evaluated<Local> {
-        self.evaluator.charge_sign_tests(&affine.base.known, 1.5)?;
-        let monotone = affine.is_monotone();
+        let time = &self.evaluator.meter.budget;
+        self.evaluator.meter.charge(6.0 * effort::pass(affine.base.rows(), affine.base.known.bits() as f64))?;
+        let monotone = affine.is_monotone(time);
         let least = match (self.link.relation, self.needed) {
-            (Relation::AtMost { strict: true }, _) => match strict_sign(&affine.base) {
+            (Relation::AtMost { strict: true }, _) => match strict_sign(&affine.base, time) {
                 Sign::Definite => Least { upper: Some(Rational::zero()), ..Least::default() },
                 Sign::Singular(x) | Sign::Indefinite(x) if !affine.base.form(&x).upper.is_positive() => {
                     Least { impossible: true, witness: Some(x), ..Least::default() }
@@ -179,11 +184,11 @@ impl Test<'_> {
             (_, Some(needed))
                 if needed.is_positive()
                     && monotone
-                    && affine.base.plus(needed, &affine.slope).sign().is_semidefinite() =>
+                    && affine.base.plus(needed, &affine.slope).sign(time).is_semidefinite() =>
             {
                 Least { upper: Some(needed.clone()), ..Least::default() }
             }
-            _ => pencil::least(&affine.base, &affine.slope, Some(self.budget)),
+            _ => pencil::least(&affine.base, &affine.slope, Some(self.budget), time),
         };
         Ok(Local { least: least.map_witness(refutation), monotone, ..Local::default() })
     }
@@ -205,9 +210,8 @@ impl Test<'_> {
                 break;
             }
         }
-        let doubt = "no test here decides this form for every vector, and none of 24 vectors refutes it; a number that is quadratic in v and x, \
-                     or a matrix linear in v against norm(v) times a matrix, can be decided";
-        Ok(Local { least, doubt: Some(doubt.into()), ..Local::default() })
+        let doubt = Reason::NoTestForTheForm;
+        Ok(Local { least, doubt: Some(doubt), ..Local::default() })
     }
 
     /// The least eigenvalue of right − left, relative to the right side where that is definite and to

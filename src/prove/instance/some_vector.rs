@@ -7,6 +7,7 @@ use num_traits::{Signed, Zero};
 
 use super::affine::{Affine, cofactor};
 use crate::arith::decimal::{Round, to_places};
+use crate::arith::effort::{self, Allowance};
 use crate::arith::floats::{FloatMatrix, as_matrix, eigen};
 use crate::arith::pencil::{Least, candidates_above};
 use crate::arith::poly::{Monomial, Symbol, Vector};
@@ -47,14 +48,14 @@ impl SomeVector {
         Ok(Affine::of(&y, evaluator).zip(Affine::of(&c, evaluator)).map(|(y, c)| Self { y, c }))
     }
 
-    pub fn is_monotone(&self) -> bool {
-        !(&self.c.base.entry(0, 0) * &self.c.slope.entry(0, 0)).lower.is_negative() && self.y.is_monotone()
+    pub fn is_monotone(&self, time: &dyn Allowance) -> bool {
+        !(&self.c.base.entry(0, 0) * &self.c.slope.entry(0, 0)).lower.is_negative() && self.y.is_monotone(time)
     }
 
     /// The least σ, and the r that goes with its upper end.
-    pub fn least(&self, budget: &Rational) -> (Least<ExactMatrix>, Option<ExactMatrix>) {
+    pub fn least(&self, budget: &Rational, time: &dyn Allowance) -> (Least<ExactMatrix>, Option<ExactMatrix>) {
         let mut found = Least::default();
-        let mut proof = self.attempt(&Rational::zero(), &mut found);
+        let mut proof = self.attempt(&Rational::zero(), &mut found, time);
         let mut widening = 1;
         for _ in 0..80 {
             let Some(sigma) =
@@ -62,17 +63,22 @@ impl SomeVector {
             else {
                 break;
             };
-            proof = self.attempt(&sigma, &mut found);
+            proof = self.attempt(&sigma, &mut found, time);
             // Each refutation is a Newton step; without one, floats have run out of digits.
             widening += usize::from(found.lower <= sigma);
         }
         if !found.exceeds(budget) && found.upper.as_ref().is_none_or(|upper| upper > budget) {
-            proof = self.attempt(budget, &mut found).or(proof);
+            proof = self.attempt(budget, &mut found, time).or(proof);
         }
         (found, proof)
     }
 
-    fn attempt(&self, sigma: &Rational, found: &mut Least<ExactMatrix>) -> Option<ExactMatrix> {
+    fn attempt(&self, sigma: &Rational, found: &mut Least<ExactMatrix>, time: &dyn Allowance) -> Option<ExactMatrix> {
+        let (size, bits) = (self.y.base.rows(), self.y.base.known.bits() as f64);
+        time.grants(
+            1e-4 + effort::eigenvectors(size) + 20.0 * effort::pass(size, bits) + 8.0 * effort::gcd(bits, bits),
+        )
+        .then_some(())?;
         let (y, c) = (self.y.base.plus(sigma, &self.y.slope), self.c.base.plus(sigma, &self.c.slope));
         let (middle, n) = (y.middle(), y.rows());
         let scale = power_of_two(-middle.magnitude());
@@ -91,7 +97,7 @@ impl SomeVector {
             let candidates = if n <= 16 { vec![short(3), short(15)] } else { vec![short(15)] };
             let proves = |r: &ExactMatrix| {
                 let term: Uncertain = c.map(|c| cross(r).scaled(&c.entry(0, 0)));
-                r.norm_squared() <= integer(1) && y.plus(&integer(1), &term).sign().is_semidefinite()
+                r.norm_squared() <= integer(1) && y.plus(&integer(1), &term).sign(time).is_semidefinite()
             };
             if let Some(r) = candidates.into_iter().chain([ExactMatrix::zeros(n, 1)]).find(proves) {
                 found.upper = Some(sigma.clone());

@@ -1,0 +1,183 @@
+//! The time that a piece of work may take, and plans that can be run only against it.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
+
+use super::cost::Cost;
+use super::memory;
+use crate::arith::effort::Allowance;
+use crate::error::Cause;
+use crate::model::Order;
+use crate::settings::{Method, Progress};
+
+/// What was going to be done.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Work {
+    /// A mean over all permutations of the steps. `has_faster` is set where the user named a slower engine.
+    Mean {
+        method: Method,
+        steps: usize,
+        exact: bool,
+        has_faster: bool,
+    },
+    /// Epochs of any other order.
+    Epochs {
+        order: Order,
+        n: usize,
+        exact: bool,
+    },
+    /// Something for each permutation of this many steps.
+    EveryOrder(usize),
+    /// `E[…]`, permutation by permutation.
+    Expectation(usize),
+    Cases(usize),
+    Arithmetic,
+    LowestTerms,
+    Simulation,
+    Factor(Order),
+    Validation(usize),
+    Report,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum OutOfReach {
+    Time {
+        work: Work,
+        seconds: f64,
+        limit: f64,
+    },
+    Memory {
+        work: Work,
+        bytes: f64,
+        usable: f64,
+    },
+    /// Past a size at which an engine stops, whatever the time limit.
+    Size {
+        work: Work,
+        limit: usize,
+    },
+    ExactSize,
+    Bits {
+        epochs: usize,
+        bits: f64,
+    },
+    Terms {
+        limit: f64,
+    },
+    FloatRange,
+    StartRange,
+    SingularToFloats,
+}
+
+/// Why work was not done.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Halt {
+    OutOfReach(OutOfReach),
+    Cancelled,
+}
+
+impl Cause for Halt {}
+
+impl From<OutOfReach> for Halt {
+    fn from(reason: OutOfReach) -> Self {
+        Self::OutOfReach(reason)
+    }
+}
+
+/// Counts estimated seconds against a limit.
+pub struct Budget {
+    limit: f64,
+    /// In nanoseconds, so that the total does not depend on the order in which threads add to it.
+    spent: AtomicU64,
+    setup_paid: AtomicU64,
+    /// The first denial to code that can only answer "unknown".
+    denial: OnceLock<Halt>,
+    pub progress: Arc<dyn Progress>,
+}
+
+fn nanoseconds(seconds: f64) -> u64 {
+    (seconds * 1e9) as u64
+}
+
+impl Budget {
+    pub fn new(limit: f64, progress: &Arc<dyn Progress>) -> Self {
+        Self { limit, spent: 0.into(), setup_paid: 0.into(), denial: OnceLock::new(), progress: progress.clone() }
+    }
+
+    pub fn spent(&self) -> f64 {
+        let [work, setup] = [&self.spent, &self.setup_paid].map(|counter| counter.load(Ordering::Relaxed) as f64);
+        (work + setup) * 1e-9
+    }
+
+    pub fn limit(&self) -> f64 {
+        self.limit
+    }
+
+    pub fn check_cancelled(&self) -> Result<(), Halt> {
+        if self.progress.is_cancelled() { Err(Halt::Cancelled) } else { Ok(()) }
+    }
+
+    /// Refuses work that would not fit, without counting it.
+    pub fn foresee(&self, cost: Cost, work: Work) -> Result<(), Halt> {
+        self.check_cancelled()?;
+        if !memory::fits(cost.bytes) {
+            return Err(OutOfReach::Memory { work, bytes: cost.bytes, usable: memory::usable() }.into());
+        }
+        let unpaid_setup = (cost.setup_seconds - self.setup_paid.load(Ordering::Relaxed) as f64 * 1e-9).max(0.0);
+        let seconds = cost.seconds + unpaid_setup;
+        if self.spent() + seconds <= self.limit {
+            Ok(())
+        } else {
+            Err(OutOfReach::Time { work, seconds, limit: self.limit }.into())
+        }
+    }
+
+    pub fn charge(&self, cost: Cost, work: Work) -> Result<(), Halt> {
+        self.foresee(cost, work)?;
+        let added = nanoseconds(cost.seconds);
+        self.spent.update(Ordering::Relaxed, Ordering::Relaxed, |spent| spent.saturating_add(added));
+        self.setup_paid.fetch_max(nanoseconds(cost.setup_seconds), Ordering::Relaxed);
+        Ok(())
+    }
+
+    /// Fails if some test answered "unknown" for lack of time.
+    pub fn check_no_denial(&self) -> Result<(), Halt> {
+        self.denial.get().cloned().map_or(Ok(()), Err)
+    }
+}
+
+impl Allowance for Budget {
+    fn grants(&self, seconds: f64) -> bool {
+        let Err(halt) = self.charge(Cost::seconds(seconds), Work::Arithmetic) else { return true };
+        self.denial.get_or_init(|| halt);
+        false
+    }
+}
+
+type Job<'a, T> = Box<dyn FnOnce(&Budget) -> Result<T, Halt> + 'a>;
+
+/// Work with its cost. Only a budget can start it.
+pub struct Plan<'a, T> {
+    pub cost: Cost,
+    pub work: Work,
+    job: Job<'a, T>,
+}
+
+impl<'a, T> Plan<'a, T> {
+    pub fn new(cost: Cost, work: Work, job: impl FnOnce(&Budget) -> Result<T, Halt> + 'a) -> Self {
+        Self { cost, work, job: Box::new(job) }
+    }
+
+    pub fn run(self, budget: &Budget) -> Result<T, Halt> {
+        self.run_unless_known(budget, None)
+    }
+
+    /// A result that is known already is charged for all the same, so that what fits a budget does
+    /// not depend on what was asked before.
+    pub fn run_unless_known(self, budget: &Budget, known: Option<T>) -> Result<T, Halt> {
+        budget.charge(self.cost, self.work)?;
+        let result = known.map_or_else(|| (self.job)(budget), Ok)?;
+        budget.check_cancelled()?;
+        Ok(result)
+    }
+}

@@ -1,0 +1,240 @@
+//! An iteration as data: its steps, and a proved bound on how far each can stretch a vector.
+
+use std::sync::{Arc, OnceLock};
+
+use itertools::Itertools;
+use num_traits::{One, Signed};
+
+use super::hessian::cached;
+use super::rule::Made;
+use super::steps::{Factored, Steps};
+use super::{Fault, Hessian, Rule};
+use crate::arith::decimal::{Round, to_digits};
+use crate::arith::echelon::Echelon;
+use crate::arith::rational::magnitude;
+use crate::arith::{Enclosure, ExactMatrix, Rational, effort, integer};
+use crate::limits;
+
+#[derive(Debug)]
+pub struct Iteration {
+    pub rule: Rule,
+    pub steps: Steps,
+    /// A fixed step at the end of each epoch.
+    pub closing: Option<ExactMatrix>,
+    /// The steps of a cyclic epoch, counted from zero.
+    pub sequence: Vec<usize>,
+    pub weights: Vec<Rational>,
+    /// f(x) = ½xᵀ·objective·x.
+    pub objective: Arc<Hessian>,
+    /// The positive definite W in which growth is measured: the objective where that is definite, or else I.
+    pub norm: Arc<Hessian>,
+    /// Set where every step is I − ωΠ for a projection Π that is orthogonal under W.
+    pub relaxation: Option<Rational>,
+    growth: OnceLock<Growth>,
+    quotient: OnceLock<Option<Quotient>>,
+}
+
+/// Numbers γ ≥ 1 with GᵀWG ⪯ γW. Every bound on an epoch comes from these.
+#[derive(Debug)]
+pub struct Growth {
+    /// For each step.
+    pub step: Rational,
+    pub closing: Rational,
+}
+
+/// An iteration on y = rows·x, which leaves out a null space that no step moves.
+#[derive(Debug)]
+pub struct Quotient {
+    pub rows: ExactMatrix,
+    pub iteration: Arc<Iteration>,
+}
+
+impl Iteration {
+    pub fn exact_line_search(a: &Arc<Hessian>) -> Arc<Self> {
+        Self::new(Rule::default(), a, None).expect("it suits every matrix")
+    }
+
+    /// Steps of another size than A have the objective ½‖x‖². `sequence` counts from one.
+    pub fn new(rule: Rule, a: &Arc<Hessian>, sequence: Option<&[usize]>) -> Result<Arc<Self>, Fault> {
+        let objective = match rule.size() {
+            Some(size) if size != a.n() || matches!(rule, Rule::Rows { .. }) => Hessian::identity(size),
+            _ => a.clone(),
+        };
+        let Made { steps, closing, weights } = rule.make(&objective)?;
+        if steps.terms() > limits::STEP_TERMS {
+            return Err(Fault::TooManyTerms { terms: steps.terms() });
+        }
+        let count = steps.spans.len();
+        let sequence = match sequence {
+            None => (0..count).collect(),
+            Some(given) if given.iter().copied().sorted().eq(1..=count) => given.iter().map(|k| k - 1).collect(),
+            Some(given) => return Err(Fault::Sequence { given: given.to_vec(), count }),
+        };
+        let norm = if objective.is_definite() { objective.clone() } else { Hessian::identity(objective.n()) };
+        let relaxation = rule.omega().cloned().filter(|_| objective.is_definite());
+        let (growth, quotient) = Default::default();
+        Ok(Arc::new(Self { rule, steps, closing, sequence, weights, objective, norm, relaxation, growth, quotient }))
+    }
+
+    /// The number of steps.
+    pub fn count(&self) -> usize {
+        self.steps.spans.len()
+    }
+
+    /// The number of rows of a step.
+    pub fn size(&self) -> usize {
+        self.steps.size()
+    }
+
+    /// Whether this is Gauss–Seidel's step on a positive definite matrix.
+    pub fn is_plain(&self) -> bool {
+        // A quotient keeps the rule, but its steps are no longer on coordinates.
+        self.rule.is_exact_line_search() && self.relaxation.is_some() && self.count() == self.size()
+    }
+
+    /// Bits in the denominator of an epoch that takes every step once, or in its numerators if those are longer.
+    pub fn epoch_bits(&self) -> f64 {
+        let denominators =
+            self.steps.whole().denominators.iter().chain(self.closing.as_ref().map(ExactMatrix::denominator));
+        let growth = self.growth().bits_of_epoch(self.count()) / 2;
+        (denominators.map(|denominator| denominator.bits()).sum::<u64>() + growth) as f64
+    }
+
+    /// One epoch that takes these steps.
+    pub fn epoch(&self, sequence: &[usize]) -> ExactMatrix {
+        self.closed(self.steps.product(sequence))
+    }
+
+    /// A product of steps, with the closing one after it.
+    pub fn closed(&self, product: ExactMatrix) -> ExactMatrix {
+        self.closing.as_ref().map(|closing| closing * &product).unwrap_or(product)
+    }
+
+    pub fn growth(&self) -> &Growth {
+        cached(&self.growth, || {
+            let step = match &self.relaxation {
+                // The step keeps one part of x, and multiplies the part orthogonal to it by 1 − ω.
+                Some(omega) => (integer(1) - omega).pow(2).max(integer(1)),
+                None => {
+                    (0..self.count()).map(|k| self.stretch(&self.steps.factored(k))).max().expect("there is a step")
+                }
+            };
+            let as_change = |closing: &ExactMatrix| {
+                let identity = ExactMatrix::identity(self.size());
+                Factored { w: &identity - &closing.transpose(), u: identity }
+            };
+            let closing = self.closing.as_ref().map_or(integer(1), |closing| self.stretch(&as_change(closing)));
+            Growth { step, closing }
+        })
+    }
+
+    /// In the norm of W, ‖I − u·wᵀ‖ ≤ 1 + ‖W^½·u‖·‖w‖/√λ for any λ with W ⪰ λI.
+    fn stretch(&self, Factored { u, w }: &Factored) -> Rational {
+        let u_squared = self.norm.matrix().congruent(u).norm_bound();
+        let w_squared = (&w.transpose() * w).norm_bound();
+        let short = to_digits(&(u_squared * w_squared / self.norm.floor()), 3, Round::Up);
+        let change = Enclosure::point(short).root(2).upper;
+        to_digits(&(integer(1) + change).pow(2), 3, Round::Up)
+    }
+
+    /// Whether every step is self-adjoint under W, so that a mean over random orders is too.
+    pub fn is_self_adjoint(&self) -> bool {
+        let is_symmetric = |k: usize| {
+            let Factored { u, w } = self.steps.factored(k);
+            (&self.norm.times(&u) * &w.transpose()).asymmetry().is_none()
+        };
+        self.closing.is_none() && (self.relaxation.is_some() || (0..self.count()).all(is_symmetric))
+    }
+
+    /// Whether the factor of every order is at least 1, for one of two reasons: some vector is moved
+    /// by no step, or no step shrinks volumes.
+    pub fn cannot_contract(&self) -> bool {
+        if self.is_plain() {
+            return false;
+        }
+        let keeps_volume = |determinant: Rational| determinant.abs() >= Rational::one();
+        let no_step_shrinks = (0..self.count()).all(|k| keeps_volume(self.steps.determinant(k)))
+            && self.closing.iter().all(|closing| keeps_volume(closing.determinant()));
+        no_step_shrinks || self.closing_fixes(&Echelon::of(&self.moved_directions()).null_space())
+    }
+
+    /// Rows whose null space no step moves.
+    fn moved_directions(&self) -> ExactMatrix {
+        (self.steps.right_columns() * &ExactMatrix::diagonal(&self.steps.scales)).transpose()
+    }
+
+    /// Whether there are any such columns, and the closing step leaves them alone.
+    fn closing_fixes(&self, columns: &ExactMatrix) -> bool {
+        columns.shape().1 > 0 && self.closing.iter().all(|closing| closing * columns == *columns)
+    }
+
+    /// About the seconds that `cannot_contract` takes.
+    pub fn elimination_seconds(&self) -> f64 {
+        if self.is_plain() {
+            return 0.0;
+        }
+        let (n, terms) = (self.size(), self.steps.terms());
+        effort::elimination(n * terms, n.min(terms), self.steps.right_columns().numerator_bits() as f64)
+    }
+
+    /// About the seconds that `quotient` takes.
+    pub fn quotient_seconds(&self) -> f64 {
+        let may_have_one = matches!(self.rule, Rule::Rows { .. }) || !self.objective.is_definite();
+        if may_have_one { self.elimination_seconds() } else { 0.0 }
+    }
+
+    /// The iteration modulo the null space of a semidefinite objective, or of the rows that it projects on.
+    pub fn quotient(&self) -> Option<&Quotient> {
+        cached(&self.quotient, || self.find_quotient()).as_ref()
+    }
+
+    fn find_quotient(&self) -> Option<Quotient> {
+        let echelon = match &self.rule {
+            Rule::Rows { rows, .. } => Echelon::of(rows),
+            _ if self.objective.is_definite() => return None,
+            _ => Echelon::of(self.objective.matrix()),
+        };
+        let null_space = echelon.null_space();
+        if !self.closing_fixes(&null_space) || !(&self.moved_directions() * &null_space).is_zero() {
+            return None;
+        }
+        // rows·lift = I, so a step G becomes rows·G·lift.
+        let (rows, lift) = (echelon.rows.reduced(), ExactMatrix::units(self.size(), &echelon.pivots));
+        let norm = match &self.rule {
+            Rule::Rows { .. } => (&rows * &rows.transpose()).inverse().expect("the rows are independent"),
+            _ => self.objective.matrix().congruent(&lift),
+        };
+        let norm = Arc::new(Hessian::dense(norm.reduced()));
+        let lowered = |k: usize| {
+            let Factored { u, w } = self.steps.factored(k);
+            Factored { u: &rows * &u, w: &lift.transpose() * &w }
+        };
+        let iteration = Self {
+            rule: self.rule.clone(),
+            steps: Steps::new(&(0..self.count()).map(lowered).collect_vec()),
+            closing: self.closing.as_ref().map(|closing| &rows * &(closing * &lift)),
+            sequence: self.sequence.clone(),
+            weights: self.weights.clone(),
+            objective: norm.clone(),
+            norm,
+            // On the quotient the objective is definite, and the projections are orthogonal under it.
+            relaxation: self.rule.omega().cloned(),
+            growth: OnceLock::new(),
+            quotient: None.into(),
+        };
+        Some(Quotient { rows, iteration: Arc::new(iteration) })
+    }
+}
+
+impl Growth {
+    /// The γ of an epoch of this many steps.
+    pub fn of_epoch(&self, steps: usize) -> Rational {
+        num_traits::Pow::pow(&self.step, steps) * &self.closing
+    }
+
+    /// At least log₂ of it, without the long numbers.
+    pub fn bits_of_epoch(&self, steps: usize) -> u64 {
+        let bits = |growth: &Rational| if growth.is_one() { 0 } else { magnitude(growth).unsigned_abs() + 1 };
+        steps as u64 * bits(&self.step) + bits(&self.closing)
+    }
+}

@@ -1,0 +1,123 @@
+//! The orders in which an epoch takes its steps.
+
+use super::Iteration;
+use crate::arith::{Rational, fraction};
+
+/// The order in which coordinates are visited.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Order {
+    /// A fresh random permutation each epoch.
+    Rpcd,
+    /// Independent uniform draws.
+    Rcd,
+    /// Always 1, 2, …, n.
+    Ccd,
+    /// Independent draws with probability proportional to the diagonal of A.
+    RcdWeighted,
+    /// 1, 2, …, n, and then n, …, 2, 1.
+    Symmetric,
+    /// One random permutation, kept for all epochs. Its factor is that of the worst one.
+    ShuffleOnce,
+}
+
+/// What an order means for an iteration. The engines know orders only in these terms.
+#[derive(Clone, Debug)]
+pub enum Schedule {
+    /// Every step once, in a fresh random permutation.
+    Reshuffled,
+    /// As many independent draws as there are steps, with these probabilities.
+    Drawn(Vec<Rational>),
+    /// These steps, counted from zero.
+    Fixed(Vec<usize>),
+    ShuffledOnce,
+}
+
+impl Schedule {
+    pub fn steps_per_epoch(&self, iteration: &Iteration) -> usize {
+        match self {
+            Self::Fixed(sequence) => sequence.len(),
+            Self::Reshuffled | Self::ShuffledOnce | Self::Drawn(_) => iteration.count(),
+        }
+    }
+}
+
+/// An order's names, and its meaning.
+struct Row {
+    name: &'static str,
+    title: &'static str,
+    summary: &'static str,
+    schedule: fn(&Iteration) -> Schedule,
+}
+
+impl Order {
+    pub(crate) const ALL: [Self; 6] =
+        [Self::Rpcd, Self::Rcd, Self::Ccd, Self::RcdWeighted, Self::Symmetric, Self::ShuffleOnce];
+    /// Those whose factors are shown unless others are asked for.
+    pub(crate) const USUAL: [Self; 4] = [Self::Rpcd, Self::Rcd, Self::Ccd, Self::RcdWeighted];
+    /// The three that are most often compared.
+    pub(crate) const MAIN: [Self; 3] = [Self::Rpcd, Self::Rcd, Self::Ccd];
+
+    fn row(self) -> Row {
+        match self {
+            Self::Rpcd => Row {
+                name: "rpcd",
+                title: "RPCD",
+                summary: "A fresh random permutation each epoch",
+                schedule: |_| Schedule::Reshuffled,
+            },
+            Self::Rcd => Row {
+                name: "rcd",
+                title: "RCD",
+                summary: "Independent uniform draws",
+                schedule: |iteration| Schedule::Drawn(vec![fraction(1, iteration.count()); iteration.count()]),
+            },
+            Self::Ccd => Row {
+                name: "ccd",
+                title: "CCD",
+                summary: "Always 1, 2, …, n: Gauss–Seidel",
+                schedule: |iteration| Schedule::Fixed(iteration.sequence.clone()),
+            },
+            Self::RcdWeighted => Row {
+                name: "rcd-weighted",
+                title: "weighted RCD",
+                summary: "Independent draws, in proportion to the diagonal of A or to the squared norms of rows",
+                schedule: |iteration| {
+                    let total: Rational = iteration.weights.iter().sum();
+                    Schedule::Drawn(iteration.weights.iter().map(|weight| weight / &total).collect())
+                },
+            },
+            Self::Symmetric => Row {
+                name: "symmetric",
+                title: "symmetric",
+                summary: "1, …, n and then n, …, 1",
+                schedule: |iteration| {
+                    let forward = iteration.sequence.iter().copied();
+                    Schedule::Fixed(forward.clone().chain(forward.rev()).collect())
+                },
+            },
+            Self::ShuffleOnce => Row {
+                name: "shuffle-once",
+                title: "shuffle-once",
+                summary: "One random permutation, kept for all epochs",
+                schedule: |_| Schedule::ShuffledOnce,
+            },
+        }
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        self.row().name
+    }
+
+    pub(crate) fn title(self) -> &'static str {
+        self.row().title
+    }
+
+    pub(crate) fn summary(self) -> &'static str {
+        self.row().summary
+    }
+
+    pub(crate) fn schedule(self, iteration: &Iteration) -> Schedule {
+        (self.row().schedule)(iteration)
+    }
+}

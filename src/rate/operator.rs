@@ -1,0 +1,140 @@
+//! The operator N that a certificate is about, and the exact test of a proposed one.
+
+use num_traits::Signed;
+
+use super::propose::Proposer;
+use crate::arith::decimal::{Round, to_places};
+use crate::arith::rational::{from_float, to_float};
+use crate::arith::semidefinite::{Sign, sign};
+use crate::arith::{ExactMatrix, Rational};
+use crate::engine::cost::Cost;
+use crate::engine::independent::{ExactStep, exact_step_cost};
+use crate::engine::{Budget, Engine, Halt, Plan, Work};
+use crate::model::{Order, Schedule};
+
+/// Floats cannot place s nearer to ρ than this, for a ρ of at most 1.
+const LEAST_GAP: f64 = 2e-15;
+/// The share of an enclosure's width that goes to each side of the estimate.
+const GAP_SHARE: f64 = 0.4;
+
+/// An s, and an X with sX − N(X) ≻ 0.
+pub type Side = (Rational, ExactMatrix);
+
+/// The two matrices behind an enclosure of N's spectral radius.
+#[derive(Clone, Debug)]
+pub struct Bounds {
+    /// `None` where the lower end is 0.
+    pub below: Option<Side>,
+    pub above: Side,
+}
+
+/// An epoch; or one step, where an epoch is just that step again and again.
+pub struct Operator<'a> {
+    pub engine: &'a Engine,
+    pub order: Order,
+    pub schedule: Schedule,
+    /// How many applications make an epoch.
+    pub per_epoch: usize,
+    step: std::sync::OnceLock<ExactStep<'a>>,
+}
+
+/// Where s lies, as proved by some X.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Position {
+    Above,
+    AtOrBelow,
+}
+
+impl<'a> Operator<'a> {
+    pub fn new(engine: &'a Engine, order: Order, schedule: Schedule) -> Self {
+        let is_one_step = matches!(schedule, Schedule::Drawn(_)) && engine.iteration.closing.is_none();
+        let per_epoch = if is_one_step { engine.iteration.count() } else { 1 };
+        Self { engine, order, schedule, per_epoch, step: std::sync::OnceLock::new() }
+    }
+
+    /// The probabilities, where this is one step.
+    pub fn single_draw(&self) -> Option<&[Rational]> {
+        match &self.schedule {
+            Schedule::Drawn(probabilities) if self.engine.iteration.closing.is_none() => Some(probabilities),
+            _ => None,
+        }
+    }
+
+    pub fn exact_cost(&self, bits: f64) -> Result<(Cost, Work), Halt> {
+        match self.single_draw() {
+            Some(_) => Ok((exact_step_cost(&self.engine.iteration, bits), Work::Factor(self.order))),
+            None => Ok(self.engine.cost_of_exact(self.order, &self.schedule, bits, 1)?),
+        }
+    }
+
+    pub fn foresee_exact(&self, applications: usize, budget: &Budget) -> Result<(), Halt> {
+        let (cost, work) = self.exact_cost(64.0)?;
+        budget.foresee(cost.repeated(applications as f64), work)
+    }
+
+    pub fn apply(&self, x: &ExactMatrix, budget: &Budget) -> Result<ExactMatrix, Halt> {
+        let Some(probabilities) = self.single_draw() else {
+            return self.engine.exact_on(self.order, self.schedule.clone(), x, 1)?.run(budget);
+        };
+        let (cost, work) = self.exact_cost(x.bits() as f64)?;
+        let step = || self.step.get_or_init(|| ExactStep::new(&self.engine.iteration, probabilities));
+        Plan::new(cost, work, |_| Ok(step().apply(x))).run(budget)
+    }
+
+    /// How far s may lie from a radius of this size, for the factor of an epoch to have these digits.
+    pub fn gap(&self, digits: u32, radius: f64) -> f64 {
+        let size = radius.max(1.0);
+        let slope = self.per_epoch as f64 * size.powi(self.per_epoch as i32 - 1);
+        (GAP_SHARE * 0.1f64.powi(digits as i32) / slope).max(LEAST_GAP * size)
+    }
+
+    /// What X proves about s, if anything. Where only one answer is wanted, the other is not looked for.
+    pub fn test(
+        &self,
+        s: &Rational,
+        x: &ExactMatrix,
+        wanted: Option<Position>,
+        budget: &Budget,
+    ) -> Result<Option<Position>, Halt> {
+        let position = match sign(x, budget) {
+            Sign::Definite => Some(Position::Above),
+            Sign::Indefinite(_) => Some(Position::AtOrBelow),
+            Sign::Singular(_) | Sign::Unknown => None,
+        };
+        let is_wanted = position.is_some() && s.is_positive() && (wanted.is_none() || wanted == position);
+        let is_proved = is_wanted && sign(&(&x.scaled(s) - &self.apply(x, budget)?), budget).is_definite();
+        budget.check_no_denial()?;
+        Ok(position.filter(|_| is_proved))
+    }
+
+    /// Tests what floats propose on each side of their estimate.
+    pub fn bounds_from(&self, proposer: &dyn Proposer, digits: u32, budget: &Budget) -> Result<Option<Bounds>, Halt> {
+        let Some(above) = self.side_from(proposer, digits, Position::Above, budget)? else { return Ok(None) };
+        Ok(Some(Bounds { above, below: self.side_from(proposer, digits, Position::AtOrBelow, budget)? }))
+    }
+
+    /// A gap that floats cannot resolve is widened until they can.
+    fn side_from(
+        &self,
+        proposer: &dyn Proposer,
+        digits: u32,
+        position: Position,
+        budget: &Budget,
+    ) -> Result<Option<Side>, Halt> {
+        let (estimate, balance) = (proposer.estimate(), self.engine.iteration.norm.balance());
+        let mut gap = self.gap(digits, estimate);
+        while gap < 0.5 * estimate.max(1.0) {
+            let near = if position == Position::Above { estimate + gap } else { estimate - gap };
+            let s = to_places(&from_float(near), 2 - gap.log10().floor() as i64, Round::Nearest);
+            if !s.is_positive() {
+                break;
+            }
+            let x = balance.restore(&proposer.solve(to_float(&s), budget)?);
+            if self.test(&s, &x, Some(position), budget)?.is_some() {
+                return Ok(Some((s, x)));
+            }
+            gap *= 10.0;
+        }
+        Ok(None)
+    }
+}

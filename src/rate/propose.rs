@@ -1,0 +1,140 @@
+//! Chooses the floating-point method that proposes a certificate. All of them work where the norm W
+//! is the identity.
+
+use super::arnoldi::Arnoldi;
+use super::lanczos::Lanczos;
+use super::operator::Operator;
+use super::stein::{self, Stein};
+use crate::arith::floats::{FloatMatrix, sandwich, symmetrised, whitening};
+use crate::arith::rational::to_float;
+use crate::arith::{ExactMatrix, effort};
+use crate::engine::cost::Cost;
+use crate::engine::independent::FloatStep;
+use crate::engine::numeric::Numeric;
+use crate::engine::{Budget, FloatOperator, Halt, OutOfReach, Work};
+use crate::model::steps::Left;
+use crate::model::{Iteration, Schedule};
+
+/// Beyond this size of W^(−½), floats lose the ninth digit of a mean over permutations. It is then
+/// applied exactly, where one application takes at most this long.
+const ILL_CONDITIONED: f64 = 1e3;
+const EXACT_STEP_SECONDS: f64 = 0.2;
+/// A rate is not begun without time for this many applications.
+pub const FEWEST_APPLICATIONS: usize = 20;
+/// The share of the time that is left which the iteration may take; the rest is for the proof.
+const ITERATION_SHARE: f64 = 0.7;
+
+pub trait Proposer {
+    /// The spectral radius of N.
+    fn estimate(&self) -> f64;
+
+    fn is_settled(&self) -> bool;
+
+    /// A balanced X with sX − N(X) ≈ W.
+    fn solve(&self, s: f64, budget: &Budget) -> Result<FloatMatrix, Halt>;
+}
+
+/// The balanced norm is root·rootᵀ, and `white` is the inverse of `root`.
+pub struct Whitening {
+    pub root: FloatMatrix,
+    pub white: FloatMatrix,
+}
+
+impl Whitening {
+    pub fn of(iteration: &Iteration) -> Result<Self, OutOfReach> {
+        let norm = iteration.norm.balance().floats(iteration.norm.matrix());
+        let white = whitening(&norm).ok_or(OutOfReach::SingularToFloats)?;
+        Ok(Self { root: norm.cholesky().ok_or(OutOfReach::SingularToFloats)?.l(), white })
+    }
+}
+
+/// When a Krylov method stops.
+pub struct Goal<'a> {
+    /// The distance from the estimate at which a solution is wanted; `None` where only the estimate is.
+    pub gap: Option<&'a dyn Fn(f64) -> f64>,
+    pub most_steps: usize,
+}
+
+impl Goal<'_> {
+    pub fn gap_at(&self, estimate: f64) -> f64 {
+        let for_estimate = (1e-4 * (1.0 - estimate).abs()).clamp(1e-14, 1e-7) * estimate.max(1.0);
+        self.gap.map_or(for_estimate, |gap| gap(estimate))
+    }
+}
+
+pub fn proposer(operator: &Operator, digits: Option<u32>, budget: &Budget) -> Result<Box<dyn Proposer>, Halt> {
+    let (iteration, n, work) = (&operator.engine.iteration, operator.engine.n(), Work::Factor(operator.order));
+    if operator.single_draw().is_none() {
+        let (cost, work) = operator.engine.cost_in_floats(operator.order, &operator.schedule)?;
+        budget.foresee(cost.repeated(FEWEST_APPLICATIONS as f64), work)?;
+    }
+    budget.charge(Cost::new(effort::eigenvectors(n), 200.0 * (n * n) as f64), work)?;
+    let whitening = Whitening::of(iteration)?;
+    if let Schedule::Fixed(sequence) = &operator.schedule {
+        budget.charge(Cost::seconds(stein::seconds(n)), work)?;
+        let epoch = Numeric::balanced(iteration).epoch(sequence);
+        return Ok(Box::new(Stein::new(&epoch, whitening, work)?));
+    }
+
+    let whitened = whitened(operator, &whitening, budget)?;
+    budget.foresee(whitened.cost.repeated(FEWEST_APPLICATIONS as f64), work)?;
+    let gap = digits.map(|digits| move |estimate: f64| operator.gap(digits, estimate));
+    let most_steps = (ITERATION_SHARE * (budget.limit() - budget.spent()) / whitened.cost.seconds) as usize;
+    let goal = Goal { gap: gap.as_ref().map(|gap| gap as _), most_steps: most_steps.max(1) };
+    Ok(match iteration.is_self_adjoint() {
+        true => Box::new(Lanczos::run(whitening.root, whitened, &goal, budget)?),
+        false => Box::new(Arnoldi::run(whitening.root, whitened, &goal, work, budget)?),
+    })
+}
+
+/// The operator of a random order, moved to where the norm is the identity.
+fn whitened<'a>(operator: &'a Operator, whitening: &Whitening, budget: &Budget) -> Result<FloatOperator<'a>, Halt> {
+    let (engine, work) = (operator.engine, Work::Factor(operator.order));
+    let (n, terms) = (engine.n() as f64, engine.iteration.steps.terms() as f64);
+    let products = 1e-6 + 2.5e-10 * n * n * n.max(terms);
+    if let Some(probabilities) = operator.single_draw() {
+        let step = FloatStep::new(whitened_steps(&engine.iteration, whitening), probabilities);
+        return Ok(FloatOperator::new(Cost::seconds(0.6 * products), work, move |y, _| Ok(step.apply(y))));
+    }
+    if whitening.white.amax() > ILL_CONDITIONED
+        && let Ok((cost, _)) = operator.exact_cost(200.0)
+        && cost.seconds <= EXACT_STEP_SECONDS
+    {
+        let exponents = engine.iteration.norm.balance().exponents;
+        let root = ExactMatrix::from_floats(&whitening.root.transpose(), 80).shifted(|_, j| -exponents[j]);
+        let white = ExactMatrix::from_floats(&whitening.white.transpose(), 80).shifted(|i, _| exponents[i]);
+
+        return Ok(FloatOperator::new(cost.and(Cost::seconds(products)), work, move |y, budget| {
+            let x = ExactMatrix::from_floats(&symmetrised(y), 56).congruent(&root);
+            // The operator's own cost has paid for this.
+            let paid = Budget::new(f64::INFINITY, &budget.progress);
+            Ok(operator.apply(&x, &paid)?.congruent(&white).to_floats())
+        }));
+    }
+    let (root, white) = (whitening.root.clone(), whitening.white.clone());
+    let balanced = engine.in_floats(operator.order, &operator.schedule, FEWEST_APPLICATIONS, budget)?;
+    Ok(balanced.between(
+        move |y| symmetrised(&sandwich(&root, y)),
+        move |x| symmetrised(&sandwich(&white, x)),
+        products,
+    ))
+}
+
+/// A relaxed projection is then I − ωQQᵀ for an orthonormal Q, which loses no digits however
+/// ill-conditioned the norm is.
+fn whitened_steps(iteration: &Iteration, whitening: &Whitening) -> Numeric {
+    let steps = Numeric::balanced(iteration);
+    let mut left = whitening.root.transpose() * steps.left_columns();
+    let Some(omega) = &iteration.relaxation else {
+        return Numeric { left: Left::Columns(left), right: &whitening.white * &steps.right, ..steps };
+    };
+    let mut right = left.clone();
+    for span in &steps.spans {
+        let basis = left.columns_range(span.clone()).clone_owned().qr().q();
+        // A step that does nothing has a term of zero.
+        let factor = if steps.right.column(span.start).amax() == 0.0 { 0.0 } else { to_float(omega) };
+        right.columns_range_mut(span.clone()).copy_from(&(&basis * factor));
+        left.columns_range_mut(span.clone()).copy_from(&basis);
+    }
+    Numeric { left: Left::Columns(left), right, ..steps }
+}

@@ -1,0 +1,76 @@
+//! Factors against the eigenvalues of the operator written out in floats, from enumeration.
+
+use nalgebra::DMatrix;
+
+use super::*;
+use crate::arith::ExactMatrix;
+use crate::engine::tests::{seeded_iterations, sequences_with_chances, unlimited};
+use crate::model::{Problem, Rule};
+use crate::settings::Method;
+
+/// The spectral radius of the mean of T ⊗ T over some epochs, each with its chance.
+fn radius(iteration: &Iteration, epochs: &[(Vec<usize>, Rational)]) -> f64 {
+    let mut mean = DMatrix::zeros(iteration.size().pow(2), iteration.size().pow(2));
+    for (sequence, chance) in epochs {
+        let t = iteration.epoch(sequence).to_floats();
+        mean += t.kronecker(&t) * to_float(chance);
+    }
+    stein::spectral_radius(&mean).unwrap()
+}
+
+#[test]
+fn every_kind_of_step_and_order_has_its_factor_enclosed() {
+    let (mut checked, mut divergent) = (0, 0);
+    for iteration in seeded_iterations(11, 3) {
+        let (engine, reduced) = (
+            Engine::with_fallback(&iteration, Method::Auto),
+            iteration.quotient().map_or(&iteration, |quotient| &quotient.iteration),
+        );
+        for order in Order::ALL {
+            let epochs = sequences_with_chances(reduced, order);
+            let expected = match order {
+                Order::ShuffleOnce => epochs
+                    .iter()
+                    .map(|(sequence, _)| radius(reduced, &[(sequence.clone(), integer(1))]))
+                    .fold(0.0, f64::max),
+                _ => radius(reduced, &epochs),
+            };
+            let rate = find(&engine, order, Some(7), &unlimited()).unwrap();
+            let Enclosure { lower, upper } =
+                rate.enclosure.clone().unwrap_or_else(|| panic!("{order} {:?}", iteration.rule));
+            let slack = 1e-7 * expected.max(1.0);
+            assert!(
+                to_float(&lower) - slack <= expected && expected <= to_float(&upper) + slack,
+                "{order} {:?}: {expected} {rate:?}",
+                iteration.rule
+            );
+            assert!(to_float(&(upper - lower)) <= slack, "{order} {:?}", iteration.rule);
+
+            let worst_epoch = one_epoch::certify(&engine, order, &unlimited()).unwrap();
+            let estimate = one_epoch::estimate(&engine, order, &unlimited()).unwrap();
+            assert!(
+                (worst_epoch.to_float() - estimate).abs() <= 1e-6 * estimate.max(1.0),
+                "{order} {:?}",
+                iteration.rule
+            );
+            checked += 1;
+            divergent += usize::from(rate.is_divergent() == Some(true));
+        }
+    }
+    assert!(checked >= 60 && divergent >= 15, "{checked} {divergent}");
+}
+
+#[test]
+fn a_long_jordan_block_is_narrowed_by_bisection() {
+    let block = ExactMatrix::from_integers(4, 4, |i, j| if i == j { 1 } else { 2 * i64::from(j == i + 1) });
+    let rule = Rule::Written {
+        name: "block".into(),
+        steps: [block.scaled(&crate::arith::fraction(1, 2))].into(),
+        closing: None,
+    };
+    let problem = Problem::from_exact(ExactMatrix::identity(4)).unwrap();
+    let engine = Engine::with_fallback(&Iteration::new(rule, &problem.hessian, None).unwrap(), Method::Auto);
+    let rate = find(&engine, Order::Ccd, Some(9), &unlimited()).unwrap();
+    let (enclosure, quarter) = (rate.enclosure.unwrap(), crate::arith::fraction(1, 4));
+    assert!(rate.shortfall.is_none() && enclosure.lower <= quarter && quarter <= enclosure.upper);
+}
