@@ -3,7 +3,7 @@
 use super::args::Check;
 use super::input::{families, source_name};
 use super::{Answer, Context, certificate_destination, replay};
-use crate::error::{Result, bail, excerpt};
+use crate::error::{Error, Result, bail, excerpt};
 use crate::language::syntax::Script;
 use crate::limits;
 use crate::model::Problem;
@@ -66,7 +66,8 @@ impl Context<'_> {
             }
             Some(path) => Script::parse(
                 &source_name(path),
-                &decode(&self.read(path, limits::CLAIM_FILE_BYTES)?).map_err(|error| error.at(source_name(path)))?,
+                &decode(&self.read(path, limits::CLAIM_FILE_BYTES)?)
+                    .map_err(|fault| Error::from(fault).at(source_name(path)))?,
             )?,
             None if args.expression.is_empty() => {
                 bail!("give a file of claims, or one with -e, as in: verify check -e 'M(A) <= rho*A'")
