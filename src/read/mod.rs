@@ -1,25 +1,35 @@
 //! Reads a matrix exactly from a file, as people save them. docs/matrices.md lists the formats.
+//!
+//! The readers of text answer to the `ledger` for every character. Whatever any reader finds then
+//! passes through `from_numbers`.
 
-mod brackets;
+mod binary;
 mod cells;
-mod json;
-mod labels;
-mod market;
-mod npy;
+pub(crate) mod checks;
+pub(crate) mod choose;
+pub(crate) mod fault;
+mod ledger;
+mod rounding;
+mod source;
+mod sparse;
 mod table;
 #[cfg(test)]
 mod tests;
 mod text;
+mod written;
 
+use itertools::Itertools;
 use nalgebra::DMatrix;
-use num_traits::Signed;
 
-pub use text::decode;
+pub(crate) use fault::{Fault, Place, Warning};
+pub(crate) use rounding::Precision;
+pub(crate) use source::{Source, read_bytes, stream_name};
+pub(crate) use text::decode;
 
-use crate::arith::decimal::{power_of_ten, scientific};
-use crate::arith::{ExactMatrix, Rational, fraction};
-use crate::error::{Result, bail};
+use crate::arith::Rational;
+use crate::error::Error;
 use crate::limits;
+use fault::Result;
 
 /// A symmetric matrix from a file.
 #[derive(Clone, Debug)]
@@ -27,70 +37,76 @@ use crate::limits;
 pub struct MatrixFile {
     /// The entries, exactly as written unless they were symmetrised.
     pub matrix: DMatrix<Rational>,
-    /// Set where the file was symmetric only to rounding; it gives the size of the change.
+    /// Set where numbers in the file were left out, where its layout had to be inferred, or where it was
+    /// symmetric only to rounding.
     pub warning: Option<String>,
 }
 
-/// Reads Matrix Market, CSV, TSV, blank-separated or bracketed text, JSON, or NumPy's `.npy`.
-/// The format is told from the content.
+/// Reads a table, a matrix as a program prints it, Matrix Market, Harwell–Boeing, Octave text, JSON,
+/// `.npy`, `.npz`, `.mat` or `.xlsx`, with or without gzip. The format is told from the content.
 ///
 /// # Errors
 ///
 /// The content is malformed, ambiguous, past a limit, or not a square symmetric matrix. The message
 /// names the place.
-pub fn read_matrix(bytes: &[u8]) -> Result<MatrixFile> {
-    if bytes.len() > limits::MATRIX_FILE_BYTES {
-        bail!("the file is larger than the limit of {} MiB", limits::MATRIX_FILE_BYTES >> 20);
-    }
-    let mut matrix = if bytes.starts_with(npy::MAGIC) { npy::read(bytes)? } else { read_text(&decode(bytes)?)? };
-    crate::model::require_short_entries(&matrix, matrix.len())?;
-    let warning = symmetrise(&mut matrix);
-    crate::model::require_symmetric(&ExactMatrix::from_rationals(&matrix))?;
+pub fn read_matrix(bytes: &[u8]) -> Result<MatrixFile, Error> {
+    let Loaded { matrix, warnings } = load(bytes, Request { wanted: Wanted::Symmetric, name: None })?;
+    let warning = (!warnings.is_empty()).then(|| warnings.iter().join("; "));
     Ok(MatrixFile { matrix, warning })
 }
 
-fn read_text(text: &str) -> Result<DMatrix<Rational>> {
-    if market::is_market(text) {
-        return market::read(text);
-    }
-    if let Some(matrix) = json::read(text)? {
-        return Ok(matrix);
-    }
-    brackets::read(text)?.map_or_else(|| table::read(text), Ok)
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    /// Square, and symmetric once rounding is averaged out.
+    Symmetric,
+    /// Any rectangle, as it is.
+    AnyShape,
 }
 
-fn require_size(rows: usize, columns: usize) -> Result<()> {
-    if rows.max(columns) > limits::DENSE_N {
-        bail!("a {rows} × {columns} matrix is past the limit of n = {}", limits::DENSE_N);
-    }
-    if rows.min(columns) == 0 {
-        bail!("there is no matrix in it");
-    }
-    Ok(())
+#[derive(Clone, Debug)]
+pub(crate) struct Loaded {
+    pub matrix: DMatrix<Rational>,
+    pub warnings: Vec<Warning>,
 }
 
-/// Averages the pairs that differ only by rounding: in the last bits of a double, relative to
-/// their diagonal entries, or in the last bits of a single, relative to themselves.
-fn symmetrise(matrix: &mut DMatrix<Rational>) -> Option<String> {
-    let n = Some(matrix.nrows()).filter(|&n| n == matrix.ncols())?;
-    let mut largest: Option<(Rational, usize, usize)> = None;
-    for (i, j) in (0..n).flat_map(|i| (i + 1..n).map(move |j| (i, j))) {
-        let (above, below) = (&matrix[(i, j)], &matrix[(j, i)]);
-        if above == below || (above.is_integer() && below.is_integer() && above.abs() < power_of_ten(15)) {
-            continue;
-        }
-        let gap = (above - below).abs();
-        if gap <= above.abs() * fraction(3, 10_000_000)
-            || &gap * &gap <= (&matrix[(i, i)] * &matrix[(j, j)]).abs() * power_of_ten(-26)
-        {
-            let mean = (above + below) * fraction(1, 2);
-            (matrix[(i, j)], matrix[(j, i)]) = (mean.clone(), mean);
-            largest = largest.max(Some((gap * fraction(1, 2), i + 1, j + 1)));
-        }
+/// What a reader is asked for.
+#[derive(Clone, Copy)]
+struct Request<'a> {
+    wanted: Wanted,
+    /// The NAME of `FILE:NAME`.
+    name: Option<&'a str>,
+}
+
+/// What a reader gives, before the checks.
+struct Found {
+    matrix: DMatrix<Rational>,
+    precision: Precision,
+    warnings: Vec<Warning>,
+}
+
+fn load(bytes: &[u8], request: Request) -> Result<Loaded> {
+    if bytes.len() > limits::MATRIX_FILE_BYTES {
+        return Err(Fault::TooManyBytes { name: None, limit: limits::MATRIX_FILE_BYTES });
     }
-    let (change, i, j) = largest?;
-    Some(format!(
-        "the matrix is symmetric only to rounding, so it was symmetrised to (A + Aᵀ)/2; the largest change is {}, at ({i}, {j})",
-        scientific(&change, 2)
-    ))
+    let mut allowance = binary::Allowance::new();
+    let bytes = binary::without_gzip(bytes, &mut allowance)?;
+    let found = match binary::read(&bytes, request, &mut allowance)? {
+        Some(found) => found,
+        None => written::read(&decode(&bytes)?, request)?,
+    };
+    let checked = from_numbers(found.matrix, found.precision, request.wanted)?;
+    Ok(Loaded { matrix: checked.matrix, warnings: [found.warnings, checked.warnings].concat() })
+}
+
+/// Checks the size of a matrix, and its symmetry if that is wanted.
+pub(crate) fn from_numbers(mut matrix: DMatrix<Rational>, precision: Precision, wanted: Wanted) -> Result<Loaded> {
+    checks::require_size(matrix.shape())?;
+    checks::require_short_entries(&matrix, matrix.len())?;
+    let mut warnings = Vec::new();
+    if wanted == Wanted::Symmetric {
+        checks::require_square(matrix.shape())?;
+        warnings.extend(rounding::symmetrise(&mut matrix, precision));
+        checks::require_symmetric(&matrix)?;
+    }
+    Ok(Loaded { matrix, warnings })
 }

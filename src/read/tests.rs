@@ -1,12 +1,12 @@
 use super::*;
-use crate::arith::integer;
+use crate::arith::{fraction, integer};
 
 fn expected() -> DMatrix<Rational> {
     DMatrix::from_row_slice(3, 3, &[4, -1, 0, -1, 5, 1, 0, 1, 6].map(|halves| fraction(halves, 2)))
 }
 
 fn npy(header: &str, data: &[u8]) -> Vec<u8> {
-    [npy::MAGIC, &[1, 0], &(header.len() as u16 + 1).to_le_bytes(), header.as_bytes(), b"\n", data].concat()
+    [&b"\x93NUMPY"[..], &[1, 0], &(header.len() as u16 + 1).to_le_bytes(), header.as_bytes(), b"\n", data].concat()
 }
 
 fn refusal(content: impl AsRef<[u8]>) -> String {
@@ -17,12 +17,12 @@ fn refusal(content: impl AsRef<[u8]>) -> String {
 fn files_as_people_save_them_give_the_same_matrix() {
     for text in [
         "2,-0.5,0\n-0.5,2.5,0.5\n0,0.5,3\n",
-        "2, -1/2, 0,\r\n\r\n-1/2, 5/2, 1/2,\r\n0, 1/2, 3,\r\n,,,\r\n",
+        "2, -1/2, 0,\r\n\r\n-1/2, 5/2, 1/2,\r\n0, 1/2, 3,\r\n,,,\r\n,,,\r\n",
         "\u{feff}2\t−0.5\t0\r−0.5\t2.5\t0.5\r0\t0.5\t3",
         "  2.0D+00 -5.0D-01 0.0D+00\n -5.0D-01 2.5D+00 5.0D-01\n 0.0D+00 5.0D-01 3.0D+00\n",
         "sep=;\n2;-0,5;0\n-0,5;2,5;0,5\n0;0,5;3\n",
         "2 -0,5 0\n-0,5 2,5 0,5\n0 0,5 3\n",
-        "Table 2\n\"\",\"a\",\"b, c\",\"d\"\n\"a\",2,-0.5,0\n\"b, c\",-0.5,2.5,0.5\n\"d\",0,0.5,3\nSource: made up\n",
+        "Stiffness\n\"\",\"a\",\"b, c\",\"d\"\n\"a\",2,-0.5,0\n\"b, c\",-0.5,2.5,0.5\n\"d\",0,0.5,3\nSource: made up\n",
         ",0,1,2\n0,2,-0.5,0\n1,-0.5,2.5,0.5\n2,0,0.5,3\n",
         "c,b,a,name,note\n0,-0.5,2,a,ok\n0.5,2.5,-0.5,b,ok\n3,0.5,0,c,ok\n",
         "// made by hand\n[[2, -0.5, 0], [-0.5, 2.5, 0.5], [0, 0.5, 3]]",
@@ -38,6 +38,17 @@ fn files_as_people_save_them_give_the_same_matrix() {
         "[[2, -0.5, 0], [-5e-1, 2.5, 0.5], [0, \"1/2\", 3]]",
         r#"{"schema": 1, "matrix": [["2", "-1/2", "0"], ["-1/2", "5/2", "1/2"], ["0", "1/2", "3"]]}"#,
         r#"{"a": {"b": -0.5, "a": 2, "c": 0}, "b": {"a": -0.5, "b": 2.5, "c": 0.5}, "c": {"c": 3, "a": 0, "b": 0.5}}"#,
+        "| | a | b | c |\n|---|---|---|---|\n| a | 2 | -0.5 | 0 |\n| b | -0.5 | 2.5 | 0.5 |\n| c | 0 | 0.5 | 3 |\n",
+        ",a,b,c\na,2,-0.5,0\nb,,2.5,0.5\nc,,,3\n",
+        "a b c\na 2\nb -0.5 2.5\nc 0 0.5 3\n",
+        "3 3 7\n1 1 2\n1 2 -.5\n2 1 -.5\n2 2 2.5\n2 3 .5\n3 2 .5\n3 3 3\n",
+        "     [,1] [,2]\n[1,]  2.0 -0.5\n[2,] -0.5  2.5\n[3,]  0.0  0.5\n     [,3]\n[1,] 0.0\n[2,] 0.5\n[3,] 3.0\n",
+        "import numpy as np\nA = np.array([[2, -.5, 0], [-.5, 2.5, .5], [0, .5, 3]], float).T  # chain\nprint(A)\n",
+        "A = np.array(\n    [[2, -.5, 0], [-.5, 2.5, .5], [0, .5, 3]],\n    dtype='<f8',\n)\n>>>",
+        "Out[3]: array([[2, -.5, 0], [-.5, 2.5, .5], [0, .5, 3]])",
+        "A = Float32[2 -5f-1 0; -5f-1 2.5 1//2; 0 0.5 3]'\nSource: made up (by hand)",
+        "A <- matrix(c(2, -.5, 0, -.5, 2.5, .5,\n 0, .5, 3), nrow = 3, byrow = TRUE)",
+        r#"structure(c(0, .5, 3, -.5, 2.5, .5, 2, -.5, 0), .Dim = c(3L, 3L), .Dimnames = list(c("a", "b", "c"), c("c", "b", "a")))"#,
         "%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 5\n1 1 2\n2 1 -.5\n2 2 2.5\n2 3 .5\n3 3 3\n",
         "%%MatrixMarket matrix array real symmetric\n3 3\n2\n-.5\n0\n2.5\n.5\n3\n",
         "%%MatrixMarket matrix array real general\n3 3\n2\n-.5\n0\n-.5\n2.5\n.5\n0\n.5\n3\n",
@@ -99,6 +110,28 @@ fn faults_are_named_with_their_place() {
         ("4,#N/A,#N/A\n1,9,1\n2,1,7", "line 1, column 2"),
         ("4,x,y\n9,9,1\nO.5,1,7", "line 3, column 1"),
         ("B = inv([4 1; 1 4])", "function"),
+        (r"[2 1;1 2]\B", "arithmetic"),
+        ("[2 1;1 2]²", "arithmetic"),
+        ("A = [2 1;1 2];\nA = inv(A);", "line 2: there is arithmetic"),
+        ("A = [2 1;1 2]; A(1,1) = 5", "arithmetic"),
+        ("A = [2 1;1 2]\nA *= 2", "arithmetic"),
+        ("A += [2 1;1 2]", "arithmetic"),
+        ("A = 2 * ...\n[2 1;1 2]", "line 1: there is arithmetic"),
+        ("A = [2 1;1 2];\nA = [3 1;1 3];", "several"),
+        ("{{2,1},{1,2}} // Inverse", "arithmetic"),
+        ("np.array([[2.5,1],[1,2]], dtype=int)", "dtype=int"),
+        ("[2 1;1 2]\n[3 4]", "brackets"),
+        ("matrix(c(2, 1, 1), 2, 2)", "ends after 3"),
+        (r#"{"A": [[2,1],[1,2]], "A": [[3,1],[1,3]]}"#, "same key twice"),
+        ("3×3 Matrix{Float64}:\n2 1\n1 2", "line 1: the size is given as 3 × 3"),
+        (",a,b,c\na,5,2,1\nb,2,6,3", "label `c`"),
+        (",a,b\nb,.6\nc,.5,.1", "label `b`"),
+        (",2,1\n2,6,3\n1,3,7", "line 1, column 1: the entry is missing"),
+        ("1,,.5\n,,\n.5,,1", "line 1, column 2: the entry is missing"),
+        ("1 1 2\n2 1 1\n2 2 3", "ambiguous"),
+        ("3 3 3\n1 1 2\n2 1 1\n2 2 3", "line 1: it is ambiguous"),
+        ("3 3 5\n1 1 2\n2 1 1\n2 2 3\n3 1 1", "ends after 4"),
+        ("MATLAB 7.3 MAT-file\0\0", "'-v7'"),
         ("NaN,1,2\n1,2,1\n2,1,9", "line 1, column 1"),
         ("2,1,0\n1,2,1\nNA,NA,NA", "line 3, column 1"),
         ("2,1\n1,1e999999999", "limit"),

@@ -2,22 +2,47 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Result, bail};
+use super::fault::{Fault, Foreign, Result};
 
-const NOT_TEXT: [(&[u8], &str); 5] = [
-    (b"PK\x03\x04", "a zip archive (.xlsx, .ods or .npz); save the matrix as CSV or .npy"),
-    (b"\x1f\x8b", "compressed with gzip; unpack it first"),
-    (b"MATLAB ", "a MATLAB .mat file; save the matrix with writematrix"),
-    (b"\xd0\xcf\x11\xe0", "an old Office file; save the matrix as CSV"),
-    (b"\xff\xfe\0\0", "UTF-32; save it as UTF-8"),
+/// How the files begin that are known, but not read.
+const FOREIGN: [(&[u8], Foreign); 18] = [
+    (b"MATLAB 7.3", Foreign::Hdf5),
+    (b"\x89HDF", Foreign::Hdf5),
+    (b"Octave-1-", Foreign::OctaveBinary),
+    (b"\xd0\xcf\x11\xe0", Foreign::OldOffice),
+    (b"RDX", Foreign::RData),
+    (b"X\n\0\0\0", Foreign::RData),
+    (b"\x80\x02", Foreign::Pickle),
+    (b"\x80\x03", Foreign::Pickle),
+    (b"\x80\x04", Foreign::Pickle),
+    (b"\x80\x05", Foreign::Pickle),
+    (b"PAR1", Foreign::Parquet),
+    (b"ARROW1", Foreign::Parquet),
+    (b"\x1f\x8b", Foreign::OtherCompression),
+    (b"BZh", Foreign::OtherCompression),
+    (b"\xfd7zXZ", Foreign::OtherCompression),
+    (b"\x28\xb5\x2f\xfd", Foreign::OtherCompression),
+    (b"PK\x03\x04", Foreign::OtherZip),
+    (b"\xff\xfe\0\0", Foreign::Utf32),
 ];
+const TAR_MARK_AT: usize = 257;
+
+fn foreign(bytes: &[u8]) -> Option<Foreign> {
+    // A title may begin like any of them.
+    if !bytes.iter().take(2000).any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()) {
+        return None;
+    }
+    if bytes.get(TAR_MARK_AT..).is_some_and(|rest| rest.starts_with(b"ustar")) {
+        return Some(Foreign::Tar);
+    }
+    FOREIGN.iter().find(|(start, _)| bytes.starts_with(start)).map(|&(_, kind)| kind)
+}
 
 /// Lines end in `\n` afterwards. Text that is not UTF-8 or UTF-16 is read as Windows-1252, which can
 /// garble a label but not a number.
 pub fn decode(bytes: &[u8]) -> Result<String> {
-    let is_binary = |magic: &[u8]| bytes.starts_with(magic) && (magic != b"MATLAB " || bytes.contains(&0));
-    if let Some((_, what)) = NOT_TEXT.iter().find(|(magic, _)| is_binary(magic)) {
-        bail!("this is {what}");
+    if let Some(kind) = foreign(bytes) {
+        return Err(Fault::Foreign(kind));
     }
     let zeros = |parity: usize| bytes.iter().take(2000).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
     let guessed: &'static Encoding = match bytes.len().min(2000) / 4 {
@@ -30,7 +55,7 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     let text = guessed.decode(bytes).0;
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') {
-        bail!("this is not text, nor a NumPy .npy file");
+        return Err(Fault::Foreign(Foreign::Binary));
     }
     Ok(text
         .replace("\r\r\n", "\n")

@@ -4,6 +4,7 @@
 pub mod model;
 mod number;
 mod reach;
+mod read;
 mod reason;
 mod wright_lee;
 

@@ -1,0 +1,28 @@
+//! The formats that are not text, and the containers around them.
+
+mod array;
+mod npy;
+mod unpack;
+
+pub(super) use unpack::{Allowance, without_gzip};
+
+use super::choose::require_no_name;
+use super::fault::{Fault, Foreign, Result};
+use super::{Found, Request};
+
+/// `None` where the bytes are of none of these formats.
+pub(super) fn read(bytes: &[u8], request: Request, allowance: &mut Allowance) -> Result<Option<Found>> {
+    if bytes.starts_with(npy::MAGIC) {
+        require_no_name(request)?;
+        return npy::read(bytes)?.into_matrix().map(Some);
+    }
+    if bytes.starts_with(unpack::ZIP_MAGIC) {
+        return read_zip(bytes, request, allowance).map(Some);
+    }
+    Ok(None)
+}
+
+fn read_zip(bytes: &[u8], request: Request, allowance: &mut Allowance) -> Result<Found> {
+    let members = unpack::members(bytes, allowance)?;
+    Err(Fault::Foreign(Foreign::OtherZip))
+}

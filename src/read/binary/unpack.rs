@@ -1,0 +1,61 @@
+//! gzip and zip, held to the limit on a file's size while they unpack.
+
+use std::borrow::Cow;
+use std::io::{Cursor, Read};
+
+use flate2::read::MultiGzDecoder;
+use zip::ZipArchive;
+
+use crate::limits;
+use crate::read::choose::require_few;
+use crate::read::fault::{Container, Fault, Result};
+
+pub const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
+const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
+
+/// The bytes that a file may still unpack to, over all its parts and layers.
+pub struct Allowance(usize);
+
+impl Allowance {
+    pub fn new() -> Self {
+        Self(limits::MATRIX_FILE_BYTES)
+    }
+
+    pub fn spend(&mut self, bytes: usize) -> Result<()> {
+        self.0 = self.0.checked_sub(bytes).ok_or(Fault::UnpacksTooLarge)?;
+        Ok(())
+    }
+
+    /// The sizes that a container declares are not trusted; the bytes are counted as they come.
+    pub fn unpack(&mut self, decoder: impl Read, container: Container) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        decoder.take(self.0 as u64 + 1).read_to_end(&mut bytes).map_err(|_| Fault::Damaged(container))?;
+        self.spend(bytes.len())?;
+        Ok(bytes)
+    }
+}
+
+pub fn without_gzip<'a>(bytes: &'a [u8], allowance: &mut Allowance) -> Result<Cow<'a, [u8]>> {
+    if !bytes.starts_with(GZIP_MAGIC) {
+        return Ok(bytes.into());
+    }
+    Ok(allowance.unpack(MultiGzDecoder::new(bytes), Container::Gzip)?.into())
+}
+
+pub struct Member {
+    pub name: String,
+    pub bytes: Vec<u8>,
+}
+
+pub fn members(bytes: &[u8], allowance: &mut Allowance) -> Result<Vec<Member>> {
+    let damaged = |_| Fault::Damaged(Container::Zip);
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    require_few(archive.len())?;
+    let mut members = Vec::new();
+    for index in 0..archive.len() {
+        let member = archive.by_index(index).map_err(damaged)?;
+        let name = String::from_utf8_lossy(member.name_raw()).into_owned();
+        members.push(Member { name, bytes: allowance.unpack(member, Container::Zip)? });
+    }
+    Ok(members)
+}
