@@ -49,6 +49,7 @@ fn files_as_people_save_them_give_the_same_matrix() {
         "A = Float32[2 -5f-1 0; -5f-1 2.5 1//2; 0 0.5 3]'\nSource: made up (by hand)",
         "A <- matrix(c(2, -.5, 0, -.5, 2.5, .5,\n 0, .5, 3), nrow = 3, byrow = TRUE)",
         r#"structure(c(0, .5, 3, -.5, 2.5, .5, 2, -.5, 0), .Dim = c(3L, 3L), .Dimnames = list(c("a", "b", "c"), c("c", "b", "a")))"#,
+        "title\n 3 1 1 2\nRSA 3 3 5 0\n(4I1) (5I1) (1P,3D8.1)\n1356\n12233\n 2.0D+00-5.0D-01 2.5+000\n     5.0 3.0D+00\n",
         "%%MatrixMarket matrix coordinate real symmetric\n% note\n3 3 5\n1 1 2\n2 1 -.5\n2 2 2.5\n2 3 .5\n3 3 3\n",
         "%%MatrixMarket matrix array real symmetric\n3 3\n2\n-.5\n0\n2.5\n.5\n3\n",
         "%%MatrixMarket matrix array real general\n3 3\n2\n-.5\n0\n-.5\n2.5\n.5\n0\n.5\n3\n",

@@ -2,6 +2,7 @@
 
 mod brackets;
 mod code;
+mod harwell;
 mod json;
 mod literal;
 mod market;
@@ -27,6 +28,10 @@ fn read_any(request: Request, ledger: &mut Ledger) -> Result<DMatrix<Rational>> 
     if market::is_market(text) {
         require_no_name(request)?;
         return market::read(ledger);
+    }
+    if harwell::is_harwell(text) {
+        require_no_name(request)?;
+        return harwell::read(ledger);
     }
     if let Some(value) = json::parse(text)? {
         return json::read(&value, request, ledger);
