@@ -6,6 +6,7 @@ mod harwell;
 mod json;
 mod literal;
 mod market;
+mod octave;
 mod r_call;
 mod scanner;
 
@@ -32,6 +33,9 @@ fn read_any(request: Request, ledger: &mut Ledger) -> Result<DMatrix<Rational>> 
     if harwell::is_harwell(text) {
         require_no_name(request)?;
         return harwell::read(ledger);
+    }
+    if octave::is_octave(text) {
+        return octave::read(request, ledger);
     }
     if let Some(value) = json::parse(text)? {
         return json::read(&value, request, ledger);
