@@ -4,6 +4,7 @@ mod brackets;
 mod code;
 mod harwell;
 mod json;
+mod latex;
 mod literal;
 mod market;
 mod octave;
@@ -39,6 +40,10 @@ fn read_any(request: Request, ledger: &mut Ledger) -> Result<DMatrix<Rational>> 
     }
     if let Some(value) = json::parse(text)? {
         return json::read(&value, request, ledger);
+    }
+    if latex::is_latex(text) {
+        require_no_name(request)?;
+        return latex::read(request.wanted, ledger);
     }
     if brackets::is_bracketed(text) {
         return brackets::read(request, ledger);
