@@ -1,6 +1,8 @@
 //! The formats that are not text, and the containers around them.
 
 mod array;
+mod mat;
+mod mat_element;
 mod npy;
 mod unpack;
 
@@ -15,6 +17,9 @@ pub(super) fn read(bytes: &[u8], request: Request, allowance: &mut Allowance) ->
     if bytes.starts_with(npy::MAGIC) {
         require_no_name(request)?;
         return npy::read(bytes)?.into_matrix().map(Some);
+    }
+    if mat::is_mat(bytes) {
+        return mat::read(bytes, request, allowance).map(Some);
     }
     if bytes.starts_with(unpack::ZIP_MAGIC) {
         return read_zip(bytes, request, allowance).map(Some);
