@@ -4,6 +4,7 @@ mod array;
 mod mat;
 mod mat_element;
 mod npy;
+mod npz;
 mod unpack;
 
 pub(super) use unpack::{Allowance, without_gzip};
@@ -29,5 +30,8 @@ pub(super) fn read(bytes: &[u8], request: Request, allowance: &mut Allowance) ->
 
 fn read_zip(bytes: &[u8], request: Request, allowance: &mut Allowance) -> Result<Found> {
     let members = unpack::members(bytes, allowance)?;
+    if !members.is_empty() && members.iter().all(|member| member.name.ends_with(".npy")) {
+        return npz::read(&members, request);
+    }
     Err(Fault::Foreign(Foreign::OtherZip))
 }
