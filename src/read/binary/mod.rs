@@ -6,6 +6,7 @@ mod mat_element;
 mod npy;
 mod npz;
 mod unpack;
+mod xlsx;
 
 pub(super) use unpack::{Allowance, without_gzip};
 
@@ -30,6 +31,9 @@ pub(super) fn read(bytes: &[u8], request: Request, allowance: &mut Allowance) ->
 
 fn read_zip(bytes: &[u8], request: Request, allowance: &mut Allowance) -> Result<Found> {
     let members = unpack::members(bytes, allowance)?;
+    if members.iter().any(|member| member.name == "xl/workbook.xml") {
+        return xlsx::read(bytes, &members, request);
+    }
     if !members.is_empty() && members.iter().all(|member| member.name.ends_with(".npy")) {
         return npz::read(&members, request);
     }
