@@ -1,6 +1,5 @@
 //! From options to problems and settings.
 
-use std::io::Read;
 use std::path::Path;
 
 use itertools::Itertools;
@@ -12,7 +11,7 @@ use crate::arith::{ExactMatrix, Rational};
 use crate::error::{Error, Result, bail, excerpt};
 use crate::limits;
 use crate::model::{Family, Problem, linspace, random_d};
-use crate::read::read_matrix;
+use crate::read::{Source, Wanted, read_bytes, stream_name};
 use crate::settings::Settings;
 
 const DEFAULT_N: usize = 6;
@@ -51,35 +50,21 @@ fn parse_sizes(text: &str) -> Result<Vec<usize>> {
 }
 
 pub fn source_name(path: &Path) -> String {
-    if path == Path::new("-") { "standard input".into() } else { path.display().to_string() }
+    stream_name(path)
 }
 
 impl Context<'_> {
     /// A file, or standard input for `-`.
     pub fn read(&mut self, path: &Path, limit: usize) -> Result<Vec<u8>> {
-        let (mut bytes, name) = (Vec::new(), source_name(path));
-        let result = if path == Path::new("-") {
-            let Some(stdin) = self.stdin.take() else { bail!("standard input (`-`) can be read only once") };
-            stdin.take(limit as u64 + 1).read_to_end(&mut bytes)
-        } else {
-            std::fs::File::open(path).and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
-        };
-        result.map_err(|cause| Error::new(format!("cannot read {name}: {cause}")))?;
-        if bytes.len() > limit {
-            bail!("{name} is larger than the limit of {} MiB", limit >> 20);
-        }
-        Ok(bytes)
+        Ok(read_bytes(path, limit, &mut self.stdin)?)
     }
 
     /// A symmetric matrix from a file, from standard input, or written out in brackets.
     pub fn read_symmetric<T>(&mut self, path: &Path, convert: impl FnOnce(ExactMatrix) -> Result<T>) -> Result<T> {
-        let (bytes, name) = match path.to_str().filter(|text| text.starts_with('[') && !path.exists()) {
-            Some(text) => (text.into(), excerpt(text)),
-            None => (self.read(path, limits::MATRIX_FILE_BYTES)?, source_name(path)),
-        };
-        let file = read_matrix(&bytes).map_err(|error| error.at(&name))?;
-        file.warning.iter().for_each(|warning| self.warn(&format!("{name}: {warning}")));
-        convert(ExactMatrix::from_rationals(&file.matrix)).map_err(|error| error.at(&name))
+        let source = Source::of(path);
+        let (loaded, name) = (source.load(Wanted::Symmetric, &mut self.stdin)?, source.name());
+        loaded.warnings.iter().for_each(|warning| self.warn(&format!("{name}: {warning}")));
+        convert(ExactMatrix::from_rationals(&loaded.matrix)).map_err(|error| error.at(&name))
     }
 
     /// `start` is `--x0`, whose length gives n like that of any list.
