@@ -26,6 +26,7 @@ use crate::limits;
 use crate::output::certificate::Certificate;
 use crate::output::files::Destination;
 use crate::output::{Format, Numbers, Render};
+use crate::read::Source;
 pub use crate::settings::Progress;
 
 const BAD_INPUT: u8 = 2;
@@ -146,7 +147,8 @@ impl Context<'_> {
 fn certificate_destination(path: Option<&Path>, inputs: [Option<&Path>; 2]) -> Result<Option<Destination>> {
     let open = |path| {
         let destination = Destination::new(path)?;
-        inputs.into_iter().try_for_each(|input| destination.spare(input)).map(|()| destination)
+        inputs.into_iter().flatten().try_for_each(|input| destination.spare(Source::of(input).file()))?;
+        Ok::<_, crate::Error>(destination)
     };
     path.map(open).transpose().map_err(|error| error.at("--certificate"))
 }

@@ -4,6 +4,7 @@ use super::args::Report;
 use super::{Answer, Context, replay};
 use crate::error::{Result, bail};
 use crate::output::Format;
+use crate::read::Source;
 use crate::report::folder::{Folder, PAGE};
 use crate::report::{Precision, Request};
 
@@ -21,7 +22,8 @@ impl Context<'_> {
         let request =
             Request { command: replay::report(args, &problem), problem, settings, seed: args.seed, precision };
         request.admit()?;
-        let folder = Folder::open(&args.out, args.common.problem.matrix.as_deref())?;
+        let source = args.common.problem.matrix.as_deref().map(Source::of);
+        let folder = Folder::open(&args.out, source.as_ref().and_then(Source::file))?;
         let report = request.build()?;
         folder.write(&report)?;
         let text = match self.format {
