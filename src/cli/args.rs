@@ -120,7 +120,7 @@ pub struct ProblemArgs {
     /// Use B_u = δI + (1−δ)uuᵀ of (1.12)
     #[arg(long, allow_hyphen_values = true, value_name = "a,b,…", conflicts_with_all = ["eps", "d"])]
     pub u: Option<String>,
-    /// Any positive definite matrix: a file (Matrix Market, CSV, text, JSON, .npy), - or '[2,1;1,2]'
+    /// Any positive definite matrix: a file (CSV, .mtx, .mat, .npy, .xlsx, …), FILE:NAME, - or '[2,1;1,2]'
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath, conflicts_with_all = ["delta", "eps", "d", "u"])]
     pub matrix: Option<PathBuf>,
 }
