@@ -1,3 +1,5 @@
+mod loading;
+
 use super::*;
 use crate::arith::{fraction, integer};
 
