@@ -2,6 +2,8 @@
 
 /// Bytes in a matrix file.
 pub const MATRIX_FILE_BYTES: usize = 128 << 20;
+/// Variables, sheets or members of a matrix file.
+pub const FILE_VARIABLES: usize = 10_000;
 /// Bytes in a claim file.
 pub const CLAIM_FILE_BYTES: usize = 1 << 20;
 /// Digits in one written number.

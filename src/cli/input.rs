@@ -8,7 +8,7 @@ use super::Context;
 use super::args::{Common, ProblemArgs};
 use crate::arith::number::parse_number;
 use crate::arith::{ExactMatrix, Rational};
-use crate::error::{Error, Result, bail, excerpt};
+use crate::error::{Result, bail, excerpt};
 use crate::limits;
 use crate::model::{Family, Problem, linspace, random_d};
 use crate::read::{Source, Wanted, read_bytes, stream_name};

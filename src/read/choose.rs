@@ -5,9 +5,7 @@ use itertools::Itertools;
 use super::fault::{Candidate, Fault, Result, Warning};
 use super::{Request, Wanted};
 use crate::error::excerpt;
-
-/// Variables, sheets or members in one file.
-pub const MOST_VARIABLES: usize = 10_000;
+use crate::limits;
 
 pub struct Choice {
     pub index: usize,
@@ -16,7 +14,7 @@ pub struct Choice {
 }
 
 pub fn require_few(count: usize) -> Result<()> {
-    if count > MOST_VARIABLES { Err(Fault::TooManyVariables) } else { Ok(()) }
+    if count > limits::FILE_VARIABLES { Err(Fault::TooManyVariables) } else { Ok(()) }
 }
 
 /// For the formats that hold one matrix, without a name.

@@ -1,9 +1,7 @@
 //! What a reader can find wrong, or worth saying. The words are in src/wording/read.rs.
 
-use std::io;
-
 use crate::arith::Rational;
-use crate::error::Error;
+use crate::error::Cause;
 
 pub type Result<T, E = Fault> = std::result::Result<T, E>;
 
@@ -34,7 +32,7 @@ pub enum Fault {
 
     CannotRead {
         name: String,
-        cause: io::Error,
+        cause: String,
     },
     StdinReadTwice,
     TooManyBytes {
@@ -74,7 +72,7 @@ pub enum Fault {
     NotANumber(String),
     NotFinite,
     FormulaWithoutValue,
-    BadNumber(Error),
+    BadNumber(crate::Error),
     MixedMarks {
         comma: String,
         point: String,
@@ -102,7 +100,7 @@ pub enum Fault {
     Arithmetic(String),
     UnmatchedBrackets,
     Unclosed,
-    BadJson(serde_json::Error),
+    BadJson(String),
     RepeatedKey,
     NotAList {
         row: usize,
@@ -143,11 +141,7 @@ impl Fault {
     }
 }
 
-impl From<Fault> for Error {
-    fn from(fault: Fault) -> Self {
-        Self::new(fault.to_string())
-    }
-}
+impl Cause for Fault {}
 
 /// A kind of file that is recognised, but not read.
 #[derive(Clone, Copy, Debug)]

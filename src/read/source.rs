@@ -92,7 +92,7 @@ pub fn read_bytes(path: &Path, limit: usize, stdin: &mut Option<&mut (dyn Read +
     } else {
         File::open(path).and_then(|file| file.take(one_too_many).read_to_end(&mut bytes))
     };
-    result.map_err(|cause| Fault::CannotRead { name: stream_name(path), cause })?;
+    result.map_err(|cause| Fault::CannotRead { name: stream_name(path), cause: cause.to_string() })?;
     if bytes.len() > limit {
         return Err(Fault::TooManyBytes { name: Some(stream_name(path)), limit });
     }

@@ -37,7 +37,7 @@ pub fn parse(text: &str) -> Result<Option<Value>> {
         // Of a repeated key, serde_json keeps the last value and says nothing.
         Ok(value) if count_keys(&value) < keys => Err(Fault::RepeatedKey),
         Ok(value) => Ok(Some(value)),
-        Err(cause) if is_object => Err(Fault::BadJson(cause)),
+        Err(cause) if is_object => Err(Fault::BadJson(cause.to_string())),
         Err(_) => Ok(None),
     }
 }
