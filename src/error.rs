@@ -23,13 +23,7 @@ impl<C: Cause> From<C> for Error {
     }
 }
 
-impl Cause for String {}
-
 impl Error {
-    pub(crate) fn new(message: impl Into<String>) -> Self {
-        message.into().into()
-    }
-
     /// Adds the place (a file, an option, a line) where the error arose.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.places.push(place.to_string());
@@ -55,14 +49,6 @@ impl PartialEq for Error {
 impl Eq for Error {}
 
 impl std::error::Error for Error {}
-
-/// Returns early with a formatted [`Error`].
-macro_rules! bail {
-    ($($message:tt)*) => {
-        return Err($crate::error::Error::new(format!($($message)*)).into())
-    };
-}
-pub(crate) use bail;
 
 /// The start of a user's text, short enough to quote in a message.
 pub(crate) fn excerpt(text: &str) -> String {

@@ -34,6 +34,8 @@ pub const DENSE_N: usize = 500;
 pub const EPOCHS: usize = 100_000;
 /// Runs of a simulation, and trials of a search.
 pub const REPEATS: usize = 1_000_000;
+/// Combinations of sizes and values in one run.
+pub const POINTS: usize = 100_000;
 /// Worker threads.
 pub const THREADS: usize = 1_024;
 /// Bits in the common denominator of a matrix, and in all its entries over that denominator: 1 GiB.

@@ -1,10 +1,10 @@
 //! The `verify` command: the process around `rpcd_verify::cli`.
 
-use std::io::{IsTerminal, stderr, stdin, stdout};
+use std::io::{IsTerminal, Write, stderr, stdin, stdout};
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use rpcd_verify::cli::{self, Progress, Terminal};
@@ -70,8 +70,20 @@ impl Progress for Bar {
     }
 }
 
+/// For a standard error that goes to a file: each result as it is known, once the work has lasted a while.
+struct Log(Instant);
+
+impl Progress for Log {
+    fn found(&self, result: &dyn std::fmt::Display) {
+        if self.0.elapsed() > Duration::from_secs(2) {
+            // A closed standard error must not stop the work.
+            let _ = writeln!(stderr(), "{}", result.to_string().replace(char::is_control, " "));
+        }
+    }
+}
+
 fn main() -> ExitCode {
-    let progress: Arc<dyn Progress> = if stderr().is_terminal() { Bar::start() } else { Arc::new(()) };
+    let progress: Arc<dyn Progress> = if stderr().is_terminal() { Bar::start() } else { Arc::new(Log(Instant::now())) };
     let colour = stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     cli::run(
         std::env::args_os(),

@@ -58,6 +58,8 @@ pub trait Progress: Send + Sync {
     fn add_steps(&self, _steps: u64) {}
     /// One step is done.
     fn step(&self) {}
+    /// One result of several is known.
+    fn found(&self, _result: &dyn fmt::Display) {}
     /// The work is over, or something is about to be printed.
     fn clear(&self) {}
     /// Whether to give up. Once true, it must stay true: work that sees it leaves garbage behind.
@@ -67,6 +69,21 @@ pub trait Progress: Send + Sync {
 }
 
 impl Progress for () {}
+
+/// For a part of some work whose progress is counted as a whole: it passes on only a cancellation.
+pub(crate) struct Quiet(Arc<dyn Progress>);
+
+impl Quiet {
+    pub fn of(progress: &Arc<dyn Progress>) -> Arc<dyn Progress> {
+        Arc::new(Self(progress.clone()))
+    }
+}
+
+impl Progress for Quiet {
+    fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
+    }
+}
 
 /// Options for every computation. Start from [`Settings::default`] and set fields.
 #[derive(Clone)]

@@ -2,11 +2,19 @@
 
 use nalgebra::DMatrix;
 
+use super::check::{outcomes, require_claims, resolve_everywhere};
 use crate::arith::Rational;
 use crate::engine::Engine;
 use crate::error::Result;
+use crate::language::resolve::Overrides;
+use crate::language::syntax::Script;
 use crate::limits;
-use crate::model::{Iteration, Order, Problem};
+use crate::model::{Instance, Iteration, Order, Problem};
+use crate::papers::wright_lee::{Paper, catalogue};
+use crate::prove::bind::{Choices, bind};
+use crate::prove::instance::Options;
+use crate::prove::outcome::Outcome;
+use crate::prove::session::Session;
 use crate::rate::{self, Rate};
 use crate::settings::{BadSetting, Settings};
 
@@ -47,4 +55,38 @@ pub fn expect_float(problem: &Problem, order: Order, epochs: usize, settings: &S
 pub fn rate(problem: &Problem, order: Order, settings: &Settings) -> Result<Rate> {
     problem.require_dense_size()?;
     Ok(rate::find(&engine_for(problem, settings)?, order, Some(settings.digits), &settings.job_budget())?)
+}
+
+/// Checks claims written in the claim language, and returns one outcome for each.
+///
+/// A `problem` statement among them takes the place of `problem`, at the same n.
+///
+/// # Errors
+///
+/// The text has a mistake in it; the message points at the place. A claim that is out of reach is
+/// no error: its verdict is [`Undecided`](crate::Verdict::Undecided).
+pub fn check(claims: &str, problem: &Problem, settings: &Settings) -> Result<Vec<Outcome>> {
+    let script = Script::parse("claims", claims)?;
+    require_claims(&script)?;
+    let instance = bind(&script, problem, &Choices::default(), settings)?;
+    let resolved =
+        resolve_everywhere(&script, [&instance].into_iter(), &Overrides::default(), &mut Vec::new())?.remove(0);
+    let outcomes =
+        outcomes(&script, &script.claims, resolved, &Session::new(&instance, settings)?, &Options::default())?;
+    match outcomes.iter().find_map(Outcome::undefined) {
+        Some(diagnostic) => Err(diagnostic.clone().into()),
+        None => Ok(outcomes),
+    }
+}
+
+/// Checks the paper's own claims for a problem, and returns one outcome for each.
+///
+/// An id such as `lemma-3.3` picks everything under it, and an empty list picks the whole catalogue.
+///
+/// # Errors
+///
+/// An id is unknown, or the settings name an engine that cannot do the work.
+pub fn check_paper(ids: &[&str], problem: &Problem, settings: &Settings) -> Result<Vec<Outcome>> {
+    let entries = catalogue::select(catalogue::entries(), ids)?;
+    Paper::new(&Instance::of(problem), settings)?.check_all(&entries, &Options::default())
 }

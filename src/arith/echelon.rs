@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
+use super::effort::{Allowance, Unlimited, multiplication};
 use super::{ExactMatrix, Rational, fraction};
 
 /// The reduced row echelon form of a matrix X, which is X's pivot columns times `rows`.
@@ -16,8 +17,12 @@ pub struct Echelon {
 }
 
 impl Echelon {
-    /// Bareiss's elimination, in which every division is exact.
     pub fn of(matrix: &ExactMatrix) -> Self {
+        Self::within(matrix, &Unlimited).expect("nothing is denied")
+    }
+
+    /// Bareiss's elimination, in which every division is exact. `None` where it is denied the time.
+    pub fn within(matrix: &ExactMatrix, time: &dyn Allowance) -> Option<Self> {
         let (height, width) = matrix.shape();
         let mut rows: Vec<Vec<BigInt>> =
             matrix.numerators().row_iter().map(|row| row.iter().cloned().collect()).collect();
@@ -28,6 +33,8 @@ impl Echelon {
             rows.swap(rank, place);
             is_odd ^= place != rank;
             let pivot_row = rows[rank].clone();
+            let bits = pivot_row.iter().map(BigInt::bits).max().unwrap_or(0) as f64;
+            time.grants(3.0 * ((height - 1) * width) as f64 * multiplication(bits, bits)).then_some(())?;
             for (_, row) in rows.iter_mut().enumerate().filter(|(i, _)| *i != rank) {
                 let factor = row[column].clone();
                 for (entry, above) in row.iter_mut().zip(&pivot_row) {
@@ -41,7 +48,7 @@ impl Echelon {
         }
         let numerators = DMatrix::from_fn(pivots.len(), width, |i, j| rows[i][j].clone());
         let last_pivot = if is_odd { -&previous } else { previous.clone() };
-        Self { rows: ExactMatrix::new(numerators, previous), pivots, last_pivot }
+        Some(Self { rows: ExactMatrix::new(numerators, previous), pivots, last_pivot })
     }
 
     pub fn rank(&self) -> usize {

@@ -7,18 +7,18 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
 use super::ExactMatrix;
-use super::poly::{Cutoff, Monomial, Poly, Symbol, Term};
+use super::poly::{Cutoff, Monomial, Poly, Term, Variable};
 use super::product::from_columns;
 use super::rational::{gcd, lcm};
 
 #[derive(Clone, Debug)]
-pub struct PolyMatrix {
-    pub entries: DMatrix<Poly>,
+pub struct PolyMatrix<V> {
+    pub entries: DMatrix<Poly<V>>,
     /// Positive.
     pub denominator: BigInt,
 }
 
-impl From<&ExactMatrix> for PolyMatrix {
+impl<V: Variable> From<&ExactMatrix> for PolyMatrix<V> {
     fn from(exact: &ExactMatrix) -> Self {
         Self {
             entries: exact.numerators().map(|x| Poly::term(Monomial::default(), x)),
@@ -27,20 +27,20 @@ impl From<&ExactMatrix> for PolyMatrix {
     }
 }
 
-impl PolyMatrix {
+impl<V: Variable> PolyMatrix<V> {
     /// Builds each entry from terms that need not be combined; `work` is about their total number.
     pub fn from_terms(
         (rows, columns): (usize, usize),
         work: usize,
         denominator: BigInt,
-        terms: impl Fn(usize, usize) -> Vec<Term> + Sync + Send,
+        terms: impl Fn(usize, usize) -> Vec<Term<V>> + Sync + Send,
     ) -> Self {
         let entries = from_columns(rows, columns, work, |j| (0..rows).map(|i| Poly::from_terms(terms(i, j))).collect());
         Self { entries, denominator }
     }
 
     /// The column of the given symbols.
-    pub fn symbols(symbols: impl ExactSizeIterator<Item = Symbol>) -> Self {
+    pub fn symbols(symbols: impl ExactSizeIterator<Item = V>) -> Self {
         let rows = symbols.len();
         let entries = symbols.map(|symbol| Poly::term(Monomial::of(symbol), BigInt::one()));
         Self { entries: DMatrix::from_iterator(rows, 1, entries), denominator: BigInt::one() }
@@ -50,7 +50,7 @@ impl PolyMatrix {
         self.entries.shape()
     }
 
-    pub fn terms(&self) -> impl Iterator<Item = &Term> {
+    pub fn terms(&self) -> impl Iterator<Item = &Term<V>> {
         self.entries.iter().flat_map(Poly::terms)
     }
 
@@ -58,7 +58,7 @@ impl PolyMatrix {
         self.entries.iter().map(|entry| entry.terms().len()).sum()
     }
 
-    pub fn symbols_used(&self) -> BTreeSet<Symbol> {
+    pub fn symbols_used(&self) -> BTreeSet<V> {
         let mut used = BTreeSet::new();
         for &(symbol, _) in self.terms().flat_map(|(monomial, _)| monomial.powers()) {
             used.insert(symbol);
@@ -67,16 +67,16 @@ impl PolyMatrix {
     }
 
     /// The terms that pass the test.
-    pub fn filtered(&self, keep: impl Fn(&Monomial) -> bool + Sync + Send) -> Self {
+    pub fn filtered(&self, keep: impl Fn(&Monomial<V>) -> bool + Sync + Send) -> Self {
         Self::from_terms(self.shape(), self.term_count(), self.denominator.clone(), |i, j| {
             self.entries[(i, j)].terms().iter().filter(|(monomial, _)| keep(monomial)).cloned().collect()
         })
     }
 
     /// The matrix that multiplies each monomial.
-    pub fn coefficients(&self) -> BTreeMap<Monomial, ExactMatrix> {
+    pub fn coefficients(&self) -> BTreeMap<Monomial<V>, ExactMatrix> {
         let (rows, columns) = self.shape();
-        let mut found: BTreeMap<&Monomial, DMatrix<BigInt>> = BTreeMap::new();
+        let mut found: BTreeMap<&Monomial<V>, DMatrix<BigInt>> = BTreeMap::new();
         for (place, entry) in self.entries.iter().enumerate() {
             for (monomial, coefficient) in entry.terms() {
                 found.entry(monomial).or_insert_with(|| DMatrix::zeros(rows, columns))[place] = coefficient.clone();
@@ -89,8 +89,8 @@ impl PolyMatrix {
     }
 
     /// The matrix that multiplies one monomial.
-    pub fn coefficient(&self, monomial: &Monomial) -> ExactMatrix {
-        let of = |entry: &Poly| {
+    pub fn coefficient(&self, monomial: &Monomial<V>) -> ExactMatrix {
+        let of = |entry: &Poly<V>| {
             entry
                 .terms()
                 .binary_search_by(|term| term.0.cmp(monomial))
@@ -103,7 +103,7 @@ impl PolyMatrix {
     }
 
     /// Σ monomial · matrix, for one or more matrices of one shape.
-    pub fn from_coefficients(parts: &[(Monomial, ExactMatrix)]) -> Self {
+    pub fn from_coefficients(parts: &[(Monomial<V>, ExactMatrix)]) -> Self {
         let denominator = parts.iter().fold(BigInt::one(), |so_far, (_, matrix)| lcm(&so_far, matrix.denominator()));
         let factors: Vec<_> = parts.iter().map(|(_, matrix)| &denominator / matrix.denominator()).collect();
         let shape = parts[0].1.shape();

@@ -1,6 +1,6 @@
-//! Enclosures of π and of logarithms, which the bound (4.3) needs.
+//! Enclosures of π, logarithms and exponentials.
 
-use num_traits::{One, Signed};
+use num_traits::{One, Signed, Zero};
 
 use super::enclosure::PRECISION;
 use super::rational::{magnitude, power_of_two};
@@ -44,6 +44,28 @@ pub fn log(value: &Enclosure) -> Option<Enclosure> {
     value.lower.is_positive().then(|| Enclosure::new(at(&value.lower).lower, at(&value.upper).upper))
 }
 
+/// The exponential of a number of moderate size.
+pub fn exp(value: &Enclosure) -> Enclosure {
+    let at = |x: &Rational| {
+        if x.is_zero() {
+            return Enclosure::point(integer(1));
+        }
+        // Halved until it is below ½, and squared as often afterwards.
+        let halvings = (magnitude(x) + 2).max(0);
+        let (small, slack) = (x * power_of_two(-halvings), power_of_two(-PRECISION));
+        let small = Enclosure::new(&small - &slack, &small + &slack).shortened();
+        let (mut term, mut sum) = (Enclosure::point(integer(1)), Enclosure::point(integer(1)));
+        for k in 1..=40 {
+            term = &(&term * &small) * &Enclosure::point(fraction(1, k));
+            sum = &sum + &term;
+        }
+        // The terms left out shrink by more than half each, so together they are below the last one.
+        let tail = term.abs().upper;
+        (0..halvings).fold(&sum + &Enclosure::new(-&tail, tail), |power, _| power.pow(2))
+    };
+    Enclosure::new(at(&value.lower).lower, at(&value.upper).upper)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -59,6 +81,8 @@ mod tests {
         assert_starts_with(&pi(), "3.141592653589793238462643383279");
         assert_starts_with(&log(&Enclosure::point(integer(10))).unwrap(), "2.302585092994045684017991454684");
         assert_starts_with(&-&log(&Enclosure::point(fraction(1, 3))).unwrap(), "1.098612288668109691395245236922");
+        assert_starts_with(&exp(&Enclosure::point(integer(1))), "2.718281828459045235360287471352");
+        assert_starts_with(&exp(&Enclosure::point(integer(-10))), "0.000045399929762484851535591515");
         assert!(log(&Enclosure::point(integer(0))).is_none());
     }
 }

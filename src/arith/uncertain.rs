@@ -17,7 +17,7 @@ const CORNER_LIMIT: usize = 6;
 #[derive(Clone, Debug)]
 pub struct Uncertain {
     pub known: ExactMatrix,
-    pub parts: BTreeMap<Monomial, (Enclosure, ExactMatrix)>,
+    pub parts: BTreeMap<Monomial<u16>, (Enclosure, ExactMatrix)>,
 }
 
 impl From<ExactMatrix> for Uncertain {

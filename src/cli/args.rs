@@ -4,18 +4,19 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::options::Common;
+use crate::api::search::Source;
 use crate::arith::Rational;
 use crate::arith::number::parse_number;
 use crate::model::Order;
 use crate::output::Format;
-use crate::search::Source;
-use crate::settings::Method;
 
 const EXAMPLES: &str = "\
 Examples:
   verify lemmas --n 6                    prove Lemmas 3.1 to 3.5 of Wright and Lee
   verify all --n 6                       every claim of the paper, and its errata
   verify rates --matrix A.csv            certified contraction factors for your matrix
+    verify rates --omega 3/2 --matrix A    the same for SOR; also --blocks, --kaczmarz, --iteration
   verify check -e 'M(A) <= rho*A'        your own claim, with its least constant
   verify report --out report             a page to send to a co-author
 
@@ -34,9 +35,11 @@ The language (indices start at 1):
   vectors       one d e(k); v and x stand for every vector, r1 for some vector of norm <= 1
   matrices      I J D A F E Lbar G(k) [1, 2; 2, 5]
   permutation   P pi(k) C T; outside E[...], for every permutation
-  expectation   E[...]  M(X)  Abar(t)
-  operators     + - * / ^ ' X(i,j) inv diag tril trace min max sum(k,a,b,...) prod(k,a,b,...)
-  enclosed      sqrt norm lambda_min lambda_max rate(rpcd) rate(rcd) rate(ccd)
+    expectation   E[...]  M(X)  Abar(t)  M(X, it)  mean_epoch(it)
+  operators     + - * / ^ ' X(i,j) X(1:2,3:4) [X, Y; Z, W] inv det diag tril trace kron min max
+                eye(m) zeros(m,k) ones(m,k) sum(k,a,b,...) prod(k,a,b,...)
+  enclosed      sqrt exp norm specrad lambda_min lambda_max rate(ORDER) rate(ORDER, it)
+  statements    let  param omega = 3/2 in (0, 2)  problem ...  iteration it = ... for k = 1..n
   relations     ==  == ... + O(eps^k)  <=  >=";
 
 #[derive(Parser)]
@@ -81,6 +84,11 @@ pub enum Command {
     /// Your own claims
     #[command(after_help = CHECK_EXAMPLES)]
     Check(Check),
+    /// The value of an expression of the claim language
+    #[command(
+        after_help = "Examples:\n  verify eval 'M(A)' --n 3\n  verify eval 'rate(rpcd, sor)' mine.claims --set omega=1:0.1:1.9"
+    )]
+    Eval(Eval),
     /// The matrix Ā^(t), and the expected objective
     #[command(
         after_help = "Examples:\n  verify expect --delta 1/10 --eps 1/5 --x0 1,0,0\n  verify expect --n 100 --epochs 50 --float --format csv"
@@ -100,50 +108,6 @@ pub enum Command {
     /// A completion script for your shell
     #[command(after_help = "Example:\n  verify completions bash > ~/.local/share/bash-completion/completions/verify")]
     Completions { shell: clap_complete::Shell },
-}
-
-#[derive(Args)]
-#[command(next_help_heading = "Problem")]
-pub struct ProblemArgs {
-    /// The dimension; claims and rates also take 2..8 (inclusive) and 4,6,100 [default: 6]
-    #[arg(long, allow_hyphen_values = true)]
-    pub n: Option<String>,
-    /// δ in (0, n/(n−1)), exact: 1/100, 0.01 or 1e-2 [default: min(1/100, 1/n)]
-    #[arg(long, allow_hyphen_values = true, value_parser = parse_number)]
-    pub delta: Option<Rational>,
-    /// ε ≥ 0 [default: min(1/100, 1/n)]
-    #[arg(long, allow_hyphen_values = true, value_parser = parse_number)]
-    pub eps: Option<Rational>,
-    /// The diagonal of D: linspace, random:SEED, or a,b,… from 0 to 1 [default: linspace]
-    #[arg(long, allow_hyphen_values = true)]
-    pub d: Option<String>,
-    /// Use B_u = δI + (1−δ)uuᵀ of (1.12)
-    #[arg(long, allow_hyphen_values = true, value_name = "a,b,…", conflicts_with_all = ["eps", "d"])]
-    pub u: Option<String>,
-    /// Any positive definite matrix: a file (CSV, .mtx, .mat, .npy, .xlsx, …), FILE:NAME, - or '[2,1;1,2]'
-    #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath, conflicts_with_all = ["delta", "eps", "d", "u"])]
-    pub matrix: Option<PathBuf>,
-}
-
-#[derive(Args)]
-pub struct Common {
-    #[command(flatten)]
-    pub problem: ProblemArgs,
-    /// How the average over all orders is computed
-    #[arg(long, value_enum, default_value_t, help_heading = "Computation")]
-    pub method: Method,
-    /// Floating point, not certified (a verdict is exact all the same)
-    #[arg(long, help_heading = "Computation")]
-    pub float: bool,
-    /// The budget for a constant rho; 10 is ours, as the paper gives no number [default: 10]
-    #[arg(long, allow_hyphen_values = true, value_name = "R", value_parser = parse_number, help_heading = "Computation")]
-    pub rho: Option<Rational>,
-    /// Enclose contraction factors to a width of 10^−DIGITS [default: 9]
-    #[arg(long, help_heading = "Computation")]
-    pub digits: Option<u32>,
-    /// Start no work estimated to take longer [default: 60 for a claim, else 600]
-    #[arg(long, value_name = "SECONDS", help_heading = "Computation")]
-    pub time_limit: Option<f64>,
 }
 
 #[derive(Args)]
@@ -191,7 +155,7 @@ pub struct Check {
     #[arg(short, long, allow_hyphen_values = true, value_name = "RELATION")]
     pub expression: Vec<String>,
     /// Search for a counterexample among K random problems at each n
-    #[arg(long, value_name = "K", conflicts_with_all = ["matrix", "u", "certificate"])]
+    #[arg(long, value_name = "K", conflicts_with = "certificate")]
     pub trials: Option<usize>,
     /// The seed of the search [default: 0]
     #[arg(long, value_name = "S", requires = "trials")]
@@ -201,6 +165,27 @@ pub struct Check {
     pub family: Option<Source>,
     #[command(flatten)]
     pub claims: Claims,
+}
+
+#[derive(Args)]
+pub struct Eval {
+    /// What to evaluate; several are parted by semicolons
+    #[arg(allow_hyphen_values = true, value_name = "EXPR")]
+    pub wanted: String,
+    /// A file with definitions, parameters and iterations, or - for standard input
+    #[arg(conflicts_with = "expression")]
+    pub file: Option<PathBuf>,
+    /// A definition, or another statement; may be repeated
+    #[arg(short, long, allow_hyphen_values = true, value_name = "STATEMENT")]
+    pub expression: Vec<String>,
+    /// The T of the paper's claims, which no expression uses
+    #[arg(long, hide = true)]
+    pub epochs: Option<usize>,
+    /// Write the witnesses of rates, for an independent check
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
+    #[command(flatten)]
+    pub common: Common,
 }
 
 #[derive(Args)]
@@ -223,7 +208,7 @@ pub struct Expect {
 
 #[derive(Args)]
 pub struct Rates {
-    /// Only these orders [default: all]
+    /// Only these orders [default: rpcd,rcd,ccd,rcd-weighted]
     #[arg(long, value_enum, value_delimiter = ',')]
     pub order: Vec<Order>,
     /// Write the witnesses, for an independent check
@@ -256,6 +241,9 @@ pub struct Simulate {
 
 #[derive(Args)]
 pub struct Report {
+    /// The orders to compare [default: rpcd,rcd,ccd,rcd-weighted]
+    #[arg(long, value_enum, value_delimiter = ',')]
+    pub order: Vec<Order>,
     /// The folder to write; files in it that are not a report's are left alone
     #[arg(long, value_name = "DIR", value_hint = clap::ValueHint::DirPath)]
     pub out: PathBuf,

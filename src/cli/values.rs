@@ -3,7 +3,9 @@
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
+use crate::api::search::Source;
 use crate::model::Order;
+use crate::output::Format;
 use crate::settings::Method;
 
 impl ValueEnum for Order {
@@ -29,5 +31,38 @@ impl ValueEnum for Method {
             Self::Structured => "Polynomial time, for the paper's families",
         };
         Some(PossibleValue::new(self.name()).help(help))
+    }
+}
+
+impl ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Text, Self::Json, Self::Csv, Self::Markdown, Self::Latex]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(match self {
+            Self::Text => "text",
+            Self::Json => "json",
+            Self::Csv => "csv",
+            Self::Markdown => "markdown",
+            Self::Latex => "latex",
+        }))
+    }
+}
+
+impl ValueEnum for Source {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self::Auto, Self::Paper, Self::Random]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let (name, help) = match self {
+            Self::Auto => {
+                ("auto", "The paper's family if the claim names its parameters, and otherwise both kinds in turn")
+            }
+            Self::Paper => ("paper", "The family (1.13), with random δ, ε and d"),
+            Self::Random => ("random", "Positive definite matrices"),
+        };
+        Some(PossibleValue::new(name).help(help))
     }
 }

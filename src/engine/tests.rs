@@ -6,10 +6,12 @@ use itertools::Itertools;
 
 use super::rounded::{Bracketed, Side, drawn_epoch};
 use super::*;
+use crate::Family;
 use crate::arith::effort::Unlimited;
 use crate::arith::semidefinite::sign;
 use crate::arith::{Rational, fraction, integer};
-use crate::model::{Family, Problem, Rule, random_d};
+use crate::model::parameter::random_spanning;
+use crate::model::{Problem, Rule};
 use crate::settings::Progress;
 
 fn engine(problem: &Problem, method: Method) -> Engine {
@@ -69,8 +71,11 @@ fn structured_equals_subsets() {
         let u: Vec<Rational> =
             (0..n).map(|i| if i == 1 { integer(0) } else { fraction(rng.random_range(-30..30), 7) }).collect();
         let families = [
-            Family::new(n).delta(random(&mut rng)).eps(random(&mut rng) * integer(3)).d(random_d(n, 1000, n as u64)),
-            Family::new(n).delta(fraction(1, 2)).eps(random(&mut rng)).d(random_d(n, 2, n as u64)),
+            Family::new(n)
+                .delta(random(&mut rng))
+                .eps(random(&mut rng) * integer(3))
+                .d(random_spanning(n, 1000, n as u64)),
+            Family::new(n).delta(fraction(1, 2)).eps(random(&mut rng)).d(random_spanning(n, 2, n as u64)),
             Family::new(n).delta(random(&mut rng)).eps(integer(0)),
             Family::new(n).delta(integer(1)).eps(random(&mut rng)),
             Family::new(n).delta(above_one).eps(random(&mut rng)),
@@ -154,7 +159,7 @@ fn with_textbook_steps(seed: u64, n: usize) -> Vec<(Arc<Iteration>, Vec<ExactMat
     let mut found = Vec::new();
     let mut add = |rule, problem: &Problem, steps| {
         let sequence = (1..=Vec::len(&steps)).rev().collect_vec();
-        found.push((Iteration::new(rule, &problem.hessian, Some(&sequence)).unwrap(), steps));
+        found.push((Iteration::new(rule, &problem.hessian, Some(&sequence), &Unlimited).unwrap(), steps));
     };
     for (problem, omega) in
         [(&definite, (1, 1)), (&definite, (5, 2)), (&family, (3, 2)), (&singular, (1, 1)), (&singular, (7, 3))]
@@ -282,7 +287,8 @@ fn steps_that_expand_enormously_stay_within_the_modular_bound() {
         closing: Some(ExactMatrix::ones(3, 3).scaled(&huge)),
     };
     for rule in [Rule::Coordinates { omega: huge }, written] {
-        let (iteration, x) = (Iteration::new(rule, &problem.hessian, None).unwrap(), ExactMatrix::identity(3));
+        let (iteration, x) =
+            (Iteration::new(rule, &problem.hessian, None, &Unlimited).unwrap(), ExactMatrix::identity(3));
         let [fast, slow] = [Method::Subsets, Method::Enumerate].map(|method| Engine::with_fallback(&iteration, method));
         assert_eq!(fast.run(Order::Rpcd, &x, 3), slow.run(Order::Rpcd, &x, 3));
         assert_eq!(fast.mean_epoch().unwrap().run(&unlimited()), slow.mean_epoch().unwrap().run(&unlimited()));
@@ -306,7 +312,7 @@ fn wide_steps_with_more_terms_than_one_sum_holds_are_exact() {
         ExactMatrix::from_integers(n, n, |i, j| entries[(i, j)]).scaled(&fraction(1, 3))
     };
     let rule = Rule::Written { name: "wide".into(), steps: [shear(), shear(), shear()].into(), closing: None };
-    let iteration = Iteration::new(rule, &crate::model::Hessian::identity(n), None).unwrap();
+    let iteration = Iteration::new(rule, &crate::model::Hessian::identity(n), None, &Unlimited).unwrap();
     let [fast, slow] = [Method::Subsets, Method::Enumerate].map(|method| Engine::with_fallback(&iteration, method));
     assert_eq!(fast.run(Order::Rpcd, &ExactMatrix::ones(n, n), 1), slow.run(Order::Rpcd, &ExactMatrix::ones(n, n), 1));
 }
@@ -316,7 +322,8 @@ fn dense_directions_are_exact_across_blocks_of_lanes() {
     let rng = &mut ChaCha8Rng::seed_from_u64(10);
     let rows = Arc::new(random_square(19, rng).rearranged(4, 19, |i, j| Some((i, j))));
     let iteration =
-        Iteration::new(Rule::Rows { omega: integer(1), rows }, &crate::model::Hessian::identity(19), None).unwrap();
+        Iteration::new(Rule::Rows { omega: integer(1), rows }, &crate::model::Hessian::identity(19), None, &Unlimited)
+            .unwrap();
     let [fast, slow] = [Method::Subsets, Method::Enumerate].map(|method| Engine::with_fallback(&iteration, method));
     let x = random_symmetric(19, rng);
     assert_eq!(fast.run(Order::Rpcd, &x, 1), slow.run(Order::Rpcd, &x, 1));
@@ -328,7 +335,7 @@ fn the_structured_mean_epoch_equals_that_by_subsets() {
     for n in [2, 3, 7, 11] {
         let u = (0..n).map(|i| fraction(i as i64 - 1, 3)).collect();
         for family in [
-            Family::new(n).eps(integer(2)).d(random_d(n, 10, 1)),
+            Family::new(n).eps(integer(2)).d(random_spanning(n, 10, 1)),
             Family::new(n).u(u),
             Family::new(n).delta(integer(1)),
         ] {

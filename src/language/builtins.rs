@@ -1,139 +1,87 @@
-//! The names of the language: what each depends on, and the shapes it takes and gives.
+//! The names of the language, and the shapes that its functions take and give.
 
-use std::ops::BitOr;
-
+use super::mistake::Takes;
 use super::tree::{SCALAR, Shape};
-use crate::arith::poly::Vector;
-use crate::model::Order;
+use super::uses::Uses;
 
-/// What an expression depends on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Uses(u16);
-
-impl Uses {
-    pub const NOTHING: Self = Self(0);
-    /// A permutation that no `E[…]` has averaged out.
-    pub const PERMUTATION: Self = Self(1);
-    /// δ by name.
-    pub const DELTA: Self = Self(1 << 1);
-    /// ε by name.
-    pub const EPS: Self = Self(1 << 2);
-    /// d by name.
-    pub const D: Self = Self(1 << 3);
-    /// The matrix A.
-    pub const HESSIAN: Self = Self(1 << 4);
-    /// Something that divides by entries of A.
-    pub const STEPS: Self = Self(1 << 5);
-    /// `M`, `Abar` or `rate`.
-    pub const ENGINE: Self = Self(1 << 6);
-    pub const V: Self = Self(1 << 7);
-    pub const X: Self = Self(1 << 8);
-    pub const R: Self = Self(1 << 9);
-    pub const RHO: Self = Self(1 << 10);
-
-    pub const FAMILY: Self = Self(Self::DELTA.0 | Self::EPS.0 | Self::D.0);
-    pub const PROBLEM: Self = Self(Self::FAMILY.0 | Self::HESSIAN.0);
-    pub const EVERY_VECTOR: Self = Self(Self::V.0 | Self::X.0);
-    /// Whatever a claim quantifies over.
-    pub const UNKNOWNS: Self = Self(Self::EVERY_VECTOR.0 | Self::R.0 | Self::RHO.0);
-
-    pub fn any(self, of: Self) -> bool {
-        self.0 & of.0 != 0
-    }
-
-    pub fn without(self, these: Self) -> Self {
-        Self(self.0 & !these.0)
-    }
+/// The vectors that a claim quantifies over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Vector {
+    V,
+    X,
+    /// The r₁ of "there is an r with ‖r‖ ≤ 1".
+    R,
 }
 
-impl BitOr for Uses {
-    type Output = Self;
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Atom {
-    N,
-    Epochs,
-    Pi,
-    Delta,
-    Eps,
-    Dav,
-    Dav2,
-    Rho,
-    One,
-    Vector(Vector),
-    I,
-    J,
-    D,
-    A,
-    F,
-    E,
-    Lbar,
-    P,
-    C,
-    T,
-    Rate(Order),
-}
-
-pub const ATOMS: [(&str, Atom); 23] = [
-    ("n", Atom::N),
-    ("epochs", Atom::Epochs),
-    ("pi", Atom::Pi),
-    ("delta", Atom::Delta),
-    ("eps", Atom::Eps),
-    ("dav", Atom::Dav),
-    ("dav2", Atom::Dav2),
-    ("rho", Atom::Rho),
-    ("one", Atom::One),
-    ("d", Atom::Vector(Vector::D)),
-    ("v", Atom::Vector(Vector::V)),
-    ("x", Atom::Vector(Vector::X)),
-    ("r1", Atom::Vector(Vector::R)),
-    ("I", Atom::I),
-    ("J", Atom::J),
-    ("D", Atom::D),
-    ("A", Atom::A),
-    ("F", Atom::F),
-    ("E", Atom::E),
-    ("Lbar", Atom::Lbar),
-    ("P", Atom::P),
-    ("C", Atom::C),
-    ("T", Atom::T),
-];
-
-impl Atom {
-    pub fn shape(self, n: usize) -> Shape {
+impl Vector {
+    pub fn name(self) -> &'static str {
         match self {
-            Self::N
-            | Self::Epochs
-            | Self::Pi
-            | Self::Delta
-            | Self::Eps
-            | Self::Dav
-            | Self::Dav2
-            | Self::Rho
-            | Self::Rate(_) => SCALAR,
-            Self::One | Self::Vector(_) => (n, 1),
-            _ => (n, n),
+            Self::V => "v",
+            Self::X => "x",
+            Self::R => "r1",
         }
     }
 
     pub fn uses(self) -> Uses {
         match self {
-            Self::Delta | Self::Lbar => Uses::DELTA,
-            Self::Eps => Uses::EPS,
-            Self::Dav | Self::Dav2 | Self::D | Self::Vector(Vector::D) => Uses::D,
+            Self::V => Uses::V,
+            Self::X => Uses::X,
+            Self::R => Uses::R,
+        }
+    }
+}
+
+/// Names without arguments that mean the same for every problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Atom {
+    N,
+    /// The number of steps.
+    Count,
+    Epochs,
+    Pi,
+    Rho,
+    One,
+    Vector(Vector),
+    I,
+    J,
+    F,
+    E,
+    P,
+}
+
+pub const ATOMS: [(&str, Atom); 14] = [
+    ("n", Atom::N),
+    ("N", Atom::Count),
+    ("epochs", Atom::Epochs),
+    ("pi", Atom::Pi),
+    ("rho", Atom::Rho),
+    ("one", Atom::One),
+    ("v", Atom::Vector(Vector::V)),
+    ("x", Atom::Vector(Vector::X)),
+    ("r1", Atom::Vector(Vector::R)),
+    ("I", Atom::I),
+    ("J", Atom::J),
+    ("F", Atom::F),
+    ("E", Atom::E),
+    ("P", Atom::P),
+];
+
+impl Atom {
+    /// `count` is the number of steps, which is what a permutation permutes.
+    pub fn shape(self, n: usize, count: usize) -> Shape {
+        match self {
+            Self::N | Self::Count | Self::Epochs | Self::Pi | Self::Rho => SCALAR,
+            Self::One | Self::Vector(_) => (n, 1),
+            Self::I | Self::J | Self::F | Self::E => (n, n),
+            Self::P => (count, count),
+        }
+    }
+
+    pub fn uses(self) -> Uses {
+        match self {
             Self::Rho => Uses::RHO,
-            Self::Vector(Vector::V) => Uses::V,
-            Self::Vector(Vector::X) => Uses::X,
-            Self::Vector(Vector::R) => Uses::R,
-            Self::A => Uses::HESSIAN,
+            Self::Vector(vector) => vector.uses(),
             Self::P => Uses::PERMUTATION,
-            Self::C | Self::T => Uses::PERMUTATION | Uses::HESSIAN | Uses::STEPS,
-            Self::Rate(_) => Uses::HESSIAN | Uses::STEPS | Uses::ENGINE,
             _ => Uses::NOTHING,
         }
     }
@@ -142,99 +90,127 @@ impl Atom {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Function {
     Unit,
-    Step,
     Pi,
-    M,
-    Abar,
     Inv,
     Diag,
     Tril,
+    Triu,
     Trace,
+    Det,
+    Kron,
     Min,
     Max,
     Abs,
     Sqrt,
     Log,
+    Exp,
     Norm,
     LambdaMin,
     LambdaMax,
+    SpectralRadius,
 }
 
-pub const FUNCTIONS: [(&str, Function); 17] = [
+pub const FUNCTIONS: [(&str, Function); 19] = [
     ("e", Function::Unit),
-    ("G", Function::Step),
     ("pi", Function::Pi),
-    ("M", Function::M),
-    ("Abar", Function::Abar),
     ("inv", Function::Inv),
     ("diag", Function::Diag),
     ("tril", Function::Tril),
+    ("triu", Function::Triu),
     ("trace", Function::Trace),
+    ("det", Function::Det),
+    ("kron", Function::Kron),
     ("min", Function::Min),
     ("max", Function::Max),
     ("abs", Function::Abs),
     ("sqrt", Function::Sqrt),
     ("log", Function::Log),
+    ("exp", Function::Exp),
     ("norm", Function::Norm),
     ("lambda_min", Function::LambdaMin),
     ("lambda_max", Function::LambdaMax),
+    ("specrad", Function::SpectralRadius),
 ];
 
-/// Calls whose arguments are not all expressions.
-pub const SPECIAL_FORMS: [&str; 4] = ["sum", "prod", "rate", "O"];
+/// Names that depend on the problem or on an iteration, and calls whose arguments are not all expressions.
+const SPECIAL: [&str; 14] =
+    ["A", "C", "T", "G", "M", "Abar", "mean_epoch", "rate", "sum", "prod", "O", "eye", "zeros", "ones"];
 
-/// Built-in names that a definition may take over. Every name added to the language in future
-/// belongs here, so that no stored claim file breaks.
-const YIELDING: [&str; 4] = ["epochs", "r1", "abs", "log"];
+/// The names that no definition may take. Every other gives way to one, so that a name which is added
+/// to the language breaks no stored file.
+pub const RESERVED: [&str; 32] = [
+    "n",
+    "pi",
+    "rho",
+    "one",
+    "v",
+    "x",
+    "I",
+    "J",
+    "A",
+    "F",
+    "E",
+    "P",
+    "C",
+    "T",
+    "e",
+    "G",
+    "M",
+    "Abar",
+    "inv",
+    "diag",
+    "tril",
+    "trace",
+    "min",
+    "max",
+    "sqrt",
+    "norm",
+    "lambda_min",
+    "lambda_max",
+    "sum",
+    "prod",
+    "rate",
+    "O",
+];
 
 pub fn all_names<'a>() -> impl Iterator<Item = &'a str> {
-    ATOMS.iter().map(|(name, _)| *name).chain(FUNCTIONS.iter().map(|(name, _)| *name)).chain(SPECIAL_FORMS)
-}
-
-pub fn is_reserved(name: &str) -> bool {
-    all_names().any(|builtin| builtin == name) && !YIELDING.contains(&name)
+    ATOMS.iter().map(|(name, _)| *name).chain(FUNCTIONS.iter().map(|(name, _)| *name)).chain(SPECIAL)
 }
 
 impl Function {
     pub fn uses(self) -> Uses {
-        match self {
-            Self::Step => Uses::HESSIAN | Uses::STEPS,
-            Self::M | Self::Abar => Uses::HESSIAN | Uses::STEPS | Uses::ENGINE,
-            Self::Pi => Uses::PERMUTATION,
-            _ => Uses::NOTHING,
-        }
+        if self == Self::Pi { Uses::PERMUTATION } else { Uses::NOTHING }
     }
 
     /// The shape of the result, or what the function takes instead of these arguments.
-    pub fn shape(self, args: &[Shape], n: usize) -> Result<Shape, String> {
-        let square = |shape: Shape| shape.0 == shape.1;
+    pub fn shape(self, args: &[Shape], n: usize) -> Result<Shape, Takes> {
+        let number = (args == [SCALAR]).then_some(SCALAR).ok_or(Takes::Number);
+        let square = match *args {
+            [(rows, columns)] if rows == columns => Ok((rows, rows)),
+            _ => Err(Takes::SquareMatrix),
+        };
         match (self, args) {
-            (Self::Unit, [SCALAR]) => Ok((n, 1)),
-            (Self::Step | Self::Abar, [SCALAR]) => Ok((n, n)),
-            (Self::Pi | Self::Abs | Self::Sqrt | Self::Log, [SCALAR]) | (Self::Norm, [_]) => Ok(SCALAR),
-            (Self::Unit | Self::Step | Self::Abar | Self::Pi | Self::Abs | Self::Sqrt | Self::Log, _) => {
-                Err("one number".into())
+            (Self::Unit, _) => number.map(|_| (n, 1)),
+            (Self::Pi | Self::Abs | Self::Sqrt | Self::Log | Self::Exp, _) => number,
+            (Self::Inv | Self::Tril | Self::Triu, _) => square,
+            (Self::Trace | Self::Det | Self::LambdaMin | Self::LambdaMax | Self::SpectralRadius, _) => {
+                square.map(|_| SCALAR)
             }
-            (Self::M, &[shape]) if shape == (n, n) => Ok(shape),
-            (Self::M, _) => Err(format!("one {n}×{n} matrix")),
-            (Self::Inv | Self::Tril, &[shape]) if square(shape) => Ok(shape),
-            (Self::Trace | Self::LambdaMin | Self::LambdaMax, &[shape]) if square(shape) => Ok(SCALAR),
-            (Self::Inv | Self::Tril | Self::Trace | Self::LambdaMin | Self::LambdaMax, _) => {
-                Err("one square matrix".into())
-            }
-            (Self::Diag, &[(length, 1) | (1, length)]) if length <= crate::limits::DENSE_N => Ok((length, length)),
-            (Self::Diag, &[shape]) if square(shape) => Ok((shape.0, 1)),
-            (Self::Diag, _) => Err("one vector or square matrix".into()),
+            (Self::Kron, &[left, right]) => Ok((left.0 * right.0, left.1 * right.1)),
+            (Self::Kron, _) => Err(Takes::TwoMatrices),
+            (Self::Diag, &[(length, 1) | (1, length)]) => Ok((length, length)),
+            (Self::Diag, _) => square.map(|(rows, _)| (rows, 1)).or(Err(Takes::VectorOrSquareMatrix)),
             (Self::Min | Self::Max, &[(_, 1) | (1, _)]) => Ok(SCALAR),
             (Self::Min | Self::Max, _) if args.iter().all(|&shape| shape == SCALAR) => Ok(SCALAR),
-            (Self::Min | Self::Max, _) => Err("numbers, or one vector".into()),
-            (Self::Norm, _) => Err("one argument".into()),
+            (Self::Min | Self::Max, _) => Err(Takes::NumbersOrVector),
+            (Self::Norm, [_]) => Ok(SCALAR),
+            (Self::Norm, _) => Err(Takes::OneArgument),
         }
     }
 }
 
-/// Names from other languages and from the paper, with ours.
-const SYNONYMS: [(&str, &str); 18] = [
+/// Names from other languages and from papers, with ours.
+const SYNONYMS: [(&str, &str); 20] = [
     ("eig", "lambda_max"),
     ("epsilon", "eps"),
     ("ones", "one"),
@@ -250,6 +226,8 @@ const SYNONYMS: [(&str, &str); 18] = [
     ("lmax", "lambda_max"),
     ("sigma", "pi"),
     ("product", "prod"),
+    ("spectral_radius", "specrad"),
+    ("determinant", "det"),
     ("e1", "e(1)"),
     ("e2", "e(2)"),
     ("en", "e(n)"),
@@ -260,12 +238,8 @@ pub fn suggestion<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Optio
     if let Some((_, ours)) = SYNONYMS.iter().find(|(theirs, _)| *theirs == name) {
         return Some(ours);
     }
-    let lower: String = name.chars().take(40).collect::<String>().to_lowercase();
-    let distance =
-        |candidate: &str| strsim::osa_distance(&lower, &candidate.chars().take(40).collect::<String>().to_lowercase());
-    known
-        .map(|candidate| (distance(candidate), candidate))
-        .filter(|&(distance, _)| distance < name.len().div_ceil(2).clamp(1, 3))
-        .min()
-        .map(|(_, name)| name)
+    let start = |text: &str| text.chars().take(40).collect::<String>().to_lowercase();
+    let (wanted, near_enough) = (start(name), name.len().div_ceil(2).clamp(1, 3));
+    let distances = known.map(|candidate| (strsim::osa_distance(&wanted, &start(candidate)), candidate));
+    distances.filter(|&(distance, _)| distance < near_enough).min().map(|(_, name)| name)
 }

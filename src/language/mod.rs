@@ -1,6 +1,8 @@
 //! The claim language: its syntax, names and shapes. docs/language.md is its manual.
 
 pub(crate) mod builtins;
+pub(crate) mod mistake;
 pub(crate) mod resolve;
 pub(crate) mod syntax;
 pub(crate) mod tree;
+pub(crate) mod uses;

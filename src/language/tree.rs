@@ -1,28 +1,42 @@
-//! A claim with its names looked up and its shapes checked, for one dimension n.
+//! A claim with its names looked up and its shapes checked, for one instance.
 
 use std::sync::Arc;
 
-use super::builtins::{Atom, Function, Uses};
+use super::builtins::{Atom, Function};
+use super::mistake::Fault;
 use super::syntax::{Binary, Span};
-use crate::arith::{Enclosure, Rational};
+use super::uses::{Parameters, Uses};
+use crate::arith::{Enclosure, ExactMatrix, Rational};
+use crate::model::Order;
 
 pub type Shape = (usize, usize);
 pub const SCALAR: Shape = (1, 1);
 
 #[derive(Clone, Debug)]
 pub enum Op {
+    /// With a shape, it is in every entry.
     Number(Rational),
+    /// The identity of any size.
+    Eye,
     /// A number supplied from outside the text.
     Given(Enclosure),
+    /// A matrix supplied from outside the text.
+    Loaded(Arc<ExactMatrix>),
     Atom(Atom),
+    /// By its place in the instance's list.
+    Parameter(usize),
+    /// The matrix A. Its one argument, if it has one, says how it depends on the parameters.
+    Problem,
+    Iterated(Quantity, Arc<Iterand>),
     /// The variable of a `sum`, `prod` or `for`.
     Local(usize),
     Negate,
     Transpose,
     Binary(Binary),
-    /// An entry of the first argument.
-    Index,
-    Literal,
+    /// Arguments: a matrix, and the first and last of its rows and then of its columns.
+    Part,
+    /// The row and column at which each argument starts.
+    Blocks(Vec<(usize, usize)>),
     Expectation,
     Call(Function),
     /// Arguments: first, last, body.
@@ -30,6 +44,44 @@ pub enum Op {
         variable: usize,
         product: bool,
     },
+}
+
+/// What can be asked of an iteration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    /// `G(k)`.
+    Step,
+    /// `T`.
+    Epoch,
+    /// `C`, which is PᵀTP.
+    PermutedEpoch,
+    /// `M(X)`.
+    Mean,
+    Abar,
+    MeanEpoch,
+    Rate(Order),
+}
+
+/// An iteration, as a claim refers to it.
+#[derive(Debug)]
+pub struct Iterand {
+    pub count: usize,
+    pub size: usize,
+    /// The matrix A, which is the objective where it has the size of a step.
+    pub problem: Arc<Node>,
+    /// `None` for the instance's own steps, where a rule makes them from A.
+    pub written: Option<Written>,
+    pub uses: Uses,
+}
+
+#[derive(Debug)]
+pub struct Written {
+    pub name: String,
+    pub variable: usize,
+    /// The value of the variable at the first step.
+    pub first: i64,
+    pub step: Arc<Node>,
+    pub closing: Option<Arc<Node>>,
 }
 
 #[derive(Clone, Debug)]
@@ -47,36 +99,73 @@ pub struct Node {
     pub depth: usize,
 }
 
+impl Quantity {
+    fn uses(self, iterand: &Iterand) -> Uses {
+        let own = match self {
+            Self::Step => Uses::NOTHING,
+            Self::Epoch | Self::PermutedEpoch => Uses::PERMUTATION,
+            Self::Mean | Self::MeanEpoch => Uses::ENGINE,
+            // One starts from the objective, and the other leaves out its null space.
+            Self::Abar | Self::Rate(_) => Uses::ENGINE | iterand.problem.uses,
+        };
+        own | iterand.uses | Uses::STEPS
+    }
+}
+
 impl Node {
     pub fn new(op: Op, args: Vec<Arc<Node>>, shape: Shape, span: Span) -> Self {
         let mut uses = args.iter().fold(Uses::NOTHING, |uses, arg| uses | arg.uses);
         let mut locals: Vec<usize> = args.iter().flat_map(|arg| arg.locals.iter().copied()).collect();
-        match op {
+        let mut below: Vec<&Arc<Node>> = args.iter().collect();
+        match &op {
             Op::Atom(atom) => uses = atom.uses(),
+            Op::Loaded(_) => uses = Uses::DATA,
+            Op::Parameter(place) => uses = Uses::of(Parameters::one(*place)),
+            Op::Problem => uses = uses | Uses::HESSIAN,
+            Op::Iterated(quantity, iterand) => {
+                uses = uses | quantity.uses(iterand);
+                below.extend(iterand.written.iter().flat_map(|written| written.closing.iter().chain([&written.step])));
+            }
             Op::Call(function) => uses = uses | function.uses(),
             Op::Expectation => uses = uses.without(Uses::PERMUTATION),
-            Op::Local(variable) => locals.push(variable),
-            Op::Fold { variable, .. } => locals.retain(|&local| local != variable),
+            Op::Local(variable) => locals.push(*variable),
+            Op::Fold { variable, .. } => locals.retain(|local| local != variable),
             _ => {}
         }
         locals.sort_unstable();
         locals.dedup();
-        let size = 1 + args.iter().map(|arg| arg.size).sum::<usize>();
-        let depth = 1 + args.iter().map(|arg| arg.depth).max().unwrap_or(0);
+        let size = 1 + below.iter().map(|arg| arg.size).sum::<usize>();
+        let depth = 1 + below.iter().map(|arg| arg.depth).max().unwrap_or(0);
         Self { op, args, shape, span, uses, locals, named: false, size, depth }
+    }
+
+    pub fn leaf(op: Op, shape: Shape, span: Span) -> Arc<Self> {
+        Arc::new(Self::new(op, Vec::new(), shape, span))
     }
 
     /// Whether it has one value throughout a claim.
     pub fn is_closed(&self) -> bool {
         self.locals.is_empty() && !self.uses.any(Uses::PERMUTATION)
     }
+
+    /// Whether this node or one of its arguments, however deep, passes the test.
+    pub fn contains(&self, test: &dyn Fn(&Self) -> bool) -> bool {
+        test(self) || self.args.iter().any(|arg| arg.contains(test))
+    }
+}
+
+/// `O(…)`: all terms of this total degree or more in these parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Remainder {
+    pub order: u32,
+    pub small: Parameters,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Relation {
     Equal,
-    /// Equal in all terms below this degree in (δ, ε).
-    Series(u32),
+    /// Equal up to a remainder.
+    Series(Remainder),
     /// left ⪯ right.
     AtMost {
         strict: bool,
@@ -98,6 +187,10 @@ impl Link {
     pub fn uses(&self) -> Uses {
         self.left.uses | self.right.uses
     }
+
+    pub fn is_inequality(&self) -> bool {
+        matches!(self.relation, Relation::AtMost { .. })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -115,6 +208,9 @@ pub struct Checked {
     pub hypotheses: Vec<(Link, Option<String>)>,
     pub ranges: Vec<Range>,
     pub budget: Option<Arc<Node>>,
+    /// Parameters that some shape depends on, and that therefore cannot vary.
+    pub pinned: Parameters,
+    pub warnings: Vec<Fault>,
 }
 
 impl Checked {
@@ -123,19 +219,43 @@ impl Checked {
         self.links.iter().map(Link::uses).chain(budget).fold(self.hypothesis_uses() | self.range_uses(), |a, b| a | b)
     }
 
+    /// Of the ranges of `for`, and of the shapes.
     pub fn range_uses(&self) -> Uses {
-        self.ranges.iter().fold(Uses::NOTHING, |uses, range| uses | range.first.uses | range.last.uses)
+        self.ranges.iter().fold(Uses::of(self.pinned), |uses, range| uses | range.first.uses | range.last.uses)
     }
 
     pub fn hypothesis_uses(&self) -> Uses {
         self.hypotheses.iter().fold(Uses::NOTHING, |uses, (link, _)| uses | link.uses())
     }
+
+    /// Both sides of every comparison, those of the hypotheses too.
+    pub fn sides(&self) -> impl Iterator<Item = &Arc<Node>> {
+        self.links.iter().chain(self.hypotheses.iter().map(|(link, _)| link)).flat_map(|link| [&link.left, &link.right])
+    }
+
+    /// Whether it has a parameter by its name, and not only through A.
+    pub fn names_a_parameter(&self) -> bool {
+        fn names(node: &Node) -> bool {
+            match node.op {
+                Op::Parameter(_) => true,
+                Op::Problem => false,
+                _ => node.args.iter().any(|arg| names(arg)),
+            }
+        }
+        self.sides().any(|side| names(side))
+    }
+
+    /// Whether the problem or the iteration matters to it at all.
+    pub fn is_about_the_instance(&self) -> bool {
+        self.uses().depends_on_instance() || self.uses().any(Uses::OWN_STEPS)
+    }
 }
 
-pub fn describe_shape(shape: Shape) -> String {
-    match shape {
-        SCALAR => "a number".into(),
-        (rows, 1) => format!("a {rows}×1 vector"),
-        (rows, columns) => format!("a {rows}×{columns} matrix"),
-    }
+/// An expression whose value is asked for.
+#[derive(Clone, Debug)]
+pub struct Wanted {
+    pub node: Arc<Node>,
+    pub remainder: Option<Remainder>,
+    pub pinned: Parameters,
+    pub warnings: Vec<Fault>,
 }

@@ -6,15 +6,6 @@ use crate::error::Cause;
 /// Places count from one.
 #[derive(Clone, Debug)]
 pub enum Fault {
-    NotSquare {
-        rows: usize,
-        columns: usize,
-    },
-    NotSymmetric {
-        row: usize,
-        column: usize,
-        entries: Box<[Rational; 2]>,
-    },
     Size {
         n: usize,
     },
@@ -22,9 +13,7 @@ pub enum Fault {
     NotDense {
         n: usize,
     },
-    LongEntries {
-        limit: u64,
-    },
+
     Diagonal {
         place: usize,
         entry: Rational,
@@ -53,6 +42,8 @@ pub enum Fault {
     TooManyTerms {
         terms: usize,
     },
+    /// The allowance has the reason.
+    Denied,
 }
 
 impl Cause for Fault {}

@@ -40,7 +40,8 @@ impl Hessian {
     }
 
     pub fn identity(n: usize) -> Arc<Self> {
-        Arc::new(Self { floor: integer(1).into(), ..Self::dense(ExactMatrix::identity(n)) })
+        let parts = RankOne { lambda: vec![integer(1); n], c: integer(0), u: vec![integer(0); n] };
+        Arc::new(Self::structured(parts, integer(1)))
     }
 
     pub fn is_definite(&self) -> bool {
@@ -48,7 +49,7 @@ impl Hessian {
     }
 
     /// The caller has proved A ⪰ floor·I with floor > 0.
-    pub(super) fn structured(parts: RankOne, floor: Rational) -> Self {
+    pub fn structured(parts: RankOne, floor: Rational) -> Self {
         let diagonal = parts.lambda.iter().zip(&parts.u).map(|(lambda, u)| lambda + &parts.c * u * u).collect();
         Self { rank_one: Some(parts), diagonal, matrix: OnceLock::new(), floor: floor.into(), is_definite: true }
     }

@@ -11,6 +11,7 @@ use super::steps::{Factored, Steps};
 use super::{Fault, Hessian, Rule};
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::echelon::Echelon;
+use crate::arith::effort::{Allowance, Unlimited};
 use crate::arith::rational::magnitude;
 use crate::arith::{Enclosure, ExactMatrix, Rational, effort, integer};
 use crate::limits;
@@ -51,16 +52,21 @@ pub struct Quotient {
 
 impl Iteration {
     pub fn exact_line_search(a: &Arc<Hessian>) -> Arc<Self> {
-        Self::new(Rule::default(), a, None).expect("it suits every matrix")
+        Self::new(Rule::default(), a, None, &Unlimited).expect("it suits every matrix")
     }
 
     /// Steps of another size than A have the objective ½‖x‖². `sequence` counts from one.
-    pub fn new(rule: Rule, a: &Arc<Hessian>, sequence: Option<&[usize]>) -> Result<Arc<Self>, Fault> {
+    pub fn new(
+        rule: Rule,
+        a: &Arc<Hessian>,
+        sequence: Option<&[usize]>,
+        time: &dyn Allowance,
+    ) -> Result<Arc<Self>, Fault> {
         let objective = match rule.size() {
             Some(size) if size != a.n() || matches!(rule, Rule::Rows { .. }) => Hessian::identity(size),
             _ => a.clone(),
         };
-        let Made { steps, closing, weights } = rule.make(&objective)?;
+        let Made { steps, closing, weights } = rule.make(&objective, time)?;
         if steps.terms() > limits::STEP_TERMS {
             return Err(Fault::TooManyTerms { terms: steps.terms() });
         }

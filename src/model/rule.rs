@@ -7,6 +7,7 @@ use num_traits::{One, Zero};
 use super::steps::{Factored, Steps};
 use super::{Fault, Hessian};
 use crate::arith::echelon::Echelon;
+use crate::arith::effort::{self, Allowance};
 use crate::arith::{ExactMatrix, Rational, integer};
 
 #[derive(Clone, Debug)]
@@ -48,6 +49,18 @@ impl Rule {
         }
     }
 
+    /// The coordinates that step k minimises over, where it does that.
+    pub fn coordinates(&self, k: usize) -> Option<std::ops::Range<usize>> {
+        match self {
+            Self::Coordinates { .. } => Some(k..k + 1),
+            Self::Blocks { sizes, .. } => {
+                let first = sizes[..k].iter().sum();
+                Some(first..first + sizes[k])
+            }
+            Self::Rows { .. } | Self::Written { .. } => None,
+        }
+    }
+
     /// The size of a step, where the rule sets it.
     pub(super) fn size(&self) -> Option<usize> {
         match self {
@@ -57,7 +70,7 @@ impl Rule {
         }
     }
 
-    pub(super) fn make(&self, a: &Arc<Hessian>) -> Result<Made, Fault> {
+    pub(super) fn make(&self, a: &Arc<Hessian>, time: &dyn Allowance) -> Result<Made, Fault> {
         Ok(match self {
             Self::Coordinates { omega } => {
                 // Where A_ii = 0, f does not depend on x_i, and the step leaves it alone.
@@ -70,12 +83,15 @@ impl Rule {
                 if total != a.n() || sizes.contains(&0) {
                     return Err(Fault::BlockSizes { sizes: sizes.clone(), total, n: a.n() });
                 }
-                let (mut steps, mut weights, mut first) = (Vec::new(), Vec::new(), 0);
-                for size in sizes {
-                    let block: Vec<usize> = (first..first + size).collect();
+                let (mut steps, mut weights) = (Vec::new(), Vec::new());
+                for (k, size) in sizes.iter().enumerate() {
+                    let block: Vec<usize> = self.coordinates(k).into_iter().flatten().collect();
+                    if !time.grants(3.0 * effort::elimination(size * a.n(), *size, a.matrix().numerator_bits() as f64))
+                    {
+                        return Err(Fault::Denied);
+                    }
                     steps.push(block_step(a.matrix(), &block, omega));
                     weights.push(block.iter().map(|&i| &a.diagonal[i]).sum());
-                    first += size;
                 }
                 Made { steps: Steps::new(&steps), closing: None, weights }
             }
@@ -94,7 +110,8 @@ impl Rule {
                 Made { steps: Steps::new(&steps), closing: None, weights }
             }
             Self::Written { steps, closing, .. } => {
-                let factored: Vec<Factored> = steps.iter().map(Factored::of).collect();
+                let factored: Vec<_> =
+                    steps.iter().map(|step| Factored::of(step, time)).collect::<Option<_>>().ok_or(Fault::Denied)?;
                 // As for coordinates, where there is a step for each.
                 let weights = if steps.len() == a.n() { a.diagonal.clone() } else { vec![integer(1); steps.len()] };
                 Made { steps: Steps::new(&factored), closing: closing.clone(), weights }
@@ -109,7 +126,7 @@ fn block_step(a: &ExactMatrix, block: &[usize], omega: &Rational) -> Factored {
     // In a singular block, a basis of its coordinates reaches the same least value.
     let basis: Vec<usize> = Echelon::of(&principal(block)).pivots.iter().map(|&k| block[k]).collect();
     if basis.is_empty() {
-        return Factored::of(&ExactMatrix::identity(a.rows()));
+        return Factored { u: ExactMatrix::unit(a.rows(), 0), w: ExactMatrix::zeros(a.rows(), 1) };
     }
     let inverse = principal(&basis).inverse().expect("a semidefinite matrix is regular on a basis of its columns");
     Factored { u: ExactMatrix::units(a.rows(), &basis), w: (&a.columns(&basis) * &inverse).scaled(omega) }

@@ -11,6 +11,7 @@ use num_traits::{One, Zero};
 use super::Hessian;
 use super::hessian::cached;
 use crate::arith::echelon::Echelon;
+use crate::arith::effort::Allowance;
 use crate::arith::rational::{gcd, lcm};
 use crate::arith::{ExactMatrix, Rational, fraction, integer};
 
@@ -57,8 +58,9 @@ pub struct Factored {
 }
 
 impl Factored {
-    /// With as few terms as can be, and with unit vectors for u where they need no more.
-    pub fn of(step: &ExactMatrix) -> Self {
+    /// With as few terms as can be, and with unit vectors for u where they need no more. `None` where
+    /// it is denied the time.
+    pub fn of(step: &ExactMatrix, time: &dyn Allowance) -> Option<Self> {
         let n = step.rows();
         let change = &ExactMatrix::identity(n) - step;
         let mut rows: Vec<usize> =
@@ -67,11 +69,11 @@ impl Factored {
             rows.push(0);
         }
         let changed_rows = change.rearranged(rows.len(), n, |k, j| Some((rows[k], j)));
-        let echelon = Echelon::of(&changed_rows);
+        let echelon = Echelon::within(&changed_rows, time)?;
         if echelon.rank() == rows.len() || echelon.rank() == 0 {
-            return Self { u: ExactMatrix::units(n, &rows), w: changed_rows.transpose() };
+            return Some(Self { u: ExactMatrix::units(n, &rows), w: changed_rows.transpose() });
         }
-        Self { u: change.columns(&echelon.pivots), w: echelon.rows.transpose() }
+        Some(Self { u: change.columns(&echelon.pivots), w: echelon.rows.transpose() })
     }
 }
 

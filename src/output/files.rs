@@ -5,7 +5,31 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use crate::error::{Error, Result, bail};
+use crate::error::{Cause, Error, Result};
+
+#[derive(Debug)]
+pub struct CannotWrite(pub PathBuf, pub Obstacle);
+
+#[derive(Debug)]
+pub enum Obstacle {
+    NotRegular,
+    NotFolder,
+    ReadOnly,
+    Unnamed,
+    /// The run reads it.
+    Input,
+    /// No report wrote it.
+    Foreign,
+    System(String),
+}
+
+impl Cause for CannotWrite {}
+
+impl Obstacle {
+    pub fn at(self, path: &Path) -> Error {
+        CannotWrite(path.into(), self).into()
+    }
+}
 
 /// A path that was found writable before the work began.
 pub struct Destination(PathBuf);
@@ -14,17 +38,15 @@ pub struct Destination(PathBuf);
 pub struct Staged<'a>(NamedTempFile, &'a Path);
 
 pub fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
-    // tempfile adds the name of its own file, which means nothing to the user.
-    let cause = cause.to_string();
-    Error::new(format!("cannot write {}: {}", path.display(), cause.split(" at path ").next().unwrap_or_default()))
+    Obstacle::System(cause.to_string()).at(path)
 }
 
 impl Destination {
     pub fn new(path: &Path) -> Result<Self> {
         let this = Self(path.canonicalize().unwrap_or_else(|_| path.into()));
         match this.0.metadata() {
-            Ok(found) if !found.is_file() => bail!("cannot write {}: it is not a regular file", path.display()),
-            Ok(found) if found.permissions().readonly() => bail!("cannot write {}: it is read-only", path.display()),
+            Ok(found) if !found.is_file() => return Err(Obstacle::NotRegular.at(path)),
+            Ok(found) if found.permissions().readonly() => return Err(Obstacle::ReadOnly.at(path)),
             Err(cause) if cause.kind() != ErrorKind::NotFound || path.to_string_lossy().ends_with('/') => {
                 return Err(cannot_write(path, cause));
             }
@@ -35,9 +57,9 @@ impl Destination {
     }
 
     /// Refuses to be a file that the run reads.
-    pub fn spare(&self, input: Option<&Path>) -> Result<()> {
-        match input.filter(|input| input.canonicalize().is_ok_and(|input| input == self.0)) {
-            Some(input) => bail!("this would overwrite the input {}", input.display()),
+    pub fn spare(&self, inputs: &[PathBuf]) -> Result<()> {
+        match inputs.iter().find(|input| input.canonicalize().is_ok_and(|input| input == self.0)) {
+            Some(input) => Err(Obstacle::Input.at(input)),
             None => Ok(()),
         }
     }

@@ -1,27 +1,36 @@
 //! Results as text, JSON, CSV, Markdown and LaTeX.
 
+pub mod book;
+mod catalogue;
 pub mod certificate;
 pub mod claims;
-pub mod claims_json;
-pub mod expectation;
+mod claims_json;
+mod expectation;
 pub mod files;
+pub mod findings;
+mod json;
 mod latex;
 pub mod plot;
 pub mod rates;
-pub mod simulation;
+mod rates_json;
+mod searches;
+mod simulation;
 pub mod table;
+pub mod tally;
+mod values;
 
-use serde_json::{Value, json};
-
-use crate::arith::rational::to_float;
-use crate::arith::{Enclosure, Rational};
-use crate::model::{Kind, Problem};
+use book::{Book, Kind};
+pub use json::Numbers;
+pub use searches::Replay;
+use serde_json::Value;
 use table::Table;
+
+use crate::api::Results;
 
 /// The version of every JSON result. Keys may be added within it, and none is removed or changed.
 pub const SCHEMA: u32 = 1;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Format {
     #[default]
     Text,
@@ -32,19 +41,28 @@ pub enum Format {
 }
 
 /// A result that can be written in every format.
-pub trait Render {
+pub trait Render: Send + Sync {
     fn text(&self, colour: bool) -> String;
-    fn json(&self, numbers: Numbers) -> Value;
+    fn json(&self) -> Value;
     /// For Markdown and LaTeX.
     fn tables(&self) -> Vec<Table>;
     /// One table with full precision, for CSV.
     fn data(&self) -> Table;
 
-    fn render(&self, format: Format, numbers: Numbers, colour: bool) -> String {
+    fn exit_code(&self) -> u8 {
+        0
+    }
+
+    /// Set where there is a part for each instance.
+    fn book(&self) -> Option<&Book> {
+        None
+    }
+
+    fn render(&self, format: Format, colour: bool) -> String {
         let each = |write: fn(&Table) -> String| self.tables().iter().map(write).collect::<Vec<_>>().join("\n");
         match format {
             Format::Text => self.text(colour),
-            Format::Json => format!("{:#}\n", self.json(numbers)),
+            Format::Json => format!("{:#}\n", self.json()),
             Format::Csv => self.data().csv(),
             Format::Markdown => each(Table::markdown),
             Format::Latex => each(Table::latex),
@@ -52,45 +70,19 @@ pub trait Render {
     }
 }
 
-/// How JSON writes a rational.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Numbers {
-    Exact,
-    Floats,
-}
-
-impl Numbers {
-    pub fn rational(self, value: &Rational) -> Value {
-        if self == Self::Exact { value.to_string().into() } else { to_float(value).into() }
-    }
-
-    pub fn vector(self, values: &[Rational]) -> Value {
-        values.iter().map(|value| self.rational(value)).collect()
-    }
-
-    pub fn enclosure(self, value: &Enclosure) -> Value {
-        json!({"lower": self.rational(&value.lower), "upper": self.rational(&value.upper)})
-    }
-
-    /// The parameters that rebuild a problem.
-    pub fn problem(self, problem: &Problem) -> Value {
-        let n = problem.n();
-        match &problem.kind {
-            Kind::Paper(p) => {
-                json!({"n": n, "family": "1.13", "delta": self.rational(&p.delta), "eps": self.rational(&p.eps), "d": self.vector(&p.d)})
-            }
-            Kind::Scaled { delta, u } => {
-                json!({"n": n, "family": "1.12", "delta": self.rational(delta), "u": self.vector(u)})
-            }
-            Kind::General => json!({"n": n, "family": null}),
+pub fn present(results: Results, numbers: Numbers, replay: Replay) -> Box<dyn Render> {
+    match results {
+        Results::Verdicts(verdicts) => Box::new(claims::book(&verdicts, numbers, replay)),
+        Results::Values(all) => {
+            Box::new(Book { kind: Kind::Values, sheets: all.iter().map(|one| values::sheet(one, numbers)).collect() })
         }
+        Results::Rates(all) => {
+            Box::new(Book { kind: Kind::Rates, sheets: all.iter().map(|one| rates::sheet(one, numbers)).collect() })
+        }
+        Results::Expectation(found) => Box::new(expectation::Shown { found, numbers }),
+        Results::Simulation(found) => Box::new(simulation::Shown { found, numbers }),
+        Results::Report(report) => Box::new(report),
+        Results::Listing(entries) => Box::new(catalogue::Listing(entries)),
+        Results::Explanations(entries) => Box::new(catalogue::Explanations(entries)),
     }
-
-    pub fn matrix(self, matrix: &nalgebra::DMatrix<Rational>) -> Value {
-        matrix.row_iter().map(|row| row.iter().map(|entry| self.rational(entry)).collect::<Value>()).collect()
-    }
-}
-
-pub fn plural(count: usize, one: &str, many: &str) -> String {
-    format!("{count} {}", if count == 1 { one } else { many })
 }

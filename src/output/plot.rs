@@ -18,7 +18,7 @@ const LEGEND_LINE: f64 = 19.0;
 const COLOURS: [&str; 5] = ["#0059a3", "#d55e00", "#008060", "#a8508a", "#222222"];
 
 /// How far a number can be trusted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Status {
     Proved,
     Float,

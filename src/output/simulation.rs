@@ -4,19 +4,17 @@ use serde_json::{Value, json};
 
 use super::rates::decrease_text;
 use super::table::{Cell, Table};
-use super::{Numbers, Render, SCHEMA, plural};
+use super::{Numbers, Render, SCHEMA};
+use crate::api::simulate::Simulation;
 use crate::engine::simulate::Simulated;
-use crate::model::Problem;
+use crate::wording::plural;
 
 /// Standard errors past which a mean is taken to have missed the tail.
 const FAR_BELOW: f64 = -5.0;
 
-pub struct Simulation {
-    pub problem: Problem,
-    pub seed: u64,
-    pub runs: usize,
-    pub epochs: usize,
-    pub orders: Vec<Simulated>,
+pub struct Shown {
+    pub found: Simulation,
+    pub numbers: Numbers,
 }
 
 /// e^log, also far below the least float.
@@ -70,16 +68,17 @@ impl Simulation {
     }
 }
 
-impl Render for Simulation {
+impl Render for Shown {
     fn text(&self, colour: bool) -> String {
-        let mut notes: String = self
+        let found = &self.found;
+        let mut notes: String = found
             .orders
             .iter()
             .filter_map(|simulated| {
                 Some(format!("No exact E f for {}: {}\n", simulated.order.title(), simulated.expected.as_ref().err()?))
             })
             .collect();
-        if self.orders.iter().any(|simulated| self.deviation(simulated).is_some_and(|z| z < FAR_BELOW)) {
+        if found.orders.iter().any(|simulated| found.deviation(simulated).is_some_and(|z| z < FAR_BELOW)) {
             notes +=
                 "By now E f comes from rare slow runs that this sample has missed; compare them at fewer --epochs.\n";
         }
@@ -87,15 +86,16 @@ impl Render for Simulation {
             "{}\nAlgorithm 1, sampled: {} of {}, seed {}\n\n{}{notes}\n\
              The observed rate is the first run's, as a geometric mean over its last epochs (up to ten).\n\
              f is after the last epoch. E f is the mean over all orders, computed in floating point.\n",
-            self.problem.describe(),
-            plural(self.runs, "run", "runs"),
-            plural(self.epochs, "epoch", "epochs"),
-            self.seed,
-            self.summary().text(colour)
+            Cell::from(found.instance.describe()).text,
+            plural(found.runs, "run", "runs"),
+            plural(found.epochs, "epoch", "epochs"),
+            found.seed,
+            found.summary().text(colour)
         )
     }
 
-    fn json(&self, numbers: Numbers) -> Value {
+    fn json(&self) -> Value {
+        let Self { found, numbers } = self;
         let values = |logs: &[f64]| logs.iter().map(|log| log.exp()).collect::<Value>();
         let order = |simulated: &Simulated| {
             json!({
@@ -109,20 +109,20 @@ impl Render for Simulation {
             })
         };
         json!({
-            "schema": SCHEMA, "problem": numbers.problem(&self.problem), "seed": self.seed, "runs": self.runs, "epochs": self.epochs,
-            "simulations": self.orders.iter().map(order).collect::<Value>(),
+            "schema": SCHEMA, "problem": numbers.problem(&found.instance), "seed": found.seed, "runs": found.runs, "epochs": found.epochs,
+            "simulations": found.orders.iter().map(order).collect::<Value>(),
         })
     }
 
     fn tables(&self) -> Vec<Table> {
-        vec![self.summary()]
+        vec![self.found.summary()]
     }
 
     fn data(&self) -> Table {
-        let rows = itertools::iproduct!(&self.orders, 0..=self.epochs).map(|(simulated, epoch)| {
+        let rows = itertools::iproduct!(&self.found.orders, 0..=self.found.epochs).map(|(simulated, epoch)| {
             [simulated.order.to_string().into(), Cell::number(epoch), from_log(simulated.first_run[epoch])]
                 .into_iter()
-                .chain(Self::cells_at(simulated, epoch))
+                .chain(Simulation::cells_at(simulated, epoch))
                 .collect()
         });
         Table::new(["order", "epoch", "first_run", "mean", "standard_error", "expected"], rows)

@@ -2,16 +2,12 @@
 
 use itertools::Itertools;
 use maud::{Markup, html};
+use serde::{Deserialize, Serialize};
 use unicode_width::UnicodeWidthStr;
 
-use super::latex;
 use crate::error::printable;
 
-/// Characters on a line of a wrapped column in LaTeX, and lines in one `tabular`.
-const WRAPPED_WIDTH: usize = 24;
-const LINES_PER_PAGE: usize = 36;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Tone {
     #[default]
     Plain,
@@ -21,12 +17,12 @@ pub enum Tone {
     Quiet,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cell {
     pub text: String,
     /// Written by us as a number: set to the right, and safe for a spreadsheet as it is.
-    is_number: bool,
-    tone: Tone,
+    pub(super) is_number: bool,
+    pub(super) tone: Tone,
 }
 
 impl Cell {
@@ -45,7 +41,7 @@ impl<T: AsRef<str>> From<T> for Cell {
     }
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Table {
     /// Empty for a bare matrix.
     pub header: Vec<String>,
@@ -80,20 +76,6 @@ impl Table {
         Self { header: header.into_iter().map(Into::into).collect(), rows: rows.into_iter().collect() }
     }
 
-    /// One table from like tables at several sizes, with n in front. `None` where there are none.
-    pub fn stacked(tables: impl IntoIterator<Item = (usize, Self)>) -> Option<Self> {
-        let with_n = |(n, table): (usize, Self)| {
-            Self::new(
-                ["n".to_string()].into_iter().chain(table.header),
-                table.rows.into_iter().map(|row| [vec![Cell::number(n)], row].concat()),
-            )
-        };
-        tables.into_iter().map(with_n).reduce(|mut all, next| {
-            all.rows.extend(next.rows);
-            all
-        })
-    }
-
     pub fn without_empty_columns(mut self) -> Self {
         for column in (0..self.header.len()).rev() {
             if self.rows.iter().all(|row| row[column].text.is_empty()) {
@@ -105,7 +87,7 @@ impl Table {
     }
 
     /// The width of each column, and whether it holds numbers.
-    fn columns(&self) -> Vec<(usize, bool)> {
+    pub(super) fn columns(&self) -> Vec<(usize, bool)> {
         let column = |k: usize| {
             let cells = || self.rows.iter().map(move |row| &row[k]);
             let width =
@@ -116,7 +98,7 @@ impl Table {
     }
 
     /// The header, if there is one, and then a line for each row.
-    pub fn lines(&self, colour: bool) -> Vec<String> {
+    fn lines(&self, colour: bool) -> Vec<String> {
         let columns = self.columns();
         let line = |cells: &Vec<Cell>| {
             let padded = cells.iter().zip(&columns).map(|(cell, &(width, is_numeric))| {
@@ -134,7 +116,19 @@ impl Table {
     }
 
     pub fn text(&self, colour: bool) -> String {
-        self.lines(colour).join("\n") + "\n"
+        self.text_with(&[], colour)
+    }
+
+    /// With more lines under each of the first rows.
+    pub fn text_with(&self, under: &[Vec<String>], colour: bool) -> String {
+        let (mut text, header_lines) = (String::new(), usize::from(!self.header.is_empty()));
+        for (place, line) in self.lines(colour).into_iter().enumerate() {
+            text += &(line + "\n");
+            for detail in place.checked_sub(header_lines).and_then(|row| under.get(row)).into_iter().flatten() {
+                text += &format!("    {}\n", Cell::from(detail).text);
+            }
+        }
+        text
     }
 
     pub fn csv(&self) -> String {
@@ -177,39 +171,6 @@ impl Table {
             .chain(self.rows.iter().map(|row| row.iter().map(|cell| escape(&cell.text)).collect()))
             .map(line)
             .collect()
-    }
-
-    /// Needs the booktabs package and no other. A table too long for a page comes in several parts.
-    pub fn latex(&self) -> String {
-        let columns = self.columns();
-        let wraps = |&(width, is_numeric): &(usize, bool)| !is_numeric && width > 2 * WRAPPED_WIDTH;
-        let align = |column: &(usize, bool)| {
-            if wraps(column) {
-                r"p{0.26\linewidth}"
-            } else if column.1 {
-                "r"
-            } else {
-                "l"
-            }
-        };
-        let alignment: String = columns.iter().map(align).collect();
-        let titles = self.header.iter().map(|title| latex::text(title)).join(" & ");
-        let header = if self.header.is_empty() { String::new() } else { titles + " \\\\\n\\midrule\n" };
-        let cell = |cell: &Cell| if cell.is_number { latex::number(&cell.text) } else { latex::text(&cell.text) };
-        let mut lines = 0;
-        let page_of = |row: &&Vec<Cell>| {
-            let wrapped = row.iter().zip(&columns).filter(|(_, column)| wraps(column));
-            lines += wrapped.map(|(cell, _)| cell.text.width().div_ceil(WRAPPED_WIDTH)).fold(1, usize::max);
-            if self.header.is_empty() { 0 } else { lines / LINES_PER_PAGE }
-        };
-        let part = |rows: String| {
-            format!("\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{header}{rows}\\bottomrule\n\\end{{tabular}}\n")
-        };
-        let pages = self.rows.iter().chunk_by(page_of);
-        pages
-            .into_iter()
-            .map(|(_, rows)| part(rows.map(|row| row.iter().map(cell).join(" & ") + " \\\\\n").collect()))
-            .join("\n")
     }
 
     pub fn html(&self) -> Markup {

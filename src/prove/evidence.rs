@@ -5,9 +5,10 @@ use num_traits::ToPrimitive;
 
 use super::eval::{Case, Evaluator, Mode, Point};
 use crate::arith::{ExactMatrix, Rational, integer};
-use crate::language::builtins::{Function, Uses};
+
 use crate::language::syntax::Binary;
-use crate::language::tree::{Link, Node, Op, Relation, SCALAR};
+use crate::language::tree::{Link, Node, Op, Quantity, Relation, SCALAR};
+use crate::language::uses::Uses;
 
 #[derive(Clone, Debug)]
 pub struct Term {
@@ -44,10 +45,16 @@ pub fn of_links(links: &[&Link], witness: Option<&ExactMatrix>, evaluator: &Eval
         let terms: Vec<Term> = terms.into_iter().map(|(term, _)| term).collect();
         let rho = evaluator.point.rho.clone().filter(|_| link.uses().any(Uses::RHO));
         let item = |constant| Evidence { constant, terms: terms.clone(), rho: rho.clone(), witness: witness.cloned() };
-        let rest = evaluator.opaques.uncertain(&rest).filter(|_| !terms.is_empty())?;
+        let rest = evaluator.irrationals.uncertain(&rest).filter(|_| !terms.is_empty())?;
         Some(rest.corners()?.map(item).collect::<Vec<_>>())
     };
     links.iter().map(of_link).collect::<Option<Vec<_>>>().unwrap_or_default().concat()
+}
+
+/// A certificate has room for one iteration.
+fn is_on_own_steps(node: &Node, evaluator: &Evaluator) -> bool {
+    let Op::Iterated(_, iterand) = &node.op else { return false };
+    matches!(evaluator.engine_of(iterand), Ok(Some(averages)) if std::sync::Arc::ptr_eq(&averages, &evaluator.session.own))
 }
 
 /// Gathers the terms of factor·node with their values; `None` where an engine is used in any other way.
@@ -71,12 +78,12 @@ fn collect(node: &Node, factor: Rational, evaluator: &Evaluator, terms: &mut Vec
                 None => descend(0, factor * number(&node.args[1])?),
             };
         }
-        Op::Call(Function::Abar) => {
-            (number(&node.args[0])?.to_usize()?, evaluator.session.problem.hessian.matrix().clone())
+        Op::Iterated(Quantity::Abar, _) if is_on_own_steps(node, evaluator) => {
+            (number(&node.args[0])?.to_usize()?, evaluator.instance().iteration.objective.matrix().clone())
         }
-        Op::Call(Function::M) => {
+        Op::Iterated(Quantity::Mean, _) if is_on_own_steps(node, evaluator) => {
             let (mut inner, mut epochs) = (&node.args[0], 1);
-            while let Op::Call(Function::M) = inner.op {
+            while matches!(inner.op, Op::Iterated(Quantity::Mean, _)) && is_on_own_steps(inner, evaluator) {
                 (inner, epochs) = (&inner.args[0], epochs + 1);
             }
             (epochs, exact(inner).filter(|x| !inner.uses.any(Uses::ENGINE) && x.asymmetry().is_none())?)

@@ -2,12 +2,12 @@
 
 use std::fmt;
 
-use itertools::Itertools;
-
 use super::reason::Reason;
+use super::witness::Witness;
 use crate::arith::decimal::{Round, significant};
 use crate::arith::{Enclosure, ExactMatrix, Rational};
-use crate::model::abridged;
+use crate::language::mistake::Diagnostic;
+use crate::language::syntax::{Claim, Erratum, Script};
 
 /// The answer to a claim. Floating point never decides one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,24 +43,6 @@ pub struct Constant {
     pub upper: Option<Rational>,
 }
 
-/// The data that refutes a claim, or the vector r that proves one. `Display` writes it out.
-#[derive(Clone, Debug, Default)]
-pub struct Witness {
-    pub(crate) fields: Vec<(String, Datum)>,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Datum {
-    Number(Enclosure),
-    Vector(Vec<Rational>),
-    /// Counted from one.
-    Indices(Vec<usize>),
-    /// The variables of `for`.
-    Variables(Vec<(String, i64)>),
-    Text(String),
-    List(Vec<Witness>),
-}
-
 /// The verdict on one claim at one n.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -73,7 +55,7 @@ pub struct Outcome {
     pub verdict: Verdict,
     /// What the answer covers.
     pub scope: Scope,
-    /// Whether the claim is marked as false as printed.
+    /// Whether the claim is marked as false to the letter, so that its failure is no news.
     pub erratum: bool,
     /// For an inequality with `rho`.
     pub constant: Option<Constant>,
@@ -99,14 +81,22 @@ pub(crate) struct About {
     pub statement: String,
     pub citation: Option<String>,
     pub title: Option<String>,
-    pub erratum: Option<String>,
+    pub erratum: Option<Erratum>,
+    pub has_own_budget: bool,
 }
 
 impl Outcome {
     /// Undecided until shown otherwise.
-    pub(crate) fn open(id: &str, about: About, n: usize) -> Self {
+    pub(crate) fn open(script: &Script, claim: &Claim, n: usize) -> Self {
+        let about = About {
+            statement: script.text(claim.span),
+            citation: claim.citation.clone(),
+            title: claim.title.clone(),
+            erratum: claim.erratum.clone(),
+            has_own_budget: claim.budget.is_some(),
+        };
         Self {
-            id: id.into(),
+            id: claim.id.clone(),
             n,
             verdict: Verdict::Undecided,
             scope: Scope::Instance,
@@ -132,22 +122,20 @@ impl Outcome {
         self.because(verdict, remark)
     }
 
+    /// Why the claim has no meaning here, if it has none.
+    pub(crate) fn undefined(&self) -> Option<&Diagnostic> {
+        match &self.cause {
+            Some(Reason::Undefined(diagnostic)) => Some(diagnostic),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn is_remark(&self) -> bool {
+        self.about.erratum.as_ref().is_some_and(|erratum| erratum.is_remark)
+    }
+
     pub(crate) fn is_refuted_erratum(&self) -> bool {
         self.erratum && self.verdict == Verdict::Fails
-    }
-}
-
-impl Witness {
-    pub(crate) fn add(&mut self, name: &str, datum: Datum) {
-        self.fields.push((name.into(), datum));
-    }
-
-    pub(crate) fn add_number(&mut self, name: &str, value: &Rational) {
-        self.add(name, Datum::Number(Enclosure::point(value.clone())));
-    }
-
-    pub(crate) fn add_vector(&mut self, name: &str, vector: &ExactMatrix) {
-        self.add(name, Datum::Vector(vector.entries()));
     }
 }
 
@@ -175,26 +163,5 @@ impl fmt::Display for Verdict {
 impl fmt::Display for Scope {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(if *self == Self::AllParameters { "all-parameters" } else { "instance" })
-    }
-}
-
-impl fmt::Display for Datum {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Number(number) => write!(f, "{number}"),
-            Self::Vector(entries) => f.write_str(&abridged(entries)),
-            Self::Indices(indices) => write!(f, "({})", indices.iter().join(", ")),
-            Self::Variables(variables) => {
-                f.write_str(&variables.iter().map(|(name, value)| format!("{name} = {value}")).join(", "))
-            }
-            Self::Text(text) => f.write_str(text),
-            Self::List(items) => f.write_str(&items.iter().join("\n")),
-        }
-    }
-}
-
-impl fmt::Display for Witness {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.fields.iter().map(|(name, datum)| format!("{name} {datum}")).join("; "))
     }
 }

@@ -3,13 +3,16 @@
 use std::sync::Arc;
 
 use crate::engine::OutOfReach;
-use crate::error::{Cause, Error};
+use crate::error::Cause;
+use crate::language::mistake::Diagnostic;
 
 #[derive(Clone, Debug)]
 pub enum Reason {
     OutOfReach(OutOfReach),
     /// The claim has no value here, though it has at another n.
-    Undefined(Error),
+    Undefined(Box<Diagnostic>),
+    /// The numbers of the proof would be past the limit on length.
+    TooLong,
     /// With the text of what holds unknowns.
     NotPolynomial(String),
     TooManyEnclosedNumbers,

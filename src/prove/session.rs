@@ -2,7 +2,7 @@
 //!
 //! Sharing saves time and changes nothing else: each claim is charged as if it were alone.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 
@@ -10,16 +10,18 @@ use crate::arith::ExactMatrix;
 use crate::arith::matrix::AsWritten;
 use crate::engine::{Budget, Engine, Halt, memory};
 use crate::error::Result;
-use crate::model::{Iteration, Order, Problem};
+use crate::model::{Instance, Iteration, Order, Problem, Rule};
 use crate::rate::{self, Rate};
 use crate::settings::{Method, Settings};
 
 const SHARED_BYTES: f64 = 2.7e8;
 
 pub struct Session {
-    pub problem: Problem,
+    pub instance: Instance,
     pub settings: Settings,
     pub own: Arc<Averages>,
+    /// Of the other iterations that claims name.
+    named: Mutex<BTreeMap<String, Arc<Averages>>>,
     /// Whether enumeration confirms each M(X) of the fast engine, where n is small.
     pub cross_check: bool,
     pub(super) cross_checked: AtomicUsize,
@@ -86,17 +88,27 @@ impl Settings {
 }
 
 impl Session {
-    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
-        problem.require_dense_size()?;
+    pub fn new(instance: &Instance, settings: &Settings) -> Result<Self> {
+        instance.problem.require_dense_size()?;
         settings.validate()?;
-        let own = Averages::new(Engine::new(&Iteration::exact_line_search(&problem.hessian), settings.method)?);
-        Ok(Self {
-            problem: problem.clone(),
-            settings: settings.clone(),
-            own,
-            cross_check: false,
-            cross_checked: 0.into(),
-        })
+        let own = Averages::new(Engine::new(&instance.iteration, settings.method)?);
+        let (instance, settings) = (instance.clone(), settings.clone());
+        Ok(Self { instance, settings, own, named: Mutex::default(), cross_check: false, cross_checked: 0.into() })
+    }
+
+    pub fn problem(&self) -> &Problem {
+        &self.instance.problem
+    }
+
+    /// Those of the iteration with this name, which is the one given.
+    pub(super) fn averages_of(&self, name: &str, iteration: &Arc<Iteration>) -> Arc<Averages> {
+        if matches!(&self.instance.iteration.rule, Rule::Written { name: own, .. } if own == name) {
+            return self.own.clone();
+        }
+        lock(&self.named)
+            .entry(name.into())
+            .or_insert_with(|| Averages::new(self.engine().for_another(iteration)))
+            .clone()
     }
 
     pub fn engine(&self) -> &Engine {
@@ -118,6 +130,6 @@ impl Session {
     }
 
     pub fn rates_found(&self) -> Vec<Rate> {
-        self.own.rates_found()
+        [&self.own].into_iter().chain(lock(&self.named).values()).flat_map(|averages| averages.rates_found()).collect()
     }
 }

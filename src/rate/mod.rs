@@ -24,10 +24,11 @@ use rayon::prelude::*;
 
 use crate::arith::decimal::{Round, power_of_ten, to_places};
 use crate::arith::rational::to_float;
-use crate::arith::{Enclosure, Rational, effort, integer};
+use crate::arith::{Enclosure, ExactMatrix, Rational, effort, integer};
 use crate::engine::cost::{Cost, orders};
 use crate::engine::{Budget, Engine, Halt, Work};
-use crate::model::{Iteration, Order, Schedule};
+use crate::model::{Hessian, Iteration, Order, Rule, Schedule};
+use crate::settings::Method;
 
 /// The asymptotic factor by which E f shrinks in one epoch: the square of the textbook spectral radius.
 #[derive(Clone, Debug)]
@@ -156,6 +157,17 @@ pub(crate) fn find(engine: &Engine, order: Order, digits: Option<u32>, budget: &
         proofs: measured.into_iter().map(proof).collect::<Option<_>>().unwrap_or_default(),
         extremes,
     })
+}
+
+/// The spectral radius of any square matrix: the root of the factor of an iteration with that one step.
+pub(crate) fn spectral_radius(matrix: &ExactMatrix, digits: u32, budget: &Budget) -> Result<Option<Enclosure>, Halt> {
+    let rule = Rule::Written { name: String::new(), steps: [matrix.clone()].into(), closing: None };
+    let made = Iteration::new(rule, &Hessian::identity(matrix.rows()), None, budget);
+    budget.check_no_denial()?;
+    let engine = Engine::with_fallback(&made.expect("one step is within the limits"), Method::Auto);
+    // The root of a small number has fewer digits than the number.
+    let factor = find(&engine, Order::Ccd, Some(digits + 3), budget)?;
+    Ok(factor.enclosure.map(|square| square.root(2)))
 }
 
 /// Without a closing step, rotating a sequence keeps its spectrum. So does reversing one of self-adjoint steps.

@@ -69,7 +69,10 @@ fn a_long_jordan_block_is_narrowed_by_bisection() {
         closing: None,
     };
     let problem = Problem::from_exact(ExactMatrix::identity(4)).unwrap();
-    let engine = Engine::with_fallback(&Iteration::new(rule, &problem.hessian, None).unwrap(), Method::Auto);
+    let engine = Engine::with_fallback(
+        &Iteration::new(rule, &problem.hessian, None, &crate::arith::effort::Unlimited).unwrap(),
+        Method::Auto,
+    );
     let rate = find(&engine, Order::Ccd, Some(9), &unlimited()).unwrap();
     let (enclosure, quarter) = (rate.enclosure.unwrap(), crate::arith::fraction(1, 4));
     assert!(rate.shortfall.is_none() && enclosure.lower <= quarter && quarter <= enclosure.upper);

@@ -3,59 +3,77 @@
 use itertools::Itertools;
 
 use super::Chapter;
+use crate::api::verdicts::Verdicts;
+use crate::api::{Point, paper};
 use crate::arith::decimal::brief;
 use crate::error::Result;
-use crate::output::claims::{SUMMARY_HEADER, failure_lines, summary_cells};
+use crate::output::claims::{SUMMARY_HEADER, book, summary_cells};
 use crate::output::table::{Cell, Table};
+use crate::output::tally::Standing;
 use crate::output::{Numbers, Render};
-use crate::papers::wright_lee::Paper;
 use crate::papers::wright_lee::catalogue::entries;
-use crate::papers::wright_lee::run::Run;
+use crate::papers::wright_lee::{InThePaper, Paper};
+use crate::prove::witness::Witness;
+
 use crate::prove::instance::Options;
 use crate::prove::outcome::{Outcome, Verdict};
 
-pub fn run(paper: &Paper) -> Result<Run> {
+pub fn run(paper: &Paper, point: &Point) -> Result<Verdicts> {
     let entries = entries().collect_vec();
     let mut run =
-        Run { sections: vec![paper.section(&entries, &Options::default())?], is_paper: true, ..Run::default() };
-    if paper.session.problem.parameters().is_some() {
-        run.expose_paper_errata(&entries, &paper.session.settings)?;
+        Verdicts { sections: vec![paper::check(paper, &entries, point, &Options::default())?], ..Verdicts::default() };
+    if paper.session.problem().parameters().is_some() && paper.session.instance.iteration.is_plain() {
+        paper::expose(&entries, &run.failed_ids(), &mut run, &paper.session.settings)?;
     } else {
         run.sections[0].outcomes.retain(|outcome| outcome.verdict != Verdict::NotApplicable);
     }
     Ok(run)
 }
 
-pub fn chapter(run: &Run) -> Chapter {
+/// The errata that were refuted, or the remarks.
+fn to_the_letter(run: &Verdicts, are_remarks: bool) -> Table {
+    let mut table = Table::new(["paper", "claim", if are_remarks { "remark" } else { "what is wrong" }, "witness"], []);
+    for section in &run.sections {
+        for outcome in
+            section.outcomes.iter().filter(|outcome| outcome.is_refuted_erratum() && outcome.is_remark() == are_remarks)
+        {
+            let lines = outcome.witness.as_ref().map(Witness::lines).unwrap_or_default();
+            let elsewhere = section.exposes_errata.then(|| section.instance.describe());
+            let witness = lines.into_iter().chain(elsewhere).filter(|part| !part.is_empty()).join("; ");
+            let note = outcome.about.erratum.as_ref().map(|erratum| erratum.note.clone());
+            table.rows.push(
+                [
+                    outcome.about.citation.clone().unwrap_or_default(),
+                    outcome.id.clone(),
+                    note.unwrap_or_default(),
+                    witness,
+                ]
+                .map(Cell::from)
+                .into(),
+            );
+        }
+    }
+    table
+}
+
+pub fn chapter(run: &Verdicts) -> Chapter {
     let mut chapter = Chapter::new("The paper's claims");
-    let section = &run.sections[0];
+    let (section, book) = (&run.sections[0], book(run, Numbers::Exact, &|_, _, _| None));
     let mut finding =
-        format!("The paper's claims, checked exactly at n = {}: {}.", section.problem.n(), run.count_line());
-    if run.count(Verdict::Fails) > 0 {
+        format!("The paper's claims, checked exactly at n = {}: {}.", section.instance.n(), book.ticks().line());
+    if book.ticks().count(Standing::Fails) > 0 {
         let failing = run.outcomes().filter(|outcome| outcome.verdict == Verdict::Fails && !outcome.erratum);
         finding += &format!(" Those that fail: {}.", failing.map(|outcome| &outcome.id).join(", "));
     }
     chapter.findings.push(finding);
 
-    let errata = run.sections.iter().flat_map(|section| {
-        section.outcomes.iter().filter(|outcome| outcome.is_refuted_erratum()).map(move |outcome| (section, outcome))
-    });
-    let errata = errata.map(|(section, outcome)| {
-        let [sides, place] = outcome.witness.as_ref().map(failure_lines).unwrap_or_default();
-        let elsewhere = section.exposes_errata.then(|| section.problem.describe());
-        let witness = [sides, place].into_iter().chain(elsewhere).filter(|part| !part.is_empty()).join("; ");
-        [
-            outcome.about.citation.clone().unwrap_or_default(),
-            outcome.id.clone(),
-            outcome.about.erratum.clone().unwrap_or_default(),
-            witness,
-        ]
-        .map(Cell::from)
-        .into()
-    });
-    let errata = Table::new(["paper", "claim", "what is wrong", "witness"], errata);
+    let (errata, remarks) = (to_the_letter(run, false), to_the_letter(run, true));
     if !errata.rows.is_empty() {
         chapter.table("errata", "Statements that are false as printed. Each refutation is proved, and a corrected form is among the claims below.", errata);
+    }
+
+    if !remarks.rows.is_empty() {
+        chapter.table("remarks", "These are no errors. They are approximations and turns of phrase that would be false if they were read to the letter.", remarks);
     }
 
     let row = |outcome: &Outcome| {
@@ -63,7 +81,7 @@ pub fn chapter(run: &Run) -> Chapter {
             .witness
             .as_ref()
             .filter(|_| outcome.verdict == Verdict::Fails && !outcome.erratum)
-            .map(|witness| failure_lines(witness).join("; "));
+            .map(|witness| witness.lines().join("; "));
         let about = outcome.about.title.iter().chain(&outcome.reason).chain(&failure).join("; ");
         [summary_cells(outcome), vec![about.into()]].concat()
     };
@@ -83,7 +101,7 @@ pub fn chapter(run: &Run) -> Chapter {
         Table::new(SUMMARY_HEADER.into_iter().chain(["about"]), section.outcomes.iter().map(row))
             .without_empty_columns(),
     );
-    let json = run.json(Numbers::Exact);
+    let json = book.json();
     chapter.data = vec![("results", json["results"].clone()), ("problems", json["problems"].clone())];
     chapter
 }

@@ -2,15 +2,17 @@
 
 use itertools::Itertools;
 
-use super::{Chapter, PROVED_N, Request};
+use super::{Chapter, Job, PROVED_N};
 use crate::arith::decimal::{Round, brief, float_text, significant};
 use crate::arith::rational::to_float;
 use crate::error::Result;
-use crate::model::Family;
+use crate::model::Instance;
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
 use crate::output::table::{Cell, Table};
+use crate::papers::wright_lee::InThePaper;
 use crate::papers::wright_lee::Paper;
 use crate::papers::wright_lee::catalogue::{Group, select};
+use crate::papers::wright_lee::family::Family;
 use crate::prove::instance::{Ends, Options};
 use crate::prove::outcome::Constant;
 
@@ -26,10 +28,12 @@ const CLAIMS: [(&str, &str); 7] = [
     ("lemma-3.5/ones", "(3.22) bound"),
 ];
 
-pub fn fill(request: &Request, chapter: &mut Chapter) -> Result<()> {
+pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
+    request.admit_part(6.0)?;
     let largest = SIZES[SIZES.len() - 1];
     // The problem's own δ and ε serve only if (1.14) lasts to the largest n.
     let own = request
+        .instance
         .problem
         .parameters()
         .map(|parameters| Family::new(largest).delta(parameters.delta.clone()).eps(parameters.eps.clone()));
@@ -45,7 +49,7 @@ pub fn fill(request: &Request, chapter: &mut Chapter) -> Result<()> {
             Family::new(n).delta(parameters.delta.clone()).eps(parameters.eps.clone()).build()?,
             request.side_settings(),
         );
-        let paper = Paper::new(&problem, &settings)?;
+        let paper = Paper::new(&Instance::of(&problem), &settings)?;
         if !is_proved(n) {
             return entries.iter().map(|&entry| paper.estimate(entry, Ends::Both)).collect();
         }

@@ -1,16 +1,18 @@
 //! The exact expected curve over a sampled run, and the drop in the first iteration.
 
-use super::{Chapter, Request};
-use crate::api::library::engine_for;
+use super::{Chapter, Job};
 use crate::arith::decimal::{Round, significant, to_digits};
 use crate::arith::{Enclosure, fraction};
+use crate::engine::Engine;
 use crate::engine::simulate::{Simulator, random_start};
 use crate::error::Result;
+use crate::model::Instance;
 use crate::model::Order;
-use crate::model::{Family, Problem, linspace};
-use crate::output::claims::first_step_table;
+use crate::model::parameter::evenly_spaced;
+use crate::output::findings::first_step_table;
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
 use crate::papers::wright_lee::Paper;
+use crate::papers::wright_lee::family::Family;
 use crate::papers::wright_lee::printed::N;
 
 const EPOCHS: usize = 300;
@@ -22,12 +24,20 @@ fn relative(curve: &[f64], status: Status) -> impl Iterator<Item = (f64, f64, St
     curve.iter().enumerate().map(move |(t, log)| (t as f64, (log - curve[0]).exp(), status))
 }
 
-fn convergence(request: &Request, problem: &Problem, title: &str, epochs: usize) -> Result<Plot> {
-    let (engine, start) = (engine_for(problem, &request.side_settings())?, random_start(problem.n(), request.seed));
+fn engine_for(instance: &Instance) -> Engine {
+    Engine::with_fallback(&instance.iteration, crate::Method::Auto)
+}
+
+fn curve_seconds(request: &Job) -> f64 {
+    CURVE_SECONDS.min(request.settings.seconds_per_job() / 4.0)
+}
+
+fn convergence(request: &Job, instance: &Instance, title: &str, epochs: usize) -> Result<Plot> {
+    let (engine, start) = (engine_for(instance), random_start(instance.iteration.size(), request.seed));
     let mut series = Vec::new();
     for (style, order) in Order::MAIN.into_iter().enumerate() {
         let simulated = Simulator::new(&engine, order, &start, request.seed)?
-            .simulate(1, epochs, 2.0 * CURVE_SECONDS)
+            .simulate(1, epochs, 2.0 * curve_seconds(request))
             .run(&request.side_settings().job_budget())?;
         // CCD has no randomness, so its run is its expectation.
         if order != Order::Ccd {
@@ -50,8 +60,8 @@ fn convergence(request: &Request, problem: &Problem, title: &str, epochs: usize)
     Ok(Plot { title: title.into(), x: Axis::Linear("epoch"), y: Axis::Log("f / f(x⁰)"), series })
 }
 
-fn first_iterations(request: &Request, problem: &Problem, title: &str) -> Result<Plot> {
-    let (engine, start) = (engine_for(problem, &request.side_settings())?, random_start(problem.n(), request.seed));
+fn first_iterations(request: &Job, instance: &Instance, title: &str) -> Result<Plot> {
+    let (engine, start) = (engine_for(instance), random_start(instance.iteration.size(), request.seed));
     let series = Order::MAIN.into_iter().enumerate().map(|(style, order)| {
         let curve = Simulator::new(&engine, order, &start, request.seed)?.first_steps(10);
         Ok(Series::new(format!("{}, one run", order.title()), style, Line::Thin, relative(&curve, Status::Sampled)))
@@ -64,10 +74,11 @@ fn first_iterations(request: &Request, problem: &Problem, title: &str) -> Result
     })
 }
 
-pub fn paper_figures(request: &Request, chapter: &mut Chapter) -> Result<()> {
+pub fn paper_figures(request: &Job, chapter: &mut Chapter) -> Result<()> {
+    request.admit_part(2.0)?;
     let (delta, eps) = (fraction(1, 100), fraction(1, 20));
     let family = Family::new(N).delta(delta.clone());
-    let u = linspace(N)
+    let u = evenly_spaced(N)
         .iter()
         .map(|d| to_digits(&Enclosure::point(&delta / (&delta + &eps * d)).root(2).lower, 6, Round::Nearest))
         .collect();
@@ -92,12 +103,12 @@ pub fn paper_figures(request: &Request, chapter: &mut Chapter) -> Result<()> {
         ),
     ];
     let plots = request.stage("the paper's figures", &figures, |(_, title, problem, _)| {
-        convergence(request, problem, title, EPOCHS)
+        convergence(request, &Instance::of(problem), title, EPOCHS)
     })?;
     chapter.prose(format!("The paper plots single runs. Here the expectation over all $100!$ orders lies over such a run. The start has standard normal entries, from seed {}.", request.seed));
     figures.iter().zip(plots).for_each(|((name, _, _, caption), plot)| chapter.plot(name, *caption, plot));
 
-    let problem = &figures[1].2;
+    let problem = &Instance::of(&figures[1].2);
     let step = Paper::new(problem, &request.side_settings())?.first_step(&random_start(N, request.seed))?;
     let mut plot = first_iterations(request, problem, "The first iterations of Figure 2a")?;
     let share = |value: &crate::Rational| crate::arith::rational::to_float(&(value / &step.before));
@@ -127,12 +138,12 @@ pub fn paper_figures(request: &Request, chapter: &mut Chapter) -> Result<()> {
     Ok(())
 }
 
-pub fn own_matrix(request: &Request, chapter: &mut Chapter) -> Result<()> {
+pub fn own_matrix(request: &Job, chapter: &mut Chapter) -> Result<()> {
     request.settings.progress.stage("expected curves");
-    let engine = engine_for(&request.problem, &request.side_settings())?;
+    let engine = engine_for(&request.instance);
     let affordable = |order: Order| {
         let (cost, _) = engine.cost_in_floats(order, &order.schedule(&engine.iteration)).ok()?;
-        Some((CURVE_SECONDS / cost.seconds) as usize).filter(|&epochs| epochs >= 10)
+        Some((curve_seconds(request) / cost.seconds) as usize).filter(|&epochs| epochs >= 10)
     };
     let epochs = Order::MAIN.into_iter().filter_map(affordable).chain([100]).min().unwrap_or(100);
     chapter.prose(format!(
@@ -142,12 +153,12 @@ pub fn own_matrix(request: &Request, chapter: &mut Chapter) -> Result<()> {
     chapter.plot(
         "convergence",
         "The expectation over all orders, over a single run.",
-        convergence(request, &request.problem, "Convergence", epochs)?,
+        convergence(request, &request.instance, "Convergence", epochs)?,
     );
     chapter.plot(
         "first-iteration",
         "The same runs, step by step.",
-        first_iterations(request, &request.problem, "The first iterations")?,
+        first_iterations(request, &request.instance, "The first iterations")?,
     );
     Ok(())
 }

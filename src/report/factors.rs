@@ -2,16 +2,19 @@
 
 use itertools::Itertools;
 
-use super::{Block, Chapter, Request, status};
+use super::{Block, Chapter, Job, status};
+use crate::api::rates::Comparison;
 use crate::arith::decimal::{brief, float_text};
 use crate::arith::rational::to_float;
 use crate::arith::{Rational, fraction};
 use crate::error::Result;
 use crate::model::Order;
-use crate::model::{Family, Problem};
-use crate::output::Numbers;
+use crate::model::{Instance, Problem};
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
-use crate::papers::wright_lee::theory::{Bound, Comparison, Hypotheses, rpcd_bounds, section_four_bounds};
+use crate::output::{Numbers, rates};
+use crate::papers::wright_lee::InThePaper;
+use crate::papers::wright_lee::family::Family;
+use crate::papers::wright_lee::theory::{Bound, Hypotheses, rpcd_bounds, section_four_bounds};
 use crate::rate::Rate;
 
 const SIZES: [usize; 12] = [2, 3, 4, 6, 8, 12, 16, 24, 35, 50, 70, 100];
@@ -29,25 +32,26 @@ struct Sample {
 /// What a plot divides the decrease by.
 type Unit = fn(&Sample) -> f64;
 
-pub fn fill(request: &Request, chapter: &mut Chapter) -> Result<()> {
-    let problem = &request.problem;
-    let comparison = Comparison::new(problem, &request.settings, &Order::USUAL, request.proves(problem.n()))?;
+pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
+    let (instance, problem) = (&request.instance, &request.instance.problem);
+    let comparison =
+        Comparison::new(instance, &request.point, request.settings, &request.orders, request.proves(problem.n()))?;
     chapter.findings = findings(&comparison);
-    chapter.prose("With exact line search on $f(x) = \\tfrac12 x^\\top A x$, an epoch in the order $P$ multiplies $x$ by $P C_P P^\\top$. The expected objective after $t$ epochs of RPCD is $\\tfrac12 x_0^\\top \\bar A^{(t)} x_0$, where");
-    chapter.blocks.push(Block::Formula(
-        r"\bar A^{(t)} = \mathrm{E}_P \left[ P C_P^\top P^\top \bar A^{(t-1)} P C_P P^\top \right].",
-    ));
-    chapter.prose("The contraction factor $\\rho$ is the spectral radius of this map, and likewise for RCD (independent draws) and CCD (one fixed order). The one-epoch worst case is the least $q$ with $\\bar A^{(1)} \\preceq qA$.");
+    introduce(instance, chapter);
     chapter.table(
         "factors",
         "The exact factors. The last three columns have the status of their row, unless marked $\\approx$.",
-        comparison.factor_table(request.settings.digits),
+        comparison.factor_table(),
     );
     for factor in &comparison.factors {
-        if let Err(reason) = &factor.rate {
-            chapter.prose(format!("{} is undecided: {reason}.", factor.order.title()));
+        let notes = comparison.notes(factor).join("; ");
+        match factor.rate {
+            Err(_) => chapter.prose(format!("{} is undecided: {notes}.", factor.order.title())),
+            Ok(_) if !notes.is_empty() => chapter.prose(format!("For {}, {notes}.", factor.order.title())),
+            Ok(_) => {}
         }
     }
+    comparison.nullity_line().into_iter().for_each(|line| chapter.prose(line));
     if !comparison.bounds.is_empty() {
         let scaling = if problem.parameters().is_none() {
             " The bounds use this matrix's own eigenvalues, at unit diagonal where the factor allows it."
@@ -59,13 +63,29 @@ pub fn fill(request: &Request, chapter: &mut Chapter) -> Result<()> {
         );
         chapter.table("bounds", caption, comparison.bound_table());
     }
-    chapter.data =
-        vec![("rates", comparison.json_rows(Numbers::Exact).collect()), ("problem", Numbers::Exact.problem(problem))];
+    chapter.data = vec![
+        ("rates", rates::sheet(&comparison, Numbers::Exact).rows.into()),
+        ("problem", Numbers::Exact.problem(instance)),
+    ];
     chapter.is_short = comparison.falls_short();
-    if let Some(Err(reason)) = problem.in_paper_form().map(|family| sweeps(request, &family, chapter)) {
+    let family = problem.in_paper_form().filter(|_| instance.iteration.is_plain());
+    if let Some(Err(reason)) = family.map(|family| sweeps(request, &family, chapter)) {
         chapter.leave_out("A plot", &reason);
     }
     Ok(())
+}
+
+fn introduce(instance: &Instance, chapter: &mut Chapter) {
+    if instance.iteration.is_plain() {
+        chapter.prose("With exact line search on $f(x) = \\tfrac12 x^\\top A x$, an epoch in the order $P$ multiplies $x$ by $P C_P P^\\top$. The expected objective after $t$ epochs of RPCD is $\\tfrac12 x_0^\\top \\bar A^{(t)} x_0$, where");
+        chapter.blocks.push(Block::Formula(
+            r"\bar A^{(t)} = \mathrm{E}_P \left[ P C_P^\top P^\top \bar A^{(t-1)} P C_P P^\top \right].",
+        ));
+    } else {
+        chapter.prose("The paper's bounds are about the exact line search on a positive definite matrix, and do not apply here. An epoch multiplies $x$ by the product $T$ of its steps. The expected objective after $t$ epochs of RPCD is $\\tfrac12 x_0^\\top \\bar A^{(t)} x_0$, where");
+        chapter.blocks.push(Block::Formula(r"\bar A^{(t)} = \mathrm{E} \left[ T^\top \bar A^{(t-1)} T \right]."));
+    }
+    chapter.prose("The contraction factor $\\rho$ is the spectral radius of this map, and likewise for RCD (independent draws) and CCD (one fixed order). The one-epoch worst case is the least $q$ with $\\bar A^{(1)} \\preceq qA$.");
 }
 
 /// Whether three digits of what is derived from the factor are known.
@@ -79,16 +99,19 @@ fn times_as_many(slow: &Rate, fast: &Rate) -> Option<String> {
 }
 
 fn findings(comparison: &Comparison) -> Vec<String> {
-    let known = Order::MAIN
+    let is_main = |order: Order| order != Order::RcdWeighted || comparison.factors.len() == 1;
+    let known = comparison
+        .factors
         .iter()
-        .filter_map(|&order| comparison.rate(order))
+        .filter(|factor| is_main(factor.order))
+        .filter_map(|factor| factor.rate.as_ref().ok())
         .sorted_by(|a, b| a.value.total_cmp(&b.value))
         .collect_vec();
     let listed = known.iter().map(|rate| format!("{:.6} for {}", rate.value, rate.order.title())).join(", ");
     let mark = known.iter().map(|rate| status(rate)).max().unwrap_or(Status::Float).name();
     let mut findings = Vec::new();
-    if let [fastest, .., slowest] = known.as_slice() {
-        let lead = times_as_many(slowest, fastest).map(|times| {
+    if let (Some(fastest), Some(slowest)) = (known.first(), known.last()) {
+        let lead = times_as_many(slowest, fastest).filter(|_| known.len() > 1).map(|times| {
             format!(" {} needs {times} times as many epochs as {}.", slowest.order.title(), fastest.order.title())
         });
         findings.push(format!(
@@ -96,6 +119,11 @@ fn findings(comparison: &Comparison) -> Vec<String> {
             lead.unwrap_or_default()
         ));
     }
+    let divergent =
+        known.iter().filter(|rate| rate.is_divergent() == Some(true)).map(|rate| rate.order.title()).join(", ");
+    findings.extend(
+        (!divergent.is_empty()).then(|| format!("Divergent, with a factor of 1 or more: {divergent} ({mark}).")),
+    );
     let missing =
         comparison.factors.iter().filter_map(|factor| Some((factor.order.title(), factor.rate.as_ref().err()?)));
     findings.extend(missing.take(1).map(|(order, reason)| format!("The factor of {order} is undecided: {reason}.")));
@@ -119,8 +147,9 @@ fn findings(comparison: &Comparison) -> Vec<String> {
     findings
 }
 
-fn sweeps(request: &Request, family: &Problem, chapter: &mut Chapter) -> Result<()> {
+fn sweeps(request: &Job, family: &Problem, chapter: &mut Chapter) -> Result<()> {
     let Some(parameters) = family.parameters() else { return Ok(()) };
+    request.admit_part(3.0)?;
     let sample = |(x, family): &(f64, Family)| {
         let problem = family.clone().build()?;
         let bounds = rpcd_bounds(&problem, Hypotheses::None)

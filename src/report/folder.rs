@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::{Block, Report, page};
-use crate::error::{Result, bail};
-use crate::output::files::{Destination, cannot_write};
+use crate::error::Result;
+use crate::output::Render;
+use crate::output::files::{Destination, Obstacle, cannot_write};
 
 pub const PAGE: &str = "report.html";
 /// It lists the files of its report, which is how they are known to be ours.
@@ -14,8 +15,8 @@ const INDEX: &str = "report.json";
 pub const GENERATOR: &str = "rpcd-verify";
 
 /// Every name that a report may use, so that a clash is found before the work.
-const TABLES: [&str; 8] =
-    ["factors", "bounds", "table-1", "table-2", "first-iteration-bounds", "constants", "claims", "errata"];
+const TABLES: [&str; 9] =
+    ["remarks", "factors", "bounds", "table-1", "table-2", "first-iteration-bounds", "constants", "claims", "errata"];
 const PLOTS: [&str; 12] = [
     "decrease-by-delta",
     "ratio-by-delta",
@@ -44,13 +45,13 @@ pub struct Folder {
 }
 
 impl Folder {
-    /// `input` is the file that the matrix came from.
-    pub fn open(path: &Path, input: Option<&Path>) -> Result<Self> {
+    /// `inputs` are the files that the run reads.
+    pub fn open(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
         if path.as_os_str().is_empty() {
-            bail!("--out needs the name of a folder");
+            return Err(Obstacle::Unnamed.at(path));
         }
         if path.exists() && !path.is_dir() {
-            bail!("cannot write {}: it is not a folder", path.display());
+            return Err(Obstacle::NotFolder.at(path));
         }
         std::fs::create_dir_all(path).map_err(|cause| cannot_write(path, cause))?;
         let index = std::fs::read(path.join(INDEX))
@@ -67,13 +68,10 @@ impl Folder {
             .filter(|name| path.join(name).symlink_metadata().is_ok())
             .partition(|name| listed(name) && !path.join(name).is_symlink());
         if let Some(name) = others.first() {
-            bail!(
-                "{} is not part of an earlier report, and would be overwritten; move it, or choose another --out",
-                path.join(name).display()
-            );
+            return Err(Obstacle::Foreign.at(&path.join(name)));
         }
         for name in earlier.iter().map(String::as_str).chain([PAGE]) {
-            Destination::new(&path.join(name))?.spare(input)?;
+            Destination::new(&path.join(name))?.spare(inputs)?;
         }
         Ok(Self { path: path.into(), earlier })
     }

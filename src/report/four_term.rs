@@ -2,21 +2,22 @@
 
 use nalgebra::{Matrix4, Vector4};
 
-use super::{Chapter, Request};
+use super::{Chapter, Job};
+use crate::api::verdicts::Verdicts;
 use crate::arith::decimal::float_text;
 use crate::arith::rational::to_float;
 use crate::engine::simulate::{Simulator, random_start};
 use crate::error::Result;
 use crate::model::Order;
-use crate::output::claims::{conditions_line, regime_line};
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
+use crate::papers::wright_lee::InThePaper;
 use crate::papers::wright_lee::Paper;
 use crate::papers::wright_lee::catalogue::Group;
-use crate::papers::wright_lee::run::Run;
 use crate::prove::eval::Point;
+use crate::wording::wright_lee::{conditions_line, regime_line};
 
-pub fn fill(request: &Request, paper: &Paper, run: &Run, chapter: &mut Chapter) -> Result<()> {
-    let (problem, engine) = (&paper.session.problem, paper.session.engine());
+pub fn fill(request: &Job, paper: &Paper, run: &Verdicts, chapter: &mut Chapter) -> Result<()> {
+    let (problem, engine) = (&paper.session.problem(), paper.session.engine());
     let (Some(parameters), Some(conditions)) = (problem.parameters(), paper.conditions()?) else {
         let reason = if paper.is_in_regime() { Some("ρ̄ is out of reach".into()) } else { regime_line(problem) };
         chapter.prose(format!(

@@ -9,23 +9,24 @@ mod four_term;
 mod page;
 mod paper_tables;
 
-use std::sync::Arc;
+use std::path::PathBuf;
 
 use serde_json::{Value, json};
 
+use crate::api::Point;
 use crate::api::library::engine_for;
+use crate::api::rates::Comparison;
 use crate::arith::decimal::float_text;
+use crate::engine::Work;
+use crate::engine::cost::Cost;
 use crate::error::{Error, Result};
-use crate::model::Order;
-use crate::model::Problem;
-use crate::output::SCHEMA;
+use crate::model::{Instance, Order, Problem};
 use crate::output::plot::{Plot, Status};
 use crate::output::table::Table;
-use crate::papers::wright_lee::Paper;
-use crate::papers::wright_lee::theory::Comparison;
-use crate::prove::outcome::Verdict;
+use crate::output::{Render, SCHEMA};
+use crate::papers::wright_lee::{InThePaper, Paper};
 use crate::rate::{self, Rate};
-use crate::settings::{Method, Settings};
+use crate::settings::{Method, Quiet, Settings};
 
 /// Up to this n, everything is proved unless floats are asked for.
 const PROVED_N: usize = 16;
@@ -37,13 +38,29 @@ pub enum Precision {
     Proved,
 }
 
+#[derive(Clone)]
 pub struct Request {
-    pub problem: Problem,
-    pub settings: Settings,
+    pub instance: Instance,
+    pub point: Point,
+    pub orders: Vec<Order>,
     pub seed: u64,
     pub precision: Precision,
     /// The command that rebuilds the report.
     pub command: String,
+}
+
+/// A request that is being carried out.
+struct Job<'a> {
+    request: &'a Request,
+    settings: &'a Settings,
+}
+
+impl std::ops::Deref for Job<'_> {
+    type Target = Request;
+
+    fn deref(&self) -> &Request {
+        self.request
+    }
 }
 
 /// In prose and captions, `$…$` is LaTeX mathematics. Users' text never goes there.
@@ -78,7 +95,9 @@ pub struct Report {
     pub subject: String,
     pub command: String,
     pub chapters: Vec<Chapter>,
-    pub exit_code: u8,
+    has_failure: bool,
+    /// Where it was written.
+    pub page: Option<PathBuf>,
 }
 
 impl Chapter {
@@ -105,14 +124,21 @@ impl Chapter {
 }
 
 impl Request {
-    pub fn admit(&self) -> Result<()> {
-        Comparison::admit(&self.problem, &self.settings, &Order::USUAL)
+    pub fn admit(&self, settings: &Settings) -> Result<()> {
+        Comparison::admit(&self.instance, settings, &self.orders)
     }
 
-    pub fn build(&self) -> Result<Report> {
-        let mut paper = Paper::new(&self.problem, &self.settings)?;
+    pub fn run(&self, settings: &Settings) -> Result<Report> {
+        self.admit(settings)?;
+        Job { request: self, settings }.build()
+    }
+}
+
+impl Job<'_> {
+    fn build(&self) -> Result<Report> {
+        let mut paper = Paper::new(&self.instance, self.settings)?;
         paper.session.cross_check = true;
-        let run = claims::run(&paper)?;
+        let run = claims::run(&paper, &self.point)?;
         // A chapter that is out of reach says so, and does not cost the others.
         let attempt = |title, fill: &dyn Fn(&mut Chapter) -> Result<()>| {
             let mut chapter = Chapter::new(title);
@@ -123,7 +149,7 @@ impl Request {
         };
         let mut chapters =
             vec![attempt("Theoretical against exact contraction factors", &|chapter| factors::fill(self, chapter))];
-        if self.problem.delta().is_some() {
+        if self.instance.problem.delta().is_some() && self.instance.iteration.is_plain() {
             chapters.extend([
                 attempt("The paper's Tables 1 and 2", &|chapter| paper_tables::fill(self, chapter)),
                 attempt("The paper's figures, and the first iteration", &|chapter| {
@@ -137,14 +163,21 @@ impl Request {
         } else {
             chapters.push(attempt("Expected and sampled convergence", &|chapter| curves::own_matrix(self, chapter)));
         }
-        chapters.push(claims::chapter(&run));
-        // From n = 10 on some claims are always undecided. The page lists them, and is no less whole for it.
-        let exit_code = match (run.count(Verdict::Fails), chapters.iter().any(|chapter| chapter.is_short)) {
-            (1.., _) => 1,
-            (0, true) => 3,
-            (0, false) => 0,
-        };
-        Ok(Report { subject: self.problem.describe(), command: self.command.clone(), chapters, exit_code })
+        chapters.extend(self.instance.iteration.is_plain().then(|| claims::chapter(&run)));
+        let has_failure = run.outcomes().any(|outcome| outcome.verdict == crate::Verdict::Fails && !outcome.erratum);
+        Ok(Report {
+            subject: self.instance.describe(),
+            command: self.command.clone(),
+            chapters,
+            has_failure,
+            page: None,
+        })
+    }
+
+    /// Admits a part that is about problems of the report's own choice, by its seconds in floats. Proofs take longer.
+    fn admit_part(&self, seconds: f64) -> Result<()> {
+        let seconds = if self.precision == Precision::Proved { 30.0 * seconds } else { seconds };
+        Ok(self.settings.job_budget().foresee(Cost::seconds(seconds), Work::Report)?)
     }
 
     fn proves(&self, n: usize) -> bool {
@@ -154,7 +187,12 @@ impl Request {
     /// For the problems that the report chooses: the user's engine may not reach them, and their
     /// progress is counted by the chapter.
     fn side_settings(&self) -> Settings {
-        Settings { method: Method::Auto, progress: Arc::new(()), time_limit: None, ..self.settings.clone() }
+        Settings {
+            method: Method::Auto,
+            progress: Quiet::of(&self.settings.progress),
+            time_limit: None,
+            ..self.settings.clone()
+        }
     }
 
     /// Computes something for each item on all cores, as one stage of the progress bar.
@@ -197,8 +235,34 @@ impl Report {
     fn blocks(&self) -> impl Iterator<Item = &Block> {
         self.chapters.iter().flat_map(|chapter| &chapter.blocks)
     }
+}
 
-    pub fn json(&self) -> Value {
+impl Render for Report {
+    fn text(&self, _: bool) -> String {
+        let written = self.page.as_ref().map(|page| format!("\nWrote {}\n", page.display()));
+        format!("{}\n{}", self.findings().collect::<Vec<_>>().join("\n"), written.unwrap_or_default())
+    }
+
+    fn tables(&self) -> Vec<Table> {
+        self.blocks()
+            .filter_map(|block| if let Block::Table { table, .. } = block { Some(table.clone()) } else { None })
+            .collect()
+    }
+
+    fn data(&self) -> Table {
+        self.tables().into_iter().next().unwrap_or_default()
+    }
+
+    /// Claims that are out of reach are listed on the page, which is no less whole for it.
+    fn exit_code(&self) -> u8 {
+        match (self.has_failure, self.chapters.iter().any(|chapter| chapter.is_short)) {
+            (true, _) => 1,
+            (false, true) => 3,
+            (false, false) => 0,
+        }
+    }
+
+    fn json(&self) -> Value {
         let mut all = json!({
             "schema": SCHEMA, "generator": folder::GENERATOR, "version": env!("CARGO_PKG_VERSION"), "command": self.command,
             "subject": self.subject, "findings": self.findings().collect::<Value>(), "tables": {}, "plots": {},

@@ -2,7 +2,7 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::{Chapter, Request, span, status};
+use super::{Chapter, Job, span, status};
 use crate::api::library::engine_for;
 use crate::arith::decimal::{Round, brief, significant, to_digits};
 use crate::arith::number::parse_number;
@@ -10,11 +10,12 @@ use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, Rational, integer};
 use crate::engine::simulate::{Simulator, random_start};
 use crate::error::Result;
-use crate::model::Family;
 use crate::model::Order;
 use crate::output::plot::Status;
 use crate::output::rates::decrease_text;
 use crate::output::table::{Cell, Table};
+use crate::papers::wright_lee::InThePaper;
+use crate::papers::wright_lee::family::Family;
 use crate::papers::wright_lee::printed::{DELTAS, N, PrintedTable, TABLES};
 use crate::papers::wright_lee::theory::{Hypotheses, hypotheses_of_theorem, section_four_bounds};
 use crate::rate::Rate;
@@ -33,7 +34,7 @@ struct Column {
 }
 
 impl Column {
-    fn new(request: &Request, table: &PrintedTable, delta: &str) -> Result<Self> {
+    fn new(request: &Job, table: &PrintedTable, delta: &str) -> Result<Self> {
         let delta = parse_number(delta)?;
         let eps = if table.eps_is_root {
             to_digits(&Enclosure::point(&delta / integer(10)).root(2).lower, 4, Round::Nearest)
@@ -108,7 +109,7 @@ fn table(printed: &PrintedTable, columns: &[Column], conditions: Status) -> Tabl
         row("(3.31) holds too", conditions, &|_, column| {
             match column.hypotheses {
                 Hypotheses::Met => "yes",
-                Hypotheses::Undecided(_) => "undecided",
+                Hypotheses::Undecided => "undecided",
                 _ if column.outside_regime.is_empty() => "no",
                 _ => "n/a",
             }
@@ -121,7 +122,8 @@ fn table(printed: &PrintedTable, columns: &[Column], conditions: Status) -> Tabl
     )
 }
 
-pub fn fill(request: &Request, chapter: &mut Chapter) -> Result<()> {
+pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
+    request.admit_part(5.0)?;
     let cells = iproduct!(&TABLES, DELTAS).collect_vec();
     let columns =
         request.stage("the paper's Tables 1 and 2", &cells, |(table, delta)| Column::new(request, table, delta))?;

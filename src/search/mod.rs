@@ -1,175 +1,210 @@
 //! The search for a counterexample among seeded random problems. Finding none proves nothing.
 
-mod sample;
-mod shrink;
+pub mod space;
+mod trial;
 
-pub use sample::Source;
+use std::sync::Arc;
 
-use crate::arith::decimal::float_text;
-use crate::error::{Result, bail};
-use crate::language::builtins::Uses;
-use crate::language::resolve::{Overrides, Resolver};
+use rayon::prelude::*;
+use space::Space;
+pub use trial::Record;
+
+use crate::error::{Cause, Result};
 use crate::language::syntax::{Claim, Script};
-use crate::language::tree::Relation;
-use crate::limits;
-use crate::model::{Family, Problem};
-use crate::prove::instance::{Options, judge, open_outcome};
-use crate::prove::outcome::{Outcome, Verdict};
+use crate::model::{Instance, Parameter};
+use crate::prove::bind::Choices;
+use crate::prove::outcome::{Constant, Outcome, Verdict};
 use crate::prove::reason::Reason;
-use crate::prove::session::Session;
 use crate::settings::Settings;
-
-/// Trials in a row that are out of reach, after which a kind of problem is given up at that n.
-const PATIENCE: usize = 3;
 
 pub struct Search<'a> {
     pub script: &'a Script,
-    /// One for each n, with the parameters that stay fixed.
-    pub families: Vec<Family>,
-    pub source: Source,
     pub trials: usize,
     pub seed: u64,
     pub settings: &'a Settings,
 }
 
+/// Where one claim is tried at one size.
+pub struct Ground {
+    pub n: usize,
+    /// Trials take these in turn.
+    pub spaces: Vec<Arc<dyn Space>>,
+    pub choices: Choices,
+    /// The `param`s that are drawn from their ranges.
+    pub varied: Vec<Parameter>,
+    /// Whether another draw could meet a hypothesis that one does not.
+    pub hypotheses_vary: bool,
+}
+
+/// The records of some trials of one claim: for each ground, each trial with its number.
+pub type Records = Vec<Vec<(usize, Record)>>;
+
 pub struct Searched {
     /// The failure, or an undecided outcome that says how many trials found none.
     pub outcome: Outcome,
-    pub counterexample: Option<Problem>,
+    pub counterexample: Option<Place>,
+    pub counts: Counts,
+    /// For each size at which some trial held, the one nearest to failing.
+    pub tightest: Vec<Tight>,
+}
+
+/// Where a trial was.
+#[derive(Clone, Debug)]
+pub struct Place {
+    pub instance: Instance,
+    /// The values of the `param`s that varied.
+    pub params: Vec<(String, crate::Rational)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Tight {
+    pub margin: f64,
+    pub place: Place,
+    pub constant: Option<Constant>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Counts {
     pub decided: usize,
     /// Trials outside the claim's hypotheses, or at which it is not defined.
     pub skipped: usize,
     pub undecided: usize,
-    pub tightest: Option<(f64, Problem)>,
+}
+
+/// What a search that found nothing has to say.
+#[derive(Debug)]
+pub struct NothingFound {
+    pub trials: usize,
+    pub sizes: usize,
+    pub counts: Counts,
+    /// The first undecided trial's n and reason.
+    pub doubt: Option<(usize, Reason)>,
+    pub remark: Option<Reason>,
+    /// The least margin, with the description of its instance.
+    pub tightest: Option<(f64, String)>,
+}
+
+impl Cause for NothingFound {}
+
+impl Searched {
+    pub fn tightest_of_all(&self) -> Option<&Tight> {
+        self.tightest.iter().min_by(|a, b| a.margin.total_cmp(&b.margin))
+    }
 }
 
 impl Search<'_> {
-    pub fn run(mut self) -> Result<Vec<Searched>> {
-        if !(1..=limits::REPEATS).contains(&self.trials) {
-            bail!("--trials must be from 1 to the limit of {}, but is {}", limits::REPEATS, self.trials);
-        }
-        self.families.sort_by_key(|family| family.n);
-        let mut sources = vec![self.source; self.script.claims.len()];
-        for family in &self.families {
-            let has_fixed = family.delta.is_some() || family.eps.is_some() || family.d.is_some();
-            if has_fixed && self.source == Source::Random {
-                bail!("--family random draws general matrices, which have no --delta, --eps or --d");
-            }
-            let mut problem = family.clone().build()?;
-            Session::new(&problem, self.settings)?;
-            if self.source == Source::Random {
-                problem.kind = crate::model::Kind::General;
-            }
-            for (checked, source) in crate::prove::check_shapes(self.script, &problem)?.iter().zip(&mut sources) {
-                if has_fixed
-                    || checked.uses().any(Uses::FAMILY)
-                    || checked.links.iter().any(|link| matches!(link.relation, Relation::Series(_)))
-                {
-                    *source = Source::Paper;
+    /// Runs the trials that pass the test, from the first ground on, until one fails.
+    pub fn records(&self, claim: &Claim, grounds: &[Ground], is_wanted: &dyn Fn(usize) -> bool) -> Result<Records> {
+        let numbers: Vec<usize> = (0..self.trials).filter(|&trial| is_wanted(trial)).collect();
+        let (progress, mut records) = (&self.settings.progress, Records::new());
+        for ground in grounds {
+            progress.stage(&format!("{} at n = {}", claim.id, ground.n));
+            progress.add_steps(numbers.len() as u64);
+            // Work after the first failure is dropped, so the threads do not show in the records.
+            let first_failure = std::sync::atomic::AtomicUsize::new(usize::MAX);
+            let last_wanted = || first_failure.load(std::sync::atomic::Ordering::Relaxed);
+            let one = |&trial: &usize| {
+                let record = self.try_one(claim, ground, trial)?.record();
+                if record == Record::Fails {
+                    first_failure.fetch_min(trial, std::sync::atomic::Ordering::Relaxed);
                 }
+                progress.step();
+                Ok((trial, record))
+            };
+            let wanted = numbers.iter().take_while(|&&trial| trial <= last_wanted());
+            let mut done: Vec<(usize, Record)> = wanted.par_bridge().map(one).collect::<Result<_>>()?;
+            done.retain(|(trial, _)| *trial <= last_wanted());
+            done.sort_by_key(|(trial, _)| *trial);
+            records.push(done);
+            if last_wanted() < usize::MAX {
+                break;
             }
         }
-        self.script.claims.iter().zip(sources).map(|(claim, source)| self.search(claim, source)).collect()
+        Ok(records)
     }
 
-    fn attempt(&self, claim: &Claim, problem: &Problem) -> Result<Outcome> {
-        // A general matrix costs twice as much with each n, so its trials share about ten seconds.
-        let share = if problem.parameters().is_some() {
-            10.0
-        } else {
-            (100.0 / self.trials as f64).clamp(2.0, 50.0).round() / 10.0
+    /// What the records of all trials come to. They are in order, and none before the first failure is missing.
+    pub fn conclude(&self, claim: &Claim, grounds: &[Ground], records: &Records) -> Result<Searched> {
+        let (mut counts, mut tightest) = (Counts::default(), Vec::new());
+        let (mut first_undecided, mut first_undefined, mut failure) = (None, None, None);
+        for (ground, records) in grounds.iter().zip(records) {
+            let mut nearest: Option<(f64, usize)> = None;
+            for &(trial, ref record) in records {
+                match record {
+                    Record::Holds(_) | Record::Fails => counts.decided += 1,
+                    Record::Undecided => counts.undecided += 1,
+                    Record::OutsideHypotheses | Record::Undefined => counts.skipped += 1,
+                }
+                match *record {
+                    Record::Holds(Some(margin)) if nearest.is_none_or(|(least, _)| margin < least) => {
+                        nearest = Some((margin, trial))
+                    }
+                    Record::Undecided => first_undecided = first_undecided.or(Some((ground, trial))),
+                    Record::Undefined => first_undefined = first_undefined.or(Some((ground, trial))),
+                    Record::Fails => {
+                        failure = Some((ground, trial));
+                        break;
+                    }
+                    Record::Holds(_) | Record::OutsideHypotheses => {}
+                }
+            }
+            tightest.extend(nearest.map(|(margin, trial)| (margin, ground, trial)));
+            if failure.is_some() {
+                break;
+            }
+        }
+
+        let again = |ground: &Ground, trial: usize| {
+            let tried = self.try_one(claim, ground, trial)?;
+            tried.found.map(|(instance, outcome)| (Place { instance, params: tried.spot.params }, outcome))
         };
-        let time_limit = self.settings.time_limit.or(Some(share));
-        let session = Session::new(
-            problem,
-            &Settings { time_limit, progress: std::sync::Arc::new(()), ..self.settings.clone() },
-        )?;
-        let overrides = Overrides::default();
-        let checked = Resolver::for_problem(self.script, problem, &overrides)
-            .claim(claim)
-            .map_err(|fault| self.script.error(fault))?;
-        judge(self.script, claim, &checked, &session, &Options { margin: true, ..Options::default() })
-    }
-
-    fn search(&self, claim: &Claim, source: Source) -> Result<Searched> {
-        let outcome = open_outcome(self.script, claim, self.families.last().map_or(0, |family| family.n));
-        let mut found =
-            Searched { outcome, counterexample: None, decided: 0, skipped: 0, undecided: 0, tightest: None };
-        let (progress, mut first_error, mut doubt, mut remark) = (&self.settings.progress, None, None, None);
-        for family in &self.families {
-            progress.stage(&format!("{} at n = {}", claim.id, family.n));
-            progress.add_steps(self.trials as u64);
-            let mut out_of_reach = [0; 2];
-            for trial in (0..self.trials).inspect(|_| progress.step()) {
-                let source = source.for_trial(trial);
-                let misses = &mut out_of_reach[usize::from(source == Source::Paper)];
-                if *misses >= PATIENCE {
-                    found.undecided += 1;
-                    continue;
-                }
-                let problem = sample::problem(family, source, self.seed, trial);
-                match self.attempt(claim, &problem) {
-                    Ok(outcome) if outcome.verdict == Verdict::Fails => {
-                        let fails = |problem: &Problem| {
-                            self.attempt(claim, problem).is_ok_and(|outcome| outcome.verdict == Verdict::Fails)
-                        };
-                        let simple = shrink::simplify(problem, family, fails);
-                        return Ok(Searched {
-                            outcome: self.attempt(claim, &simple)?,
-                            counterexample: Some(simple),
-                            decided: found.decided + 1,
-                            ..found
-                        });
-                    }
-                    Ok(outcome) if outcome.verdict == Verdict::Holds => {
-                        (found.decided, *misses) = (found.decided + 1, 0);
-                        remark = remark.or(outcome.reason.filter(|_| outcome.constant.is_some()));
-                        if let Some(margin) = outcome
-                            .margin
-                            .filter(|margin| found.tightest.as_ref().is_none_or(|(least, _)| margin < least))
-                        {
-                            found.tightest = Some((margin, problem));
-                        }
-                    }
-                    Ok(outcome) if outcome.verdict == Verdict::Undecided => {
-                        found.undecided += 1;
-                        // Overlapping enclosures are a matter of this one problem; a limit is not.
-                        *misses += usize::from(outcome.cause.as_ref().is_some_and(Reason::is_a_limit));
-                        doubt = doubt
-                            .or(outcome.reason.map(|reason| format!("first undecided at n = {}: {reason}", family.n)));
-                    }
-                    Ok(_) => found.skipped += 1,
-                    // A claim may divide by zero at some problems; it is an error if it does at all of them.
-                    Err(error) => (found.skipped, first_error) = (found.skipped + 1, first_error.or(Some(error))),
-                }
+        // A claim may divide by zero at some problems; it is an error if it does at all of them.
+        if let Some((ground, trial)) = first_undefined.filter(|_| counts.decided == 0) {
+            again(ground, trial)?;
+        }
+        let open = Outcome::open(self.script, claim, grounds.last().map_or(0, |ground| ground.n));
+        let (mut searched, mut remark) =
+            (Searched { outcome: open, counterexample: None, counts, tightest: Vec::new() }, None);
+        for (margin, ground, trial) in tightest {
+            let (place, outcome) = again(ground, trial)?;
+            remark = remark.or(outcome.cause.filter(|_| outcome.constant.is_some()));
+            searched.tightest.push(Tight { margin, place, constant: outcome.constant });
+        }
+        if let Some((ground, trial)) = failure {
+            let simple = self.simplified(claim, ground, self.try_one(claim, ground, trial)?)?;
+            let (instance, outcome) = simple.found?;
+            if outcome.verdict == Verdict::Fails {
+                return Ok(Searched {
+                    outcome,
+                    counterexample: Some(Place { instance, params: simple.spot.params }),
+                    ..searched
+                });
             }
+            return Err(Irreproducible { id: claim.id.clone(), n: ground.n, trial }.into());
         }
-        if let Some(error) = first_error.filter(|_| found.decided == 0) {
-            return Err(error);
-        }
-        found.outcome.reason = Some(self.summary(&found, doubt.or(remark)));
-        Ok(found)
-    }
 
-    fn summary(&self, found: &Searched, doubt: Option<String>) -> String {
-        let Searched { decided, skipped, undecided, .. } = found;
-        let mut lines = vec![match self.families.len() {
-            1 => format!("no counterexample in {} trials", self.trials),
-            sizes => format!("no counterexample in {} trials at each of {sizes} sizes", self.trials),
-        }];
-        if skipped + undecided > 0 {
-            lines.push(format!(
-                "{decided} decided, {skipped} outside the hypotheses or undefined, {undecided} undecided"
-            ));
-        }
-        lines.extend(doubt);
-        lines.extend(found.tightest.as_ref().map(|(margin, problem)| {
-            format!(
-                "tightest margin {} (relative, floating-point), for {}",
-                float_text(*margin, 3),
-                problem.describe().replace("the given", "a random")
-            )
-        }));
-        lines.join("\n")
+        let doubt = first_undecided
+            .map(|(ground, trial)| again(ground, trial).map(|(_, outcome)| Some((ground.n, outcome.cause?))))
+            .transpose()?;
+        let tightest = searched.tightest_of_all().map(|tight| (tight.margin, tight.place.instance.describe()));
+        let nothing = NothingFound {
+            trials: self.trials,
+            sizes: grounds.len(),
+            counts,
+            doubt: doubt.flatten(),
+            remark,
+            tightest,
+        };
+        Ok(Searched { outcome: searched.outcome.because(Verdict::Undecided, Reason::other(nothing)), ..searched })
     }
 }
+
+/// A trial is recorded as failing, and does not fail.
+#[derive(Debug)]
+pub struct Irreproducible {
+    pub id: String,
+    pub n: usize,
+    pub trial: usize,
+}
+
+impl Cause for Irreproducible {}

@@ -8,7 +8,8 @@ use num_traits::{One, Zero};
 use crate::arith::decimal::brief;
 use crate::error::excerpt;
 use crate::limits;
-use crate::model::{Fault, Iteration, Order, Rule};
+use crate::model::parameter::{End, Interval};
+use crate::model::{Fault, Given, Instance, Iteration, Order, Origin, Problem, Rule};
 
 impl Display for Order {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
@@ -21,24 +22,10 @@ impl Display for Fault {
         let list = |numbers: &[usize]| excerpt(&numbers.iter().join(","));
         let largest = limits::DENSE_N;
         match self {
-            Self::NotSquare { rows, columns } => {
-                write!(f, "the matrix is not square: it has {rows} rows and {columns} columns")
-            }
-            Self::NotSymmetric { row, column, entries } => {
-                let [above, below] = entries.each_ref().map(brief);
-                write!(
-                    f,
-                    "the matrix is not symmetric: entry ({row}, {column}) is {above} but entry ({column}, {row}) is {below}"
-                )
-            }
             Self::Size { n } => write!(f, "the matrix is {n} × {n}; n must be from 2 to the limit of {largest}"),
             Self::NotDense { n } => write!(
                 f,
                 "n = {n} is past the limit of {largest} for claims, rates and reports (`expect --float` goes further)"
-            ),
-            Self::LongEntries { limit } => write!(
-                f,
-                "over their common denominator, the entries of the matrix are past the limit of {limit} bits at this n; use shorter decimals"
             ),
             Self::Diagonal { place, entry } => write!(
                 f,
@@ -64,6 +51,7 @@ impl Display for Fault {
             Self::Sequence { given, count } => {
                 write!(f, "--sequence must name each of the steps 1 to {count} once, but is {}", list(given))
             }
+            Self::Denied => f.write_str("making the steps would go past the time limit"),
             Self::TooManyTerms { terms } => write!(
                 f,
                 "the ranks of I − G add up to {terms} over all steps, past the limit of {}",
@@ -71,6 +59,45 @@ impl Display for Fault {
             ),
         }
     }
+}
+
+impl Problem {
+    /// One line that names the problem and its parameters.
+    pub(crate) fn describe(&self) -> String {
+        let n = self.n();
+        let singular = if self.hessian.is_definite() { "" } else { " (semidefinite)" };
+        match &self.origin {
+            Origin::Given => format!("the given matrix{singular}, n = {n}"),
+            Origin::Drawn => format!("a random matrix, n = {n}"),
+            Origin::Written(text) => format!("A = {}{singular}, n = {n}", excerpt(text)),
+            Origin::SquaredNorm => format!("f(x) = ½‖x‖², n = {n}"),
+            Origin::Family(_) => super::wright_lee::describe(self),
+        }
+    }
+}
+
+impl Instance {
+    /// The same with the parameters of one's own and the steps.
+    pub(crate) fn describe(&self) -> String {
+        let problem = match self.iteration.size() {
+            size if size == self.n() => self.problem.describe(),
+            _ => "f(x) = ½‖x‖²".into(),
+        };
+        [Some(problem), self.describe_own(), steps(&self.iteration)].into_iter().flatten().join("; ")
+    }
+
+    pub(crate) fn describe_own(&self) -> Option<String> {
+        let known = self.own_parameters().iter().filter(|parameter| parameter.given != Given::Missing);
+        let values = known.map(|parameter| format!("{} = {}", parameter.name, brief(&parameter.value[0]))).join(", ");
+        Some(values).filter(|values| !values.is_empty())
+    }
+}
+
+pub fn interval(Interval { lower, upper }: &Interval) -> String {
+    let end = |end: &Option<End>, none: &str| end.as_ref().map_or_else(|| none.into(), |end| brief(&end.value));
+    let includes = |end: &Option<End>| end.as_ref().is_some_and(|end| end.is_included);
+    let (open, close) = (if includes(lower) { '[' } else { '(' }, if includes(upper) { ']' } else { ')' });
+    format!("{open}{}, {}{close}", end(lower, "-inf"), end(upper, "inf"))
 }
 
 /// The steps in a few words; `None` for the exact line search in its natural sequence.

@@ -11,7 +11,10 @@ impl Display for Reason {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         let text = match self {
             Self::OutOfReach(reason) => return reason.fmt(f),
-            Self::Undefined(error) => return write!(f, "undefined at this n: {error}"),
+            Self::Undefined(diagnostic) => {
+                return write!(f, "undefined here, at `{}`: {}", diagnostic.marked, diagnostic.mistake);
+            }
+            Self::TooLong => "the numbers of a proof would be past the limit on length",
             Self::NotPolynomial(text) => {
                 return write!(
                     f,

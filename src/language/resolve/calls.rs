@@ -1,119 +1,160 @@
-//! `name(…)`: a definition with parameters, a built-in function, or an entry of a matrix.
+//! `name(…)`: a definition with parameters, a built-in function, or a part of a matrix.
 
 use std::sync::Arc;
 
-use super::{Names, Resolved, Resolver, free_name};
+use num_traits::ToPrimitive;
+
+use super::{Names, Resolved, Resolver};
+use crate::arith::integer;
 use crate::error::excerpt;
-use crate::language::builtins::{self, Atom, FUNCTIONS};
-use crate::language::syntax::{Expr, fault};
-use crate::language::tree::{Node, Op, SCALAR, Shape, describe_shape};
-use crate::model::Order;
+use crate::language::builtins::{FUNCTIONS, Function};
+use crate::language::mistake::{Mistake, Role, Takes, fault};
+use crate::language::syntax::{Binary, Definition, Expr, Form};
+use crate::language::tree::{Node, Op, SCALAR, Shape};
+use crate::limits;
+
+/// The first and the last of some rows or columns, and their number.
+type Stretch = ([Arc<Node>; 2], usize);
 
 impl<'a> Resolver<'a> {
     pub(super) fn apply(&mut self, expr: &'a Expr, names: &Names<'a>) -> Resolved {
-        let (callee, args) = (&expr.args[0], &expr.args[1..]);
-        let name = callee.name().filter(|name| names.bound.iter().all(|(bound, _)| bound != name)).unwrap_or_default();
-        let node = match (self.visible_definition(name, names), name) {
-            (Some(place), _) if !self.script.definitions[place].parameters.is_empty() => {
-                return self.expand(place, expr, names);
-            }
-            (None, "sum" | "prod") => self.fold(name == "prod", expr, names)?,
-            (None, "O") => return fault(expr.span, "`O(eps^k)` can only be the last term on the right of `==`"),
-            (None, "rate") => match Order::ALL
-                .into_iter()
-                .find(|order| args.len() == 1 && args[0].name() == Some(&order.to_string().replace('-', "_")))
-            {
-                Some(order) => Node::new(Op::Atom(Atom::Rate(order)), Vec::new(), SCALAR, expr.span),
-                None => return fault(expr.span, "`rate` takes one of rpcd, rcd, ccd and rcd_weighted"),
+        let name = expr.args[0].name().unwrap_or_default();
+        let is_bound = names.bound.iter().any(|(bound, _)| *bound == name);
+        if let Some((visible, definition)) =
+            self.definition(name, names).filter(|(_, definition)| !is_bound && !definition.parameters.is_empty())
+        {
+            return self.expand(definition, visible, expr, names);
+        }
+        let node = match name {
+            _ if self.is_taken(name, names) => self.part(expr, names)?,
+            "G" | "M" | "Abar" | "rate" | "mean_epoch" => return self.ask_iteration(name, expr, names),
+            "sum" | "prod" => self.fold(name, expr, names)?,
+            "eye" | "zeros" | "ones" => self.filled(name, expr, names)?,
+            "O" => return fault(expr.span, Mistake::MisplacedRemainder),
+            _ => match FUNCTIONS.iter().find(|(known, _)| *known == name) {
+                Some(&(name, function)) => self.call(name, function, expr, names)?,
+                None => self.part(expr, names)?,
             },
-            (None, _) if let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) => {
-                use builtins::Function::{Abar, Pi, Step, Unit};
-                let args = match args {
-                    [index] if matches!(function, Unit | Step | Pi | Abar) => {
-                        vec![self.number(index, names, "an index")?]
-                    }
-                    _ => self.each(args, names)?,
-                };
-                let shapes: Vec<Shape> = args.iter().map(|arg| arg.shape).collect();
-                let given =
-                    || shapes.iter().take(5).map(|&shape| describe_shape(shape)).collect::<Vec<_>>().join(" and ");
-                let shape = function
-                    .shape(&shapes, self.n)
-                    .or_else(|wanted| fault(expr.span, format!("`{name}` takes {wanted}, but is given {}", given())))?;
-                Node::new(Op::Call(function), args, shape, expr.span)
-            }
-            _ => self.index(expr, names)?,
         };
         Ok(Arc::new(node))
     }
 
-    fn expand(&mut self, place: usize, call: &'a Expr, names: &Names<'a>) -> Resolved {
-        let definition = &self.script.definitions[place];
-        let args = self.each(&call.args[1..], names)?;
-        if args.len() != definition.parameters.len() {
+    fn expand(&mut self, definition: &'a Definition, visible: usize, call: &'a Expr, names: &Names<'a>) -> Resolved {
+        let (args, takes) = (self.each(&call.args[1..], names)?, definition.parameters.len());
+        if args.len() != takes {
             return fault(
                 call.span,
-                format!(
-                    "`{}` takes {} argument(s), but is given {}",
-                    excerpt(&definition.name),
-                    definition.parameters.len(),
-                    args.len()
-                ),
+                Mistake::ArgumentCount { name: excerpt(&definition.name), takes, given: args.len() },
             );
         }
-        let bound = definition
-            .parameters
-            .iter()
-            .zip(args)
-            .map(|(parameter, arg)| Ok((free_name(parameter)?, arg)))
-            .collect::<Resolved<_>>()?;
-        self.expression(&definition.body, &Names { bound, visible: place })
+        let mut inside = Names { from_family: names.from_family, ..Names::top(visible) };
+        for (parameter, arg) in definition.parameters.iter().zip(args) {
+            inside.bound.push((self.free_name(parameter)?, arg));
+        }
+        self.expression(&definition.body, &inside)
     }
 
-    fn fold(&mut self, product: bool, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {
-        let [_, variable, first, last, body] = expr.args.as_slice() else {
-            return fault(
-                expr.span,
-                "`sum` and `prod` take a variable, its first and last value and a term, as in `sum(k, 1, n, d(k))`",
-            );
+    fn call(&mut self, name: &'static str, function: Function, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {
+        let args = match (function, &expr.args[1..]) {
+            (Function::Unit | Function::Pi, [index]) => vec![self.number(index, names, Role::Index)?],
+            (_, args) => self.each(args, names)?,
         };
-        let (first, last) =
-            (self.number(first, names, "the end of a range")?, self.number(last, names, "the end of a range")?);
-        let mut inner = names.clone();
-        let variable = self.bind(variable, &mut inner)?;
-        let body = self.expression(body, &inner)?;
-        let shape = body.shape;
-        if product && shape.0 != shape.1 {
-            return fault(
-                expr.span,
-                format!("`prod` multiplies numbers or square matrices, not {}", describe_shape(shape)),
-            );
+        let given: Vec<Shape> = args.iter().map(|arg| arg.shape).collect();
+        match function {
+            Function::Min | Function::Max if given == [SCALAR] => self.warn(expr.span, Mistake::OneCandidate(name)),
+            Function::Pi => drop(self.count_own_steps(expr.span)?),
+            _ => {}
         }
-        Ok(Node::new(Op::Fold { variable, product }, vec![first, last, body], shape, expr.span))
+        match function.shape(&given, self.n()) {
+            Ok(shape) => Ok(Node::new(Op::Call(function), args, shape, names.place(expr))),
+            Err(takes) => fault(expr.span, Mistake::Arguments { name: name.into(), takes, given }),
+        }
     }
 
-    fn index(&mut self, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {
-        let mut args = vec![self.expression(&expr.args[0], names)?];
-        let shape = args[0].shape;
-        match (shape, expr.args.len() - 1) {
-            (_, 1) if expr.args[0].name() == Some("E") => {
-                return fault(expr.span, "an expectation is written `E[…]`; `E(i,j)` is an entry of the matrix E");
-            }
-            (SCALAR, _) => return fault(expr.span, "a number has no entries; a product needs its `*`"),
-            ((_, 1) | (1, _), 1) | (_, 2) => {}
-            (_, count) => {
+    fn filled(&mut self, name: &str, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {
+        let mut sizes = Vec::new();
+        for size in &expr.args[1..] {
+            sizes.push(self.whole(size, names, Role::Size, 1, limits::DENSE_N as i64)? as usize);
+        }
+        let shape = match sizes[..] {
+            [size] => (size, size),
+            [rows, columns] => (rows, columns),
+            _ => {
                 return fault(
                     expr.span,
-                    format!(
-                        "{} is given {count} indices; write X(i,j) for an entry, or `*` for a product",
-                        describe_shape(shape)
-                    ),
+                    Mistake::Arguments { name: name.into(), takes: Takes::Sizes, given: Vec::new() },
                 );
             }
+        };
+        let op = if name == "eye" { Op::Eye } else { Op::Number(integer(u8::from(name == "ones"))) };
+        Ok(Node::new(op, Vec::new(), shape, expr.span))
+    }
+
+    fn fold(&mut self, name: &str, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {
+        let [_, variable, first, last, body] = expr.args.as_slice() else {
+            return fault(expr.span, Mistake::Arguments { name: name.into(), takes: Takes::Fold, given: Vec::new() });
+        };
+        let (product, ends) = (name == "prod", first.span.to(last.span));
+        let (first, last) = (self.number(first, names, Role::RangeEnd)?, self.number(last, names, Role::RangeEnd)?);
+        // A range that is empty only for some values of a variable is an ordinary way to write a sum.
+        let fixed = |end: &Node| self.arithmetic(end).filter(|_| end.locals.is_empty());
+        if fixed(&first).zip(fixed(&last)).is_some_and(|(first, last)| first > last) {
+            self.warn(ends, Mistake::EmptyFold { is_product: product });
         }
-        for index in &expr.args[1..] {
-            args.push(self.number(index, names, "an index")?);
+        let mut inner = names.clone();
+        let variable = self.bind(variable, &mut inner)?;
+        let term = self.expression(body, &inner)?;
+        let shape = term.shape;
+        if product && shape.0 != shape.1 {
+            return fault(body.span, Mistake::NotSquare(Role::Factor, shape));
         }
-        Ok(Node::new(Op::Index, args, SCALAR, expr.span))
+        Ok(Node::new(Op::Fold { variable, product }, vec![first, last, term], shape, expr.span))
+    }
+
+    /// An entry, or a block of entries.
+    fn part(&mut self, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {
+        let matrix = self.expression(&expr.args[0], names)?;
+        let (rows, columns) = matrix.shape;
+        let only = || self.stretch_of_all(1, expr);
+        let (down, across) = match &expr.args[1..] {
+            [_] if expr.args[0].name() == Some("E") => return fault(expr.span, Mistake::RoundExpectation),
+            indices if matrix.shape == SCALAR => return fault(expr.span, Mistake::Indices(SCALAR, indices.len())),
+            [index] if columns == 1 => {
+                let across = only();
+                (self.stretch(index, rows, names)?, across)
+            }
+            [index] if rows == 1 => (only(), self.stretch(index, columns, names)?),
+            [down, across] => (self.stretch(down, rows, names)?, self.stretch(across, columns, names)?),
+            indices => return fault(expr.span, Mistake::Indices(matrix.shape, indices.len())),
+        };
+        let args = [matrix].into_iter().chain(down.0).chain(across.0).collect();
+        Ok(Node::new(Op::Part, args, (down.1, across.1), expr.span))
+    }
+
+    fn stretch_of_all(&self, length: usize, expr: &Expr) -> Stretch {
+        ([1, length].map(|end| Node::leaf(Op::Number(integer(end)), SCALAR, expr.span)), length)
+    }
+
+    fn stretch(&mut self, index: &'a Expr, length: usize, names: &Names<'a>) -> Resolved<Stretch> {
+        let (first, last) = match (&index.form, index.args.as_slice()) {
+            (Form::Range, [first, last]) => {
+                (self.number(first, names, Role::Index)?, self.number(last, names, Role::Index)?)
+            }
+            (Form::Range, _) => return Ok(self.stretch_of_all(length, index)),
+            _ => {
+                let only = self.number(index, names, Role::Index)?;
+                return Ok(([only.clone(), only], 1));
+            }
+        };
+        // The evaluator sees to it that the length is the same for all values of the variables.
+        let distance = Node::new(Op::Binary(Binary::Subtract), vec![last.clone(), first.clone()], SCALAR, index.span);
+        let Some(distance) = self.arithmetic(&distance) else {
+            return fault(index.span, Mistake::NotConstant(Role::RangeEnd));
+        };
+        self.pinned = self.pinned | first.uses.parameters | last.uses.parameters;
+        match distance.to_usize().filter(|&steps| distance.is_integer() && steps < limits::DENSE_N) {
+            Some(steps) => Ok(([first, last], steps + 1)),
+            None => fault(index.span, Mistake::SliceLength),
+        }
     }
 }

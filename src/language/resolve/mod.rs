@@ -4,19 +4,22 @@
 //! `let K = P'*D*P` means the P of the place where K is used.
 
 mod calls;
+mod constants;
+mod iterations;
+mod names;
 mod relations;
 mod shapes;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::builtins::{self, ATOMS, Uses};
-use super::syntax::{Binary, Expr, Fault, Form, Script, Span, fault};
-use super::tree::{Node, Op, SCALAR, describe_shape};
+use super::mistake::{Dependence, Fault, Limit, Mistake, Role, fault};
+use super::syntax::{Binary, Expr, Form, Script, Span};
+use super::tree::{Iterand, Node, Op, SCALAR};
+use super::uses::{Parameters, Uses};
 use crate::arith::Enclosure;
-use crate::error::excerpt;
 use crate::limits;
-use crate::model::{Kind, Problem};
+use crate::model::Instance;
 
 type Resolved<T = Arc<Node>> = Result<T, Fault>;
 
@@ -26,198 +29,135 @@ pub struct Overrides {
     pub numbers: Vec<(&'static str, Enclosure)>,
     /// Read the second definition wherever the first is named.
     pub alias: Option<(&'static str, &'static str)>,
+    /// A `param` needs no value, since its whole range is covered.
+    pub ranges_vary: bool,
 }
 
-/// The parameters and variables in force, and how many definitions can be seen.
+/// The parameters and variables in force, and which definitions can be seen.
 #[derive(Clone)]
 struct Names<'a> {
     bound: Vec<(&'a str, Arc<Node>)>,
+    /// How many of the definitions.
     visible: usize,
+    /// Set within the text of the problem's family, to the place in the script that led there.
+    from_family: Option<Span>,
 }
 
+impl Names<'_> {
+    fn top(visible: usize) -> Self {
+        Self { bound: Vec::new(), visible, from_family: None }
+    }
+
+    /// The place in the script that a message about an expression points at.
+    fn place(&self, expr: &Expr) -> Span {
+        self.from_family.unwrap_or(expr.span)
+    }
+}
+
+/// It serves one claim, so that nothing carries over to the next.
 pub struct Resolver<'a> {
     script: &'a Script,
-    n: usize,
-    /// Names that mean nothing for this problem.
-    meaningless: Uses,
-    problem_kind: &'static str,
+    family: Option<&'a Script>,
+    instance: &'a Instance,
     overrides: &'a Overrides,
-    defined: HashMap<&'a str, usize>,
+    /// By name, and whether it is the script's own.
     shared: HashMap<(&'a str, bool), Arc<Node>>,
+    /// By name; `None` for the instance's own steps.
+    iterands: HashMap<Option<&'a str>, Arc<Iterand>>,
+    /// The statements that are being resolved, and so cannot be used yet.
+    is_in_problem: bool,
+    open_iterations: Vec<&'a str>,
+    pinned: Parameters,
+    warnings: Vec<Fault>,
     steps: usize,
     recursion: usize,
 }
 
 impl<'a> Resolver<'a> {
-    /// Allows every name, whatever the problem.
-    pub fn new(script: &'a Script, n: usize, overrides: &'a Overrides) -> Self {
-        let defined = script
-            .definitions
-            .iter()
-            .enumerate()
-            .map(|(place, definition)| (definition.name.as_str(), place))
-            .collect();
+    pub fn new(script: &'a Script, instance: &'a Instance, overrides: &'a Overrides) -> Self {
         Self {
             script,
-            n,
-            meaningless: Uses::NOTHING,
-            problem_kind: "",
+            family: instance.problem.family().map(|member| names::family_script(member.text)),
+            instance,
             overrides,
-            defined,
             shared: HashMap::new(),
+            iterands: HashMap::new(),
+            is_in_problem: false,
+            open_iterations: Vec::new(),
+            pinned: Parameters::NONE,
+            warnings: Vec::new(),
             steps: 0,
             recursion: 0,
         }
     }
 
-    pub fn for_problem(script: &'a Script, problem: &Problem, overrides: &'a Overrides) -> Self {
-        let problem_kind = if matches!(problem.kind, Kind::General) { "a general matrix" } else { "B_u of (1.12)" };
-        Self { meaningless: meaningless(problem), problem_kind, ..Self::new(script, problem.n(), overrides) }
+    fn n(&self) -> usize {
+        self.instance.n()
     }
 
-    /// A definition without parameters, by name.
-    pub fn definition(&mut self, name: &'a str) -> Resolved {
-        self.steps = 0;
-        self.name(name, Span::default(), &Names { bound: Vec::new(), visible: self.script.definitions.len() })
+    fn warn(&mut self, span: Span, mistake: Mistake) {
+        if self.warnings.iter().all(|known| known.span != span) {
+            self.warnings.push(Fault { span, mistake: Box::new(mistake) });
+        }
     }
 
     /// An index, an exponent or the like.
-    fn number(&mut self, expr: &'a Expr, names: &Names<'a>, what: &str) -> Resolved {
+    fn number(&mut self, expr: &'a Expr, names: &Names<'a>, role: Role) -> Resolved {
         let node = self.expression(expr, names)?;
         if node.shape != SCALAR {
-            return fault(expr.span, format!("{what} must be a number, but this is {}", describe_shape(node.shape)));
+            return fault(expr.span, Mistake::NotANumber(role, node.shape));
         }
         if node.uses.any(Uses::UNKNOWNS) {
-            return fault(expr.span, format!("{what} cannot depend on v, x, r1 or rho"));
+            return fault(expr.span, Mistake::DependsOn(role, Dependence::Unknowns));
         }
         Ok(node)
     }
 
     fn bind(&mut self, variable: &'a Expr, names: &mut Names<'a>) -> Resolved<usize> {
         self.steps += 1;
-        let node = Arc::new(Node::new(Op::Local(self.steps), Vec::new(), SCALAR, variable.span));
-        names.bound.push((free_name(variable)?, node));
+        names.bound.push((self.free_name(variable)?, Node::leaf(Op::Local(self.steps), SCALAR, variable.span)));
         Ok(self.steps)
     }
 
     fn expression(&mut self, expr: &'a Expr, names: &Names<'a>) -> Resolved {
         self.steps += 1;
         self.recursion += 1;
-        let too_large = || {
-            fault(
-                expr.span,
-                format!(
-                    "with its definitions written out, this is past the limit of {} operations or {} levels",
-                    limits::EXPRESSION_SIZE,
-                    limits::EXPRESSION_DEPTH
-                ),
-            )
-        };
+        let past = |limit| fault(names.place(expr), Mistake::PastLimit(limit));
         if self.steps > limits::EXPRESSION_SIZE || self.recursion > limits::EXPRESSION_DEPTH {
-            return too_large();
+            return past(Limit::Size);
         }
         let node = self.dispatch(expr, names)?;
         self.recursion -= 1;
         if node.size > limits::EXPRESSION_SIZE || node.depth > limits::EXPRESSION_DEPTH {
-            too_large()
-        } else {
-            Ok(node)
+            return past(Limit::Size);
         }
+        if node.shape.0.max(node.shape.1) > limits::DENSE_N.max(self.n()) { past(Limit::Shape) } else { Ok(node) }
     }
 
     fn dispatch(&mut self, expr: &'a Expr, names: &Names<'a>) -> Resolved {
         let (op, args) = match &expr.form {
-            Form::Name(name) => return self.name(name, expr.span, names),
+            Form::Name(name) => return self.name(name, names.place(expr), names),
             Form::Apply => return self.apply(expr, names),
+            Form::Range => return fault(expr.span, Mistake::MisplacedRange),
+            Form::Literal(row_lengths) => return shapes::blocks(expr, row_lengths, self.each(&expr.args, names)?),
             Form::Number(value) => (Op::Number(value.clone()), Vec::new()),
             Form::Binary(Binary::Power) if expr.args[1].name() == Some("T") => {
-                return fault(expr.args[1].span, "a transpose is written `'`; `T` is the epoch matrix");
+                return fault(expr.args[1].span, Mistake::CaretTranspose);
             }
-            Form::Binary(Binary::Power) => (
-                Op::Binary(Binary::Power),
-                vec![self.expression(&expr.args[0], names)?, self.number(&expr.args[1], names, "an exponent")?],
-            ),
+            Form::Binary(Binary::Power) => {
+                let base = self.expression(&expr.args[0], names)?;
+                (Op::Binary(Binary::Power), vec![base, self.number(&expr.args[1], names, Role::Exponent)?])
+            }
             Form::Binary(operator) => (Op::Binary(*operator), self.each(&expr.args, names)?),
             Form::Negate => (Op::Negate, self.each(&expr.args, names)?),
             Form::Transpose => (Op::Transpose, self.each(&expr.args, names)?),
             Form::Expectation => (Op::Expectation, self.each(&expr.args, names)?),
-            Form::Literal { .. } => (Op::Literal, self.each(&expr.args, names)?),
         };
         let shape = shapes::shape_of(expr, &args)?;
-        Ok(Arc::new(Node::new(op, args, shape, expr.span)))
+        Ok(Arc::new(Node::new(op, args, shape, names.place(expr))))
     }
 
     fn each(&mut self, exprs: &'a [Expr], names: &Names<'a>) -> Resolved<Vec<Arc<Node>>> {
         exprs.iter().map(|expr| self.expression(expr, names)).collect()
-    }
-
-    fn visible_definition(&self, name: &str, names: &Names) -> Option<usize> {
-        self.defined.get(name).copied().filter(|&place| place < names.visible)
-    }
-
-    fn name(&mut self, name: &'a str, span: Span, names: &Names<'a>) -> Resolved {
-        if let Some((_, node)) = names.bound.iter().rev().find(|(bound, _)| *bound == name) {
-            return Ok(node.clone());
-        }
-        let name = self.overrides.alias.filter(|(from, _)| *from == name).map_or(name, |(_, to)| to);
-        let place = self.visible_definition(name, names);
-        if let Some(node) = self.shared.get(&(name, place.is_some())) {
-            return Ok(node.clone());
-        }
-        let node = if let Some((_, value)) = self.overrides.numbers.iter().find(|(given, _)| *given == name) {
-            Node::new(Op::Given(value.clone()), Vec::new(), SCALAR, span)
-        } else if let Some(place) = place.filter(|&place| self.script.definitions[place].parameters.is_empty()) {
-            Arc::unwrap_or_clone(
-                self.expression(&self.script.definitions[place].body, &Names { bound: Vec::new(), visible: place })?,
-            )
-        } else if let (None, Some(&(_, atom))) = (place, ATOMS.iter().find(|(known, _)| *known == name)) {
-            if atom.uses().any(self.meaningless) {
-                return fault(
-                    span,
-                    format!(
-                        "`{name}` has no meaning for {}: it belongs to the paper's family (1.13)",
-                        self.problem_kind
-                    ),
-                );
-            }
-            Node::new(Op::Atom(atom), Vec::new(), atom.shape(self.n), span)
-        } else {
-            return fault(span, self.unknown(name, place.is_some(), names));
-        };
-        let node = Arc::new(Node { named: true, ..node });
-        self.shared.insert((name, place.is_some()), node.clone());
-        Ok(node)
-    }
-
-    fn unknown(&self, name: &str, is_function: bool, names: &Names) -> String {
-        if is_function || builtins::all_names().any(|known| known == name) {
-            return format!("`{name}` is a function and needs its arguments, as in `{name}(…)`");
-        }
-        if self.defined.contains_key(name) {
-            return format!("`{}` is used before its definition is complete", excerpt(name));
-        }
-        let defined = self.script.definitions[..names.visible].iter().map(|definition| definition.name.as_str());
-        let known = builtins::all_names().chain(defined).chain(names.bound.iter().map(|(bound, _)| *bound));
-        let hint = builtins::suggestion(name, known).map(|meant| format!("; did you mean `{meant}`?"));
-        format!("unknown name `{}`{}", excerpt(name), hint.unwrap_or_default())
-    }
-}
-
-/// The names that this kind of problem lacks.
-fn meaningless(problem: &Problem) -> Uses {
-    match problem.kind {
-        Kind::Paper(_) => Uses::NOTHING,
-        Kind::Scaled { .. } => Uses::EPS | Uses::D,
-        Kind::General => Uses::FAMILY,
-    }
-}
-
-fn free_name(variable: &Expr) -> Resolved<&str> {
-    match variable.name() {
-        Some(name) if builtins::is_reserved(name) => {
-            fault(variable.span, format!("`{name}` is a built-in name; choose another"))
-        }
-        Some(name) => Ok(name),
-        None => fault(variable.span, "expected the name of a variable"),
     }
 }

@@ -1,7 +1,8 @@
 //! The grammar of expressions and of chains of comparisons.
 
 use super::lexer::{Kind, Token};
-use super::{Binary, Chain, Comparison, Expr, Fault, Form, Span, fault};
+use super::{Binary, Chain, Comparison, Expr, Form, Span};
+use crate::language::mistake::{Fault, Hint, Limit, Mistake, Wanted, fault};
 use crate::limits;
 
 /// Reads tokens that end with `Kind::End`.
@@ -16,16 +17,21 @@ pub struct Parser<'a> {
 
 pub type Parsed<T> = Result<T, Fault>;
 
-fn too_deep<T>(span: Span) -> Parsed<T> {
-    fault(
-        span,
-        format!("the expression is deeper than the limit of {}; `sum` writes a long sum", limits::EXPRESSION_DEPTH),
-    )
-}
+const COMPARISONS: [(&str, Comparison); 5] = [
+    ("==", Comparison::Equal),
+    ("<=", Comparison::AtMost),
+    (">=", Comparison::AtLeast),
+    ("<", Comparison::Below),
+    (">", Comparison::Above),
+];
 
 fn build(form: Form, args: Vec<Expr>, span: Span) -> Parsed<Expr> {
     let depth = 1 + args.iter().map(|arg| arg.depth).max().unwrap_or(0);
-    if depth > limits::EXPRESSION_DEPTH { too_deep(span) } else { Ok(Expr { form, args, span, depth }) }
+    if depth > limits::EXPRESSION_DEPTH {
+        fault(span, Mistake::PastLimit(Limit::Depth))
+    } else {
+        Ok(Expr { form, args, span, depth })
+    }
 }
 
 fn binary(operator: Binary, left: Expr, right: Expr) -> Parsed<Expr> {
@@ -57,26 +63,28 @@ impl<'a> Parser<'a> {
         found
     }
 
-    pub fn require(&mut self, wanted: &str) -> Parsed<()> {
-        if self.take(wanted) { Ok(()) } else { self.unexpected(&format!("`{wanted}`")) }
+    pub fn require(&mut self, wanted: &'static str) -> Parsed<()> {
+        if self.take(wanted) { Ok(()) } else { self.unexpected(Wanted::Token(wanted)) }
     }
 
-    pub fn unexpected<T>(&self, wanted: &str) -> Parsed<T> {
-        let follows_value = self.place > 0
-            && matches!(
-                self.tokens[self.place - 1].kind,
-                Kind::Name(_) | Kind::Number(_) | Kind::Sign(")" | "]" | "'")
-            );
+    /// Whether the rest of the statement compares anything.
+    pub fn has_comparison_ahead(&self) -> bool {
+        let mut rest = self.tokens[self.place..].iter().take_while(|token| token.kind != Kind::End);
+        rest.any(|token| COMPARISONS.iter().any(|(sign, _)| token.kind == Kind::Sign(sign)))
+    }
+
+    pub fn unexpected<T>(&self, wanted: Wanted) -> Parsed<T> {
+        let last = self.place.checked_sub(1).map(|place| &self.tokens[place].kind);
+        let follows_value = matches!(last, Some(Kind::Name(_) | Kind::Number(_) | Kind::Sign(")" | "]" | "'")));
         let hint = match &self.peek().kind {
-            Kind::End => " before the statement ends (a line that continues one is indented)",
-            Kind::Sign("=") => "; equality is written `==`",
-            Kind::Sign(":") => "; a column of X is `X*e(j)`",
-            Kind::Sign("[") if follows_value => "; an entry is written X(i,j)",
-            Kind::Name(_) | Kind::Number(_) if self.in_literal => "; entries are separated by `,` and rows by `;`",
-            Kind::Name(_) | Kind::Number(_) if follows_value => "; a product needs its `*`",
-            _ => "",
+            Kind::End => Some(Hint::Indent),
+            Kind::Sign("=") => Some(Hint::DoubleEquals),
+            Kind::Sign("[") if follows_value => Some(Hint::RoundBrackets),
+            Kind::Name(_) | Kind::Number(_) if self.in_literal => Some(Hint::Separators),
+            Kind::Name(_) | Kind::Number(_) if follows_value => Some(Hint::Star),
+            _ => None,
         };
-        fault(self.peek().span, format!("expected {wanted}{hint}"))
+        fault(self.peek().span, Mistake::Expected(wanted, hint))
     }
 
     /// One or more of something, with a separator between them.
@@ -89,25 +97,23 @@ impl<'a> Parser<'a> {
     }
 
     pub fn name(&mut self) -> Parsed<Expr> {
-        let Token { kind: Kind::Name(name), span } = self.peek() else { return self.unexpected("a name") };
+        let Token { kind: Kind::Name(name), span } = self.peek() else { return self.unexpected(Wanted::Name) };
         self.place += 1;
         build(Form::Name(name.clone()), Vec::new(), *span)
     }
 
+    /// The text of a name.
+    pub fn word(&mut self) -> Parsed<String> {
+        Ok(self.name()?.name().unwrap_or_default().into())
+    }
+
     pub fn chain(&mut self) -> Parsed<Chain> {
-        const SIGNS: [(&str, Comparison); 5] = [
-            ("==", Comparison::Equal),
-            ("<=", Comparison::AtMost),
-            (">=", Comparison::AtLeast),
-            ("<", Comparison::Below),
-            (">", Comparison::Above),
-        ];
         let mut chain = Chain { members: vec![self.expression()?], comparisons: Vec::new() };
-        while let Some((_, comparison)) = SIGNS.into_iter().find(|(sign, _)| self.take(sign)) {
+        while let Some((_, comparison)) = COMPARISONS.into_iter().find(|(sign, _)| self.take(sign)) {
             chain.comparisons.push(comparison);
             chain.members.push(self.expression()?);
         }
-        if chain.comparisons.is_empty() { self.unexpected("`==`, `<=` or `>=`") } else { Ok(chain) }
+        if chain.comparisons.is_empty() { self.unexpected(Wanted::Comparison) } else { Ok(chain) }
     }
 
     pub fn expression(&mut self) -> Parsed<Expr> {
@@ -117,10 +123,7 @@ impl<'a> Parser<'a> {
         {
             let sign = self.last_span();
             if self.in_literal && sum.span.end < sign.start && sign.end == self.peek().span.start {
-                return fault(
-                    sign,
-                    "this could start a new entry or continue the last; separate entries by `,` and rows by `;`",
-                );
+                return fault(sign, Mistake::AmbiguousSign);
             }
             sum = binary(operator, sum, self.product()?)?;
         }
@@ -142,7 +145,7 @@ impl<'a> Parser<'a> {
         let start = self.peek().span;
         self.recursion += 1;
         if self.recursion > 2 * limits::NESTING {
-            return fault(start, format!("signs and powers are nested past the limit of {}", limits::NESTING));
+            return fault(start, Mistake::PastLimit(Limit::Nesting));
         }
         let value = if self.take("-") {
             let operand = self.signed(transposable)?;
@@ -166,7 +169,7 @@ impl<'a> Parser<'a> {
             } else if self.take("^") {
                 binary(Binary::Power, value, self.signed(false)?)?
             } else if self.take("(") {
-                let mut args = self.bracketed(false, ")", |parser| parser.list(",", Self::expression))?;
+                let mut args = self.bracketed(false, ")", |parser| parser.list(",", Self::argument))?;
                 args.insert(0, value);
                 build(Form::Apply, args, start.to(self.last_span()))?
             } else {
@@ -175,10 +178,24 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// An expression, or a range of indices.
+    fn argument(&mut self) -> Parsed<Expr> {
+        if self.take(":") {
+            return build(Form::Range, Vec::new(), self.last_span());
+        }
+        let first = self.expression()?;
+        if !(self.take(":") || self.take("..")) {
+            return Ok(first);
+        }
+        let last = self.expression()?;
+        let span = first.span.to(last.span);
+        build(Form::Range, vec![first, last], span)
+    }
+
     fn bracketed<T>(
         &mut self,
         is_literal: bool,
-        close: &str,
+        close: &'static str,
         inside: impl FnOnce(&mut Self) -> Parsed<T>,
     ) -> Parsed<T> {
         let outer = std::mem::replace(&mut self.in_literal, is_literal);
@@ -208,16 +225,13 @@ impl<'a> Parser<'a> {
             _ if self.take("[") => {
                 let rows =
                     self.bracketed(true, "]", |parser| parser.list(";", |parser| parser.list(",", Self::expression)))?;
-                let columns = rows[0].len();
-                if let Some(row) = rows.iter().find(|row| row.len() != columns) {
-                    return fault(
-                        row[0].span,
-                        format!("this row has {} entries, but the first has {columns}", row.len()),
-                    );
-                }
-                build(Form::Literal { columns }, rows.into_iter().flatten().collect(), start.to(self.last_span()))
+                build(
+                    Form::Literal(rows.iter().map(Vec::len).collect()),
+                    rows.into_iter().flatten().collect(),
+                    start.to(self.last_span()),
+                )
             }
-            _ => self.unexpected("a number, a name or a bracket"),
+            _ => self.unexpected(Wanted::Value),
         }
     }
 }

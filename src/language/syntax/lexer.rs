@@ -1,9 +1,9 @@
 //! Splits claim text into tokens.
 
-use super::{Fault, Span, fault};
+use super::Span;
 use crate::arith::Rational;
-use crate::arith::number::parse_number;
-use crate::error::printable;
+use crate::arith::number::read_number;
+use crate::language::mistake::{Fault, Limit, Mistake, fault};
 use crate::limits;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -58,10 +58,25 @@ const SIGNS: [(&str, &str); 31] = [
     ("′", "'"),
 ];
 
-pub fn tokens(source: &str) -> Result<Vec<Token>, Fault> {
+/// Words that are followed by an expression or a name, which an indented line can then continue.
+const LEADING_WORDS: [&str; 9] = ["and", "assume", "for", "budget", "at", "in", "then", "let", "hypothesis"];
+
+/// Whether an indented line that starts with this word is a new statement. After a whole value, no name could follow.
+fn opens_statement(word: &str, last: Option<&Token>) -> bool {
+    let follows_value = last.is_some_and(|last| match &last.kind {
+        Kind::Name(name) => !LEADING_WORDS.contains(&name.as_str()),
+        Kind::Sign(sign) => [")", "]", "'"].contains(sign),
+        Kind::Number(_) | Kind::Text(_) | Kind::End => true,
+    });
+    ["let", "claim", "hypothesis"].contains(&word)
+        || (follows_value && ["param", "problem", "iteration"].contains(&word))
+}
+
+/// The tokens from byte `first` on.
+pub fn tokens(source: &str, first: usize) -> Result<Vec<Token>, Fault> {
     let mut tokens: Vec<Token> = Vec::new();
     let mut open: Vec<Span> = Vec::new();
-    let mut start = 0;
+    let mut start = first;
     while let Some(first) = source[start..].chars().next() {
         let rest = &source[start..];
         if first.is_whitespace() || first == '#' {
@@ -69,22 +84,22 @@ pub fn tokens(source: &str) -> Result<Vec<Token>, Fault> {
             continue;
         }
         let names_claim = tokens.last().is_some_and(|last| matches!(&last.kind, Kind::Name(name) if name == "claim"));
-        let (kind, length) = next(rest, names_claim)
-            .map_err(|(length, message)| Fault { span: Span { start, end: start + length }, message })?;
+        let (kind, length) =
+            next(rest, names_claim).or_else(|(length, mistake)| fault(Span { start, end: start + length }, mistake))?;
         let span = Span { start, end: start + length };
-        let is_keyword = matches!(&kind, Kind::Name(name) if ["let", "claim", "hypothesis"].contains(&name.as_str()));
+        let is_keyword = matches!(&kind, Kind::Name(name) if opens_statement(name, tokens.last()));
         if let (true, Some(&bracket)) = (is_keyword, open.last()) {
-            return fault(bracket, "this bracket is never closed");
+            return fault(bracket, Mistake::UnclosedBracket);
         }
         if open.is_empty() && (is_keyword || kind == Kind::Sign(";") || source[..start].ends_with('\n')) {
             end_statement(&mut tokens);
         }
         match kind {
             Kind::Sign("(" | "[") if open.len() == limits::NESTING => {
-                return fault(span, format!("brackets are nested past the limit of {}", limits::NESTING));
+                return fault(span, Mistake::PastLimit(Limit::Nesting));
             }
             Kind::Sign("(" | "[") => open.push(span),
-            Kind::Sign(")" | "]") if open.pop().is_none() => return fault(span, "this bracket closes nothing"),
+            Kind::Sign(")" | "]") if open.pop().is_none() => return fault(span, Mistake::UnopenedBracket),
             _ => {}
         }
         if !(open.is_empty() && kind == Kind::Sign(";")) {
@@ -93,7 +108,7 @@ pub fn tokens(source: &str) -> Result<Vec<Token>, Fault> {
         start += length;
     }
     if let Some(&bracket) = open.last() {
-        return fault(bracket, "this bracket is never closed");
+        return fault(bracket, Mistake::UnclosedBracket);
     }
     end_statement(&mut tokens);
     Ok(tokens)
@@ -106,12 +121,12 @@ fn end_statement(tokens: &mut Vec<Token>) {
 }
 
 /// The token at the start of the text and its length, or the length and cause of a mistake.
-fn next(text: &str, names_claim: bool) -> Result<(Kind, usize), (usize, String)> {
+fn next(text: &str, names_claim: bool) -> Result<(Kind, usize), (usize, Mistake)> {
     let run = |accept: &dyn Fn(char) -> bool| text.find(|c| !accept(c)).unwrap_or(text.len());
     if let Some(quoted) = text.strip_prefix('"') {
         return match quoted.find(['"', '\n']) {
             Some(end) if quoted[end..].starts_with('"') => Ok((Kind::Text(quoted[..end].into()), end + 2)),
-            _ => Err((1, "this quotation is not closed on its line".into())),
+            _ => Err((1, Mistake::UnclosedQuotation)),
         };
     }
     let id_length = if names_claim { run(&|c| c != ':' && c != '#' && !c.is_whitespace()) } else { 0 };
@@ -123,9 +138,9 @@ fn next(text: &str, names_claim: bool) -> Result<(Kind, usize), (usize, String)>
     }
     if text.trim_start_matches('.').starts_with(|c: char| c.is_ascii_digit()) {
         let length = number_length(text.as_bytes());
-        return parse_number(&text[..length])
+        return read_number(&text[..length])
             .map(|value| (Kind::Number(value), length))
-            .map_err(|error| (length, error.to_string()));
+            .map_err(|bad| (length, Mistake::Number(bad)));
     }
     let length = run(&|c| (c.is_alphanumeric() && c != 'ᵀ') || c == '_');
     let name = match &text[..length] {
@@ -139,19 +154,9 @@ fn next(text: &str, names_claim: bool) -> Result<(Kind, usize), (usize, String)>
     Ok((Kind::Name(name.into()), length))
 }
 
-fn stray(text: &str) -> (usize, String) {
+fn stray(text: &str) -> (usize, Mistake) {
     let first = text.chars().next().unwrap_or(' ');
-    let hint = match first {
-        '@' => "; a product is written `*`",
-        '.' => "; a transpose is written `'`, and there are no entrywise operators",
-        '\\' => "; write `inv(A)*b`",
-        '%' => "; a comment starts with `#`",
-        '!' | '~' | '≠' => "; the comparisons are `==`, `<=`, `>=`, `<` and `>`",
-        '&' => "; relations are joined by `and`",
-        '|' | '‖' => "; write `abs(…)` or `norm(…)`",
-        _ => "",
-    };
-    (first.len_utf8(), format!("`{}` has no meaning here{hint}", printable(first)))
+    (first.len_utf8(), Mistake::Stray(first))
 }
 
 fn number_length(bytes: &[u8]) -> usize {

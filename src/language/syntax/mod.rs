@@ -1,13 +1,13 @@
-//! Claim text as written: its tree, and errors that point into it.
+//! Claim text as written: its tree, and the places in it.
 
 mod expression;
 mod lexer;
+mod script;
 mod statement;
 
-use unicode_width::UnicodeWidthChar;
+pub use script::{Script, Text};
 
 use crate::arith::Rational;
-use crate::error::{Error, printable};
 
 /// A range of bytes in the source.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -20,17 +20,6 @@ impl Span {
     pub fn to(self, last: Self) -> Self {
         Self { start: self.start, end: last.end }
     }
-}
-
-/// A mistake in the text.
-#[derive(Clone, Debug)]
-pub struct Fault {
-    pub span: Span,
-    pub message: String,
-}
-
-pub fn fault<T>(span: Span, message: impl Into<String>) -> Result<T, Fault> {
-    Err(Fault { span, message: message.into() })
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,11 +37,11 @@ pub enum Form {
     Name(String),
     /// The first argument called, or indexed, with the rest.
     Apply,
+    /// `a:b`, or `:` with no arguments.
+    Range,
     Expectation,
-    /// Entries row by row.
-    Literal {
-        columns: usize,
-    },
+    /// Blocks row by row, with the number in each row.
+    Literal(Vec<usize>),
     Negate,
     Transpose,
     Binary(Binary),
@@ -99,6 +88,36 @@ pub struct Definition {
     pub body: Expr,
 }
 
+/// An expression outside a claim, with the number of definitions that come before it.
+#[derive(Clone, Debug)]
+pub struct Placed {
+    pub expr: Expr,
+    pub visible: usize,
+}
+
+/// `param NAME = default in (lower, upper)`.
+#[derive(Clone, Debug)]
+pub struct Param {
+    pub name: String,
+    pub span: Span,
+    pub default: Option<Expr>,
+    /// Each end, and whether it is included.
+    pub range: Option<[(Expr, bool); 2]>,
+    pub visible: usize,
+}
+
+/// `iteration NAME = step for k = first..last then closing`.
+#[derive(Clone, Debug)]
+pub struct Iteration {
+    pub name: String,
+    pub span: Span,
+    pub step: Expr,
+    /// `None` for an iteration of one step.
+    pub over: Option<Loop>,
+    pub closing: Option<Expr>,
+    pub visible: usize,
+}
+
 #[derive(Clone, Debug)]
 pub struct Hypothesis {
     /// How messages name it, such as "(1.14)".
@@ -114,6 +133,14 @@ pub struct Loop {
     pub last: Expr,
 }
 
+/// Says that a claim is false to the letter, so that its failure is no news.
+#[derive(Clone, Debug)]
+pub struct Erratum {
+    pub note: String,
+    /// Whether it is a matter of reading, and no error of its authors.
+    pub is_remark: bool,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Claim {
     pub id: String,
@@ -125,72 +152,21 @@ pub struct Claim {
     pub budget: Option<Expr>,
     pub citation: Option<String>,
     pub title: Option<String>,
-    /// What is wrong with a statement that is known to be false as printed.
-    pub erratum: Option<String>,
-    /// Parameters at which an erratum shows.
+    pub erratum: Option<Erratum>,
+    /// The n and the parameters at which an erratum shows.
     pub exposed_at: Vec<(String, Rational)>,
     /// How many definitions come before it.
     pub visible: usize,
-}
-
-#[derive(Clone, Debug, Default)]
-pub struct Script {
-    pub name: String,
-    pub source: String,
-    pub definitions: Vec<Definition>,
-    pub claims: Vec<Claim>,
-    pub statements: Vec<Span>,
-}
-
-impl Script {
-    /// The text of a span on one line, without comments.
-    pub fn text(&self, span: Span) -> String {
-        let lines = self.source[span.start..span.end].lines().map(without_comment);
-        lines.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
-    }
-
-    /// The message under its place, with the line quoted and the span underlined.
-    pub fn error(&self, Fault { span, message }: Fault) -> Error {
-        const CONTEXT: usize = 60;
-        let line_start = self.source[..span.start].rfind('\n').map_or(0, |place| place + 1);
-        let line_end =
-            self.source[span.start..].find(['\n', '\r']).map_or(self.source.len(), |place| span.start + place);
-        let before: Vec<char> = self.source[line_start..span.start].chars().map(printable).collect();
-        let marked: String =
-            self.source[span.start..span.end.min(line_end)].chars().take(CONTEXT).map(printable).collect();
-        let rest: String = self.source[span.start..line_end].chars().take(2 * CONTEXT).map(printable).collect();
-        let lead: String = before[before.len().saturating_sub(CONTEXT)..].iter().collect();
-        let width = |text: &str| text.chars().filter_map(UnicodeWidthChar::width).sum::<usize>();
-        let line = self.source[..line_start].matches('\n').count() + 1;
-        let underline = " ".repeat(width(&lead)) + &"^".repeat(width(&marked).max(1));
-        Error::new(format!("{}:{line}:{}: {message}\n  | {lead}{rest}\n  | {underline}", self.name, before.len() + 1))
-    }
-
-    /// The definitions that some expressions use, directly or not, in the order written.
-    pub fn definitions_behind<'a>(&'a self, roots: impl IntoIterator<Item = &'a Expr>) -> Vec<&'a Definition> {
-        let mut used = vec![false; self.definitions.len()];
-        let mut pending: Vec<&Expr> = roots.into_iter().collect();
-        while let Some(expr) = pending.pop() {
-            pending.extend(&expr.args);
-            if let Some(place) =
-                self.definitions.iter().position(|definition| Some(definition.name.as_str()) == expr.name())
-                && !std::mem::replace(&mut used[place], true)
-            {
-                pending.push(&self.definitions[place].body);
-            }
-        }
-        self.definitions.iter().zip(used).filter_map(|(definition, used)| used.then_some(definition)).collect()
-    }
-}
-
-fn without_comment(line: &str) -> &str {
-    let is_outside_quotes = |place: usize| line[..place].matches('"').count().is_multiple_of(2);
-    line.match_indices('#').find(|&(place, _)| is_outside_quotes(place)).map_or(line, |(place, _)| &line[..place])
 }
 
 impl Claim {
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
         let chains = self.hypotheses.iter().flat_map(|hypothesis| &hypothesis.chains).chain(&self.chains);
         chains.flat_map(|chain| &chain.members).chain(&self.budget)
+    }
+
+    /// `lemma-3.3` names everything under `lemma-3.3/`.
+    pub fn is_named(&self, name: &str) -> bool {
+        self.id.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
     }
 }

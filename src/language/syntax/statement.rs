@@ -1,57 +1,64 @@
-//! The grammar of statements: `let`, `hypothesis`, and claims with their clauses.
+//! The grammar of statements, and of a claim's clauses.
+//!
+//! `param`, `problem` and `iteration` are keywords only where no relation could stand, since a
+//! file may use them as names of its own.
 
 use std::collections::{HashMap, HashSet};
 
 use super::expression::{Parsed, Parser};
 use super::lexer::{Kind, tokens};
-use super::{Claim, Definition, Expr, Hypothesis, Loop, Script, Span, fault};
+use super::{Claim, Definition, Erratum, Expr, Hypothesis, Iteration, Loop, Param, Placed, Script, Span};
 use crate::arith::Rational;
-use crate::arith::number::parse_number;
-use crate::error::{Result, bail, excerpt};
-use crate::limits;
+use crate::arith::number::read_number;
+use crate::error::excerpt;
+use crate::language::mistake::{self, Mistake, Role, Wanted, fault};
+
+type Hypotheses = HashMap<String, Hypothesis>;
 
 impl Script {
-    /// `name` says in messages where the text came from.
-    pub fn parse(name: &str, source: &str) -> Result<Self> {
-        if source.len() > limits::CLAIM_FILE_BYTES {
-            bail!("{name} is longer than the limit of {} MiB for claims", limits::CLAIM_FILE_BYTES >> 20);
-        }
-        let mut script = Self { name: name.into(), source: source.into(), ..Self::default() };
-        script.read_statements().map_err(|fault| script.error(fault))?;
-        Ok(script)
-    }
-
-    fn read_statements(&mut self) -> Parsed<()> {
-        let tokens = tokens(&self.source)?;
+    pub(super) fn read_statements(&mut self, start: usize, has_expressions: bool) -> Parsed<()> {
+        let tokens = tokens(&self.source, start)?;
         let mut parser = Parser::new(&tokens);
-        let (mut hypotheses, mut names, mut ids) = (HashMap::new(), HashSet::new(), HashSet::new());
+
+        let (mut hypotheses, mut ids) = (Hypotheses::new(), HashSet::new());
         while parser.place < tokens.len() {
-            let start = parser.peek().span;
-            let (is_new, what) = if parser.take("let") {
+            let (start, second) = (parser.peek().span, &tokens[parser.place + 1]);
+            let (visible, is_before_name) = (self.definitions.len(), matches!(second.kind, Kind::Name(_)));
+            let is_relation = parser.has_comparison_ahead();
+            let taken_name =
+                matches!(&second.kind, Kind::Name(name) if self.defines(name)).then_some(mistake::Kind::Name);
+            let repeated = if parser.take("let") {
                 let definition = definition(&mut parser, start)?;
-                let is_new = names.insert(definition.name.clone());
+                self.places.insert(definition.name.clone(), visible);
                 self.definitions.push(definition);
-                (is_new, "name is already defined")
+                taken_name
+            } else if is_before_name && parser.take("param") {
+                self.params.push(param(&mut parser, visible)?);
+                taken_name
+            } else if is_before_name && parser.take("iteration") {
+                self.iterations.push(iteration(&mut parser, visible)?);
+                taken_name
+            } else if !is_relation && !self.defines("problem") && parser.take("problem") {
+                parser.take("=");
+                self.problem.replace(Placed { expr: parser.expression()?, visible }).map(|_| mistake::Kind::Problem)
             } else if parser.take("hypothesis") {
-                let name = parser.name()?.name().unwrap_or_default().to_string();
+                let name = parser.word()?;
                 let label = text(&mut parser).unwrap_or_else(|_| name.clone());
                 parser.require(":")?;
                 let hypothesis = Hypothesis { label: Some(label), chains: parser.list("and", Parser::chain)? };
-                (hypotheses.insert(name, hypothesis).is_none(), "hypothesis is already defined")
+                hypotheses.insert(name, hypothesis).map(|_| mistake::Kind::Hypothesis)
+            } else if has_expressions && !is_relation {
+                self.wanted.push(Placed { expr: parser.expression()?, visible });
+                None
             } else {
-                let claim = self.claim(&mut parser, &hypotheses)?;
-                let is_new = ids.insert(claim.id.clone());
-                self.claims.push(claim);
-                (is_new, "id belongs to an earlier claim")
+                self.claims.push(self.claim(&mut parser, &hypotheses)?);
+                self.claims.last().filter(|new| !ids.insert(new.id.clone())).map(|_| mistake::Kind::Claim)
             };
-            if !is_new {
-                return fault(
-                    tokens[tokens.partition_point(|token| token.span.start <= start.start)].span,
-                    format!("this {what}"),
-                );
+            if let Some(kind) = repeated {
+                return fault(second.span, Mistake::Repeated(kind));
             }
             if parser.peek().kind != Kind::End {
-                return parser.unexpected("an operator, a clause or the end of the statement");
+                return parser.unexpected(Wanted::EndOfStatement);
             }
             self.statements.push(start.to(parser.last_span()));
             parser.place += 1;
@@ -59,16 +66,16 @@ impl Script {
         Ok(())
     }
 
-    fn claim(&self, parser: &mut Parser, hypotheses: &HashMap<String, Hypothesis>) -> Parsed<Claim> {
+    fn claim(&self, parser: &mut Parser, hypotheses: &Hypotheses) -> Parsed<Claim> {
         let mut claim = Claim {
             id: format!("claim-{}", self.claims.len() + 1),
             visible: self.definitions.len(),
             ..Claim::default()
         };
-        if parser.take("claim") {
-            claim.id = text(parser).or_else(|_| parser.unexpected("a name for the claim"))?;
+        if parser.take("claim") && !parser.take(":") {
+            claim.id = text(parser).or_else(|_| parser.unexpected(Wanted::ClaimName))?;
             if !parser.take(":") {
-                return fault(parser.last_span(), "a claim starts with its name and a colon, as in `claim shift: …`");
+                return fault(parser.last_span(), Mistake::ClaimWithoutColon);
             }
         }
         let start = parser.peek().span;
@@ -80,7 +87,9 @@ impl Script {
             } else if parser.take("title") {
                 claim.title = Some(text(parser)?);
             } else if parser.take("erratum") {
-                claim.erratum = Some(text(parser)?);
+                claim.erratum = Some(Erratum { note: text(parser)?, is_remark: false });
+            } else if parser.take("remark") {
+                claim.erratum = Some(Erratum { note: text(parser)?, is_remark: true });
             } else if parser.take("budget") {
                 claim.budget = Some(parser.expression()?);
             } else if parser.take("assume") {
@@ -89,37 +98,40 @@ impl Script {
                 claim.loops.extend(parser.list(",", range)?);
             } else if parser.take("exposed") {
                 parser.require("at")?;
-                claim.exposed_at = parser.list(",", |parser| self.parameter(parser))?;
+                claim.exposed_at = parser.list(",", |parser| self.setting(parser))?;
             } else {
                 return Ok(claim);
             }
         }
     }
 
-    fn parameter(&self, parser: &mut Parser) -> Parsed<(String, Rational)> {
-        let Some(name) = ["n", "delta", "eps"].into_iter().find(|name| parser.take(name)) else {
-            return parser.unexpected("`n`, `delta` or `eps`");
-        };
+    /// `NAME = NUMBER`.
+    fn setting(&self, parser: &mut Parser) -> Parsed<(String, Rational)> {
+        let name = parser.word()?;
         parser.require("=")?;
         let span = parser.expression()?.span;
-        let value = parse_number(&self.text(span)).or_else(|error| fault(span, error.to_string()))?;
+        let value = read_number(&self.text(span)).or_else(|bad| fault(span, Mistake::Number(bad)))?;
         if name == "n" && !value.is_integer() {
-            return fault(span, "n must be a whole number");
+            let value = Box::new(crate::arith::Enclosure::point(value));
+            return fault(
+                span,
+                Mistake::NotWhole { role: Role::Size, least: 2, most: crate::limits::DENSE_N as i64, value },
+            );
         }
-        Ok((name.into(), value))
+        Ok((name, value))
     }
 }
 
 fn text(parser: &mut Parser) -> Parsed<String> {
     let Kind::Text(text) = &parser.peek().kind else {
-        return fault(parser.peek().span, "expected text in double quotes");
+        return fault(parser.peek().span, Mistake::Expected(Wanted::Quotation, None));
     };
     parser.place += 1;
     Ok(text.clone())
 }
 
 fn definition(parser: &mut Parser, start: Span) -> Parsed<Definition> {
-    let name = parser.name()?;
+    let name = parser.word()?;
     let mut parameters: Vec<Expr> = Vec::new();
     if parser.take("(") {
         parameters = parser.list(",", Parser::name)?;
@@ -127,22 +139,53 @@ fn definition(parser: &mut Parser, start: Span) -> Parsed<Definition> {
     }
     let mut seen = HashSet::new();
     if let Some(repeated) = parameters.iter().find(|parameter| !seen.insert(parameter.name())) {
-        return fault(repeated.span, "this parameter is named twice");
+        return fault(repeated.span, Mistake::Repeated(mistake::Kind::Parameter));
     }
     parser.require("=")?;
     let body = parser.expression()?;
-    Ok(Definition { name: name.name().unwrap_or_default().into(), span: start.to(body.span), parameters, body })
+    Ok(Definition { name, span: start.to(body.span), parameters, body })
 }
 
-fn assumption(parser: &mut Parser, hypotheses: &HashMap<String, Hypothesis>) -> Parsed<Hypothesis> {
+fn param(parser: &mut Parser, visible: usize) -> Parsed<Param> {
+    let (span, name) = (parser.peek().span, parser.word()?);
+    let default = if parser.take("=") { Some(parser.expression()?) } else { None };
+    let range = if parser.take("in") { Some(interval(parser)?) } else { None };
+    if default.is_none() && range.is_none() {
+        return fault(span, Mistake::ParamWithoutValueOrRange);
+    }
+    Ok(Param { name, span, default, range, visible })
+}
+
+fn interval(parser: &mut Parser) -> Parsed<[(Expr, bool); 2]> {
+    let bracket = |parser: &mut Parser, including: &str, excluding: &str| match parser.take(including) {
+        true => Ok(true),
+        false if parser.take(excluding) => Ok(false),
+        false => parser.unexpected(Wanted::Interval),
+    };
+    let (includes_lower, lower) = (bracket(parser, "[", "(")?, parser.expression()?);
+    parser.require(",")?;
+    let (upper, includes_upper) = (parser.expression()?, bracket(parser, "]", ")")?);
+    Ok([(lower, includes_lower), (upper, includes_upper)])
+}
+
+fn iteration(parser: &mut Parser, visible: usize) -> Parsed<Iteration> {
+    let (span, name) = (parser.peek().span, parser.word()?);
+    parser.require("=")?;
+    let step = parser.expression()?;
+    let over = if parser.take("for") { Some(range(parser)?) } else { None };
+    let closing = if parser.take("then") { Some(parser.expression()?) } else { None };
+    Ok(Iteration { name, span, step, over, closing, visible })
+}
+
+fn assumption(parser: &mut Parser, hypotheses: &Hypotheses) -> Parsed<Hypothesis> {
     if let Kind::Name(name) = &parser.peek().kind
         && !matches!(parser.tokens[parser.place + 1].kind, Kind::Sign(_))
     {
         parser.place += 1;
-        return hypotheses.get(name).cloned().map_or_else(
-            || fault(parser.last_span(), format!("no hypothesis `{}` is defined above", excerpt(name))),
-            Ok,
-        );
+        return hypotheses
+            .get(name)
+            .cloned()
+            .map_or_else(|| fault(parser.last_span(), Mistake::UnknownHypothesis(excerpt(name))), Ok);
     }
     Ok(Hypothesis { label: None, chains: vec![parser.chain()?] })
 }

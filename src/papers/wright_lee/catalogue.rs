@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use itertools::Itertools;
 
-use crate::error::{Result, bail, excerpt};
+use crate::error::{Cause, Result, excerpt};
 use crate::language::builtins::suggestion;
 use crate::language::syntax::{Claim, Script};
 
@@ -12,6 +12,42 @@ const PRELUDE: &str = include_str!("claims/prelude.claims");
 
 /// The one claim that is Rust: see `two_epochs`.
 pub const TWO_EPOCHS: &str = "eq-2.10";
+
+/// How a claim is decided.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    /// As any claim of a user's is.
+    Plain,
+    TwoEpochs,
+    /// It bounds `Mv` for every v: see `every_v`.
+    EveryV,
+    /// It bounds Ā^(t) over a range of t: see `epochs`.
+    EveryEpoch,
+    /// The same, and its constant is the least ρ̄.
+    Domination,
+}
+
+const ROUTES: [(&str, Route); 6] = [
+    (TWO_EPOCHS, Route::TwoEpochs),
+    ("lemma-3.5/remainder", Route::EveryV),
+    ("lemma-3.5/bound", Route::EveryV),
+    ("theorem-3.6/d", Route::EveryV),
+    ("theorem-3.7/domination", Route::Domination),
+    ("theorem-3.9/constant", Route::EveryEpoch),
+];
+
+/// The claims whose greatest constant is ρ̄.
+pub const THEOREM_3_6: &str = "theorem-3.6";
+
+#[derive(Debug)]
+pub enum BadId {
+    /// With the command that runs it.
+    Elsewhere(String, &'static str),
+    /// With the id that was probably meant.
+    Unknown(String, Option<String>),
+}
+
+impl Cause for BadId {}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Group {
@@ -89,28 +125,13 @@ pub struct Entry<'a> {
 }
 
 impl Entry<'_> {
-    /// Whether it asks for a constant that bounds `Mv` for every v.
-    pub fn bounds_every_v(&self) -> bool {
-        self.mentions("Mv") && self.mentions("rho")
+    pub fn route(&self) -> Route {
+        ROUTES.iter().find(|(id, _)| *id == self.claim.id).map_or(Route::Plain, |&(_, route)| route)
     }
 
-    /// Whether it bounds Ā^(t) over a range of t.
-    pub fn bounds_every_epoch(&self) -> bool {
-        self.mentions("Abar") && !self.claim.loops.is_empty()
-    }
-
-    /// Whether its text names this, directly or through a definition.
-    pub fn mentions(&self, name: &str) -> bool {
-        let definitions = self.script.definitions_behind(self.claim.expressions());
-        let mut pending =
-            self.claim.expressions().chain(definitions.iter().map(|definition| &definition.body)).collect_vec();
-        while let Some(expr) = pending.pop() {
-            if expr.name() == Some(name) {
-                return true;
-            }
-            pending.extend(&expr.args);
-        }
-        false
+    /// All of the recurrence rests on ρ̄, but for the theorem that gives it.
+    pub fn needs_rho_bar(&self) -> bool {
+        self.group == Group::Recurrence && !self.claim.is_named(THEOREM_3_6)
     }
 }
 
@@ -118,24 +139,18 @@ pub fn entries() -> impl Iterator<Item = Entry<'static>> {
     Group::ALL.into_iter().flat_map(Group::entries)
 }
 
-/// `lemma-3.3` names everything under `lemma-3.3/`.
-pub fn names_claim(name: &str, claim: &Claim) -> bool {
-    claim.id.strip_prefix(name).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'))
-}
-
 /// Those of the entries that are named; all of them where none is.
 pub fn select(among: impl Iterator<Item = Entry<'static>>, names: &[impl AsRef<str>]) -> Result<Vec<Entry<'static>>> {
     let among = among.collect_vec();
-    let matches = |entry: &Entry, name: &str| names_claim(name, entry.claim);
+    let matches = |entry: &Entry, name: &str| entry.claim.is_named(name);
     if let Some(name) = names.iter().map(AsRef::as_ref).find(|name| !among.iter().any(|entry| matches(entry, name))) {
         if let Some(elsewhere) = entries().find(|entry| matches(entry, name)) {
-            bail!("`{name}` is not among these claims; `verify {}` runs it", elsewhere.group.command());
+            return Err(BadId::Elsewhere(name.into(), elsewhere.group.command()).into());
         }
         let ids = among
             .iter()
             .flat_map(|entry| [entry.claim.id.as_str(), entry.claim.id.split('/').next().unwrap_or_default()]);
-        let hint = suggestion(name, ids).map(|id| format!(" did you mean `{id}`?")).unwrap_or_default();
-        bail!("no claim has the id `{}`;{hint} `verify list` shows them all", excerpt(name));
+        return Err(BadId::Unknown(excerpt(name), suggestion(name, ids).map(String::from)).into());
     }
     Ok(among
         .into_iter()

@@ -5,9 +5,9 @@
 
 use num_traits::Zero;
 
-use super::catalogue::Entry;
+use super::catalogue::{Entry, Route};
 use super::note::Note;
-use super::{Paper, with_rho_bar};
+use super::{InThePaper, Paper, with_rho_bar};
 use crate::arith::decimal::{Round, power_of_ten, to_digits};
 use crate::arith::rational::to_float;
 use crate::arith::{Rational, integer};
@@ -16,7 +16,7 @@ use crate::engine::rounded::Side;
 use crate::error::Result;
 use crate::language::tree::Checked;
 use crate::model::Schedule;
-use crate::prove::instance::{Options, judge, open_outcome};
+use crate::prove::instance::{Options, judge};
 use crate::prove::outcome::{Constant, Outcome, Verdict};
 use crate::prove::reason::Reason;
 use crate::prove::workbench::Rounding;
@@ -28,7 +28,7 @@ const LEAST_RHO_BAR_WORK: usize = 5_000;
 
 impl Paper {
     pub(super) fn check_epochs(&self, entry: Entry, checked: &Checked, options: &Options) -> Result<Outcome> {
-        let (session, epochs, n) = (&self.session, self.session.settings.epochs, self.session.problem.n());
+        let (session, epochs, n) = (&self.session, self.session.settings.epochs, self.session.problem().n());
         let all_epochs =
             |bits: f64| session.engine().cost_of_mean(bits, 1).map(|(cost, work)| (cost.repeated(epochs as f64), work));
         let bits = self.rounding_bits();
@@ -39,7 +39,7 @@ impl Paper {
         let midway = session.engine().bits_per_epoch(&Schedule::Reshuffled) * epochs as f64 / 2.0;
         if !self.is_in_regime() || all_epochs(midway).is_ok_and(|(cost, _)| cost.seconds <= EXACT_SECONDS) {
             let mut outcome = run(None)?;
-            if entry.mentions("Ahat") && n * n * epochs <= LEAST_RHO_BAR_WORK && self.is_in_regime() {
+            if entry.route() == Route::Domination && n * n * epochs <= LEAST_RHO_BAR_WORK && self.is_in_regime() {
                 outcome.constant = self.least_rho_bar(entry)?;
             }
             return Ok(outcome);
@@ -49,7 +49,7 @@ impl Paper {
             rounded.and_then(|(cost, work)| session.settings.claim_budget().foresee(cost, work))
         {
             return Ok(
-                open_outcome(entry.script, entry.claim, n).because(Verdict::Undecided, Reason::OutOfReach(reason))
+                Outcome::open(entry.script, entry.claim, n).because(Verdict::Undecided, Reason::OutOfReach(reason))
             );
         }
         let above = run(Some(Side::Above))?;
@@ -72,7 +72,7 @@ impl Paper {
 
     /// Enough to keep 64 bits of an Ā^(t) that shrinks by about (1 − δ)² an epoch.
     fn rounding_bits(&self) -> i64 {
-        64 + (4.0 * self.session.problem.delta().map_or(1.0, to_float) * self.session.settings.epochs as f64) as i64
+        64 + (4.0 * self.session.problem().delta().map_or(1.0, to_float) * self.session.settings.epochs as f64) as i64
     }
 
     /// Encloses the least ρ̄ for which the domination holds, by bisection: Â^(t) grows with ρ̄.

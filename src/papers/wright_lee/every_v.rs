@@ -25,8 +25,8 @@ const TIGHT_N: usize = 48;
 
 impl Paper {
     pub(super) fn check_every_v(&self, entry: Entry, checked: &Checked, options: &Options) -> Result<Outcome> {
-        let (session, n) = (&self.session, self.session.problem.n());
-        let tight = || judge(entry.script, entry.claim, checked, session, options);
+        let (session, n) = (&self.session, self.session.problem().n());
+        let tight = || Ok(judge(entry.script, entry.claim, checked, session, options)?);
         // An application, and the semidefinite work on its result, for each entry of v.
         let application = session
             .engine()
@@ -61,7 +61,7 @@ impl Paper {
 
     /// The upper end alone, as floats have it.
     pub(super) fn estimate_every_v(&self, entry: Entry, checked: &Checked) -> Result<Option<Constant>> {
-        let loose = if self.session.problem.n() <= TIGHT_N { None } else { self.loose_overrides(checked) };
+        let loose = if self.session.problem().n() <= TIGHT_N { None } else { self.loose_overrides(checked) };
         let checked = self.resolve(entry, &loose.unwrap_or_else(|| self.overrides()))?;
         let options = Options { ends: Ends::Upper, ..Options::default() };
         Ok(estimate(entry.script, entry.claim, &checked, &self.session, &options)?.constant)
@@ -81,16 +81,16 @@ impl Paper {
         let proposal = estimate(entry.script, entry.claim, checked, &self.session, &lower_end)?;
         let at =
             |v| judge(entry.script, entry.claim, checked, &self.session, &Options { v: Some(v), ..Options::default() });
-        proposal.worst_v.map(at).transpose()
+        Ok(proposal.worst_v.map(at).transpose()?)
     }
 
     /// The s that makes s·M(J) + M(I)/s least against the claim's right side. Any s > 0 is sound.
     fn best_split(&self, checked: &Checked) -> Option<Rational> {
-        let (n, bench) = (self.session.problem.n(), Workbench::exact(&self.session));
+        let (n, bench) = (self.session.problem().n(), Workbench::exact(&self.session));
         let mut evaluator = Evaluator::new(&bench);
         evaluator.point = Point { v: Some(ExactMatrix::unit(n, 0)), rho: Some(integer(1)), ..Point::default() };
         let right = evaluator.value(&checked.links[0].right, &Case::default()).ok()?;
-        let white = whitening(&evaluator.opaques.uncertain(&right)?.middle().to_floats())?;
+        let white = whitening(&evaluator.irrationals.uncertain(&right)?.middle().to_floats())?;
         let (engine, budget) = (self.session.engine(), &bench.meter.budget);
         let whitened_image =
             |x: ExactMatrix| Some(sandwich(&white, &engine.expect_float(Order::Rpcd, Some(&x), 1, budget).ok()?));

@@ -1,11 +1,13 @@
 //! One claim of the catalogue in words: its statement, hypotheses and method.
 
-use super::catalogue::{Entry, TWO_EPOCHS};
+use super::catalogue::{Entry, Route};
+use super::family::Family;
 use super::{two_epochs, with_rho_bar};
 use crate::arith::Rational;
-use crate::language::builtins::Uses;
 use crate::language::resolve::Resolver;
-use crate::language::tree::{Link, Relation, SCALAR};
+use crate::language::tree::{Link, Node, Op, Quantity, Relation, SCALAR};
+use crate::language::uses::Uses;
+use crate::model::Instance;
 
 pub struct Explanation {
     pub statement: String,
@@ -16,7 +18,7 @@ pub struct Explanation {
 
 pub fn explain(entry: Entry) -> Explanation {
     let (script, claim) = (entry.script, entry.claim);
-    if claim.id == TWO_EPOCHS {
+    if entry.route() == Route::TwoEpochs {
         let method = vec!["Algorithm 1 is run exactly, step by step, for each of the (n!)² pairs of orders, at n ≤ 4."];
         return Explanation {
             statement: two_epochs::STATEMENT.into(),
@@ -36,22 +38,30 @@ pub fn explain(entry: Entry) -> Explanation {
         label + &chains.collect::<Vec<_>>().join(" and ")
     });
     let overrides = with_rho_bar(Rational::default());
-    let checked = Resolver::new(script, 6, &overrides).claim(claim).expect("the catalogue is tested");
+    let instance = Instance::of(&Family::new(6).build().expect("the defaults are legal"));
+    let checked = Resolver::new(script, &instance, &overrides).claim(claim).expect("the catalogue is tested");
     let mut method: Vec<_> = itertools::Itertools::unique(checked.links.iter().flat_map(method_of)).collect();
+    let is_rate = |node: &Node| matches!(node.op, Op::Iterated(Quantity::Rate(_), _));
     let remarks = [
         (
             checked.uses().any(Uses::RHO) && claim.budget.is_none(),
             "It holds when that rho is at most --rho. The default budget of 10 is ours; the paper gives no number.",
         ),
         (claim.budget.is_some(), "It holds when that rho is at most the constant that the paper's proof gives."),
-        (entry.bounds_every_v(), "At large n a looser proof from M(I) and M(J) is used."),
-        (entry.mentions("rhobar"), "rhobar is the greatest constant of Theorem 3.6, unless --rho-bar sets it."),
-        (entry.mentions("Ahat"), "At small n, the constant shown is the least rhobar for which the claim holds."),
+        (entry.route() == Route::EveryV, "At large n a looser proof from M(I) and M(J) is used."),
+        (entry.needs_rho_bar(), "rhobar is the greatest constant of Theorem 3.6, unless --rho-bar sets it."),
         (
-            entry.bounds_every_epoch(),
+            entry.route() == Route::Domination,
+            "At small n, the constant shown is the least rhobar for which the claim holds.",
+        ),
+        (
+            matches!(entry.route(), Route::Domination | Route::EveryEpoch),
             "At large n, Abar(t) is rounded up for a proof and down for a refutation, in the semidefinite order.",
         ),
-        (entry.mentions("rate"), "The rate is enclosed by two exactly checked certificates."),
+        (
+            checked.sides().any(|side| side.contains(&is_rate)),
+            "The rate is enclosed by two exactly checked certificates.",
+        ),
     ];
     method.extend(remarks.into_iter().filter_map(|(applies, remark)| applies.then_some(remark)));
     Explanation {

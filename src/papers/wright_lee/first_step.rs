@@ -1,9 +1,10 @@
 //! The exact decrease in the first iteration from a given x⁰, beside the bounds of Theorem 3.10.
 
-use super::Paper;
 use super::catalogue::Group;
+use super::note::Note;
+use super::{InThePaper, Paper};
 use crate::arith::{ExactMatrix, Rational};
-use crate::error::{Result, bail};
+use crate::error::Result;
 use crate::prove::eval::Point;
 
 #[derive(Clone, Debug)]
@@ -19,10 +20,8 @@ pub struct FirstStep {
 
 impl Paper {
     pub fn first_step(&self, start: &[Rational]) -> Result<FirstStep> {
-        if self.session.problem.parameters().is_none() {
-            bail!(
-                "--x0 here needs the family (1.13), which the bounds of Theorem 3.10 are about; `verify expect --x0` takes any matrix"
-            );
+        if self.session.problem().parameters().is_none() || !self.session.instance.iteration.is_plain() {
+            return Err(Note::StartNeedsFamily.into());
         }
         let overall = ["f(x)", "mean_after_step", "norm_term + sum_term", "norm_term + sum_term/2"].map(String::from);
         let each = (1..=start.len()).flat_map(|i| [format!("after_step({i})"), format!("step_bound({i})")]);

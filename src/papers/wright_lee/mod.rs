@@ -4,11 +4,12 @@ pub(crate) mod catalogue;
 mod epochs;
 mod every_v;
 pub(crate) mod explain;
+pub(crate) mod family;
 pub(crate) mod first_step;
 pub(crate) mod note;
 pub(crate) mod printed;
 pub(crate) mod recurrence;
-pub(crate) mod run;
+mod space;
 #[cfg(test)]
 mod tests;
 pub(crate) mod theory;
@@ -16,36 +17,28 @@ mod two_epochs;
 
 use std::sync::OnceLock;
 
-use crate::prove::workbench::Workbench;
-use catalogue::{Entry, Group, TWO_EPOCHS};
+use catalogue::{Entry, Group, Route};
+pub(crate) use family::InThePaper;
 use note::Note;
 
 use crate::arith::{Enclosure, Rational};
 use crate::error::{Error, Result};
-use crate::language::builtins::Uses;
+use crate::language::mistake::{Fault, Mistake};
 use crate::language::resolve::{Overrides, Resolver};
-use crate::language::syntax::Script;
+use crate::language::syntax::Text;
 use crate::language::tree::Checked;
-use crate::model::Problem;
+use crate::language::uses::Uses;
+use crate::model::Instance;
 use crate::prove::eval::{Case, Evaluator, Point};
 use crate::prove::instance::{self, Ends, Options};
 use crate::prove::outcome::{Constant, Outcome, Verdict};
 use crate::prove::session::Session;
+use crate::prove::workbench::Workbench;
+use crate::prove::{Trouble, explain};
 use crate::settings::Settings;
 
-/// Checks the paper's own claims for a problem, and returns one outcome for each.
-///
-/// An id such as `lemma-3.3` picks everything under it, and an empty list picks the whole catalogue.
-///
-/// # Errors
-///
-/// An id is unknown, or the settings name an engine that cannot do the work.
-pub fn check_paper(ids: &[&str], problem: &Problem, settings: &Settings) -> Result<Vec<Outcome>> {
-    Paper::new(problem, settings)?.check_all(&catalogue::select(catalogue::entries(), ids)?, &Options::default())
-}
-
 fn with_rho_bar(rho_bar: Rational) -> Overrides {
-    Overrides { numbers: vec![("rhobar", Enclosure::point(rho_bar))], alias: None }
+    Overrides { numbers: vec![("rhobar", Enclosure::point(rho_bar))], ..Overrides::default() }
 }
 
 /// The paper at one problem.
@@ -57,26 +50,22 @@ pub(crate) struct Paper {
 
 impl Paper {
     /// B_u is checked in its form (1.13), where it has one.
-    pub fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
-        Ok(Self::of(Session::new(problem.in_paper_form().as_ref().unwrap_or(problem), settings)?))
+    pub fn new(instance: &Instance, settings: &Settings) -> Result<Self> {
+        let in_form = instance.problem.in_paper_form().filter(|_| instance.iteration.is_plain());
+        Self::as_given(in_form.as_ref().map(Instance::of).as_ref().unwrap_or(instance), settings)
     }
 
-    pub fn of(session: Session) -> Self {
-        Self { session, rho_bar: OnceLock::new() }
-    }
-
-    /// A claim's constant as floats have it.
-    pub fn estimate(&self, entry: Entry, ends: Ends) -> Result<Option<Constant>> {
-        let (checked, options) = (self.resolve(entry, &self.overrides())?, Options { ends, ..Options::default() });
-        if entry.bounds_every_v() && ends == Ends::Upper {
-            return self.estimate_every_v(entry, &checked);
-        }
-        Ok(instance::estimate(entry.script, entry.claim, &checked, &self.session, &options)?.constant)
+    pub fn as_given(instance: &Instance, settings: &Settings) -> Result<Self> {
+        Ok(Self { session: Session::new(instance, settings)?, rho_bar: OnceLock::new() })
     }
 
     /// Refuses an engine that the user names and that these claims could not use.
     pub fn admit(&self, entries: &[Entry]) -> Result<()> {
-        if entries.iter().any(|entry| ["M", "Abar", "rate", "rhobar"].iter().any(|name| entry.mentions(name))) {
+        let uses_engine = |entry: &Entry| {
+            entry.needs_rho_bar()
+                || self.resolve(*entry, &self.overrides()).is_ok_and(|checked| checked.uses().any(Uses::ENGINE))
+        };
+        if self.session.settings.method != crate::Method::Auto && entries.iter().any(uses_engine) {
             self.session.require_named_method()?;
         }
         Ok(())
@@ -84,41 +73,60 @@ impl Paper {
 
     pub fn check_all(&self, entries: &[Entry], options: &Options) -> Result<Vec<Outcome>> {
         self.admit(entries)?;
-        let mut outcomes: Vec<Outcome> = Vec::new();
+        let (progress, mut outcomes) = (&self.session.settings.progress, Vec::<Outcome>::new());
         for &entry in entries {
-            self.session.settings.progress.stage(&format!("{} at n = {}", entry.claim.id, self.session.problem.n()));
-            if entry.mentions("rhobar") {
+            progress.stage(&format!("{} at n = {}", entry.claim.id, self.n()));
+            if entry.needs_rho_bar() {
                 self.measure_rho_bar(&outcomes)?;
             }
-            outcomes.push(self.check(entry, options)?);
+            let outcome = self.check(entry, options)?;
+            progress.found(&outcome.headline());
+            outcomes.push(outcome);
         }
         Ok(outcomes)
     }
 
+    fn n(&self) -> usize {
+        self.session.instance.n()
+    }
+
     fn check(&self, entry: Entry, options: &Options) -> Result<Outcome> {
-        let open = instance::open_outcome(entry.script, entry.claim, self.session.problem.n());
-        if entry.claim.id == TWO_EPOCHS {
-            return two_epochs::check(open, &self.session);
+        let open = Outcome::open(entry.script, entry.claim, self.n());
+        if !self.session.instance.iteration.is_plain() {
+            return Ok(open.because(Verdict::NotApplicable, Note::NeedsExactLineSearch.into()));
         }
-        let overrides = self.overrides();
-        let checked = self.resolve(entry, &overrides)?;
-        if self.session.problem.parameters().is_none() && (checked.uses().any(Uses::FAMILY) || entry.mentions("O")) {
+        let checked = match self.resolved(entry, &self.overrides()) {
+            Err(fault) if lacks_family(&fault) => {
+                return Ok(open.because(Verdict::NotApplicable, Note::NeedsFamily.into()));
+            }
+            resolved => resolved.map_err(|fault| entry.script.error(fault))?,
+        };
+        // B_u has a δ, but the claims that name it are about (1.13).
+        if self.session.problem().u().is_some() && checked.names_a_parameter() {
             return Ok(open.because(Verdict::NotApplicable, Note::NeedsFamily.into()));
         }
-        if let (true, Some(Err(reason))) = (entry.mentions("rhobar"), self.rho_bar.get()) {
-            return Ok(open.because(Verdict::Undecided, reason.clone().into()));
+        if let (true, Some(Err(note))) = (entry.needs_rho_bar(), self.rho_bar.get()) {
+            return Ok(open.because(Verdict::Undecided, note.clone().into()));
         }
-        if entry.bounds_every_v() {
-            return self.check_every_v(entry, &checked, options);
-        }
-        if entry.bounds_every_epoch() {
-            let mut outcome = self.check_epochs(entry, &checked, options)?;
-            if outcome.verdict == Verdict::Fails && self.session.settings.rho_bar.is_some() {
-                outcome = outcome.remarking(Note::RhoBarSetByHand.into());
+        match entry.route() {
+            Route::Plain => Ok(instance::judge(entry.script, entry.claim, &checked, &self.session, options)?),
+            Route::TwoEpochs => two_epochs::check(open, &self.session),
+            Route::EveryV => self.check_every_v(entry, &checked, options),
+            Route::Domination | Route::EveryEpoch => {
+                let outcome = self.check_epochs(entry, &checked, options)?;
+                let is_by_hand = outcome.verdict == Verdict::Fails && self.session.settings.rho_bar.is_some();
+                Ok(if is_by_hand { outcome.remarking(Note::RhoBarSetByHand.into()) } else { outcome })
             }
-            return Ok(outcome);
         }
-        instance::judge(entry.script, entry.claim, &checked, &self.session, options)
+    }
+
+    /// A claim's constant as floats have it.
+    pub fn estimate(&self, entry: Entry, ends: Ends) -> Result<Option<Constant>> {
+        let (checked, options) = (self.resolve(entry, &self.overrides())?, Options { ends, ..Options::default() });
+        if entry.route() == Route::EveryV && ends == Ends::Upper {
+            return self.estimate_every_v(entry, &checked);
+        }
+        Ok(instance::estimate(entry.script, entry.claim, &checked, &self.session, &options)?.constant)
     }
 
     /// Outside (1.14) there is no ρ̄. Zero stands in, and no claim gets past its first hypothesis.
@@ -126,14 +134,16 @@ impl Paper {
         with_rho_bar(self.rho_bar.get().and_then(|measured| measured.clone().ok()).unwrap_or_default())
     }
 
+    fn resolved(&self, entry: Entry, overrides: &Overrides) -> Result<Checked, Fault> {
+        Resolver::new(entry.script, &self.session.instance, overrides).claim(entry.claim)
+    }
+
     fn resolve(&self, entry: Entry, overrides: &Overrides) -> Result<Checked> {
-        Resolver::new(entry.script, self.session.problem.n(), overrides)
-            .claim(entry.claim)
-            .map_err(|fault| entry.script.error(fault))
+        self.resolved(entry, overrides).map_err(|fault| entry.script.error(fault))
     }
 
     fn judge_with(&self, entry: Entry, overrides: &Overrides, options: &Options) -> Result<Outcome> {
-        instance::judge(entry.script, entry.claim, &self.resolve(entry, overrides)?, &self.session, options)
+        Ok(instance::judge(entry.script, entry.claim, &self.resolve(entry, overrides)?, &self.session, options)?)
     }
 
     /// The values of numbers written with a group's definitions, so that a table shows what the claims say.
@@ -144,20 +154,27 @@ impl Paper {
         overrides: &Overrides,
         point: Point,
     ) -> Result<Vec<Enclosure>> {
-        let names: Vec<String> = (0..expressions.len()).map(|k| format!("wanted{k}")).collect();
-        let definitions: String =
-            names.iter().zip(expressions).map(|(name, expression)| format!("\nlet {name} = {expression}")).collect();
-        let script = Script::parse("the catalogue", &(group.source() + &definitions))?;
-        let mut resolver = Resolver::new(&script, self.session.problem.n(), overrides);
-        let nodes: Vec<_> = names
-            .iter()
-            .map(|name| resolver.definition(name))
-            .collect::<Result<_, _>>()
-            .map_err(|fault| script.error(fault))?;
+        // As one column, so that they share what they can.
+        let columns = expressions.chunks(crate::limits::DENSE_N).map(|chunk| format!("[{}]", chunk.join("; ")));
+        let text = Text { name: "the catalogue".into(), content: columns.collect::<Vec<_>>().join("\n") };
+        let script = group.script().clone().with_expressions(&text)?;
         let bench = Workbench::exact(&self.session);
-        let mut evaluator = Evaluator::new(&bench);
-        evaluator.point = point;
-        let values = nodes.iter().map(|node| evaluator.enclosure(node, &Case::default())).collect::<Result<_, _>>();
-        values.map_err(|stop| instance::explain(&script, stop).map_or_else(|error| error, Error::from))
+        let mut values = Vec::new();
+        for column in &script.wanted {
+            let wanted = Resolver::new(&script, &self.session.instance, overrides)
+                .wanted(column)
+                .map_err(|fault| script.error(fault))?;
+            let mut evaluator = Evaluator::new(&bench);
+            evaluator.point = point.clone();
+            for entry in &wanted.node.args {
+                let value = evaluator.enclosure(entry, &Case::default());
+                values.push(value.map_err(|stop| explain(&script, stop).map_or_else(Trouble::into, Error::from))?);
+            }
+        }
+        Ok(values)
     }
+}
+
+fn lacks_family(fault: &Fault) -> bool {
+    matches!(&*fault.mistake, Mistake::Unknown { name, .. } if family::NAMES.contains(&name.as_str()))
 }

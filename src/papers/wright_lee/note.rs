@@ -7,6 +7,8 @@ use crate::prove::reason::Reason;
 pub enum Note {
     NeedsFamily,
     NeedsExactLineSearch,
+    /// The first step from a given start is asked for, outside the family.
+    StartNeedsFamily,
     /// With the claim of Theorem 3.6 that has no constant, and why.
     NoRhoBar(String, Option<Reason>),
     RhoBarSetByHand,

@@ -1,8 +1,8 @@
 //! ρ̄, ρ̂, the conditions (3.31), and the quadruplets of (3.25) beside their bounds.
 
-use super::Paper;
-use super::catalogue::{Entry, Group};
+use super::catalogue::{Entry, Group, THEOREM_3_6};
 use super::note::Note;
+use super::{InThePaper, Paper};
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::{Enclosure, Rational};
 use crate::error::Result;
@@ -28,7 +28,8 @@ pub type Quadruplet = [(Enclosure, Enclosure); 4];
 
 impl Paper {
     pub fn is_in_regime(&self) -> bool {
-        self.session.problem.parameters().is_some_and(|parameters| parameters.outside_regime().is_empty())
+        self.session.instance.iteration.is_plain()
+            && self.session.problem().parameters().is_some_and(|parameters| parameters.outside_regime().is_empty())
     }
 
     /// Sets ρ̄ to the greatest constant of Theorem 3.6, using the outcomes already known.
@@ -55,7 +56,7 @@ impl Paper {
             return Ok(());
         }
         let mut greatest = Ok(Rational::default());
-        for entry in Group::Recurrence.entries().filter(|entry| entry.claim.id.starts_with("theorem-3.6/")) {
+        for entry in Group::Recurrence.entries().filter(|entry| entry.claim.is_named(THEOREM_3_6)) {
             let (constant, reason) = measure(entry)?;
             let upper = constant
                 .and_then(|constant| constant.upper)
@@ -71,7 +72,7 @@ impl Paper {
         let Some(Ok(rho_bar)) = self.rho_bar.get() else { return Ok(None) };
         let wanted = ["rhohat", "delta/2 - rhohat*eps^2"].map(String::from);
         let values = self.evaluate(Group::Recurrence, &wanted, &self.overrides(), Point::default())?;
-        let parts = [("ρ̂ε² ≤ δ/2", values[1].lower >= Rational::default()), ("n ≥ 5", self.session.problem.n() >= 5)];
+        let parts = [("ρ̂ε² ≤ δ/2", values[1].lower >= Rational::default()), ("n ≥ 5", self.session.problem().n() >= 5)];
         let unmet = parts.into_iter().filter(|(_, met)| !met).map(|(name, _)| name).collect();
         Ok(Some(Conditions {
             rho_bar: rho_bar.clone(),

@@ -2,11 +2,11 @@
 
 use super::*;
 use crate::arith::{ExactMatrix, fraction};
-use crate::language::syntax::{Binary, Expr, Form, Span};
-use crate::model::Family;
+use crate::language::syntax::{Binary, Expr, Form, Script, Span};
+use family::Family;
 
 fn at_six() -> Paper {
-    let paper = Paper::new(&Family::new(6).build().unwrap(), &Settings::default()).unwrap();
+    let paper = Paper::new(&Instance::of(&Family::new(6).build().unwrap()), &Settings::default()).unwrap();
     paper.measure_rho_bar(&[]).unwrap();
     paper
 }
@@ -137,7 +137,7 @@ fn false_variants_of_the_inequalities_are_refuted() {
 /// while that term enters the smaller side with a positive factor.
 #[test]
 fn replaced_terms_stand_on_the_smaller_side() {
-    let is_routed = |entry: &Entry| entry.bounds_every_v() || entry.bounds_every_epoch();
+    let is_routed = |entry: &Entry| matches!(entry.route(), Route::EveryV | Route::EveryEpoch | Route::Domination);
     let statements: Vec<_> =
         catalogue::entries().filter(is_routed).map(|entry| entry.script.text(entry.claim.span)).collect();
     assert_eq!(statements.len(), 5);
@@ -153,12 +153,13 @@ fn replaced_terms_stand_on_the_smaller_side() {
 
 #[test]
 fn a_wrong_second_epoch_is_caught_by_the_direct_average() {
-    let paper = Paper::new(&Family::new(3).build().unwrap(), &Settings::default()).unwrap();
-    let problem = &paper.session.problem;
+    let paper = Paper::new(&Instance::of(&Family::new(3).build().unwrap()), &Settings::default()).unwrap();
+    let problem = paper.session.problem();
     let right =
         paper.session.engine().expect_exact(crate::Order::Rpcd, None, 2, &paper.session.settings.job_budget()).unwrap();
     let wrong = &right + &ExactMatrix::identity(3).scaled(&fraction(1, 1_000_000_000_000_i64));
-    let compare =
-        |matrix| two_epochs::compare(Outcome::open(TWO_EPOCHS, Default::default(), 3), problem, matrix).verdict;
+    let compare = |matrix| {
+        two_epochs::compare(Outcome::open(&Script::default(), &Default::default(), 3), problem, matrix).verdict
+    };
     assert_eq!((compare(&right), compare(&wrong)), (Verdict::Holds, Verdict::Fails));
 }

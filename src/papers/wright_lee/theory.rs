@@ -1,27 +1,27 @@
-//! The exact contraction factors of a problem beside the theoretical ones.
+//! The paper's bounds on the contraction factors of the exact line search.
 
-use num_traits::Signed;
-use rayon::prelude::*;
-
-use super::Paper;
 use super::catalogue::Group;
+use super::{InThePaper, Paper};
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer, pencil};
-use crate::engine::Halt;
 use crate::error::Result;
 use crate::language::resolve::Overrides;
-use crate::model::Order;
-use crate::model::{Problem, Schedule};
+use crate::model::{Instance, Order, Problem};
 use crate::prove::eval::Point;
-use crate::prove::session::Session;
-use crate::rate::{self, Rate, one_epoch};
+use crate::rate::Rate;
 use crate::settings::Settings;
+use num_traits::Signed;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Hypotheses {
     Met,
-    Unmet(String),
-    Undecided(String),
+    /// With the inequalities of (1.14) that are not met.
+    OutsideRegime(Vec<&'static str>),
+    /// With those of (3.31).
+    NotSmall(Vec<&'static str>),
+    DeltaAboveOne,
+    /// ρ̄ is out of reach.
+    Undecided,
     /// A benchmark, which nobody claims to be a bound.
     None,
 }
@@ -36,23 +36,6 @@ pub struct Bound {
     pub hypotheses: Hypotheses,
 }
 
-#[derive(Clone, Debug)]
-pub struct Factor {
-    pub order: Order,
-    /// The asymptotic factor, or why it is out of reach.
-    pub rate: Result<Rate, Halt>,
-    /// The least q with N(A) ⪯ qA: its estimate, and its enclosure where proved.
-    pub one_epoch: Option<(f64, Option<Enclosure>)>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Comparison {
-    pub problem: Problem,
-    pub certified: bool,
-    pub factors: Vec<Factor>,
-    pub bounds: Vec<Bound>,
-}
-
 impl Bound {
     /// Whether the factor is at most the bound: proved where it is certified, and else as floats have it.
     pub fn is_met_by(&self, rate: &Rate) -> Option<bool> {
@@ -65,8 +48,8 @@ impl Bound {
 
     /// Whether the state of its hypotheses rests on a measured ρ̄.
     pub fn needs_rho_bar(&self) -> bool {
-        self.id == "theorem-3.9"
-            && !matches!(&self.hypotheses, Hypotheses::Unmet(reason) if reason.starts_with("(1.14)"))
+        self.order == Order::Rpcd
+            && matches!(self.hypotheses, Hypotheses::Met | Hypotheses::NotSmall(_) | Hypotheses::Undecided)
     }
 
     pub fn decrease(&self) -> f64 {
@@ -79,76 +62,34 @@ impl Bound {
     }
 }
 
-impl Comparison {
-    /// Refuses a problem past the limit, or an engine that the user names and that cannot do the work.
-    pub fn admit(problem: &Problem, settings: &Settings, orders: &[Order]) -> Result<()> {
-        let session = Session::new(problem, settings)?;
-        if settings.method != crate::Method::Auto && orders.contains(&Order::Rpcd) {
-            let (cost, work) = session.engine().cost_in_floats(Order::Rpcd, &Schedule::Reshuffled)?;
-            settings.job_budget().foresee(cost.repeated(rate::FEWEST_APPLICATIONS as f64), work)?;
-        }
-        Ok(())
-    }
-
-    /// With `certified` false, everything is a floating-point estimate.
-    pub fn new(problem: &Problem, settings: &Settings, orders: &[Order], certified: bool) -> Result<Self> {
-        let session = Session::new(problem, settings)?;
-        let engine = session.engine();
-        let factor = |&order: &Order| {
-            settings.progress.stage(&format!("{} at n = {}", order.title(), problem.n()));
-            let rate = rate::find(engine, order, certified.then_some(settings.digits), &settings.job_budget());
-            let proved = (certified && rate.is_ok())
-                .then(|| one_epoch::certify(engine, order, &settings.job_budget()).ok())
-                .flatten();
-            let one_epoch = proved
-                .as_ref()
-                .map(Enclosure::to_float)
-                .or_else(|| rate.is_ok().then(|| one_epoch::estimate(engine, order, &settings.job_budget()).ok())?);
-            Factor { order, rate, one_epoch: one_epoch.map(|value| (value, proved)) }
-        };
-        let (factors, bounds) = rayon::join(
-            || orders.par_iter().map(factor).collect(),
-            || bounds(problem, settings, orders.contains(&Order::Rpcd), certified),
-        );
-        Ok(Self {
-            problem: problem.clone(),
-            certified,
-            factors,
-            bounds: bounds?.into_iter().filter(|bound| orders.contains(&bound.order)).collect(),
-        })
-    }
-
-    pub fn rate(&self, order: Order) -> Option<&Rate> {
-        self.factors.iter().find(|factor| factor.order == order)?.rate.as_ref().ok()
-    }
-
-    /// Whether anything is less than was asked for.
-    pub fn falls_short(&self) -> bool {
-        self.factors.iter().any(|factor| factor.rate.as_ref().map_or(true, |rate| rate.shortfall.is_some()))
-    }
-}
-
 /// Whether a problem of the family (1.13) meets the hypotheses of Theorem 3.9, with ρ̄ measured.
 pub fn hypotheses_of_theorem(problem: &Problem, settings: &Settings, certified: bool) -> Result<Hypotheses> {
     let outside = problem.parameters().map(|parameters| parameters.outside_regime()).unwrap_or_default();
     if !outside.is_empty() {
-        return Ok(Hypotheses::Unmet(format!("(1.14) needs {}", outside.join(" and "))));
+        return Ok(Hypotheses::OutsideRegime(outside));
     }
-    let paper = Paper::of(Session::new(problem, settings)?);
+    let paper = Paper::as_given(&Instance::of(problem), settings)?;
     if certified { paper.measure_rho_bar(&[]) } else { paper.estimate_rho_bar() }?;
     Ok(match paper.conditions()? {
         Some(conditions) if conditions.unmet.is_empty() => Hypotheses::Met,
-        Some(conditions) => Hypotheses::Unmet(format!("(3.31) needs {}", conditions.unmet.join(" and "))),
-        None => Hypotheses::Undecided("ρ̄ of (3.31) is out of reach".into()),
+        Some(conditions) => Hypotheses::NotSmall(conditions.unmet),
+        None => Hypotheses::Undecided,
     })
 }
 
-fn bounds(problem: &Problem, settings: &Settings, with_rpcd: bool, certified: bool) -> Result<Vec<Bound>> {
-    let mut bounds = Vec::new();
-    if let Some(family) = problem.in_paper_form().filter(|_| with_rpcd) {
+/// Those for some orders. There are none for other steps.
+pub fn bounds(instance: &Instance, settings: &Settings, orders: &[Order], certified: bool) -> Result<Vec<Bound>> {
+    let (problem, mut bounds) = (&instance.problem, Vec::new());
+    if !instance.iteration.is_plain() {
+        return Ok(bounds);
+    }
+    if let Some(family) = problem.in_paper_form().filter(|_| orders.contains(&Order::Rpcd)) {
         bounds.extend(rpcd_bounds(&family, hypotheses_of_theorem(&family, settings, certified)?));
     }
-    bounds.extend(section_four_bounds(problem, settings)?);
+    if orders.iter().any(|order| [Order::Rcd, Order::RcdWeighted, Order::Ccd].contains(order)) {
+        bounds.extend(section_four_bounds(problem, settings)?);
+    }
+    bounds.retain(|bound| orders.contains(&bound.order));
     Ok(bounds)
 }
 
@@ -174,11 +115,7 @@ pub fn section_four_bounds(problem: &Problem, settings: &Settings) -> Result<Vec
     let mut overrides = Overrides::default();
     let (arguments, hypotheses) = match problem.parameters() {
         Some(parameters) => {
-            let hypotheses = if parameters.delta <= integer(1) {
-                Hypotheses::Met
-            } else {
-                Hypotheses::Unmet("needs δ ≤ 1".into())
-            };
+            let hypotheses = if parameters.delta <= integer(1) { Hypotheses::Met } else { Hypotheses::DeltaAboveOne };
             (["delta, 1 + eps", "delta, 1 + eps", "delta, 1 + dav*eps", "delta, largest"], hypotheses)
         }
         None => {
@@ -206,7 +143,9 @@ pub fn section_four_bounds(problem: &Problem, settings: &Settings) -> Result<Vec
     ];
     let expressions: Vec<_> =
         rows.iter().zip(arguments).map(|(row, arguments)| format!("{}({arguments})", row.3)).collect();
-    let values = Paper::of(Session::new(problem, settings)?).evaluate(
+    // These few operations are not worth refusing.
+    let unhurried = Settings { time_limit: None, ..settings.clone() };
+    let values = Paper::as_given(&Instance::of(problem), &unhurried)?.evaluate(
         Group::OtherOrders,
         &expressions,
         &overrides,

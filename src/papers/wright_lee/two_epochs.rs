@@ -3,18 +3,21 @@
 
 use itertools::{Itertools, iproduct};
 
+use super::InThePaper;
+use super::family::Family;
 use super::note::Note;
 use crate::arith::effort::multiplication;
 use crate::arith::rational::factorial;
-use crate::arith::{ExactMatrix, fraction};
+use crate::arith::{Enclosure, ExactMatrix, fraction};
 use crate::engine::cost::{Cost, orders};
 use crate::engine::{Engine, Halt, Work};
 use crate::error::Result;
 use crate::model::Order;
-use crate::model::{Family, Iteration, Problem};
-use crate::prove::outcome::{Datum, Outcome, Verdict, Witness};
+use crate::model::{Iteration, Problem};
+use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::reason::Reason;
 use crate::prove::session::Session;
+use crate::prove::witness::{Sides, Witness};
 use crate::settings::Method;
 
 /// 576 pairs. A larger problem is replaced by one of this size.
@@ -24,15 +27,17 @@ pub const STATEMENT: &str = "the mean of f(x^{2n}) over all pairs of epochs == x
 
 pub fn check(mut outcome: Outcome, session: &Session) -> Result<Outcome> {
     outcome.about.statement = STATEMENT.into();
-    let problem = match session.problem.parameters() {
-        _ if session.problem.n() <= LARGEST_N => session.problem.clone(),
+    let problem = match session.problem().parameters() {
+        _ if session.problem().n() <= LARGEST_N => session.problem().clone(),
         Some(parameters) => {
             outcome = outcome.remarking(Note::RunAtSmallN { n: LARGEST_N, is_family: true }.into());
             Family::new(LARGEST_N).delta(parameters.delta.clone()).eps(parameters.eps.clone()).build()?
         }
         None => {
             outcome = outcome.remarking(Note::RunAtSmallN { n: LARGEST_N, is_family: false }.into());
-            Problem::from_exact(session.problem.hessian.matrix().rearranged(LARGEST_N, LARGEST_N, |i, j| Some((i, j))))?
+            Problem::from_exact(
+                session.problem().hessian.matrix().rearranged(LARGEST_N, LARGEST_N, |i, j| Some((i, j))),
+            )?
         }
     };
     let (iteration, budget) = (Iteration::exact_line_search(&problem.hessian), session.settings.claim_budget());
@@ -62,9 +67,8 @@ pub fn compare(outcome: Outcome, problem: &Problem, recursion: &ExactMatrix) -> 
     let Some((i, j)) = iproduct!(0..n, 0..n).find(|&(i, j)| direct.entry(i, j) != recursion.entry(i, j)) else {
         return Outcome { verdict: Verdict::Holds, ..outcome };
     };
-    let mut witness = Witness::default();
-    witness.add("entry", Datum::Indices(vec![i + 1, j + 1]));
-    witness.add_number("claimed", &recursion.entry(i, j));
-    witness.add_number("computed", &direct.entry(i, j));
+    let [claimed, computed] = [recursion, &direct].map(|matrix| Enclosure::point(matrix.entry(i, j)));
+    let sides = Sides { bound: None, difference: &computed - &claimed, claimed, computed };
+    let witness = Witness { entry: vec![i + 1, j + 1], sides: Some(Box::new(sides)), ..Witness::default() };
     Outcome { verdict: Verdict::Fails, witness: Some(witness), ..outcome }
 }

@@ -3,18 +3,19 @@
 use num_traits::{Signed, ToPrimitive};
 
 use super::value::Value;
-use super::{Env, Evaluated, Evaluator, Stop, invalid};
+use super::{Env, Evaluated, Evaluator, Stop, undefined};
 use crate::arith::effort::multiplication;
-use crate::arith::poly::Monomial;
 use crate::arith::{ExactMatrix, integer};
+use crate::language::mistake::{Limit, Mistake};
 use crate::language::syntax::Span;
 use crate::language::tree::{Node, SCALAR};
 use crate::limits;
+use crate::prove::eval::symbol::Monomial;
 use crate::prove::reason::{Operation, Reason};
 
 impl Evaluator<'_> {
     pub fn times(&self, left: &Value, right: &Value) -> Evaluated<Value> {
-        self.reduce_squares(left.times(right, self.mode.cutoff, self.meter)?)
+        self.reduce_squares(left.times(right, self.mode.cutoff(), self.meter)?)
     }
 
     pub(super) fn negated(&self, value: &Value) -> Evaluated<Value> {
@@ -27,17 +28,14 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn raise(&self, base: &Node, exponent: &Node, env: &Env) -> Evaluated<Value> {
-        let power = self.constant(exponent, env)?.entry(0, 0);
+        let power = self.number(exponent, env)?;
         let Some(power) =
             power.exact().filter(|power| power.is_integer() || (base.shape == SCALAR && *power.denom() == 2.into()))
         else {
-            return invalid(
-                exponent.span,
-                format!("an exponent must be a whole number, or half of one for a number, but is {power}"),
-            );
+            return undefined(exponent.span, Mistake::BadExponent(Box::new(power)));
         };
         let Some(count) = power.numer().magnitude().to_u32().filter(|&count| count <= limits::POWER) else {
-            return invalid(exponent.span, format!("this exponent is past the limit of {}", limits::POWER));
+            return undefined(exponent.span, Mistake::PastLimit(Limit::Power));
         };
         let mut factor = match (power.is_integer(), power.is_negative()) {
             (true, false) => self.eval(base, env)?.as_ref().clone(),
@@ -63,35 +61,27 @@ impl Evaluator<'_> {
     pub(super) fn inverse_of(&self, node: &Node, env: &Env) -> Evaluated<Value> {
         match self.inverse(&*self.eval(node, env)?, node.span) {
             // Its leading terms vanish, which does not make it zero.
-            Err(Stop::Invalid(_)) if self.is_cut_off(node) => Err(Stop::NotPolynomial(node.span)),
+            Err(Stop::Undefined(_)) if self.is_cut_off(node) => Err(Stop::NotPolynomial(node.span)),
             result => result,
         }
     }
 
     pub(super) fn inverse(&self, value: &Value, span: Span) -> Evaluated<Value> {
-        let singular = || {
-            invalid(
-                span,
-                if value.shape() == SCALAR {
-                    "division by zero"
-                } else {
-                    "this matrix is singular, so it has no inverse"
-                },
-            )
-        };
+        let singular =
+            || undefined(span, if value.shape() == SCALAR { Mistake::DivisionByZero } else { Mistake::Singular });
         let matrix = match value {
             Value::Exact(matrix) => {
                 return self.exact_inverse(matrix)?.map_or_else(singular, |inverse| Ok(inverse.into()));
             }
             Value::Poly(matrix) => matrix,
         };
-        if let Some(number) = self.opaques.uncertain(value).filter(|_| value.shape() == SCALAR) {
+        if let Some(number) = self.enclosed(value)?.filter(|_| value.shape() == SCALAR) {
             // A multiple of a root has an exact inverse: itself over its square.
             if let Some(inverse_square) = self.times(value, value)?.exact().and_then(ExactMatrix::inverse) {
                 return self.times(value, &inverse_square.into());
             }
             let reciprocal = number.entry(0, 0).reciprocal().ok_or(Stop::Unable(Reason::Loose(Operation::Division)))?;
-            return self.opaques.number(reciprocal, None);
+            return self.irrationals.number(reciprocal, None);
         }
         // (X₀ + N)⁻¹ = Σ (−X₀⁻¹N)^k X₀⁻¹, which ends where that ratio is cut off or strictly triangular.
         let start = Value::from(
@@ -103,7 +93,7 @@ impl Evaluator<'_> {
             itertools::iproduct!(0..n, 0..n)
                 .all(|(i, j)| (i != j && (i < j) != above) || entries.entries[(i, j)].is_zero())
         };
-        let is_cut_off = self.mode.cutoff.is_some() && entries.terms().all(|(monomial, _)| monomial.order() > 0);
+        let is_cut_off = self.mode.cutoff().is_some() && entries.terms().all(|(monomial, _)| monomial.order() > 0);
         if !(is_cut_off || vanishes(true) || vanishes(false)) {
             return Err(Stop::NotPolynomial(span));
         }
@@ -120,9 +110,10 @@ impl Evaluator<'_> {
         let each = if matrix.is_lower_triangular() {
             0.1 * multiplication(bits, n * bits)
         } else {
-            3.0 * multiplication(n * bits / 2.0, n * bits / 2.0)
+            6.0 * multiplication(n * bits / 2.0, n * bits / 2.0)
         };
-        self.meter.charge(n.powi(3) * each)?;
+        self.meter.require_room(2.0 * n * n, n * bits)?;
+        self.meter.charge(n.powi(3) * each + crate::arith::effort::gcd(n * bits, n * bits))?;
         Ok(matrix.inverse())
     }
 }

@@ -1,24 +1,28 @@
-//! `E[…]`, `M(X)` and `Abar(t)`.
+//! Means over all permutations: `E[…]`, `M(X)`, `Abar(t)` and `mean_epoch`.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 use rayon::prelude::*;
 
+use super::symbol::PolyMatrix;
 use super::symmetry::Law;
 use super::value::Value;
-use super::{Case, Env, Evaluated, Evaluator, Mode};
-use crate::arith::fraction;
-use crate::arith::poly_matrix::PolyMatrix;
+use super::{Case, Env, Evaluated, Evaluator};
 use crate::arith::rational::factorial;
+use crate::arith::{ExactMatrix, fraction};
+use crate::engine::Work;
 use crate::engine::cost::orders;
-use crate::language::builtins::{Atom, Uses};
 use crate::language::syntax::Span;
-use crate::language::tree::Node;
+use crate::language::tree::{Iterand, Node, Op, Quantity};
+use crate::language::uses::Uses;
 use crate::settings::Method;
 
 /// Up to this n, `--method enumerate` takes no short cut through symmetry.
 const LITERAL_N: usize = 6;
+
+type OfPermutation<'a> = &'a (dyn Fn(&[usize]) -> Evaluated<Value> + Sync);
 
 impl Evaluator<'_> {
     /// `None` also where the user has asked to see every permutation visited.
@@ -27,19 +31,22 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn expectation(&self, body: &Node, env: &Env) -> Evaluated<Value> {
-        if !body.uses.any(Uses::PERMUTATION) {
-            return Ok(self.eval(body, env)?.as_ref().clone());
+        match &body.op {
+            _ if !body.uses.any(Uses::PERMUTATION) => return self.eval(body, env).map(Arc::unwrap_or_clone),
+            Op::Iterated(Quantity::Epoch, iterand) => return self.mean_epoch(iterand, body.span),
+            Op::Transpose => return Ok(self.expectation(&body.args[0], env)?.transpose()),
+            _ => {}
         }
         let locals = &env.case.locals;
         let at = |pi: &[usize]| {
             self.value(body, &Case { pi: Some(pi.to_vec()), locals: locals.clone() }).map(Arc::unwrap_or_clone)
         };
-        self.mean(self.laws(body).first(), &at)
+        self.mean(self.count(), self.laws(body).first(), &at)
     }
 
-    fn mean(&self, law: Option<Law>, at: &(dyn Fn(&[usize]) -> Evaluated<Value> + Sync)) -> Evaluated<Value> {
-        let n = self.n();
-        let identity = (0..n).collect_vec();
+    /// From the identity alone where a law allows it, and otherwise permutation by permutation.
+    fn mean(&self, count: usize, law: Option<Law>, at: OfPermutation) -> Evaluated<Value> {
+        let identity = (0..count).collect_vec();
         let first = at(&identity)?;
         if let Some(law) = self.short_cut(law) {
             return self.spread(&first, law);
@@ -47,52 +54,117 @@ impl Evaluator<'_> {
         // The first evaluation paid for everything that does not depend on P; the second shows the rest.
         let before = self.meter.budget.spent();
         first.plus(1, &at(&identity)?, self.meter)?;
-        self.meter.foresee((self.meter.budget.spent() - before) * orders(n), crate::engine::Work::Expectation(n))?;
+        self.meter.foresee((self.meter.budget.spent() - before) * orders(count), Work::Expectation(count))?;
+
         let add = |a: Evaluated<Value>, b: Evaluated<Value>| a?.plus(1, &b?, self.meter);
         let sum_with_start = |start: Vec<usize>| {
-            let mut terms = (0..n)
-                .filter(|i| !start.contains(i))
-                .permutations(n - 2)
-                .map(|rest| at(&[start.as_slice(), &rest].concat()));
+            let rests = (0..count).filter(|i| !start.contains(i)).permutations(count - start.len());
+            let mut terms = rests.map(|rest| at(&[start.as_slice(), &rest].concat()));
             let first = terms.next().expect("at least one permutation")?;
             terms.try_fold(first, |sum, term| add(Ok(sum), term))
         };
-        let sums: Vec<_> = (0..n).permutations(2).collect_vec().into_par_iter().map(sum_with_start).collect();
-        self.times(&fraction(1, factorial(n)).into(), &sums.into_iter().reduce(add).expect("at least one permutation")?)
+        let starts = (0..count).permutations(count.min(2)).collect_vec();
+        let sums: Vec<_> = starts.into_par_iter().map(sum_with_start).collect();
+        let sum = sums.into_iter().reduce(add).expect("at least one permutation")?;
+        self.times(&fraction(1, factorial(count)).into(), &sum)
+    }
+
+    /// The mean over all orders of taking `start` through each step in turn, by a recursion over subsets.
+    fn through_subsets(
+        &self,
+        iterand: &Iterand,
+        start: Value,
+        span: Span,
+        through: &(dyn Fn(&Value, &Value) -> Evaluated<Value> + Sync),
+    ) -> Evaluated<Value> {
+        let count = iterand.count;
+        let work = Work::Mean { method: Method::Subsets, steps: count, exact: true, has_faster: false };
+        let updates = count as f64 * 2f64.powi(count as i32 - 1);
+        let (first_step, before) = (self.step(iterand, 0, span)?, self.meter.budget.spent());
+        through(&start, &first_step)?;
+        self.meter.foresee((self.meter.budget.spent() - before) * updates, work)?;
+        if count >= u32::BITS as usize {
+            return Err(crate::engine::OutOfReach::Size { work, limit: u32::BITS as usize - 1 }.into());
+        }
+
+        let steps: Vec<Value> = (0..count).map(|k| self.step(iterand, k, span)).collect::<Evaluated<_>>()?;
+        let mut level = HashMap::from([(0u32, start)]);
+        for size in 1..=count {
+            let sum_for = |members: Vec<usize>| {
+                let subset = members.iter().fold(0, |subset, k| subset | 1 << k);
+                let mut terms = members.iter().map(|&k| through(&level[&(subset ^ 1 << k)], &steps[k]));
+                let first = terms.next().expect("no subset is empty")?;
+                Ok((subset, terms.try_fold(first, |sum, term| sum.plus(1, &term?, self.meter))?))
+            };
+            level =
+                (0..count).combinations(size).collect_vec().into_par_iter().map(sum_for).collect::<Evaluated<_>>()?;
+            self.meter.require_memory(4.0 * level.values().map(Value::bytes).sum::<f64>())?;
+        }
+        self.times(&fraction(1, factorial(count)).into(), level.values().next().expect("the whole set"))
+    }
+
+    /// Whether a mean that no engine takes goes by epochs, and not by subsets.
+    fn goes_by_epochs(&self, law: Option<Law>) -> bool {
+        // Outside a series, the terms of one epoch are too many to spread.
+        (law.is_some() && self.mode.series.is_some()) || self.session.settings.method == Method::Enumerate
+    }
+
+    /// E[T].
+    pub(super) fn mean_epoch(&self, iterand: &Iterand, span: Span) -> Evaluated<Value> {
+        if let Some(averages) = self.engine_of(iterand)? {
+            return Ok(averages.engine.mean_epoch()?.run(&self.meter.budget)?.into());
+        }
+        let law = self.epoch_laws(iterand).first();
+        if self.goes_by_epochs(law) {
+            return self.mean(iterand.count, law, &|pi| self.epoch(iterand, pi, span));
+        }
+        let identity = ExactMatrix::identity(iterand.size).into();
+        let mean = self.through_subsets(iterand, identity, span, &|so_far, step| self.times(step, so_far))?;
+        self.closing(iterand)?.map_or(Ok(mean.clone()), |closing| self.times(&closing, &mean))
     }
 
     /// M(X) = E[TᵀXT].
-    pub(super) fn epoch_operator(&self, argument: &Node, env: &Env) -> Evaluated<Value> {
+    pub(super) fn epoch_operator(&self, iterand: &Iterand, argument: &Node, env: &Env) -> Evaluated<Value> {
         let x = self.eval(argument, env)?;
         // An outer P is not the one being averaged over, so it does not follow the relabelling.
-        let law = self.operator_law(self.laws(argument)).filter(|_| !argument.uses.any(Uses::PERMUTATION));
-        self.apply_operator(&x, law, argument.span)
+        let law =
+            self.laws(argument).and(self.epoch_laws(iterand)).first().filter(|_| !argument.uses.any(Uses::PERMUTATION));
+        self.apply_operator(iterand, &x, law, argument.span)
     }
 
-    fn apply_operator(&self, x: &Value, law: Option<Law>, span: Span) -> Evaluated<Value> {
-        if self.mode != Mode::INSTANCE || x.asymmetry().is_some() {
-            return self.mean(law, &|pi| self.congruence(x, &self.epoch_matrix(pi, span)?));
-        }
+    fn apply_operator(&self, iterand: &Iterand, x: &Value, law: Option<Law>, span: Span) -> Evaluated<Value> {
+        let Some(averages) = self.engine_of(iterand)?.filter(|_| x.asymmetry().is_none()) else {
+            if self.goes_by_epochs(law) {
+                return self.mean(iterand.count, law, &|pi| self.congruence(x, &self.epoch(iterand, pi, span)?));
+            }
+            let start = self.closing(iterand)?.map_or(Ok(x.clone()), |closing| self.congruence(x, &closing))?;
+            return self.through_subsets(iterand, start, span, &|so_far, step| self.congruence(so_far, step));
+        };
         match x {
             Value::Exact(matrix) => {
-                Ok(self.bench.apply_to_each(&self.session.own, std::slice::from_ref(matrix))?.remove(0).into())
+                Ok(self.bench.apply_to_each(&averages, std::slice::from_ref(matrix))?.remove(0).into())
             }
             Value::Poly(matrix) => {
-                let count = matrix.terms().map(|term| &term.0).unique().count();
-                self.meter.charge_terms((count * self.n() * self.n()) as f64, x.bits())?;
+                let (count, _) = x.monomials_and_degree();
+                self.meter.charge_terms((count * iterand.size * iterand.size) as f64, x.bits())?;
                 let (monomials, coefficients): (Vec<_>, Vec<_>) = matrix.coefficients().into_iter().unzip();
-                let images = self.bench.apply_to_each(&self.session.own, &coefficients)?;
+                let images = self.bench.apply_to_each(&averages, &coefficients)?;
+                self.meter.require_memory(3.0 * images.iter().map(ExactMatrix::bytes).sum::<f64>())?;
                 Ok(PolyMatrix::from_coefficients(&monomials.into_iter().zip(images).collect_vec()).into())
             }
         }
     }
 
-    pub(super) fn abar(&self, epochs: usize, span: Span) -> Evaluated<Value> {
-        if self.mode == Mode::INSTANCE {
-            return Ok(self.bench.abar(&self.session.own, epochs, self.rounding)?.into());
+    /// M applied some times to the objective.
+    pub(super) fn abar(&self, iterand: &Iterand, epochs: usize, node: &Node) -> Evaluated<Value> {
+        if let Some(averages) = self.engine_of(iterand)?.filter(|_| !self.mode.varies(node.uses)) {
+            return Ok(self.bench.abar(&averages, epochs, self.rounding)?.into());
         }
-        let a = Node::new(crate::language::tree::Op::Atom(Atom::A), Vec::new(), (self.n(), self.n()), span);
-        let law = self.operator_law(self.laws(&a));
-        (0..epochs).try_fold(self.atom(Atom::A, span, &Case::default())?, |x, _| self.apply_operator(&x, law, span))
+        let objective = match iterand.size == self.n() {
+            true => Arc::unwrap_or_clone(self.value(&iterand.problem, &Case::default())?),
+            false => ExactMatrix::identity(iterand.size).into(),
+        };
+        let law = self.laws(&iterand.problem).and(self.epoch_laws(iterand)).first();
+        (0..epochs).try_fold(objective, |x, _| self.apply_operator(iterand, &x, law, node.span))
     }
 }

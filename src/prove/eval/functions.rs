@@ -3,48 +3,44 @@
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
-use super::opaque::Identity;
+use super::irrational::Identity;
+use super::symbol::Symbol;
 use super::value::Value;
-use super::{Env, Evaluated, Evaluator, Stop, invalid};
-use crate::arith::effort::multiplication;
-use crate::arith::pencil::least_eigenvalue;
-use crate::arith::poly::{Symbol, Vector};
+use super::{Env, Evaluated, Evaluator, Stop, undefined};
+use crate::arith::effort::{gcd, multiplication};
 use crate::arith::radical::{split_root, whole_root};
-use crate::arith::uncertain::Uncertain;
+use crate::arith::rational::size;
 use crate::arith::{Enclosure, ExactMatrix, Rational, fraction, integer, transcendental};
-use crate::language::builtins::{Atom, Function};
+use crate::language::builtins::{Atom, Function, Vector};
+use crate::language::mistake::{Limit, Mistake};
 use crate::language::tree::{Node, Op, SCALAR};
+use crate::limits;
 use crate::prove::reason::{Operation, Reason};
+
+/// For the series behind `log` and `exp`.
+const SERIES_SECONDS: f64 = 5e-3;
 
 impl Evaluator<'_> {
     pub(super) fn call(&self, function: Function, node: &Node, env: &Env) -> Evaluated<Value> {
         let (n, arg) = (self.n(), &*node.args[0]);
         match function {
             Function::Unit => Ok(ExactMatrix::unit(n, self.position(arg, env, n)?).into()),
-            Function::Step => self.step_matrix(self.position(arg, env, n)?, node.span),
-            Function::Pi => {
-                Ok(integer(env.case.pi.as_ref().expect("a case for each permutation")[self.position(arg, env, n)?] + 1)
-                    .into())
-            }
-            Function::M => self.epoch_operator(arg, env),
-            Function::Abar => {
-                self.abar(self.whole(arg, env, "an epoch", 0..=crate::limits::EPOCHS as i64)? as usize, node.span)
-            }
+            Function::Pi => Ok(integer(env.case.permutation()[self.position(arg, env, self.count())?] + 1).into()),
             Function::Inv => self.inverse_of(arg, env),
             Function::Tril => Ok(self.eval(arg, env)?.rearranged(node.shape, |i, j| (i >= j).then_some((i, j)))),
+            Function::Triu => Ok(self.eval(arg, env)?.rearranged(node.shape, |i, j| (i <= j).then_some((i, j)))),
             Function::Diag => Ok(self.eval(arg, env)?.rearranged(node.shape, |i, j| match arg.shape {
                 (_, 1) => (i == j).then_some((i, 0)),
                 (1, _) => (i == j).then_some((0, i)),
                 _ => Some((i, i)),
             })),
-            Function::Trace => {
-                let diagonal = self.eval(arg, env)?.rearranged((1, arg.shape.0), |_, j| Some((j, j)));
-                self.times(&diagonal, &ExactMatrix::ones(arg.shape.0, 1).into())
-            }
+            Function::Trace => self.trace(&*self.eval(arg, env)?),
+            Function::Det => self.determinant(&*self.eval(arg, env)?),
+            Function::Kron => self.kronecker(&*self.eval(arg, env)?, &*self.eval(&node.args[1], env)?),
             Function::Min | Function::Max => {
                 let mut candidates = Vec::new();
                 for arg in &node.args {
-                    let (_, value) = self.constant_and_value(arg, env)?;
+                    let (_, value) = self.constant(arg, env)?;
                     candidates
                         .extend(itertools::iproduct!(0..arg.shape.0, 0..arg.shape.1).map(|(i, j)| value.entry(i, j)));
                 }
@@ -52,46 +48,54 @@ impl Evaluator<'_> {
             }
             Function::Abs => self.absolute(arg, env),
             Function::Sqrt => self.square_root(arg, env),
-            Function::Log => {
-                let value = self.constant(arg, env)?.entry(0, 0);
-                self.meter.charge(5e-3)?;
-                match transcendental::log(&value) {
-                    Some(log) => self.opaques.number(log, None),
-                    None if value.upper.is_positive() => Err(Stop::Unable(Reason::Loose(Operation::Logarithm))),
-                    None => invalid(arg.span, format!("`log` needs a positive number, but this is {value}")),
-                }
-            }
+            Function::Log => self.logarithm(arg, env),
+            Function::Exp => self.exponential(arg, env),
             Function::Norm => self.norm(arg, env),
             Function::LambdaMin | Function::LambdaMax => {
-                let (matrix, value) = self.constant_and_value(arg, env)?;
-                if let Some((i, j)) = value.asymmetry() {
-                    return invalid(
-                        arg.span,
-                        format!(
-                            "eigenvalues are for symmetric matrices, but entries ({0}, {1}) and ({1}, {0}) of this one differ",
-                            i + 1,
-                            j + 1
-                        ),
-                    );
-                }
-                self.opaques.number(self.eigenvalue(&matrix, function == Function::LambdaMax)?, None)
+                self.extreme_eigenvalue(arg, function == Function::LambdaMax, env)
             }
+            Function::SpectralRadius => self.spectral_radius(arg, env),
         }
+    }
+
+    fn logarithm(&self, arg: &Node, env: &Env) -> Evaluated<Value> {
+        let value = self.number(arg, env)?;
+        self.charge_series(&value)?;
+        match transcendental::log(&value) {
+            Some(log) => self.irrationals.number(log, None),
+            None if value.upper.is_positive() => Err(Stop::Unable(Reason::Loose(Operation::Logarithm))),
+            None => undefined(arg.span, Mistake::NonPositiveLog(Box::new(value))),
+        }
+    }
+
+    fn exponential(&self, arg: &Node, env: &Env) -> Evaluated<Value> {
+        let value = self.number(arg, env)?;
+        self.charge_series(&value)?;
+        if value.abs().upper > integer(limits::POWER) {
+            return undefined(arg.span, Mistake::PastLimit(Limit::Exponential));
+        }
+        self.irrationals.number(transcendental::exp(&value), None)
+    }
+
+    fn charge_series(&self, value: &Enclosure) -> Evaluated<()> {
+        let bits = size(&value.lower).max(size(&value.upper)) as f64;
+        self.meter.charge(SERIES_SECONDS + 400.0 * gcd(bits, bits))
     }
 
     /// The greatest or least of some numbers: that very number where the enclosures single it out.
     fn extreme(&self, candidates: Vec<Value>, greatest: bool) -> Evaluated<Value> {
         let signed = |value: &Value| {
-            let range = self.opaques.uncertain(value).expect("checked to be constant").entry(0, 0);
-            if greatest { range } else { -&range }
+            let range = self.enclosed(value)?.expect("checked to be constant").entry(0, 0);
+            self.meter.charge(4.0 * gcd(value.bits(), value.bits()))?;
+            Ok(if greatest { range } else { -&range })
         };
-        let ranges: Vec<Enclosure> = candidates.iter().map(signed).collect();
+        let ranges: Vec<Enclosure> = candidates.iter().map(signed).collect::<Evaluated<_>>()?;
         let best = (0..ranges.len()).max_by_key(|&place| &ranges[place].lower).expect("at least one argument");
         if ranges.iter().enumerate().all(|(place, range)| place == best || range.upper <= ranges[best].lower) {
             return Ok(candidates[best].clone());
         }
         let hull = ranges.iter().fold(ranges[best].clone(), |hull, range| hull.max(range));
-        self.opaques.number(if greatest { hull } else { -&hull }, None)
+        self.irrationals.number(if greatest { hull } else { -&hull }, None)
     }
 
     fn absolute(&self, arg: &Node, env: &Env) -> Evaluated<Value> {
@@ -99,16 +103,16 @@ impl Evaluator<'_> {
         if self.is_cut_off(arg) {
             return Err(Stop::NotPolynomial(arg.span));
         }
-        if self.opaques.uncertain(&value).is_none() {
+        if self.enclosed(&value)?.is_none() {
             return self.norm_of(&value, arg);
         }
         self.extreme(vec![self.negated(&value)?, value.as_ref().clone()], true)
     }
 
     pub(super) fn square_root(&self, arg: &Node, env: &Env) -> Evaluated<Value> {
-        let value = self.constant(arg, env)?.entry(0, 0);
+        let value = self.number(arg, env)?;
         if value.upper.is_negative() {
-            return invalid(arg.span, format!("the square root of {value} is not real"));
+            return undefined(arg.span, Mistake::NegativeRoot(Box::new(value)));
         }
         if value.lower.is_negative() {
             return Err(Stop::Unable(Reason::Loose(Operation::Root)));
@@ -117,13 +121,13 @@ impl Evaluator<'_> {
     }
 
     fn root_of(&self, square: &Enclosure) -> Evaluated<Value> {
-        let bits = crate::arith::rational::size(&square.upper) as f64 + 400.0;
-        self.meter.charge(200.0 * multiplication(bits, bits))?;
+        let bits = size(&square.upper) as f64 + 400.0;
+        self.meter.charge(200.0 * multiplication(bits, bits) + 8.0 * gcd(bits, bits))?;
         let Some(square) = square.exact().filter(|square| square.is_positive()) else {
-            return self.opaques.number(square.root(2), None);
+            return self.irrationals.number(square.root(2), None);
         };
         // Taking out a small prime costs a pass over the number, at worst once for each of its bits.
-        self.meter.charge((1e3 + bits) * multiplication(bits, 64.0))?;
+        self.meter.charge((600.0 + bits) * 4.0 * multiplication(bits, 64.0))?;
         let (outside, radicands) = split_root(square);
         let mut root = Value::from(outside);
         for radicand in radicands {
@@ -136,9 +140,9 @@ impl Evaluator<'_> {
     fn whole_root(&self, radicand: BigInt) -> Evaluated<Value> {
         let root = |radicand: BigInt| {
             let square = integer(radicand);
-            self.opaques.number(Enclosure::point(square.clone()).root(2), Some(Identity::Root(square)))
+            self.irrationals.number(Enclosure::point(square.clone()).root(2), Some(Identity::Root(square)))
         };
-        for known in self.opaques.radicands() {
+        for known in self.irrationals.radicands() {
             let product = &known * &radicand;
             self.meter.charge(20.0 * multiplication(product.bits() as f64, product.bits() as f64))?;
             // √a = √(ab)/b · √b.
@@ -168,26 +172,10 @@ impl Evaluator<'_> {
         } else {
             self.times(&value.transpose(), value)?
         };
-        let has_parameters = gram
-            .symbols()
-            .iter()
-            .any(|symbol| matches!(symbol, Symbol::Delta | Symbol::Eps | Symbol::Entry(Vector::D, _)));
-        match self.opaques.uncertain(&gram) {
+        match self.enclosed(&gram)? {
             Some(gram) => self.root_of(&self.eigenvalue(&gram, true)?.max(&Enclosure::point(Rational::zero()))),
-            None if gram.shape() == SCALAR && !has_parameters => self.opaques.norm(gram),
+            None if gram.shape() == SCALAR && !self.mode.varies(arg.uses) => self.irrationals.norm(gram),
             None => Err(Stop::NotPolynomial(arg.span)),
         }
-    }
-
-    fn eigenvalue(&self, matrix: &Uncertain, greatest: bool) -> Evaluated<Enclosure> {
-        if matrix.rows() == 1 {
-            return Ok(matrix.entry(0, 0));
-        }
-        let middle = matrix.middle();
-        let time = &self.meter.budget;
-        let at_middle = if greatest { -&least_eigenvalue(&-&middle, time) } else { least_eigenvalue(&middle, time) };
-        time.check_no_denial()?;
-        let radius = matrix.radius();
-        Ok(&at_middle + &Enclosure::new(-&radius, radius))
     }
 }

@@ -4,8 +4,13 @@ mod algebra;
 mod atoms;
 mod average;
 mod functions;
+mod irrational;
 pub mod meter;
-mod opaque;
+mod numbers;
+mod parts;
+mod spectra;
+mod steps;
+pub mod symbol;
 pub mod symmetry;
 pub mod value;
 
@@ -13,36 +18,35 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
-use num_traits::ToPrimitive;
-
+pub use irrational::{Assignment, Irrationals};
 use meter::Meter;
-pub use opaque::{Assignment, Opaques};
+use symbol::Symbol;
 use value::Value;
 
 use super::reason::Reason;
-use super::session::Session;
+use super::session::{Averages, Session, lock};
 use super::workbench::{Rounding, Workbench};
-use crate::arith::decimal::brief;
-use crate::arith::poly::{Cutoff, Symbol, Vector};
-use crate::arith::uncertain::Uncertain;
+use crate::arith::poly::Cutoff;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
 use crate::engine::{Halt, OutOfReach};
 use crate::error::Error;
-use crate::language::builtins::Uses;
-use crate::language::syntax::{Binary, Fault, Span};
-use crate::language::tree::{Node, Op, SCALAR};
-use crate::limits;
+use crate::language::builtins::Vector;
+use crate::language::mistake::{Fault, Limit, Mistake, fault};
+use crate::language::syntax::{Binary, Span};
+use crate::language::tree::{Node, Op, Remainder};
+use crate::language::uses::{Parameters, Uses};
+use crate::model::Instance;
 
 /// Why an evaluation has no value.
 #[derive(Clone, Debug)]
 pub enum Stop {
-    /// The text is wrong: a division by zero, say.
-    Invalid(Fault),
+    /// There is none: a division by zero, say.
+    Undefined(Fault),
     /// A symbol is used in a way that is not polynomial.
     NotPolynomial(Span),
-    /// A number would be past the limit on length; becomes `Invalid` once its place is known.
+    /// A number would be past the limit on length; becomes `Undefined` once its place is known.
     TooLong,
-    /// Out of reach, with the reason.
+    /// There may be one, which is out of reach.
     Unable(Reason),
     /// Something is wrong with the run itself.
     Failed(Error),
@@ -65,21 +69,29 @@ impl From<Halt> for Stop {
     }
 }
 
-pub fn invalid<T>(span: Span, message: impl Into<String>) -> Evaluated<T> {
-    Err(Stop::Invalid(Fault { span, message: message.into() }))
+pub fn undefined<T>(span: Span, mistake: Mistake) -> Evaluated<T> {
+    fault(span, mistake).map_err(Stop::Undefined)
 }
 
 /// Which parameters are symbols.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Mode {
-    pub delta: bool,
-    pub eps: bool,
-    pub d: bool,
-    pub cutoff: Cutoff,
+    pub symbolic: Parameters,
+    /// Those of them in which values are cut-off series.
+    pub series: Option<Remainder>,
 }
 
 impl Mode {
-    pub const INSTANCE: Self = Self { delta: false, eps: false, d: false, cutoff: None };
+    pub const INSTANCE: Self = Self { symbolic: Parameters::NONE, series: None };
+
+    pub fn cutoff(self) -> Cutoff {
+        self.series.map(|remainder| remainder.order)
+    }
+
+    /// Whether something depends on a parameter that is a symbol.
+    pub fn varies(self, uses: Uses) -> bool {
+        uses.parameters.meets(self.symbolic)
+    }
 }
 
 /// Values for the unknowns; those without one are symbols.
@@ -97,7 +109,6 @@ impl Point {
             Vector::V => self.v.as_ref(),
             Vector::X => self.x.as_ref(),
             Vector::R => self.r.as_ref(),
-            Vector::D => None,
         }
     }
 
@@ -106,7 +117,6 @@ impl Point {
             Vector::V => self.v = Some(value),
             Vector::X => self.x = Some(value),
             Vector::R => self.r = Some(value),
-            Vector::D => unreachable!("d belongs to the problem"),
         }
         self
     }
@@ -142,9 +152,11 @@ pub struct Evaluator<'a> {
     pub point: Point,
     /// Where set, `Abar(t)` is a rounded matrix on one side of the true one.
     pub rounding: Option<Rounding>,
-    pub opaques: Opaques,
+    pub irrationals: Irrationals,
     /// Keyed by the address of a node, so the nodes must outlive the evaluator.
     memo: Mutex<HashMap<usize, Arc<Value>>>,
+    /// By an iteration's name; `None` where its steps are not rational.
+    engines: Mutex<HashMap<String, Option<Arc<Averages>>>>,
 }
 
 impl<'a> Evaluator<'a> {
@@ -156,8 +168,9 @@ impl<'a> Evaluator<'a> {
             mode: Mode::INSTANCE,
             point: Point::default(),
             rounding: None,
-            opaques: Opaques::default(),
+            irrationals: Irrationals::default(),
             memo: Mutex::default(),
+            engines: Mutex::default(),
         }
     }
 
@@ -166,8 +179,17 @@ impl<'a> Evaluator<'a> {
         Self { mode, point, rounding: self.rounding, ..Self::new(self.bench) }
     }
 
+    pub fn instance(&self) -> &'a Instance {
+        &self.session.instance
+    }
+
     pub fn n(&self) -> usize {
-        self.session.problem.n()
+        self.instance().n()
+    }
+
+    /// The number of things that P permutes.
+    pub fn count(&self) -> usize {
+        self.instance().iteration.count()
     }
 
     pub fn value(&self, node: &Node, case: &Case) -> Evaluated<Arc<Value>> {
@@ -180,34 +202,16 @@ impl<'a> Evaluator<'a> {
         Ok([self.eval(first, &env)?, self.eval(second, &env)?])
     }
 
-    /// Encloses an expression that is a number without unknowns.
-    pub fn enclosure(&self, node: &Node, case: &Case) -> Evaluated<Enclosure> {
-        Ok(self.constant(node, &Env { case, memo: &RefCell::default() })?.entry(0, 0))
-    }
-
-    /// The whole numbers from one expression to another.
-    pub fn range(&self, first: &Node, last: &Node, case: &Case) -> Evaluated<std::ops::RangeInclusive<i64>> {
-        let env = Env { case, memo: &RefCell::default() };
-        let bounds = -1_000_000_000..=1_000_000_000;
-        let range = self.whole(first, &env, "the start of a range", bounds.clone())?
-            ..=self.whole(last, &env, "the end of a range", bounds)?;
-        if range.end() - range.start() >= limits::RANGE {
-            return invalid(last.span, format!("this range is longer than the limit of {}", limits::RANGE));
-        }
-        Ok(range)
-    }
-
     fn eval(&self, node: &Node, env: &Env) -> Evaluated<Arc<Value>> {
         let key = std::ptr::from_ref(node) as usize;
         let in_loop = env.case.pi.is_some() || !env.case.locals.is_empty();
         if node.is_closed() && (node.named || in_loop) {
-            let memo = || self.memo.lock().expect("no holder panics");
-            if let Some(known) = memo().get(&key) {
+            if let Some(known) = lock(&self.memo).get(&key) {
                 return Ok(known.clone());
             }
             let value = self.compute(node, &Env { case: &Case::default(), memo: &RefCell::default() })?;
             self.meter.keep(value.bytes())?;
-            return Ok(memo().entry(key).or_insert(value).clone());
+            return Ok(lock(&self.memo).entry(key).or_insert(value).clone());
         }
         if !(node.named && node.locals.is_empty()) {
             return self.compute(node, env);
@@ -222,30 +226,33 @@ impl<'a> Evaluator<'a> {
 
     fn compute(&self, node: &Node, env: &Env) -> Evaluated<Arc<Value>> {
         match self.operate(node, env) {
-            Err(Stop::TooLong) => invalid(
-                node.span,
-                format!(
-                    "this would be past the limit of {} bits for a number, or {} for a degree",
-                    limits::NUMBER_BITS,
-                    limits::DEGREE
-                ),
-            ),
+            Err(Stop::TooLong) => undefined(node.span, Mistake::PastLimit(Limit::Length)),
             result => result.map(Arc::new),
         }
     }
 
     fn operate(&self, node: &Node, env: &Env) -> Evaluated<Value> {
-        let arg = |place: usize| self.eval(&node.args[place], env);
-        self.meter.charge((node.shape.0 * node.shape.1) as f64 * 1e-8)?;
+        let (arg, (rows, columns)) = (|place: usize| self.eval(&node.args[place], env), node.shape);
+        self.meter.charge((rows * columns) as f64 * 1e-8)?;
         match &node.op {
-            Op::Number(_) if node.shape != SCALAR => Ok(ExactMatrix::zeros(node.shape.0, node.shape.1).into()),
-            Op::Number(number) => Ok(number.clone().into()),
-            Op::Given(range) => self.opaques.number(range.clone(), None),
-            Op::Local(variable) => {
-                Ok(integer(env.case.locals.iter().rfind(|(local, _)| local == variable).expect("resolved in scope").1)
-                    .into())
+            Op::Number(number) => {
+                let numerators = nalgebra::DMatrix::from_element(rows, columns, number.numer().clone());
+                Ok(ExactMatrix::new(numerators, number.denom().clone()).into())
             }
-            Op::Atom(atom) => self.atom(*atom, node.span, env.case),
+            Op::Eye => Ok(ExactMatrix::from_integers(rows, columns, |i, j| i == j).into()),
+            Op::Given(range) => self.irrationals.number(range.clone(), None),
+            Op::Loaded(matrix) => Ok(matrix.as_ref().clone().into()),
+            Op::Local(variable) => {
+                let (_, value) =
+                    env.case.locals.iter().rfind(|(local, _)| local == variable).expect("resolved in scope");
+                Ok(integer(*value).into())
+            }
+            Op::Atom(atom) => self.atom(*atom, env.case),
+            Op::Parameter(place) => Ok(self.parameter(*place)),
+            Op::Problem if !self.mode.varies(node.uses) => Ok(self.instance().problem.hessian.matrix().clone().into()),
+            Op::Problem if node.args.is_empty() => Err(Stop::NotPolynomial(node.span)),
+            Op::Problem => arg(0).map(Arc::unwrap_or_clone),
+            Op::Iterated(quantity, iterand) => self.iterated(*quantity, iterand, node, env),
             Op::Negate => self.negated(&*arg(0)?),
             Op::Transpose => Ok(arg(0)?.transpose()),
             Op::Binary(Binary::Add) => arg(0)?.plus(1, &*arg(1)?, self.meter),
@@ -253,88 +260,14 @@ impl<'a> Evaluator<'a> {
             Op::Binary(Binary::Multiply) => self.times(&*arg(0)?, &*arg(1)?),
             Op::Binary(Binary::Divide) => self.times(&self.inverse_of(&node.args[1], env)?, &*arg(0)?),
             Op::Binary(Binary::Power) => self.raise(&node.args[0], &node.args[1], env),
-            Op::Index => self.index(node, env),
-            Op::Literal => {
-                let entries: Vec<_> = (0..node.args.len()).map(arg).collect::<Evaluated<_>>()?;
-                Ok(Value::assemble(node.shape, &entries.iter().map(Arc::as_ref).collect::<Vec<_>>()))
+            Op::Part => self.part(node, env),
+            Op::Blocks(corners) => {
+                let blocks: Vec<_> = (0..node.args.len()).map(arg).collect::<Evaluated<_>>()?;
+                self.assemble(node.shape, corners, &blocks)
             }
             Op::Expectation => self.expectation(&node.args[0], env),
             Op::Call(function) => self.call(*function, node, env),
             Op::Fold { variable, product } => self.fold(node, *variable, *product, env),
         }
-    }
-
-    /// The argument of something that is not polynomial.
-    fn constant(&self, node: &Node, env: &Env) -> Evaluated<Uncertain> {
-        Ok(self.constant_and_value(node, env)?.0)
-    }
-
-    /// Both forms from one evaluation: a second would double the work at each level of nesting.
-    fn constant_and_value(&self, node: &Node, env: &Env) -> Evaluated<(Uncertain, Arc<Value>)> {
-        // A cut-off series can look constant when it is not, as ε² does below order 2.
-        if self.is_cut_off(node) {
-            return Err(Stop::NotPolynomial(node.span));
-        }
-        let value = self.eval(node, env)?;
-        Ok((self.opaques.uncertain(&value).ok_or(Stop::NotPolynomial(node.span))?, value))
-    }
-
-    fn is_cut_off(&self, node: &Node) -> bool {
-        self.mode.cutoff.is_some() && node.uses.any(Uses::DELTA | Uses::EPS | Uses::HESSIAN)
-    }
-
-    fn whole(&self, node: &Node, env: &Env, what: &str, allowed: std::ops::RangeInclusive<i64>) -> Evaluated<i64> {
-        let value = self.constant(node, env)?.entry(0, 0);
-        let whole = value
-            .exact()
-            .filter(|value| value.is_integer())
-            .and_then(ToPrimitive::to_i64)
-            .filter(|value| allowed.contains(value));
-        let shown = || value.exact().map_or_else(|| value.to_string(), brief);
-        whole.map_or_else(
-            || {
-                invalid(
-                    node.span,
-                    format!(
-                        "{what} must be a whole number from {} to {}, but is {}",
-                        allowed.start(),
-                        allowed.end(),
-                        shown()
-                    ),
-                )
-            },
-            Ok,
-        )
-    }
-
-    /// An index from 1 to `length`, counted from zero.
-    fn position(&self, node: &Node, env: &Env, length: usize) -> Evaluated<usize> {
-        Ok(self.whole(node, env, "an index", 1..=length as i64)? as usize - 1)
-    }
-
-    fn index(&self, node: &Node, env: &Env) -> Evaluated<Value> {
-        let (rows, columns) = node.args[0].shape;
-        let (i, j) = match &node.args[1..] {
-            [i, j] => (self.position(i, env, rows)?, self.position(j, env, columns)?),
-            _ if columns == 1 => (self.position(&node.args[1], env, rows)?, 0),
-            _ => (0, self.position(&node.args[1], env, columns)?),
-        };
-        let entry = self.eval(&node.args[0], env)?.entry(i, j);
-        self.meter.charge(crate::arith::effort::gcd(entry.bits(), entry.bits()))?;
-        Ok(entry.tidied())
-    }
-
-    fn fold(&self, node: &Node, variable: usize, product: bool, env: &Env) -> Evaluated<Value> {
-        let (rows, columns) = node.shape;
-        let mut total =
-            Value::from(if product { ExactMatrix::identity(rows) } else { ExactMatrix::zeros(rows, columns) });
-        let mut case = env.case.clone();
-        for k in self.range(&node.args[0], &node.args[1], env.case)? {
-            case.locals.push((variable, k));
-            let term = self.eval(&node.args[2], &Env { case: &case, memo: env.memo })?;
-            case.locals.pop();
-            total = if product { self.times(&total, &term)? } else { total.plus(1, &term, self.meter)? };
-        }
-        Ok(total)
     }
 }

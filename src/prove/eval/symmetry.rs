@@ -1,6 +1,6 @@
 //! Averages over all n! permutations from the identity alone, where an expression allows it.
 //!
-//! Relabel the coordinates by σ: P becomes σP, and the unknown vectors d, v, x are permuted. Many
+//! Relabel the coordinates by σ: P becomes σP, and the vectors of unknowns are permuted. Many
 //! expressions then change by a fixed law: their rows, their columns, both or neither are permuted
 //! by σ. The value at P is then the value at the identity, relabelled by P. So a claim for every P
 //! needs one case, and the mean over P spreads each term evenly over its orbit.
@@ -14,11 +14,13 @@ use num_traits::Zero;
 
 use super::value::Value;
 use super::{Evaluated, Evaluator};
-use crate::arith::poly::{Monomial, Poly, Symbol, Term, Vector};
-use crate::arith::poly_matrix::PolyMatrix;
-use crate::language::builtins::{Atom, Function, Uses};
+use crate::language::builtins::Vector;
+use crate::language::builtins::{Atom, Function};
 use crate::language::syntax::Binary;
-use crate::language::tree::{Node, Op, SCALAR};
+use crate::language::tree::{Iterand, Node, Op, Quantity, SCALAR};
+use crate::language::uses::Uses;
+use crate::model::Rule;
+use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, Symbol, Term};
 
 /// Whether relabelling permutes the rows, and whether it permutes the columns.
 pub type Law = (bool, bool);
@@ -76,7 +78,11 @@ impl Evaluator<'_> {
                     (!rows || node.shape.0 == self.n()) && (!columns || node.shape.1 == self.n())
                 }))
             }
-            Op::Number(_) | Op::Given(_) | Op::Local(_) => fixed,
+            Op::Number(_) | Op::Eye | Op::Given(_) | Op::Loaded(_) | Op::Local(_) => fixed,
+            Op::Parameter(place) => Laws::of([(node.shape != SCALAR && self.mode.symbolic.has(*place), false)]),
+            Op::Problem if node.args.is_empty() => fixed,
+            Op::Problem => laws(0),
+            Op::Iterated(quantity, iterand) => self.iterated_laws(*quantity, iterand, node),
             Op::Atom(atom) => self.atom_laws(*atom),
             Op::Negate | Op::Expectation => laws(0),
             Op::Transpose | Op::Call(Function::Inv) => transposed(laws(0)),
@@ -91,26 +97,18 @@ impl Evaluator<'_> {
                     .filter(|(left, right)| left.1 == right.0)
                     .map(|(left, right)| (left.0, right.1)),
             ),
-            Op::Index => {
-                let wanted = match &node.args[1..] {
-                    [i, j] => self.index_moves(i).zip(self.index_moves(j)),
-                    _ => self
-                        .index_moves(&node.args[1])
-                        .map(|moves| if node.args[0].shape.1 == 1 { (moves, false) } else { (false, moves) }),
-                };
+            Op::Part if node.shape == SCALAR => {
+                let wanted = self.index_moves(&node.args[1]).zip(self.index_moves(&node.args[3]));
                 fixed.only_if(wanted.is_some_and(|law| laws(0).has(law)))
             }
             Op::Fold { product, .. } => {
                 if *product { laws(2).congruences() } else { laws(2) }.only_if(all_fixed(&node.args[..2]))
             }
             Op::Call(Function::Unit) => Laws::of(self.index_moves(&node.args[0]).map(|moves| (moves, false))),
-            Op::Call(Function::Step) => Laws::of(
-                self.index_moves(&node.args[0]).filter(|&moves| moves == self.mode.d).map(|moves| (moves, moves)),
-            ),
             Op::Call(Function::Pi) => Laws::NONE,
-            Op::Call(Function::M) => laws(0).and(self.atom_laws(Atom::A)),
-            Op::Call(Function::Abar) => self.atom_laws(Atom::A).only_if(all_fixed(&node.args)),
-            Op::Call(Function::Trace) => fixed.only_if(laws(0).congruences().first().is_some()),
+            Op::Call(Function::Trace | Function::Det | Function::SpectralRadius) => {
+                fixed.only_if(laws(0).congruences().first().is_some())
+            }
             Op::Call(Function::Diag) if node.shape.0 == node.shape.1 => {
                 Laws::of(laws(0).each().map(|(rows, columns)| (rows || columns, rows || columns)))
             }
@@ -121,16 +119,57 @@ impl Evaluator<'_> {
                 let laws = if *function == Function::Norm { laws(0) } else { laws(0).congruences() };
                 fixed.only_if(laws.first().is_some() && !hides_unknowns)
             }
-            Op::Literal | Op::Call(Function::Tril | Function::Min | Function::Max | Function::Sqrt | Function::Log) => {
-                fixed.only_if(all_fixed(&node.args))
-            }
+            Op::Part
+            | Op::Blocks(_)
+            | Op::Call(
+                Function::Tril
+                | Function::Triu
+                | Function::Kron
+                | Function::Min
+                | Function::Max
+                | Function::Sqrt
+                | Function::Log
+                | Function::Exp,
+            ) => fixed.only_if(all_fixed(&node.args)),
+        }
+    }
+
+    /// How an iteration changes as a whole: `FIXED` where each step stays as it is, and `BOTH` where
+    /// step σ(k) is step k relabelled.
+    fn iterand_laws(&self, iterand: &Iterand) -> Laws {
+        if iterand.written.is_none() && matches!(self.instance().iteration.rule, Rule::Coordinates { .. }) {
+            return self.laws(&iterand.problem).congruences();
+        }
+        let is_vector = |place: usize| self.instance().parameters[place].is_vector();
+        let relabelled = self.mode.symbolic.filter(is_vector);
+        Laws::of([FIXED]).only_if(!iterand.uses.parameters.meets(relabelled))
+    }
+
+    /// The laws of T.
+    pub(super) fn epoch_laws(&self, iterand: &Iterand) -> Laws {
+        self.iterand_laws(iterand).and(Laws::of([BOTH]))
+    }
+
+    fn iterated_laws(&self, quantity: Quantity, iterand: &Iterand, node: &Node) -> Laws {
+        let (steps, fixed) = (self.iterand_laws(iterand), Laws::of([FIXED]));
+        match quantity {
+            Quantity::Step => steps.and(Laws::of(self.index_moves(&node.args[0]).map(|moves| (moves, moves)))),
+            Quantity::Epoch => self.epoch_laws(iterand),
+            Quantity::PermutedEpoch => fixed.only_if(steps.has(BOTH)),
+            Quantity::Mean => steps.and(self.laws(&node.args[0])),
+            Quantity::Abar => steps.and(self.laws(&iterand.problem)).only_if(self.laws(&node.args[0]).has(FIXED)),
+            Quantity::MeanEpoch => steps,
+            // It has a value only where nothing in it is a symbol.
+            Quantity::Rate(_) => fixed,
         }
     }
 
     /// Whether relabelling takes an index k to σ(k), as it does pi(·), or leaves it; `None` for neither.
     fn index_moves(&self, index: &Node) -> Option<bool> {
         match index.op {
-            Op::Call(Function::Pi) => self.laws(&index.args[0]).has(FIXED).then_some(true),
+            Op::Call(Function::Pi) => {
+                (self.count() == self.n() && self.laws(&index.args[0]).has(FIXED)).then_some(true)
+            }
             _ => self.laws(index).has(FIXED).then_some(false),
         }
     }
@@ -138,7 +177,6 @@ impl Evaluator<'_> {
     /// Whether a vector is unknown, and so takes part in the relabelling.
     fn is_relabelled(&self, vector: Vector) -> bool {
         match vector {
-            Vector::D => self.mode.d,
             Vector::V | Vector::X => self.point.vector(vector).is_none(),
             Vector::R => false,
         }
@@ -149,23 +187,9 @@ impl Evaluator<'_> {
             Atom::One => Laws::of([FIXED, ROWS]),
             Atom::I => Laws::of([FIXED, BOTH]),
             Atom::J => Laws::of([FIXED, ROWS, COLUMNS, BOTH]),
-            Atom::P => Laws::of([ROWS]),
+            Atom::P => Laws::of([ROWS]).only_if(self.count() == self.n()),
             Atom::Vector(vector) => Laws::of([(self.is_relabelled(vector), false)]),
-            Atom::D | Atom::A => Laws::of([(self.mode.d, self.mode.d)]),
-            Atom::C => Laws::of([FIXED]).only_if(self.mode.d),
-            Atom::T => Laws::of([BOTH]).only_if(self.mode.d),
-            Atom::N
-            | Atom::Epochs
-            | Atom::Pi
-            | Atom::Delta
-            | Atom::Eps
-            | Atom::Dav
-            | Atom::Dav2
-            | Atom::Rho
-            | Atom::F
-            | Atom::E
-            | Atom::Lbar
-            | Atom::Rate(_) => Laws::of([FIXED]),
+            Atom::N | Atom::Count | Atom::Epochs | Atom::Pi | Atom::Rho | Atom::F | Atom::E => Laws::of([FIXED]),
         }
     }
 
@@ -179,6 +203,7 @@ impl Evaluator<'_> {
                 Symbol::Entry(vector, k) if self.is_relabelled(vector) => {
                     (Symbol::Entry(vector, label(k.into()) as u16), exponent)
                 }
+                Symbol::Element(place, k) => (Symbol::Element(place, label(k.into()) as u16), exponent),
                 _ => (symbol, exponent),
             });
             (i, j, Monomial::new(powers))
@@ -213,10 +238,5 @@ impl Evaluator<'_> {
         }
         let entries = DMatrix::from_iterator(rows, columns, entries.into_iter().map(Poly::from_terms));
         Ok(PolyMatrix { entries, denominator: &matrix.denominator * common }.into())
-    }
-
-    /// The law under which `M` may be spread, given the laws of its argument.
-    pub(super) fn operator_law(&self, argument: Laws) -> Option<Law> {
-        argument.and(self.atom_laws(Atom::T)).first()
     }
 }

@@ -3,17 +3,17 @@
 use std::borrow::Cow;
 
 use nalgebra::DMatrix;
-use num_bigint::BigInt;
+
 use num_traits::Zero;
 
 use super::Evaluated;
 use super::meter::Meter;
 use crate::arith::effort::{gcd, multiplication};
 use crate::arith::matrix::asymmetry;
-use crate::arith::poly::{Cutoff, Monomial, Poly, Symbol};
-use crate::arith::poly_matrix::PolyMatrix;
+use crate::arith::poly::Cutoff;
 use crate::arith::{ExactMatrix, Rational, rational};
 use crate::language::tree::{SCALAR, Shape};
+use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, Symbol};
 
 /// A number is a 1 × 1 matrix. `Poly` holds at least one symbol.
 #[derive(Clone, Debug)]
@@ -132,6 +132,12 @@ impl Value {
         }
     }
 
+    /// How many different monomials it has, and the greatest degree among them.
+    pub fn monomials_and_degree(&self) -> (usize, u64) {
+        let Self::Poly(matrix) = self else { return (1, 0) };
+        (matrix.terms().map(|(monomial, _)| monomial).collect::<std::collections::HashSet<_>>().len(), self.degree())
+    }
+
     fn degree(&self) -> u64 {
         match self {
             Self::Exact(_) => 0,
@@ -209,18 +215,5 @@ impl Value {
             Self::Exact(number) => Self::Exact(number.reduced()),
             Self::Poly(number) => Self::Poly(number.reduced()),
         }
-    }
-
-    /// The matrix with these numbers as entries, row by row.
-    pub fn assemble(shape: Shape, numbers: &[&Self]) -> Self {
-        let numbers: Vec<_> = numbers.iter().map(|number| number.poly()).collect();
-        let denominator = numbers
-            .iter()
-            .fold(BigInt::from(1), |so_far, number| crate::arith::rational::lcm(&so_far, &number.denominator));
-        let entry = |i: usize, j: usize| {
-            let number = &numbers[i * shape.1 + j];
-            number.entries[0].scaled_terms(&(&denominator / &number.denominator)).collect()
-        };
-        PolyMatrix::from_terms(shape, numbers.len(), denominator.clone(), entry).into()
     }
 }

@@ -1,9 +1,8 @@
 //! A matrix that is affine in one power of rho.
 
 use crate::arith::effort::Allowance;
-use crate::arith::poly::{Monomial, Symbol};
-use crate::arith::poly_matrix::PolyMatrix;
 use crate::arith::uncertain::Uncertain;
+use crate::prove::eval::symbol::{Monomial, PolyMatrix, Symbol};
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Evaluated, Evaluator, Stop};
 use crate::prove::reason::Reason;
@@ -44,7 +43,7 @@ impl Affine {
     /// `None` where the value has unknowns besides rho.
     pub fn of(value: &Value, evaluator: &Evaluator) -> Option<Self> {
         let part = |with_rho: bool| {
-            evaluator.opaques.uncertain(&cofactor(
+            evaluator.irrationals.uncertain(&cofactor(
                 &value.poly(),
                 |symbol| symbol == Symbol::Rho,
                 |factor| factor.is_one() != with_rho,

@@ -8,16 +8,17 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
-use crate::arith::poly::Vector;
 use crate::arith::{ExactMatrix, fraction, integer};
 use crate::engine::Work;
 use crate::engine::cost::orders;
-use crate::language::builtins::Uses;
-use crate::language::tree::{Link, Range, Relation};
+use crate::language::builtins::Vector;
+use crate::language::mistake::{Limit, Mistake};
+use crate::language::tree::{Link, Range};
+use crate::language::uses::Uses;
 use crate::limits;
-use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop, invalid};
-use crate::prove::outcome::{Datum, Witness};
+use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop, undefined};
 use crate::prove::reason::Reason;
+use crate::prove::witness::Witness;
 
 const BATCH: usize = 256;
 /// Where all permutations are out of reach, a few are tried for this long, to find a counterexample.
@@ -35,15 +36,15 @@ impl<'a> Cases<'a> {
             let mut longer = Vec::new();
             for case in &assignments {
                 let values = evaluator.range(&range.first, &range.last, case)?;
+                let count = (values.end() - values.start() + 1).max(0) as f64;
+                evaluator.meter.charge(count * 1e-7)?;
+                evaluator.meter.keep(count * 100.0)?;
                 longer.extend(values.map(|value| Case {
                     pi: None,
                     locals: [case.locals.as_slice(), &[(range.variable, value)]].concat(),
                 }));
                 if longer.len() as i64 > limits::RANGE {
-                    return invalid(
-                        range.last.span,
-                        format!("these ranges have more cases than the limit of {}", limits::RANGE),
-                    );
+                    return undefined(range.last.span, Mistake::PastLimit(Limit::Range));
                 }
             }
             assignments = longer;
@@ -57,23 +58,11 @@ impl<'a> Cases<'a> {
 
     /// The start of a witness: which case it is.
     pub fn describe(&self, case: &Case) -> Witness {
-        let mut witness = Witness::default();
-        if !self.ranges.is_empty() {
-            witness.add(
-                "at",
-                Datum::Variables(
-                    self.ranges
-                        .iter()
-                        .zip(&case.locals)
-                        .map(|(range, (_, value))| (range.name.clone(), *value))
-                        .collect(),
-                ),
-            );
+        Witness {
+            at: self.ranges.iter().zip(&case.locals).map(|(range, (_, value))| (range.name.clone(), *value)).collect(),
+            permutation: case.pi.as_ref().map(|pi| pi.iter().map(|index| index + 1).collect()),
+            ..Witness::default()
         }
-        if let Some(pi) = &case.pi {
-            witness.add("permutation", Datum::Indices(pi.iter().map(|index| index + 1).collect()));
-        }
-        witness
     }
 
     /// Tests the cases and folds the results into the state, in an order that does not depend on
@@ -86,10 +75,10 @@ impl<'a> Cases<'a> {
         test: impl Fn(&Case, &S) -> Evaluated<T> + Sync,
         mut absorb: impl FnMut(&mut S, &Case, T) -> ControlFlow<()>,
     ) -> Evaluated<Option<Reason>> {
-        let (n, meter, progress) = (evaluator.n(), evaluator.meter, &evaluator.session.settings.progress);
+        let (n, meter, progress) = (evaluator.count(), evaluator.meter, &evaluator.session.settings.progress);
         let has_permutation = link.uses().any(Uses::PERMUTATION);
         let laws = evaluator.laws(&link.left).and(evaluator.laws(&link.right));
-        let law = if matches!(link.relation, Relation::AtMost { .. }) { laws.congruences() } else { laws }.first();
+        let law = if link.is_inequality() { laws.congruences() } else { laws }.first();
         let every_order = has_permutation && evaluator.short_cut(law).is_none();
         let count = self.assignments.len() as f64 * if every_order { orders(n) } else { 1.0 };
         let mut cases = self.assignments.iter().flat_map(|case| {
@@ -155,10 +144,9 @@ fn sample_orders(n: usize) -> impl Iterator<Item = Vec<usize>> {
 
 /// Those of v and x that a claim names and that have no value yet.
 pub fn free_vectors(uses: Uses, point: &Point) -> Vec<Vector> {
-    [(Uses::V, Vector::V), (Uses::X, Vector::X)]
+    [Vector::V, Vector::X]
         .into_iter()
-        .filter(|&(flag, vector)| uses.any(flag) && point.vector(vector).is_none())
-        .map(|(_, vector)| vector)
+        .filter(|&vector| uses.any(vector.uses()) && point.vector(vector).is_none())
         .collect()
 }
 
@@ -189,7 +177,7 @@ pub fn sample_points(n: usize, uses: Uses, base: &Point) -> Vec<Point> {
 pub fn add_vectors(witness: &mut Witness, point: &Point) {
     for vector in [Vector::V, Vector::X] {
         if let Some(entries) = point.vector(vector) {
-            witness.add_vector(vector.name(), entries);
+            witness.vectors.push((vector, entries.entries()));
         }
     }
 }

@@ -13,13 +13,13 @@ use super::affine::{Affine, cofactor};
 use crate::arith::effort::Allowance;
 use crate::arith::floats::{Balance, FloatMatrix, as_matrix, eigen, least_eigenpair, sandwich, symmetrised, whitening};
 use crate::arith::pencil::{Least, candidates_above};
-use crate::arith::poly::{Monomial, Symbol, Vector};
-use crate::arith::poly_matrix::PolyMatrix;
 use crate::arith::rational::{from_float, power_of_two};
 use crate::arith::semidefinite::sign;
 use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
+use crate::language::builtins::Vector;
 use crate::prove::eval::Evaluator;
+use crate::prove::eval::symbol::{Monomial, PolyMatrix, Symbol};
 
 /// Few enough that B·Z·B fits machine words.
 const BITS: i64 = 34;
@@ -52,7 +52,7 @@ impl EveryVector {
             }
         }
         let size = difference.shape().0;
-        let of_entry = |k: u16| evaluator.opaques.combine(parts.remove(&k).unwrap_or_default(), (size, size));
+        let of_entry = |k: u16| evaluator.irrationals.combine(parts.remove(&k).unwrap_or_default(), (size, size));
         let linear: Vec<Uncertain> = (0..evaluator.n() as u16).map(of_entry).collect::<Option<_>>()?;
         let bound = Affine::of(&cofactor(difference, is_unknown, |factor| *factor == norm), evaluator)?;
         let (base, slope) = (bound.base.middle(), bound.slope.middle());

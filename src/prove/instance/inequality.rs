@@ -5,18 +5,20 @@ use std::ops::ControlFlow;
 use num_traits::{Signed, Zero};
 
 use super::cases::{Cases, add_vectors, free_vectors};
-use super::single_case::{Refutation, Test};
+use super::single_case::{Finding, Refutation, Test};
 use super::{Answer, Options};
 use crate::arith::decimal::{Round, to_digits};
-use crate::arith::poly::{Symbol, Vector};
 use crate::arith::semidefinite::simplest;
 use crate::arith::{Enclosure, ExactMatrix, Rational};
-use crate::language::builtins::Uses;
+use crate::language::builtins::Vector;
 use crate::language::tree::{Link, Relation, SCALAR};
+use crate::language::uses::Uses;
+use crate::prove::eval::symbol::Symbol;
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop};
-use crate::prove::outcome::{Constant, Datum, Witness};
+use crate::prove::outcome::Constant;
 use crate::prove::reason::Reason;
+use crate::prove::witness::{Bound, Sides, Witness};
 
 const CONSTANT_DIGITS: usize = 12;
 
@@ -61,7 +63,7 @@ pub fn judge(
         let test = |case: &Case, all: &Running| {
             Test { link, case, evaluator, budget, needed: Some(&all.upper), options }.run()
         };
-        let absorb = |all: &mut Running, case: &Case, local: super::single_case::Local| {
+        let absorb = |all: &mut Running, case: &Case, local: Finding| {
             match &local.least.upper {
                 Some(upper) if upper > budget => all.over_budget = Some(local.doubt()),
                 Some(_) => {}
@@ -142,7 +144,7 @@ fn conclude(
         Some((place, case, mut refutation)) => {
             refutation.point.rho = Some(if all.impossible { all.lower.max(budget.clone()) } else { budget.clone() });
             found.answer = match confirm(links[place], &case, &mut refutation, cases, evaluator)? {
-                Some(witness) => Answer::Fails(witness),
+                Some(witness) => Answer::Fails(Box::new(witness)),
                 None => Answer::Undecided(Reason::Unconfirmed),
             };
             (found.point, found.refuted) = (refutation.point, Some((place, refutation.direction)));
@@ -171,6 +173,9 @@ fn confirm(
         sides => (evaluator, sides?),
     };
     let n = evaluator.n();
+    // Some dozens of directions are measured, in lowest terms.
+    let bits = sides[0].bits().max(sides[1].bits());
+    evaluator.meter.charge(30.0 * crate::arith::effort::gcd(bits, bits))?;
     // Both sides along x, with the r₁ that helps the claim most: ±x/‖x‖.
     let measure = |point: &Point, x: &ExactMatrix| -> Option<[Enclosure; 3]> {
         let along =
@@ -211,25 +216,17 @@ fn confirm(
     let Some([left, right, _]) = measure(point, &x).filter(is_violated) else { return Ok(None) };
 
     let mut witness = cases.describe(case);
-    if let Some(rho) = point.rho.as_ref().filter(|_| link.uses().any(Uses::RHO)) {
-        witness.add_number("rho", rho);
-    }
+    witness.rho = point.rho.clone().filter(|_| link.uses().any(Uses::RHO));
     add_vectors(&mut witness, point);
-    if link.left.shape != SCALAR {
-        witness.add_vector("vector", &x);
-    }
+    witness.direction = (link.left.shape != SCALAR).then(|| x.entries());
     let (computed, claimed) = if link.subject_is_left { (left, right) } else { (right, left) };
-    let relation = match (link.subject_is_left, is_strict) {
-        (true, false) => "at most",
-        (true, true) => "below",
-        (false, false) => "at least",
-        (false, true) => "above",
+    let bound = match (link.subject_is_left, is_strict) {
+        (true, false) => Bound::AtMost,
+        (true, true) => Bound::Below,
+        (false, false) => Bound::AtLeast,
+        (false, true) => Bound::Above,
     };
-    let difference = &computed - &claimed;
-    witness.add("relation", Datum::Text(relation.into()));
-    witness.add("claimed", Datum::Number(claimed));
-    witness.add("computed", Datum::Number(computed));
-    witness.add("difference", Datum::Number(difference));
+    witness.sides = Some(Box::new(Sides { bound: Some(bound), difference: &computed - &claimed, claimed, computed }));
     *direction = Some(x);
     Ok(Some(witness))
 }

@@ -1,7 +1,9 @@
 //! From a checked claim to its verdict.
 
 mod affine;
-mod cases;
+mod approach;
+pub mod cases;
+mod difference;
 mod equality;
 mod every_vector;
 mod inequality;
@@ -12,20 +14,25 @@ mod some_vector;
 use num_traits::Signed;
 
 use cases::Cases;
+use equality::Equation;
 pub use single_case::Ends;
 
-use super::eval::{Case, Evaluated, Evaluator, Point, Stop, invalid};
-use super::evidence;
-use super::outcome::{About, Constant, Datum, Outcome, Scope, Verdict, Witness};
+use super::eval::{Case, Evaluated, Evaluator, Point, Stop, undefined};
+use super::outcome::{Constant, Outcome, Scope, Verdict};
 use super::reason::{Assumed, Reason};
 use super::session::Session;
+use super::witness::Witness;
 use super::workbench::{Rounding, Workbench};
+use super::{Trouble, evidence, explain};
 use crate::arith::rational::to_float;
 use crate::arith::{ExactMatrix, Rational};
-use crate::error::{Error, Result, excerpt};
-use crate::language::builtins::Uses;
+use crate::language::builtins::Vector;
+use crate::language::mistake::Mistake;
 use crate::language::syntax::{Claim, Script};
-use crate::language::tree::{Checked, Link, Relation};
+use crate::language::tree::{Checked, Link};
+use crate::language::uses::Uses;
+
+type Result<T> = std::result::Result<T, Trouble>;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -41,7 +48,7 @@ pub struct Options {
 #[derive(Clone, Debug)]
 pub enum Answer {
     Holds,
-    Fails(Witness),
+    Fails(Box<Witness>),
     Undecided(Reason),
 }
 
@@ -65,16 +72,6 @@ impl Partial {
     fn new(answer: Answer, scope: Scope) -> Self {
         Self { answer, scope, remark: None }
     }
-}
-
-pub fn open_outcome(script: &Script, claim: &Claim, n: usize) -> Outcome {
-    let about = About {
-        statement: script.text(claim.span),
-        citation: claim.citation.clone(),
-        title: claim.title.clone(),
-        erratum: claim.erratum.clone(),
-    };
-    Outcome::open(&claim.id, about, n)
 }
 
 pub fn judge(
@@ -109,25 +106,10 @@ fn decide(script: &Script, claim: &Claim, checked: &Checked, bench: &Workbench, 
     let mut evaluator = Evaluator::new(bench);
     evaluator.point = Point { v: options.v.clone(), ..Point::default() };
     evaluator.rounding = options.rounding;
-    let open = open_outcome(script, claim, bench.session.problem.n());
+    let open = Outcome::open(script, claim, evaluator.n());
     Judge { script, checked, evaluator: &evaluator, options }
         .decide(open.clone())
         .or_else(|stop| Ok(open.because(Verdict::Undecided, explain(script, stop)?)))
-}
-
-/// The reason that a claim is undecided, or the error where it is wrongly written.
-pub fn explain(script: &Script, stop: Stop) -> Result<Reason> {
-    match stop {
-        Stop::Invalid(fault) => Err(script.error(fault)),
-        Stop::Failed(error) => Err(error),
-        Stop::TooLong => Err(Error::new(format!(
-            "{}: the numbers are past the limit of {} bits",
-            script.name,
-            crate::limits::NUMBER_BITS
-        ))),
-        Stop::Unable(reason) => Ok(reason),
-        Stop::NotPolynomial(span) => Ok(Reason::NotPolynomial(excerpt(&script.text(span)))),
-    }
 }
 
 struct Judge<'a> {
@@ -148,17 +130,17 @@ impl Judge<'_> {
             return Ok(outcome.because(Verdict::NotApplicable, Reason::EmptyRange));
         }
         let (inequalities, equalities): (Vec<&Link>, Vec<&Link>) =
-            checked.links.iter().partition(|link| matches!(link.relation, Relation::AtMost { .. }));
+            checked.links.iter().partition(|link| link.is_inequality());
         let mut parts = Vec::new();
         for link in equalities {
-            let part = equality::judge(link, &cases, evaluator, checked);
+            let part = Equation::new(link, &cases, evaluator).judge(checked);
             parts.push(part.or_else(|stop| self.as_doubt(stop))?);
         }
         if !inequalities.is_empty() {
             parts.push(self.inequalities(&inequalities, &cases, &mut outcome).or_else(|stop| self.as_doubt(stop))?);
         }
         let mut answer = Answer::Holds;
-        let ranges_are_general = !checked.range_uses().any(Uses::PROBLEM);
+        let ranges_are_general = !checked.range_uses().depends_on_instance();
         outcome.scope = if ranges_are_general && parts.iter().all(|part| part.scope == Scope::AllParameters) {
             Scope::AllParameters
         } else {
@@ -172,28 +154,27 @@ impl Judge<'_> {
         parts.into_iter().for_each(|part| answer.merge(part.answer));
         Ok(match answer {
             Answer::Holds => Outcome { verdict: Verdict::Holds, ..outcome },
-            Answer::Fails(witness) => Outcome { verdict: Verdict::Fails, witness: Some(witness), ..outcome },
+            Answer::Fails(witness) => Outcome { verdict: Verdict::Fails, witness: Some(*witness), ..outcome },
             Answer::Undecided(reason) => Outcome { witness: None, ..outcome }.because(Verdict::Undecided, reason),
         })
     }
 
     /// A doubt about one comparison must not hide that another fails.
     fn as_doubt(&self, stop: Stop) -> Evaluated<Partial> {
-        explain(self.script, stop)
-            .map(|reason| Partial::new(Answer::Undecided(reason), Scope::Instance))
-            .map_err(Stop::Failed)
+        let reason = explain(self.script, stop.clone()).map_err(|_| stop)?;
+        Ok(Partial::new(Answer::Undecided(reason), Scope::Instance))
     }
 
     fn unmet_hypothesis(&self) -> Evaluated<Option<(Verdict, Reason)>> {
         let cases = Cases::new(&[], self.evaluator)?;
         let mut doubt = None;
         for (link, label) in &self.checked.hypotheses {
-            let answer = match link.relation {
-                Relation::AtMost { .. } => {
+            let answer = match link.is_inequality() {
+                true => {
                     inequality::judge(&[link], &cases, self.evaluator, &Rational::default(), &Options::default())?
                         .answer
                 }
-                _ => equality::at_instance(link, &cases, self.evaluator)?,
+                false => Equation::new(link, &cases, self.evaluator).at_instance()?,
             };
             let assumed = Assumed { text: self.script.text(link.span), label: label.clone() };
             match answer {
@@ -212,9 +193,7 @@ impl Judge<'_> {
         let budget = self.evaluator.enclosure(node, &Case::default())?;
         match budget.exact().filter(|budget| !budget.is_negative()) {
             Some(budget) => Ok(budget.clone()),
-            None => {
-                invalid(node.span, format!("a budget must be a rational number that is not negative, but is {budget}"))
-            }
+            None => undefined(node.span, Mistake::BadBudget(Box::new(budget))),
         }
     }
 
@@ -239,17 +218,10 @@ impl Judge<'_> {
         let mut proofs: Vec<Witness> = found
             .proofs
             .iter()
-            .map(|(case, r)| {
-                let mut witness = cases.describe(case);
-                witness.add_vector("r", r);
-                witness
-            })
+            .map(|(case, r)| Witness { vectors: vec![(Vector::R, r.entries())], ..cases.describe(case) })
             .collect();
-        outcome.witness = if proofs.len() > 1 {
-            Some(Witness { fields: vec![("cases".into(), Datum::List(proofs))] })
-        } else {
-            proofs.pop()
-        };
+        outcome.witness =
+            if proofs.len() > 1 { Some(Witness { cases: proofs, ..Witness::default() }) } else { proofs.pop() };
         let room = found
             .constant
             .as_ref()
@@ -259,7 +231,7 @@ impl Judge<'_> {
         outcome.budget = uses.any(Uses::RHO).then_some(budget);
         (outcome.constant, outcome.worst_v) = (found.constant, found.point.v);
         let depends =
-            (uses | self.checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses)).any(Uses::PROBLEM);
+            (uses | self.checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses)).depends_on_instance();
         let remark = (matches!(found.answer, Answer::Holds) && !found.monotone && outcome.budget.is_some())
             .then_some(Reason::LeastRhoIsNotEnough);
         Ok(Partial {

@@ -7,12 +7,12 @@ use num_traits::Zero;
 use crate::arith::ExactMatrix;
 use crate::arith::echelon::Echelon;
 use crate::arith::effort::{self, Allowance};
-use crate::arith::poly::{Poly, Symbol, Term, Vector};
-use crate::arith::poly_matrix::PolyMatrix;
 use crate::arith::rational::power_of_two;
 use crate::arith::semidefinite::Sign;
 use crate::arith::uncertain::Uncertain;
+use crate::language::builtins::Vector;
 use crate::prove::eval::Point;
+use crate::prove::eval::symbol::{Poly, PolyMatrix, Symbol, Term};
 use crate::prove::eval::value::Value;
 
 /// The form in the coordinates (vectors…, 1).

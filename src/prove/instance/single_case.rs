@@ -10,14 +10,16 @@ use super::some_vector::SomeVector;
 use crate::arith::effort::{self, Allowance};
 use crate::arith::floats::{Balance, least_eigenpair, sandwich, whitening};
 use crate::arith::pencil::{self, Least};
-use crate::arith::poly::{Symbol, Vector};
 use crate::arith::semidefinite::{Sign, simplest};
 use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational};
-use crate::language::builtins::Uses;
+use crate::language::builtins::Vector;
+use crate::language::mistake::{Mistake, Role};
 use crate::language::tree::{Link, Relation, SCALAR};
+use crate::language::uses::Uses;
+use crate::prove::eval::symbol::Symbol;
 use crate::prove::eval::value::Value;
-use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop, invalid};
+use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop, undefined};
 use crate::prove::reason::Reason;
 
 /// Values of the unknowns, and the x in xᵀ(right − left)x < 0.
@@ -29,7 +31,7 @@ pub struct Refutation {
 
 /// What is known of the least rho. Without rho in the claim it is 0 or impossible.
 #[derive(Default)]
-pub struct Local {
+pub struct Finding {
     pub least: Least<Refutation>,
     /// Whether every rho above the upper end serves too.
     pub monotone: bool,
@@ -40,7 +42,7 @@ pub struct Local {
     pub margin: Option<f64>,
 }
 
-impl Local {
+impl Finding {
     pub fn doubt(&self) -> Reason {
         self.doubt.clone().unwrap_or(Reason::Overlap)
     }
@@ -58,7 +60,7 @@ pub struct Test<'a> {
 }
 
 impl Test<'_> {
-    pub fn run(self) -> Evaluated<Local> {
+    pub fn run(self) -> Evaluated<Finding> {
         let has_free_vector = !free_vectors(self.link.uses(), &self.evaluator.point).is_empty();
         match self.by_form() {
             Ok(Some(local)) => Ok(local),
@@ -68,25 +70,29 @@ impl Test<'_> {
         }
     }
 
-    fn by_form(self) -> Evaluated<Option<Local>> {
+    fn by_form(self) -> Evaluated<Option<Finding>> {
         let evaluator = self.evaluator;
         let sides = evaluator.values([&self.link.left, &self.link.right], self.case)?;
-        for (side, node) in sides.iter().zip([&self.link.left, &self.link.right]) {
+        for (side, role) in sides.iter().zip([Role::SmallerSide, Role::GreaterSide]) {
             if let Some((i, j)) = side.asymmetry() {
-                return invalid(
-                    self.link.span,
-                    format!(
-                        "the semidefinite order is for symmetric matrices, but entries ({0}, {1}) and ({1}, {0}) of the {2} side differ",
-                        i + 1,
-                        j + 1,
-                        if std::sync::Arc::ptr_eq(node, &self.link.left) { "smaller" } else { "greater" }
-                    ),
-                );
+                return undefined(self.link.span, Mistake::Asymmetric(role, i + 1, j + 1));
             }
         }
         let sides = evaluator.squared_norms([&sides[0], &sides[1]])?.map_or(sides, |squares| squares.map(Into::into));
         let difference = sides[1].plus(-1, &sides[0], evaluator.meter)?;
         let power = power_of_rho(&difference)?;
+        evaluator
+            .meter
+            .require_room(1.0, f64::from(power) * (200 + crate::arith::rational::size(self.budget)) as f64)?;
+        let root_bits = f64::from(power) * 200.0;
+        evaluator.meter.charge(if power > 1 {
+            100.0 * effort::multiplication(root_bits, root_bits) + 50.0 * effort::gcd(root_bits, root_bits)
+        } else {
+            0.0
+        })?;
+        if !self.link.uses().any(Uses::EVERY_VECTOR | Uses::R) {
+            evaluator.charge_enclosing(&difference)?;
+        }
         let (budget, needed) = (Pow::pow(self.budget, power), self.needed.map(|rho| Pow::pow(rho, power)));
         let in_sigma = Test { budget: &budget, needed: needed.as_ref(), ..self };
         let Some(mut local) = in_sigma.solve(&difference)? else { return Ok(None) };
@@ -101,7 +107,7 @@ impl Test<'_> {
         Ok(Some(local))
     }
 
-    fn solve(self, difference: &Value) -> Evaluated<Option<Local>> {
+    fn solve(self, difference: &Value) -> Evaluated<Option<Finding>> {
         let (evaluator, symbols) = (self.evaluator, difference.symbols());
         let appears = |vector: Vector| {
             symbols
@@ -115,11 +121,11 @@ impl Test<'_> {
             let Some(form) = SomeVector::of(difference, evaluator)? else { return Ok(None) };
 
             let (least, r) = form.least(self.budget, time);
-            return Ok(Some(Local {
+            return Ok(Some(Finding {
                 least: least.map_witness(along),
                 monotone: form.is_monotone(time),
                 r,
-                ..Local::default()
+                ..Finding::default()
             }));
         }
         if vectors.is_empty() {
@@ -155,11 +161,11 @@ impl Test<'_> {
             least.upper = form.upper_bound(self.budget, time);
         }
         let doubt = Reason::GapForEveryVector;
-        Ok(Some(Local {
+        Ok(Some(Finding {
             least: least.map_witness(|(v, x)| at(v, x)),
             monotone: form.bound.is_monotone(time),
             doubt: Some(doubt),
-            ..Local::default()
+            ..Finding::default()
         }))
     }
 
@@ -169,7 +175,7 @@ impl Test<'_> {
         affine: &Affine,
         strict_sign: fn(&Uncertain, &dyn Allowance) -> Sign,
         refutation: impl FnOnce(ExactMatrix) -> Refutation,
-    ) -> Evaluated<Local> {
+    ) -> Evaluated<Finding> {
         let time = &self.evaluator.meter.budget;
         self.evaluator.meter.charge(6.0 * effort::pass(affine.base.rows(), affine.base.known.bits() as f64))?;
         let monotone = affine.is_monotone(time);
@@ -190,11 +196,11 @@ impl Test<'_> {
             }
             _ => pencil::least(&affine.base, &affine.slope, Some(self.budget), time),
         };
-        Ok(Local { least: least.map_witness(refutation), monotone, ..Local::default() })
+        Ok(Finding { least: least.map_witness(refutation), monotone, ..Finding::default() })
     }
 
     /// Where no test fits the form, particular vectors can still refute the claim.
-    fn by_sampling(self) -> Evaluated<Local> {
+    fn by_sampling(self) -> Evaluated<Finding> {
         let mut least = Least::default();
         for point in sample_points(self.evaluator.n(), self.link.uses(), &self.evaluator.point) {
             let evaluator = self.evaluator.with(self.evaluator.mode, point);
@@ -211,7 +217,7 @@ impl Test<'_> {
             }
         }
         let doubt = Reason::NoTestForTheForm;
-        Ok(Local { least, doubt: Some(doubt), ..Local::default() })
+        Ok(Finding { least, doubt: Some(doubt), ..Finding::default() })
     }
 
     /// The least eigenvalue of right − left, relative to the right side where that is definite and to
@@ -221,7 +227,7 @@ impl Test<'_> {
             let gram =
                 || Gram::of(&side.poly(), vec![Vector::V, Vector::X], self.evaluator.n()).map(|gram| gram.matrix);
             let is_form = side.shape() == SCALAR && self.link.uses().any(Uses::EVERY_VECTOR);
-            Some(self.evaluator.opaques.uncertain(&if is_form { gram()? } else { side.clone() })?.middle())
+            Some(self.evaluator.irrationals.uncertain(&if is_form { gram()? } else { side.clone() })?.middle())
         };
         let (left, right) = (as_matrix(sides[0])?, as_matrix(sides[1])?);
         let used: Vec<usize> = (0..left.rows())

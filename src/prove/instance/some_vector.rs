@@ -10,10 +10,11 @@ use crate::arith::decimal::{Round, to_places};
 use crate::arith::effort::{self, Allowance};
 use crate::arith::floats::{FloatMatrix, as_matrix, eigen};
 use crate::arith::pencil::{Least, candidates_above};
-use crate::arith::poly::{Monomial, Symbol, Vector};
 use crate::arith::rational::{from_float, power_of_two, to_float};
 use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
+use crate::language::builtins::Vector;
+use crate::prove::eval::symbol::{Monomial, Symbol};
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Evaluated, Evaluator};
 

@@ -2,22 +2,22 @@
 
 use serde_json::{Value, json};
 
-use crate::error::Result;
-use crate::output::table::{Cell, Table};
-use crate::output::{Numbers, Render, SCHEMA};
-use crate::papers::wright_lee::catalogue::{Entry, entries, select};
+use super::table::{Cell, Table};
+use super::{Render, SCHEMA};
+use crate::papers::wright_lee::catalogue::Entry;
 use crate::papers::wright_lee::explain::explain;
 
-pub struct Listing;
+pub struct Listing(pub Vec<Entry<'static>>);
 
-pub struct Explanations(Vec<Entry<'static>>);
+pub struct Explanations(pub Vec<Entry<'static>>);
 
 fn as_json(entries: impl Iterator<Item = Entry<'static>>) -> Value {
     let claim = |entry: Entry| {
         let (claim, explanation) = (entry.claim, explain(entry));
         json!({
             "id": claim.id, "citation": claim.citation, "title": claim.title, "command": entry.group.command(),
-            "erratum": claim.erratum.is_some(), "erratum_note": claim.erratum,
+            "erratum": claim.erratum.is_some(), "erratum_note": claim.erratum.as_ref().map(|erratum| &erratum.note),
+        "remark": claim.erratum.as_ref().is_some_and(|erratum| erratum.is_remark),
             "statement": explanation.statement, "definitions": explanation.definitions,
             "hypotheses": explanation.hypotheses, "method": explanation.method,
         })
@@ -30,8 +30,8 @@ impl Render for Listing {
         self.data().text(colour)
     }
 
-    fn json(&self, _: Numbers) -> Value {
-        as_json(entries())
+    fn json(&self) -> Value {
+        as_json(self.0.iter().copied())
     }
 
     fn tables(&self) -> Vec<Table> {
@@ -40,20 +40,18 @@ impl Render for Listing {
 
     fn data(&self) -> Table {
         let row = |Entry { claim, group, .. }: Entry| {
-            let title =
-                claim.title.clone().unwrap_or_default() + if claim.erratum.is_some() { " (erratum)" } else { "" };
+            let mark = claim.erratum.as_ref().map(|erratum| format!(" ({})", kind(erratum)));
+            let title = claim.title.clone().unwrap_or_default() + &mark.unwrap_or_default();
             [claim.id.clone(), claim.citation.clone().unwrap_or_default(), group.command().into(), title]
                 .map(Cell::from)
                 .into()
         };
-        Table::new(["claim", "paper", "command", "about"], entries().map(row))
+        Table::new(["claim", "paper", "command", "about"], self.0.iter().copied().map(row))
     }
 }
 
-impl Explanations {
-    pub fn of(id: &str) -> Result<Self> {
-        select(entries(), &[id]).map(Self)
-    }
+fn kind(erratum: &crate::language::syntax::Erratum) -> &'static str {
+    if erratum.is_remark { "remark" } else { "erratum" }
 }
 
 fn parts(entry: Entry) -> Vec<(&'static str, Vec<String>)> {
@@ -72,7 +70,7 @@ fn parts(entry: Entry) -> Vec<(&'static str, Vec<String>)> {
         ("where", explanation.definitions),
         ("hypotheses", hypotheses),
         ("method", explanation.method.into_iter().map(String::from).collect()),
-        ("erratum", claim.erratum.iter().cloned().collect()),
+        (claim.erratum.as_ref().map_or("", kind), claim.erratum.iter().map(|erratum| erratum.note.clone()).collect()),
         ("run", vec![format!("verify {} --only {}", entry.group.command(), claim.id)]),
     ]
 }
@@ -91,7 +89,7 @@ impl Render for Explanations {
         self.0.iter().map(one).collect::<Vec<_>>().join("\n")
     }
 
-    fn json(&self, _: Numbers) -> Value {
+    fn json(&self) -> Value {
         as_json(self.0.iter().copied())
     }
 

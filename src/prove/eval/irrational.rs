@@ -10,11 +10,11 @@ use num_traits::Signed;
 
 use super::value::Value;
 use super::{Evaluated, Evaluator, Stop};
-use crate::arith::poly::{Monomial, Poly, Symbol, Vector};
-use crate::arith::poly_matrix::PolyMatrix;
 use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, fraction};
+use crate::language::builtins::Vector;
 use crate::model::Order;
+use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, Symbol};
 
 /// A number is recognised again only among this many, since each is compared with them all.
 const RECOGNISED: usize = 1024;
@@ -23,7 +23,8 @@ const RECOGNISED: usize = 1024;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Identity {
     Root(Rational),
-    Rate(Order),
+    /// With the name of its iteration, unless a rule makes that.
+    Rate(Order, Option<String>),
     Pi,
 }
 
@@ -36,12 +37,12 @@ struct Entry {
 }
 
 #[derive(Default)]
-pub struct Opaques(Mutex<Vec<Entry>>);
+pub struct Irrationals(Mutex<Vec<Entry>>);
 
 /// Values for symbols; `None` leaves a symbol as it is.
 pub type Assignment<'a> = &'a dyn Fn(Symbol) -> Option<Enclosure>;
 
-impl Opaques {
+impl Irrationals {
     fn table(&self) -> MutexGuard<'_, Vec<Entry>> {
         self.0.lock().expect("no holder panics")
     }
@@ -58,7 +59,7 @@ impl Opaques {
         });
         let place =
             u16::try_from(place).map_err(|_| Stop::Unable(crate::prove::reason::Reason::TooManyEnclosedNumbers))?;
-        Ok(Symbol::Opaque(place).into())
+        Ok(Symbol::Irrational(place).into())
     }
 
     pub fn number(&self, range: Enclosure, identity: Option<Identity>) -> Evaluated<Value> {
@@ -84,7 +85,7 @@ impl Opaques {
     }
 
     pub fn range(&self, symbol: Symbol) -> Option<Enclosure> {
-        let Symbol::Opaque(place) = symbol else { return None };
+        let Symbol::Irrational(place) = symbol else { return None };
         self.table()[usize::from(place)].range.clone()
     }
 
@@ -116,7 +117,14 @@ impl Opaques {
                 found.known = coefficient;
             } else {
                 let range = self.monomial_range(&monomial)?;
-                found.parts.insert(monomial, (range, coefficient));
+                let place = |&(symbol, exponent): &(Symbol, u32)| match symbol {
+                    Symbol::Irrational(place) => (place, exponent),
+                    _ => unreachable!("no other symbol has a range"),
+                };
+                found.parts.insert(
+                    crate::arith::poly::Monomial::new(monomial.powers().iter().map(place)),
+                    (range, coefficient),
+                );
             }
         }
         Some(found)
@@ -126,7 +134,7 @@ impl Opaques {
 impl Evaluator<'_> {
     fn square_of(&self, symbol: Symbol) -> Evaluated<Option<Value>> {
         match symbol {
-            Symbol::Opaque(place) => Ok(self.opaques.table()[usize::from(place)].square.clone()),
+            Symbol::Irrational(place) => Ok(self.irrationals.table()[usize::from(place)].square.clone()),
             Symbol::Norm(vector) => {
                 let entries = self.unknown_vector(vector);
                 entries.transpose().times(&entries, None, self.meter).map(Some)
@@ -143,12 +151,12 @@ impl Evaluator<'_> {
     /// negative. They compare as the numbers do, and are polynomials.
     pub fn squared_norms(&self, sides: [&Value; 2]) -> Evaluated<Option<[Value; 2]>> {
         let is_norm = |symbol: Symbol| {
-            matches!(symbol, Symbol::Norm(_) | Symbol::Opaque(_)) && self.opaques.range(symbol).is_none()
+            matches!(symbol, Symbol::Norm(_) | Symbol::Irrational(_)) && self.irrationals.range(symbol).is_none()
         };
         let is_factor = |symbol: Symbol| {
             is_norm(symbol)
                 || symbol == Symbol::Rho
-                || self.opaques.range(symbol).is_some_and(|range| !range.lower.is_negative())
+                || self.irrationals.range(symbol).is_some_and(|range| !range.lower.is_negative())
         };
         let is_product = |side: &&Value| {
             side.shape() == (1, 1)
@@ -167,10 +175,11 @@ impl Evaluator<'_> {
         let Value::Poly(matrix) = &value else { return Ok(value) };
         let powers = matrix.terms().flat_map(|(monomial, _)| monomial.powers());
         let squared: std::collections::BTreeSet<Symbol> = powers
-            .filter(|(symbol, exponent)| *exponent >= 2 && matches!(symbol, Symbol::Opaque(_) | Symbol::Norm(_)))
+            .filter(|(symbol, exponent)| *exponent >= 2 && matches!(symbol, Symbol::Irrational(_) | Symbol::Norm(_)))
             .map(|power| power.0)
             .collect();
         for symbol in squared {
+            self.meter.charge_terms(3.0 * value.poly().term_count() as f64, value.bits())?;
             let Some(square) = self.square_of(symbol)? else { continue };
             let matrix = value.poly();
             let is_squared =
@@ -192,7 +201,7 @@ impl Evaluator<'_> {
                         .map(|(monomial, coefficient)| (lower(monomial), coefficient.clone()))
                         .collect()
                 });
-            let replaced = square.times(&lowered.into(), self.mode.cutoff, self.meter)?;
+            let replaced = square.times(&lowered.into(), self.mode.cutoff(), self.meter)?;
             value = Value::from(matrix.filtered(|monomial| !is_squared(monomial))).plus(1, &replaced, self.meter)?;
         }
         Ok(value)
@@ -230,7 +239,7 @@ impl Evaluator<'_> {
     }
 
     fn value_of(&self, symbol: Symbol, assignment: Assignment) -> Option<Enclosure> {
-        assignment(symbol).or_else(|| self.opaques.range(symbol)).or_else(|| {
+        assignment(symbol).or_else(|| self.irrationals.range(symbol)).or_else(|| {
             let square = self.number_at(&self.square_of(symbol).ok()??, assignment)?;
             (!square.upper.is_negative()).then(|| square.root(2))
         })

@@ -1,0 +1,70 @@
+//! What can be wrong with a request, and what is worth saying about one that is right.
+
+use crate::error::Cause;
+use crate::language::mistake::{Diagnostic, Fault};
+use crate::language::syntax::Script;
+
+/// Users' text in here is shortened already.
+#[derive(Clone, Debug)]
+pub enum BadRequest {
+    /// An option, its value and its limit.
+    Count(&'static str, usize, usize),
+    SizeDisagrees {
+        n: usize,
+    },
+    ShortList(&'static str),
+    StartLength {
+        length: usize,
+        n: usize,
+    },
+    StartSize {
+        size: usize,
+        n: usize,
+    },
+    OneInstanceOnly,
+    TooManyPoints,
+    NotValues(String),
+    EmptySweep(String),
+    /// With the names that could be set.
+    UnknownParam(String, Vec<String>),
+    SetTwice(String),
+    BadName(String),
+    TakenName(String),
+    /// A `problem` statement, and this option as well.
+    TwoProblems(&'static str),
+    /// The file, and how many it has.
+    IterationCount(String, usize),
+    KaczmarzWithoutRows,
+    /// The text's name, and the id.
+    NoSuchClaim(String, String),
+    NoExpression,
+    FixedInRandomFamily,
+    NothingToVary,
+    SweepInSearch,
+    QuadrupletEpochs,
+    StartBeyondFloats,
+}
+
+impl Cause for BadRequest {}
+
+#[derive(Clone, Debug)]
+pub enum Notice {
+    Suspicious(Diagnostic),
+    ScaledForm,
+    NoQuadruplets,
+}
+
+impl Notice {
+    /// Each place is warned of once.
+    pub fn add_warnings(script: &Script, warnings: &[Fault], notices: &mut Vec<Self>) {
+        for warning in warnings.iter().map(|fault| script.diagnostic(fault.clone())) {
+            if !notices.iter().any(|known| matches!(known, Self::Suspicious(known) if known.is_at(&warning))) {
+                notices.push(Self::Suspicious(warning));
+            }
+        }
+    }
+}
+
+pub fn require_count(option: &'static str, value: usize, limit: usize) -> Result<(), BadRequest> {
+    if (1..=limit).contains(&value) { Ok(()) } else { Err(BadRequest::Count(option, value, limit)) }
+}

@@ -1,0 +1,111 @@
+//! Wright and Lee's claims, at each instance.
+
+use super::subject::Subject;
+use super::verdicts::{Section, Verdicts, exposing_point};
+use super::{BadRequest, Notice, Point};
+use crate::arith::Rational;
+use crate::error::Result;
+use crate::limits;
+use crate::model::Instance;
+use crate::papers::wright_lee::catalogue::{Entry, Group, select};
+use crate::papers::wright_lee::family::Family;
+use crate::papers::wright_lee::first_step::FirstStep;
+use crate::papers::wright_lee::recurrence::{Conditions, Quadruplet};
+use crate::papers::wright_lee::{InThePaper, Paper};
+use crate::prove::instance::Options;
+use crate::settings::{Method, Settings};
+
+pub struct Request {
+    pub subject: Subject,
+    pub groups: Vec<Group>,
+    /// Ids, or their parts before a slash. Empty for all.
+    pub only: Vec<String>,
+    /// Keep what a certificate needs.
+    pub evidence: bool,
+    pub quadruplets: bool,
+    /// The x⁰ of the first iteration.
+    pub start: Option<Vec<Rational>>,
+}
+
+/// What goes above and below the paper's verdicts.
+#[derive(Clone, Debug, Default)]
+pub struct Findings {
+    pub conditions: Option<Conditions>,
+    pub quadruplets: Vec<Quadruplet>,
+    pub first_step: Option<FirstStep>,
+}
+
+impl Request {
+    fn entries(&self) -> Result<Vec<Entry<'static>>> {
+        select(self.groups.iter().flat_map(|group| group.entries()), &self.only)
+    }
+
+    pub fn run(&self, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Verdicts> {
+        let entries = self.entries()?;
+        if self.quadruplets && settings.epochs > limits::QUADRUPLET_EPOCHS {
+            return Err(BadRequest::QuadrupletEpochs.into());
+        }
+        let instances = self.subject.prepare(None, self.start.as_ref().map(Vec::len), settings)?.instances()?;
+        for (_, instance) in &instances {
+            if let Some(length) = self.start.as_ref().map(Vec::len).filter(|&length| length != instance.n()) {
+                return Err(BadRequest::StartLength { length, n: instance.n() }.into());
+            }
+            Paper::new(instance, settings)?.admit(&entries)?;
+        }
+        let mut verdicts = Verdicts::default();
+        for (point, instance) in &instances {
+            verdicts.sections.push(self.section(&entries, point, instance, settings, notices)?);
+        }
+        if instances.iter().any(|(_, instance)| instance.iteration.is_plain()) {
+            expose(&entries, &verdicts.failed_ids(), &mut verdicts, settings)?;
+        }
+        Ok(verdicts)
+    }
+
+    fn section(
+        &self,
+        entries: &[Entry],
+        point: &Point,
+        instance: &Instance,
+        settings: &Settings,
+        notices: &mut Vec<Notice>,
+    ) -> Result<Section> {
+        let mut paper = Paper::new(instance, settings)?;
+        if instance.problem.u().is_some() && paper.session.problem().parameters().is_some() {
+            notices.push(Notice::ScaledForm);
+        }
+        paper.session.cross_check = true;
+        let first_step = self.start.as_ref().map(|start| paper.first_step(start)).transpose()?;
+        let section = check(&paper, entries, point, &Options { evidence: self.evidence, ..Options::default() })?;
+        let mut findings = Findings { first_step, ..section.paper.clone().unwrap_or_default() };
+        if self.quadruplets {
+            paper.measure_rho_bar(&section.outcomes)?;
+            findings.quadruplets = paper.quadruplets()?;
+            notices.extend(findings.quadruplets.is_empty().then_some(Notice::NoQuadruplets));
+        }
+        Ok(Section { paper: Some(findings), ..section })
+    }
+}
+
+pub fn check(paper: &Paper, entries: &[Entry], point: &Point, options: &Options) -> Result<Section> {
+    let outcomes = paper.check_all(entries, options)?;
+    let findings = Findings { conditions: paper.conditions()?, ..Findings::default() };
+    Ok(Section { paper: Some(findings), ..Section::new(&paper.session, point, outcomes) })
+}
+
+/// Runs each erratum that has not shown yet at the parameters that it names.
+pub fn expose(entries: &[Entry], failed: &[String], verdicts: &mut Verdicts, settings: &Settings) -> Result<()> {
+    let settings = Settings { method: Method::Auto, ..settings.clone() };
+    for &entry in entries {
+        let Some(point) = exposing_point(entry.claim, failed) else { continue };
+        let family = Family {
+            delta: point.value_of("delta").cloned(),
+            eps: point.value_of("eps").cloned(),
+            ..Family::new(point.n)
+        };
+        let paper = Paper::new(&Instance::of(&family.build()?), &settings)?;
+        let section = check(&paper, &[entry], &point, &Options::default())?;
+        verdicts.add_exposure(Section { paper: Some(Findings::default()), ..section });
+    }
+    Ok(())
+}

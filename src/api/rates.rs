@@ -1,0 +1,109 @@
+//! Contraction factors beside the theory, at each instance.
+
+use rayon::prelude::*;
+
+use super::Point;
+use super::subject::Subject;
+use crate::arith::Enclosure;
+use crate::engine::{Engine, Halt};
+use crate::error::Result;
+use crate::model::{Instance, Order, Schedule};
+use crate::papers::wright_lee::theory::{Bound, bounds};
+use crate::rate::{self, Rate, one_epoch};
+use crate::settings::{Method, Settings};
+
+pub struct Request {
+    pub subject: Subject,
+    pub orders: Vec<Order>,
+    /// Otherwise everything is a floating-point estimate.
+    pub certified: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Factor {
+    pub order: Order,
+    /// The asymptotic factor, or why it is out of reach.
+    pub rate: Result<Rate, Halt>,
+    /// The least q with N(A) ⪯ qA: its estimate, and its enclosure where proved.
+    pub one_epoch: Option<(f64, Option<Enclosure>)>,
+}
+
+impl Factor {
+    /// Why it is less than was asked for, if it is.
+    pub fn shortfall(&self) -> Option<String> {
+        self.rate.as_ref().map_or_else(|halt| Some(halt.to_string()), |rate| rate.shortfall.clone())
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    pub instance: Instance,
+    pub point: Point,
+    pub certified: bool,
+    pub digits: u32,
+    pub factors: Vec<Factor>,
+    pub bounds: Vec<Bound>,
+}
+
+impl Request {
+    pub fn run(&self, settings: &Settings) -> Result<Vec<Comparison>> {
+        let instances = self.subject.prepare(None, None, settings)?.instances()?;
+        instances.iter().try_for_each(|(_, instance)| Comparison::admit(instance, settings, &self.orders))?;
+        instances
+            .iter()
+            .map(|(point, instance)| Comparison::new(instance, point, settings, &self.orders, self.certified))
+            .collect()
+    }
+}
+
+impl Comparison {
+    /// Refuses a problem past the limit, or an engine that the user names and that cannot do the work.
+    pub fn admit(instance: &Instance, settings: &Settings, orders: &[Order]) -> Result<()> {
+        instance.problem.require_dense_size()?;
+        let engine = Engine::new(&instance.iteration, settings.method)?;
+        if settings.method != Method::Auto && orders.contains(&Order::Rpcd) {
+            let (cost, work) = engine.cost_in_floats(Order::Rpcd, &Schedule::Reshuffled)?;
+            settings.job_budget().foresee(cost.repeated(rate::FEWEST_APPLICATIONS as f64), work)?;
+        }
+        Ok(())
+    }
+
+    pub fn new(
+        instance: &Instance,
+        point: &Point,
+        settings: &Settings,
+        orders: &[Order],
+        certified: bool,
+    ) -> Result<Self> {
+        let engine = Engine::new(&instance.iteration, settings.method)?;
+        let factor = |&order: &Order| {
+            settings.progress.stage(&format!("{} at n = {}", order.title(), instance.n()));
+            let budget = settings.job_budget();
+            let rate = rate::find(&engine, order, certified.then_some(settings.digits), &budget);
+            let mut factor = Factor { order, rate, one_epoch: None };
+            settings.progress.found(&factor.headline(instance.n()));
+            if factor.rate.is_ok() {
+                let proved = certified.then(|| one_epoch::certify(&engine, order, &budget).ok()).flatten();
+                let value = proved
+                    .as_ref()
+                    .map(Enclosure::to_float)
+                    .or_else(|| one_epoch::estimate(&engine, order, &settings.job_budget()).ok());
+                factor.one_epoch = value.map(|value| (value, proved));
+            }
+            factor
+        };
+        let (factors, bounds) =
+            rayon::join(|| orders.par_iter().map(factor).collect(), || bounds(instance, settings, orders, certified));
+        let point = Point { n: instance.n(), ..point.clone() };
+        Ok(Self { instance: instance.clone(), point, certified, digits: settings.digits, factors, bounds: bounds? })
+    }
+
+    pub fn rate(&self, order: Order) -> Option<&Rate> {
+        self.factors.iter().find(|factor| factor.order == order)?.rate.as_ref().ok()
+    }
+
+    /// Whether anything is less than was asked for.
+    pub fn falls_short(&self) -> bool {
+        self.factors.iter().any(|factor| factor.shortfall().is_some())
+    }
+}

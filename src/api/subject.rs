@@ -1,0 +1,298 @@
+//! What a request is about: the problems and the steps, at each size and value that was asked for.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::BadRequest;
+use super::sweep::{self, Point};
+use crate::arith::{ExactMatrix, Rational, integer};
+use crate::error::{Result, excerpt};
+use crate::language::builtins::RESERVED;
+use crate::language::syntax::{Script, Text};
+use crate::limits;
+use crate::model::parameter::{evenly_spaced, random_spanning};
+use crate::model::{Instance, Problem, Rule};
+use crate::papers::wright_lee::family::{self, Family};
+use crate::prove::bind::{Choices, Steps, bind, validate};
+use crate::settings::Settings;
+
+pub const DEFAULT_N: usize = 6;
+/// A random d has multiples of one over this.
+const RANDOM_D_STEPS: u32 = 1000;
+
+/// Values are text, as `sweep` reads them.
+#[derive(Clone, Debug, Default)]
+pub struct Subject {
+    pub sizes: Option<Vec<usize>>,
+    /// δ, ε and the `param`s.
+    pub set: Vec<(String, String)>,
+    pub d: Option<Diagonal>,
+    pub u: Option<Vec<Rational>>,
+    /// With its name for messages.
+    pub matrix: Option<(String, Arc<ExactMatrix>)>,
+    pub omega: Option<String>,
+    pub steps: StepKind,
+    pub sequence: Option<Vec<usize>>,
+    pub loaded: Vec<(String, Arc<ExactMatrix>)>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Diagonal {
+    EvenlySpaced,
+    Random(u64),
+    Listed(Vec<Rational>),
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum StepKind {
+    #[default]
+    Coordinates,
+    Blocks(Vec<usize>),
+    /// The rows of the matrix.
+    Kaczmarz,
+    /// The one iteration that a text defines.
+    Written(Text),
+}
+
+/// A subject with its statements read, and its matrix proved semidefinite.
+pub struct Prepared<'a> {
+    pub subject: &'a Subject,
+    pub script: Script,
+    pub points: Vec<Point>,
+    /// Where the problem is the same at every point.
+    pub given: Option<Problem>,
+    iteration: Option<String>,
+    settings: &'a Settings,
+    /// A `param` needs no value, since its whole range is covered.
+    pub ranges_vary: bool,
+}
+
+impl Subject {
+    /// The statements of the text that defines the steps, without its claims; and the iteration's name.
+    fn prelude(&self) -> Result<(Script, Option<String>)> {
+        let StepKind::Written(text) = &self.steps else { return Ok((Script::default(), None)) };
+        let script = Script::default().with_claims(text)?;
+        match script.iterations.as_slice() {
+            [only] => Ok((script.clone(), Some(only.name.clone()))),
+            all => Err(BadRequest::IterationCount(text.name.clone(), all.len()).into()),
+        }
+    }
+
+    /// `claims` may add statements. `start_length` is that of a vector, which gives n as any list does.
+    pub fn prepare<'a>(
+        &'a self,
+        claims: Option<&Text>,
+        start_length: Option<usize>,
+        settings: &'a Settings,
+    ) -> Result<Prepared<'a>> {
+        self.prepare_with(claims, &Ok, start_length, settings)
+    }
+
+    /// The same, where `read_more` adds the last statements.
+    pub fn prepare_with<'a>(
+        &'a self,
+        claims: Option<&Text>,
+        read_more: &dyn Fn(Script) -> Result<Script>,
+        start_length: Option<usize>,
+        settings: &'a Settings,
+    ) -> Result<Prepared<'a>> {
+        let (mut script, iteration) = self.prelude()?;
+        let is_read = |text: &Text| matches!(&self.steps, StepKind::Written(own) if own.content == text.content);
+        if !claims.is_some_and(is_read) {
+            script.claims.clear();
+            script = claims.into_iter().try_fold(script, Script::with_claims)?;
+        }
+        let script = read_more(script)?;
+        self.require_names(&script)?;
+        let given = self.given_problem(settings)?;
+        let mut points = Vec::new();
+        for n in self.sizes(given.as_ref(), start_length)? {
+            self.add_points(n, &mut points)?;
+        }
+        Ok(Prepared { subject: self, script, points, given, iteration, settings, ranges_vary: false })
+    }
+
+    /// The one instance of a command that takes no sweep.
+    pub fn instance(&self, start_length: Option<usize>, settings: &Settings) -> Result<(Instance, Point)> {
+        let prepared = self.prepare(None, start_length, settings)?;
+        let [point] = prepared.points.as_slice() else { return Err(BadRequest::OneInstanceOnly.into()) };
+        let instance = prepared.instance(point)?;
+        match start_length.filter(|&length| length != instance.iteration.size()) {
+            Some(length) => Err(BadRequest::StartLength { length, n: instance.iteration.size() }.into()),
+            None => Ok((instance, point.clone())),
+        }
+    }
+
+    /// Whether the problem is one of the paper's families.
+    fn is_of_family(&self, script: &Script) -> bool {
+        self.matrix.is_none() && script.problem.is_none()
+    }
+
+    /// Refuses to set a name that is no parameter.
+    pub fn require_settable(&self, name: &str, script: &Script) -> Result<(), BadRequest> {
+        let of_family = ["delta", "eps"].into_iter().filter(|_| self.is_of_family(script));
+        let known =
+            of_family.chain(script.params.iter().map(|param| param.name.as_str())).map(String::from).collect_vec();
+        if known.iter().any(|known| known == name) {
+            Ok(())
+        } else {
+            Err(BadRequest::UnknownParam(excerpt(name), known))
+        }
+    }
+
+    fn require_names(&self, script: &Script) -> Result<(), BadRequest> {
+        let others = [("matrix", self.matrix.is_some()), ("d", self.d.is_some()), ("u", self.u.is_some())];
+        if let Some((option, _)) = others.into_iter().find(|(_, is_given)| *is_given && script.problem.is_some()) {
+            return Err(BadRequest::TwoProblems(option));
+        }
+        let names = self.set.iter().map(|(name, _)| name).chain(self.loaded.iter().map(|(name, _)| name));
+        if let Some(name) = names.duplicates().next() {
+            return Err(BadRequest::SetTwice(excerpt(name)));
+        }
+        self.set.iter().try_for_each(|(name, _)| self.require_settable(name, script))?;
+        for (name, _) in &self.loaded {
+            let is_of_family = self.is_of_family(script) && family::NAMES.contains(&name.as_str());
+            if !name.starts_with(char::is_alphabetic) || !name.chars().all(|c| c.is_alphanumeric() || c == '_') {
+                return Err(BadRequest::BadName(excerpt(name)));
+            }
+            if RESERVED.contains(&name.as_str()) || script.defines(name) || is_of_family {
+                return Err(BadRequest::TakenName(excerpt(name)));
+            }
+        }
+        Ok(())
+    }
+
+    fn given_problem(&self, settings: &Settings) -> Result<Option<Problem>> {
+        let is_kaczmarz = matches!(self.steps, StepKind::Kaczmarz);
+        let Some((name, matrix)) = &self.matrix else {
+            return if is_kaczmarz { Err(BadRequest::KaczmarzWithoutRows.into()) } else { Ok(None) };
+        };
+        let problem = match is_kaczmarz {
+            true => Problem::squared_norm(matrix.shape().1).map_err(Into::into),
+            false => validate(matrix.as_ref().clone(), &settings.job_budget()),
+        };
+        problem.map(Some).map_err(|error| error.at(name))
+    }
+
+    fn sizes(&self, given: Option<&Problem>, start_length: Option<usize>) -> Result<Vec<usize>, BadRequest> {
+        if let Some(n) = given.map(Problem::n) {
+            return if self.sizes.as_ref().is_some_and(|sizes| *sizes != [n]) {
+                Err(BadRequest::SizeDisagrees { n })
+            } else {
+                Ok(vec![n])
+            };
+        }
+        let d = if let Some(Diagonal::Listed(d)) = &self.d { Some(d.len()) } else { None };
+        let blocks = if let StepKind::Blocks(sizes) = &self.steps {
+            sizes.iter().try_fold(0usize, |sum, &size| sum.checked_add(size))
+        } else {
+            None
+        };
+        let lengths = [
+            ("d", d),
+            ("u", self.u.as_ref().map(Vec::len)),
+            ("x0", start_length),
+            ("blocks", blocks.filter(|&sum| sum >= 2)),
+        ];
+        match (&self.sizes, lengths.into_iter().find_map(|(option, length)| Some((option, length?)))) {
+            (Some(sizes), _) => Ok(sizes.clone()),
+            (None, Some((option, ..2))) => Err(BadRequest::ShortList(option)),
+            (None, implied) => Ok(vec![implied.map_or(DEFAULT_N, |(_, length)| length)]),
+        }
+    }
+
+    /// Every combination of the values at one size.
+    fn add_points(&self, n: usize, points: &mut Vec<Point>) -> Result<()> {
+        let mut combinations = vec![Point { n, set: Vec::new(), omega: None }];
+        let options =
+            self.set.iter().map(|(name, text)| (Some(name), text)).chain(self.omega.iter().map(|text| (None, text)));
+        for (name, text) in options {
+            let values = sweep::values(text, n).map_err(|error| error.at(name.map_or("omega", String::as_str)))?;
+            if points.len() + combinations.len() * values.len() > limits::POINTS {
+                return Err(BadRequest::TooManyPoints.into());
+            }
+            let with = |(mut point, value): (Point, Rational)| {
+                match name {
+                    Some(name) => point.set.push((name.clone(), value)),
+                    None => point.omega = Some(value),
+                }
+                point
+            };
+            combinations = combinations.into_iter().cartesian_product(values).map(with).collect();
+        }
+        points.append(&mut combinations);
+        Ok(())
+    }
+}
+
+impl Prepared<'_> {
+    pub fn is_of_family(&self) -> bool {
+        self.subject.is_of_family(&self.script)
+    }
+
+    /// The paper's family with just the parameters that were set.
+    pub fn family(&self, point: &Point) -> Family {
+        let d = self.subject.d.as_ref().map(|d| match d {
+            Diagonal::EvenlySpaced => evenly_spaced(point.n),
+            Diagonal::Random(seed) => random_spanning(point.n, RANDOM_D_STEPS, *seed),
+            Diagonal::Listed(d) => d.clone(),
+        });
+        let (delta, eps) = (point.value_of("delta").cloned(), point.value_of("eps").cloned());
+        Family { n: point.n, delta, eps, d, u: self.subject.u.clone() }
+    }
+
+    /// What `bind` starts from.
+    pub fn problem(&self, point: &Point) -> Result<Problem> {
+        match &self.given {
+            Some(problem) => Ok(problem.clone()),
+            None if self.is_of_family() => self.family(point).build(),
+            None => Ok(Problem::size_only(point.n)),
+        }
+    }
+
+    pub fn choices(&self, point: &Point) -> Choices {
+        let (subject, omega) = (self.subject, point.omega.clone().unwrap_or_else(|| integer(1)));
+        let steps = match (&subject.steps, &subject.matrix, &self.iteration) {
+            (_, _, Some(name)) => Steps::Written(name.clone()),
+            (StepKind::Blocks(sizes), ..) => Steps::Rule(Rule::Blocks { omega, sizes: sizes.clone() }),
+            (StepKind::Kaczmarz, Some((_, rows)), _) => Steps::Rule(Rule::Rows { omega, rows: rows.clone() }),
+            _ => Steps::Rule(Rule::Coordinates { omega }),
+        };
+        Choices {
+            steps,
+            sequence: subject.sequence.clone(),
+            set: point.set.clone(),
+            matrices: subject.loaded.clone(),
+            may_resize: subject.sizes.is_none(),
+            ranges_vary: self.ranges_vary,
+        }
+    }
+
+    pub fn instance(&self, point: &Point) -> Result<Instance> {
+        let bound = bind(&self.script, &self.problem(point)?, &self.choices(point), self.settings);
+        // In a sweep, the message must say where.
+        let place = point.parameters().iter().map(|(name, value)| format!(", {name} = {value}")).join("");
+        bound
+            .map_err(|error| if self.points.len() > 1 { error.at(format!("at n = {}{place}", point.n)) } else { error })
+    }
+
+    /// The instance at a point that a claim names, whatever problem the caller chose.
+    pub fn elsewhere(&self, point: &Point) -> Result<Instance> {
+        let subject = Subject { loaded: self.subject.loaded.clone(), ..Subject::default() };
+        let plain = Prepared {
+            subject: &subject,
+            script: self.script.clone(),
+            points: Vec::new(),
+            given: None,
+            iteration: None,
+            ..*self
+        };
+        plain.instance(point)
+    }
+
+    /// Every instance, so that a bad one is refused before any work is done.
+    pub fn instances(&self) -> Result<Vec<(Point, Instance)>> {
+        self.points.iter().map(|point| Ok((point.clone(), self.instance(point)?))).collect()
+    }
+}

@@ -1,0 +1,188 @@
+//! From a command line to a request.
+
+use std::path::Path;
+
+use itertools::Itertools;
+
+use super::args::{self, Command};
+use super::input::Inputs;
+use super::options::Common;
+use super::replay;
+use super::subject::{list, subject};
+use super::usage::Usage;
+use crate::api::{Request, check, eval, expect, paper, rates, search, simulate};
+use crate::error::Result;
+use crate::language::syntax::Text;
+use crate::model::Order;
+use crate::papers::wright_lee::catalogue::Group;
+use crate::read::Wanted;
+use crate::report::{self, Precision};
+use crate::settings::Settings;
+
+impl Command {
+    fn claims(&self) -> Option<&args::Claims> {
+        match self {
+            Self::Lemmas(claims) | Self::Identities(claims) => Some(claims),
+            Self::Recurrence(args) | Self::All(args) => Some(&args.claims),
+            Self::FirstIteration(args) => Some(&args.claims),
+            Self::Check(args) => Some(&args.claims),
+            _ => None,
+        }
+    }
+
+    pub fn common(&self) -> Option<&Common> {
+        match self {
+            Self::Eval(args) => Some(&args.common),
+            Self::Expect(args) => Some(&args.common),
+            Self::Rates(args) => Some(&args.common),
+            Self::Simulate(args) => Some(&args.common),
+            Self::Report(args) => Some(&args.common),
+            _ => self.claims().map(|claims| &claims.common),
+        }
+    }
+
+    pub fn certificate(&self) -> Option<&Path> {
+        match self {
+            Self::Eval(args) => args.certificate.as_deref(),
+            Self::Rates(args) => args.certificate.as_deref(),
+            _ => self.claims()?.certificate.as_deref(),
+        }
+    }
+
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        if let Some(common) = self.common() {
+            (settings.method, settings.time_limit) = (common.method, common.time_limit);
+            settings.rho = common.rho.clone().unwrap_or(settings.rho);
+            settings.digits = common.digits.unwrap_or(settings.digits);
+        }
+        if let Self::Recurrence(args) | Self::All(args) = self {
+            settings.rho_bar = args.rho_bar.clone();
+        }
+        settings.epochs = self.claims().and_then(|claims| claims.epochs).unwrap_or(settings.epochs);
+        settings
+    }
+
+    /// `None` for a command that only the command line has.
+    pub fn request(&self, inputs: &mut Inputs) -> Result<Option<Request>> {
+        self.mention_idle_options(inputs);
+        Ok(Some(match self {
+            Self::Lemmas(args) => Request::Paper(of_paper(&[Group::Lemmas], args, inputs)?),
+            Self::Identities(args) => Request::Paper(of_paper(&[Group::Identities], args, inputs)?),
+            Self::Recurrence(args) => Request::Paper(paper::Request {
+                quadruplets: args.quadruplets,
+                ..of_paper(&[Group::Recurrence], &args.claims, inputs)?
+            }),
+            Self::All(args) => Request::Paper(paper::Request {
+                quadruplets: args.quadruplets,
+                ..of_paper(&Group::ALL, &args.claims, inputs)?
+            }),
+            Self::FirstIteration(args) => Request::Paper(paper::Request {
+                start: list("--x0", args.x0.as_ref())?,
+                ..of_paper(&[Group::FirstIteration], &args.claims, inputs)?
+            }),
+            Self::List => Request::List,
+            Self::Explain { id } => Request::Explain(id.clone()),
+            Self::Check(args) => of_check(args, inputs)?,
+            Self::Eval(args) => Request::Eval(eval::Request {
+                definitions: inputs.statements(args.file.as_deref(), &args.expression)?,
+                expressions: Text { name: "the expression".into(), content: args.wanted.trim_start().into() },
+                subject: subject(&args.common, inputs)?,
+            }),
+            Self::Expect(args) => Request::Expect(of_expect(args, inputs)?),
+            Self::Rates(args) => Request::Rates(rates::Request {
+                subject: subject(&args.common, inputs)?,
+                orders: orders(&args.order, &Order::USUAL),
+                certified: !args.common.float,
+            }),
+            Self::Simulate(args) => Request::Simulate(simulate::Request {
+                start: list("--x0", args.x0.as_ref())?,
+                subject: subject(&args.common, inputs)?,
+                orders: orders(&args.order, &Order::MAIN),
+                epochs: args.epochs,
+                runs: args.runs,
+                seed: args.seed,
+            }),
+            Self::Report(args) => Request::Report(of_report(args, inputs)?),
+            Self::Completions { .. } => return Ok(None),
+        }))
+    }
+
+    fn mention_idle_options(&self, inputs: &mut Inputs) {
+        let Some(common) = self.common() else { return };
+        if common.float && (self.claims().is_some() || matches!(self, Self::Eval(_))) {
+            inputs.messages.push(
+                "note: verdicts are always decided exactly; here --float only writes JSON's rationals as numbers"
+                    .into(),
+            );
+        }
+        let options = [("--rho", common.rho.is_some()), ("--digits", common.digits.is_some())];
+        for (option, _) in
+            options.into_iter().filter(|(_, is_given)| *is_given && matches!(self, Self::Expect(_) | Self::Simulate(_)))
+        {
+            inputs.warn(&format!("{option} has no effect on this command"));
+        }
+    }
+}
+
+fn orders(asked: &[Order], default: &[Order]) -> Vec<Order> {
+    if asked.is_empty() { default.into() } else { asked.iter().copied().unique().collect() }
+}
+
+fn of_paper(groups: &[Group], args: &args::Claims, inputs: &mut Inputs) -> Result<paper::Request> {
+    Ok(paper::Request {
+        subject: subject(&args.common, inputs)?,
+        groups: groups.into(),
+        only: args.only.clone(),
+        evidence: args.certificate.is_some(),
+        quadruplets: false,
+        start: None,
+    })
+}
+
+fn of_check(args: &args::Check, inputs: &mut Inputs) -> Result<Request> {
+    let check = check::Request {
+        claims: inputs.statements(args.file.as_deref(), &args.expression)?.ok_or(Usage::NoClaims)?,
+        subject: subject(&args.claims.common, inputs)?,
+        only: args.claims.only.clone(),
+        evidence: args.claims.certificate.is_some(),
+    };
+    let Some(trials) = args.trials else { return Ok(Request::Check(check)) };
+    Ok(Request::Search(search::Request {
+        check,
+        trials,
+        seed: args.seed.unwrap_or(0),
+        source: args.family.unwrap_or_default(),
+    }))
+}
+
+fn of_expect(args: &args::Expect, inputs: &mut Inputs) -> Result<expect::Request> {
+    let (start, subject) = (list("--x0", args.x0.as_ref())?, subject(&args.common, inputs)?);
+    let of = match args.of.to_str() {
+        Some("A") => expect::Of::Objective,
+        Some("I") => expect::Of::Identity,
+        _ => expect::Of::Symmetric(
+            inputs.matrix(&args.of, Wanted::Symmetric).map_err(|error| error.at("--of"))?.1.as_ref().clone(),
+        ),
+    };
+    Ok(expect::Request { subject, order: args.order, epochs: args.epochs, of, start, in_floats: args.common.float })
+}
+
+fn of_report(args: &args::Report, inputs: &mut Inputs) -> Result<report::Request> {
+    let precision = match (args.certify, args.common.float) {
+        (true, _) => Precision::Proved,
+        (_, true) => Precision::Floats,
+        _ => Precision::BySize,
+    };
+    let (instance, point) = subject(&args.common, inputs)?
+        .instance(None, &Settings { time_limit: args.common.time_limit, ..Settings::default() })?;
+    let command = replay::report(args, &instance);
+    Ok(report::Request {
+        instance,
+        point,
+        orders: orders(&args.order, &Order::USUAL),
+        seed: args.seed,
+        precision,
+        command,
+    })
+}

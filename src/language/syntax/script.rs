@@ -1,0 +1,144 @@
+//! Some texts read as one list of statements.
+
+use std::collections::HashMap;
+
+use super::{Claim, Definition, Expr, Iteration, Param, Placed, Span};
+use crate::error::{Error, Result, printable};
+use crate::language::mistake::{BadText, Diagnostic, Fault};
+use crate::limits;
+
+/// Characters that a message quotes on each side of a mistake.
+const CONTEXT: usize = 60;
+
+/// `name` says in messages where it came from.
+#[derive(Clone, Debug)]
+pub struct Text {
+    pub name: String,
+    pub content: String,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Script {
+    /// The texts, one after another.
+    pub source: String,
+    /// The name of each text, and where it starts.
+    parts: Vec<(String, usize)>,
+    pub definitions: Vec<Definition>,
+    /// The place of each definition in that list, by its name.
+    pub(super) places: HashMap<String, usize>,
+    pub params: Vec<Param>,
+    pub problem: Option<Placed>,
+    pub iterations: Vec<Iteration>,
+    pub claims: Vec<Claim>,
+    /// The expressions whose values are asked for.
+    pub wanted: Vec<Placed>,
+    pub statements: Vec<Span>,
+}
+
+impl Script {
+    pub fn parse(name: &str, source: &str) -> Result<Self> {
+        Self::default().with_claims(&Text { name: name.into(), content: source.into() })
+    }
+
+    /// Adds a text in which a statement with no keyword is a claim.
+    pub fn with_claims(self, text: &Text) -> Result<Self> {
+        self.with(text, false)
+    }
+
+    /// Adds a text in which a statement with no keyword and no comparison is an expression to evaluate.
+    pub fn with_expressions(self, text: &Text) -> Result<Self> {
+        self.with(text, true)
+    }
+
+    fn with(mut self, text: &Text, has_expressions: bool) -> Result<Self> {
+        if text.content.len() > limits::CLAIM_FILE_BYTES {
+            return Err(BadText::TooLong(text.name.clone()).into());
+        }
+        if !self.source.is_empty() {
+            self.source.push('\n');
+        }
+        let start = self.source.len();
+        self.parts.push((text.name.clone(), start));
+        self.source += &text.content;
+        self.read_statements(start, has_expressions).map_err(|fault| self.error(fault))?;
+        Ok(self)
+    }
+
+    /// That of the last text.
+    pub fn name(&self) -> &str {
+        self.parts.last().map_or("", |(name, _)| name)
+    }
+
+    /// The statements of the last text.
+    pub fn own_statements(&self) -> impl Iterator<Item = Span> {
+        let start = self.parts.last().map_or(0, |&(_, start)| start);
+        self.statements.iter().copied().filter(move |statement| statement.start >= start)
+    }
+
+    /// The text of a span on one line, without comments.
+    pub fn text(&self, span: Span) -> String {
+        let lines = self.source[span.start..span.end].lines().map(without_comment);
+        lines.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    }
+
+    pub fn diagnostic(&self, Fault { span, mistake }: Fault) -> Diagnostic {
+        let (file, part_start) =
+            self.parts.iter().rfind(|(_, start)| *start <= span.start).cloned().unwrap_or_default();
+        let line_start = self.source[..span.start].rfind('\n').map_or(0, |place| place + 1);
+        let line_end =
+            self.source[span.start..].find(['\n', '\r']).map_or(self.source.len(), |place| span.start + place);
+        let shown = |text: &str, most: usize| text.chars().take(most).map(printable).collect::<String>();
+        let before = &self.source[line_start..span.start];
+        let column = before.chars().count() + 1;
+        Diagnostic {
+            file,
+            line: self.source[part_start..line_start].matches('\n').count() + 1,
+            column,
+            before: before.chars().skip(column.saturating_sub(CONTEXT + 1)).map(printable).collect(),
+            marked: shown(&self.source[span.start..span.end.clamp(span.start, line_end)], CONTEXT),
+            rest: shown(&self.source[span.start..line_end], 2 * CONTEXT),
+            mistake,
+        }
+    }
+
+    pub fn error(&self, fault: Fault) -> Error {
+        self.diagnostic(fault).into()
+    }
+
+    /// The definitions that some expressions use, directly or not, in the order written.
+    pub fn definitions_behind<'a>(&'a self, roots: impl IntoIterator<Item = &'a Expr>) -> Vec<&'a Definition> {
+        let mut used = vec![false; self.definitions.len()];
+        let mut pending: Vec<&Expr> = roots.into_iter().collect();
+        while let Some(expr) = pending.pop() {
+            pending.extend(&expr.args);
+            if let Some(place) = expr.name().and_then(|name| self.place_of(name))
+                && !std::mem::replace(&mut used[place], true)
+            {
+                pending.push(&self.definitions[place].body);
+            }
+        }
+        self.definitions.iter().zip(used).filter_map(|(definition, used)| used.then_some(definition)).collect()
+    }
+
+    pub fn place_of(&self, definition: &str) -> Option<usize> {
+        self.places.get(definition).copied()
+    }
+
+    /// The statement that defines a name, counting only the first `visible` definitions.
+    pub fn statement_of(&self, name: &str, visible: usize) -> Option<Span> {
+        let definition = self.place_of(name).filter(|&place| place < visible).map(|place| self.definitions[place].span);
+        let param = || self.params.iter().find(|param| param.name == name).map(|param| param.span);
+        let iteration =
+            || self.iterations.iter().find(|iteration| iteration.name == name).map(|iteration| iteration.span);
+        definition.or_else(param).or_else(iteration)
+    }
+
+    pub fn defines(&self, name: &str) -> bool {
+        self.statement_of(name, usize::MAX).is_some()
+    }
+}
+
+fn without_comment(line: &str) -> &str {
+    let is_outside_quotes = |place: usize| line[..place].matches('"').count().is_multiple_of(2);
+    line.match_indices('#').find(|&(place, _)| is_outside_quotes(place)).map_or(line, |(place, _)| &line[..place])
+}

@@ -1,0 +1,47 @@
+//! What a search found for one claim.
+
+use serde_json::{Value, json};
+
+use super::book::Sheet;
+use super::claims::add_outcomes;
+use super::json::with;
+use super::{Numbers, claims_json};
+use crate::api::Point;
+use crate::search::{Place, Searched};
+
+/// The command that checks the claim with this id at a place, where the other values are those of the point.
+pub type Replay<'a> = &'a dyn Fn(&str, &Place, &Point) -> Option<String>;
+
+fn place_json(place: &Place, numbers: Numbers) -> Value {
+    let problem = &place.instance.problem;
+    let matrix = problem.family().is_none().then(|| numbers.matrix(problem.hessian.matrix()));
+    let params: serde_json::Map<_, _> =
+        place.params.iter().map(|(name, value)| (name.clone(), numbers.rational(value))).collect();
+    with(
+        numbers.problem(&place.instance),
+        [("matrix", matrix.into()), ("parameters", Some(params).filter(|params| !params.is_empty()).into())],
+    )
+}
+
+pub fn sheet(searched: &Searched, point: &Point, numbers: Numbers, replay: Replay) -> Sheet {
+    let (outcome, tightest) = (&searched.outcome, searched.tightest_of_all());
+    let place = searched.counterexample.as_ref().or(tightest.map(|tight| &tight.place));
+    let command = place.and_then(|place| replay(&outcome.id, place, point));
+    let found =
+        searched.counterexample.as_ref().map(|place| format!("smallest n that fails: {}", place.instance.describe()));
+    let verb = if found.is_some() { "replay" } else { "replay the tightest" };
+    let lines = found.into_iter().chain(command.as_ref().map(|command| format!("{verb}: {command}"))).collect();
+
+    let mut sheet = Sheet::at(&Point { n: outcome.n, ..point.clone() });
+    add_outcomes(&mut sheet, &[(outcome, lines)], None, false);
+    let search = json!({
+    "decided": searched.counts.decided,
+    "skipped": searched.counts.skipped,
+    "undecided": searched.counts.undecided,
+    "counterexample": searched.counterexample.as_ref().map(|place| place_json(place, numbers)),
+    "tightest_margin": tightest.map(|tight| tight.margin),
+    "replay": command,
+    });
+    sheet.rows.push(with(claims_json::outcome(outcome, numbers), [("search", search)]));
+    sheet
+}

@@ -1,0 +1,112 @@
+//! The values of expressions.
+
+use itertools::{Itertools, iproduct};
+use nalgebra::DMatrix;
+use serde_json::{Value, json};
+
+use super::Numbers;
+use super::book::{Paragraph, Sheet};
+use super::json::with;
+use super::plot::Status;
+use super::table::{Cell, Table};
+use crate::api::eval::Values;
+use crate::arith::Enclosure;
+use crate::arith::decimal::{Round, significant};
+use crate::prove::values::Found;
+use crate::wording::polynomial;
+
+/// Characters up to which a fraction is easier to read than its decimals.
+pub(super) const SHORT_FRACTION: usize = 20;
+const DIGITS: usize = 12;
+
+fn readable(number: &Enclosure) -> String {
+    match number.exact() {
+        Some(exact) if exact.to_string().len() <= SHORT_FRACTION => exact.to_string(),
+        Some(exact) => format!("≈{}", significant(exact, DIGITS, Round::Nearest)),
+        None => number.text(DIGITS),
+    }
+}
+
+/// A number alone is given in full, with its decimals.
+fn in_full(number: &Enclosure) -> String {
+    match number.exact() {
+        Some(exact) if exact.is_integer() => exact.to_string(),
+        Some(exact) => format!("{exact} ≈ {}", significant(exact, DIGITS, Round::Nearest)),
+        None => number.text(DIGITS),
+    }
+}
+
+fn cells(found: &Found, values: &Values) -> DMatrix<Cell> {
+    let texts = match found {
+        Found::Numbers(numbers) => return numbers.map(|number| Cell::number(readable(&number))),
+        Found::Polynomials(matrix) => polynomial::entries(matrix, &values.instance),
+        Found::Undecided(reason) => DMatrix::from_element(1, 1, format!("undecided: {reason}")),
+    };
+    texts.map(Cell::from)
+}
+
+fn json(expression: &str, found: &Found, values: &Values, numbers: Numbers) -> Value {
+    let parameters = numbers.parameters(&values.point, &values.instance);
+    let mut row = json!({"expression": expression, "n": values.point.n, "parameters": parameters, "value": null});
+    match found {
+        Found::Numbers(matrix) if matrix.len() == 1 => row["value"] = numbers.number(&matrix[0]),
+        Found::Numbers(matrix) => {
+            row["value"] =
+                matrix.row_iter().map(|row| row.iter().map(|entry| numbers.number(entry)).collect::<Value>()).collect()
+        }
+        Found::Polynomials(matrix) => {
+            row["formula"] = polynomial::literal(&polynomial::entries(matrix, &values.instance)).into()
+        }
+        Found::Undecided(reason) => return with(row, [("reason", reason.to_string().into())]),
+    }
+    row
+}
+
+/// The columns `value`, `lower` and `upper`.
+fn data_cells(found: &Found, place: (usize, usize), shown: &Cell) -> [Cell; 3] {
+    let Found::Numbers(numbers) = found else { return [shown.clone(), Cell::default(), Cell::default()] };
+    let number = &numbers[place];
+    let value = number.exact().map_or_else(|| format!("{:?}", number.to_float()), ToString::to_string);
+    [value, significant(&number.lower, 17, Round::Down), significant(&number.upper, 17, Round::Up)].map(Cell::number)
+}
+
+pub fn sheet(values: &Values, numbers: Numbers) -> Sheet {
+    let mut sheet = Sheet::at(&values.point);
+    sheet.lines([if values.is_about_instance {
+        values.instance.describe()
+    } else {
+        format!("n = {}", values.point.n)
+    }]);
+    let mut table = Table::new(["expression", "entry", "value"], []);
+    let mut data = Table::new(["n", "expression", "row", "column", "value", "lower", "upper"], []);
+    for (expression, found) in &values.found {
+        let shown = cells(found, values);
+        match found {
+            Found::Numbers(only) if only.len() == 1 => sheet.lines([format!("{expression} = {}", in_full(&only[0]))]),
+            Found::Undecided(_) => sheet.lines([format!("{expression} is {}", shown[0].text)]),
+            _ if shown.len() == 1 => sheet.lines([format!("{expression} = {}", shown[0].text)]),
+            _ => {
+                sheet.lines([format!("{expression} =")]);
+                let rows = shown.row_iter().map(|row| row.iter().cloned().collect_vec()).collect();
+                sheet.paragraphs.push(Paragraph::Table(Table { header: Vec::new(), rows }, Vec::new()));
+            }
+        }
+        for (i, j) in iproduct!(0..shown.nrows(), 0..shown.ncols()) {
+            let entry = if shown.len() == 1 { String::new() } else { format!("({}, {})", i + 1, j + 1) };
+            table.rows.push(vec![expression.into(), Cell::from(&entry), shown[(i, j)].clone()]);
+            let place = [Cell::number(values.point.n), expression.into(), Cell::number(i + 1), Cell::number(j + 1)];
+            data.rows.push(place.into_iter().chain(data_cells(found, (i, j), &shown[(i, j)])).collect());
+            if let Found::Numbers(numbers) = found {
+                sheet.mark(format!("{expression} {entry}").trim_end(), numbers[(i, j)].to_float(), Status::Proved);
+            }
+        }
+        sheet.rows.push(json(expression, found, values, numbers));
+    }
+    Sheet {
+        tables: vec![("values".into(), table)],
+        data: Some(data),
+        problem: Some(numbers.problem(&values.instance)),
+        falls_short: values.found.iter().any(|(_, found)| matches!(found, Found::Undecided(_))),
+        ..sheet
+    }
+}

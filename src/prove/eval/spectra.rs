@@ -1,0 +1,81 @@
+//! Determinants, eigenvalues and spectral radii.
+
+use num_traits::{Signed, Zero};
+
+use super::value::Value;
+use super::{Env, Evaluated, Evaluator, Stop, undefined};
+use crate::arith::pencil::least_eigenvalue;
+use crate::arith::uncertain::Uncertain;
+use crate::arith::{Enclosure, ExactMatrix, Rational, effort, fraction};
+use crate::language::mistake::{Mistake, Role};
+use crate::language::tree::Node;
+use crate::prove::reason::Reason;
+use crate::rate;
+
+impl Evaluator<'_> {
+    pub(super) fn trace(&self, matrix: &Value) -> Evaluated<Value> {
+        let n = matrix.shape().0;
+        self.times(&matrix.rearranged((1, n), |_, j| Some((j, j))), &ExactMatrix::ones(n, 1).into())
+    }
+
+    pub(super) fn determinant(&self, matrix: &Value) -> Evaluated<Value> {
+        let Some(exact) = matrix.exact() else { return Ok(self.adjugate_and_determinant(matrix)?.1) };
+        let (n, bits) = (exact.rows(), exact.bits() as f64);
+        self.meter.require_room((n * n) as f64, n as f64 * bits)?;
+        self.meter.charge(effort::elimination(n * n, n, bits) + effort::gcd(n as f64 * bits, n as f64 * bits))?;
+        Ok(exact.determinant().into())
+    }
+
+    /// By Faddeev and LeVerrier's recurrence, which divides only by whole numbers.
+    pub(super) fn adjugate_and_determinant(&self, matrix: &Value) -> Evaluated<(Value, Value)> {
+        let identity = Value::from(ExactMatrix::identity(matrix.shape().0));
+        let mut adjugate = identity.clone();
+        for k in 1.. {
+            let product = self.times(matrix, &adjugate)?;
+            let coefficient = self.times(&fraction(1, k).into(), &self.trace(&product)?)?;
+            if k == matrix.shape().0 {
+                return Ok((adjugate, coefficient));
+            }
+            adjugate = self.times(&coefficient, &identity)?.plus(-1, &product, self.meter)?;
+        }
+        unreachable!("a matrix has at least one row")
+    }
+
+    pub(super) fn extreme_eigenvalue(&self, arg: &Node, greatest: bool, env: &Env) -> Evaluated<Value> {
+        let (matrix, value) = self.constant(arg, env)?;
+        if let Some((i, j)) = value.asymmetry() {
+            return undefined(arg.span, Mistake::Asymmetric(Role::Eigenvalues, i + 1, j + 1));
+        }
+        self.irrationals.number(self.eigenvalue(&matrix, greatest)?, None)
+    }
+
+    pub(super) fn eigenvalue(&self, matrix: &Uncertain, greatest: bool) -> Evaluated<Enclosure> {
+        if matrix.rows() == 1 {
+            return Ok(matrix.entry(0, 0));
+        }
+        let (middle, time) = (matrix.middle(), &self.meter.budget);
+        let at_middle = if greatest { -&least_eigenvalue(&-&middle, time) } else { least_eigenvalue(&middle, time) };
+        time.check_no_denial()?;
+        let radius = matrix.radius();
+        Ok(&at_middle + &Enclosure::new(-&radius, radius))
+    }
+
+    pub(super) fn spectral_radius(&self, arg: &Node, env: &Env) -> Evaluated<Value> {
+        let (matrix, value) = self.constant(arg, env)?;
+        let radius = match value.exact() {
+            Some(exact) if exact.is_lower_triangular() || exact.transpose().is_lower_triangular() => {
+                let diagonal = (0..exact.rows()).map(|i| exact.entry(i, i).abs());
+                Enclosure::point(diagonal.max().unwrap_or_else(Rational::zero))
+            }
+            _ if value.asymmetry().is_none() => {
+                self.eigenvalue(&matrix, true)?.max(&-&self.eigenvalue(&matrix, false)?)
+            }
+            Some(exact) => {
+                let found = rate::spectral_radius(exact, self.session.settings.digits, &self.meter.budget)?;
+                found.ok_or(Stop::Unable(Reason::NoCertificate))?
+            }
+            None => return Err(Stop::NotPolynomial(arg.span)),
+        };
+        self.irrationals.number(radius, None)
+    }
+}

@@ -1,0 +1,43 @@
+//! The unknowns that a value can hold.
+
+use crate::arith::poly::{self, Variable};
+use crate::arith::poly_matrix;
+use crate::language::builtins::Vector;
+
+/// A parameter is known by its place in the instance's list, and an entry is counted from zero.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Symbol {
+    /// A parameter in which a series is expanded.
+    Small(u8),
+    /// Any other parameter that is a number.
+    Parameter(u8),
+    Rho,
+    /// An entry of a parameter that is a vector.
+    Element(u8, u16),
+    Entry(Vector, u16),
+    Norm(Vector),
+    /// A number that is not a polynomial in the others, such as a root. `Irrationals` knows it.
+    Irrational(u16),
+}
+
+impl Variable for Symbol {
+    fn is_small(self) -> bool {
+        matches!(self, Self::Small(_))
+    }
+}
+
+impl Symbol {
+    /// The parameter that it belongs to, and which entry of that it is.
+    pub fn of_parameter(self) -> Option<(usize, usize)> {
+        match self {
+            Self::Small(place) | Self::Parameter(place) => Some((place.into(), 0)),
+            Self::Element(place, entry) => Some((place.into(), entry.into())),
+            _ => None,
+        }
+    }
+}
+
+pub type Monomial = poly::Monomial<Symbol>;
+pub type Term = poly::Term<Symbol>;
+pub type Poly = poly::Poly<Symbol>;
+pub type PolyMatrix = poly_matrix::PolyMatrix<Symbol>;

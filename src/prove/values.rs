@@ -1,0 +1,55 @@
+//! The value of an expression at an instance.
+
+use nalgebra::DMatrix;
+
+use super::eval::symbol::{PolyMatrix, Symbol};
+use super::eval::{Case, Evaluated, Evaluator, Mode, Stop, undefined};
+use super::reason::Reason;
+use super::session::Session;
+use super::workbench::Workbench;
+use super::{Trouble, explain};
+use crate::arith::{Enclosure, effort};
+use crate::language::mistake::{Dependence, Mistake, Role};
+use crate::language::syntax::Script;
+use crate::language::tree::Wanted;
+use crate::language::uses::Uses;
+
+pub enum Found {
+    Numbers(DMatrix<Enclosure>),
+    /// Polynomials in unknown vectors, or the leading terms of a series.
+    Polynomials(PolyMatrix),
+    Undecided(Reason),
+}
+
+pub fn evaluate(script: &Script, wanted: &Wanted, session: &Session) -> Result<Found, Trouble> {
+    let bench = Workbench::exact(session);
+    value(wanted, &Evaluator::new(&bench)).or_else(|stop| explain(script, stop).map(Found::Undecided))
+}
+
+fn value(Wanted { node, remainder, pinned, .. }: &Wanted, instance: &Evaluator) -> Evaluated<Found> {
+    if node.uses.any(Uses::PERMUTATION) {
+        return undefined(node.span, Mistake::DependsOn(Role::Value, Dependence::Permutation));
+    }
+    let mode = remainder.map_or(Mode::INSTANCE, |remainder| {
+        let vectors = node.uses.parameters.filter(|place| instance.instance().parameters[place].is_vector());
+        Mode { symbolic: remainder.small | vectors, series: Some(remainder) }
+    });
+    if pinned.meets(mode.symbolic) {
+        return Err(Stop::NotPolynomial(node.span));
+    }
+    let evaluator = instance.with(mode, instance.point.clone());
+    let (value, (rows, columns)) = (evaluator.value(node, &Case::default())?, node.shape);
+    let (monomials, _) = value.monomials_and_degree();
+    evaluator
+        .meter
+        .charge((rows * columns * monomials.min(8)) as f64 * 3.0 * effort::gcd(value.bits(), value.bits()))?;
+    if let Some(enclosed) = evaluator.enclosed(&value)?.filter(|_| remainder.is_none()) {
+        return Ok(Found::Numbers(DMatrix::from_fn(rows, columns, |i, j| enclosed.entry(i, j))));
+    }
+    if value.symbols().iter().any(|symbol| matches!(symbol, Symbol::Irrational(_))) {
+        return Err(Stop::NotPolynomial(node.span));
+    }
+    Ok(Found::Polynomials(
+        value.poly().filtered(|monomial| mode.cutoff().is_none_or(|cutoff| monomial.order() < cutoff)),
+    ))
+}
