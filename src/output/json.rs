@@ -7,6 +7,7 @@ use crate::arith::decimal::{Round, to_digits};
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::model::{Given, Instance, Iteration, Origin, Rule};
+use crate::papers::wright_lee::InThePaper;
 
 /// How JSON writes a rational.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +69,14 @@ impl Numbers {
             };
         }
         let written = if let Origin::Written(text) = &problem.origin { Some(text.as_str()) } else { None };
-        with(object, [("problem", written.into()), ("iteration", self.steps(&instance.iteration))])
+        with(
+            object,
+            [
+                ("u", problem.u().map(|u| self.vector(u)).into()),
+                ("problem", written.into()),
+                ("iteration", self.steps(&instance.iteration)),
+            ],
+        )
     }
 
     /// Null for the exact line search in its natural sequence.
