@@ -9,8 +9,10 @@ import json
 import re
 import signal
 import sys
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import combinations
+from math import factorial
 from typing import Any
 
 Matrix = list[list[Fraction]]
@@ -32,8 +34,13 @@ def number(text: str) -> Fraction:
     return Fraction(text)
 
 
+def matrix(rows: list[list[str]]) -> Matrix:
+    require(len({len(row) for row in rows}) == 1, "a matrix has rows of different lengths")
+    return [[number(entry) for entry in row] for row in rows]
+
+
 def symmetric(rows: list[list[str]], n: int) -> Matrix:
-    x = [[number(entry) for entry in row] for row in rows]
+    x = matrix(rows)
     require(len(x) == n and all(len(row) == n for row in x), f"a matrix is not {n} x {n}")
     require(all(x[i][j] == x[j][i] for i in range(n) for j in range(i)), "a matrix is not symmetric")
     return x
@@ -55,56 +62,158 @@ def is_positive(x: Matrix, strictly: bool) -> bool:
     return True
 
 
-def step(a: Matrix, i: int, x: Matrix) -> Matrix:
-    """G'XG for the exact line search G = I - e_i g', where g is row i of A over A_ii."""
-    g = [entry / a[i][i] for entry in a[i]]
-    xg = [[entry - row[i] * g[k] for k, entry in enumerate(row)] for row in x]
-    return [[entry - g[j] * xg[i][k] for k, entry in enumerate(row)] for j, row in enumerate(xg)]
+def transposed(x: Matrix) -> Matrix:
+    return [list(column) for column in zip(*x, strict=True)]
 
 
-def operator(a: Matrix, order: str, x: Matrix) -> Matrix:
-    """An epoch of RPCD or CCD, or one step of RCD."""
+def product(x: Matrix, y: Matrix) -> Matrix:
+    columns = transposed(y)
+    return [[sum((a * b for a, b in zip(row, c, strict=True) if a and b), Fraction(0)) for c in columns] for row in x]
+
+
+def identity(n: int) -> Matrix:
+    return [[Fraction(i == j) for j in range(n)] for i in range(n)]
+
+
+def less(x: Matrix, y: Matrix) -> Matrix:
+    return combine([(Fraction(1), x), (Fraction(-1), y)])
+
+
+@dataclass
+class Iteration:
+    objective: Matrix
+    steps: list[Matrix]
+    weights: list[Fraction]
+    sequence: list[int]
+    closing: Matrix | None = None
+    # No factor is above this, where that is known without a witness.
+    ceiling: Fraction | None = None
+
+
+def line_search(a: Matrix) -> Iteration:
+    require(is_positive(a, strictly=True), "A is not positive definite")
     n = len(a)
+    steps = [identity(n) for _ in range(n)]
+    for i, step in enumerate(steps):
+        step[i] = [unit - entry / a[i][i] for unit, entry in zip(step[i], a[i], strict=True)]
+    return Iteration(a, steps, [a[i][i] for i in range(n)], list(range(n)), ceiling=Fraction(1))
+
+
+def permutation(numbers: list[int], count: int) -> list[int]:
+    require(sorted(numbers) == list(range(1, count + 1)), "a sequence is no permutation of the steps")
+    return [k - 1 for k in numbers]
+
+
+def written_out(a: Matrix, given: dict[str, Any]) -> Iteration:
+    changes = [product(matrix(step["U"]), transposed(matrix(step["W"]))) for step in given["steps"]]
+    closing = matrix(given["closing"]) if "closing" in given else None
+    for x in changes + ([closing] if closing else []):
+        require(len(x) == len(x[0]) == len(a), "a step has the wrong size")
+    weights = [number(step["weight"]) for step in given["steps"]]
+    require(min(weights) >= 0, "a weight is negative")
+    steps = [less(identity(len(a)), change) for change in changes]
+    return Iteration(a, steps, weights, permutation(given["sequence"], len(steps)), closing)
+
+
+def modulo(whole: Iteration, rows: Matrix) -> Iteration:
+    """The iteration on y = rows x. No step may move the null space of the rows."""
+    n = len(whole.objective)
+    lift = transposed([identity(n)[[bool(entry) for entry in row].index(True)] for row in rows])
+    require(product(rows, lift) == identity(len(rows)), "`modulo` is not in reduced echelon form")
+    null = less(identity(n), product(lift, rows))
+
+    def lowered(step: Matrix) -> Matrix:
+        require(product(step, null) == null, "a step moves the null space")
+        return product(rows, product(step, lift))
+
+    objective = product(transposed(lift), product(whole.objective, lift))
+    closing = lowered(whole.closing) if whole.closing else None
+    return Iteration(objective, [lowered(step) for step in whole.steps], whole.weights, whole.sequence, closing)
+
+
+def through(step: Matrix, x: Matrix) -> Matrix:
+    """G'XG, for a symmetric X."""
+    turned = transposed(step)
+    return product(turned, transposed(product(turned, x)))
+
+
+def draws(it: Iteration, order: str) -> int:
+    """How many applications of the operator make an epoch."""
+    return len(it.steps) if order in ("rcd", "rcd-weighted") and not it.closing else 1
+
+
+def operator(it: Iteration, order: str, x: Matrix) -> Matrix:
+    """An epoch; or one step, where an epoch is only that draw again and again."""
+    count = len(it.steps)
+    x = through(it.closing, x) if it.closing else x
     if order == "rpcd":
         # The mean over all orders of a set: choose its first index, then order the rest.
-        means: dict[tuple[int, ...], Matrix] = {(): x}
-        for size in range(1, n + 1):
+        means: dict[frozenset[int], Matrix] = {frozenset(): x}
+        for size in range(1, count + 1):
             means = {
-                s: combine([(Fraction(1, size), step(a, i, means[s[:k] + s[k + 1 :]])) for k, i in enumerate(s)])
-                for s in combinations(range(n), size)
+                s: combine([(Fraction(1, size), through(it.steps[i], means[s - {i}])) for i in s])
+                for s in map(frozenset, combinations(range(count), size))
             }
-        return means[tuple(range(n))]
-    if order == "ccd":
-        for i in reversed(range(n)):
-            x = step(a, i, x)
+        return means[frozenset(range(count))]
+    if order in ("ccd", "symmetric"):
+        for i in (it.sequence if order == "symmetric" else []) + it.sequence[::-1]:
+            x = through(it.steps[i], x)
         return x
-    weights = {"rcd": [Fraction(1)] * n, "rcd-weighted": [a[i][i] for i in range(n)]}[order]
-    return combine([(weight / sum(weights), step(a, i, x)) for i, weight in enumerate(weights)])
+    weights = {"rcd": [Fraction(1)] * count, "rcd-weighted": it.weights}[order]
+    for _ in range(count // draws(it, order)):
+        x = combine([(weight / sum(weights), through(step, x)) for step, weight in zip(it.steps, weights, strict=True)])
+    return x
 
 
-def check_rate(a: Matrix, item: dict[str, Any]) -> str:
-    order, lower, upper = item["order"], number(item["lower"]), number(item["upper"])
+def proved_ends(it: Iteration, order: str, sides: dict[str, Any]) -> tuple[Fraction, Fraction]:
     proved = {"below": Fraction(0)}
-    for side in ("above",) if item["below"] is None else ("above", "below"):
-        s, x = number(item[side]["s"]), symmetric(item[side]["X"], len(a))
+    for side in ("above",) if sides["below"] is None else ("above", "below"):
+        s, x = number(sides[side]["s"]), symmetric(sides[side]["X"], len(it.objective))
         require(s > 0, f"{side}: s is not positive")
         require(is_positive(x, strictly=True) == (side == "above"), f"{side}: X has the wrong sign")
-        residual = combine([(s, x), (Fraction(-1), operator(a, order, x))])
+        residual = combine([(s, x), (Fraction(-1), operator(it, order, x))])
         require(is_positive(residual, strictly=True), f"{side}: sX - N(X) is not positive definite")
-        proved[side] = s ** (len(a) if order.startswith("rcd") else 1)
-    require(lower <= proved["below"], "the lower end is above what is proved")
-    require(upper >= min(proved["above"], Fraction(1)), "the upper end is below what is proved")
-    return f"the {order} factor lies in [{lower}, {upper}], about {float((lower + upper) / 2):.10f}"
+        proved[side] = s ** draws(it, order)
+    return proved["below"], min(proved["above"], it.ceiling or proved["above"])
 
 
-def check_semidefinite(a: Matrix, item: dict[str, Any]) -> str:
-    n = len(a)
+def require_every_order(it: Iteration, sequences: list[list[int]], gram: Matrix) -> None:
+    """Rotating a product keeps its spectrum. So does reversing one of self-adjoint steps."""
+    by_objective = [product(it.objective, step) for step in it.steps] if is_positive(it.objective, True) else None
+    forms = [by_objective, [product(step, gram) for step in it.steps]]
+    may_reverse = not it.closing and any(xs and all(x == transposed(x) for x in xs) for xs in forms)
+    turns = range(1 if it.closing else len(it.steps))
+    ways = sequences + [sequence[::-1] for sequence in sequences if may_reverse]
+    covered = {tuple(way[k:] + way[:k]) for way in ways for k in turns}
+    require(len(covered) == factorial(len(it.steps)), "the parts do not cover every order")
+
+
+def check_rate(it: Iteration, item: dict[str, Any]) -> str:
+    order, lower, upper = item["order"], number(item["lower"]), number(item["upper"])
+    rows, words = identity(len(it.objective)), ""
+    if "modulo" in item:
+        rows, words = matrix(item["modulo"]), f", modulo a null space of dimension {len(rows) - len(item['modulo'])}"
+        it = modulo(it, rows)
+    if order == "shuffle-once":
+        sequences = [permutation(part["sequence"], len(it.steps)) for part in item["parts"]]
+        require_every_order(it, sequences, product(rows, transposed(rows)))
+        parts = zip(sequences, item["parts"], strict=True)
+        ends = [proved_ends(replace(it, sequence=sequence), "ccd", part) for sequence, part in parts]
+    else:
+        ends = [proved_ends(it, order, item)]
+    require(lower <= max(end for end, _ in ends), "the lower end is above what is proved")
+    require(upper >= max(end for _, end in ends), "the upper end is below what is proved")
+    return f"the {order} factor lies in [{lower}, {upper}], about {float((lower + upper) / 2):.10f}{words}"
+
+
+def check_semidefinite(it: Iteration, item: dict[str, Any]) -> str:
+    n = len(it.objective)
     terms = [(Fraction(1), symmetric(item["constant"], n))]
     for term in item["terms"]:
         x = symmetric(term["X"], n)
         require(term["epochs"] >= 0, "a number of epochs is negative")
         for _ in range(term["epochs"]):
-            x = operator(a, "rpcd", x)
+            x = operator(it, "rpcd", x)
         terms.append((number(term["coefficient"]), x))
     total = combine(terms)
     if item["verdict"] == "holds":
@@ -117,20 +226,20 @@ def check_semidefinite(a: Matrix, item: dict[str, Any]) -> str:
 
 
 def check(document: dict[str, Any]) -> int:
-    if (document["format"], document["version"]) != ("rpcd-verify certificate", 1):
-        raise ValueError("this checker reads version 1 of the format `rpcd-verify certificate`")
-    items = [(problem["A"], item) for problem in document["problems"] for item in problem["certificates"]]
+    if document["format"] != "rpcd-verify certificate" or document["version"] not in (1, 2):
+        raise ValueError("this checker reads versions 1 and 2 of the format `rpcd-verify certificate`")
+    items = [(problem["A"], problem.get("iteration"), item) for problem in document["problems"] for item in problem["certificates"]]
     require(bool(items), "the file holds no certificate")
     code = 0
-    for rows, item in items:
-        n = len(rows)
+    for rows, given, item in items:
+        n = max(len(rows), len(given["steps"]) if given else 0)
         if n > LARGEST_N:
             print(f"cannot check: n = {n}; this checker recomputes the expectation only up to n = {LARGEST_N}")
             code = 3
             continue
-        a = symmetric(rows, n)
-        require(n > 0 and is_positive(a, strictly=True), "A is not positive definite")
-        print(f"accepted: n = {n}: {CHECKS[item['kind']](a, item)}")
+        a = symmetric(rows, len(rows))
+        it = written_out(a, given) if given else line_search(a)
+        print(f"accepted: n = {len(a)}: {CHECKS[item['kind']](it, item)}")
     return code
 
 

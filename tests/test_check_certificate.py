@@ -14,6 +14,10 @@ ROOT = Path(__file__).resolve().parent.parent
 VERIFY = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug" / "verify"
 TWO_PARTS = "M(D) <= D + J/2 + I/50 + rho*(one*r1' + r1*one') and M(A) <= rho*A/5"
 
+THREE = "[1,1/2,1/3;1/2,1,1/4;1/3,1/4,1]"
+CYCLE = "[2,-1,0,-1;-1,2,-1,0;0,-1,2,-1;-1,0,-1,2]"
+EVERY_ORDER = ["--order", "rpcd,rcd,ccd,rcd-weighted,symmetric,shuffle-once"]
+
 
 def certificate(*arguments):
     with tempfile.TemporaryDirectory() as folder:
@@ -53,6 +57,13 @@ class Checker(unittest.TestCase):
             (["lemmas", "--n", "4", "--only", "lemma-3.3,lemma-3.5/ones"], 4),
             (["check", "--n", "4", "-e", "M(A) <= A/2", "-e", "Abar(2) + M(M(I)) <= sqrt(200)*I"], 3),
             (["check", "--n", "3", "-e", TWO_PARTS], 2),
+            (["rates", "--n", "4", *EVERY_ORDER], 6),
+            (["rates", "--matrix", THREE, "--omega", "3/2,2,5/2", "--sequence", "2,3,1", *EVERY_ORDER], 18),
+            (["rates", "--n", "4", "--blocks", "1,3", *EVERY_ORDER], 6),
+            (["rates", "--kaczmarz", "--matrix", "[1,0,1;1,1,2;1,2,3;3,-1,2]", *EVERY_ORDER], 6),
+            (["rates", "--matrix", CYCLE, *EVERY_ORDER], 6),
+            (["rates", "--iteration", ROOT / "fixtures" / "sun-luo-ye.claims", *EVERY_ORDER], 6),
+            (["check", "--matrix", THREE, "--omega", "5/2", "-e", "M(A) <= A", "-e", "M(A) <= 9*A"], 2),
         ]:
             with self.subTest(arguments):
                 result = check(certificate(*arguments))
@@ -84,6 +95,19 @@ class Checker(unittest.TestCase):
         self.assertEqual(check(changed(honest, ["A", 0, 0], plus("1e-3"))).returncode, 1)
         self.assertEqual(check(changed(honest, ["certificates"], lambda _: [])).returncode, 1)
 
+    def test_rejects_tampered_iterations(self):
+        honest = certificate("rates", "--matrix", CYCLE, "--omega", "5/2", "--order", "shuffle-once,ccd")
+        self.assertEqual((honest["version"], check(honest).returncode), (2, 0))
+        for path, change in [
+            (["iteration", "steps", 0, "W", 0, 0], plus("1e-3")),
+            (["iteration", "sequence"], lambda _: [1, 3, 2, 4]),
+            (["certificates", 0, "parts"], lambda parts: parts[:-1] + parts[:1]),
+            (["certificates", 0, "modulo", 0, 3], plus("1")),
+            (["certificates", 1, "upper"], lambda _: "1"),
+        ]:
+            with self.subTest(path):
+                self.assertEqual(check(changed(honest, path, change)).returncode, 1)
+
     def test_rejects_tampered_verdicts(self):
         honest = certificate("check", "--n", "4", "-e", "M(A) <= rho*A", "-e", "M(A) <= A/2")
         for path, change in [
@@ -101,7 +125,7 @@ class Checker(unittest.TestCase):
         large = certificate("rates", "--n", "11", "--order", "rpcd")
         self.assertEqual(check(large).returncode, 3)
         self.assertIn("cannot check", check(large).stdout)
-        for document in [{**large, "version": 2}, [], {"format": "rpcd-verify certificate", "version": 1}]:
+        for document in [{**large, "version": 3}, [], {"format": "rpcd-verify certificate", "version": 1}]:
             self.assertEqual(check(document).returncode, 2)
 
 

@@ -6,8 +6,8 @@ use serde_json::{Value, json};
 use super::Numbers;
 use super::json::{from_one, with};
 use crate::api::Results;
-use crate::arith::{ExactMatrix, Rational};
-use crate::model::{Instance, Iteration, Order};
+use crate::arith::{Enclosure, ExactMatrix, Rational};
+use crate::model::{Instance, Iteration, Order, Schedule};
 use crate::prove::evidence::Term;
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::rate::{Bounds, Rate};
@@ -31,8 +31,26 @@ fn sides(mut item: Value, bounds: &Bounds) -> Value {
     item
 }
 
+/// The enclosure, widened where an end rests on an argument that the checker does not have.
+fn witnessed(rate: &Rate) -> Option<Enclosure> {
+    let (enclosure, iteration) = (rate.enclosure.clone()?, &rate.iteration);
+    if is_given_by_matrix(iteration) {
+        return Some(enclosure);
+    }
+    let is_one_step = matches!(rate.order.schedule(iteration), Schedule::Drawn(_)) && iteration.closing.is_none();
+    let of_epoch =
+        |(s, _): &(Rational, ExactMatrix)| num_traits::Pow::pow(s, if is_one_step { iteration.count() } else { 1 });
+    let below = rate.proofs.iter().filter_map(|proof| proof.bounds.below.as_ref()).map(of_epoch).max();
+    let above = rate.proofs.iter().map(|proof| of_epoch(&proof.bounds.above)).max()?;
+    Some(Enclosure::new(enclosure.lower.min(below.unwrap_or_default()), enclosure.upper.max(above)))
+}
+
+fn is_given_by_matrix(iteration: &Iteration) -> bool {
+    iteration.is_plain() && iteration.sequence.is_sorted()
+}
+
 fn of_rate(rate: &Rate) -> Option<Value> {
-    let enclosure = rate.enclosure.as_ref()?;
+    let enclosure = witnessed(rate)?;
     let item = json!({"kind": "rate", "order": rate.order.to_string(), "lower": enclosure.lower.to_string(), "upper": enclosure.upper.to_string()});
     let item = with(item, [("modulo", rate.iteration.quotient().map(|quotient| matrix(&quotient.rows)).into())]);
     let parts = rate
@@ -61,9 +79,8 @@ fn of_outcome(outcome: &Outcome) -> impl Iterator<Item = Value> {
     })
 }
 
-/// Null for the exact line search in its natural sequence, which A alone gives.
 fn steps(iteration: &Iteration) -> Value {
-    if iteration.is_plain() && iteration.sequence.is_sorted() {
+    if is_given_by_matrix(iteration) {
         return Value::Null;
     }
     let step = |k: usize| {
