@@ -90,7 +90,13 @@ fn every_erratum_is_refuted_beside_a_correction_that_holds() {
     let run = json("all --n 6", 0);
     let results = items(&run["results"]);
     assert!(results.iter().all(|result| result["verdict"] == "holds" || result["erratum"] == true));
+    let corrections =
+        [("eq-4.1/every-delta", "eq-4.1"), ("eq-2.5", "eq-2.5/corrected"), ("eq-3.15", "eq-3.15/corrected")];
     for erratum in results.iter().filter(|result| result["erratum"] == true) {
+        let id = erratum["id"].as_str().unwrap();
+        let named = corrections.iter().find(|(known, _)| *known == id);
+        let correction = named.map_or_else(|| format!("{id}-corrected"), |(_, correction)| correction.to_string());
+        assert_eq!(result(&run, &correction)["verdict"], "holds", "{id}");
         assert!(results.iter().any(|result| result["id"] == erratum["id"]
             && result["verdict"] == "fails"
             && result["witness"]["claimed"] != result["witness"]["computed"]));
