@@ -1,8 +1,10 @@
 //! Seeded property tests: no input panics, and symmetry never changes a verdict.
 
+use std::cell::Cell;
+
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed};
+use proptest::test_runner::{Config, RngSeed, TestRunner};
 use rpcd_verify::{Family, Method, Settings, Verdict, check};
 
 fn seeded(cases: u32) -> Config {
@@ -60,19 +62,37 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+#![proptest_config(seeded(300))]
 
-    /// `0*pi(1)` obeys no law of symmetry, so the right side visits every permutation.
-    #[test]
-    fn the_symmetric_mean_is_the_enumerated_one(body in matrix("I J D A F E P P C T Lbar G(1) G(pi(1)) one*v' d*e(1)' M(D) M(F) M(P)")) {
-        let text = format!("E[{body}] == E[({body})*(1 + 0*pi(1))] + O(eps^2)");
-        prop_assert_eq!(verdict(&text, Method::Auto), Some(Verdict::Holds), "{}", text);
-    }
+/// `0*pi(1)` obeys no law of symmetry, so the right side visits every permutation.
+#[test]
+fn the_symmetric_mean_is_the_enumerated_one(body in matrix("I J D A F E P P C T Lbar G(1) G(pi(1)) one*v' d*e(1)' M(D) M(F) M(P)")) {
+    let text = format!("E[{body}] == E[({body})*(1 + 0*pi(1))] + O(eps^2)");
+    prop_assert_eq!(verdict(&text, Method::Auto), Some(Verdict::Holds), "{}", text);
+}
 
-    #[test]
-    fn symmetry_never_changes_a_verdict(left in matrix("I J D A F P P T one*v'"), right in matrix("I J D P"), form in 0..3usize) {
-        let text = [format!("{left} == {right}"), format!("({left}) + ({left})' <= rho*I"), format!("trace({left}) <= trace({right})")][form].clone();
-        let [fast, slow] = [Method::Auto, Method::Enumerate].map(|method| verdict(&text, method));
-        prop_assert!(fast == slow || [fast, slow].contains(&Some(Verdict::Undecided)), "{}: {:?} against {:?}", text, fast, slow);
-    }
+}
+
+#[test]
+fn symmetry_never_changes_a_verdict() {
+    let cases = (matrix("I J D A F P P T one*v'"), matrix("I J D P"), 0..3usize);
+    let (holding, failing, open) = (Cell::new(0), Cell::new(0), Cell::new(0));
+    let compare = |(left, right, form): (String, String, usize)| {
+        let texts = [
+            format!("{left} == {right}"),
+            format!("({left}) + ({left})' <= rho*I"),
+            format!("trace({left}) <= trace({right})"),
+        ];
+        let found = [Method::Auto, Method::Enumerate].map(|method| verdict(&texts[form], method));
+        let count = match found {
+            [Some(Verdict::Holds), Some(Verdict::Holds)] => &holding,
+            [Some(Verdict::Fails), Some(Verdict::Fails)] => &failing,
+            _ if found.contains(&Some(Verdict::Undecided)) => &open,
+            _ => return Err(TestCaseError::fail(format!("{}: {found:?}", texts[form]))),
+        };
+        count.set(count.get() + 1);
+        Ok(())
+    };
+    TestRunner::new(seeded(300)).run(&cases, compare).unwrap();
+    assert!(holding.get() >= 50 && failing.get() >= 50 && open.get() <= 15, "{holding:?} {failing:?} {open:?}");
 }

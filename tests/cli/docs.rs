@@ -60,3 +60,30 @@ fn the_tutorial_prints_what_it_shows() {
         assert!(shown.lines().all(|line| printed.contains(line)), "{line}\n{printed}");
     }
 }
+
+/// Those in `sh` blocks.
+#[test]
+fn every_command_in_the_manual_runs() {
+    let (root, folder) = (std::path::Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
+    std::fs::create_dir(folder.path().join("fixtures")).unwrap();
+    for file in
+        root.join("fixtures").read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file())
+    {
+        std::fs::copy(&file, folder.path().join("fixtures").join(file.file_name().unwrap())).unwrap();
+    }
+    let pages =
+        root.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path()).chain([root.join("README.md")]);
+    let mut count = 0;
+    for page in pages.filter(|page| page.extension().is_some_and(|ending| ending == "md")) {
+        let text = std::fs::read_to_string(&page).unwrap();
+        let blocks = text.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap());
+        for line in blocks.flat_map(str::lines).filter_map(|line| line.strip_prefix("verify ")) {
+            let (line, output) = line.split_once(" > ").map_or((line, None), |(line, output)| (line, Some(output)));
+            let ran = finish(command(line).current_dir(folder.path()));
+            assert!(ran.code != 2 && !ran.stdout.is_empty(), "{}: {line}: {}", page.display(), ran.stderr);
+            output.iter().for_each(|output| std::fs::write(folder.path().join(output.trim()), &ran.stdout).unwrap());
+            count += 1;
+        }
+    }
+    assert!(count >= 10);
+}

@@ -62,20 +62,23 @@ fn a_folder_that_cannot_take_the_report_is_refused_untouched() {
     assert_eq!(contents(folder.path()), BTreeMap::from([("factors.csv".into(), "mine".into())]));
 }
 
+/// A limit on the size of a file kills the run while it writes, at an earlier or a later file.
+#[cfg(unix)]
 #[test]
-fn an_interrupted_run_leaves_the_earlier_report_whole() {
+fn a_run_that_is_killed_while_writing_leaves_the_earlier_report_whole() {
     let folder = tempfile::tempdir().unwrap();
     assert_eq!(report(folder.path(), "--matrix [2,1;1,2]").code, 0);
     let before = contents(folder.path());
-    let mut child = std::process::Command::new(env!("CARGO_BIN_EXE_verify"))
-        .args(["report", "--certify", "--out"])
-        .arg(folder.path())
-        .spawn()
-        .unwrap();
-    std::thread::sleep(std::time::Duration::from_secs(2));
-    child.kill().unwrap();
-    assert!(!child.wait().unwrap().success());
-    assert!(contents(folder.path()) == before);
+    let largest = before.values().map(String::len).max().unwrap();
+    for blocks in [1, largest / 512 * 3 / 4] {
+        let script = format!("ulimit -c 0; ulimit -f {blocks}; exec \"$0\" report --matrix '[3,1;1,2]' --out \"$1\"");
+        let mut shell = std::process::Command::new("sh");
+        let status =
+            shell.args(["-c", &script, env!("CARGO_BIN_EXE_verify")]).arg(folder.path()).output().unwrap().status;
+        assert_eq!(status.code(), None, "{blocks}");
+        assert!(before.iter().all(|(name, content)| fs::read_to_string(folder.path().join(name)).unwrap() == *content));
+    }
+    assert_eq!(report(folder.path(), "--matrix [3,1;1,2]").code, 0);
 }
 
 #[cfg(unix)]
