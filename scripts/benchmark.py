@@ -32,6 +32,7 @@ GROWTH = [
     ("--method structured --float", [100, 250, 500, 1000]),
 ]
 COMMANDS = ["lemmas --n 6", "all --n 6", "lemmas --n 8", "lemmas --n 100", "recurrence --n 100", "rates --n 100"]
+COMMANDS += ["rates --n 100 --float", "report --out DIR"]
 
 
 @dataclass
@@ -47,7 +48,7 @@ def run(command: list[str]) -> Run:
     while len(runs) < 9 and sum(each.seconds for each in runs) < 3:
         with tempfile.TemporaryFile("w+") as output:
             start = time.perf_counter()
-            _, status, usage = os.wait4(subprocess.Popen(command, stdout=output).pid, 0)
+            _, status, usage = os.wait4(subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL).pid, 0)
             seconds = time.perf_counter() - start
             if os.waitstatus_to_exitcode(status) not in (0, 3):
                 sys.exit(f"{' '.join(command)} failed")
@@ -85,9 +86,30 @@ def growth(verify: str) -> None:
         print(f"| `{arguments}` | {cells} |")
     table(["`verify …`", "time", "peak memory"])
     with tempfile.TemporaryDirectory() as folder:
-        for command in [*COMMANDS, "rates --n 100 --float", "report --out DIR"]:
+        for command in COMMANDS:
             each = run([verify, *(folder if word == "DIR" else word for word in command.split())])
             print(f"| `{command}` | {each.seconds:.2g} s | {each.mebibytes:.0f} MiB |")
+
+
+def relaxation(verify: str) -> bool:
+    table(["`verify …`", "Gauss–Seidel", "`--omega 3/2`", "ratio", "target"])
+    all_met = True
+    for command in ["expect --n 16 --method subsets", "rates --n 16 --method subsets --order rpcd"]:
+        plain, relaxed = (run([verify, *command.split(), *more]).seconds for more in ([], ["--omega", "3/2"]))
+        all_met &= relaxed <= 1.5 * plain
+        print(f"| `{command}` | {plain:.2f} s | {relaxed:.2f} s | {relaxed / plain:.2f} | 1.5 |")
+    return all_met
+
+
+def against(verify: str, other: str) -> None:
+    """Every row, by two binaries in turn."""
+    table(["`verify …`", "this", "the other", "ratio"])
+    rows = [f"expect {arguments}" for arguments, _, _ in RATIOS]
+    rows += [f"expect --n {n} {arguments}" for arguments, sizes in GROWTH for n in sizes]
+    for command in rows + COMMANDS:
+        with tempfile.TemporaryDirectory() as folder:
+            this, that = (run([binary, *command.replace("DIR", folder).split()]).seconds for binary in (verify, other))
+        print(f"| `{command}` | {this:.3g} s | {that:.3g} s | {this / that:.2f} |", flush=True)
 
 
 def machine_limits(verify: str) -> None:
@@ -129,11 +151,15 @@ def main() -> int:
     parser.add_argument("--verify", help="the binary [default: build it with cargo]")
     parser.add_argument("--baselines", type=Path, default=ROOT / "scripts" / "baselines.py")
     parser.add_argument("--all", action="store_true", help="also the growth with n and the machine's limits")
+    parser.add_argument("--against", metavar="BINARY", help="only compare every row with another build")
     options = parser.parse_args()
     if not options.verify:
         subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     verify = options.verify or str(Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "verify")
-    all_met = ratios(verify, options.baselines)
+    if options.against:
+        against(verify, options.against)
+        return 0
+    all_met = ratios(verify, options.baselines) & relaxation(verify)
     if options.all:
         growth(verify)
         machine_limits(verify)
