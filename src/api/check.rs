@@ -59,6 +59,9 @@ impl Request {
 
     fn sections(&self, prepared: &Prepared, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Vec<Section>> {
         let (script, instances) = (&prepared.script, prepared.instances()?);
+        if self.subject.coverage.is_wide() {
+            return self.wide_sections(prepared, &instances, settings, notices);
+        }
         let resolved =
             resolve_everywhere(script, instances.iter().map(|(_, instance)| instance), &Overrides::default(), notices)?;
         let options = Options { evidence: self.evidence, ..Options::default() };
@@ -72,6 +75,37 @@ impl Request {
                 point,
                 &options,
             )?);
+        }
+        require_defined_somewhere(&sections)?;
+        Ok(sections)
+    }
+
+    fn wide_sections(
+        &self,
+        prepared: &Prepared,
+        instances: &[(Point, Instance)],
+        settings: &Settings,
+        notices: &mut Vec<Notice>,
+    ) -> Result<Vec<Section>> {
+        if self.evidence {
+            return Err(BadRequest::NotWithTheorems("--certificate").into());
+        }
+        // A claim such as e(3) == … has a meaning only from some n on.
+        let larger = prepared
+            .moved(0, instances[0].1.n() + crate::prove::all_n::closed_form::SAMPLE_N, &[])
+            .ok()
+            .filter(|_| self.subject.coverage.every_n);
+        let resolved = resolve_everywhere(
+            &prepared.script,
+            instances.iter().map(|(_, instance)| instance).chain(&larger),
+            &prepared.overrides(),
+            notices,
+        )?;
+        let is_about_instance = resolved.iter().flatten().flatten().any(Checked::is_about_the_instance);
+        let claims: Vec<_> = prepared.script.claims.iter().map(super::wide::Claimed::Own).collect();
+        let mut sections = Vec::new();
+        for point in 0..instances.len() {
+            sections.push(Section { is_about_instance, ..super::wide::section(&claims, prepared, point, settings)? });
         }
         require_defined_somewhere(&sections)?;
         Ok(sections)

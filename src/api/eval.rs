@@ -1,12 +1,13 @@
 //! The values of expressions, at each instance.
 
-use super::subject::Subject;
+use super::subject::{Prepared, Subject};
 use super::{BadRequest, Notice, Point};
 use crate::error::{Error, Result};
 use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::{Placed, Script, Text};
 use crate::model::Instance;
 use crate::prove::Trouble;
+use crate::prove::all_n::closed_form::{SAMPLE_N, derive};
 use crate::prove::reason::Reason;
 use crate::prove::session::Session;
 use crate::prove::values::{Found, evaluate};
@@ -28,6 +29,7 @@ pub struct Values {
     /// Each with its text.
     pub found: Vec<(String, Found)>,
     pub is_about_instance: bool,
+    pub is_for_every_n: bool,
     pub rates: Vec<Rate>,
 }
 
@@ -38,11 +40,24 @@ impl Request {
         if prepared.script.wanted.is_empty() {
             return Err(BadRequest::NoExpression.into());
         }
+        if self.subject.coverage.region {
+            return Err(BadRequest::NotWithTheorems("a value").into());
+        }
+        if self.subject.coverage.every_n {
+            return (0..prepared.points.len()).map(|point| closed_forms(&prepared, point, settings, notices)).collect();
+        }
         let mut all = Vec::new();
         for (point, instance) in prepared.instances()? {
             let (script, session) = (&prepared.script, Session::new(&instance, settings)?);
             let point = Point { n: instance.n(), ..point };
-            let mut values = Values { instance, point, found: Vec::new(), is_about_instance: false, rates: Vec::new() };
+            let mut values = Values {
+                instance,
+                point,
+                found: Vec::new(),
+                is_about_instance: false,
+                is_for_every_n: false,
+                rates: Vec::new(),
+            };
             for placed in &script.wanted {
                 settings.progress.stage(&format!("{} at n = {}", script.text(placed.expr.span), values.point.n));
                 let found = match one(script, placed, &session, &mut values.is_about_instance, notices) {
@@ -74,6 +89,27 @@ fn one(
         session.require_named_method().map_err(Error::from)?;
     }
     evaluate(script, &wanted, session)
+}
+
+/// Those for every n, at the kth point.
+fn closed_forms(prepared: &Prepared, point: usize, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Values> {
+    let (script, from) = (&prepared.script, prepared.points[point].n);
+    let (instance, mut found) = (prepared.moved(point, from.max(SAMPLE_N), &[])?, Vec::new());
+    let overrides = Overrides { ranges_vary: true, ..Overrides::default() };
+    for placed in &script.wanted {
+        let wanted =
+            Resolver::new(script, &instance, &overrides).wanted(placed).map_err(|fault| script.error(fault))?;
+        Notice::add_warnings(script, &wanted.warnings, notices);
+        found.push((script.text(placed.expr.span), derive(script, &wanted, &instance, settings, from)?));
+    }
+    Ok(Values {
+        instance,
+        point: prepared.points[point].clone(),
+        found,
+        is_about_instance: false,
+        is_for_every_n: true,
+        rates: Vec::new(),
+    })
 }
 
 /// An expression that is undefined at every instance is a mistake in the text.

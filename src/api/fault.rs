@@ -23,6 +23,11 @@ pub enum BadRequest {
     },
     OneInstanceOnly,
     TooManyPoints,
+    /// With every n, an option that has a size.
+    FixesSize(&'static str),
+    SweepFollowsN,
+    /// Every n or a region, and this option as well.
+    NotWithTheorems(&'static str),
     NotValues(String),
     EmptySweep(String),
     /// With the names that could be set.

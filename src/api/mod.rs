@@ -14,6 +14,7 @@ pub mod simulate;
 pub mod subject;
 mod sweep;
 pub mod verdicts;
+mod wide;
 
 pub use fault::{BadRequest, Notice};
 pub use sweep::Point;

@@ -45,7 +45,14 @@ impl Request {
         if self.quadruplets && settings.epochs > limits::QUADRUPLET_EPOCHS {
             return Err(BadRequest::QuadrupletEpochs.into());
         }
-        let instances = self.subject.prepare(None, self.start.as_ref().map(Vec::len), settings)?.instances()?;
+        let is_wide = self.subject.coverage.is_wide();
+        let extras =
+            [("--certificate", self.evidence), ("--quadruplets", self.quadruplets), ("--x0", self.start.is_some())];
+        if let Some((option, _)) = extras.into_iter().find(|(_, is_given)| *is_given && is_wide) {
+            return Err(BadRequest::NotWithTheorems(option).into());
+        }
+        let prepared = self.subject.prepare(None, self.start.as_ref().map(Vec::len), settings)?;
+        let instances = prepared.instances()?;
         for (_, instance) in &instances {
             if let Some(length) = self.start.as_ref().map(Vec::len).filter(|&length| length != instance.n()) {
                 return Err(BadRequest::StartLength { length, n: instance.n() }.into());
@@ -53,8 +60,15 @@ impl Request {
             Paper::new(instance, settings)?.admit(&entries)?;
         }
         let mut verdicts = Verdicts::default();
-        for (point, instance) in &instances {
-            verdicts.sections.push(self.section(&entries, point, instance, settings, notices)?);
+        let claims: Vec<_> = entries.iter().copied().map(super::wide::Claimed::OfPaper).collect();
+        for (place, (point, instance)) in instances.iter().enumerate() {
+            verdicts.sections.push(match is_wide {
+                true => Section {
+                    paper: Some(Findings::default()),
+                    ..super::wide::section(&claims, &prepared, place, settings)?
+                },
+                false => self.section(&entries, point, instance, settings, notices)?,
+            });
         }
         if instances.iter().any(|(_, instance)| instance.iteration.is_plain()) {
             expose(&entries, &verdicts.failed_ids(), &mut verdicts, settings)?;

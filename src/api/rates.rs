@@ -47,6 +47,9 @@ pub struct Comparison {
 
 impl Request {
     pub fn run(&self, settings: &Settings) -> Result<Vec<Comparison>> {
+        if self.subject.coverage.is_wide() {
+            return Err(super::BadRequest::NotWithTheorems("`rates`").into());
+        }
         let instances = self.subject.prepare(None, None, settings)?.instances()?;
         instances.iter().try_for_each(|(_, instance)| Comparison::admit(instance, settings, &self.orders))?;
         instances

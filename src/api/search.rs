@@ -39,6 +39,9 @@ pub struct Request {
 impl Request {
     pub fn run(&self, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Verdicts> {
         require_count("trials", self.trials, limits::REPEATS)?;
+        if self.check.subject.coverage.is_wide() {
+            return Err(BadRequest::NotWithTheorems("--trials").into());
+        }
         let mut prepared = self.check.prepare(settings)?;
         prepared.ranges_vary = true;
         prepared.points.sort_by_key(|point| point.n);

@@ -14,6 +14,7 @@ use crate::limits;
 use crate::model::parameter::{evenly_spaced, random_spanning};
 use crate::model::{Instance, Problem, Rule};
 use crate::papers::wright_lee::family::{self, Family};
+use crate::prove::Coverage;
 use crate::prove::bind::{Choices, Steps, bind, validate};
 use crate::settings::Settings;
 
@@ -24,7 +25,9 @@ const RANDOM_D_STEPS: u32 = 1000;
 /// Values are text, as `sweep` reads them.
 #[derive(Clone, Debug, Default)]
 pub struct Subject {
+    /// For every n, the least one.
     pub sizes: Option<Vec<usize>>,
+    pub coverage: Coverage,
     /// δ, ε and the `param`s.
     pub set: Vec<(String, String)>,
     pub d: Option<Diagonal>,
@@ -105,18 +108,21 @@ impl Subject {
         }
         let script = read_more(script)?;
         self.require_names(&script)?;
+        self.require_any_size()?;
         let given = self.given_problem(settings)?;
         let mut points = Vec::new();
         for n in self.sizes(given.as_ref(), start_length)? {
             self.add_points(n, &mut points)?;
         }
-        Ok(Prepared { subject: self, script, points, given, iteration, settings, ranges_vary: false })
+        Ok(Prepared { subject: self, script, points, given, iteration, settings, ranges_vary: self.coverage.region })
     }
 
     /// The one instance of a command that takes no sweep.
     pub fn instance(&self, start_length: Option<usize>, settings: &Settings) -> Result<(Instance, Point)> {
         let prepared = self.prepare(None, start_length, settings)?;
-        let [point] = prepared.points.as_slice() else { return Err(BadRequest::OneInstanceOnly.into()) };
+        let ([point], false) = (prepared.points.as_slice(), self.coverage.is_wide()) else {
+            return Err(BadRequest::OneInstanceOnly.into());
+        };
         let instance = prepared.instance(point)?;
         match start_length.filter(|&length| length != instance.iteration.size()) {
             Some(length) => Err(BadRequest::StartLength { length, n: instance.iteration.size() }.into()),
@@ -161,6 +167,21 @@ impl Subject {
             }
         }
         Ok(())
+    }
+
+    /// Every n leaves no room for an option that fixes one.
+    fn require_any_size(&self) -> Result<(), BadRequest> {
+        let sized = [
+            ("matrix", self.matrix.is_some()),
+            ("u", self.u.is_some()),
+            ("d", matches!(self.d, Some(Diagonal::Listed(_)))),
+            ("blocks", matches!(self.steps, StepKind::Blocks(_))),
+            ("sequence", self.sequence.is_some()),
+        ];
+        sized
+            .into_iter()
+            .find(|(_, is_given)| *is_given && self.coverage.every_n)
+            .map_or(Ok(()), |(option, _)| Err(BadRequest::FixesSize(option)))
     }
 
     fn given_problem(&self, settings: &Settings) -> Result<Option<Problem>> {
@@ -251,6 +272,10 @@ impl Prepared<'_> {
         }
     }
 
+    pub fn overrides(&self) -> crate::language::resolve::Overrides {
+        crate::language::resolve::Overrides { ranges_vary: self.ranges_vary, ..Default::default() }
+    }
+
     pub fn choices(&self, point: &Point) -> Choices {
         let (subject, omega) = (self.subject, point.omega.clone().unwrap_or_else(|| integer(1)));
         let steps = match (&subject.steps, &subject.matrix, &self.iteration) {
@@ -275,6 +300,34 @@ impl Prepared<'_> {
         let place = point.parameters().iter().map(|(name, value)| format!(", {name} = {value}")).join("");
         bound
             .map_err(|error| if self.points.len() > 1 { error.at(format!("at n = {}{place}", point.n)) } else { error })
+    }
+
+    /// The instance of the kth point at some size, with more parameters set.
+    pub fn moved(&self, k: usize, n: usize, values: &[(String, Vec<Rational>)]) -> Result<Instance> {
+        let mut point = self.points[k].clone();
+        if self.subject.coverage.every_n {
+            let mut points = Vec::new();
+            self.subject.add_points(n, &mut points)?;
+            point =
+                points.get(k).filter(|_| points.len() == self.points.len()).ok_or(BadRequest::SweepFollowsN)?.clone();
+        }
+        let mut family = self.family(&point);
+        for (name, value) in values {
+            match value.as_slice() {
+                [number] => point.set.push((name.clone(), number.clone())),
+                vector => family.d = Some(vector.into()),
+            }
+        }
+        let family = Family { d: family.d, ..self.family(&point) };
+        let problem = if self.is_of_family() { family.build() } else { self.problem(&point) };
+        let mut instance =
+            problem.and_then(|problem| bind(&self.script, &problem, &self.choices(&point), self.settings))?;
+        for parameter in &mut instance.parameters {
+            parameter.follows_n |=
+                self.subject.set.iter().any(|(name, text)| *name == parameter.name && sweep::follows_n(text));
+        }
+        instance.steps_follow_n = self.subject.omega.as_deref().is_some_and(sweep::follows_n);
+        Ok(instance)
     }
 
     /// The instance at a point that a claim names, whatever problem the caller chose.

@@ -59,6 +59,11 @@ pub fn values(text: &str, n: usize) -> Result<Vec<Rational>> {
     Ok(values)
 }
 
+/// Whether the values may be others at another n.
+pub fn follows_n(text: &str) -> bool {
+    !text.split([',', ':']).all(looks_like_number)
+}
+
 fn split_outside_brackets(text: &str, separator: char) -> Vec<&str> {
     let mut depth = 0;
     let is_separator = |c: char| {

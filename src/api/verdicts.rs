@@ -16,6 +16,7 @@ pub struct Section {
     pub instance: Instance,
     pub point: Point,
     pub outcomes: Vec<Outcome>,
+    pub coverage: crate::prove::Coverage,
     pub method: Method,
     /// How many matrices of the fast engine enumeration confirmed.
     pub cross_checked: usize,
@@ -41,6 +42,7 @@ impl Section {
             instance: session.instance.clone(),
             point: Point { n: session.instance.n(), ..point.clone() },
             outcomes,
+            coverage: Default::default(),
             method: session.engine().method(),
             cross_checked: session.cross_checked(),
             is_about_instance: true,

@@ -1,11 +1,13 @@
 //! Exact numbers, matrices and polynomials, and the tests that decide their sign.
 
+pub mod bernstein;
 pub mod crt;
 pub mod decimal;
 pub mod echelon;
 pub mod effort;
 pub mod enclosure;
 pub mod floats;
+pub mod in_n;
 pub mod inverse;
 pub mod matrix;
 pub mod number;
@@ -19,6 +21,7 @@ pub mod ring;
 pub mod semidefinite;
 pub mod transcendental;
 pub mod uncertain;
+pub mod univariate;
 
 pub use enclosure::Enclosure;
 pub use matrix::ExactMatrix;

@@ -1,11 +1,14 @@
 //! Sparse polynomials with integer coefficients in any variables, optionally cut off as series.
 
+use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::hash::Hash;
 
 use num_bigint::BigInt;
 use num_traits::Zero;
 use smallvec::SmallVec;
+
+use super::Rational;
 
 pub trait Variable: Copy + Debug + Ord + Hash + Send + Sync + 'static {
     /// Whether it counts towards the order of a term of a series. Such variables sort first.
@@ -44,6 +47,10 @@ impl<V: Variable> Monomial<V> {
 
     pub fn powers(&self) -> &[(V, u32)] {
         &self.0
+    }
+
+    pub fn exponent(&self, variable: V) -> u32 {
+        self.0.iter().find(|(other, _)| *other == variable).map_or(0, |(_, exponent)| *exponent)
     }
 
     pub fn is_one(&self) -> bool {
@@ -129,5 +136,83 @@ impl<V: Variable> Poly<V> {
                 }
             }
         }
+    }
+}
+
+impl<V: Variable> Poly<V> {
+    pub fn constant(value: impl Into<BigInt>) -> Self {
+        Self::term(Monomial::default(), value.into())
+    }
+
+    pub fn variable(variable: V) -> Self {
+        Self::term(Monomial::of(variable), 1.into())
+    }
+
+    pub fn scaled(&self, factor: &BigInt) -> Self {
+        Self::from_terms(self.scaled_terms(factor).collect())
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        Self::from_terms([self.0.as_slice(), &other.0].concat())
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        self.plus(&other.scaled(&BigInt::from(-1)))
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        let mut terms = Vec::new();
+        self.multiply_into(other, None, &mut terms);
+        Self::from_terms(terms)
+    }
+
+    pub fn variables(&self) -> impl Iterator<Item = V> + '_ {
+        self.0.iter().flat_map(|(monomial, _)| monomial.powers()).map(|&(variable, _)| variable)
+    }
+
+    pub fn degree(&self) -> u64 {
+        self.0.iter().map(|(monomial, _)| monomial.degree()).max().unwrap_or(0)
+    }
+
+    /// The exponent of a variable in each term.
+    pub fn exponents(&self, variable: V) -> impl Iterator<Item = u32> + '_ {
+        self.0.iter().map(move |(monomial, _)| monomial.exponent(variable))
+    }
+
+    /// What multiplies each product of the chosen variables.
+    pub fn by_factors(&self, chosen: impl Fn(V) -> bool) -> BTreeMap<Monomial<V>, Self> {
+        let mut parts: BTreeMap<Monomial<V>, Vec<Term<V>>> = BTreeMap::new();
+        for (monomial, coefficient) in &self.0 {
+            let (factor, rest) = monomial.split(&chosen);
+            parts.entry(factor).or_default().push((rest, coefficient.clone()));
+        }
+        parts.into_iter().map(|(factor, terms)| (factor, Self::from_terms(terms))).collect()
+    }
+
+    /// What multiplies one power of a variable.
+    pub fn coefficient(&self, variable: V, exponent: u32) -> Self {
+        self.by_factors(|other| other == variable).remove(&Monomial::new([(variable, exponent)])).unwrap_or_default()
+    }
+
+    /// Divided by a power of a variable that every term has.
+    pub fn lowered(&self, variable: V, by: u32) -> Self {
+        let lower = |&(other, exponent): &(V, u32)| (other, if other == variable { exponent - by } else { exponent });
+        Self::from_terms(
+            self.0
+                .iter()
+                .map(|(monomial, coefficient)| {
+                    (Monomial::new(monomial.powers().iter().map(lower)), coefficient.clone())
+                })
+                .collect(),
+        )
+    }
+
+    pub fn at(&self, value: &impl Fn(V) -> Rational) -> Rational {
+        let term = |(monomial, coefficient): &Term<V>| {
+            monomial.powers().iter().fold(Rational::from(coefficient.clone()), |product, &(variable, exponent)| {
+                product * num_traits::Pow::pow(value(variable), exponent)
+            })
+        };
+        self.0.iter().map(term).sum()
     }
 }

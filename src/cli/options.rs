@@ -11,9 +11,12 @@ use crate::settings::Method;
 #[derive(Args)]
 #[command(next_help_heading = "Problem")]
 pub struct ProblemArgs {
-    /// The dimension; claims and rates also take 2..8 (inclusive) and 4,6,100 [default: 6]
+    /// The dimension; claims and rates also take 2..8 (inclusive) and 4,6,100; claims and eval take all, and 5.. [default: 6]
     #[arg(long, allow_hyphen_values = true)]
     pub n: Option<String>,
+    /// Decide claims for every δ, ε, d and ranged `param` that meets their hypotheses and is not set
+    #[arg(long)]
+    pub region: bool,
     /// δ in (0, n/(n−1)), exact: 1/100, 0.01 or 1e-2; or a sweep, as for --set [default: min(1/100, 1/n)]
     #[arg(long, allow_hyphen_values = true)]
     pub delta: Option<String>,

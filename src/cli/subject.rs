@@ -67,8 +67,14 @@ fn step_kind(args: &StepArgs, inputs: &mut Inputs) -> Result<StepKind> {
 }
 
 pub fn subject(Common { problem, steps, .. }: &Common, inputs: &mut Inputs) -> Result<Subject> {
+    let from = problem
+        .n
+        .as_deref()
+        .map(str::trim)
+        .and_then(|text| if text == "all" { Some("2") } else { text.strip_suffix("..") });
     let mut subject = Subject {
-        sizes: problem.n.as_deref().map(sizes).transpose()?,
+        sizes: from.map(|from| size(from).map(|n| vec![n])).or(problem.n.as_deref().map(sizes)).transpose()?,
+        coverage: crate::prove::Coverage { every_n: from.is_some(), region: problem.region },
         d: problem.d.as_ref().map(diagonal).transpose()?,
         u: list("--u", problem.u.as_ref())?,
         omega: steps.omega.clone(),

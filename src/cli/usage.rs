@@ -29,7 +29,7 @@ impl Display for Usage {
         match self {
             Self::NotSize(text) => write!(
                 f,
-                "--n must be a whole number of at least 2 (or a range 2..8, or a list 4,6,100), but has `{text}`; the limit is {}, or {} for `expect --float` and `simulate`",
+                "--n must be a whole number of at least 2 (or a range 2..8 or 5.., a list 4,6,100, or all), but has `{text}`; the limit is {}, or {} for `expect --float` and `simulate`",
                 limits::DENSE_N,
                 limits::FAMILY_N
             ),

@@ -75,6 +75,9 @@ impl Uses {
     pub const R: Self = Self::flags(1 << 8);
     pub const RHO: Self = Self::flags(1 << 9);
 
+    /// A matrix whose size is written out, and so may or may not be n.
+    pub const SIZED: Self = Self::flags(1 << 10);
+
     pub const EVERY_VECTOR: Self = Self::flags(Self::V.flags | Self::X.flags);
     /// Whatever a claim quantifies over, apart from parameters.
     pub const UNKNOWNS: Self = Self::flags(Self::EVERY_VECTOR.flags | Self::R.flags | Self::RHO.flags);

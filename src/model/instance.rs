@@ -12,6 +12,8 @@ pub struct Instance {
     /// Those of the problem's family, and then those that the claims declare.
     pub parameters: Vec<Parameter>,
     pub matrices: Vec<(String, Arc<ExactMatrix>)>,
+    /// Whether the steps may be relaxed by another ω at another n.
+    pub steps_follow_n: bool,
 }
 
 impl Instance {
@@ -22,6 +24,7 @@ impl Instance {
             iteration: Iteration::exact_line_search(&problem.hessian),
             parameters: problem.family().map(|member| member.parameters.clone()).unwrap_or_default(),
             matrices: Vec::new(),
+            steps_follow_n: false,
         }
     }
 

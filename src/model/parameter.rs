@@ -15,6 +15,8 @@ pub struct Parameter {
     pub domain: Domain,
     /// `O(…)` in any small parameter counts them all.
     pub is_small: bool,
+    /// Whether its value may be another at another n.
+    pub follows_n: bool,
 }
 
 /// Where a parameter's value comes from.
@@ -48,6 +50,7 @@ pub struct Interval {
 pub struct End {
     pub value: Rational,
     pub is_included: bool,
+    pub follows_n: bool,
 }
 
 impl Interval {

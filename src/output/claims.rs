@@ -61,6 +61,8 @@ fn verdict_cell(outcome: &Outcome) -> Cell {
 /// The columns of `SUMMARY_HEADER`.
 pub fn summary_cells(outcome: &Outcome) -> Vec<Cell> {
     let scope = match (outcome.verdict, outcome.scope) {
+        (Verdict::Holds, Scope::AllN) => format!("all-n, n ≥ {}", outcome.n),
+        (Verdict::Fails, Scope::AllN) => format!("at n = {}", outcome.n),
         (Verdict::Holds, scope) | (Verdict::Fails, scope @ Scope::Instance) => scope.to_string(),
         // One counterexample refutes a claim for all parameters; it need not fail at each.
         (Verdict::Fails, _) => "at the witness".into(),
@@ -160,6 +162,7 @@ fn heading(section: &Section) -> Vec<String> {
     let description =
         if section.is_about_instance { section.instance.describe() } else { format!("n = {}", section.instance.n()) };
     match &section.paper {
+        _ if section.coverage.is_wide() => vec![crate::wording::model::coverage(section)],
         _ if section.exposes_errata => vec![format!("Errata and remarks that show at other parameters: {description}")],
         Some(findings) => [
             Some(description),

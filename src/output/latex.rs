@@ -140,7 +140,12 @@ impl Table {
 
     /// With its height in lines.
     fn latex_row(&self, row: &[Cell], beside: &[usize]) -> (String, usize) {
-        let cell = |k: usize| if row[k].is_number { number(&row[k].text) } else { text(&row[k].text) };
+        let cell = |k: usize| match &row[k].mathematics {
+            // Plain brackets let a long formula break into lines.
+            Some(formula) => format!("${}$", formula.replace("\\left(", "(").replace("\\right)", ")")),
+            None if row[k].is_number => number(&row[k].text),
+            None => text(&row[k].text),
+        };
         let mut written = beside.iter().map(|&k| cell(k)).join(" & ") + " \\\\\n";
         let under = (0..row.len()).filter(|k| !beside.contains(k) && !row[*k].text.is_empty()).collect_vec();
         if !under.is_empty() {

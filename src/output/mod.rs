@@ -9,7 +9,7 @@ mod expectation;
 pub mod files;
 pub mod findings;
 mod json;
-mod latex;
+pub mod latex;
 pub mod plot;
 pub mod rates;
 mod rates_json;

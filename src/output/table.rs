@@ -23,11 +23,17 @@ pub struct Cell {
     /// Written by us as a number: set to the right, and safe for a spreadsheet as it is.
     pub(super) is_number: bool,
     pub(super) tone: Tone,
+    /// Mathematics of ours, which LaTeX shows in place of the text.
+    pub(super) mathematics: Option<String>,
 }
 
 impl Cell {
     pub fn number(text: impl ToString) -> Self {
-        Self { text: text.to_string(), is_number: true, tone: Tone::Plain }
+        Self { text: text.to_string(), is_number: true, ..Self::default() }
+    }
+
+    pub fn formula(text: &str, latex: &str) -> Self {
+        Self { mathematics: Some(latex.into()), ..Self::from(text) }
     }
 
     pub fn toned(text: impl ToString, tone: Tone) -> Self {

@@ -13,6 +13,7 @@ use crate::api::eval::Values;
 use crate::arith::Enclosure;
 use crate::arith::decimal::{Round, significant};
 use crate::prove::values::Found;
+use crate::wording::formula::{formula, remainder};
 use crate::wording::polynomial;
 
 /// Characters up to which a fraction is easier to read than its decimals.
@@ -40,6 +41,14 @@ fn cells(found: &Found, values: &Values) -> DMatrix<Cell> {
     let texts = match found {
         Found::Numbers(numbers) => return numbers.map(|number| Cell::number(readable(&number))),
         Found::Polynomials(matrix) => polynomial::entries(matrix, &values.instance),
+        Found::Formula(form) => {
+            let (written, rest) = (formula(form, &values.instance, " "), remainder(form, &values.instance));
+            return DMatrix::from_element(
+                1,
+                1,
+                Cell::formula(&(written.text + &rest.text), &(written.latex + &rest.latex)),
+            );
+        }
         Found::Undecided(reason) => DMatrix::from_element(1, 1, format!("undecided: {reason}")),
     };
     texts.map(Cell::from)
@@ -57,6 +66,12 @@ fn json(expression: &str, found: &Found, values: &Values, numbers: Numbers) -> V
         Found::Polynomials(matrix) => {
             row["formula"] = polynomial::literal(&polynomial::entries(matrix, &values.instance)).into()
         }
+        Found::Formula(form) => {
+            let written = formula(form, &values.instance, " ");
+            (row["formula"], row["latex"], row["from_n"]) =
+                (written.text.into(), written.latex.into(), form.from_n.into());
+            row["order"] = form.remainder.map(|remainder| remainder.order).into();
+        }
         Found::Undecided(reason) => return with(row, [("reason", reason.to_string().into())]),
     }
     row
@@ -72,17 +87,23 @@ fn data_cells(found: &Found, place: (usize, usize), shown: &Cell) -> [Cell; 3] {
 
 pub fn sheet(values: &Values, numbers: Numbers) -> Sheet {
     let mut sheet = Sheet::at(&values.point);
-    sheet.lines([if values.is_about_instance {
-        values.instance.describe()
-    } else {
-        format!("n = {}", values.point.n)
-    }]);
-    let mut table = Table::new(["expression", "entry", "value"], []);
+    let heading = if values.is_about_instance { values.instance.describe() } else { format!("n = {}", values.point.n) };
+    sheet.lines((!values.is_for_every_n).then_some(heading));
+    let mut table = Table::new(["expression", "entry", "from n", "value"], []);
     let mut data = Table::new(["n", "expression", "row", "column", "value", "lower", "upper"], []);
     for (expression, found) in &values.found {
         let shown = cells(found, values);
         match found {
             Found::Numbers(only) if only.len() == 1 => sheet.lines([format!("{expression} = {}", in_full(&only[0]))]),
+            Found::Formula(form) => {
+                let (written, rest) = (formula(form, &values.instance, "\n    "), remainder(form, &values.instance));
+                let subject = form
+                    .remainder
+                    .and(expression.rfind("O("))
+                    .map_or(expression.as_str(), |end| expression[..end].trim_end_matches([' ', '+', '-']));
+                let equation = format!("{subject} == {}{}\n# for every n >= {}", written.text, rest.text, form.from_n);
+                sheet.lines(equation.lines().map(String::from));
+            }
             Found::Undecided(_) => sheet.lines([format!("{expression} is {}", shown[0].text)]),
             _ if shown.len() == 1 => sheet.lines([format!("{expression} = {}", shown[0].text)]),
             _ => {
@@ -93,8 +114,14 @@ pub fn sheet(values: &Values, numbers: Numbers) -> Sheet {
         }
         for (i, j) in iproduct!(0..shown.nrows(), 0..shown.ncols()) {
             let entry = if shown.len() == 1 { String::new() } else { format!("({}, {})", i + 1, j + 1) };
-            table.rows.push(vec![expression.into(), Cell::from(&entry), shown[(i, j)].clone()]);
-            let place = [Cell::number(values.point.n), expression.into(), Cell::number(i + 1), Cell::number(j + 1)];
+            let from = if let Found::Formula(form) = found { form.from_n.to_string() } else { String::new() };
+            table.rows.push(vec![expression.into(), Cell::from(&entry), Cell::number(&from), shown[(i, j)].clone()]);
+            let place = [
+                Cell::number(if from.is_empty() { values.point.n.to_string() } else { from }),
+                expression.into(),
+                Cell::number(i + 1),
+                Cell::number(j + 1),
+            ];
             data.rows.push(place.into_iter().chain(data_cells(found, (i, j), &shown[(i, j)])).collect());
             if let Found::Numbers(numbers) = found {
                 sheet.mark(format!("{expression} {entry}").trim_end(), numbers[(i, j)].to_float(), Status::Proved);

@@ -1,11 +1,13 @@
 //! From claims to verdicts: the evaluator, and one folder for each scope.
 
+pub(crate) mod all_n;
 pub(crate) mod bind;
 pub(crate) mod eval;
 pub(crate) mod evidence;
 pub(crate) mod instance;
 pub(crate) mod outcome;
 pub(crate) mod reason;
+pub(crate) mod region;
 pub(crate) mod session;
 pub(crate) mod values;
 pub(crate) mod witness;
@@ -16,7 +18,56 @@ use reason::Reason;
 
 use crate::error::{Error, excerpt};
 use crate::language::mistake::{Diagnostic, Fault};
-use crate::language::syntax::Script;
+use crate::language::syntax::{Claim, Script};
+use crate::language::tree::Checked;
+use crate::model::Instance;
+use crate::settings::Settings;
+
+/// Values of parameters, by name.
+pub(crate) type Values = Vec<(String, Vec<crate::Rational>)>;
+
+/// One claim, with the means to decide it at any instance. The wider scopes build on this.
+pub(crate) trait Subject {
+    fn script(&self) -> &Script;
+    fn claim(&self) -> &Claim;
+    fn settings(&self) -> &Settings;
+    /// What is to be proved at a size. It may be more general than what `judge` decides.
+    fn stated(&self, n: usize) -> Result<(Instance, Checked), Trouble>;
+    /// The verdict at a size, with some parameters set, and perhaps within a time limit of its own.
+    fn judge(
+        &self,
+        n: usize,
+        values: &[(String, Vec<crate::Rational>)],
+        seconds: Option<f64>,
+    ) -> Result<outcome::Outcome, Error>;
+}
+
+/// What a verdict is to cover beyond one instance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Coverage {
+    /// Every n from the one given.
+    pub every_n: bool,
+    pub region: bool,
+}
+
+impl Coverage {
+    pub fn is_wide(self) -> bool {
+        self.every_n || self.region
+    }
+
+    /// `spare_seconds` may go into trying larger n where there is no proof for all.
+    pub fn judge(self, subject: &dyn Subject, n: usize, spare_seconds: f64) -> Result<outcome::Outcome, Error> {
+        let progress = &subject.settings().progress;
+        progress.stage(&subject.claim().id);
+        let outcome = match (self.every_n, self.region) {
+            (true, region) => all_n::judge(subject, n, region, spare_seconds)?,
+            (false, true) => region::judge(subject, n, None)?,
+            (false, false) => subject.judge(n, &[], None)?,
+        };
+        progress.found(&outcome.headline());
+        Ok(outcome)
+    }
+}
 
 /// Why there is not even an undecided verdict.
 #[derive(Clone, Debug)]

@@ -23,14 +23,18 @@ pub enum Verdict {
     NotApplicable,
 }
 
-/// What a verdict covers, always at one n.
+/// What a verdict covers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Scope {
-    /// Every δ, ε, d, v and x.
+    /// Every δ, ε, d, v and x, at one n.
     AllParameters,
     /// These values of δ, ε and d, or this matrix; still every v and x.
     Instance,
+    /// Every n from the outcome's own that meets the claim's hypotheses.
+    AllN,
+    /// All parameters that meet the claim's hypotheses and were not set, at one n.
+    Region,
 }
 
 /// Proved bounds on the least `rho` that makes a claim true.
@@ -73,6 +77,8 @@ pub struct Outcome {
     /// The v behind the constant's lower end.
     pub(crate) worst_v: Option<ExactMatrix>,
     pub(crate) evidence: Vec<super::evidence::Evidence>,
+    /// The seconds that it was charged.
+    pub(crate) spent: f64,
 }
 
 /// The words that come with a claim.
@@ -110,6 +116,7 @@ impl Outcome {
             margin: None,
             worst_v: None,
             evidence: Vec::new(),
+            spent: 0.0,
         }
     }
 
@@ -162,6 +169,11 @@ impl fmt::Display for Verdict {
 
 impl fmt::Display for Scope {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::AllParameters { "all-parameters" } else { "instance" })
+        f.write_str(match self {
+            Self::AllParameters => "all-parameters",
+            Self::Instance => "instance",
+            Self::AllN => "all-n",
+            Self::Region => "region",
+        })
     }
 }

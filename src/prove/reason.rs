@@ -32,6 +32,8 @@ pub enum Reason {
     UndecidedHypothesis(Assumed, Box<Reason>),
 
     Needs(Assumed),
+    /// The claim is about another kind of problem or step, whatever n and the parameters are.
+    Setting(Arc<dyn Cause>),
     EmptyRange,
 
     /// The names of the parameters that an identity is proved for, where others are fixed.
@@ -65,6 +67,15 @@ impl Cause for Reason {}
 impl Reason {
     pub fn other(cause: impl Cause) -> Self {
         Self::Other(Arc::new(cause))
+    }
+
+    pub fn is_about_the_setting(&self) -> bool {
+        matches!(self, Self::Setting(_))
+    }
+
+    /// Whether a claim that is undecided for this reason is known to meet its hypotheses.
+    pub fn is_past_hypotheses(&self) -> bool {
+        matches!(self, Self::Overlap | Self::EqualAsFarAsKnown | Self::GapForEveryVector | Self::NoTestForTheForm)
     }
 
     /// Whether a limit on work is the cause, and not something about this one problem.

@@ -18,6 +18,8 @@ pub enum Found {
     Numbers(DMatrix<Enclosure>),
     /// Polynomials in unknown vectors, or the leading terms of a series.
     Polynomials(PolyMatrix),
+    /// For every n.
+    Formula(super::all_n::closed_form::ClosedForm),
     Undecided(Reason),
 }
 

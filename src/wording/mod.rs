@@ -2,6 +2,7 @@
 //! nothing can decide by the text of a message, and only this folder and `cli` name a flag.
 
 mod files;
+pub mod formula;
 mod language;
 pub mod model;
 mod number;
@@ -11,6 +12,7 @@ mod read;
 mod reason;
 mod request;
 mod search;
+mod theorems;
 pub mod witness;
 pub mod wright_lee;
 

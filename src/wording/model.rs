@@ -122,3 +122,35 @@ pub fn steps(iteration: &Iteration) -> Option<String> {
 pub fn from_one(sequence: &[usize]) -> String {
     sequence.iter().map(|k| k + 1).join(",")
 }
+
+/// The heading of verdicts for every n, or for a region.
+pub fn coverage(section: &crate::api::verdicts::Section) -> String {
+    let (instance, coverage) = (&section.instance, section.coverage);
+    let sizes =
+        if coverage.every_n { format!("every n from {}", instance.n()) } else { format!("n = {}", instance.n()) };
+    let problem = match &instance.problem.origin {
+        _ if !section.is_about_instance => return sizes,
+        Origin::Family(member) => format!("A of ({}), {sizes}", member.label),
+        Origin::Written(text) => format!("A = {}, {sizes}", excerpt(text)),
+        _ => instance.problem.describe(),
+    };
+    let (free, fixed): (Vec<_>, Vec<_>) = instance.parameters.iter().partition(|parameter| parameter.is_free());
+    let value = |parameter: &&crate::model::Parameter| match parameter.value.as_slice() {
+        _ if parameter.follows_n && coverage.every_n => format!("{} as given", super::symbol(&parameter.name)),
+        [number] => format!("{} = {}", super::symbol(&parameter.name), brief(number)),
+        vector => format!("{} = {}", parameter.name, super::abridged(vector)),
+    };
+    let names = free.iter().map(|parameter| super::symbol(&parameter.name)).join(", ");
+    let free = if coverage.region {
+        format!("every {names} within each claim's hypotheses")
+    } else {
+        format!("{names} as at a single n")
+    };
+    let parts = [
+        Some(problem),
+        Some(fixed.iter().map(value).join(", ")),
+        (!names.is_empty()).then_some(free),
+        steps(&instance.iteration),
+    ];
+    parts.into_iter().flatten().filter(|part| !part.is_empty()).join("; ")
+}

@@ -32,7 +32,7 @@ pub fn power(base: &str, exponent: u32) -> String {
     if exponent == 1 { base.into() } else { format!("{base}^{exponent}") }
 }
 
-fn monomial(monomial: &Monomial, instance: &Instance) -> String {
+pub fn monomial(monomial: &Monomial, instance: &Instance) -> String {
     let parameter = |place: u8| &instance.parameters[usize::from(place)].name;
     let name = |symbol: Symbol| match symbol {
         Symbol::Small(place) | Symbol::Parameter(place) => parameter(place).clone(),
@@ -40,7 +40,8 @@ fn monomial(monomial: &Monomial, instance: &Instance) -> String {
         Symbol::Element(place, entry) => format!("{}({})", parameter(place), entry + 1),
         Symbol::Entry(vector, entry) => format!("{}({})", vector.name(), entry + 1),
         Symbol::Norm(vector) => format!("norm({})", vector.name()),
-        Symbol::Irrational(_) => unreachable!("a value with one is enclosed, or undecided"),
+        Symbol::Size => "n".into(),
+        Symbol::Irrational(_) | Symbol::Defined(_) => unreachable!("a value with one is enclosed, or undecided"),
     };
     monomial.powers().iter().map(|&(symbol, exponent)| power(&name(symbol), exponent)).join("*")
 }

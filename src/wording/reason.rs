@@ -64,7 +64,7 @@ impl Display for Reason {
             Self::LeastRhoIsNotEnough => {
                 "the constant is the least rho, but a greater one makes this harder; for the greatest c with c*a <= b, check a <= rho*b and take 1/rho"
             }
-            Self::Other(cause) => return Display::fmt(cause, f),
+            Self::Other(cause) | Self::Setting(cause) => return Display::fmt(cause, f),
         };
         f.write_str(text)
     }

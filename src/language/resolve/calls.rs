@@ -87,7 +87,7 @@ impl<'a> Resolver<'a> {
             }
         };
         let op = if name == "eye" { Op::Eye } else { Op::Number(integer(u8::from(name == "ones"))) };
-        Ok(Node::new(op, Vec::new(), shape, expr.span))
+        Ok(Node { uses: crate::language::uses::Uses::SIZED, ..Node::new(op, Vec::new(), shape, expr.span) })
     }
 
     fn fold(&mut self, name: &str, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {

@@ -78,6 +78,11 @@ impl<'a> Resolver<'a> {
         value.map_or_else(|| fault(expr.span, Mistake::NotConstant(Role::Param)), Ok)
     }
 
+    fn follows_n(&mut self, expr: &'a Expr, visible: usize) -> Resolved<bool> {
+        let node = self.number(expr, &Names::top(visible), Role::Param)?;
+        Ok(node.contains(&|node| matches!(node.op, Op::Atom(_))))
+    }
+
     /// The parameter that a statement declares, with the value that the caller gives it, if any.
     pub fn param(&mut self, param: &'a Param, set: Option<&Rational>) -> Resolved<Parameter> {
         let range = param.range.as_ref().map(|ends| self.interval(ends, param.visible)).transpose()?;
@@ -96,14 +101,31 @@ impl<'a> Resolver<'a> {
             );
         }
         let domain = range.map_or(Domain::Unstated, Domain::Interval);
-        Ok(Parameter { name: param.name.clone(), value: vec![value], given, domain, is_small: false })
+        let follows_n = param
+            .default
+            .as_ref()
+            .filter(|_| set.is_none())
+            .map(|default| self.follows_n(default, param.visible))
+            .transpose()?;
+        Ok(Parameter {
+            name: param.name.clone(),
+            value: vec![value],
+            given,
+            domain,
+            is_small: false,
+            follows_n: follows_n.unwrap_or(false),
+        })
     }
 
     fn interval(&mut self, [lower, upper]: &'a [(Expr, bool); 2], visible: usize) -> Resolved<Box<Interval>> {
         let is_infinity = |expr: &Expr| matches!(expr.name(), Some("inf" | "Inf"));
         let mut end = |(expr, is_included): &'a (Expr, bool), is_open: bool| match is_open {
             true => Ok(None),
-            false => Ok(Some(End { value: self.constant_at(expr, visible)?, is_included: *is_included })),
+            false => Ok(Some(End {
+                value: self.constant_at(expr, visible)?,
+                is_included: *is_included,
+                follows_n: self.follows_n(expr, visible)?,
+            })),
         };
         let has_no_lower = matches!(lower.0.form, Form::Negate) && is_infinity(&lower.0.args[0]);
         let interval = Interval { lower: end(lower, has_no_lower)?, upper: end(upper, is_infinity(&upper.0))? };

@@ -65,29 +65,38 @@ impl<'a> Resolver<'a> {
     fn links(&mut self, chains: &'a [Chain], names: &Names<'a>) -> Resolved<Vec<Link>> {
         let mut links = Vec::new();
         for Chain { members, comparisons } in chains {
+            let mut shared = None;
             for (place, &comparison) in comparisons.iter().enumerate() {
                 // In `low <= X <= high` the subject is X.
                 let subject_is_first = place > 0 || comparisons.len() == 1 || comparison == Comparison::Equal;
-                links.push(self.link(&members[place], comparison, &members[place + 1], subject_is_first, names)?);
+                links.push(self.link(
+                    [&members[place], &members[place + 1]],
+                    comparison,
+                    subject_is_first,
+                    &mut shared,
+                    names,
+                )?);
             }
         }
         Ok(links)
     }
 
+    /// `shared` is the first side where the link before has resolved it, and becomes the second.
     fn link(
         &mut self,
-        first: &'a Expr,
+        [first, second]: [&'a Expr; 2],
         comparison: Comparison,
-        second: &'a Expr,
         subject_is_first: bool,
+        shared: &mut Option<Arc<Node>>,
         names: &Names<'a>,
     ) -> Resolved<Link> {
         let span = first.span.to(second.span);
-        let first = self.expression(first, names)?;
+        let first = shared.take().map_or_else(|| self.expression(first, names), Ok)?;
         let (second, remainder) = match comparison {
             Comparison::Equal => self.with_remainder(second, names)?,
             _ => (self.expression(second, names)?, None),
         };
+        *shared = remainder.is_none().then(|| second.clone());
         let (first, second) = (widen_zero(&first, second.shape), widen_zero(&second, first.shape));
         if first.shape != second.shape {
             return fault(span, Mistake::CannotCompare(first.shape, second.shape));

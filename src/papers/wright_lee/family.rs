@@ -103,8 +103,8 @@ impl Family {
         }
         let default = fraction(1, n.max(100));
         let delta = self.delta.clone().unwrap_or_else(|| default.clone());
-        let open = |value| Some(End { value, is_included: false });
-        let delta_range = Interval { lower: open(integer(0)), upper: open(fraction(n, n - 1)) };
+        let open = |value, follows_n| Some(End { value, is_included: false, follows_n });
+        let delta_range = Interval { lower: open(integer(0), false), upper: open(fraction(n, n - 1), true) };
         if !delta_range.contains(&delta) {
             return Err(BadFamily::Delta { delta, n }.into());
         }
@@ -115,7 +115,14 @@ impl Family {
         }
         let parameter = |name: &str, value: Vec<Rational>, is_set: bool, domain| {
             let given = if is_set { Given::Set } else { Given::Default };
-            Parameter { name: name.into(), is_small: value.len() == 1, value, given, domain }
+            Parameter {
+                name: name.into(),
+                is_small: value.len() == 1,
+                follows_n: !is_set || value.len() > 1,
+                value,
+                given,
+                domain,
+            }
         };
 
         if let Some(u) = self.u {
@@ -142,7 +149,8 @@ impl Family {
             return Err(BadFamily::NotSpanning(least.clone(), most.clone()).into());
         }
         let lambda = d.iter().map(|d| &delta + &eps * d).collect();
-        let eps_range = Interval { lower: Some(End { value: integer(0), is_included: true }), upper: None };
+        let eps_range =
+            Interval { lower: Some(End { value: integer(0), is_included: true, follows_n: false }), upper: None };
         let parameters = vec![
             parameter("delta", vec![delta.clone()], self.delta.is_some(), Domain::Interval(delta_range.into())),
             parameter("eps", vec![eps], self.eps.is_some(), Domain::Interval(eps_range.into())),

@@ -1,6 +1,7 @@
 //! Wright and Lee's paper: its claims, and Rust for what the language cannot say.
 
 pub(crate) mod catalogue;
+mod epoch_remainder;
 mod epochs;
 mod every_v;
 pub(crate) mod explain;
@@ -28,17 +29,23 @@ use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::Text;
 use crate::language::tree::Checked;
 use crate::language::uses::Uses;
-use crate::model::Instance;
+use crate::model::parameter::{End, Interval};
+use crate::model::{Domain, Given, Instance, Parameter};
 use crate::prove::eval::{Case, Evaluator, Point};
 use crate::prove::instance::{self, Ends, Options};
 use crate::prove::outcome::{Constant, Outcome, Verdict};
+use crate::prove::reason::Reason;
 use crate::prove::session::Session;
 use crate::prove::workbench::Workbench;
 use crate::prove::{Trouble, explain};
 use crate::settings::Settings;
 
+pub(crate) const RHO_BAR: &str = "rhobar";
+/// The size at which a claim is run that holds an engine against the definition, where its own n is out of reach.
+const SMALL_N: usize = 5;
+
 fn with_rho_bar(rho_bar: Rational) -> Overrides {
-    Overrides { numbers: vec![("rhobar", Enclosure::point(rho_bar))], ..Overrides::default() }
+    Overrides { numbers: vec![(RHO_BAR, Enclosure::point(rho_bar))], ..Overrides::default() }
 }
 
 /// The paper at one problem.
@@ -93,23 +100,31 @@ impl Paper {
     fn check(&self, entry: Entry, options: &Options) -> Result<Outcome> {
         let open = Outcome::open(entry.script, entry.claim, self.n());
         if !self.session.instance.iteration.is_plain() {
-            return Ok(open.because(Verdict::NotApplicable, Note::NeedsExactLineSearch.into()));
+            return Ok(open.because(Verdict::NotApplicable, Note::NeedsExactLineSearch.about_the_setting()));
         }
         let checked = match self.resolved(entry, &self.overrides()) {
             Err(fault) if lacks_family(&fault) => {
-                return Ok(open.because(Verdict::NotApplicable, Note::NeedsFamily.into()));
+                return Ok(open.because(Verdict::NotApplicable, Note::NeedsFamily.about_the_setting()));
             }
             resolved => resolved.map_err(|fault| entry.script.error(fault))?,
         };
         // B_u has a δ, but the claims that name it are about (1.13).
         if self.session.problem().u().is_some() && checked.names_a_parameter() {
-            return Ok(open.because(Verdict::NotApplicable, Note::NeedsFamily.into()));
+            return Ok(open.because(Verdict::NotApplicable, Note::NeedsFamily.about_the_setting()));
         }
         if let (true, Some(Err(note))) = (entry.needs_rho_bar(), self.rho_bar.get()) {
             return Ok(open.because(Verdict::Undecided, note.clone().into()));
         }
         match entry.route() {
             Route::Plain => Ok(instance::judge(entry.script, entry.claim, &checked, &self.session, options)?),
+            Route::Definition | Route::EpochRemainder => {
+                let outcome = instance::judge(entry.script, entry.claim, &checked, &self.session, options)?;
+                match entry.route() {
+                    _ if !outcome.cause.as_ref().is_some_and(Reason::is_a_limit) => Ok(outcome),
+                    Route::Definition => self.at_small_n(entry, outcome),
+                    _ => Ok(epoch_remainder::by_entries(outcome, &self.session)?),
+                }
+            }
             Route::TwoEpochs => two_epochs::check(open, &self.session),
             Route::EveryV => self.check_every_v(entry, &checked, options),
             Route::Domination | Route::EveryEpoch => {
@@ -117,6 +132,32 @@ impl Paper {
                 let is_by_hand = outcome.verdict == Verdict::Fails && self.session.settings.rho_bar.is_some();
                 Ok(if is_by_hand { outcome.remarking(Note::RhoBarSetByHand.into()) } else { outcome })
             }
+        }
+    }
+
+    fn at_small_n(&self, entry: Entry, out_of_reach: Outcome) -> Result<Outcome> {
+        if self.n() <= SMALL_N {
+            return Ok(out_of_reach);
+        }
+        let (problem, note) = two_epochs::smaller(self.session.problem(), SMALL_N)?;
+        let settings = Settings { method: crate::Method::Auto, ..self.session.settings.clone() };
+        let small = Self::as_given(&Instance::of(&problem), &settings)?.check(entry, &Options::default())?;
+        Ok(if small.verdict == Verdict::Undecided { out_of_reach } else { small.remarking(note.into()) })
+    }
+
+    /// ρ̄ as a proof for many instances takes it: any number that is not negative, unless it is set.
+    pub fn any_rho_bar(settings: &Settings) -> Parameter {
+        let from_zero = Interval {
+            lower: Some(End { value: Rational::default(), is_included: true, follows_n: false }),
+            upper: None,
+        };
+        Parameter {
+            name: RHO_BAR.into(),
+            value: vec![settings.rho_bar.clone().unwrap_or_default()],
+            given: if settings.rho_bar.is_some() { Given::Set } else { Given::Default },
+            domain: Domain::Interval(from_zero.into()),
+            is_small: false,
+            follows_n: false,
         }
     }
 

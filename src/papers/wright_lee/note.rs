@@ -13,6 +13,8 @@ pub enum Note {
     NoRhoBar(String, Option<Reason>),
     RhoBarSetByHand,
     WithinRounding,
+    /// The upper end of Lemma 3.2's constant comes from a bound on each entry.
+    ByEntries,
     LooseProofOverBudget,
     /// The claim holds an engine against the definition, and was run at this smaller n.
     RunAtSmallN {
@@ -26,5 +28,11 @@ impl Cause for Note {}
 impl From<Note> for Reason {
     fn from(note: Note) -> Self {
         Self::other(note)
+    }
+}
+
+impl Note {
+    pub fn about_the_setting(self) -> Reason {
+        Reason::Setting(std::sync::Arc::new(self))
     }
 }

@@ -25,21 +25,22 @@ const LARGEST_N: usize = 4;
 
 pub const STATEMENT: &str = "the mean of f(x^{2n}) over all pairs of epochs == x'*Abar(2)*x/2, for every x";
 
+/// A problem like this one at a smaller size, and the note that says so.
+pub fn smaller(problem: &Problem, n: usize) -> Result<(Problem, Note)> {
+    let small = match problem.parameters() {
+        Some(parameters) => Family::new(n).delta(parameters.delta).eps(parameters.eps).build()?,
+        None => Problem::from_exact(problem.hessian.matrix().rearranged(n, n, |i, j| Some((i, j))))?,
+    };
+    Ok((small, Note::RunAtSmallN { n, is_family: problem.parameters().is_some() }))
+}
+
 pub fn check(mut outcome: Outcome, session: &Session) -> Result<Outcome> {
     outcome.about.statement = STATEMENT.into();
-    let problem = match session.problem().parameters() {
-        _ if session.problem().n() <= LARGEST_N => session.problem().clone(),
-        Some(parameters) => {
-            outcome = outcome.remarking(Note::RunAtSmallN { n: LARGEST_N, is_family: true }.into());
-            Family::new(LARGEST_N).delta(parameters.delta.clone()).eps(parameters.eps.clone()).build()?
-        }
-        None => {
-            outcome = outcome.remarking(Note::RunAtSmallN { n: LARGEST_N, is_family: false }.into());
-            Problem::from_exact(
-                session.problem().hessian.matrix().rearranged(LARGEST_N, LARGEST_N, |i, j| Some((i, j))),
-            )?
-        }
-    };
+    let mut problem = session.problem().clone();
+    if problem.n() > LARGEST_N {
+        let (small, note) = smaller(&problem, LARGEST_N)?;
+        (problem, outcome) = (small, outcome.remarking(note.into()));
+    }
     let (iteration, budget) = (Iteration::exact_line_search(&problem.hessian), session.settings.claim_budget());
     let (n, bits) = (problem.n() as f64, 2.0 * iteration.epoch_bits());
     let seconds = orders(problem.n()).powi(2) * 12.0 * n.powi(3) * multiplication(bits, bits);

@@ -10,7 +10,7 @@ use crate::language::mistake::{Limit, Mistake};
 use crate::language::syntax::Span;
 use crate::language::tree::{Node, SCALAR};
 use crate::limits;
-use crate::prove::eval::symbol::Monomial;
+use crate::prove::eval::symbol::{Monomial, PolyMatrix};
 use crate::prove::reason::{Operation, Reason};
 
 impl Evaluator<'_> {
@@ -83,6 +83,13 @@ impl Evaluator<'_> {
             let reciprocal = number.entry(0, 0).reciprocal().ok_or(Stop::Unable(Reason::Loose(Operation::Division)))?;
             return self.irrationals.number(reciprocal, None);
         }
+        match self.inverse_as_series(value, matrix, span) {
+            Err(Stop::NotPolynomial(_)) => self.defined_inverse(value, span),
+            result => result,
+        }
+    }
+
+    fn inverse_as_series(&self, value: &Value, matrix: &PolyMatrix, span: Span) -> Evaluated<Value> {
         // (X₀ + N)⁻¹ = Σ (−X₀⁻¹N)^k X₀⁻¹, which ends where that ratio is cut off or strictly triangular.
         let start = Value::from(
             self.exact_inverse(&matrix.coefficient(&Monomial::default()))?.ok_or(Stop::NotPolynomial(span))?,

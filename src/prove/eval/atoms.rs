@@ -1,7 +1,7 @@
 //! The values of built-in names and of parameters.
 
 use super::irrational::Identity;
-use super::symbol::{PolyMatrix, Symbol};
+use super::symbol::{Poly, PolyMatrix, Symbol};
 use super::value::Value;
 use super::{Case, Evaluated, Evaluator};
 use crate::arith::{ExactMatrix, integer, transcendental};
@@ -45,7 +45,12 @@ impl Evaluator<'_> {
         if !self.mode.symbolic.has(place) {
             ExactMatrix::column(&parameter.value).into()
         } else if parameter.is_vector() {
-            PolyMatrix::symbols((0..parameter.value.len() as u16).map(|k| Symbol::Element(id, k))).into()
+            let last = parameter.value.len() - 1;
+            let mut vector = PolyMatrix::symbols((0..last as u16 + 1).map(|k| Symbol::Element(id, k)));
+            if self.is_on_face {
+                (vector.entries[0], vector.entries[last]) = (Poly::constant(0), Poly::constant(1));
+            }
+            vector.into()
         } else if self.mode.series.is_some_and(|remainder| remainder.small.has(place)) {
             Symbol::Small(id).into()
         } else {

@@ -27,7 +27,10 @@ type OfPermutation<'a> = &'a (dyn Fn(&[usize]) -> Evaluated<Value> + Sync);
 impl Evaluator<'_> {
     /// `None` also where the user has asked to see every permutation visited.
     pub fn short_cut(&self, law: Option<Law>) -> Option<Law> {
-        law.filter(|_| self.session.settings.method != Method::Enumerate || self.n() > LITERAL_N)
+        // Relabelling would not reach into a definition, or move the entries that a face fixes.
+        let is_laid_open =
+            !self.is_on_face && self.definitions.as_ref().is_none_or(|definitions| definitions.is_empty());
+        law.filter(|_| is_laid_open && (self.session.settings.method != Method::Enumerate || self.n() > LITERAL_N))
     }
 
     pub(super) fn expectation(&self, body: &Node, env: &Env) -> Evaluated<Value> {

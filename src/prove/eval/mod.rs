@@ -3,6 +3,7 @@
 mod algebra;
 mod atoms;
 mod average;
+pub mod defined;
 mod functions;
 mod irrational;
 pub mod meter;
@@ -153,6 +154,10 @@ pub struct Evaluator<'a> {
     /// Where set, `Abar(t)` is a rounded matrix on one side of the true one.
     pub rounding: Option<Rounding>,
     pub irrationals: Irrationals,
+    /// Where set, parameters may be divided by.
+    pub definitions: Option<defined::Definitions>,
+    /// Where set, a vector parameter that is a symbol has the first entry 0 and the last entry 1.
+    pub is_on_face: bool,
     /// Keyed by the address of a node, so the nodes must outlive the evaluator.
     memo: Mutex<HashMap<usize, Arc<Value>>>,
     /// By an iteration's name; `None` where its steps are not rational.
@@ -169,6 +174,8 @@ impl<'a> Evaluator<'a> {
             point: Point::default(),
             rounding: None,
             irrationals: Irrationals::default(),
+            definitions: None,
+            is_on_face: false,
             memo: Mutex::default(),
             engines: Mutex::default(),
         }

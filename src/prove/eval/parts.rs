@@ -33,7 +33,7 @@ impl Evaluator<'_> {
     }
 
     /// The matrix with these blocks, each with its first entry at its corner.
-    pub(super) fn assemble(
+    pub fn assemble(
         &self,
         (rows, columns): Shape,
         corners: &[(usize, usize)],

@@ -93,6 +93,7 @@ impl Evaluator<'_> {
         let (a, n, size) = (self.value(&iterand.problem, &Case::default())?, self.n(), block.len());
         let principal = a.rearranged((size, size), |i, j| Some((block.start + i, block.start + j)));
         let outside = a.rearranged((size, n), |i, j| (!block.contains(&j)).then_some((block.start + i, j)));
+        let outside = self.abbreviated(outside, span)?;
         // On the block's own columns the quotient is I, which a product of symbols would not show.
         let on_block = ExactMatrix::from_integers(size, n, |i, j| j == block.start + i);
         let rows = self.times(&self.inverse_of_symbolic(&principal, span)?, &outside)?.plus(

@@ -18,6 +18,10 @@ pub enum Symbol {
     Norm(Vector),
     /// A number that is not a polynomial in the others, such as a root. `Irrationals` knows it.
     Irrational(u16),
+    /// One that `Definitions` knows.
+    Defined(u16),
+    /// n itself, in a proof for every n.
+    Size,
 }
 
 impl Variable for Symbol {

@@ -52,6 +52,11 @@ impl<'a> Cases<'a> {
         Ok(Self { ranges, assignments })
     }
 
+    /// The values of the `for` variables.
+    pub fn assignments(&self) -> &[Case] {
+        &self.assignments
+    }
+
     pub fn is_empty(&self) -> bool {
         self.assignments.is_empty()
     }

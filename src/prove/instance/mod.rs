@@ -1,6 +1,6 @@
 //! From a checked claim to its verdict.
 
-mod affine;
+pub mod affine;
 mod approach;
 pub mod cases;
 mod difference;
@@ -9,7 +9,7 @@ mod every_vector;
 mod inequality;
 mod quadratic;
 mod single_case;
-mod some_vector;
+pub mod some_vector;
 
 use num_traits::Signed;
 
@@ -107,9 +107,11 @@ fn decide(script: &Script, claim: &Claim, checked: &Checked, bench: &Workbench, 
     evaluator.point = Point { v: options.v.clone(), ..Point::default() };
     evaluator.rounding = options.rounding;
     let open = Outcome::open(script, claim, evaluator.n());
-    Judge { script, checked, evaluator: &evaluator, options }
-        .decide(open.clone())
-        .or_else(|stop| Ok(open.because(Verdict::Undecided, explain(script, stop)?)))
+    let outcome = match (Judge { script, checked, evaluator: &evaluator, options }).decide(open.clone()) {
+        Ok(outcome) => outcome,
+        Err(stop) => open.because(Verdict::Undecided, explain(script, stop)?),
+    };
+    Ok(Outcome { spent: bench.meter.budget.spent(), ..outcome })
 }
 
 struct Judge<'a> {

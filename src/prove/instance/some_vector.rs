@@ -24,7 +24,7 @@ pub struct SomeVector {
 }
 
 /// 1rᵀ + r1ᵀ.
-fn cross(r: &ExactMatrix) -> ExactMatrix {
+pub fn cross(r: &ExactMatrix) -> ExactMatrix {
     let half = r * &ExactMatrix::ones(1, r.rows());
     &half + &half.transpose()
 }
@@ -118,7 +118,7 @@ impl SomeVector {
 /// In the basis (u, u⊥) with u = 1/√n, let Y = [y, zᵀ; z, N], r = (α, w) and γ = c√n. Then N ≻ 0 is
 /// needed, and y + 2γα − (z + γw)ᵀN⁻¹(z + γw) is greatest on the unit ball at α = γ/μ and
 /// w = −γ(γ² + μN)⁻¹z, for the μ that puts r on its boundary.
-fn propose(y: &FloatMatrix, c: f64) -> Option<(DVector<f64>, DVector<f64>, bool)> {
+pub fn propose(y: &FloatMatrix, c: f64) -> Option<(DVector<f64>, DVector<f64>, bool)> {
     let n = y.nrows();
     let mut mirror = DVector::from_element(n, 1.0 / (n as f64).sqrt());
     mirror[0] -= 1.0;

@@ -1,0 +1,75 @@
+//! Inverses as series, and the epoch of the exact line search.
+
+use super::Calculus;
+use super::bounds::Site;
+use super::kinds::{Kind, Readings};
+use super::sum::Sum;
+use crate::arith::in_n::InN;
+use crate::prove::eval::{Evaluated, Stop};
+
+impl Calculus<'_> {
+    /// 1/c, which needs n to be past the zeros of c.
+    pub fn reciprocal(&self, number: &InN) -> Evaluated<Option<InN>> {
+        let Some(reciprocal) = number.reciprocal() else { return Ok(None) };
+        self.valid_from(number.settled_from().ok_or(Stop::TooLong)?);
+        Ok(Some(reciprocal))
+    }
+
+    /// `None` where the calculus has no way to it.
+    pub fn inverse(&self, x: &Sum) -> Evaluated<Option<Sum>> {
+        if x.is_number() {
+            return self.geometric(x, &InN::whole(1).into());
+        }
+        let (below, identity) = (self.below()?, self.identity()?);
+        for is_turned in [false, true] {
+            let turned = |x: &Sum| if is_turned { x.transposed() } else { x.clone() };
+            let c = self.multiple_of(&turned(x), &below);
+            if c.terms.is_empty() {
+                continue;
+            }
+            // E(I − Fᵀ) = Fᵀ, so X(I − Fᵀ) is local.
+            let (back, rest) = (self.shift(-1)?, self.minus(&turned(x), &self.times(&c, &below)?)?);
+            let difference = self.minus(&identity, &back)?;
+            let local = self.plus(&self.times(&rest, &difference)?, &self.times(&c, &back)?)?;
+            let inverse =
+                self.geometric(&local, &identity)?.map(|inverse| self.times(&difference, &inverse)).transpose()?;
+            return Ok(inverse.map(|inverse| turned(&inverse).read_as(x.readings.transposed())));
+        }
+        self.geometric(x, &identity)
+    }
+
+    /// (c·unit − S)⁻¹ = Σ Sᵏ/cᵏ⁺¹, for an S that is small.
+    fn geometric(&self, x: &Sum, unit: &Sum) -> Evaluated<Option<Sum>> {
+        let leading = x.filtered(|term| term.monomial.order() == 0);
+        let Some(c) = self.multiple_of(&leading, unit).in_n() else { return Ok(None) };
+        if !self.is_zero(&self.minus(&leading, &self.times(&c.clone().into(), unit)?)?)? {
+            return Ok(None);
+        }
+        let Some(reciprocal) = self.reciprocal(&c)?.map(Sum::from) else { return Ok(None) };
+        let ratio = self.times(&reciprocal, &x.filtered(|term| term.monomial.order() > 0).negated())?;
+        let (mut power, mut sum) = (unit.clone(), unit.clone());
+        while !power.terms.is_empty() {
+            power = self.times(&ratio, &power)?;
+            sum = self.plus(&sum, &power)?;
+        }
+        Ok(Some(self.times(&reciprocal, &sum)?.read_as(x.readings.transposed().and(unit.readings))))
+    }
+
+    /// T for A = Λ₀ + cJ with Λ₀ diagonal: cΛ⁻¹(I − FᵀQ)⁻¹(I − e₁1ᵀ), where Λ = Λ₀ + cI and Q = Λ₀Λ⁻¹.
+    pub fn epoch(&self, a: &Sum) -> Evaluated<Option<Sum>> {
+        let (ones, identity) = (self.ones([true; 2])?, self.identity()?);
+        let c = self.multiple_of(a, &ones);
+        let diagonal = self.minus(a, &self.times(&c, &ones)?)?;
+        if !a.readings.has(Kind::Label, Kind::Label) || diagonal.terms.keys().any(|term| term.ends[0] != term.ends[1]) {
+            return Ok(None);
+        }
+        let Some(scaling) = self.geometric(&self.plus(&diagonal, &self.times(&c, &identity)?)?, &identity)? else {
+            return Ok(None);
+        };
+        let carried = self.product(&[&self.shift(-1)?, &diagonal, &scaling])?;
+        let Some(chain) = self.geometric(&self.minus(&identity, &carried)?, &identity)? else { return Ok(None) };
+        let first = self.times(&self.unit(Site::FIRST, Kind::Position)?, &self.ones([false, true])?)?;
+        let epoch = self.product(&[&c, &scaling, &chain, &self.minus(&identity, &first)?])?;
+        Ok(Some(epoch.read_as(Readings::only(Kind::Label, Kind::Label))))
+    }
+}

@@ -1,0 +1,73 @@
+//! Whether an index is a position in the epoch or the label of a coordinate.
+//!
+//! The calculus erases P, which is sound only where no index meets one of the other kind. Some matrices,
+//! such as I and J, can be read in more than one way, so a matrix has a set of readings.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Label,
+    Position,
+}
+
+/// The kinds of its row and its column that a matrix can be read with. A single row or column has both.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Readings(u8);
+
+const KINDS: [Kind; 2] = [Kind::Label, Kind::Position];
+
+impl Readings {
+    pub const ALL: Self = Self(0b1111);
+
+    fn bit(row: Kind, column: Kind) -> u8 {
+        1 << (2 * row as u8 + column as u8)
+    }
+
+    pub fn such_that(test: impl Fn(Kind, Kind) -> bool) -> Self {
+        Self(
+            Self::ALL
+                .each()
+                .filter(|&(row, column)| test(row, column))
+                .map(|(row, column)| Self::bit(row, column))
+                .sum(),
+        )
+    }
+
+    pub fn only(row: Kind, column: Kind) -> Self {
+        Self(Self::bit(row, column))
+    }
+
+    pub fn of_column(kind: Kind) -> Self {
+        Self::such_that(|row, _| row == kind)
+    }
+
+    pub fn has(self, row: Kind, column: Kind) -> bool {
+        self.0 & Self::bit(row, column) != 0
+    }
+
+    /// Those with labels come first.
+    pub fn each(self) -> impl Iterator<Item = (Kind, Kind)> {
+        itertools::iproduct!(KINDS, KINDS).filter(move |&(row, column)| self.has(row, column))
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn and(self, other: Self) -> Self {
+        Self(self.0 & other.0)
+    }
+
+    pub fn transposed(self) -> Self {
+        Self::such_that(|row, column| self.has(column, row))
+    }
+
+    /// Those of a matrix product.
+    pub fn times(self, other: Self) -> Self {
+        Self::such_that(|row, column| KINDS.into_iter().any(|inner| self.has(row, inner) && other.has(inner, column)))
+    }
+
+    /// Those of the diagonal, as a column.
+    pub fn of_diagonal(self) -> Self {
+        Self::such_that(|row, _| self.has(row, row))
+    }
+}

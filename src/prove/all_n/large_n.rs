@@ -1,0 +1,183 @@
+//! What the calculus says of a claim for all large n.
+
+use super::translate::{Reading, Translator, mixed_kinds};
+use super::{Calculus, Outside, scalar};
+use crate::arith::Rational;
+use crate::error::{Result, excerpt};
+use crate::language::syntax::Script;
+use crate::language::tree::{Checked, Link, Range, Relation, Remainder};
+use crate::language::uses::{Parameters, Uses};
+use crate::model::Instance;
+use crate::prove::eval::meter::Meter;
+use crate::prove::eval::{Evaluated, Stop};
+use crate::prove::reason::Reason;
+use crate::prove::{Subject, Trouble, explain};
+use crate::settings::Settings;
+
+/// At this n and above, a size of n cannot be taken for 1, and few indices are out of range.
+pub const SAMPLE_N: usize = 7;
+/// The sizes below the calculus's own are proved for a general A only up to this one.
+const LAST_GENERAL_N: i64 = 12;
+
+#[derive(Clone, Debug)]
+pub enum Eventually {
+    Holds,
+    /// For parameters without hypotheses. It is no verdict until an instance bears it out.
+    Fails,
+    /// A hypothesis on n is false.
+    Inapplicable,
+    Unknown(Reason),
+}
+
+pub struct Finding {
+    pub eventually: Eventually,
+    pub least_n: i64,
+    /// It holds for every symmetric A, and at the smaller sizes too.
+    pub is_general: bool,
+}
+
+impl Eventually {
+    pub fn outside(why: Outside) -> Self {
+        Self::Unknown(Reason::other(why))
+    }
+
+    fn and(self, next: Self) -> Self {
+        if matches!((&self, &next), (Self::Holds, _) | (Self::Unknown(_), Self::Fails)) { next } else { self }
+    }
+}
+
+pub fn reason_for(script: &Script, stop: Stop) -> Result<Reason> {
+    match stop {
+        Stop::NotPolynomial(span) => Ok(Reason::other(Outside::Expression(excerpt(&script.text(span))))),
+        stop => Ok(explain(script, stop)?),
+    }
+}
+
+impl<'a> Reading<'a> {
+    /// Every parameter is a symbol, but for those that have one value at every n.
+    pub fn of(instance: &'a Instance, settings: &'a Settings, remainder: Option<Remainder>) -> Self {
+        let is_fixed = |place: &usize| !instance.parameters[*place].is_free() && !instance.parameters[*place].follows_n;
+        let small = remainder.map_or(Parameters::NONE, |remainder| remainder.small);
+        Self {
+            instance,
+            settings,
+            fixed: (0..instance.parameters.len()).filter(is_fixed).collect(),
+            small,
+            is_general: false,
+            rho: None,
+        }
+    }
+}
+
+struct Examiner<'a> {
+    script: &'a Script,
+    instance: &'a Instance,
+    checked: &'a Checked,
+    settings: &'a Settings,
+    meter: Meter,
+    from: i64,
+    over_region: bool,
+}
+
+pub fn examine(subject: &dyn Subject, from: usize, over_region: bool) -> Result<Finding> {
+    let unknown = |reason| Ok(Finding { eventually: Eventually::Unknown(reason), least_n: 2, is_general: false });
+    let (instance, checked) = match subject.stated(from.max(SAMPLE_N)) {
+        Err(Trouble::Undefined(diagnostic)) => return unknown(Reason::Undefined(diagnostic)),
+        Err(Trouble::Failed(error)) => return unknown(Reason::other(Outside::Refused(error))),
+        Ok(stated) => stated,
+    };
+    // Written steps need not be n in number, and P permutes them.
+    let steps_are_coordinates = matches!(instance.iteration.rule, crate::model::Rule::Coordinates { .. });
+    if checked.links.is_empty() || !steps_are_coordinates {
+        return unknown(Reason::other(Outside::NoText));
+    }
+    let settings = subject.settings();
+    let meter = Meter::new(settings.claim_budget());
+    Examiner {
+        script: subject.script(),
+        instance: &instance,
+        checked: &checked,
+        settings,
+        meter,
+        from: from as i64,
+        over_region,
+    }
+    .examine()
+}
+
+impl Examiner<'_> {
+    fn examine(&self) -> Result<Finding> {
+        if let Some(least_n) =
+            scalar::last_applicable_n(self.checked, Reading::of(self.instance, self.settings, None), &self.meter)
+        {
+            return Ok(Finding { eventually: Eventually::Inapplicable, least_n, is_general: false });
+        }
+        let uses = self.checked.uses();
+        let may_be_general =
+            uses.any(Uses::HESSIAN) && !uses.any(Uses::STEPS) && !self.checked.links.iter().any(Link::is_inequality);
+        if may_be_general && let (Eventually::Holds, least_n) = self.all_links(true, None)? {
+            let holds_at = |n: i64| matches!(self.all_links(true, Some(n)), Ok((Eventually::Holds, _)));
+            let is_general = least_n <= LAST_GENERAL_N.max(self.from) && (self.from..least_n).all(holds_at);
+            return Ok(Finding { eventually: Eventually::Holds, least_n, is_general });
+        }
+        let (eventually, least_n) = self.all_links(false, None)?;
+        Ok(Finding { eventually, least_n, is_general: false })
+    }
+
+    /// With the n from which that is so.
+    fn all_links(&self, is_general: bool, size: Option<i64>) -> Result<(Eventually, i64)> {
+        let (mut all, mut least_n) = (Eventually::Holds, 2);
+        let budget = Some(&self.settings.rho).filter(|_| self.checked.budget.is_none());
+        for link in &self.checked.links {
+            let remainder = if let Relation::Series(remainder) = link.relation { Some(remainder) } else { None };
+            let calculus = Calculus::new(&self.meter, remainder.map(|remainder| remainder.order), size);
+            let mut translator = Translator::new(&calculus, self.reading(remainder, is_general, budget));
+            let mut found = Eventually::Holds;
+            if let Err(stop) = self.each_case(&mut translator, link, &self.checked.ranges, &mut found) {
+                found = found.and(Eventually::Unknown(reason_for(self.script, stop)?));
+            }
+            (all, least_n) = (all.and(found), least_n.max(calculus.least_n.get()));
+        }
+        Ok((all, least_n))
+    }
+
+    fn reading<'a>(&'a self, remainder: Option<Remainder>, is_general: bool, rho: Option<&'a Rational>) -> Reading<'a> {
+        Reading { is_general, rho, ..Reading::of(self.instance, self.settings, remainder) }
+    }
+
+    fn each_case(
+        &self,
+        translator: &mut Translator,
+        link: &Link,
+        ranges: &[Range],
+        found: &mut Eventually,
+    ) -> Evaluated<()> {
+        if let Some((range, inner)) = ranges.split_first() {
+            return translator.over_range(range.variable, [&range.first, &range.last], &mut |translator, _| {
+                self.each_case(translator, link, inner, found)
+            });
+        }
+        let calculus = translator.calculus;
+        let difference = calculus.minus(&translator.sum(&link.right)?, &translator.sum(&link.left)?)?;
+        // Without a free permutation, positions and labels may be taken to be the same.
+        let has_permutation = link.uses().any(Uses::PERMUTATION);
+        let mut readings = difference.readings.each().filter(|(row, column)| row == column || !link.is_inequality());
+        if has_permutation && readings.next().is_none() {
+            return mixed_kinds();
+        }
+        let next = match link.relation {
+            Relation::AtMost { strict } => {
+                scalar::sign(translator, &difference, strict, self.checked, self.from, self.over_region)?
+            }
+            Relation::Equal | Relation::Series(_) => match calculus.nonzero_part(&difference)? {
+                None => Eventually::Holds,
+                Some(norm) => {
+                    calculus.valid_from(norm.settled_from().ok_or(Stop::TooLong)?);
+                    Eventually::Fails
+                }
+            },
+        };
+        *found = found.clone().and(next);
+        Ok(())
+    }
+}

@@ -1,0 +1,271 @@
+//! From an expression to its sum. The expression was resolved at one n, so nothing is taken from it
+//! that could be otherwise at another: of a shape, only whether it is 1.
+
+use std::collections::HashMap;
+
+use num_traits::{ToPrimitive, Zero};
+
+use super::bounds::Site;
+use super::indices::Local;
+use super::kinds::{Kind, Readings};
+use super::sum::Sum;
+use super::term::{Term, Weight};
+use super::{Calculus, Outside};
+use crate::arith::Rational;
+use crate::arith::in_n::InN;
+use crate::language::builtins::{Atom, Function, Vector};
+use crate::language::syntax::Binary;
+use crate::language::tree::{Iterand, Node, Op, Quantity};
+use crate::language::uses::{Parameters, Uses};
+use crate::limits;
+use crate::model::Instance;
+use crate::prove::eval::symbol::{Monomial, Symbol};
+use crate::prove::eval::{Evaluated, Stop};
+use crate::prove::reason::Reason;
+use crate::settings::Settings;
+
+const LABELS: (Kind, Kind) = (Kind::Label, Kind::Label);
+
+/// What the names of an expression are taken to be.
+#[derive(Clone, Copy)]
+pub struct Reading<'a> {
+    pub instance: &'a Instance,
+    pub settings: &'a Settings,
+    /// Those that keep their value. The others are symbols.
+    pub fixed: Parameters,
+    /// Those in which there is a series.
+    pub small: Parameters,
+    /// A is any symmetric matrix.
+    pub is_general: bool,
+    pub rho: Option<&'a Rational>,
+}
+
+pub struct Translator<'a> {
+    pub calculus: &'a Calculus<'a>,
+    pub reading: Reading<'a>,
+    pub(super) locals: Vec<(usize, Local)>,
+    /// By the address of a node.
+    memo: HashMap<usize, Sum>,
+}
+
+pub fn outside<T>(node: &Node) -> Evaluated<T> {
+    Err(Stop::NotPolynomial(node.span))
+}
+
+pub fn mixed_kinds<T>() -> Evaluated<T> {
+    Err(Stop::Unable(Reason::other(Outside::MixedKinds)))
+}
+
+impl<'a> Translator<'a> {
+    pub fn new(calculus: &'a Calculus<'a>, reading: Reading<'a>) -> Self {
+        Self { calculus, reading, locals: Vec::new(), memo: HashMap::new() }
+    }
+
+    pub fn sum(&mut self, node: &Node) -> Evaluated<Sum> {
+        let key = std::ptr::from_ref(node) as usize;
+        if let Some(known) = self.memo.get(&key) {
+            self.calculus.meter.charge(known.terms.len() as f64 * 5e-7)?;
+            return Ok(known.clone());
+        }
+        self.calculus.meter.charge(1e-6)?;
+        let sum = self.operate(node)?;
+        // Within a range that is empty, anything at all is found to be zero.
+        if node.named && self.locals.is_empty() {
+            self.memo.insert(key, sum.clone());
+        }
+        Ok(sum)
+    }
+
+    fn operate(&mut self, node: &Node) -> Evaluated<Sum> {
+        let calculus = self.calculus;
+        match &node.op {
+            Op::Number(_) if node.uses.any(Uses::SIZED) => outside(node),
+            Op::Number(number) if number.is_zero() => Ok(Sum::zero([node.shape.0 > 1, node.shape.1 > 1])),
+            Op::Number(number) => Ok(InN::from(number).into()),
+            Op::Atom(atom) => self.atom(*atom, node),
+            Op::Parameter(place) => self.parameter(*place),
+            Op::Problem if self.reading.is_general => calculus.atom(
+                [0, 1].map(|k| Some(Site::summed(k))),
+                Some(Weight::Entry),
+                Readings::only(Kind::Label, Kind::Label),
+            ),
+            Op::Problem if !node.args.is_empty() => self.sum(&node.args[0]),
+            Op::Local(variable) => {
+                self.local(*variable).constant().map_or_else(|| outside(node), |value| Ok(InN::whole(value).into()))
+            }
+            Op::Iterated(quantity, iterand) => self.iterated(*quantity, iterand, node),
+            Op::Negate => Ok(self.sum(&node.args[0])?.negated()),
+            Op::Transpose => Ok(self.sum(&node.args[0])?.transposed()),
+            Op::Binary(Binary::Add) => calculus.plus(&self.sum(&node.args[0])?, &self.sum(&node.args[1])?),
+            Op::Binary(Binary::Subtract) => calculus.minus(&self.sum(&node.args[0])?, &self.sum(&node.args[1])?),
+            Op::Binary(Binary::Multiply) => calculus.times(&self.sum(&node.args[0])?, &self.sum(&node.args[1])?),
+            Op::Binary(Binary::Divide) => calculus.times(&self.inverse(&node.args[1])?, &self.sum(&node.args[0])?),
+            Op::Binary(Binary::Power) => self.power(node),
+            Op::Expectation => {
+                let body = self.sum(&node.args[0])?;
+                match body.readings.each().next() {
+                    _ if !node.args[0].uses.any(Uses::PERMUTATION) => Ok(body),
+                    Some(reading) => calculus.mean(&body, reading),
+                    None => mixed_kinds(),
+                }
+            }
+            Op::Part => self.entry(node),
+            Op::Fold { variable, product } => self.fold(node, *variable, *product),
+            Op::Call(function) => self.call(*function, node),
+            Op::Problem | Op::Eye | Op::Given(_) | Op::Loaded(_) | Op::Blocks(_) => outside(node),
+        }
+    }
+
+    fn atom(&self, atom: Atom, node: &Node) -> Evaluated<Sum> {
+        let calculus = self.calculus;
+        match atom {
+            Atom::N | Atom::Count => Ok(calculus.n().into()),
+            Atom::Epochs => Ok(InN::whole(self.reading.settings.epochs as i64).into()),
+            Atom::Rho => self.reading.rho.map_or_else(|| outside(node), |rho| Ok(InN::from(rho).into())),
+            Atom::Pi | Atom::Vector(Vector::R) => outside(node),
+            Atom::Vector(vector) => self.weighted(Weight::Unknown(vector)),
+            Atom::One => calculus.ones([true, false]),
+            Atom::I => calculus.identity(),
+            Atom::J => calculus.ones([true; 2]),
+            Atom::F => calculus.shift(1),
+            Atom::E => calculus.below(),
+            Atom::P => Ok(calculus.identity()?.read_as(Readings::only(Kind::Label, Kind::Position))),
+        }
+    }
+
+    fn weighted(&self, weight: Weight) -> Evaluated<Sum> {
+        self.calculus.atom([Some(Site::summed(0)), None], Some(weight), Readings::of_column(Kind::Label))
+    }
+
+    fn parameter(&self, place: usize) -> Evaluated<Sum> {
+        let parameter = &self.reading.instance.parameters[place];
+        let symbol = match place as u8 {
+            id if parameter.is_vector() => return self.weighted(Weight::Parameter(id)),
+            id if self.reading.small.has(place) => Symbol::Small(id),
+            _ if self.reading.fixed.has(place) => return Ok(InN::from(&parameter.value[0]).into()),
+            id => Symbol::Parameter(id),
+        };
+        let mut sum = Sum::zero([false; 2]);
+        self.calculus.add_term(
+            &mut sum,
+            &Term { monomial: Monomial::of(symbol), ..Term::default() },
+            &InN::whole(1),
+        )?;
+        Ok(sum)
+    }
+
+    fn inverse(&mut self, node: &Node) -> Evaluated<Sum> {
+        self.calculus.inverse(&self.sum(node)?)?.map_or_else(|| outside(node), Ok)
+    }
+
+    /// A whole number that is the same at every n.
+    pub(super) fn whole(&mut self, node: &Node) -> Evaluated<i64> {
+        let value = self.exact_number(node)?.constant().filter(Rational::is_integer).and_then(|value| value.to_i64());
+        value.filter(|value| value.unsigned_abs() <= limits::RANGE as u64).map_or_else(|| outside(node), Ok)
+    }
+
+    /// A number in n alone, of which nothing is cut off.
+    pub(super) fn exact_number(&mut self, node: &Node) -> Evaluated<InN> {
+        let sum = self.sum(node)?;
+        let is_exact = !node.uses.parameters.meets(self.reading.small) && !sum.readings.is_empty();
+        sum.in_n().filter(|_| is_exact).map_or_else(|| outside(node), Ok)
+    }
+
+    fn power(&mut self, node: &Node) -> Evaluated<Sum> {
+        let (base, exponent) = (&node.args[0], self.whole(&node.args[1])?);
+        let (factor, count) = match base.op {
+            _ if exponent.unsigned_abs() > limits::POWER.into() => return outside(node),
+            Op::Call(Function::Norm) if exponent > 0 && exponent % 2 == 0 && base.args[0].shape.1 == 1 => {
+                let column = self.sum(&base.args[0])?;
+                (self.calculus.times(&column.transposed(), &column)?, exponent / 2)
+            }
+            _ if exponent.is_negative() => (self.inverse(base)?, -exponent),
+            _ => (self.sum(base)?, exponent),
+        };
+        let start = if factor.is_number() { InN::whole(1).into() } else { self.calculus.identity()? };
+        (0..count).try_fold(start, |power, _| self.calculus.times(&power, &factor))
+    }
+
+    fn call(&mut self, function: Function, node: &Node) -> Evaluated<Sum> {
+        let (calculus, arg) = (self.calculus, &*node.args[0]);
+        match function {
+            Function::Unit => return self.unit(arg),
+            Function::Inv => return self.inverse(arg),
+            Function::Diag | Function::Trace | Function::Tril | Function::Triu | Function::Norm => {}
+            _ => return outside(node),
+        }
+        let x = self.sum(arg)?;
+        let on_diagonal = |x: &Sum| calculus.entries_with(x, |row, column| row.equals(column).into());
+        let diagonal = |x: &Sum| {
+            let column = Sum::zero([true, false]).read_as(x.readings.of_diagonal());
+            calculus.mapped(&on_diagonal(x)?, column, |term| Term { ends: [term.ends[0], None], ..term })
+        };
+        match (function, x.shape) {
+            (Function::Norm, _) => self.norm_of_partial_isometry(&x, node),
+            (_, [false, false]) => Ok(x),
+            (Function::Diag, [true, true]) => diagonal(&x),
+            (Function::Diag, [is_column, _]) => {
+                let column = if is_column { x } else { x.transposed() };
+                let matrix =
+                    Sum::zero([true; 2]).read_as(column.readings.and(Readings::such_that(|row, column| row == column)));
+                calculus.mapped(&column, matrix, |term| Term { ends: [term.ends[0]; 2], ..term })
+            }
+            (Function::Trace, _) => calculus.times(&calculus.ones([false, true])?, &diagonal(&x)?),
+            _ => {
+                let x = if function == Function::Tril { x } else { x.transposed() };
+                let lower = calculus.plus(
+                    &calculus.entries_with(&x, |row, column| vec![row.at_least(column.plus(1))])?,
+                    &on_diagonal(&x)?,
+                )?;
+                let lower = lower.read_as(x.readings.and(Readings::only(Kind::Position, Kind::Position)));
+                Ok(if function == Function::Tril { lower } else { lower.transposed() })
+            }
+        }
+    }
+
+    /// The norm is 1 where XᵀX is a projection, and is not zero.
+    fn norm_of_partial_isometry(&self, x: &Sum, node: &Node) -> Evaluated<Sum> {
+        let calculus = self.calculus;
+        let gram = calculus.times(&x.transposed(), x)?;
+        let is_plain = node.locals.is_empty()
+            && self.locals.is_empty()
+            && node.uses.parameters.is_empty()
+            && !node.uses.any(Uses::UNKNOWNS | Uses::HESSIAN)
+            && !gram.readings.is_empty();
+        if is_plain
+            && calculus.is_zero(&calculus.minus(&calculus.times(&gram, &gram)?, &gram)?)?
+            && let Some(rank) = calculus.nonzero_part(&gram)?
+        {
+            calculus.reciprocal(&rank)?;
+            return Ok(InN::whole(1).into());
+        }
+        outside(node)
+    }
+
+    fn iterated(&mut self, quantity: Quantity, iterand: &Iterand, node: &Node) -> Evaluated<Sum> {
+        let calculus = self.calculus;
+        let instance = self.reading.instance;
+        let is_line_search =
+            iterand.written.is_none() && instance.iteration.rule.is_exact_line_search() && !instance.steps_follow_n;
+        if !is_line_search || matches!(quantity, Quantity::Step | Quantity::Rate(_)) {
+            return outside(node);
+        }
+        let a = self.sum(&iterand.problem)?;
+        let Some(epoch) = calculus.epoch(&a)? else { return outside(node) };
+        let after_epoch = |x: Sum| match x.readings.has(Kind::Label, Kind::Label) {
+            true => calculus.mean(&calculus.product(&[&epoch.transposed(), &x, &epoch])?, LABELS),
+            false => mixed_kinds(),
+        };
+        match quantity {
+            Quantity::Epoch => Ok(epoch),
+            Quantity::PermutedEpoch => Ok(epoch.read_as(Readings::only(Kind::Position, Kind::Position))),
+            Quantity::MeanEpoch => calculus.mean(&epoch, LABELS),
+            Quantity::Mean if !node.args[0].uses.any(Uses::PERMUTATION) => after_epoch(self.sum(&node.args[0])?),
+            Quantity::Abar => match self.whole(&node.args[0])? {
+                epochs if epochs < 0 || epochs > limits::EPOCHS as i64 => outside(node),
+                epochs => (0..epochs).try_fold(a, |x, _| after_epoch(x)),
+            },
+            _ => outside(node),
+        }
+    }
+}

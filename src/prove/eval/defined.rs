@@ -1,0 +1,85 @@
+//! Symbols that stand for polynomials in the parameters, or for their reciprocals. With them a value
+//! that is rational in the parameters is still a polynomial.
+
+use std::sync::Mutex;
+
+use super::symbol::{Poly, Symbol};
+use super::value::Value;
+use super::{Evaluated, Evaluator, Stop};
+use crate::language::syntax::Span;
+use crate::language::tree::SCALAR;
+use crate::prove::session::lock;
+
+/// A quotient of polynomials in the parameters and in earlier symbols of this kind.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Definition {
+    pub numerator: Poly,
+    pub denominator: Poly,
+}
+
+/// Each with the place in the text that led to it.
+#[derive(Default)]
+pub struct Definitions(Mutex<Vec<(Definition, Span)>>);
+
+const MOST_DEFINITIONS: usize = 2000;
+
+impl Definitions {
+    pub fn all(&self) -> Vec<(Definition, Span)> {
+        lock(&self.0).clone()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        lock(&self.0).is_empty()
+    }
+
+    fn symbol(&self, definition: Definition, span: Span) -> Evaluated<Value> {
+        let mut table = lock(&self.0);
+        let known = table.iter().position(|(known, _)| *known == definition);
+        if known.is_none() && table.len() == MOST_DEFINITIONS {
+            return Err(Stop::NotPolynomial(span));
+        }
+        let place = known.unwrap_or(table.len());
+        table.extend(known.is_none().then_some((definition, span)));
+        Ok(Symbol::Defined(place as u16).into())
+    }
+}
+
+impl Evaluator<'_> {
+    /// A number as a quotient, where it is free of the unknowns of a claim.
+    fn as_definition(&self, number: &Value) -> Option<Definition> {
+        let is_known = |symbol: &Symbol| {
+            matches!(symbol, Symbol::Defined(_))
+                || symbol.of_parameter().is_some()
+                || self.irrationals.range(*symbol).is_some()
+        };
+        let poly = number.poly().into_owned().reduced();
+        number
+            .symbols()
+            .iter()
+            .all(is_known)
+            .then(|| Definition { numerator: poly.entries[0].clone(), denominator: Poly::constant(poly.denominator) })
+    }
+
+    /// The inverse of a value with symbols, where this evaluator makes definitions. Whoever uses it must
+    /// prove that no denominator is zero.
+    pub(super) fn defined_inverse(&self, value: &Value, span: Span) -> Evaluated<Value> {
+        let definitions = self.definitions.as_ref().ok_or(Stop::NotPolynomial(span))?;
+        if value.shape() != SCALAR {
+            let (adjugate, determinant) = self.adjugate_and_determinant(value)?;
+            return self.times(&self.inverse(&determinant, span)?, &adjugate);
+        }
+        let Definition { numerator, denominator } = self.as_definition(value).ok_or(Stop::NotPolynomial(span))?;
+        definitions.symbol(Definition { numerator: denominator, denominator: numerator }, span)
+    }
+
+    /// A row with one symbol for each entry that has several terms, so that long products of rows stay short.
+    pub(super) fn abbreviated(&self, row: Value, span: Span) -> Evaluated<Value> {
+        let Some(definitions) = self.definitions.as_ref().filter(|_| row.shape().0 == 1) else { return Ok(row) };
+        let mut entries = Vec::new();
+        for entry in (0..row.shape().1).map(|j| row.entry(0, j)) {
+            let definition = self.as_definition(&entry).filter(|definition| definition.numerator.terms().len() > 1);
+            entries.push(definition.map_or(Ok(entry), |definition| definitions.symbol(definition, span))?);
+        }
+        self.assemble(row.shape(), &(0..entries.len()).map(|j| (0, j)).collect::<Vec<_>>(), &entries)
+    }
+}

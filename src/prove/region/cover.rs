@@ -1,0 +1,273 @@
+//! Covers the region with boxes, on each of which all Bernstein coefficients of a goal pass its test.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, OnceLock};
+
+use itertools::Itertools;
+use num_bigint::BigInt;
+use num_traits::{One, Signed, Zero};
+use rayon::prelude::*;
+
+use super::algebra::{degree_in, longest};
+use super::chart::Condition;
+use super::goal::{Goal, Spanning};
+use crate::arith::bernstein::{Basis, Side};
+use crate::arith::effort::multiplication;
+use crate::arith::rational::{power_of_two, simplest_between, size};
+use crate::arith::{Rational, integer};
+use crate::prove::eval::Evaluated;
+use crate::prove::eval::meter::Meter;
+use crate::prove::eval::symbol::{Poly, Symbol};
+
+/// No side is split below 2 to the minus this.
+const FINEST_BITS: i64 = 100;
+const BYTES_PER_NUMBER: f64 = 48.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Covered {
+    Proved,
+    /// The search found what it was after.
+    Stopped,
+    GaveUp,
+}
+
+/// What the caller makes of a corner at which the test fails.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Seen {
+    Wanted,
+    OutsideRegion,
+    Nothing,
+}
+
+pub type Look<'a> = &'a mut dyn FnMut(&[Rational]) -> Evaluated<Seen>;
+
+struct Coefficients {
+    basis: Basis<Symbol>,
+    of_polys: Vec<Vec<BigInt>>,
+    /// The places of the corners, which are true values.
+    corners: Vec<usize>,
+    bits: f64,
+}
+
+pub struct Cover {
+    pub goal: Goal,
+    degrees: Vec<usize>,
+    root: OnceLock<Arc<Coefficients>>,
+}
+
+impl Side {
+    fn width(&self) -> Rational {
+        &self.upper - &self.lower
+    }
+
+    /// A simple number, since a polynomial that only touches zero is proved only by a cut just there.
+    fn middle(&self) -> Rational {
+        let quarter = self.width() / integer(4);
+        simplest_between(&(&self.lower + &quarter), &(&self.upper - quarter))
+    }
+}
+
+fn degrees(polys: &[Poly], axes: &[Symbol]) -> Vec<usize> {
+    axes.iter().map(|&symbol| degree_in(polys, symbol) as usize).collect()
+}
+
+/// Charges for the coefficients of some polynomials, of which this share is kept. Returns their length in bits.
+fn charge_conversion(polys: &[Poly], degrees: &[usize], sides: &[Side], share: f64, meter: &Meter) -> Evaluated<f64> {
+    let all: f64 = degrees.iter().map(|&degree| degree as f64 + 1.0).product();
+    let growth = degrees
+        .iter()
+        .zip(sides)
+        .map(|(&degree, side)| (degree as u64 * size(&side.lower).max(size(&side.upper))) as f64);
+    let bits = longest(polys) + growth.clone().sum::<f64>();
+    let used = polys.iter().filter(|poly| !poly.is_zero()).count() as f64;
+    meter.require_memory(all * (2.0 + share * used) * (BYTES_PER_NUMBER + bits / 8.0))?;
+    let each = 1e-8 + multiplication(bits, growth.fold(1.0, f64::max)) / 4.0;
+    let setting_up: f64 = degrees.iter().map(|&degree| 2e-6 + (degree as f64).powi(3) * each).sum();
+    meter
+        .charge(setting_up + all * used * (2e-8 + (0.1 + share) * degrees.iter().sum::<usize>() as f64 * each / 2.0))?;
+    Ok(bits)
+}
+
+impl Cover {
+    pub fn new(goal: Goal) -> Self {
+        Self { degrees: degrees(&goal.polys, &goal.chart.axes), goal, root: OnceLock::new() }
+    }
+
+    /// Whether the weight of a coefficient can be positive on the faces that have to be covered.
+    fn is_wanted(&self, index: &[usize], sides: &[Side]) -> bool {
+        match self.goal.spanning {
+            Spanning::Unused => true,
+            Spanning::AllFaces(count) => {
+                let zeros = (0..count).filter(|&k| index[k] == 0 && sides[k].lower.is_zero());
+                let ones = (0..count).filter(|&k| index[k] == self.degrees[k] && sides[k].upper.is_one());
+                zeros.cartesian_product(ones).any(|(i, j)| i != j)
+            }
+            Spanning::OneFace(count) => {
+                let are_alike = sides[1..count - 1].iter().all_equal() && self.degrees[1..count - 1].iter().all_equal();
+                !are_alike || index[1..count - 1].is_sorted()
+            }
+        }
+    }
+
+    fn coefficients(&self, sides: &[Side], meter: &Meter) -> Evaluated<Arc<Coefficients>> {
+        let outer = match self.goal.spanning {
+            Spanning::Unused => 0,
+            Spanning::AllFaces(count) | Spanning::OneFace(count) => count,
+        };
+        let blocks: f64 = self.degrees[..outer].iter().map(|&degree| degree as f64 + 1.0).product();
+        charge_conversion(&[], &self.degrees, sides, 0.0, meter)?;
+        meter.charge(blocks * outer as f64 * 5e-8)?;
+        let basis =
+            Basis::new(&self.goal.chart.axes, &self.degrees, sides, outer, |index| self.is_wanted(index, sides));
+        let share = basis.count() as f64 / self.degrees.iter().map(|&degree| degree as f64 + 1.0).product::<f64>();
+        let bits = charge_conversion(&self.goal.polys, &self.degrees, sides, share, meter)?;
+        let of_polys = self.goal.polys.par_iter().map(|poly| basis.coefficients(poly)).collect();
+        let corners = (0..basis.count()).filter(|&place| self.inner_axes(&basis.index(place)).is_empty()).collect();
+        Ok(Arc::new(Coefficients { basis, of_polys, corners, bits }))
+    }
+
+    fn inner_axes(&self, index: &[usize]) -> Vec<usize> {
+        (0..index.len()).filter(|&k| index[k] != 0 && index[k] != self.degrees[k]).collect()
+    }
+
+    /// At each point of the region in a box, one of these coefficients has a positive weight.
+    fn is_pillar(&self, index: &[usize], sides: &[Side]) -> bool {
+        (0..index.len()).all(|k| {
+            let [below, above] = self.goal.chart.is_open[k];
+            match [below && sides[k].lower.is_zero(), above && sides[k].upper.is_one()] {
+                [true, true] => index[k] == self.degrees[k] / 2,
+                [lacks_lower, lacks_upper] => {
+                    (index[k] == 0 && !lacks_lower) || (index[k] == self.degrees[k] && !lacks_upper)
+                }
+            }
+        })
+    }
+
+    fn passes(&self, found: &Coefficients, place: usize, sigma: &Rational, sides: &[Side]) -> bool {
+        let (length, zero) = (self.goal.length(), BigInt::zero());
+        let part = |k: usize| found.of_polys.get(k).and_then(|all| all.get(place)).unwrap_or(&zero);
+        let numbers = (0..length).map(|k| part(k) * sigma.denom() + part(length + k) * sigma.numer()).collect_vec();
+        self.goal.form.holds(&numbers, self.goal.is_strict && self.is_pillar(&found.basis.index(place), sides))
+    }
+
+    /// The first of some places whose coefficient fails.
+    fn first_failure(
+        &self,
+        found: &Coefficients,
+        places: &[usize],
+        sigma: &Rational,
+        sides: &[Side],
+        meter: &Meter,
+    ) -> Evaluated<Option<usize>> {
+        let each = self.goal.form.seconds(self.goal.length(), found.bits);
+        for batch in places.chunks((0.02 / each) as usize + 2) {
+            meter.charge(each * batch.len() as f64)?;
+            let fails = |&place: &usize| !self.passes(found, place, sigma, sides);
+            let failure = if each * (batch.len() as f64) < 1e-3 {
+                batch.iter().copied().find(fails)
+            } else {
+                batch.par_iter().copied().find_first(fails)
+            };
+            if failure.is_some() {
+                return Ok(failure);
+            }
+        }
+        Ok(None)
+    }
+
+    /// `None` where the box misses the region, and otherwise the axes of the conditions that cut it.
+    fn cut_axes(&self, sides: &[Side], meter: &Meter) -> Evaluated<Option<Vec<usize>>> {
+        let (axes, mut cut) = (&self.goal.chart.axes, Vec::new());
+        for Condition { poly, is_strict } in &self.goal.cuts {
+            let own = axes.iter().positions(|symbol| poly.variables().contains(symbol)).collect_vec();
+            let (symbols, sides): (Vec<_>, Vec<_>) = own.iter().map(|&k| (axes[k], sides[k].clone())).unzip();
+            let degrees = degrees(std::slice::from_ref(poly), &symbols);
+            charge_conversion(std::slice::from_ref(poly), &degrees, &sides, 1.0, meter)?;
+            let coefficients = Basis::new(&symbols, &degrees, &sides, 0, |_| true).coefficients(poly);
+            let is_unmet = |value: &BigInt| value.is_negative() || (*is_strict && value.is_zero());
+            if coefficients.iter().all(is_unmet) && (*is_strict || !poly.is_zero()) {
+                return Ok(None);
+            }
+            if coefficients.iter().any(Signed::is_negative) {
+                cut.extend(own);
+            }
+        }
+        Ok(Some(cut))
+    }
+
+    /// Where the goal does not depend on a coordinate, that is the middle, or what a spanning vector still lacks.
+    fn corner(&self, index: &[usize], sides: &[Side]) -> Vec<Rational> {
+        let end = |k: usize| match index[k] {
+            _ if self.degrees[k] == 0 => sides[k].middle(),
+            0 => sides[k].lower.clone(),
+            _ => sides[k].upper.clone(),
+        };
+        let mut point = (0..sides.len()).map(end).collect_vec();
+        if let Spanning::AllFaces(count) = self.goal.spanning {
+            let mut idle = (0..count).filter(|&k| self.degrees[k] == 0);
+            for value in [integer(0), integer(1)] {
+                if !point[..count].contains(&value)
+                    && let Some(k) = idle.next()
+                {
+                    point[k] = value;
+                }
+            }
+        }
+        point
+    }
+
+    /// Tries to prove the goal for one rho, with at most this many boxes and about these seconds for all but the first.
+    pub fn cover(
+        &self,
+        rho: &Rational,
+        (most_boxes, seconds): (usize, f64),
+        look: Look,
+        meter: &Meter,
+    ) -> Evaluated<Covered> {
+        let sigma = num_traits::Pow::pow(rho, self.goal.power_of_rho.unwrap_or(0));
+        let whole = vec![Side { lower: integer(0), upper: integer(1) }; self.degrees.len()];
+        let (mut waiting, mut result, start) = (VecDeque::from([whole]), Covered::Proved, meter.budget.spent());
+        for turn in 0..most_boxes {
+            // In turn the newest and the oldest, so that neither a sliver nor a far corner is starved.
+            let Some(sides) = (if turn % 2 == 0 { waiting.pop_back() } else { waiting.pop_front() }) else {
+                return Ok(result);
+            };
+            if turn > 0 && meter.budget.spent() - start > seconds {
+                return Ok(Covered::GaveUp);
+            }
+            let Some(cut) = self.cut_axes(&sides, meter)? else { continue };
+            let found = match self.root.get().filter(|_| turn == 0) {
+                Some(root) => root.clone(),
+                None => self.coefficients(&sides, meter)?,
+            };
+            self.root.get_or_init(|| found.clone());
+
+            let candidates = match self.first_failure(&found, &found.corners, &sigma, &sides, meter)? {
+                Some(place) => match look(&self.corner(&found.basis.index(place), &sides))? {
+                    Seen::Wanted => return Ok(Covered::Stopped),
+                    Seen::OutsideRegion => {
+                        [cut, self.degrees.iter().positions(|&degree| degree > 0).collect()].concat()
+                    }
+                    Seen::Nothing if self.goal.form.kind == super::form::Kind::EveryVector => Vec::new(),
+                    Seen::Nothing => self.degrees.iter().positions(|&degree| degree > 0).collect(),
+                },
+                None => {
+                    match self.first_failure(&found, &(0..found.basis.count()).collect_vec(), &sigma, &sides, meter)? {
+                        Some(place) => self.inner_axes(&found.basis.index(place)),
+                        None => continue,
+                    }
+                }
+            };
+            let widest = candidates.into_iter().rev().max_by_key(|&k| sides[k].width());
+            match widest.filter(|&k| sides[k].width() > power_of_two(-FINEST_BITS)) {
+                Some(k) => {
+                    let (mut below, mut above) = (sides.clone(), sides.clone());
+                    (below[k].upper, above[k].lower) = (sides[k].middle(), sides[k].middle());
+                    waiting.extend([above, below]);
+                }
+                None => result = Covered::GaveUp,
+            }
+        }
+        Ok(if waiting.is_empty() { result } else { Covered::GaveUp })
+    }
+}

@@ -1,0 +1,184 @@
+//! The forms of inequality whose truth is convex in their coefficients. If every Bernstein coefficient
+//! passes the test of its form, so does every point of the box.
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+use nalgebra::DMatrix;
+use num_bigint::BigInt;
+use num_traits::{One, Signed, Zero};
+
+use crate::arith::effort::{Unlimited, multiplication};
+use crate::arith::rational::{gcd, power_of_two, to_float};
+use crate::arith::semidefinite::sign;
+use crate::arith::{ExactMatrix, Rational, integer};
+use crate::language::builtins::Vector;
+use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
+use crate::prove::instance::some_vector::{cross, propose};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// S ⪰ 0.
+    Semidefinite,
+    /// Y + c(1rᵀ + r1ᵀ) ⪰ 0 for some r with ‖r‖ ≤ 1. Where no c is negative, their r average to one that serves.
+    SomeVector,
+    /// ‖v‖·V + Σ v_k·B_k ⪰ 0 for every v.
+    EveryVector,
+}
+
+/// It says how a list of numbers is read: as lower triangles of this size, and then perhaps c.
+#[derive(Clone, Copy, Debug)]
+pub struct Form {
+    pub kind: Kind,
+    pub size: usize,
+}
+
+pub fn triangle(size: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
+    (0..size).flat_map(|i| (0..=i).map(move |j| (i, j)))
+}
+
+fn is_unknown(symbol: Symbol) -> bool {
+    matches!(symbol, Symbol::Entry(..) | Symbol::Norm(_))
+}
+
+type ByUnknowns = BTreeMap<Monomial, Poly>;
+
+/// A number of degree at most two in v and x, as twice the matrix of its form in (1, v, x).
+fn quadratic(number: &ByUnknowns) -> Option<(Form, Vec<Poly>)> {
+    let unknowns =
+        number.keys().flat_map(|factor| factor.powers()).map(|&(symbol, _)| symbol).sorted().dedup().collect_vec();
+    let is_entry = |symbol: &Symbol| matches!(symbol, Symbol::Entry(Vector::V | Vector::X, _));
+    if !unknowns.iter().all(is_entry) || number.keys().any(|factor| factor.degree() > 2) {
+        return None;
+    }
+    let basis = [Monomial::default()].into_iter().chain(unknowns.into_iter().map(Monomial::of)).collect_vec();
+    let entry = |(i, j): (usize, usize)| {
+        number
+            .get(&basis[i].times(&basis[j]))
+            .map(|poly| poly.scaled(&(1 + u8::from(i == j)).into()))
+            .unwrap_or_default()
+    };
+    Some((Form { kind: Kind::Semidefinite, size: basis.len() }, triangle(basis.len()).map(entry).collect()))
+}
+
+fn with_some_vector(entries: &[ByUnknowns], size: usize) -> Option<Vec<Poly>> {
+    let r = |k: usize| Monomial::of(Symbol::Entry(Vector::R, k as u16));
+    let c = entries.get(1)?.get(&r(0))?;
+    for ((i, j), entry) in triangle(size).zip(entries) {
+        let expected =
+            if i == j { vec![(r(i), c.scaled(&2.into()))] } else { vec![(r(j), c.clone()), (r(i), c.clone())] };
+        if !entry.iter().filter(|(factor, _)| !factor.is_one()).eq(expected.iter().map(|(factor, poly)| (factor, poly)))
+        {
+            return None;
+        }
+    }
+    let y = entries.iter().map(|entry| entry.get(&Monomial::default()).cloned().unwrap_or_default());
+    // r and −r are as good as each other.
+    Some(y.chain([c.scaled(&c.terms()[0].1.signum())]).collect())
+}
+
+fn for_every_vector(entries: &[ByUnknowns]) -> Option<Vec<Poly>> {
+    let factors = entries.iter().flat_map(BTreeMap::keys).sorted().dedup().collect_vec();
+    let (norm, linear) = factors.split_last()?;
+    let [(Symbol::Norm(vector), 1)] = norm.powers() else { return None };
+    if !linear.iter().all(|factor| matches!(factor.powers(), [(Symbol::Entry(of, _), 1)] if of == vector)) {
+        return None;
+    }
+    Some(
+        [norm]
+            .into_iter()
+            .chain(linear)
+            .flat_map(|factor| entries.iter().map(|entry| entry.get(factor).cloned().unwrap_or_default()))
+            .collect(),
+    )
+}
+
+impl Form {
+    /// The form of a symmetric matrix that is to be semidefinite, and its list of polynomials.
+    pub fn of(matrix: &DMatrix<Poly>, n: usize) -> Option<(Self, Vec<Poly>)> {
+        let size = matrix.nrows();
+        let form = |kind| move |polys| (Self { kind, size }, polys);
+        if !matrix.iter().flat_map(Poly::variables).any(is_unknown) {
+            return Some(form(Kind::Semidefinite)(triangle(size).map(|place| matrix[place].clone()).collect()));
+        }
+        let entries = triangle(size).map(|place| matrix[place].by_factors(is_unknown)).collect_vec();
+        let as_number = (size == 1).then(|| quadratic(&entries[0])).flatten();
+        let with_r = || with_some_vector(&entries, size).filter(|_| size == n).map(form(Kind::SomeVector));
+        as_number.or_else(with_r).or_else(|| for_every_vector(&entries).map(form(Kind::EveryVector)))
+    }
+
+    /// For one test of a list of this length.
+    pub fn seconds(self, length: usize, bits: f64) -> f64 {
+        let size = self.size as f64;
+        let plain = 1e-6 + length as f64 * 1e-7 + size.powi(3) * (4e-8 + multiplication(bits, 64.0) / 2.0);
+        match self.kind {
+            Kind::Semidefinite => plain,
+            Kind::SomeVector => 2e-5 + 3.0 * plain,
+            Kind::EveryVector => plain * (2.0 + 2.0 * length as f64 / size.powi(2)),
+        }
+    }
+
+    fn matrices(self, numbers: &[BigInt]) -> impl Iterator<Item = ExactMatrix> {
+        let unpacked = move |packed: &[BigInt]| {
+            ExactMatrix::from_integers(self.size, self.size, |i, j| {
+                packed[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)].clone()
+            })
+        };
+        numbers.chunks_exact(self.size * (self.size + 1) / 2).map(unpacked)
+    }
+
+    /// A proof, where it is true. Only the first kind can be shown to hold strictly.
+    pub fn holds(self, numbers: &[BigInt], is_strict: bool) -> bool {
+        let mut matrices = self.matrices(numbers);
+        let first = matrices.next().expect("every form has a matrix");
+        match self.kind {
+            Kind::Semidefinite if is_strict => sign(&first, &Unlimited).is_definite(),
+            _ if is_strict => false,
+            Kind::Semidefinite => is_semidefinite(&first),
+            Kind::SomeVector => has_vector(&first, &numbers[numbers.len() - 1]),
+            Kind::EveryVector => dominates(&first, matrices.filter(|b| !b.is_zero()).collect()),
+        }
+    }
+}
+
+fn is_semidefinite(matrix: &ExactMatrix) -> bool {
+    sign(matrix, &Unlimited).is_semidefinite()
+}
+
+/// The shortest r that leaves no cross term between the vector of ones and the rest, and nothing negative along
+/// it. Where Y vanishes on the rest, no other serves, and floats could not hit it.
+fn cancelling(y: &ExactMatrix, c: &Rational) -> ExactMatrix {
+    let (n, one) = (integer(y.rows()), ExactMatrix::ones(y.rows(), 1));
+    let mean = y.form(&one) / (&n * &n);
+    let along_ones = &mean - mean.clone().min(Rational::zero()) / integer(2);
+    (&one.scaled(&along_ones) - &(y * &one).scaled(&n.recip())).scaled(&c.recip())
+}
+
+fn has_vector(y: &ExactMatrix, c: &BigInt) -> bool {
+    if !c.is_positive() {
+        return c.is_zero() && is_semidefinite(y);
+    }
+    let (n, c, scale) = (y.rows(), integer(c.clone()), power_of_two(-y.magnitude()));
+    let serves = |r: ExactMatrix| r.norm_squared() <= integer(1) && is_semidefinite(&(y + &cross(&r).scaled(&c)));
+    let whole = |entry: f64| (entry * 2f64.powi(40)) as i64;
+    let along = |entry: &dyn Fn(usize) -> f64| {
+        ExactMatrix::from_integers(n, 1, |i, _| whole(entry(i))).scaled(&power_of_two(-40))
+    };
+    let proposed = || propose(&y.scaled(&scale).to_floats(), to_float(&(&c * &scale)));
+    serves(cancelling(y, &c))
+        || serves(along(&|_| 0.999_999 / (n as f64).sqrt()))
+        || proposed().is_some_and(|(r, ..)| serves(along(&|i| r[i])))
+}
+
+/// Σ B_k V⁻¹ B_k ⪯ V bounds every Σ v_k B_k with ‖v‖ ≤ 1 by V, by Cauchy and Schwarz.
+fn dominates(v: &ExactMatrix, parts: Vec<ExactMatrix>) -> bool {
+    if parts.is_empty() {
+        return is_semidefinite(v);
+    }
+    // V is often a long number times a short matrix.
+    let content = v.numerators().iter().fold(BigInt::zero(), |so_far, entry| gcd(&so_far, entry)).max(BigInt::one());
+    let short = ExactMatrix::new(v.numerators().map(|entry| entry / &content), BigInt::one());
+    let Some(inverse) = sign(&short, &Unlimited).is_definite().then(|| short.inverse()).flatten() else { return false };
+    let rest = parts.iter().fold(v.scaled(&integer(content)), |rest, b| &rest - &(b * &(&inverse * b)));
+    is_semidefinite(&rest)
+}

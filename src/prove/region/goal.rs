@@ -1,0 +1,117 @@
+//! One inequality as polynomials on the unit box.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::chart::{Chart, Condition};
+use super::form::{Form, Kind, triangle};
+use crate::prove::eval::Evaluated;
+use crate::prove::eval::meter::Meter;
+use crate::prove::eval::symbol::{Poly, Symbol};
+
+/// What is used of the entries of a vector whose least is 0 and whose greatest is 1. They are the first axes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spanning {
+    /// There is none, or every vector in the cube is covered.
+    Unused,
+    /// The faces on which one of these many is 0 and another is 1.
+    AllFaces(usize),
+    /// Relabelling leaves the claim alone. So the first is 0, the last is 1, and the order of the rest is no matter.
+    OneFace(usize),
+}
+
+pub struct Goal {
+    pub chart: Arc<Chart>,
+    pub form: Form,
+    pub is_strict: bool,
+    /// The list of the form; and then, where there is a rho, what this power of it multiplies.
+    pub polys: Vec<Poly>,
+    pub power_of_rho: Option<u32>,
+    pub spanning: Spanning,
+    /// The conditions, without factors that are positive on the region.
+    pub cuts: Vec<Condition>,
+}
+
+fn least_exponent<'a>(polys: impl IntoIterator<Item = &'a Poly>, symbol: Symbol) -> Option<u32> {
+    polys.into_iter().flat_map(|poly| poly.exponents(symbol)).min()
+}
+
+impl Goal {
+    /// The polynomials have no symbols but the chart's, and one power of rho at most.
+    pub fn new(
+        chart: &Arc<Chart>,
+        (form, polys): (Form, Vec<Poly>),
+        is_strict: bool,
+        spanning: Spanning,
+        meter: &Meter,
+    ) -> Evaluated<Self> {
+        let mut polys = chart.without_conditions(polys, is_strict, meter)?;
+        chart.convert(&mut polys, meter)?;
+        let power_of_rho = polys.iter().flat_map(|poly| poly.exponents(Symbol::Rho)).find(|&power| power > 0);
+        if let Some(power) = power_of_rho {
+            polys = [0, power]
+                .iter()
+                .flat_map(|&power| polys.iter().map(move |poly| poly.coefficient(Symbol::Rho, power)))
+                .collect();
+        }
+        let mut goal = Self {
+            chart: chart.clone(),
+            form,
+            is_strict,
+            polys,
+            power_of_rho,
+            spanning,
+            cuts: chart.conditions.clone(),
+        };
+        for (&symbol, &[is_open, _]) in chart.axes.iter().zip(&chart.is_open) {
+            for cut in goal.cuts.iter_mut().filter(|_| is_open) {
+                cut.poly = cut.poly.lowered(symbol, least_exponent([&cut.poly], symbol).unwrap_or(0));
+            }
+            if is_open || !is_strict {
+                goal.divide_out(symbol);
+            }
+        }
+        Ok(goal)
+    }
+
+    pub fn of_number(
+        chart: &Arc<Chart>,
+        number: Poly,
+        is_strict: bool,
+        spanning: Spanning,
+        meter: &Meter,
+    ) -> Evaluated<Self> {
+        Self::new(chart, (Form { kind: Kind::Semidefinite, size: 1 }, vec![number]), is_strict, spanning, meter)
+    }
+
+    /// The length of the form's list.
+    pub fn length(&self) -> usize {
+        self.polys.len() / if self.power_of_rho.is_some() { 2 } else { 1 }
+    }
+
+    /// Takes out the power of a coordinate that all terms have, and then that which a row and its column have.
+    fn divide_out(&mut self, symbol: Symbol) {
+        let common = least_exponent(&self.polys, symbol).unwrap_or(0);
+        let places = triangle(self.form.size).collect_vec();
+        let mut halves = vec![0; self.form.size];
+        if self.form.kind == Kind::Semidefinite {
+            let order = |place: usize| {
+                least_exponent(self.polys.iter().skip(place).step_by(places.len()), symbol).map(|order| order - common)
+            };
+            halves = places.iter().positions(|(i, j)| i == j).map(|place| order(place).unwrap_or(0) / 2).collect();
+            if places
+                .iter()
+                .enumerate()
+                .any(|(place, &(i, j))| order(place).is_some_and(|order| order < halves[i] + halves[j]))
+            {
+                halves.fill(0);
+            }
+        }
+        for (poly, &(i, j)) in
+            self.polys.iter_mut().zip(places.iter().cycle()).filter(|(_, (i, j))| common + halves[*i] + halves[*j] > 0)
+        {
+            *poly = poly.lowered(symbol, common + halves[i] + halves[j]);
+        }
+    }
+}

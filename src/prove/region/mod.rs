@@ -1,0 +1,264 @@
+//! One verdict for all parameters that meet a claim's hypotheses. docs/theorems.md gives the method.
+
+mod algebra;
+mod chart;
+mod constant;
+mod cover;
+mod explore;
+mod form;
+mod goal;
+mod translate;
+
+use std::sync::Arc;
+
+use chart::Chart;
+pub use chart::Condition;
+use constant::Prover;
+use cover::{Cover, Covered, Seen};
+use explore::Explorer;
+use goal::{Goal, Spanning};
+use itertools::Itertools;
+use translate::{Translator, doubt};
+
+use super::eval::meter::Meter;
+use super::eval::symbol::{Poly, Symbol};
+use super::eval::{Case, Evaluated, Evaluator, Stop};
+use super::instance::{self, Options};
+use super::outcome::{Constant, Outcome, Scope, Verdict};
+use super::reason::Reason;
+use super::session::Session;
+use super::workbench::Workbench;
+use super::{Subject, Trouble, explain};
+use crate::arith::{Rational, integer};
+use crate::error::{Cause, Result};
+use crate::language::tree::{Checked, Link, Relation};
+use crate::language::uses::Uses;
+use crate::settings::Settings;
+
+/// Boxes for a side question, such as the sign of a denominator.
+const FEW_BOXES: (usize, f64) = (3000, 5.0);
+
+#[derive(Clone, Debug)]
+pub enum Doubt {
+    /// With its text.
+    NotRational(String),
+    Denominator(String),
+    Form,
+    Differs,
+    Series,
+    /// A range, a shape or the budget depends on a parameter that varies.
+    MovingFrame,
+    NoCover,
+    NoPoint,
+    /// No verdict, but the reason that a claim does not apply.
+    Empty,
+}
+
+impl Cause for Doubt {}
+
+fn is_proved(goal: Goal, meter: &Meter) -> Evaluated<bool> {
+    let cover = Cover::new(goal);
+    let chart = &cover.goal.chart;
+    let mut look =
+        |corner: &[Rational]| Ok(if chart.values(corner).is_some() { Seen::Wanted } else { Seen::OutsideRegion });
+    Ok(cover.cover(&integer(0), FEW_BOXES, &mut look, meter)? == Covered::Proved)
+}
+
+/// Whether a polynomial in the parameters and n is proved not to be negative, or to be positive, under some conditions.
+pub fn is_nonnegative(number: Poly, is_strict: bool, mut conditions: Vec<Condition>, meter: &Meter) -> Evaluated<bool> {
+    // In 1/n, a bound such as nε ≤ 1 is linear.
+    let (one, size, mut number) = (Poly::constant(1), Poly::variable(Symbol::Size), [number]);
+    for poly in conditions.iter_mut().map(|condition| &mut condition.poly).chain(&mut number) {
+        algebra::substitute(std::slice::from_mut(poly), Symbol::Size, [&one, &size], false, meter)?;
+    }
+    conditions.push(Condition { poly: size, is_strict: true });
+    let axes = conditions
+        .iter()
+        .map(|condition| &condition.poly)
+        .chain(&number)
+        .flat_map(Poly::variables)
+        .sorted()
+        .dedup()
+        .collect();
+    let chart = Arc::new(Chart::new(axes, conditions, meter)?);
+    is_proved(Goal::of_number(&chart, number[0].clone(), is_strict, Spanning::Unused, meter)?, meter)
+}
+
+pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>) -> Result<Outcome> {
+    let own = subject.judge(n, &[], seconds)?;
+    let is_settled = own.scope == Scope::AllParameters && own.verdict == Verdict::Holds;
+    if is_settled || own.cause.as_ref().is_some_and(Reason::is_about_the_setting) {
+        return Ok(own);
+    }
+    let (instance, checked) = match subject.stated(n) {
+        Err(Trouble::Undefined(_)) => return Ok(own),
+        stated => stated?,
+    };
+    let free = checked.uses().parameters.filter(|place| instance.parameters[place].is_free());
+    if checked.links.is_empty() {
+        return Ok(Outcome { witness: None, ..own }.because(Verdict::Undecided, Reason::other(Doubt::Form)));
+    }
+    if free.is_empty() {
+        return Ok(Outcome { scope: if own.scope == Scope::Instance { Scope::Region } else { own.scope }, ..own });
+    }
+
+    let settings = Settings { time_limit: seconds.or(subject.settings().time_limit), ..subject.settings().clone() };
+    let session = Session::new(&instance, &settings)?;
+    let (bench, search) = (Workbench::exact(&session), Meter::new(settings.claim_budget()));
+    let evaluator = Evaluator::new(&bench);
+    let translator = Translator { script: subject.script(), checked: &checked, instance: &evaluator, free };
+    let mut explorer = Explorer::new(subject, &instance, free, &search);
+    let open = Outcome {
+        scope: Scope::Region,
+        about: own.about.clone(),
+        ..Outcome::open(subject.script(), subject.claim(), n)
+    };
+    let spent = own.spent;
+    explorer.record(explorer.named(&Default::default()), own);
+
+    let mut attempt = Attempt { subject, translator, explorer, budget: None, upper: None };
+    let proof = attempt.prove();
+    if proof.is_err() && attempt.explorer.failure.is_none() {
+        attempt.sample();
+    }
+    bench.meter.budget.check_cancelled()?;
+    let outcome = attempt.conclude(open, proof)?;
+    Ok(Outcome { spent: spent + bench.meter.budget.spent() + search.budget.spent(), ..outcome })
+}
+
+struct Attempt<'a> {
+    subject: &'a dyn Subject,
+    translator: Translator<'a>,
+    explorer: Explorer<'a>,
+    budget: Option<Rational>,
+    upper: Option<Rational>,
+}
+
+impl Attempt<'_> {
+    /// Whether an equation is an identity, and so needs no hypothesis.
+    fn is_identity(&self, link: &Link) -> bool {
+        let (subject, translator) = (self.subject, &self.translator);
+        let alone =
+            Checked { links: vec![link.clone()], hypotheses: Vec::new(), budget: None, ..translator.checked.clone() };
+        let outcome = instance::judge(
+            subject.script(),
+            subject.claim(),
+            &alone,
+            translator.instance.session,
+            &Options::default(),
+        );
+        let is_general =
+            |outcome: &Outcome| outcome.scope == Scope::AllParameters || !link.uses().parameters.meets(translator.free);
+        outcome.is_ok_and(|outcome| outcome.verdict == Verdict::Holds && is_general(&outcome))
+    }
+
+    /// `Ok(false)` means that the region is empty.
+    fn prove(&mut self) -> Evaluated<bool> {
+        let Translator { checked, instance, free, .. } = self.translator;
+        let frame = checked.range_uses() | checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses);
+        if self.explorer.failure.is_some() || frame.parameters.meets(free) {
+            return doubt(Doubt::MovingFrame);
+        }
+        if !self.find_a_point()? {
+            return Ok(false);
+        }
+        let (mut covers, mut first_stop) = (Vec::new(), None);
+        for link in checked.links.iter().filter(|link| link.is_inequality() || !self.is_identity(link)) {
+            let goals = if matches!(link.relation, Relation::Series(_)) {
+                doubt(Doubt::Series)
+            } else {
+                self.translator.goals(link)
+            };
+            // A doubt about one comparison must not hide that another fails.
+            match goals {
+                Ok(goals) => covers.extend(goals.into_iter().map(Cover::new)),
+                Err(stop) => first_stop = first_stop.or(Some(stop)),
+            }
+        }
+        let mut prover = Prover { covers: &covers, explorer: &mut self.explorer, meter: instance.meter };
+        let mut is_covered = prover.without_rho()?;
+        if checked.uses().any(Uses::RHO) && prover.explorer.failure.is_none() {
+            let own = checked.budget.as_ref().map(|node| instance.enclosure(node, &Case::default())).transpose()?;
+            let budget = self.budget.insert(own.map_or_else(|| instance.session.settings.rho.clone(), |own| own.lower));
+            self.upper = prover.upper_end(budget)?;
+            is_covered &= self.upper.is_some();
+        }
+        match first_stop {
+            Some(stop) => Err(stop),
+            None if is_covered => Ok(true),
+            None => doubt(Doubt::NoCover),
+        }
+    }
+
+    /// A claim holds only if it applies somewhere. −1 ≥ 0 can be covered only where nothing is left to cover.
+    fn find_a_point(&mut self) -> Evaluated<bool> {
+        if self.explorer.has_applied() {
+            return Ok(true);
+        }
+        let (chart, meter) = (self.translator.plain_chart()?, self.translator.instance.meter);
+        let cover = Cover::new(Goal::of_number(&chart, Poly::constant(-1), false, self.translator.all_faces(), meter)?);
+        match cover.cover(
+            &integer(0),
+            FEW_BOXES,
+            &mut |corner| self.explorer.look(&chart, corner, &Explorer::has_applied),
+            meter,
+        )? {
+            Covered::Proved => return Ok(false),
+            Covered::Stopped => {}
+            Covered::GaveUp => self.explorer.sample(&chart, self.spanning_axes(), &Explorer::has_applied)?,
+        }
+        if self.explorer.has_applied() { Ok(true) } else { doubt(Doubt::NoPoint) }
+    }
+
+    fn spanning_axes(&self) -> usize {
+        if let Spanning::AllFaces(count) = self.translator.all_faces() { count } else { 0 }
+    }
+
+    /// Whatever stops this, the reason that there is no proof stays the one to give.
+    fn sample(&mut self) {
+        let bench = Workbench::exact(self.translator.instance.session);
+        let chart = Translator { instance: &Evaluator::new(&bench), ..self.translator }.plain_chart();
+        let _ = chart.and_then(|chart| {
+            self.explorer.sample(&chart, self.spanning_axes(), &|explorer| explorer.failure.is_some())
+        });
+    }
+
+    fn conclude(self, open: Outcome, proof: Evaluated<bool>) -> Result<Outcome> {
+        let (script, checked) = (self.subject.script(), self.translator.checked);
+        let upper = self.upper.filter(|_| proof.is_ok() && self.explorer.failure.is_none());
+        let constant = checked
+            .links
+            .iter()
+            .any(|link| link.uses().any(Uses::RHO))
+            .then(|| Constant { lower: self.explorer.lower, upper });
+        let open = Outcome { constant: constant.clone(), budget: self.budget, ..open };
+        let reason = match (self.explorer.failure, proof) {
+            (Some(failure), _) if failure.scope == Scope::AllParameters => return Ok(Outcome { constant, ..failure }),
+            (Some(failure), _) => return Ok(Outcome { scope: Scope::Region, constant, ..failure }),
+            (None, Ok(true)) => {
+                let is_identity = !checked.links.iter().any(Link::is_inequality)
+                    && checked.hypotheses.is_empty()
+                    && checked.uses().parameters == self.translator.free
+                    && !checked.uses().any(Uses::DATA);
+                return Ok(Outcome {
+                    verdict: Verdict::Holds,
+                    scope: if is_identity { Scope::AllParameters } else { Scope::Region },
+                    ..open
+                });
+            }
+            (None, Ok(false)) => {
+                return Ok(
+                    Outcome { constant: None, ..open }.because(Verdict::NotApplicable, Reason::other(Doubt::Empty))
+                );
+            }
+            (None, Err(Stop::NotPolynomial(span))) => {
+                Reason::other(Doubt::NotRational(crate::error::excerpt(&script.text(span))))
+            }
+            (None, Err(stop)) => match explain(script, stop) {
+                Err(Trouble::Undefined(diagnostic)) => Reason::Undefined(diagnostic),
+                reason => reason?,
+            },
+        };
+        Ok(open.because(Verdict::Undecided, reason))
+    }
+}

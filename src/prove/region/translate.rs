@@ -1,0 +1,253 @@
+//! From the comparisons of a claim to goals on the unit box.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::algebra::substitute;
+use super::chart::{Chart, Condition};
+use super::form::Form;
+use super::goal::{Goal, Spanning};
+use super::{Doubt, is_proved};
+use crate::arith::decimal::{Round, to_digits};
+use crate::arith::{ExactMatrix, integer};
+use crate::engine::Work;
+use crate::engine::cost::orders;
+use crate::language::syntax::{Binary, Script};
+use crate::language::tree::{Checked, Link, Op, Relation, SCALAR};
+use crate::language::uses::{Parameters, Uses};
+use crate::prove::eval::defined::{Definition, Definitions};
+use crate::prove::eval::symbol::{Poly, Symbol};
+use crate::prove::eval::value::Value;
+use crate::prove::eval::{Case, Evaluated, Evaluator, Mode, Point, Stop};
+use crate::prove::instance::affine::power_of_rho;
+use crate::prove::instance::cases::Cases;
+use crate::prove::reason::Reason;
+
+/// An enclosed number is one more side of the box, with ends of this many digits.
+const ENCLOSED_DIGITS: usize = 18;
+
+pub struct Translator<'a> {
+    pub script: &'a Script,
+    pub checked: &'a Checked,
+    /// At the run's own instance.
+    pub instance: &'a Evaluator<'a>,
+    pub free: Parameters,
+}
+
+pub fn doubt<T>(doubt: Doubt) -> Evaluated<T> {
+    Err(Stop::Unable(Reason::other(doubt)))
+}
+
+impl<'a> Translator<'a> {
+    fn evaluator(&self) -> Evaluator<'a> {
+        let mut evaluator = self.instance.with(Mode { symbolic: self.free, series: None }, Point::default());
+        evaluator.definitions = Some(Definitions::default());
+        evaluator
+    }
+
+    fn vector(&self) -> Option<usize> {
+        self.free.places().find(|&place| self.instance.instance().parameters[place].is_vector())
+    }
+
+    pub fn all_faces(&self) -> Spanning {
+        self.vector().map_or(Spanning::Unused, |_| Spanning::AllFaces(self.instance.n()))
+    }
+
+    /// Hypotheses that are no polynomial conditions are left out, which is only to prove more.
+    fn conditions(&self, evaluator: &Evaluator) -> Evaluated<Vec<Condition>> {
+        let mut conditions = Vec::new();
+        for (link, _) in
+            self.checked.hypotheses.iter().filter(|(link, _)| link.left.shape == SCALAR || !link.is_inequality())
+        {
+            let [left, right] = match evaluator.values([&link.left, &link.right], &Case::default()) {
+                Err(Stop::NotPolynomial(_)) => continue,
+                sides => sides?,
+            };
+            for slack in &right.plus(-1, &left, evaluator.meter)?.poly().entries {
+                let mut polys = [slack.clone()];
+                for (place, (definition, _)) in definitions(evaluator).iter().enumerate().rev() {
+                    // An even power of a denominator keeps the sign, whatever its own is.
+                    substitute(
+                        &mut polys,
+                        Symbol::Defined(place as u16),
+                        [&definition.numerator, &definition.denominator],
+                        true,
+                        evaluator.meter,
+                    )?;
+                }
+                let [slack] = polys;
+                conditions.extend(Condition::of(slack, link.relation));
+            }
+        }
+        Ok(conditions)
+    }
+
+    /// `others` have the enclosed numbers that the chart must cover too.
+    fn chart(
+        &self,
+        evaluator: &Evaluator,
+        mut conditions: Vec<Condition>,
+        others: &[Poly],
+        spanning: Spanning,
+    ) -> Evaluated<Arc<Chart>> {
+        let parameters = &self.instance.instance().parameters;
+        let mut axes = Vec::new();
+        for place in self.free.places().sorted_by_key(|&place| !parameters[place].is_vector()) {
+            let (parameter, id) = (&parameters[place], place as u8);
+            for k in 0..parameter.value.len() as u16 {
+                let symbol = if parameter.is_vector() { Symbol::Element(id, k) } else { Symbol::Parameter(id) };
+                conditions.extend(Condition::of_domain(symbol, &parameter.domain, false));
+                axes.push(symbol);
+            }
+        }
+        if let Spanning::OneFace(count) = spanning {
+            conditions.extend([
+                Condition::bound(axes[0], &integer(0), -1, false),
+                Condition::bound(axes[count - 1], &integer(1), 1, false),
+            ]);
+        }
+        let defined = definitions(evaluator)
+            .into_iter()
+            .flat_map(|(definition, _)| [definition.numerator, definition.denominator])
+            .collect_vec();
+        let all =
+            conditions.iter().map(|condition| &condition.poly).chain(others).chain(&defined).flat_map(Poly::variables);
+        for symbol in all.filter(|symbol| matches!(symbol, Symbol::Irrational(_))).sorted().dedup().collect_vec() {
+            let Some(range) = evaluator.irrationals.range(symbol) else { return doubt(Doubt::Form) };
+            conditions.push(Condition::bound(symbol, &to_digits(&range.lower, ENCLOSED_DIGITS, Round::Down), 1, false));
+            conditions.push(Condition::bound(symbol, &to_digits(&range.upper, ENCLOSED_DIGITS, Round::Up), -1, false));
+            axes.push(symbol);
+        }
+        Ok(Arc::new(Chart::new(axes, conditions, evaluator.meter)?))
+    }
+
+    /// That of the hypotheses alone.
+    pub fn plain_chart(&self) -> Evaluated<Arc<Chart>> {
+        let evaluator = self.evaluator();
+        self.chart(&evaluator, self.conditions(&evaluator)?, &[], Spanning::Unused)
+    }
+
+    /// The definitions, each with a denominator that is proved positive on the region.
+    fn with_positive_denominators(
+        &self,
+        evaluator: &Evaluator,
+        chart: &Arc<Chart>,
+        spanning: Spanning,
+    ) -> Evaluated<Vec<Definition>> {
+        let (meter, mut proved) = (evaluator.meter, Vec::new());
+        // One denominator is not symmetric in the vector's entries, though the claim may be.
+        let spanning = if matches!(spanning, Spanning::OneFace(_)) { Spanning::Unused } else { spanning };
+        for (Definition { numerator, denominator }, span) in definitions(evaluator) {
+            let mut signed = None;
+            for sign in [1.into(), (-1).into()] {
+                let mut cleared = [denominator.scaled(&sign)];
+                clear(&mut cleared, &proved, evaluator)?;
+                if signed.is_none()
+                    && is_proved(Goal::of_number(chart, cleared[0].clone(), true, spanning, meter)?, meter)?
+                {
+                    signed =
+                        Some(Definition { numerator: numerator.scaled(&sign), denominator: denominator.scaled(&sign) });
+                }
+            }
+            let Some(signed) = signed else {
+                return doubt(Doubt::Denominator(crate::error::excerpt(&self.script.text(span))));
+            };
+            proved.push(signed);
+        }
+        Ok(proved)
+    }
+
+    /// right − left. For XᵀX ⪯ Y it is [Y, Xᵀ; X, I], which says the same in half the degree.
+    fn difference(&self, link: &Link, case: &Case, evaluator: &Evaluator) -> Evaluated<Value> {
+        let (left, meter) = (&link.left, evaluator.meter);
+        let is_product = matches!(left.op, Op::Binary(Binary::Multiply)) && matches!(left.args[0].op, Op::Transpose);
+        if is_product
+            && link.is_inequality()
+            && left.shape != SCALAR
+            && !left.uses.any(Uses::UNKNOWNS)
+            && !link.uses().any(Uses::R | Uses::EVERY_VECTOR)
+        {
+            let [turned, x] = evaluator.values([&left.args[0], &left.args[1]], case)?;
+            if turned.transpose().shape() == x.shape() && turned.transpose().plus(-1, &x, meter)?.is_zero() {
+                let ((rows, columns), y) = (x.shape(), evaluator.value(&link.right, case)?);
+                let blocks = [y, turned, x, Arc::new(ExactMatrix::identity(rows).into())];
+                return evaluator.assemble(
+                    (rows + columns, rows + columns),
+                    &[(0, 0), (0, columns), (columns, 0), (columns, columns)],
+                    &blocks,
+                );
+            }
+        }
+        let [left, right] = evaluator.values([left, &link.right], case)?;
+        right.plus(-1, &left, meter)
+    }
+
+    /// Every case, but for those that relabelling gives; and what relabelling does for the vector.
+    fn cases(&self, link: &Link, evaluator: &Evaluator) -> Evaluated<(Vec<Case>, Spanning)> {
+        let (count, has_permutation) = (evaluator.count(), link.uses().any(Uses::PERMUTATION));
+        let law = evaluator.laws(&link.left).and(evaluator.laws(&link.right)).congruences().first();
+        let hypothesis_names_vector =
+            self.vector().is_some_and(|place| self.checked.hypothesis_uses().parameters.has(place));
+        let is_symmetric = evaluator.short_cut(law).is_some() && !hypothesis_names_vector;
+        let spanning = match self.all_faces() {
+            Spanning::AllFaces(n) if is_symmetric && !has_permutation && link.is_inequality() && count == n => {
+                Spanning::OneFace(n)
+            }
+            other => other,
+        };
+        let (cases, every_order) = (Cases::new(&self.checked.ranges, self.instance)?, has_permutation && !is_symmetric);
+        if every_order {
+            evaluator.meter.foresee(1e-3 * orders(count), Work::EveryOrder(count))?;
+        }
+        let permutations = (0..count).permutations(count).take(if every_order { usize::MAX } else { 1 }).collect_vec();
+        let each = cases.assignments().iter().cartesian_product(permutations);
+        Ok((each.map(|(case, pi)| Case { pi: has_permutation.then_some(pi), ..case.clone() }).collect(), spanning))
+    }
+
+    /// The goals of an inequality. An equation has none, if it is proved.
+    pub fn goals(&self, link: &Link) -> Evaluated<Vec<Goal>> {
+        let mut evaluator = self.evaluator();
+        let (cases, spanning) = self.cases(link, &evaluator)?;
+        evaluator.is_on_face = matches!(spanning, Spanning::OneFace(_)) && link.uses().any(Uses::STEPS);
+        let differences: Vec<Value> =
+            cases.iter().map(|case| self.difference(link, case, &evaluator)).collect::<Evaluated<_>>()?;
+        let enclosed = differences.iter().flat_map(Value::symbols).map(Poly::variable).collect_vec();
+        let chart = self.chart(&evaluator, self.conditions(&evaluator)?, &enclosed, spanning)?;
+        let (definitions, meter) = (self.with_positive_denominators(&evaluator, &chart, spanning)?, evaluator.meter);
+
+        let mut goals = Vec::new();
+        for difference in differences {
+            power_of_rho(&difference)?;
+            let mut entries = difference.poly().into_owned().entries;
+            let Relation::AtMost { strict } = link.relation else {
+                clear(entries.as_mut_slice(), &definitions, &evaluator)?;
+                chart.convert(entries.as_mut_slice(), meter)?;
+                if entries.iter().all(Poly::is_zero) { continue } else { return doubt(Doubt::Differs) }
+            };
+            let mut skew = itertools::iproduct!(0..entries.nrows(), 0..entries.nrows())
+                .filter(|(i, j)| i < j)
+                .map(|(i, j)| entries[(i, j)].minus(&entries[(j, i)]))
+                .collect_vec();
+            clear(&mut skew, &definitions, &evaluator)?;
+            let form = Form::of(&entries, evaluator.n()).filter(|_| skew.iter().all(Poly::is_zero));
+            let Some((form, mut polys)) = form else { return doubt(Doubt::Form) };
+            clear(&mut polys, &definitions, &evaluator)?;
+            meter.keep(polys.iter().map(|poly| poly.terms().len() as f64 * 200.0).sum())?;
+            goals.push(Goal::new(&chart, (form, polys), strict, spanning, meter)?);
+        }
+        Ok(goals)
+    }
+}
+
+fn definitions(evaluator: &Evaluator) -> Vec<(Definition, crate::language::syntax::Span)> {
+    evaluator.definitions.as_ref().map(Definitions::all).unwrap_or_default()
+}
+
+/// Writes out the defined symbols, the last first. The denominators must be positive.
+fn clear(polys: &mut [Poly], definitions: &[Definition], evaluator: &Evaluator) -> Evaluated<()> {
+    for (place, Definition { numerator, denominator }) in definitions.iter().enumerate().rev() {
+        substitute(polys, Symbol::Defined(place as u16), [numerator, denominator], false, evaluator.meter)?;
+    }
+    Ok(())
+}
