@@ -96,3 +96,84 @@ fn symmetry_never_changes_a_verdict() {
     TestRunner::new(seeded(300)).run(&cases, compare).unwrap();
     assert!(holding.get() >= 50 && failing.get() >= 50 && open.get() <= 15, "{holding:?} {failing:?} {open:?}");
 }
+
+fn json(args: &[&str]) -> serde_json::Value {
+    let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
+    let terminal = rpcd_verify::cli::Terminal {
+        stdin: &mut std::io::empty(),
+        stdout: &mut stdout,
+        stderr: &mut stderr,
+        colour: false,
+        progress: std::sync::Arc::new(()),
+    };
+    rpcd_verify::cli::run(["verify", "--format", "json"].iter().chain(args).map(Into::into), terminal);
+    serde_json::from_slice(&stdout).unwrap_or_else(|_| panic!("{args:?}: {}", String::from_utf8_lossy(&stderr)))
+}
+
+/// Many of these mix positions with labels, and must then get no formula, or a true one.
+#[test]
+fn a_closed_form_is_the_enumerated_mean() {
+    let (derived, refused) = (Cell::new(0), Cell::new(0));
+    let compare = |body: String| {
+        let found = json(&["eval", &format!("E[{body}] + O(eps^2)"), "--n", "all", "--time-limit", "2"]);
+        let (Some(formula), Some(from)) = (found["formula"].as_str(), found["from_n"].as_u64()) else {
+            refused.set(refused.get() + 1);
+            return Ok(());
+        };
+        let claim = format!("E[({body})*(1 + 0*pi(1))] == {formula} + O(eps^2)");
+        let sizes = format!("{from}..{}", from.max(4));
+        for result in json(&["check", "-e", &claim, "--n", &sizes])["results"].as_array().unwrap() {
+            prop_assert_eq!(&result["verdict"], "holds", "{}", result);
+        }
+        derived.set(derived.get() + 1);
+        Ok(())
+    };
+    let leaves = "I J D A F E P P C T Lbar one*v' d*e(1)' P*F*P' P*E*P' P*e(n)*v' P'*D*P M(D) M(F)";
+    TestRunner::new(seeded(400)).run(&matrix(leaves), compare).unwrap();
+    assert!(derived.get() >= 80 && refused.get() >= 80, "{derived:?} {refused:?}");
+}
+
+#[test]
+fn a_verdict_for_every_n_agrees_with_each_small_n() {
+    let (holding, failing) = (Cell::new(0), Cell::new(0));
+    let compare = |(x, y, form): (String, String, usize)| {
+        let claim = [
+            format!("trace(({x})*({y})) == trace(({y})*({x}))"),
+            format!("({x})*({y}) == ({y})*({x})"),
+            format!("E[{x}] == {x}"),
+            format!("tril({x}) + triu({x}) == {x}"),
+        ][form]
+            .clone();
+        let all = &json(&["check", "-e", &claim, "--n", "all", "--time-limit", "0.05"])["results"][0];
+        let each = json(&["check", "-e", &claim, "--n", "2..5", "--method", "enumerate"]);
+        let first_failure = each["results"].as_array().unwrap().iter().find(|result| result["verdict"] == "fails");
+        match all["verdict"].as_str().unwrap() {
+            "holds" => prop_assert!(first_failure.is_none() && holding.replace(holding.get() + 1) < 1000, "{}", claim),
+            "fails" => prop_assert!(
+                first_failure.is_none_or(|first| first["n"] == all["n"]) && failing.replace(failing.get() + 1) < 1000,
+                "{}",
+                claim
+            ),
+            _ => {}
+        }
+        Ok(())
+    };
+    let leaves = "I J D F E P P*F*P' P'*D*P F^3 E*E one*v'";
+    TestRunner::new(seeded(250)).run(&(matrix(leaves), matrix(leaves), 0..4usize), compare).unwrap();
+    assert!(holding.get() >= 30 && failing.get() >= 30, "{holding:?} {failing:?}");
+}
+
+/// Where a polynomial is a sum of squares less a number, the truth is known from its value at the centre.
+#[test]
+fn a_region_holds_just_where_the_least_value_allows() {
+    let compare = |(a, b, weight, above): (i32, i32, i32, bool)| {
+        let slack = if above { "+" } else { "-" };
+        let claim = format!(
+            "param p in [-1, 2]; param q in (0, 3); (p - {a}/7)^2 + {weight}*(q - {b}/5 - p + {a}/7)^2 {slack} 1e-4 >= 0"
+        );
+        let result = &json(&["check", "-e", &claim, "--region", "--n", "2"])["results"][0];
+        prop_assert_eq!(&result["verdict"], if above { "holds" } else { "fails" }, "{}", result);
+        Ok(())
+    };
+    TestRunner::new(seeded(40)).run(&(-7..=14, 1..15, 1..20, any::<bool>()), compare).unwrap();
+}

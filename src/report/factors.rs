@@ -79,11 +79,13 @@ fn introduce(instance: &Instance, chapter: &mut Chapter) {
     if instance.iteration.is_plain() {
         chapter.prose("With exact line search on $f(x) = \\tfrac12 x^\\top A x$, an epoch in the order $P$ multiplies $x$ by $P C_P P^\\top$. The expected objective after $t$ epochs of RPCD is $\\tfrac12 x_0^\\top \\bar A^{(t)} x_0$, where");
         chapter.blocks.push(Block::Formula(
-            r"\bar A^{(t)} = \mathrm{E}_P \left[ P C_P^\top P^\top \bar A^{(t-1)} P C_P P^\top \right].",
+            r"\bar A^{(t)} = \mathrm{E}_P \left[ P C_P^\top P^\top \bar A^{(t-1)} P C_P P^\top \right].".into(),
         ));
     } else {
         chapter.prose("The paper's bounds are about the exact line search on a positive definite matrix, and do not apply here. An epoch multiplies $x$ by the product $T$ of its steps. The expected objective after $t$ epochs of RPCD is $\\tfrac12 x_0^\\top \\bar A^{(t)} x_0$, where");
-        chapter.blocks.push(Block::Formula(r"\bar A^{(t)} = \mathrm{E} \left[ T^\top \bar A^{(t-1)} T \right]."));
+        chapter
+            .blocks
+            .push(Block::Formula(r"\bar A^{(t)} = \mathrm{E} \left[ T^\top \bar A^{(t-1)} T \right].".into()));
     }
     chapter.prose("The contraction factor $\\rho$ is the spectral radius of this map, and likewise for RCD (independent draws) and CCD (one fixed order). The one-epoch worst case is the least $q$ with $\\bar A^{(1)} \\preceq qA$.");
 }

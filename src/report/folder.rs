@@ -15,8 +15,19 @@ const INDEX: &str = "report.json";
 pub const GENERATOR: &str = "rpcd-verify";
 
 /// Every name that a report may use, so that a clash is found before the work.
-const TABLES: [&str; 9] =
-    ["remarks", "factors", "bounds", "table-1", "table-2", "first-iteration-bounds", "constants", "claims", "errata"];
+const TABLES: [&str; 11] = [
+    "theorems",
+    "next-terms",
+    "remarks",
+    "factors",
+    "bounds",
+    "table-1",
+    "table-2",
+    "first-iteration-bounds",
+    "constants",
+    "claims",
+    "errata",
+];
 const PLOTS: [&str; 12] = [
     "decrease-by-delta",
     "ratio-by-delta",

@@ -8,6 +8,7 @@ pub mod folder;
 mod four_term;
 mod page;
 mod paper_tables;
+mod theorems;
 
 use std::path::PathBuf;
 
@@ -66,7 +67,7 @@ impl std::ops::Deref for Job<'_> {
 /// In prose and captions, `$…$` is LaTeX mathematics. Users' text never goes there.
 pub enum Block {
     Prose(String),
-    Formula(&'static str),
+    Formula(String),
     /// The name is that of its files.
     Table {
         name: &'static str,
@@ -151,6 +152,7 @@ impl Job<'_> {
             vec![attempt("Theoretical against exact contraction factors", &|chapter| factors::fill(self, chapter))];
         if self.instance.problem.delta().is_some() && self.instance.iteration.is_plain() {
             chapters.extend([
+                attempt("For every n, and over the whole regime", &|chapter| theorems::fill(self, chapter)),
                 attempt("The paper's Tables 1 and 2", &|chapter| paper_tables::fill(self, chapter)),
                 attempt("The paper's figures, and the first iteration", &|chapter| {
                     curves::paper_figures(self, chapter)

@@ -54,6 +54,81 @@ fn every_printed_coefficient_of_the_lemmas_matters() {
     assert!(count > 120, "{count}");
 }
 
+fn for_every_n(source: String, id: &str) -> Outcome {
+    use crate::api::{check, subject::Subject};
+    let subject = Subject {
+        sizes: Some(vec![2]),
+        coverage: crate::prove::Coverage { every_n: true, region: false },
+        ..Subject::default()
+    };
+    let request = check::Request {
+        subject,
+        claims: Text { name: "a mutant".into(), content: source },
+        only: vec![id.into()],
+        evidence: false,
+    };
+    request.run(&Settings::default(), &mut Vec::new()).unwrap().sections.remove(0).outcomes.remove(0)
+}
+
+#[test]
+fn every_mutant_fails_for_every_n_at_the_least_n_that_shows_it() {
+    let papers: Vec<_> = (2..=4)
+        .map(|n| Paper::new(&Instance::of(&Family::new(n).build().unwrap()), &Settings::default()).unwrap())
+        .collect();
+    let mut count = 0;
+    for group in [Group::Lemmas, Group::Identities] {
+        let script = group.script();
+        for claim in &script.claims {
+            let is_identity = ["lemma-3.1/b", "eq-3.5/b", "eq-3.6", "eq-3.9"].contains(&claim.id.as_str())
+                || claim.id.starts_with("eq-B")
+                || claim.id.ends_with("/expansion");
+            let right = &claim.chains[0].members[1];
+            let named = right.args.first().and_then(|first| {
+                script.definitions.iter().find(|definition| Some(definition.name.as_str()) == first.name())
+            });
+            let printed =
+                named.filter(|_| claim.id.ends_with("/expansion")).map_or(right, |definition| &definition.body);
+            let mut found = Vec::new();
+            mutations(printed, &script.source, &mut found);
+            for (span, replacement) in found.into_iter().filter(|_| is_identity) {
+                let mutant = [&script.source[..span.start], &replacement, &script.source[span.end..]].concat();
+                let outcome = for_every_n(mutant.clone(), &claim.id);
+                assert_eq!(outcome.verdict, Verdict::Fails, "{}: {replacement}: {:?}", claim.id, outcome.reason);
+                let script = Script::parse("a mutant", &mutant).unwrap();
+                let entry = Entry {
+                    group,
+                    script: &script,
+                    claim: script.claims.iter().find(|other| other.id == claim.id).unwrap(),
+                };
+                let fails = |paper: &&Paper| {
+                    paper.check(entry, &Options::default()).is_ok_and(|outcome| outcome.verdict == Verdict::Fails)
+                };
+                assert_eq!(papers.iter().find(fails).map(Paper::n), Some(outcome.n), "{}: {replacement}", claim.id);
+                count += 1;
+            }
+        }
+    }
+    assert!(count > 150, "{count}");
+}
+
+#[test]
+fn the_bound_by_entries_is_above_the_constant_of_every_order() {
+    for (n, delta, eps, seed) in [(2, 40, 50, 0), (3, 1, 1, 1), (4, 20, 25, 2), (5, 2, 10, 3), (6, 1, 1, 4)] {
+        let (delta, eps) = (fraction(delta, 100), fraction(eps, 100));
+        let family = Family::new(n)
+            .delta(delta.clone())
+            .eps(eps.clone())
+            .d(crate::model::parameter::random_spanning(n, 1, seed));
+        let exact = crate::check_paper(&["lemma-3.2/remainder"], &family.build().unwrap(), &Settings::default())
+            .unwrap()
+            .remove(0)
+            .constant
+            .unwrap();
+        let bound = epoch_remainder::upper_end(n, &delta, &eps, &crate::arith::effort::Unlimited).unwrap();
+        assert!(exact.lower <= bound && bound < exact.lower * fraction(3, 1), "n = {n}");
+    }
+}
+
 #[test]
 fn every_entry_of_the_recurrence_matrix_matters() {
     let (paper, script) = (at_six(), Group::Recurrence.script());
