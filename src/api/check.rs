@@ -53,7 +53,10 @@ impl Request {
     pub fn run(&self, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Verdicts> {
         let prepared = self.prepare(settings)?;
         let mut verdicts = Verdicts { sections: self.sections(&prepared, settings, notices)?, ..Verdicts::default() };
-        self.expose(&prepared, &verdicts.failed_ids(), &mut verdicts, settings)?;
+        if self.subject.shard.is_none() {
+            require_defined_somewhere(&verdicts.sections)?;
+            self.expose(&prepared, &verdicts.failed_ids(), &mut verdicts, settings)?;
+        }
         Ok(verdicts)
     }
 
@@ -66,7 +69,7 @@ impl Request {
             resolve_everywhere(script, instances.iter().map(|(_, instance)| instance), &Overrides::default(), notices)?;
         let options = Options { evidence: self.evidence, ..Options::default() };
         let mut sections = Vec::new();
-        for ((point, instance), resolved) in instances.iter().zip(resolved) {
+        for ((point, instance), resolved) in self.subject.taken(instances.iter().zip(resolved)) {
             sections.push(section(
                 script,
                 &script.claims,
@@ -76,7 +79,7 @@ impl Request {
                 &options,
             )?);
         }
-        require_defined_somewhere(&sections)?;
+
         Ok(sections)
     }
 
@@ -104,15 +107,15 @@ impl Request {
         let is_about_instance = resolved.iter().flatten().flatten().any(Checked::is_about_the_instance);
         let claims: Vec<_> = prepared.script.claims.iter().map(super::wide::Claimed::Own).collect();
         let mut sections = Vec::new();
-        for point in 0..instances.len() {
+        for point in self.subject.taken(0..instances.len()) {
             sections.push(Section { is_about_instance, ..super::wide::section(&claims, prepared, point, settings)? });
         }
-        require_defined_somewhere(&sections)?;
+
         Ok(sections)
     }
 
     /// Runs each erratum that has not shown yet at the parameters that it names.
-    fn expose(
+    pub fn expose(
         &self,
         prepared: &Prepared,
         failed: &[String],

@@ -44,10 +44,14 @@ impl Request {
             return Err(BadRequest::NotWithTheorems("a value").into());
         }
         if self.subject.coverage.every_n {
-            return (0..prepared.points.len()).map(|point| closed_forms(&prepared, point, settings, notices)).collect();
+            return self
+                .subject
+                .taken(0..prepared.points.len())
+                .map(|point| closed_forms(&prepared, point, settings, notices))
+                .collect();
         }
         let mut all = Vec::new();
-        for (point, instance) in prepared.instances()? {
+        for (point, instance) in self.subject.taken(prepared.instances()?) {
             let (script, session) = (&prepared.script, Session::new(&instance, settings)?);
             let point = Point { n: instance.n(), ..point };
             let mut values = Values {
@@ -68,7 +72,9 @@ impl Request {
             }
             all.push(Values { rates: session.rates_found(), ..values });
         }
-        require_defined_somewhere(&all)?;
+        if self.subject.shard.is_none() {
+            require_defined_somewhere(&all)?;
+        }
         Ok(all)
     }
 }

@@ -39,6 +39,8 @@ pub enum Request {
 
 pub enum Results {
     Verdicts(verdicts::Verdicts),
+    /// Of one shard of a search, by claim.
+    Records(Vec<crate::search::Records>),
     Values(Vec<eval::Values>),
     Expectation(expect::Expectation),
     Rates(Vec<rates::Comparison>),
@@ -53,6 +55,41 @@ pub struct Response {
     pub notices: Vec<Notice>,
 }
 
+impl Request {
+    /// That of a request which can be done in shards.
+    pub fn divisible(&mut self) -> Option<&mut subject::Subject> {
+        match self {
+            Self::Paper(paper::Request { subject, .. })
+            | Self::Check(check::Request { subject, .. })
+            | Self::Search(search::Request { check: check::Request { subject, .. }, .. })
+            | Self::Eval(eval::Request { subject, .. })
+            | Self::Rates(rates::Request { subject, .. }) => Some(subject),
+            _ => None,
+        }
+    }
+
+    /// What is left to do once all shards are done, given the records of a search and the claims that have failed.
+    pub fn finish(
+        &self,
+        records: &[crate::search::Records],
+        failed: &[String],
+        settings: &Settings,
+    ) -> Result<verdicts::Verdicts> {
+        let mut verdicts = verdicts::Verdicts::default();
+        match self {
+            Self::Search(request) => return request.run(search::Stage::Conclude(records), settings, &mut Vec::new()),
+            Self::Check(request) => request.expose(&request.prepare(settings)?, failed, &mut verdicts, settings)?,
+            Self::Paper(request) => {
+                let instances =
+                    request.subject.prepare(None, request.start.as_ref().map(Vec::len), settings)?.instances()?;
+                request.expose(&instances, failed, &mut verdicts, settings)?;
+            }
+            _ => {}
+        }
+        Ok(verdicts)
+    }
+}
+
 /// Progress goes to `settings.progress`, which can also cancel the work.
 pub fn run(request: &Request, settings: &Settings) -> Result<Response> {
     settings.validate()?;
@@ -60,7 +97,12 @@ pub fn run(request: &Request, settings: &Settings) -> Result<Response> {
     let results = match request {
         Request::Paper(request) => Results::Verdicts(request.run(settings, &mut notices)?),
         Request::Check(request) => Results::Verdicts(request.run(settings, &mut notices)?),
-        Request::Search(request) => Results::Verdicts(request.run(settings, &mut notices)?),
+        Request::Search(request) if request.check.subject.shard.is_some() => {
+            let mut records = Vec::new();
+            request.run(search::Stage::Record(&mut records), settings, &mut notices)?;
+            Results::Records(records)
+        }
+        Request::Search(request) => Results::Verdicts(request.run(search::Stage::Whole, settings, &mut notices)?),
         Request::Eval(request) => Results::Values(request.run(settings, &mut notices)?),
         Request::Expect(request) => Results::Expectation(request.run(settings)?),
         Request::Rates(request) => Results::Rates(request.run(settings)?),

@@ -61,7 +61,7 @@ impl Request {
         }
         let mut verdicts = Verdicts::default();
         let claims: Vec<_> = entries.iter().copied().map(super::wide::Claimed::OfPaper).collect();
-        for (place, (point, instance)) in instances.iter().enumerate() {
+        for (place, (point, instance)) in self.subject.taken(instances.iter().enumerate()) {
             verdicts.sections.push(match is_wide {
                 true => Section {
                     paper: Some(Findings::default()),
@@ -70,10 +70,22 @@ impl Request {
                 false => self.section(&entries, point, instance, settings, notices)?,
             });
         }
-        if instances.iter().any(|(_, instance)| instance.iteration.is_plain()) {
-            expose(&entries, &verdicts.failed_ids(), &mut verdicts, settings)?;
+        if self.subject.shard.is_none() {
+            self.expose(&instances, &verdicts.failed_ids(), &mut verdicts, settings)?;
         }
         Ok(verdicts)
+    }
+
+    /// The errata are about the exact line search, and are left alone where no instance has it.
+    pub fn expose(
+        &self,
+        instances: &[(Point, Instance)],
+        failed: &[String],
+        verdicts: &mut Verdicts,
+        settings: &Settings,
+    ) -> Result<()> {
+        let applies = instances.iter().any(|(_, instance)| instance.iteration.is_plain());
+        if applies { expose(&self.entries()?, failed, verdicts, settings) } else { Ok(()) }
     }
 
     fn section(

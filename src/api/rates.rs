@@ -52,8 +52,8 @@ impl Request {
         }
         let instances = self.subject.prepare(None, None, settings)?.instances()?;
         instances.iter().try_for_each(|(_, instance)| Comparison::admit(instance, settings, &self.orders))?;
-        instances
-            .iter()
+        self.subject
+            .taken(&instances)
             .map(|(point, instance)| Comparison::new(instance, point, settings, &self.orders, self.certified))
             .collect()
     }

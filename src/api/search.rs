@@ -11,12 +11,15 @@ use super::verdicts::Verdicts;
 use super::{BadRequest, Notice, Point};
 use crate::error::Result;
 use crate::language::syntax::Claim;
+use crate::language::tree::Checked;
+use crate::language::uses::Uses;
 use crate::limits;
 use crate::model::{Instance, Problem};
 use crate::prove::bind::bind;
 use crate::prove::session::Session;
+use crate::search::correlation::Correlation;
 use crate::search::space::{Definite, Single, Space};
-use crate::search::{Ground, Search};
+use crate::search::{Ground, Records, Search};
 use crate::settings::Settings;
 
 /// Where a search draws its problems.
@@ -27,6 +30,7 @@ pub enum Source {
     Auto,
     Paper,
     Random,
+    Correlation,
 }
 
 pub struct Request {
@@ -34,10 +38,20 @@ pub struct Request {
     pub trials: usize,
     pub seed: u64,
     pub source: Source,
+    pub climbs: bool,
+}
+
+/// What is done with the trials.
+pub enum Stage<'a> {
+    Whole,
+    /// Those of the subject's shard are run, and their records kept here, by claim.
+    Record(&'a mut Vec<Records>),
+    /// They have all been run.
+    Conclude(&'a [Records]),
 }
 
 impl Request {
-    pub fn run(&self, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Verdicts> {
+    pub fn run(&self, mut stage: Stage, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Verdicts> {
         require_count("trials", self.trials, limits::REPEATS)?;
         if self.check.subject.coverage.is_wide() {
             return Err(BadRequest::NotWithTheorems("--trials").into());
@@ -60,16 +74,25 @@ impl Request {
             notices,
         )?;
 
-        let search = Search { script: &prepared.script, trials: self.trials, seed: self.seed, settings };
+        let search =
+            Search { script: &prepared.script, trials: self.trials, seed: self.seed, climbs: self.climbs, settings };
         let mut verdicts = Verdicts::default();
-        for claim in &prepared.script.claims {
+        for (place, claim) in prepared.script.claims.iter().enumerate() {
             let grounds: Vec<Ground> = prepared
                 .points
                 .iter()
                 .zip(&samples)
                 .map(|(point, sample)| self.ground(&prepared, claim, point, sample, settings))
                 .collect::<Result<_>>()?;
-            let searched = search.conclude(claim, &grounds, &search.records(claim, &grounds, &|_| true)?)?;
+            let run = || search.records(claim, &grounds, &|trial| prepared.subject.takes(trial));
+            let searched = match &mut stage {
+                Stage::Whole => search.conclude(claim, &grounds, &run()?)?,
+                Stage::Conclude(all) => search.conclude(claim, &grounds, all.get(place).unwrap_or(&Records::new()))?,
+                Stage::Record(all) => {
+                    all.push(run()?);
+                    continue;
+                }
+            };
             settings.progress.found(&searched.outcome.headline());
             let n = searched
                 .counterexample
@@ -110,18 +133,27 @@ impl Request {
     ) -> Result<Ground> {
         let (script, choices, n) = (&prepared.script, prepared.choices(point), sample.n());
         let varied = sample.own_parameters().iter().filter(|parameter| parameter.is_free()).cloned().collect_vec();
-        let suits_any_matrix = || {
-            let general = self.sample(prepared, point, Source::Random, settings);
-            general.is_ok_and(|general| resolve(script, claim, &general, &choices.overrides()).is_ok())
+        let general =
+            self.sample(prepared, point, Source::Random, settings).ok().filter(|_| self.draws_problems(prepared));
+        let for_general =
+            general.as_ref().and_then(|general| resolve(script, claim, general, &choices.overrides()).ok());
+        // No climb could stay on an equation in A, unless its space lies within it, as it does for a unit diagonal.
+        let has_equation = |checked: &Checked| {
+            checked.hypotheses.iter().any(|(link, _)| !link.is_inequality() && link.uses().any(Uses::HESSIAN))
         };
-        let (family, definite): (Arc<dyn Space>, Arc<dyn Space>) =
-            (Arc::new(prepared.family(point)), Arc::new(Definite(n)));
-        let spaces = match self.source {
+        let on = |space: Arc<dyn Space>, instance: Option<&Instance>| (space, instance.unwrap_or(sample).clone());
+        let (definite, correlation) =
+            (on(Arc::new(Definite(n)), general.as_ref()), on(Arc::new(Correlation(n)), general.as_ref()));
+        let family = on(Arc::new(prepared.family(point)), None);
+        let spaces = match (self.source, for_general) {
             _ if !self.draws_problems(prepared) && varied.is_empty() => return Err(BadRequest::NothingToVary.into()),
-            _ if !self.draws_problems(prepared) => vec![Arc::new(Single(prepared.problem(point)?)) as _],
-            Source::Auto if suits_any_matrix() => vec![definite.clone(), definite, family],
-            Source::Auto | Source::Paper => vec![family],
-            Source::Random => vec![definite],
+            _ if !self.draws_problems(prepared) => vec![on(Arc::new(Single(prepared.problem(point)?)), None)],
+            (Source::Auto, Some(checked)) if self.climbs && has_equation(&checked) => vec![correlation],
+            (Source::Auto, Some(_)) if self.climbs => vec![definite, correlation, family],
+            (Source::Auto, Some(_)) => vec![definite.clone(), definite, family],
+            (Source::Auto | Source::Paper, _) => vec![family],
+            (Source::Random, _) => vec![definite],
+            (Source::Correlation, _) => vec![correlation],
         };
         let checked = resolve(script, claim, sample, &choices.overrides());
         let hypotheses_vary = checked.is_ok_and(|checked| checked.hypothesis_uses().depends_on_instance());

@@ -28,6 +28,8 @@ pub struct Subject {
     /// For every n, the least one.
     pub sizes: Option<Vec<usize>>,
     pub coverage: Coverage,
+    /// Set where only a part of the work is to be done.
+    pub shard: Option<Shard>,
     /// δ, ε and the `param`s.
     pub set: Vec<(String, String)>,
     pub d: Option<Diagonal>,
@@ -38,6 +40,13 @@ pub struct Subject {
     pub steps: StepKind,
     pub sequence: Option<Vec<usize>>,
     pub loaded: Vec<(String, Arc<ExactMatrix>)>,
+}
+
+/// Every `count`th point of a sweep, or trial of a search, from the one with this number. Both count from one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Shard {
+    pub number: usize,
+    pub count: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -72,6 +81,21 @@ pub struct Prepared<'a> {
 }
 
 impl Subject {
+    /// Whether the kth point or trial, from zero, is to be done.
+    pub fn takes(&self, k: usize) -> bool {
+        self.shard.is_none_or(|shard| k % shard.count == shard.number - 1)
+    }
+
+    /// Those of all points' items that are to be done.
+    pub fn taken<T>(&self, items: impl IntoIterator<Item = T>) -> impl Iterator<Item = T> {
+        items.into_iter().enumerate().filter(|(k, _)| self.takes(*k)).map(|(_, item)| item)
+    }
+
+    /// Whether it may have more than one point.
+    pub fn is_sweep(&self) -> bool {
+        let mut texts = self.set.iter().map(|(_, text)| text).chain(&self.omega);
+        self.sizes.as_ref().is_some_and(|sizes| sizes.len() > 1) || texts.any(|text| text.contains([',', ':']))
+    }
     /// The statements of the text that defines the steps, without its claims; and the iteration's name.
     fn prelude(&self) -> Result<(Script, Option<String>)> {
         let StepKind::Written(text) = &self.steps else { return Ok((Script::default(), None)) };

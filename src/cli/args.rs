@@ -105,6 +105,18 @@ pub enum Command {
     /// An HTML report with plots, LaTeX tables and data
     #[command(after_help = "Examples:\n  verify report --out report\n  verify report --out mine --matrix A.csv")]
     Report(Report),
+    /// Join the shards of a search or sweep into what the whole command would have printed
+    #[command(
+        after_help = "Example:\n  verify rates --n 2..9 --shard 1/2 > a.json\n  verify rates --n 2..9 --shard 2/2 > b.json\n  verify merge a.json b.json --format csv"
+    )]
+    Merge {
+        /// Every shard, in any order
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Draw the sweep
+        #[arg(long, value_name = "FILE.svg")]
+        plot: Option<PathBuf>,
+    },
     /// A completion script for your shell
     #[command(after_help = "Example:\n  verify completions bash > ~/.local/share/bash-completion/completions/verify")]
     Completions { shell: clap_complete::Shell },
@@ -157,6 +169,9 @@ pub struct Check {
     /// Search for a counterexample among K random problems at each n
     #[arg(long, value_name = "K", conflicts_with = "certificate")]
     pub trials: Option<usize>,
+    /// Make each trial a local search for the worst case
+    #[arg(long, requires = "trials")]
+    pub climb: bool,
     /// The seed of the search [default: 0]
     #[arg(long, value_name = "S", requires = "trials")]
     pub seed: Option<u64>,

@@ -8,6 +8,7 @@ mod input;
 mod options;
 mod replay;
 mod request;
+mod shard;
 mod subject;
 mod usage;
 mod values;
@@ -18,14 +19,13 @@ use std::sync::Arc;
 
 use args::{Cli, Command};
 use clap::{CommandFactory, Parser};
-use deliver::Places;
+use deliver::Delivery;
 use input::Inputs;
 use usage::Usage;
 
 use crate::error::{Result, printable};
 use crate::limits;
 pub use crate::settings::Progress;
-use crate::settings::Settings;
 
 const BAD_INPUT: u8 = 2;
 /// Expressions are evaluated by recursion, to the limit on their depth.
@@ -54,8 +54,9 @@ struct Answer(String, u8);
 pub fn run(args: impl IntoIterator<Item = OsString>, terminal: Terminal) -> u8 {
     let Terminal { stdin, stdout, stderr, colour, progress } = terminal;
     let mut context = Context { inputs: Inputs { stdin: Some(stdin), ..Inputs::default() }, stderr, colour, progress };
-    let answer = match Cli::try_parse_from(args) {
-        Ok(cli) => thread_pool(cli.threads).and_then(|pool| pool.install(|| context.answer(&cli))),
+    let args: Vec<OsString> = args.into_iter().collect();
+    let answer = match Cli::try_parse_from(&args) {
+        Ok(cli) => thread_pool(cli.threads).and_then(|pool| pool.install(|| context.answer(&cli, &args))),
         Err(usage) if usage.use_stderr() => {
             context.say([usage.render().to_string().trim_end().into()]);
             return BAD_INPUT;
@@ -83,28 +84,29 @@ fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
 }
 
 impl Context<'_> {
-    fn answer(&mut self, Cli { command, format, .. }: &Cli) -> Result<Answer> {
-        if let Command::Completions { shell } = command {
+    fn answer(&mut self, cli: &Cli, args: &[OsString]) -> Result<Answer> {
+        if let Command::Completions { shell } = &cli.command {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "verify", &mut script);
             return Ok(Answer(String::from_utf8_lossy(&script).into(), 0));
         }
-        let settings = Settings { progress: self.progress.clone(), ..command.settings() };
-        settings.validate()?;
-        let request = command.request(&mut self.inputs)?.expect("the others are answered above");
-        let places = Places::open(command, &request, *format, &settings, &mut self.inputs)?;
-        self.say([]);
-        let shown = deliver::run(command, &request, places, &settings, &mut self.inputs)?;
-        Ok(Answer(shown.render(*format, self.colour), shown.exit_code()))
+        let Self { inputs, stderr, progress, .. } = self;
+        let shown = Delivery { inputs, progress: progress.clone(), say: &mut |messages| write_lines(stderr, messages) }
+            .run(cli, args)?;
+        Ok(Answer(shown.render(cli.format, self.colour), shown.exit_code()))
     }
 
     /// Writes the messages that are waiting, and then these.
     fn say(&mut self, more: impl IntoIterator<Item = String>) {
         self.progress.clear();
-        for message in self.inputs.messages.drain(..).chain(more) {
-            let message: String = message.chars().map(|c| if c == '\n' { c } else { printable(c) }).collect();
-            // There is nowhere left to report that standard error is closed.
-            let _ = writeln!(self.stderr, "{message}");
-        }
+        write_lines(self.stderr, self.inputs.messages.drain(..).chain(more));
+    }
+}
+
+fn write_lines(stderr: &mut dyn Write, messages: impl IntoIterator<Item = String>) {
+    for message in messages {
+        let message: String = message.chars().map(|c| if c == '\n' { c } else { printable(c) }).collect();
+        // There is nowhere left to report that standard error is closed.
+        let _ = writeln!(stderr, "{message}");
     }
 }

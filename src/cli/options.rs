@@ -81,4 +81,10 @@ pub struct Common {
     /// Start no work estimated to take longer [default: 60 for a claim, else 600]
     #[arg(long, value_name = "SECONDS", help_heading = "Computation")]
     pub time_limit: Option<f64>,
+    /// Do only the Kth of N parts of a search or sweep, and print it as JSON for `verify merge`
+    #[arg(long, value_name = "K/N", value_parser = super::shard::parse_shard, help_heading = "Computation")]
+    pub shard: Option<crate::api::subject::Shard>,
+    /// Draw a sweep of factors, values or constants
+    #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
+    pub plot: Option<PathBuf>,
 }

@@ -104,7 +104,7 @@ impl Command {
                 seed: args.seed,
             }),
             Self::Report(args) => Request::Report(of_report(args, inputs)?),
-            Self::Completions { .. } => return Ok(None),
+            Self::Completions { .. } | Self::Merge { .. } => return Ok(None),
         }))
     }
 
@@ -151,6 +151,7 @@ fn of_check(args: &args::Check, inputs: &mut Inputs) -> Result<Request> {
     Ok(Request::Search(search::Request {
         check,
         trials,
+        climbs: args.climb,
         seed: args.seed.unwrap_or(0),
         source: args.family.unwrap_or_default(),
     }))

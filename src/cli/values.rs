@@ -52,7 +52,7 @@ impl ValueEnum for Format {
 
 impl ValueEnum for Source {
     fn value_variants<'a>() -> &'a [Self] {
-        &[Self::Auto, Self::Paper, Self::Random]
+        &[Self::Auto, Self::Paper, Self::Random, Self::Correlation]
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -62,6 +62,7 @@ impl ValueEnum for Source {
             }
             Self::Paper => ("paper", "The family (1.13), with random δ, ε and d"),
             Self::Random => ("random", "Positive definite matrices"),
+            Self::Correlation => ("correlation", "Positive definite matrices with a unit diagonal, near every rank"),
         };
         Some(PossibleValue::new(name).help(help))
     }

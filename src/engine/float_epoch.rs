@@ -89,7 +89,8 @@ impl Engine {
                 Ok(balance.floats(&enumerate::mean(iteration, budget, |t| x.congruent(&t))?))
             }),
             (Schedule::Reshuffled | Schedule::ShuffledOnce, Mean::Subsets) => {
-                let (steps, mut workspace) = (Numeric::balanced(iteration), Workspace::new(iteration, work)?);
+                let (steps, mut workspace) =
+                    (Numeric::balanced(iteration), Workspace::new(iteration.size(), iteration.count(), work)?);
                 Box::new(move |x, budget| Ok(workspace.apply(Floats, &steps, x, &*budget.progress)))
             }
             (Schedule::Fixed(sequence), _) => {

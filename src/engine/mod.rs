@@ -17,6 +17,7 @@ mod structured;
 mod subsets;
 #[cfg(test)]
 pub(crate) mod tests;
+pub mod unproved;
 
 use std::sync::Arc;
 

@@ -155,7 +155,10 @@ pub fn expectation(
         lower_triangle().map(|place| prime.mul(current[place], scale)).collect::<Vec<f64>>()
     };
     let run = |primes: &[Prime]| {
-        let mut workspace = tables.is_none().then(|| Workspace::new(iteration, Work::Arithmetic)).transpose()?;
+        let mut workspace = tables
+            .is_none()
+            .then(|| Workspace::new(iteration.size(), iteration.count(), Work::Arithmetic))
+            .transpose()?;
         let mut scratch = Vec::new();
         let mut modulo = |prime: Prime| match &mut workspace {
             Some(workspace) => {

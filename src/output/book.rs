@@ -41,6 +41,8 @@ pub struct Sheet {
     pub tallies: Vec<Tally>,
     /// Whether a factor or a value is less than was asked for.
     pub falls_short: bool,
+    /// For each claim or expression, whether it has no meaning here.
+    pub undefined: Vec<bool>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -66,6 +68,7 @@ pub struct Mark {
     pub status: Status,
 }
 
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Book {
     pub kind: Kind,
     pub sheets: Vec<Sheet>,
@@ -81,6 +84,20 @@ impl Sheet {
             value: to_float(value).clamp(f64::MIN, f64::MAX),
         };
         Self { labels: [("n", &n)].into_iter().chain(point.parameters()).map(label).collect(), ..Self::default() }
+    }
+
+    /// Whether every table's rows are as long as each other, which one that was read from a file must show.
+    pub fn is_well_formed(&self) -> bool {
+        let in_text = self
+            .paragraphs
+            .iter()
+            .filter_map(|paragraph| if let Paragraph::Table(table, _) = paragraph { Some(table) } else { None });
+        let mut tables =
+            in_text.chain(self.tables.iter().map(|(_, table)| table)).chain(&self.data).chain(&self.asked_for);
+        let is_even = |table: &Table| {
+            table.rows.iter().map(Vec::len).chain(Some(table.header.len()).filter(|&length| length > 0)).all_equal()
+        };
+        tables.all(is_even) && self.rows.iter().all(Value::is_object)
     }
 
     pub fn label(&self, name: &str) -> Option<&Label> {

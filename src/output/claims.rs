@@ -143,6 +143,7 @@ pub(super) fn add_outcomes(
         table.rows.push([summary_cells(outcome), words.map(Cell::from).into()].concat());
         data.rows.push(data_cells(outcome, &note));
         sheet.tallies.push(tally);
+        sheet.undefined.push(outcome.undefined().is_some());
     }
     sheet.paragraphs.push(Paragraph::Table(listing, under));
     sheet.tables.push(("verdicts".into(), table));

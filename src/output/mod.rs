@@ -15,6 +15,7 @@ pub mod rates;
 mod rates_json;
 mod searches;
 mod simulation;
+pub mod sweep_plot;
 pub mod table;
 pub mod tally;
 mod values;
@@ -73,6 +74,7 @@ pub trait Render: Send + Sync {
 pub fn present(results: Results, numbers: Numbers, replay: Replay) -> Box<dyn Render> {
     match results {
         Results::Verdicts(verdicts) => Box::new(claims::book(&verdicts, numbers, replay)),
+        Results::Records(_) => Box::new(Book { kind: Kind::Searches, sheets: Vec::new() }),
         Results::Values(all) => {
             Box::new(Book { kind: Kind::Values, sheets: all.iter().map(|one| values::sheet(one, numbers)).collect() })
         }

@@ -64,10 +64,10 @@ pub struct Series {
     pub points: Vec<(f64, f64, Status)>,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub enum Axis {
-    Linear(&'static str),
-    Log(&'static str),
+#[derive(Clone, Debug)]
+pub struct Axis {
+    label: String,
+    is_logarithmic: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -79,20 +79,31 @@ pub struct Plot {
 }
 
 impl Axis {
-    pub fn label(self) -> &'static str {
-        let (Self::Linear(label) | Self::Log(label)) = self;
-        label
+    pub fn linear(label: &str) -> Self {
+        Self { label: label.into(), is_logarithmic: false }
     }
 
-    fn warp(self, value: f64) -> f64 {
-        if matches!(self, Self::Log(_)) { value.log10() } else { value }
+    pub fn log(label: &str) -> Self {
+        Self { label: label.into(), is_logarithmic: true }
+    }
+
+    pub fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// The clamp keeps the arithmetic on ticks within the range of floats.
+    fn warp(&self, value: f64) -> f64 {
+        if self.is_logarithmic { value.log10() } else { value.clamp(-1e300, 1e300) }
     }
 
     /// Round ticks that span the values, each with its warped position and its label.
-    fn ticks(self, values: impl Iterator<Item = f64>) -> Vec<(f64, Markup)> {
+    fn ticks(&self, values: impl Iterator<Item = f64>) -> Vec<(f64, Markup)> {
         let (low, high) = values.minmax().into_option().unwrap_or((0.0, 1.0));
-        let (low, high) =
-            if high - low > 1e-9 * high.abs().max(1e-300) { (low, high) } else { (low - 0.5, high + 0.5) };
+        let (low, high) = if high - low > 1e-9 * high.abs().max(1e-300) {
+            (low, high)
+        } else {
+            (low - 0.5f64.max(low.abs() / 10.0), high + 0.5f64.max(high.abs() / 10.0))
+        };
         let multiples = |step: f64| {
             ((low / step + 1e-9).floor() as i64..=(high / step - 1e-9).ceil() as i64).map(move |k| k as f64 * step)
         };
@@ -104,11 +115,11 @@ impl Axis {
                 .unwrap_or(least)
         };
         let plain = |value: f64, step: f64| html! { (format!("{value:.0$}", (-step.log10()).ceil().max(0.0) as usize).replace('-', "−")) };
-        match self {
-            Self::Linear(_) => multiples(round_step((high - low) / 6.0))
+        match self.is_logarithmic {
+            false => multiples(round_step((high - low) / 6.0))
                 .map(|value| (value, plain(value, round_step((high - low) / 6.0))))
                 .collect(),
-            Self::Log(_) if high - low < 2.1 && low > -3.0 && high < 4.0 => {
+            true if high - low < 2.1 && low > -3.0 && high < 4.0 => {
                 let all = (-4..5).flat_map(|decade| [1.0, 2.0, 5.0].map(|k| k * 10f64.powi(decade))).collect_vec();
                 let (first, last) = (
                     all.partition_point(|tick| tick.log10() <= low + 1e-9) - 1,
@@ -116,7 +127,7 @@ impl Axis {
                 );
                 all[first..=last].iter().map(|&value| (value.log10(), plain(value, value))).collect()
             }
-            Self::Log(_) => {
+            true => {
                 let power = |exponent: f64| html! { "10" tspan dy="-6" font-size="10.5" { (format!("{exponent}").replace('-', "−")) } };
                 multiples(round_step((high - low) / 7.0).max(1.0))
                     .map(|exponent| (exponent, power(exponent + 0.0)))

@@ -7,7 +7,7 @@ use super::claims::add_outcomes;
 use super::json::with;
 use super::{Numbers, claims_json};
 use crate::api::Point;
-use crate::search::{Place, Searched};
+use crate::search::{Place, Searched, Tight};
 
 /// The command that checks the claim with this id at a place, where the other values are those of the point.
 pub type Replay<'a> = &'a dyn Fn(&str, &Place, &Point) -> Option<String>;
@@ -23,6 +23,18 @@ fn place_json(place: &Place, numbers: Numbers) -> Value {
     )
 }
 
+fn tight_json(tight: &Tight, replay: Option<String>, numbers: Numbers) -> Value {
+    json!({
+    "n": tight.place.instance.n(),
+    "margin": tight.margin,
+    "constant": tight.constant.as_ref().map(|constant| claims_json::constant(constant, numbers)),
+    "problem": place_json(&tight.place, numbers),
+    "eigenvalues": tight.structure.eigenvalues.iter().map(|(value, count)| json!({"value": value, "multiplicity": count})).collect::<Value>(),
+    "exchangeable": tight.structure.exchangeable,
+    "replay": replay,
+    })
+}
+
 pub fn sheet(searched: &Searched, point: &Point, numbers: Numbers, replay: Replay) -> Sheet {
     let (outcome, tightest) = (&searched.outcome, searched.tightest_of_all());
     let place = searched.counterexample.as_ref().or(tightest.map(|tight| &tight.place));
@@ -30,7 +42,12 @@ pub fn sheet(searched: &Searched, point: &Point, numbers: Numbers, replay: Repla
     let found =
         searched.counterexample.as_ref().map(|place| format!("smallest n that fails: {}", place.instance.describe()));
     let verb = if found.is_some() { "replay" } else { "replay the tightest" };
-    let lines = found.into_iter().chain(command.as_ref().map(|command| format!("{verb}: {command}"))).collect();
+    let each_size = searched
+        .tightest
+        .iter()
+        .filter(|_| searched.counterexample.is_none())
+        .map(|tight| format!("tightest at {tight}"));
+    let lines = each_size.chain(found).chain(command.as_ref().map(|command| format!("{verb}: {command}"))).collect();
 
     let mut sheet = Sheet::at(&Point { n: outcome.n, ..point.clone() });
     add_outcomes(&mut sheet, &[(outcome, lines)], None, false);
@@ -41,6 +58,7 @@ pub fn sheet(searched: &Searched, point: &Point, numbers: Numbers, replay: Repla
     "counterexample": searched.counterexample.as_ref().map(|place| place_json(place, numbers)),
     "tightest_margin": tightest.map(|tight| tight.margin),
     "replay": command,
+    "tightest": searched.tightest.iter().map(|tight| tight_json(tight, replay(&outcome.id, &tight.place, point), numbers)).collect::<Value>(),
     });
     sheet.rows.push(with(claims_json::outcome(outcome, numbers), [("search", search)]));
     sheet

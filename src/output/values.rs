@@ -132,6 +132,11 @@ pub fn sheet(values: &Values, numbers: Numbers) -> Sheet {
     Sheet {
         tables: vec![("values".into(), table)],
         data: Some(data),
+        undefined: values
+            .found
+            .iter()
+            .map(|(_, found)| matches!(found, Found::Undecided(crate::prove::reason::Reason::Undefined(_))))
+            .collect(),
         problem: Some(numbers.problem(&values.instance)),
         falls_short: values.found.iter().any(|(_, found)| matches!(found, Found::Undecided(_))),
         ..sheet

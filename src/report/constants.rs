@@ -78,8 +78,8 @@ pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
         });
         let plot = Plot {
             title: format!("{title}; {setting}"),
-            x: Axis::Log("n"),
-            y: Axis::Linear("least constant (upper end)"),
+            x: Axis::log("n"),
+            y: Axis::linear("least constant (upper end)"),
             series: series.collect(),
         };
         chapter.plot(name, format!("The {} of Lemmas 3.3 to 3.5.", title.to_lowercase()), plot);

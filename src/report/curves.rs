@@ -57,7 +57,7 @@ fn convergence(request: &Job, instance: &Instance, title: &str, epochs: usize) -
             )
         }));
     }
-    Ok(Plot { title: title.into(), x: Axis::Linear("epoch"), y: Axis::Log("f / f(x⁰)"), series })
+    Ok(Plot { title: title.into(), x: Axis::linear("epoch"), y: Axis::log("f / f(x⁰)"), series })
 }
 
 fn first_iterations(request: &Job, instance: &Instance, title: &str) -> Result<Plot> {
@@ -68,8 +68,8 @@ fn first_iterations(request: &Job, instance: &Instance, title: &str) -> Result<P
     });
     Ok(Plot {
         title: title.into(),
-        x: Axis::Linear("iteration"),
-        y: Axis::Log("f / f(x⁰)"),
+        x: Axis::linear("iteration"),
+        y: Axis::log("f / f(x⁰)"),
         series: series.collect::<Result<_>>()?,
     })
 }

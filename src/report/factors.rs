@@ -217,8 +217,8 @@ fn sweeps(request: &Job, family: &Problem, chapter: &mut Chapter) -> Result<()> 
         let spacing = if variable == "n" { " $d$ is evenly spaced at each $n$." } else { "" };
         let plot = Plot {
             title: format!("Decrease per epoch; {fixed}"),
-            x: Axis::Log(variable),
-            y: Axis::Log("1 − ρ"),
+            x: Axis::log(variable),
+            y: Axis::log("1 − ρ"),
             series,
         };
         chapter.plot(
@@ -239,8 +239,8 @@ fn sweeps(request: &Job, family: &Problem, chapter: &mut Chapter) -> Result<()> 
             "The two random orders close up, in units of $\\delta$.",
             Plot {
                 title: format!("RPCD and RCD; {fixed}"),
-                x: Axis::Log(variable),
-                y: Axis::Linear("(1 − ρ) / δ"),
+                x: Axis::log(variable),
+                y: Axis::linear("(1 − ρ) / δ"),
                 series,
             },
         );

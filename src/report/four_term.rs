@@ -99,8 +99,8 @@ pub fn fill(request: &Job, paper: &Paper, run: &Verdicts, chapter: &mut Chapter)
         caption,
         Plot {
             title: "Expected objective and its bounds".into(),
-            x: Axis::Linear("epoch"),
-            y: Axis::Log("E f"),
+            x: Axis::linear("epoch"),
+            y: Axis::log("E f"),
             series,
         },
     );

@@ -1,13 +1,19 @@
 //! The search for a counterexample among seeded random problems. Finding none proves nothing.
 
+mod climb;
+pub mod correlation;
+mod floats;
+mod margin;
 pub mod space;
+pub mod structure;
+mod terrain;
 mod trial;
 
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use space::Space;
-pub use trial::Record;
+pub use trial::{Entry, Record};
 
 use crate::error::{Cause, Result};
 use crate::language::syntax::{Claim, Script};
@@ -21,14 +27,16 @@ pub struct Search<'a> {
     pub script: &'a Script,
     pub trials: usize,
     pub seed: u64,
+    /// Whether each trial is a local search for the worst case.
+    pub climbs: bool,
     pub settings: &'a Settings,
 }
 
 /// Where one claim is tried at one size.
 pub struct Ground {
     pub n: usize,
-    /// Trials take these in turn.
-    pub spaces: Vec<Arc<dyn Space>>,
+    /// Trials take these in turn. Each comes with an instance of its kind.
+    pub spaces: Vec<(Arc<dyn Space>, Instance)>,
     pub choices: Choices,
     /// The `param`s that are drawn from their ranges.
     pub varied: Vec<Parameter>,
@@ -36,8 +44,8 @@ pub struct Ground {
     pub hypotheses_vary: bool,
 }
 
-/// The records of some trials of one claim: for each ground, each trial with its number.
-pub type Records = Vec<Vec<(usize, Record)>>;
+/// The records of some trials of one claim, for each ground.
+pub type Records = Vec<Vec<Entry>>;
 
 pub struct Searched {
     /// The failure, or an undecided outcome that says how many trials found none.
@@ -61,6 +69,7 @@ pub struct Tight {
     pub margin: f64,
     pub place: Place,
     pub constant: Option<Constant>,
+    pub structure: structure::Structure,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -104,17 +113,17 @@ impl Search<'_> {
             let first_failure = std::sync::atomic::AtomicUsize::new(usize::MAX);
             let last_wanted = || first_failure.load(std::sync::atomic::Ordering::Relaxed);
             let one = |&trial: &usize| {
-                let record = self.try_one(claim, ground, trial)?.record();
-                if record == Record::Fails {
+                let entry = self.entry(claim, ground, trial)?;
+                if entry.record == Record::Fails {
                     first_failure.fetch_min(trial, std::sync::atomic::Ordering::Relaxed);
                 }
                 progress.step();
-                Ok((trial, record))
+                Ok(entry)
             };
             let wanted = numbers.iter().take_while(|&&trial| trial <= last_wanted());
-            let mut done: Vec<(usize, Record)> = wanted.par_bridge().map(one).collect::<Result<_>>()?;
-            done.retain(|(trial, _)| *trial <= last_wanted());
-            done.sort_by_key(|(trial, _)| *trial);
+            let mut done: Vec<Entry> = wanted.par_bridge().map(one).collect::<Result<_>>()?;
+            done.retain(|entry| entry.trial <= last_wanted());
+            done.sort_by_key(|entry| entry.trial);
             records.push(done);
             if last_wanted() < usize::MAX {
                 break;
@@ -127,35 +136,43 @@ impl Search<'_> {
     pub fn conclude(&self, claim: &Claim, grounds: &[Ground], records: &Records) -> Result<Searched> {
         let (mut counts, mut tightest) = (Counts::default(), Vec::new());
         let (mut first_undecided, mut first_undefined, mut failure) = (None, None, None);
-        for (ground, records) in grounds.iter().zip(records) {
-            let mut nearest: Option<(f64, usize)> = None;
-            for &(trial, ref record) in records {
-                match record {
+        for (place, ground) in grounds.iter().enumerate() {
+            let mut nearest: Option<(f64, &Entry)> = None;
+            for trial in 0..self.trials {
+                let entry =
+                    records.get(place).and_then(|entries| entries.get(trial)).filter(|entry| entry.trial == trial);
+                let entry = entry.ok_or_else(|| Irreproducible {
+                    id: claim.id.clone(),
+                    n: ground.n,
+                    trial,
+                    is_missing: true,
+                })?;
+                match entry.record {
                     Record::Holds(_) | Record::Fails => counts.decided += 1,
                     Record::Undecided => counts.undecided += 1,
                     Record::OutsideHypotheses | Record::Undefined => counts.skipped += 1,
                 }
-                match *record {
+                match entry.record {
                     Record::Holds(Some(margin)) if nearest.is_none_or(|(least, _)| margin < least) => {
-                        nearest = Some((margin, trial))
+                        nearest = Some((margin, entry))
                     }
-                    Record::Undecided => first_undecided = first_undecided.or(Some((ground, trial))),
-                    Record::Undefined => first_undefined = first_undefined.or(Some((ground, trial))),
+                    Record::Undecided => first_undecided = first_undecided.or(Some((ground, entry))),
+                    Record::Undefined => first_undefined = first_undefined.or(Some((ground, entry))),
                     Record::Fails => {
-                        failure = Some((ground, trial));
+                        failure = Some((ground, entry));
                         break;
                     }
                     Record::Holds(_) | Record::OutsideHypotheses => {}
                 }
             }
-            tightest.extend(nearest.map(|(margin, trial)| (margin, ground, trial)));
+            tightest.extend(nearest.map(|(margin, entry)| (margin, ground, entry)));
             if failure.is_some() {
                 break;
             }
         }
 
-        let again = |ground: &Ground, trial: usize| {
-            let tried = self.try_one(claim, ground, trial)?;
+        let again = |ground: &Ground, entry: &Entry| {
+            let tried = self.again(claim, ground, entry.trial, entry.peak.as_ref())?;
             tried.found.map(|(instance, outcome)| (Place { instance, params: tried.spot.params }, outcome))
         };
         // A claim may divide by zero at some problems; it is an error if it does at all of them.
@@ -168,10 +185,12 @@ impl Search<'_> {
         for (margin, ground, trial) in tightest {
             let (place, outcome) = again(ground, trial)?;
             remark = remark.or(outcome.cause.filter(|_| outcome.constant.is_some()));
-            searched.tightest.push(Tight { margin, place, constant: outcome.constant });
+            let structure = structure::Structure::of(&place.instance.problem.hessian.matrix().to_floats());
+            searched.tightest.push(Tight { margin, place, constant: outcome.constant, structure });
         }
-        if let Some((ground, trial)) = failure {
-            let simple = self.simplified(claim, ground, self.try_one(claim, ground, trial)?)?;
+        if let Some((ground, entry)) = failure {
+            let simple =
+                self.simplified(claim, ground, self.again(claim, ground, entry.trial, entry.peak.as_ref())?)?;
             let (instance, outcome) = simple.found?;
             if outcome.verdict == Verdict::Fails {
                 return Ok(Searched {
@@ -180,13 +199,22 @@ impl Search<'_> {
                     ..searched
                 });
             }
-            return Err(Irreproducible { id: claim.id.clone(), n: ground.n, trial }.into());
+            return Err(
+                Irreproducible { id: claim.id.clone(), n: ground.n, trial: entry.trial, is_missing: false }.into()
+            );
         }
 
         let doubt = first_undecided
             .map(|(ground, trial)| again(ground, trial).map(|(_, outcome)| Some((ground.n, outcome.cause?))))
             .transpose()?;
         let tightest = searched.tightest_of_all().map(|tight| (tight.margin, tight.place.instance.describe()));
+        let worst = searched
+            .tightest
+            .iter()
+            .filter_map(|tight| tight.constant.as_ref())
+            .map(|constant| constant.lower.clone())
+            .max();
+        searched.outcome.constant = worst.filter(|_| self.climbs).map(|lower| Constant { lower, upper: None });
         let nothing = NothingFound {
             trials: self.trials,
             sizes: grounds.len(),
@@ -199,12 +227,13 @@ impl Search<'_> {
     }
 }
 
-/// A trial is recorded as failing, and does not fail.
+/// A trial has no record, or is recorded as failing and does not fail.
 #[derive(Debug)]
 pub struct Irreproducible {
     pub id: String,
     pub n: usize,
     pub trial: usize,
+    pub is_missing: bool,
 }
 
 impl Cause for Irreproducible {}

@@ -4,9 +4,14 @@ use nalgebra::DMatrix;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
+use super::correlation::{Correlation, rounded};
 use crate::arith::decimal::{Round, power_of_ten, to_digits};
+use crate::arith::floats::FloatMatrix;
 use crate::arith::{ExactMatrix, Rational, fraction, integer};
 use crate::model::{Origin, Problem};
+
+/// The logarithm of the most that a climb scales a coordinate by.
+const WIDEST_SCALE: f64 = 3.0;
 
 /// Problems of one size.
 pub trait Space: Send + Sync {
@@ -15,6 +20,21 @@ pub trait Space: Send + Sync {
 
     /// The problem with simpler numbers, for as long as it stays a counterexample.
     fn simplified(&self, problem: Problem, fails: &dyn Fn(&Problem) -> bool) -> Problem;
+
+    /// Free coordinates for a climb to start from; none where the parameters give the problem.
+    fn start(&self, _rng: &mut ChaCha8Rng) -> Vec<f64> {
+        Vec::new()
+    }
+
+    /// The matrix at such coordinates.
+    fn matrix(&self, _x: &[f64]) -> Option<FloatMatrix> {
+        None
+    }
+
+    /// The exact problem there, or at these values of its family's parameters.
+    fn at(&self, x: &[f64], _values: &[(String, Vec<Rational>)], places: i64) -> Option<Problem> {
+        rounded(&self.matrix(x)?, places)
+    }
 }
 
 /// One problem, so that only the `param`s vary.
@@ -27,6 +47,10 @@ impl Space for Single {
 
     fn simplified(&self, problem: Problem, _: &dyn Fn(&Problem) -> bool) -> Problem {
         problem
+    }
+
+    fn at(&self, _: &[f64], _: &[(String, Vec<Rational>)], _: i64) -> Option<Problem> {
+        Some(self.0.clone())
     }
 }
 
@@ -47,6 +71,17 @@ impl Space for Definite {
         let mut candidates: Vec<_> = kept.into_iter().chain(rescaled).collect();
         candidates.sort_by_key(|candidate| candidate.numerator_bits() + candidate.denominator().bits());
         candidates.into_iter().filter_map(drawn).find(fails).unwrap_or(problem)
+    }
+
+    /// The logarithm of a scale for each coordinate, and then a correlation matrix.
+    fn start(&self, rng: &mut ChaCha8Rng) -> Vec<f64> {
+        [(0..self.0).map(|_| rng.random_range(-0.5..0.5)).collect(), Correlation(self.0).start(rng)].concat()
+    }
+
+    fn matrix(&self, x: &[f64]) -> Option<FloatMatrix> {
+        let (logarithms, rest) = x.split_at_checked(self.0)?;
+        let scale = |i: usize| (WIDEST_SCALE * (logarithms[i] / WIDEST_SCALE).tanh()).exp();
+        Some(Correlation(self.0).matrix(rest)?.map_with_location(|i, j, entry| entry * scale(i) * scale(j)))
     }
 }
 

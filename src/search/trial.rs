@@ -6,6 +6,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
+use super::climb::Peak;
 use super::space::{Space, simpler_numbers};
 use super::{Ground, Search};
 use crate::arith::{Rational, fraction};
@@ -46,6 +47,16 @@ pub enum Record {
     Undefined,
 }
 
+/// A trial, as a shard keeps it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    pub trial: usize,
+    pub record: Record,
+    /// Where it climbed to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub peak: Option<Peak>,
+}
+
 pub struct Tried {
     pub spot: Spot,
     pub space: Arc<dyn Space>,
@@ -74,9 +85,25 @@ impl Search<'_> {
         rng
     }
 
+    pub(super) fn entry(&self, claim: &Claim, ground: &Ground, trial: usize) -> Result<Entry> {
+        let peak = self.climbs.then(|| self.climb(claim, ground, trial)).transpose()?;
+        let tried = self.again(claim, ground, trial, peak.as_ref())?;
+        let has_constant = tried.found.as_ref().is_ok_and(|(_, outcome)| outcome.constant.is_some());
+        let record = match (tried.record(), &peak) {
+            (Record::Holds(_), Some(peak)) if !has_constant && peak.margin < 1e6 => Record::Holds(Some(peak.margin)),
+            (record, _) => record,
+        };
+        Ok(Entry { trial, record, peak })
+    }
+
+    /// A trial's exact part, which is the same on every machine.
+    pub(super) fn again(&self, claim: &Claim, ground: &Ground, trial: usize, peak: Option<&Peak>) -> Result<Tried> {
+        peak.map_or_else(|| self.try_one(claim, ground, trial), |peak| self.settle(claim, ground, trial, peak))
+    }
+
     /// Draws until the claim's hypotheses are met.
     pub(super) fn try_one(&self, claim: &Claim, ground: &Ground, trial: usize) -> Result<Tried> {
-        let (mut rng, space) = (self.generator(ground.n, trial), &ground.spaces[trial % ground.spaces.len()]);
+        let (mut rng, (space, _)) = (self.generator(ground.n, trial), &ground.spaces[trial % ground.spaces.len()]);
         let draws = if ground.hypotheses_vary { MOST_DRAWS } else { 1 };
         for draw in 1.. {
             let problem = space.draw(&mut rng);
@@ -99,7 +126,7 @@ impl Search<'_> {
     /// A general matrix costs twice as much with each n, so its trials share their time.
     fn seconds_for(&self, problem: &Problem) -> f64 {
         let shared = (10.0 * SECONDS / self.trials as f64).clamp(2.0, 50.0).round() / 10.0;
-        self.settings.time_limit.unwrap_or(if problem.family().is_some() { SECONDS } else { shared })
+        self.settings.time_limit.unwrap_or(if problem.family().is_some() || self.climbs { SECONDS } else { shared })
     }
 
     pub(super) fn decide(&self, claim: &Claim, ground: &Ground, space: &Arc<dyn Space>, spot: Spot) -> Result<Tried> {

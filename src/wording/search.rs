@@ -3,7 +3,28 @@
 use std::fmt::{Display, Formatter, Result};
 
 use crate::arith::decimal::float_text;
-use crate::search::{Counts, Irreproducible, NothingFound};
+use crate::search::{Counts, Irreproducible, NothingFound, Tight};
+use itertools::Itertools;
+
+impl Display for Tight {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        write!(f, "n = {}: margin {}", self.place.instance.n(), float_text(self.margin, 3))?;
+        if let Some(constant) = &self.constant {
+            write!(f, "; constant {}", constant.text(6))?;
+        }
+        self.place
+            .params
+            .iter()
+            .try_for_each(|(name, value)| write!(f, "; {name} = {}", crate::arith::decimal::brief(value)))?;
+        let eigenvalue = |&(value, count): &(f64, usize)| {
+            float_text(value, 3) + &if count > 1 { format!(" (×{count})") } else { String::new() }
+        };
+        write!(f, "; eigenvalues {}", self.structure.eigenvalues.iter().map(eigenvalue).join(", "))?;
+        let groups =
+            self.structure.exchangeable.iter().map(|group| format!("{{{}}}", group.iter().join(","))).join(" ");
+        if groups.is_empty() { Ok(()) } else { write!(f, "; exchangeable {groups}") }
+    }
+}
 
 impl Display for NothingFound {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
@@ -28,11 +49,8 @@ impl Display for NothingFound {
 
 impl Display for Irreproducible {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let Self { id, n, trial } = self;
-        write!(
-            f,
-            "trial {} of {id} at n = {n} is recorded as a counterexample, but is none; the shard was changed, or comes from another version",
-            trial + 1
-        )
+        let Self { id, n, trial, is_missing } = self;
+        let fault = if *is_missing { "is in no shard" } else { "is recorded as a counterexample, but is none" };
+        write!(f, "trial {} of {id} at n = {n} {fault}; a shard was changed, or comes from another version", trial + 1)
     }
 }

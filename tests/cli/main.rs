@@ -10,6 +10,7 @@ mod iterations;
 mod rates;
 mod report;
 mod search;
+mod sweeps;
 mod theorems;
 
 use serde_json::Value;

@@ -27,11 +27,15 @@ fn binomial(n: usize, k: usize) -> f64 {
     (0..k).fold(1.0, |so_far, i| (so_far * (n - i) as f64 / (i + 1) as f64).round())
 }
 
+fn bytes(size: usize, count: usize) -> f64 {
+    16.0 * Layout::new(size, 8).size as f64 * binomial(count, count / 2) + 8.0 * 2f64.powi(count as i32)
+}
+
 /// The cost of one application in floats, or modulo one prime.
 pub fn cost(iteration: &Iteration) -> Cost {
     let (count, floats) = (iteration.count(), Layout::new(iteration.size(), 8).size as f64);
     let updates = iteration.steps.terms() as f64 * 2f64.powi(count as i32 - 1);
-    let bytes = 16.0 * floats * binomial(count, count / 2) + 8.0 * 2f64.powi(count as i32);
+    let bytes = bytes(iteration.size(), count);
     let per_float = if bytes < 6e7 { 0.09e-9 } else { 0.2e-9 };
     let dense = if matches!(iteration.steps.left, Left::Units(_)) { 1.0 } else { 2.0 };
     Cost::new(3e-6 + updates * dense * (8e-9 + floats * per_float), bytes)
@@ -70,11 +74,12 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    pub fn new(iteration: &Iteration, work: Work) -> Result<Self, OutOfReach> {
-        let (layout, levels) = (Layout::new(iteration.size(), simd::lanes()), Levels::new(iteration.count()));
+    /// For this many steps of this size.
+    pub fn new(size: usize, count: usize, work: Work) -> Result<Self, OutOfReach> {
+        let (layout, levels) = (Layout::new(size, simd::lanes()), Levels::new(count));
         let buffer = |parity: usize| {
             let widest = levels.subsets.iter().skip(parity).step_by(2).map(Vec::len).max().unwrap_or(1);
-            let no_room = |_| OutOfReach::Memory { work, bytes: cost(iteration).bytes, usable: memory::usable() };
+            let no_room = |_| OutOfReach::Memory { work, bytes: bytes(size, count), usable: memory::usable() };
             let memory = MmapMut::map_anon(widest * layout.size * 8).map_err(no_room)?;
             // Small pages cost more in faults than the arithmetic does. The advice is optional.
             #[cfg(target_os = "linux")]

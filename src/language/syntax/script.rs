@@ -69,12 +69,6 @@ impl Script {
         self.parts.last().map_or("", |(name, _)| name)
     }
 
-    /// The statements of the last text.
-    pub fn own_statements(&self) -> impl Iterator<Item = Span> {
-        let start = self.parts.last().map_or(0, |&(_, start)| start);
-        self.statements.iter().copied().filter(move |statement| statement.start >= start)
-    }
-
     /// The text of a span on one line, without comments.
     pub fn text(&self, span: Span) -> String {
         let lines = self.source[span.start..span.end].lines().map(without_comment);

@@ -39,6 +39,13 @@ impl Space for Family {
         self.or(delta, eps, d).build().expect("the fixed parameters were checked, and the drawn ones are legal")
     }
 
+    fn at(&self, _: &[f64], values: &[(String, Vec<Rational>)], _: i64) -> Option<Problem> {
+        let value = |wanted: &str| values.iter().find(|(name, _)| name == wanted).map(|(_, value)| value.clone());
+        let number = |wanted: &str| value(wanted).map(|value| value[0].clone());
+        let (delta, eps) = (number("delta").or(self.delta.clone()), number("eps").or(self.eps.clone()));
+        Self { delta, eps, d: value("d").or(self.d.clone()), ..self.clone() }.build().ok()
+    }
+
     fn simplified(&self, problem: Problem, fails: &dyn Fn(&Problem) -> bool) -> Problem {
         let Some(drawn) = problem.parameters() else { return problem };
         let mut best = drawn.clone().family();

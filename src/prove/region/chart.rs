@@ -183,6 +183,20 @@ impl Chart {
         Ok(polys)
     }
 
+    /// The same as `values`, in floats, and whatever the conditions say.
+    pub fn float_values(&self, point: &[f64]) -> BTreeMap<Symbol, f64> {
+        let mut values: BTreeMap<Symbol, f64> = self.axes.iter().copied().zip(point.iter().copied()).collect();
+        for (symbol, quotient) in self.moves.iter().rev() {
+            let term = |(monomial, coefficient): &crate::prove::eval::symbol::Term| {
+                let powers = monomial.powers().iter().map(|(symbol, exponent)| values[symbol].powi(*exponent as i32));
+                powers.product::<f64>() * num_traits::ToPrimitive::to_f64(coefficient).unwrap_or(f64::NAN)
+            };
+            let [numerator, denominator] = quotient.each_ref().map(|poly| poly.terms().iter().map(term).sum::<f64>());
+            values.insert(*symbol, numerator / denominator);
+        }
+        values
+    }
+
     /// The values of the variables at a point of the box, if that meets the conditions.
     pub fn values(&self, point: &[Rational]) -> Option<BTreeMap<Symbol, Rational>> {
         let mut values: BTreeMap<Symbol, Rational> = self.axes.iter().copied().zip(point.iter().cloned()).collect();

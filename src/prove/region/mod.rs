@@ -11,8 +11,7 @@ mod translate;
 
 use std::sync::Arc;
 
-use chart::Chart;
-pub use chart::Condition;
+pub use chart::{Chart, Condition};
 use constant::Prover;
 use cover::{Cover, Covered, Seen};
 use explore::Explorer;
@@ -82,6 +81,26 @@ pub fn is_nonnegative(number: Poly, is_strict: bool, mut conditions: Vec<Conditi
         .collect();
     let chart = Arc::new(Chart::new(axes, conditions, meter)?);
     is_proved(Goal::of_number(&chart, number[0].clone(), is_strict, Spanning::Unused, meter)?, meter)
+}
+
+/// The chart of a claim's hypotheses, over the parameters that it depends on and that are free.
+pub fn chart_of(
+    script: &crate::language::syntax::Script,
+    checked: &Checked,
+    instance: &crate::model::Instance,
+    settings: &Settings,
+) -> Result<Arc<Chart>> {
+    let free = checked.uses().parameters.filter(|place| instance.parameters[place].is_free());
+    // One that names the matrix may say something else at the next.
+    let is_on_parameters = |link: &Link| link.uses().parameters.meets(free) && !link.uses().any(Uses::DATA);
+    let checked = Checked {
+        hypotheses: checked.hypotheses.iter().filter(|(link, _)| is_on_parameters(link)).cloned().collect(),
+        ..checked.clone()
+    };
+    let session = Session::new(instance, settings)?;
+    let bench = Workbench::exact(&session);
+    let chart = Translator { script, checked: &checked, instance: &Evaluator::new(&bench), free }.plain_chart();
+    chart.map_err(|stop| explain(script, stop).map_or_else(Trouble::into, crate::Error::from))
 }
 
 pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>) -> Result<Outcome> {

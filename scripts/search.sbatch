@@ -1,0 +1,25 @@
+#!/usr/bin/env bash
+# One shard of a search or sweep for each task of a Slurm job array. docs/searches.md shows how to use it.
+#
+#     sbatch --array=1-100 scripts/search.sbatch 100 parts check mine.claims --n 3..12 --trials 1000 --climb
+#
+# Submit it again after a failure: a shard that is there already is not done twice.
+#SBATCH --job-name=verify
+#SBATCH --cpus-per-task=1
+set -euo pipefail
+
+if (($# < 3)); then
+    echo "usage: sbatch --array=1-N search.sbatch N FOLDER COMMAND [OPTION...]" >&2
+    exit 2
+fi
+count=$1 folder=$2
+shift 2
+part="$folder/$SLURM_ARRAY_TASK_ID-of-$count.json"
+[[ -e $part ]] && exit 0
+
+# A shard gets its name only once it is whole.
+mkdir -p "$folder"
+unfinished="$part.$SLURM_JOB_ID.unfinished"
+trap 'rm -f "$unfinished"' EXIT
+"${VERIFY:-verify}" "$@" --shard "$SLURM_ARRAY_TASK_ID/$count" --threads "${SLURM_CPUS_PER_TASK:-1}" >"$unfinished"
+mv "$unfinished" "$part"
