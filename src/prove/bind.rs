@@ -112,10 +112,13 @@ impl Binder<'_> {
     }
 
     fn with_written_problem(&self, n: usize, span: Span, may_resize: bool) -> Result<Instance> {
-        let (instance, overrides) = (self.with_params(&Problem::squared_norm(n)?)?, self.choices.overrides());
-        let node = Resolver::new(self.script, &instance, &overrides)
-            .problem_statement(span)
-            .map_err(|fault| self.script.error(fault))?;
+        let (mut instance, overrides) = (self.with_params(&Problem::squared_norm(n)?)?, self.choices.overrides());
+        let mut resolver = Resolver::new(self.script, &instance, &overrides);
+        let node = resolver.problem_statement(span).map_err(|fault| self.script.error(fault))?;
+        // Another value of these could be another n, so no verdict covers it.
+        for place in resolver.pinned().places() {
+            instance.parameters[place].domain = crate::model::Domain::Unstated;
+        }
         if node.shape.0 != n {
             return match may_resize && node.shape.0 >= 2 {
                 true => self.with_written_problem(node.shape.0, span, false),

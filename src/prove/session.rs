@@ -40,7 +40,7 @@ pub struct Averages {
 }
 
 /// No lock is held while computing, since rayon may run another claim's task on the waiting thread.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().expect("no holder panics")
 }
 

@@ -28,8 +28,12 @@ impl Display for Note {
             Self::Undecided(reason, Some(last)) => {
                 write!(f, "{reason}\nit has no counterexample up to n = {last}, which proves nothing beyond")
             }
-            Self::SmallN(n, reason) => {
-                write!(f, "it is settled for all large n, but at n = {n}: {reason}\n--n {}.. starts after that", n + 1)
+            Self::SmallN([n, last], reason) => {
+                write!(
+                    f,
+                    "it is settled for all large n, but at n = {n}: {reason}\n--n {}.. leaves out what is undecided",
+                    last + 1
+                )
             }
             Self::PerhapsEarlier(n) => write!(f, "n = {n} is undecided, so it may fail earlier"),
             Self::EverySymmetricMatrix => f.write_str("proved for every symmetric matrix A"),

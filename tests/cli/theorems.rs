@@ -76,6 +76,7 @@ fn many_sizes_are_no_proof() {
         ("", "e(k + 1)'*e(1) == 0 for k = 1..min(n - 1, 200)"),
         ("", "zeros(min(n, 200), 1) == 0*one"),
         ("-e 'param q = max(n, 200)'", "q == 200"),
+        ("-e 'param q = n/1000 in (0, 1)'", "q < 1"),
         ("--delta '1/max(n, 200)'", "delta == 1/200"),
         ("--omega 'max(n, 200)/200'", "M(J) == O(eps^2)"),
     ] {
@@ -166,6 +167,8 @@ fn each_form_is_proved_where_it_is_true_and_refuted_where_it_is_not() {
         ("p*J <= I + 0.87*(one*r1' + r1*one')", "p*J <= I + 0.57*(one*r1' + r1*one')"),
         ("p*diag(v) <= norm(v)*I", "p*diag(v) <= 0.999*norm(v)*I"),
         ("1 <= one'*d <= 2", "d(2) <= d(1) + d(3) + 0.999"),
+        ("d(1)*d(2)*d(3) <= 0 assume dav <= 2/3", "d(1)*(1 - d(2))*(1 - d(3)) <= 1/2 assume dav <= 2/3"),
+        ("d(1) <= 1 assume d(1) + d(2) <= 3", "d(1) <= 1/2 assume d(1) + d(2) <= 3"),
         ("d'*d <= 2 and A > 0 assume delta < 1", "P'*D*P <= I - e(1)*e(1)'/1000"),
     ] {
         assert_eq!(only(options, holds, 0)["scope"], "region", "{holds}");
@@ -175,5 +178,7 @@ fn each_form_is_proved_where_it_is_true_and_refuted_where_it_is_not() {
     for unproved in ["(p^2 - 1/2)^2 > 0", "1/(p^2 - 1/2)^2 >= 0", "sqrt(p) <= 1"] {
         assert_eq!(only(options, unproved, 3)["verdict"], "undecided", "{unproved}");
     }
+    let sized = verify("check --region -e 'param m = 2 in [2, 3]; problem eye(m); n*m <= 6'").stdout;
+    assert!(sized.contains("m = 2") && !sized.contains("every m"), "{sized}");
     assert_eq!(only(&format!("{options} --set p=1/2"), "p*q <= q/2", 0)["scope"], "region");
 }

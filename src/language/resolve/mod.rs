@@ -95,6 +95,11 @@ impl<'a> Resolver<'a> {
         self.instance.n()
     }
 
+    /// The parameters that some shape has depended on so far.
+    pub fn pinned(&self) -> Parameters {
+        self.pinned
+    }
+
     fn warn(&mut self, span: Span, mistake: Mistake) {
         if self.warnings.iter().all(|known| known.span != span) {
             self.warnings.push(Fault { span, mistake: Box::new(mistake) });

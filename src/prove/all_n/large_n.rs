@@ -113,8 +113,11 @@ impl Examiner<'_> {
             return Ok(Finding { eventually: Eventually::Inapplicable, least_n, is_general: false });
         }
         let uses = self.checked.uses();
-        let may_be_general =
-            uses.any(Uses::HESSIAN) && !uses.any(Uses::STEPS) && !self.checked.links.iter().any(Link::is_inequality);
+        // A written problem need not be symmetric at every n.
+        let may_be_general = self.script.problem.is_none()
+            && uses.any(Uses::HESSIAN)
+            && !uses.any(Uses::STEPS)
+            && !self.checked.links.iter().any(Link::is_inequality);
         if may_be_general && let (Eventually::Holds, least_n) = self.all_links(true, None)? {
             let holds_at = |n: i64| matches!(self.all_links(true, Some(n)), Ok((Eventually::Holds, _)));
             let is_general = least_n <= LAST_GENERAL_N.max(self.from) && (self.from..least_n).all(holds_at);

@@ -91,8 +91,8 @@ pub enum Outside {
 pub enum Note {
     /// With the last n of those that were tried in turn, and held.
     Undecided(Reason, Option<usize>),
-    /// It is proved for all large n, but not decided at this one.
-    SmallN(usize, Reason),
+    /// It is proved for all large n. These are the first and the last n at which it is undecided.
+    SmallN([usize; 2], Reason),
     /// A smaller n than the one that fails is undecided.
     PerhapsEarlier(usize),
     EverySymmetricMatrix,
@@ -108,6 +108,7 @@ struct Tried {
     first_held: Option<usize>,
     last_held: Option<usize>,
     doubt: Option<(usize, Reason)>,
+    last_in_doubt: usize,
     spent: f64,
 }
 
@@ -160,7 +161,10 @@ pub fn judge(subject: &dyn Subject, from: usize, over_region: bool, spare_second
             {
                 tried.first_held = Some(n)
             }
-            Verdict::Undecided => tried.doubt = tried.doubt.or(outcome.cause.clone().map(|reason| (n, reason))),
+            Verdict::Undecided => {
+                let reason = outcome.cause.clone().expect("what is undecided has a reason");
+                (tried.doubt, tried.last_in_doubt) = (tried.doubt.or(Some((n, reason))), n);
+            }
             Verdict::Holds | Verdict::NotApplicable => {}
         }
         last = Some(outcome);
@@ -184,7 +188,7 @@ pub fn judge(subject: &dyn Subject, from: usize, over_region: bool, spare_second
             undecided(Note::Undecided(Reason::other(Outside::Unconfirmed(least_n)), tried.last_held))
         }
         _ if reach.is_none() => undecided(Note::Undecided(Reason::other(Outside::Late(least_n)), tried.last_held)),
-        (_, Some((n, reason)), _) => undecided(Note::SmallN(n, reason)),
+        (_, Some((n, reason)), _) => undecided(Note::SmallN([n, tried.last_in_doubt], reason)),
         (Eventually::Inapplicable, None, None) => Ok(Outcome { n: from, scope: Scope::AllN, ..last }),
         (_, None, None) if last.cause.as_ref().is_some_and(Reason::is_about_the_setting) => {
             Ok(Outcome { n: from, scope: Scope::AllN, ..last })

@@ -82,7 +82,7 @@ pub fn sign(
                 calculus.valid_from(number.settled_from().ok_or(Stop::TooLong)?);
                 if number.is_positive() { Eventually::Holds } else { Eventually::Fails }
             }
-            None if is_proved_over_region(translator, value, strict, checked, from)? => Eventually::Holds,
+            None if is_proved_over_region(translator, value, strict, checked, from, over_region)? => Eventually::Holds,
             None => Eventually::outside(if over_region { Outside::Unproved } else { Outside::UnprovedWithoutRegion }),
         };
         if !matches!(found, Eventually::Holds) {
@@ -99,6 +99,7 @@ fn is_proved_over_region(
     strict: bool,
     checked: &Checked,
     from: i64,
+    over_region: bool,
 ) -> Evaluated<bool> {
     let calculus = translator.calculus;
     let Some(goal) = polynomial(calculus, number)? else { return Ok(false) };
@@ -109,10 +110,13 @@ fn is_proved_over_region(
         conditions
             .extend(polynomial(calculus, &slack)?.into_iter().flat_map(|slack| Condition::of(slack, link.relation)));
     }
-    for (place, parameter) in
-        translator.reading.instance.parameters.iter().enumerate().filter(|(_, parameter)| !parameter.is_vector())
-    {
-        conditions.extend(Condition::of_domain(Symbol::Parameter(place as u8), &parameter.domain, true));
+    let instance = translator.reading.instance;
+    let of_family = instance.parameters.len() - instance.own_parameters().len();
+    for (place, parameter) in instance.parameters.iter().enumerate().filter(|(_, parameter)| !parameter.is_vector()) {
+        // A value that follows n may leave its range at some n, unless it is a family's own.
+        if !parameter.follows_n || (parameter.is_free() && (over_region || place < of_family)) {
+            conditions.extend(Condition::of_domain(Symbol::Parameter(place as u8), &parameter.domain, true));
+        }
     }
     conditions.push(Condition::bound(Symbol::Size, &integer(from.max(calculus.least_n.get())), 1, false));
     is_nonnegative(goal, strict, conditions, calculus.meter)

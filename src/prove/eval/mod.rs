@@ -158,6 +158,8 @@ pub struct Evaluator<'a> {
     pub definitions: Option<defined::Definitions>,
     /// Where set, a vector parameter that is a symbol has the first entry 0 and the last entry 1.
     pub is_on_face: bool,
+    /// Set to ask for the laws of a whole claim, whose r1 may be chosen anew after relabelling.
+    pub relabels_r: bool,
     /// Keyed by the address of a node, so the nodes must outlive the evaluator.
     memo: Mutex<HashMap<usize, Arc<Value>>>,
     /// By an iteration's name; `None` where its steps are not rational.
@@ -176,6 +178,7 @@ impl<'a> Evaluator<'a> {
             irrationals: Irrationals::default(),
             definitions: None,
             is_on_face: false,
+            relabels_r: false,
             memo: Mutex::default(),
             engines: Mutex::default(),
         }

@@ -188,6 +188,7 @@ impl Evaluator<'_> {
             Atom::I => Laws::of([FIXED, BOTH]),
             Atom::J => Laws::of([FIXED, ROWS, COLUMNS, BOTH]),
             Atom::P => Laws::of([ROWS]).only_if(self.count() == self.n()),
+            Atom::Vector(Vector::R) if self.relabels_r => Laws::of([ROWS]),
             Atom::Vector(vector) => Laws::of([(self.is_relabelled(vector), false)]),
             Atom::N | Atom::Count | Atom::Epochs | Atom::Pi | Atom::Rho | Atom::F | Atom::E => Laws::of([FIXED]),
         }

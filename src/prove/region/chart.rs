@@ -84,7 +84,13 @@ fn limit(conditions: &[Condition], symbol: Symbol, sign: i8, open: &[Symbol]) ->
     let tightness = |limit: &Limit| {
         (limit.poly.degree(), limit.poly.at(&|_| integer(0)) * fraction(sign, limit.denominator.clone()))
     };
-    conditions.iter().filter_map(as_limit).max_by_key(tightness)
+    // The faces of the box must stay those on which an entry of a vector is 0 or 1, so other bounds on it only cut.
+    let keeps_faces = |limit: &Limit| limit.poly.is_zero() || limit.poly == Poly::constant(limit.denominator.clone());
+    conditions
+        .iter()
+        .filter_map(as_limit)
+        .filter(|limit| !matches!(symbol, Symbol::Element(..)) || keeps_faces(limit))
+        .max_by_key(tightness)
 }
 
 /// One that is bounded above by others, and bounds none itself, if there is one.

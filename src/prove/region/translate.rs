@@ -184,7 +184,9 @@ impl<'a> Translator<'a> {
     }
 
     /// Every case, but for those that relabelling gives; and what relabelling does for the vector.
-    fn cases(&self, link: &Link, evaluator: &Evaluator) -> Evaluated<(Vec<Case>, Spanning)> {
+    fn cases(&self, link: &Link) -> Evaluated<(Vec<Case>, Spanning)> {
+        let mut evaluator = self.evaluator();
+        evaluator.relabels_r = true;
         let (count, has_permutation) = (evaluator.count(), link.uses().any(Uses::PERMUTATION));
         let law = evaluator.laws(&link.left).and(evaluator.laws(&link.right)).congruences().first();
         let hypothesis_names_vector =
@@ -208,7 +210,7 @@ impl<'a> Translator<'a> {
     /// The goals of an inequality. An equation has none, if it is proved.
     pub fn goals(&self, link: &Link) -> Evaluated<Vec<Goal>> {
         let mut evaluator = self.evaluator();
-        let (cases, spanning) = self.cases(link, &evaluator)?;
+        let (cases, spanning) = self.cases(link)?;
         evaluator.is_on_face = matches!(spanning, Spanning::OneFace(_)) && link.uses().any(Uses::STEPS);
         let differences: Vec<Value> =
             cases.iter().map(|case| self.difference(link, case, &evaluator)).collect::<Evaluated<_>>()?;
