@@ -228,7 +228,11 @@ def check_semidefinite(it: Iteration, item: dict[str, Any]) -> str:
 def check(document: dict[str, Any]) -> int:
     if document["format"] != "rpcd-verify certificate" or document["version"] not in (1, 2):
         raise ValueError("this checker reads versions 1 and 2 of the format `rpcd-verify certificate`")
-    items = [(problem["A"], problem.get("iteration"), item) for problem in document["problems"] for item in problem["certificates"]]
+    items = [
+        (problem["A"], problem.get("iteration"), item)
+        for problem in document["problems"]
+        for item in problem["certificates"]
+    ]
     require(bool(items), "the file holds no certificate")
     code = 0
     for rows, given, item in items:

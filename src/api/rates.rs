@@ -17,6 +17,7 @@ pub struct Request {
     pub orders: Vec<Order>,
     /// Otherwise everything is a floating-point estimate.
     pub certified: bool,
+    pub factors_only: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -54,7 +55,9 @@ impl Request {
         instances.iter().try_for_each(|(_, instance)| Comparison::admit(instance, settings, &self.orders))?;
         self.subject
             .taken(&instances)
-            .map(|(point, instance)| Comparison::new(instance, point, settings, &self.orders, self.certified))
+            .map(|(point, instance)| {
+                Comparison::new(instance, point, settings, &self.orders, self.certified, self.factors_only)
+            })
             .collect()
     }
 }
@@ -77,6 +80,7 @@ impl Comparison {
         settings: &Settings,
         orders: &[Order],
         certified: bool,
+        factors_only: bool,
     ) -> Result<Self> {
         let engine = Engine::new(&instance.iteration, settings.method)?;
         let factor = |&order: &Order| {
@@ -85,7 +89,7 @@ impl Comparison {
             let rate = rate::find(&engine, order, certified.then_some(settings.digits), &budget);
             let mut factor = Factor { order, rate, one_epoch: None };
             settings.progress.found(&factor.headline(instance.n()));
-            if factor.rate.is_ok() {
+            if factor.rate.is_ok() && !factors_only {
                 let proved = certified.then(|| one_epoch::certify(&engine, order, &budget).ok()).flatten();
                 let value = proved
                     .as_ref()
@@ -95,8 +99,11 @@ impl Comparison {
             }
             factor
         };
-        let (factors, bounds) =
-            rayon::join(|| orders.par_iter().map(factor).collect(), || bounds(instance, settings, orders, certified));
+        let with_bounds = if factors_only { &[] } else { orders };
+        let (factors, bounds) = rayon::join(
+            || orders.par_iter().map(factor).collect(),
+            || bounds(instance, settings, with_bounds, certified),
+        );
         let point = Point { n: instance.n(), ..point.clone() };
         Ok(Self { instance: instance.clone(), point, certified, digits: settings.digits, factors, bounds: bounds? })
     }

@@ -229,6 +229,9 @@ pub struct Rates {
     /// Write the witnesses, for an independent check
     #[arg(long, value_name = "FILE", conflicts_with = "float")]
     pub certificate: Option<PathBuf>,
+    /// Leave out the paper's bounds and the one-epoch worst case
+    #[arg(long)]
+    pub factors_only: bool,
     #[command(flatten)]
     pub common: Common,
 }

@@ -1,4 +1,4 @@
-//! The `verify` command, apart from the process it runs in: `main` lends it the standard streams.
+//! The `verify` command, apart from the process it runs in: `process` lends it the standard streams.
 //!
 //! It turns options into a request, and the result into text. The work is in `api`.
 
@@ -6,6 +6,9 @@ mod args;
 mod deliver;
 mod input;
 mod options;
+pub mod process;
+#[cfg(feature = "python")]
+mod python;
 mod replay;
 mod request;
 mod shard;

@@ -94,6 +94,7 @@ impl Command {
                 subject: subject(&args.common, inputs)?,
                 orders: orders(&args.order, &Order::USUAL),
                 certified: !args.common.float,
+                factors_only: args.factors_only,
             }),
             Self::Simulate(args) => Request::Simulate(simulate::Request {
                 start: list("--x0", args.x0.as_ref())?,

@@ -162,6 +162,31 @@ impl Book {
         all.clone().map(|(name, ..)| name).unique().map(of_name).filter(|table| !table.rows.is_empty()).collect()
     }
 
+    /// For each row of the JSON, its own part of the text.
+    #[cfg(feature = "python")]
+    pub fn row_texts(&self) -> Vec<String> {
+        let of_sheet = |sheet: &Sheet| {
+            let one_row = |k: usize| {
+                let mut tables = sheet.paragraphs.iter().filter_map(|paragraph| match paragraph {
+                    Paragraph::Table(table, under) if under.len() == sheet.rows.len() => Some((table, under)),
+                    _ => None,
+                });
+                let own = tables.next().map(|(table, under)| {
+                    Paragraph::Table(
+                        Table { header: table.header.clone(), rows: vec![table.rows[k].clone()] },
+                        vec![under[k].clone()],
+                    )
+                });
+                own.map_or_else(
+                    || sheet.paragraphs.iter().map(|paragraph| paragraph.text(false)).join("\n"),
+                    |own| own.text(false),
+                )
+            };
+            (0..sheet.rows.len()).map(one_row).collect_vec()
+        };
+        self.sheets.iter().flat_map(of_sheet).collect()
+    }
+
     pub fn ticks(&self) -> Ticks<'_> {
         Ticks(self.sheets.iter().flat_map(|sheet| &sheet.tallies).collect())
     }

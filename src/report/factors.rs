@@ -34,8 +34,14 @@ type Unit = fn(&Sample) -> f64;
 
 pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
     let (instance, problem) = (&request.instance, &request.instance.problem);
-    let comparison =
-        Comparison::new(instance, &request.point, request.settings, &request.orders, request.proves(problem.n()))?;
+    let comparison = Comparison::new(
+        instance,
+        &request.point,
+        request.settings,
+        &request.orders,
+        request.proves(problem.n()),
+        false,
+    )?;
     chapter.findings = findings(&comparison);
     introduce(instance, chapter);
     chapter.table(

@@ -80,7 +80,7 @@ pub fn hypotheses_of_theorem(problem: &Problem, settings: &Settings, certified: 
 /// Those for some orders. There are none for other steps.
 pub fn bounds(instance: &Instance, settings: &Settings, orders: &[Order], certified: bool) -> Result<Vec<Bound>> {
     let (problem, mut bounds) = (&instance.problem, Vec::new());
-    if !instance.iteration.is_plain() {
+    if !instance.iteration.is_plain() || orders.is_empty() {
         return Ok(bounds);
     }
     if let Some(family) = problem.in_paper_form().filter(|_| orders.contains(&Order::Rpcd)) {

@@ -1,0 +1,56 @@
+"""Exact averages of coordinate descent over all n! orders, and proofs or refutations of claims about them.
+
+    import rpcd_verify as rv
+    rv.rate(A, order="rpcd", omega=1.5)      # .value, and .lower and .upper as Fractions
+    rv.expect(A, epochs=2)                   # an array of Fractions
+    assert rv.check("M(A) <= A", matrix=A)   # true only if every claim holds
+
+Each function is a command of `verify`, and its keywords are that command's options. A float means the shortest
+decimal that reads back as it, so 0.1 is one tenth. Bad input raises `InputError`.
+"""
+
+from . import _commands
+from ._commands import (
+    check,
+    expect,
+    explain,
+    first_iteration,
+    identities,
+    lemmas,
+    merge,
+    rate,
+    rates,
+    recurrence,
+    report,
+    simulate,
+)
+from ._native import VERSION, InputError
+from ._results import Enclosure, Outcome, Rate, Record, Results, Value
+
+__version__ = VERSION
+
+# These are left out of `__all__`, so that `import *` does not hide Python's own.
+all = _commands.check_all
+eval = _commands.evaluate
+list = _commands.list_claims
+__all__ = [
+    "Enclosure",
+    "InputError",
+    "Outcome",
+    "Rate",
+    "Record",
+    "Results",
+    "Value",
+    "check",
+    "expect",
+    "explain",
+    "first_iteration",
+    "identities",
+    "lemmas",
+    "merge",
+    "rate",
+    "rates",
+    "recurrence",
+    "report",
+    "simulate",
+]

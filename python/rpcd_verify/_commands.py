@@ -1,0 +1,160 @@
+"""One function for each command."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import Unpack
+
+from ._call import Line, call, checked_text
+from ._native import InputError
+from ._numbers import fraction
+from ._options import Check, Claims, FirstIteration, Matrix, Number, Path, Rates, Recurrence, Report, Simulate, Steps
+from ._results import Json, Outcome, Rate, Record, Results, Value, Whole
+
+if TYPE_CHECKING:
+    from ._native import Reply
+
+ROWS: dict[str, Callable[[Json, str], Record]] = {"results": Outcome.of, "rates": Rate.of, "values": Value.of}
+
+
+def results(reply: Reply) -> Results[Any]:
+    """A shard is one record, for `merge`."""
+    data = json.loads(reply["json"])
+    whole = Whole(data, reply["text"], reply["html"], reply["latex"], reply["svg"], reply["exit_code"])
+    for key, make in ROWS.items():
+        if key in data:
+            return Results(map(make, data[key], reply["rows"]), whole)
+    if "claims" in data:
+        return Results((Record(claim, f"{claim['id']}: {claim['title']}") for claim in data["claims"]), whole)
+    return Results([Shard(data, reply["text"])], whole)
+
+
+class Shard(Record):
+    """A part of a run, which proves nothing."""
+
+    def __bool__(self) -> bool:
+        return False
+
+
+def run(command: str, options: Mapping[str, Any], *words: str) -> Reply:
+    return call(Line(["verify", command]), options, list(words))
+
+
+def rates(
+    matrix: Matrix = None, *, order: str | Iterable[str] | None = None, exact: bool = True, **options: Unpack[Rates]
+) -> Results[Rate]:
+    """Contraction factors, for each order and each point of a sweep. `exact=False` only estimates them."""
+    return results(run("rates", {"matrix": matrix, "order": order, "float": not exact, **options}))
+
+
+def rate(matrix: Matrix = None, order: str = "rpcd", *, exact: bool = True, **options: Unpack[Rates]) -> Rate:
+    """The contraction factor of one order, enclosed between two Fractions: `rate(A, "ccd", omega=1.5)`."""
+    asked = {"matrix": matrix, "order": order, "float": not exact, "factors_only": True, "format": "json", **options}
+    found = results(run("rates", asked))
+    if len(found) != 1 or not isinstance(found[0], Rate):
+        raise InputError("rate gives one factor; rates takes several orders, sizes or values")
+    return found[0]
+
+
+def expect(
+    matrix: Matrix = None,
+    epochs: int = 1,
+    *,
+    order: str = "rpcd",
+    of: Matrix = None,
+    x0: Iterable[Number] | None = None,
+    exact: bool = True,
+    **options: Unpack[Steps],
+) -> NDArray[Any] | Any:
+    """The matrix of the expected objective after some epochs, as Fractions; or as floats with `exact=False`.
+
+    It starts from A, or from `of`. With `x0` the result is one number: the expected objective from that start.
+    """
+    asked = {"matrix": matrix, "epochs": epochs, "order": order, "of": of, "x0": x0, "float": not exact}
+    data = json.loads(run("expect", {**asked, "format": "json", **options})["json"])
+    number: Callable[[Any], Fraction | float] = fraction if data["exact"] else float
+    if x0 is not None:
+        return number(data["expected_f"])
+    return np.array([[number(entry) for entry in row] for row in data["matrix"]], object if data["exact"] else float)
+
+
+def simulate(matrix: Matrix = None, **options: Unpack[Simulate]) -> Record:
+    """Seeded runs beside the expected objective. `.to_frame()` has every epoch."""
+    reply = run("simulate", {"matrix": matrix, **options})
+    return Record(json.loads(reply["json"]), reply["text"])
+
+
+def with_statements(command: str, statements: Path | None, options: Mapping[str, Any], *words: str) -> Reply:
+    line = Line(["verify", command])
+    file = [] if statements is None else line.statements(statements, "the statements")
+    return call(line, options, [*words, *file])
+
+
+def check(claims: Path, **options: Unpack[Check]) -> Results[Outcome]:
+    """Decides claims, given as text or as a file. The result is true only if all of them hold.
+
+    `n="all"` and `region=True` ask for theorems. `trials=` searches for a counterexample, and `executor=` spreads that.
+    """
+    return results(with_statements("check", claims, options))
+
+
+def evaluate(expression: str, statements: Path | None = None, **options: Unpack[Claims]) -> Value | Any:
+    """The value of an expression, or with `n="all"` its closed form. Several values come as a list of results."""
+    if not isinstance(expression, str):
+        raise InputError(f"the expression must be text, but is of type {type(expression).__name__}")
+    found = results(with_statements("eval", statements, options, checked_text(expression)))
+    return found[0] if len(found) == 1 else found
+
+
+def lemmas(**options: Unpack[Claims]) -> Results[Outcome]:
+    """Lemmas 3.1 to 3.5 of Wright and Lee."""
+    return results(run("lemmas", options))
+
+
+def identities(**options: Unpack[Claims]) -> Results[Outcome]:
+    """The paper's identities, such as (3.9)."""
+    return results(run("identities", options))
+
+
+def recurrence(**options: Unpack[Recurrence]) -> Results[Outcome]:
+    """Theorems 3.6, 3.7 and 3.9, and Lemma 3.8."""
+    return results(run("recurrence", options))
+
+
+def first_iteration(**options: Unpack[FirstIteration]) -> Results[Outcome]:
+    """Theorem 3.10, the decrease in the first iteration."""
+    return results(run("first-iteration", options))
+
+
+def check_all(**options: Unpack[Recurrence]) -> Results[Outcome]:
+    """Every claim of the paper. Its errata fail, so the result is false; `.exit_code` does not count them."""
+    return results(run("all", options))
+
+
+def list_claims() -> Results[Record]:
+    """The catalogue of the paper's claims."""
+    return results(run("list", {}))
+
+
+def explain(id: str) -> Results[Record]:
+    """The statement, hypotheses and method of the paper's claims with this id."""
+    return results(run("explain", {}, checked_text(str(id))))
+
+
+def report(out: Path, *, exact: bool = True, **options: Unpack[Report]) -> Record:
+    """Writes an HTML report, with plots, LaTeX tables and data, into a folder."""
+    reply = run("report", {"out": out, "float": not exact, **options})
+    return Record(json.loads(reply["json"]), reply["text"])
+
+
+def merge(shards: Iterable[Path | Results[Any]], plot: Path | None = None) -> Results[Any]:
+    """Joins the shards of a search or sweep: files, or the results of calls with `shard="K/N"`."""
+    line = Line(["verify", "merge"])
+    texts = [shard.whole.text if isinstance(shard, Results) else shard for shard in shards]
+    return results(call(line, {"plot": plot}, [line.text(text, f"shard {k}") for k, text in enumerate(texts, 1)]))

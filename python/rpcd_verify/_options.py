@@ -1,0 +1,92 @@
+"""The keywords of the functions. `verify COMMAND --help` says what each means."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import Executor
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from typing_extensions import TypedDict
+
+Number: TypeAlias = int | float | Fraction | Decimal | str
+Numbers: TypeAlias = Number | Iterable[Number]
+Path: TypeAlias = str | os.PathLike[str]
+# An array of any real type, a sparse matrix, a frame, a SymPy matrix, nested lists, or a path.
+Matrix: TypeAlias = Any
+Show: TypeAlias = Callable[[str, int, int], object]
+
+
+class Steps(TypedDict, total=False):
+    """What every function that computes has, apart from `matrix`."""
+
+    n: int | str | Iterable[int]
+    delta: Numbers
+    eps: Numbers
+    d: str | Iterable[Number]
+    u: Iterable[Number]
+    set: Mapping[str, Numbers]
+    load: Mapping[str, Matrix]
+    omega: Numbers
+    blocks: Iterable[int]
+    kaczmarz: bool
+    iteration: Path
+    sequence: Iterable[int]
+    method: str
+    time_limit: float
+    threads: int
+    progress: bool | Show
+
+
+class Sweep(Steps, total=False):
+    digits: int
+    certificate: Path
+    plot: Path
+    shard: str
+    executor: Executor
+    shards: int
+
+
+class Claims(Sweep, total=False):
+    matrix: Matrix
+    rho: Number
+    region: bool
+    epochs: int
+    only: str | Iterable[str]
+
+
+class Check(Claims, total=False):
+    trials: int
+    seed: int
+    family: str
+    climb: bool
+
+
+class Recurrence(Claims, total=False):
+    rho_bar: Number
+    quadruplets: bool
+
+
+class FirstIteration(Claims, total=False):
+    x0: Iterable[Number]
+
+
+class Rates(Sweep, total=False):
+    factors_only: bool
+
+
+class Simulate(Steps, total=False):
+    order: str | Iterable[str]
+    epochs: int
+    runs: int
+    seed: int
+    x0: Iterable[Number]
+
+
+class Report(Steps, total=False):
+    matrix: Matrix
+    order: str | Iterable[str]
+    certify: bool
+    seed: int
+    rho: Number
+    digits: int

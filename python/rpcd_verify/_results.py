@@ -1,0 +1,236 @@
+"""What the functions return. Each keeps the command's JSON, in which rationals are strings."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from typing import Any, Literal, SupportsIndex, TypeVar, overload
+
+import numpy as np
+
+from ._numbers import fraction
+
+Json = dict[str, Any]
+# Keys whose strings are words, even where they look like numbers.
+WORDS = frozenset({"term", "relation", "family", "replay", "problem", "name"})
+
+
+@dataclass(frozen=True)
+class Enclosure:
+    """Proved bounds on a number. The upper end of a constant is None where no value was proved to serve."""
+
+    lower: Fraction
+    upper: Fraction | None
+
+    def __contains__(self, number: Any) -> bool:
+        return bool(self.lower <= number and (self.upper is None or number <= self.upper))
+
+    def __float__(self) -> float:
+        return float("nan") if self.upper is None else float((self.lower + self.upper) / 2)
+
+
+def exact(data: Any) -> Any:
+    """JSON with its rationals as Fractions, and its pairs of ends as Enclosures."""
+    if isinstance(data, str) and re.fullmatch(r"-?[0-9]+(/[0-9]+)?", data):
+        return fraction(data)
+    if isinstance(data, list):
+        return [exact(item) for item in data]
+    if not isinstance(data, dict):
+        return data
+    found: Json = {key: item if key in WORDS and isinstance(item, str) else exact(item) for key, item in data.items()}
+    return Enclosure(**found) if found.keys() == {"lower", "upper"} else found
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Record:
+    """A result, which prints as the command's text. `record["key"]` looks into its JSON."""
+
+    json: Json
+    text: str
+
+    def __getitem__(self, key: str) -> Any:
+        return self.json[key]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Record) and self.json == other.json
+
+    def __repr__(self) -> str:
+        return self.text.rstrip("\n")
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"
+
+    def columns(self) -> Json:
+        """Its row of a frame."""
+        own = {item.name: getattr(self, item.name) for item in fields(self) if item.name not in ("json", "text")}
+        parameters = own.pop("parameters", {})
+        return {**parameters, **own} if own else self.json
+
+    def to_frame(self) -> Any:
+        """A pandas frame with one row; or with a row for each order and epoch of a simulation."""
+        import pandas
+
+        if "simulations" not in self.json:
+            return pandas.DataFrame([self.columns()])
+        keys = ["order", "first_run", "mean", "standard_error", "expected"]
+        parts = [pandas.DataFrame({key: order[key] for key in keys}) for order in self.json["simulations"]]
+        return pandas.concat(part.rename_axis("epoch").reset_index() for part in parts).reset_index(drop=True)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Outcome(Record):
+    """The verdict on one claim. It is true only where that is `holds`."""
+
+    id: str
+    n: int
+    verdict: Literal["holds", "fails", "undecided", "not-applicable"]
+    scope: str
+    constant: Enclosure | None
+    witness: Json | None
+    reason: str | None
+    erratum: bool
+    search: Json | None
+    parameters: dict[str, Fraction]
+
+    def __bool__(self) -> bool:
+        return self.verdict == "holds"
+
+    @staticmethod
+    def of(row: Json, text: str) -> Outcome:
+        words = {key: row.get(key) for key in ("id", "n", "verdict", "scope", "reason", "erratum")}
+        numbers = {key: exact(row.get(key)) for key in ("constant", "witness", "search")}
+        found: Json = {**words, **numbers, "parameters": parameters_of(row)}
+        return Outcome(row, text, **found)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Rate(Record):
+    """The factor by which an epoch shrinks the mean square. `value` is a float; `lower` and `upper` are proved."""
+
+    n: int
+    order: str
+    value: float | None
+    lower: Fraction | None
+    upper: Fraction | None
+    certified: bool
+    divergent: bool | None
+    reason: str | None
+    parameters: dict[str, Fraction]
+
+    def __float__(self) -> float:
+        return float("nan") if self.value is None else self.value
+
+    @staticmethod
+    def of(row: Json, text: str) -> Rate:
+        plain = {key: row[key] for key in ("n", "order", "value", "certified", "divergent", "reason")}
+        return Rate(
+            row, text, **plain, lower=exact(row["lower"]), upper=exact(row["upper"]), parameters=parameters_of(row)
+        )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Value(Record):
+    """`value` is a Fraction, an Enclosure or an array of them. A closed form has `formula` instead."""
+
+    expression: str
+    n: int
+    value: Any
+    formula: str | None
+    latex: str | None
+    from_n: int | None
+    reason: str | None
+    parameters: dict[str, Fraction]
+
+    def _repr_latex_(self) -> str | None:
+        return None if self.latex is None else f"$\\displaystyle {self.latex}$"
+
+    def _repr_html_(self) -> Any:
+        return super()._repr_html_() if self.latex is None else None
+
+    @staticmethod
+    def of(row: Json, text: str) -> Value:
+        found: Json = {key: row.get(key) for key in ("expression", "n", "formula", "latex", "from_n", "reason")}
+        value = exact(row["value"])
+        value = np.array(value, dtype=object) if isinstance(value, list) else value
+        return Value(row, text, **found, value=value, parameters=parameters_of(row))
+
+
+def parameters_of(row: Json) -> dict[str, Fraction]:
+    return {name: exact(value) for name, value in row.get("parameters", {}).items()}
+
+
+@dataclass(frozen=True)
+class Whole:
+    """What a command gives besides its rows."""
+
+    json: Json = field(default_factory=dict)
+    text: str = ""
+    html: str = ""
+    latex: str = ""
+    svg: str | None = None
+    exit_code: int | None = None
+
+
+Row = TypeVar("Row", bound=Record)
+
+
+class Results(list[Row]):
+    """A list of results. It is true only if it is not empty and each of them is: for claims, if all hold."""
+
+    def __init__(self, rows: Iterable[Row] = (), whole: Whole | None = None) -> None:
+        super().__init__(rows)
+        self.whole = whole or Whole()
+
+    def __bool__(self) -> bool:
+        return len(self) > 0 and all(self)
+
+    @overload
+    def __getitem__(self, place: SupportsIndex) -> Row: ...
+    @overload
+    def __getitem__(self, place: slice) -> Results[Row]: ...
+    def __getitem__(self, place: SupportsIndex | slice) -> Row | Results[Row]:
+        # A plain list would be true whatever its verdicts are.
+        return Results(super().__getitem__(place)) if isinstance(place, slice) else super().__getitem__(place)
+
+    def __add__(self, other: Iterable[Row]) -> Results[Row]:  # type: ignore[override]
+        return Results([*self, *other])
+
+    def __radd__(self, other: Iterable[Row]) -> Results[Row]:
+        return Results([*other, *self])
+
+    def copy(self) -> Results[Row]:
+        return Results(self, self.whole)
+
+    @property
+    def json(self) -> Json:
+        """The command's whole JSON."""
+        return self.whole.json
+
+    @property
+    def exit_code(self) -> int | None:
+        """The command's exit code, in which a refuted erratum does not count."""
+        return self.whole.exit_code
+
+    @property
+    def svg(self) -> str | None:
+        """The plot of a sweep."""
+        return self.whole.svg
+
+    def to_latex(self) -> str:
+        """The command's tables, which need only booktabs."""
+        return self.whole.latex
+
+    def to_frame(self) -> Any:
+        """A pandas frame with a row for each result, and a column for each parameter."""
+        import pandas
+
+        return pandas.DataFrame([row.columns() for row in self])
+
+    def __repr__(self) -> str:
+        return self.whole.text.rstrip("\n") or "\n\n".join(map(repr, self))
+
+    def _repr_html_(self) -> str:
+        return (self.svg or "") + self.whole.html or f"<pre>{html.escape(repr(self))}</pre>"

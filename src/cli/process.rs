@@ -1,0 +1,91 @@
+//! The command in a process of its own: the standard streams, and the display of progress.
+
+use std::io::{IsTerminal, Write, stderr, stdin, stdout};
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use super::{Progress, Terminal};
+
+/// A progress bar on standard error that appears once the work has lasted a moment.
+struct Bar {
+    bar: ProgressBar,
+    active: AtomicBool,
+    drawing: Mutex<()>,
+}
+
+impl Bar {
+    fn start() -> Arc<Self> {
+        let style = ProgressStyle::with_template("{spinner} {elapsed:>4} [{bar:24}] {wide_msg}")
+            .expect("a valid template")
+            .progress_chars("=> ");
+        let bar = Arc::new(Self {
+            bar: ProgressBar::hidden().with_style(style),
+            active: AtomicBool::new(false),
+            drawing: Mutex::new(()),
+        });
+        let shown = bar.clone();
+        std::thread::spawn(move || {
+            std::thread::sleep(Duration::from_millis(400));
+            shown.bar.set_draw_target(ProgressDrawTarget::stderr());
+            loop {
+                shown.tick();
+                std::thread::sleep(Duration::from_millis(100));
+            }
+        });
+        bar
+    }
+
+    fn tick(&self) {
+        let _guard = self.drawing.lock();
+        if self.active.load(Ordering::Relaxed) {
+            self.bar.tick();
+        }
+    }
+}
+
+impl Progress for Bar {
+    fn stage(&self, name: &str) {
+        self.active.store(true, Ordering::Relaxed);
+        self.bar.set_message(name.replace(char::is_control, " "));
+        self.bar.set_position(0);
+        self.bar.set_length(1);
+    }
+
+    fn add_steps(&self, steps: u64) {
+        self.bar.inc_length(steps);
+    }
+
+    fn step(&self) {
+        self.bar.inc(1);
+    }
+
+    fn clear(&self) {
+        let _guard = self.drawing.lock();
+        if self.active.swap(false, Ordering::Relaxed) && !self.bar.is_hidden() {
+            eprint!("\r\x1b[2K");
+        }
+    }
+}
+
+/// For a standard error that goes to a file: each result as it is known, once the work has lasted a while.
+struct Log(Instant);
+
+impl Progress for Log {
+    fn found(&self, result: &dyn std::fmt::Display) {
+        if self.0.elapsed() > Duration::from_secs(2) {
+            // A closed standard error must not stop the work.
+            let _ = writeln!(stderr(), "{}", result.to_string().replace(char::is_control, " "));
+        }
+    }
+}
+
+/// Runs a command line, and returns the exit code.
+pub fn run(args: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
+    let progress: Arc<dyn Progress> = if stderr().is_terminal() { Bar::start() } else { Arc::new(Log(Instant::now())) };
+    let colour = stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    super::run(args, Terminal { stdin: &mut stdin(), stdout: &mut stdout(), stderr: &mut stderr(), colour, progress })
+}
