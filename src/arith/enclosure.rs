@@ -159,6 +159,16 @@ impl Mul for &Enclosure {
         if let (Some(a), Some(b)) = (self.exact(), other.exact()) {
             return Enclosure::point(product(a, b));
         }
+        // Where both keep their signs, it is known which ends give the extremes, and long fractions need not be compared.
+        let ends = |factor: &Enclosure| match (factor.lower.is_negative(), factor.upper.is_positive()) {
+            (false, _) => Some((false, factor.clone())),
+            (true, false) => Some((true, -factor)),
+            (true, true) => None,
+        };
+        if let Some(((is_negative, a), (other_is_negative, b))) = ends(self).zip(ends(other)) {
+            let size = Enclosure { lower: product(&a.lower, &b.lower), upper: product(&a.upper, &b.upper) };
+            return if is_negative == other_is_negative { size } else { -&size }.shortened();
+        }
         let mut corners = [
             product(&self.lower, &other.lower),
             product(&self.lower, &other.upper),

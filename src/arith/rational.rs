@@ -115,6 +115,21 @@ pub fn nearest(numerator: &BigInt, denominator: &BigInt) -> BigInt {
     (numerator + (denominator >> 1u8)).div_floor(denominator)
 }
 
+/// The fraction with the least denominator from `lower` to `upper`, ends included.
+pub fn simplest_between(lower: &Rational, upper: &Rational) -> Rational {
+    let (zero, whole) = (integer(0), lower.floor());
+    if *lower <= zero && zero <= *upper {
+        return zero;
+    }
+    if *upper < zero {
+        return -simplest_between(&-upper, &-lower);
+    }
+    if lower.ceil() <= *upper {
+        return lower.ceil();
+    }
+    simplest_between(&(upper - &whole).recip(), &(lower - &whole).recip()).recip() + whole
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -139,19 +154,4 @@ mod tests {
         let huge = BigInt::from(10).pow(400);
         assert!((scaled_float(&(&huge * -3), &(&huge * 4), 2) + 3.0).abs() < 1e-15);
     }
-}
-
-/// The fraction with the least denominator from `lower` to `upper`, ends included.
-pub fn simplest_between(lower: &Rational, upper: &Rational) -> Rational {
-    let (zero, whole) = (integer(0), lower.floor());
-    if *lower <= zero && zero <= *upper {
-        return zero;
-    }
-    if *upper < zero {
-        return -simplest_between(&-upper, &-lower);
-    }
-    if lower.ceil() <= *upper {
-        return lower.ceil();
-    }
-    simplest_between(&(upper - &whole).recip(), &(lower - &whole).recip()).recip() + whole
 }

@@ -54,25 +54,39 @@ impl<R: Ring> WithSimd for Task<'_, R> {
 
         for (&subset, out) in subsets.iter().zip(out.chunks_exact_mut(size)) {
             sources.clear();
-            members.clear();
             let mut rest = subset;
-            while rest != 0 {
+            let mut next_member = || {
                 let k = rest.trailing_zeros() as usize;
-                rest &= rest - 1;
-                members.push(k);
-                let y = &below[levels.place_without(subset, k) * size..][..size];
-                let mut added = y;
-                for term in steps.spans[k].clone() {
-                    let h = &mut h[sources.len() * width..][..width];
-                    match &steps.left {
-                        Left::Units(coordinates) => copy_row::<S>(y, starts, coordinates[term], n, h),
-                        Left::Columns(u) => {
-                            multiply(simd, y, starts, &u[term * width..][..width], n, h);
-                            ring.reduce_all(h);
+                rest &= rest.wrapping_sub(1);
+                (k, &below[levels.place_without(subset, k) * size..][..size])
+            };
+            if let (Left::Units(coordinates), 1) = (&steps.left, longest) {
+                // The usual case has a loop of its own, which is a tenth faster.
+                members.resize(most_terms, 0);
+                for (h, member) in h.chunks_exact_mut(width).zip(&mut members) {
+                    let (k, y) = next_member();
+                    copy_row::<S>(y, starts, coordinates[k], n, h);
+                    sources.push((y, &steps.g[k * width..][..width]));
+                    *member = k;
+                }
+            } else {
+                members.clear();
+                for _ in 0..subset.count_ones() {
+                    let (k, y) = next_member();
+                    members.push(k);
+                    let mut added = y;
+                    for term in steps.spans[k].clone() {
+                        let h = &mut h[sources.len() * width..][..width];
+                        match &steps.left {
+                            Left::Units(coordinates) => copy_row::<S>(y, starts, coordinates[term], n, h),
+                            Left::Columns(u) => {
+                                multiply(simd, y, starts, &u[term * width..][..width], n, h);
+                                ring.reduce_all(h);
+                            }
                         }
+                        sources.push((added, &steps.g[term * width..][..width]));
+                        added = &steps.zero;
                     }
-                    sources.push((added, &steps.g[term * width..][..width]));
-                    added = &steps.zero;
                 }
             }
             // A separate pass, so that no vector is loaded straight after its lanes were stored.
