@@ -42,7 +42,7 @@ pub enum Results {
     /// Of one shard of a search, by claim.
     Records(Vec<crate::search::Records>),
     Values(Vec<eval::Values>),
-    Expectation(expect::Expectation),
+    Expectation(Box<expect::Expectation>),
     Rates(Vec<rates::Comparison>),
     Simulation(simulate::Simulation),
     Report(report::Report),
@@ -104,7 +104,7 @@ pub fn run(request: &Request, settings: &Settings) -> Result<Response> {
         }
         Request::Search(request) => Results::Verdicts(request.run(search::Stage::Whole, settings, &mut notices)?),
         Request::Eval(request) => Results::Values(request.run(settings, &mut notices)?),
-        Request::Expect(request) => Results::Expectation(request.run(settings)?),
+        Request::Expect(request) => Results::Expectation(request.run(settings)?.into()),
         Request::Rates(request) => Results::Rates(request.run(settings)?),
         Request::Simulate(request) => Results::Simulation(request.run(settings)?),
         Request::Report(request) => Results::Report(request.run(settings)?),

@@ -74,13 +74,19 @@ pub struct Book {
     pub sheets: Vec<Sheet>,
 }
 
+/// The points of a range such as 1:0.02:1.9 are easier to follow as decimals.
+fn readable(value: &crate::Rational) -> String {
+    let is_short_decimal = (value * crate::arith::integer(1_000_000)).is_integer() && to_float(value).abs() < 1e6;
+    if is_short_decimal { to_float(value).to_string() } else { brief(value) }
+}
+
 impl Sheet {
     pub fn at(point: &Point) -> Self {
         let n = crate::arith::integer(point.n);
         let label = |(name, value): (&str, &crate::Rational)| Label {
             name: name.into(),
             exact: value.to_string(),
-            readable: brief(value),
+            readable: readable(value),
             value: to_float(value).clamp(f64::MIN, f64::MAX),
         };
         Self { labels: [("n", &n)].into_iter().chain(point.parameters()).map(label).collect(), ..Self::default() }

@@ -81,7 +81,7 @@ pub fn present(results: Results, numbers: Numbers, replay: Replay) -> Box<dyn Re
         Results::Rates(all) => {
             Box::new(Book { kind: Kind::Rates, sheets: all.iter().map(|one| rates::sheet(one, numbers)).collect() })
         }
-        Results::Expectation(found) => Box::new(expectation::Shown { found, numbers }),
+        Results::Expectation(found) => Box::new(expectation::Shown { found: *found, numbers }),
         Results::Simulation(found) => Box::new(simulation::Shown { found, numbers }),
         Results::Report(report) => Box::new(report),
         Results::Listing(entries) => Box::new(catalogue::Listing(entries)),

@@ -35,9 +35,11 @@ pub struct Averages {
     pub engine: Engine,
     /// With the bytes that they take.
     images: Mutex<(HashMap<ImageKey, ExactMatrix>, f64)>,
-    /// With the seconds that each was charged.
-    rates: Mutex<HashMap<Order, (Result<Rate, Halt>, f64)>>,
+    rates: Mutex<HashMap<Order, ChargedRate>>,
 }
+
+/// With the seconds that it was charged.
+type ChargedRate = (Result<Rate, Halt>, f64);
 
 /// No lock is held while computing, since rayon may run another claim's task on the waiting thread.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -62,7 +64,7 @@ impl Averages {
     }
 
     /// A certified factor for a claim, and the seconds that it takes.
-    pub(super) fn rate(&self, order: Order, settings: &Settings) -> (Result<Rate, Halt>, f64) {
+    pub(super) fn rate(&self, order: Order, settings: &Settings) -> ChargedRate {
         if let Some(known) = lock(&self.rates).get(&order) {
             return known.clone();
         }

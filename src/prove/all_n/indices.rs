@@ -19,6 +19,9 @@ use crate::prove::eval::Evaluated;
 #[derive(Clone, Copy)]
 pub struct Local(Site);
 
+/// A variable and its two ends, where it is not gone through value by value.
+type OpenRange = Option<[Site; 3]>;
+
 impl Local {
     pub fn constant(self) -> Option<i64> {
         (self.0.variable == ZERO).then_some(self.0.offset)
@@ -91,10 +94,10 @@ impl Translator<'_> {
         &mut self,
         variable: usize,
         [first, last]: [&Node; 2],
-        visit: &mut dyn FnMut(&mut Self, Option<[Site; 3]>) -> Evaluated<()>,
+        visit: &mut impl FnMut(&mut Self, OpenRange) -> Evaluated<()>,
     ) -> Evaluated<()> {
         let (first, last) = (self.site(first)?, self.site(last)?);
-        let mut with = |this: &mut Self, site: Site, range: Option<[Site; 3]>| {
+        let mut with = |this: &mut Self, site: Site, range: OpenRange| {
             this.locals.push((variable, Local(site)));
             this.calculus.ranges.borrow_mut().extend(range.map(|_| site.between(first, last)));
             let result = visit(this, range);

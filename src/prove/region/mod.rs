@@ -249,7 +249,7 @@ impl Attempt<'_> {
             .links
             .iter()
             .any(|link| link.uses().any(Uses::RHO))
-            .then(|| Constant { lower: self.explorer.lower, upper });
+            .then_some(Constant { lower: self.explorer.lower, upper });
         let open = Outcome { constant: constant.clone(), budget: self.budget, ..open };
         let reason = match (self.explorer.failure, proof) {
             (Some(failure), _) if failure.scope == Scope::AllParameters => return Ok(Outcome { constant, ..failure }),
