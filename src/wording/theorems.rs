@@ -45,7 +45,7 @@ impl Display for Note {
 impl Display for Doubt {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
-Self::NotRational(text) => write!(f, "`{text}` is no rational function of the parameters, so no box can be proved; no point that was tried refutes it"),
+Self::NotRational(text) => write!(f, "`{text}` varies, and is used in a way that is not rational in the parameters, so no box can be proved; no point that was tried refutes it"),
 Self::Denominator(text) => write!(f, "`{text}` has a denominator that was not proved to stay clear of zero in the region"),
 Self::Form => f.write_str("no test covers a region for this form; a symmetric matrix, a number that is quadratic in v and x, r1, and a matrix linear in v against norm(v) have one"),
 Self::Differs => f.write_str("the two sides are different functions of the parameters, but no point of the region was found at which they differ"),
