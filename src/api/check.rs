@@ -1,6 +1,7 @@
 //! A user's own claims, at each instance.
 
-use super::subject::{Prepared, Subject};
+use super::prepared::Prepared;
+use super::subject::Subject;
 use super::verdicts::{Section, Verdicts, exposing_point};
 use super::{BadRequest, Notice, Point};
 use crate::error::{Error, Result, excerpt};

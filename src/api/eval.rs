@@ -1,6 +1,7 @@
 //! The values of expressions, at each instance.
 
-use super::subject::{Prepared, Subject};
+use super::prepared::Prepared;
+use super::subject::Subject;
 use super::{BadRequest, Notice, Point};
 use crate::error::{Error, Result};
 use crate::language::resolve::{Overrides, Resolver};

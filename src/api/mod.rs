@@ -8,6 +8,7 @@ pub mod expect;
 mod fault;
 pub mod library;
 pub mod paper;
+mod prepared;
 pub mod rates;
 pub mod search;
 pub mod simulate;

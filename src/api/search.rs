@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::check::{self, resolve, resolve_everywhere};
 use super::fault::require_count;
-use super::subject::Prepared;
+use super::prepared::Prepared;
 use super::verdicts::Verdicts;
 use super::{BadRequest, Notice, Point};
 use crate::error::Result;

@@ -5,22 +5,20 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::BadRequest;
+use super::prepared::Prepared;
 use super::sweep::{self, Point};
-use crate::arith::{ExactMatrix, Rational, integer};
+use crate::arith::{ExactMatrix, Rational};
 use crate::error::{Result, excerpt};
 use crate::language::builtins::RESERVED;
 use crate::language::syntax::{Script, Text};
 use crate::limits;
-use crate::model::parameter::{evenly_spaced, random_spanning};
-use crate::model::{Instance, Problem, Rule};
-use crate::papers::wright_lee::family::{self, Family};
+use crate::model::{Instance, Problem};
+use crate::papers::wright_lee::family::{self};
 use crate::prove::Coverage;
-use crate::prove::bind::{Choices, Steps, bind, validate};
+use crate::prove::bind::validate;
 use crate::settings::Settings;
 
 pub const DEFAULT_N: usize = 6;
-/// A random d has multiples of one over this.
-const RANDOM_D_STEPS: u32 = 1000;
 
 /// Values are text, as `sweep` reads them.
 #[derive(Clone, Debug, Default)]
@@ -65,19 +63,6 @@ pub enum StepKind {
     Kaczmarz,
     /// The one iteration that a text defines.
     Written(Text),
-}
-
-/// A subject with its statements read, and its matrix proved semidefinite.
-pub struct Prepared<'a> {
-    pub subject: &'a Subject,
-    pub script: Script,
-    pub points: Vec<Point>,
-    /// Where the problem is the same at every point.
-    pub given: Option<Problem>,
-    iteration: Option<String>,
-    settings: &'a Settings,
-    /// A `param` needs no value, since its whole range is covered.
-    pub ranges_vary: bool,
 }
 
 impl Subject {
@@ -155,7 +140,7 @@ impl Subject {
     }
 
     /// Whether the problem is one of the paper's families.
-    fn is_of_family(&self, script: &Script) -> bool {
+    pub(super) fn is_of_family(&self, script: &Script) -> bool {
         self.matrix.is_none() && script.problem.is_none()
     }
 
@@ -248,7 +233,7 @@ impl Subject {
     }
 
     /// Every combination of the values at one size.
-    fn add_points(&self, n: usize, points: &mut Vec<Point>) -> Result<()> {
+    pub(super) fn add_points(&self, n: usize, points: &mut Vec<Point>) -> Result<()> {
         let mut combinations = vec![Point { n, set: Vec::new(), omega: None }];
         let options =
             self.set.iter().map(|(name, text)| (Some(name), text)).chain(self.omega.iter().map(|text| (None, text)));
@@ -268,108 +253,5 @@ impl Subject {
         }
         points.append(&mut combinations);
         Ok(())
-    }
-}
-
-impl Prepared<'_> {
-    pub fn is_of_family(&self) -> bool {
-        self.subject.is_of_family(&self.script)
-    }
-
-    /// The paper's family with just the parameters that were set.
-    pub fn family(&self, point: &Point) -> Family {
-        let d = self.subject.d.as_ref().map(|d| match d {
-            Diagonal::EvenlySpaced => evenly_spaced(point.n),
-            Diagonal::Random(seed) => random_spanning(point.n, RANDOM_D_STEPS, *seed),
-            Diagonal::Listed(d) => d.clone(),
-        });
-        let (delta, eps) = (point.value_of("delta").cloned(), point.value_of("eps").cloned());
-        Family { n: point.n, delta, eps, d, u: self.subject.u.clone() }
-    }
-
-    /// What `bind` starts from.
-    pub fn problem(&self, point: &Point) -> Result<Problem> {
-        match &self.given {
-            Some(problem) => Ok(problem.clone()),
-            None if self.is_of_family() => self.family(point).build(),
-            None => Ok(Problem::size_only(point.n)),
-        }
-    }
-
-    pub fn overrides(&self) -> crate::language::resolve::Overrides {
-        crate::language::resolve::Overrides { ranges_vary: self.ranges_vary, ..Default::default() }
-    }
-
-    pub fn choices(&self, point: &Point) -> Choices {
-        let (subject, omega) = (self.subject, point.omega.clone().unwrap_or_else(|| integer(1)));
-        let steps = match (&subject.steps, &subject.matrix, &self.iteration) {
-            (_, _, Some(name)) => Steps::Written(name.clone()),
-            (StepKind::Blocks(sizes), ..) => Steps::Rule(Rule::Blocks { omega, sizes: sizes.clone() }),
-            (StepKind::Kaczmarz, Some((_, rows)), _) => Steps::Rule(Rule::Rows { omega, rows: rows.clone() }),
-            _ => Steps::Rule(Rule::Coordinates { omega }),
-        };
-        Choices {
-            steps,
-            sequence: subject.sequence.clone(),
-            set: point.set.clone(),
-            matrices: subject.loaded.clone(),
-            may_resize: subject.sizes.is_none(),
-            ranges_vary: self.ranges_vary,
-        }
-    }
-
-    pub fn instance(&self, point: &Point) -> Result<Instance> {
-        let bound = bind(&self.script, &self.problem(point)?, &self.choices(point), self.settings);
-        // In a sweep, the message must say where.
-        let place = point.parameters().iter().map(|(name, value)| format!(", {name} = {value}")).join("");
-        bound
-            .map_err(|error| if self.points.len() > 1 { error.at(format!("at n = {}{place}", point.n)) } else { error })
-    }
-
-    /// The instance of the kth point at some size, with more parameters set.
-    pub fn moved(&self, k: usize, n: usize, values: &[(String, Vec<Rational>)]) -> Result<Instance> {
-        let mut point = self.points[k].clone();
-        if self.subject.coverage.every_n {
-            let mut points = Vec::new();
-            self.subject.add_points(n, &mut points)?;
-            point =
-                points.get(k).filter(|_| points.len() == self.points.len()).ok_or(BadRequest::SweepFollowsN)?.clone();
-        }
-        let mut family = self.family(&point);
-        for (name, value) in values {
-            match value.as_slice() {
-                [number] => point.set.push((name.clone(), number.clone())),
-                vector => family.d = Some(vector.into()),
-            }
-        }
-        let family = Family { d: family.d, ..self.family(&point) };
-        let problem = if self.is_of_family() { family.build() } else { self.problem(&point) };
-        let mut instance =
-            problem.and_then(|problem| bind(&self.script, &problem, &self.choices(&point), self.settings))?;
-        for parameter in &mut instance.parameters {
-            parameter.follows_n |=
-                self.subject.set.iter().any(|(name, text)| *name == parameter.name && sweep::follows_n(text));
-        }
-        instance.steps_follow_n = self.subject.omega.as_deref().is_some_and(sweep::follows_n);
-        Ok(instance)
-    }
-
-    /// The instance at a point that a claim names, whatever problem the caller chose.
-    pub fn elsewhere(&self, point: &Point) -> Result<Instance> {
-        let subject = Subject { loaded: self.subject.loaded.clone(), ..Subject::default() };
-        let plain = Prepared {
-            subject: &subject,
-            script: self.script.clone(),
-            points: Vec::new(),
-            given: None,
-            iteration: None,
-            ..*self
-        };
-        plain.instance(point)
-    }
-
-    /// Every instance, so that a bad one is refused before any work is done.
-    pub fn instances(&self) -> Result<Vec<(Point, Instance)>> {
-        self.points.iter().map(|point| Ok((point.clone(), self.instance(point)?))).collect()
     }
 }

@@ -1,7 +1,7 @@
 //! Verdicts for every n, or for a whole region, of a user's claims and of the paper's.
 
 use super::check::resolve;
-use super::subject::Prepared;
+use super::prepared::Prepared;
 use super::verdicts::Section;
 use crate::arith::Rational;
 use crate::error::Result;
