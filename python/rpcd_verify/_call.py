@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import sys
 import textwrap
 import time
@@ -35,7 +36,10 @@ def checked_text(text: str) -> str:
 
 
 def is_path(given: Any) -> bool:
-    return isinstance(given, os.PathLike) or (isinstance(given, str) and os.path.isfile(given))
+    if isinstance(given, str):
+        # No statement is a single word with an ending.
+        return os.path.isfile(given) or re.fullmatch(r"[\w./\\~-]+\.[A-Za-z]+", given) is not None
+    return isinstance(given, os.PathLike)
 
 
 @dataclass
@@ -54,6 +58,8 @@ class Line:
     def text(self, text: Any, name: str) -> str:
         if is_path(text):
             return os.fsdecode(text)
+        if isinstance(text, list | tuple) and all(isinstance(part, str) for part in text):
+            text = "\n".join(map(textwrap.dedent, text))
         if not isinstance(text, str):
             raise InputError(f"{name} must be text or a path, but is of type {type(text).__name__}")
         self.given[f"<{name}>"] = (False, name, checked_text(textwrap.dedent(text)))
@@ -80,7 +86,9 @@ class Line:
             self.args.append(f"{option}={self.matrix(value, name)}")
         elif name == "iteration":
             self.args.append(f"{option}={self.text(value, name)}")
-        elif isinstance(value, os.PathLike):
+        elif name in ("out", "plot", "certificate"):
+            if not isinstance(value, str | os.PathLike):
+                raise InputError(f"{name} must be a path, but is of type {type(value).__name__}")
             self.args.append(f"{option}={os.fsdecode(value)}")
         else:
             self.args.append(option if value is True else f"{option}={checked_text(values(value, name))}")

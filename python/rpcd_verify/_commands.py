@@ -90,13 +90,15 @@ def simulate(matrix: Matrix = None, **options: Unpack[Simulate]) -> Record:
     return Record(json.loads(reply["json"]), reply["text"])
 
 
-def with_statements(command: str, statements: Path | None, options: Mapping[str, Any], *words: str) -> Reply:
+def with_statements(
+    command: str, statements: Path | list[str] | None, options: Mapping[str, Any], *words: str
+) -> Reply:
     line = Line(["verify", command])
     file = [] if statements is None else line.statements(statements, "the statements")
     return call(line, options, [*words, *file])
 
 
-def check(claims: Path, **options: Unpack[Check]) -> Results[Outcome]:
+def check(claims: Path | list[str], **options: Unpack[Check]) -> Results[Outcome]:
     """Decides claims, given as text or as a file. The result is true only if all of them hold.
 
     `n="all"` and `region=True` ask for theorems. `trials=` searches for a counterexample, and `executor=` spreads that.

@@ -120,6 +120,9 @@ class Rate(Record):
     reason: str | None
     parameters: dict[str, Fraction]
 
+    def __bool__(self) -> bool:
+        return self.reason is None
+
     def __float__(self) -> float:
         return float("nan") if self.value is None else self.value
 
@@ -143,6 +146,9 @@ class Value(Record):
     from_n: int | None
     reason: str | None
     parameters: dict[str, Fraction]
+
+    def __bool__(self) -> bool:
+        return self.reason is None
 
     def _repr_latex_(self) -> str | None:
         return None if self.latex is None else f"$\\displaystyle {self.latex}$"

@@ -30,6 +30,7 @@ pub enum BadRequest {
     NotWithTheorems(&'static str),
     NotValues(String),
     EmptySweep(String),
+    ZeroStep(String),
     /// With the names that could be set.
     UnknownParam(String, Vec<String>),
     SetTwice(String),

@@ -46,6 +46,7 @@ pub fn values(text: &str, n: usize) -> Result<Vec<Rational>> {
             [only] => (only, integer(1), only),
             [first, last] => (first, integer(1), last),
             [first, step, last] if !step.is_zero() => (first, step.clone(), last),
+            [_, _, _] => return Err(BadRequest::ZeroStep(excerpt(item)).into()),
             _ => return Err(BadRequest::NotValues(excerpt(item)).into()),
         };
         let steps = ((last - first) / &step).floor();

@@ -60,6 +60,13 @@ impl Delivery<'_, '_> {
             _ if path.is_none() => Ok(None),
             None => Err(Usage::NotForCommand("--plot").into()),
             Some(subject) if is_search || !subject.is_sweep() => Err(Usage::PlotWithoutSweep.into()),
+            Some(_)
+                if path.and_then(Path::extension).is_some_and(|ending| {
+                    ["png", "pdf", "jpg", "eps"].iter().any(|other| ending.eq_ignore_ascii_case(other))
+                }) =>
+            {
+                Err(Usage::PlotIsSvg.into())
+            }
             Some(_) => self.destination("--plot", path),
         }
     }
@@ -160,7 +167,7 @@ impl Delivery<'_, '_> {
         match book.and_then(sweep_plot::plot) {
             Some(plot) => destination.stage(&(plot.svg().into_string() + "\n"))?.commit()?,
             None => {
-                self.inputs.warn("no plot was written: it needs a factor, a value or a constant at more than one point")
+                self.inputs.warn("no plot was written: it needs a factor, a value or a constant at more than one point, within the range of floats")
             }
         }
         Ok(())

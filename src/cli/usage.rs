@@ -24,6 +24,7 @@ pub enum Usage {
     NotForCommand(&'static str),
     CertificateOfShard,
     PlotWithoutSweep,
+    PlotIsSvg,
     NoShard,
     TruncatedShard,
     DamagedShard,
@@ -79,6 +80,7 @@ impl Display for Usage {
             Self::PlotWithoutSweep => f.write_str(
                 "--plot draws a sweep; give several values, as in --n 2..8 or --omega 1:0.1:1.9, and no --trials",
             ),
+            Self::PlotIsSvg => f.write_str("--plot writes SVG, so it needs a name that ends in .svg"),
             Self::NoShard => f.write_str("this is not a shard; those are what a command prints under --shard K/N"),
             Self::TruncatedShard => f.write_str("this shard is truncated; run it again"),
             Self::DamagedShard => f.write_str("this shard was changed or damaged after it was written; run it again"),

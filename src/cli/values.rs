@@ -14,7 +14,9 @@ impl ValueEnum for Order {
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
-        Some(PossibleValue::new(self.name()).help(self.summary()))
+        let value = PossibleValue::new(self.name()).help(self.summary());
+        // As the claim language spells it.
+        Some(if *self == Self::RcdWeighted { value.alias("rcd_weighted") } else { value })
     }
 }
 

@@ -22,6 +22,8 @@ pub enum Fault {
     NotDefinite {
         x: Vec<Rational>,
         value: Rational,
+        /// Of the value, against the size of the matrix and the length of x.
+        relative_size: f64,
     },
     TooNearSingular {
         n: usize,

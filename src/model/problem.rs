@@ -118,5 +118,7 @@ fn validated(matrix: ExactMatrix, may_be_singular: bool, time: &dyn Allowance) -
         Sign::Indefinite(x) => simplest(&x, |x| matrix.form(x).is_negative()),
         Sign::Unknown => return Err(Fault::TooNearSingular { n }.into()),
     };
-    Err(Fault::NotDefinite { value: matrix.form(&x), x: x.entries() }.into())
+    let value = matrix.form(&x);
+    let relative_size = crate::arith::rational::to_float(&(value.abs() / (x.norm_squared() * matrix.norm_bound())));
+    Err(Fault::NotDefinite { value, x: x.entries(), relative_size }.into())
 }

@@ -100,10 +100,15 @@ impl Comparison {
         let extreme = |name: &str, Extreme { sequence, value, enclosure }: &Extreme| {
             format!("the {name} order is {}, with {}", from_one(sequence), self.factor_text(*value, enclosure.as_ref()))
         };
+        let is_next_to_one =
+            factor.rate.as_ref().is_ok_and(|rate| rate.iteration.is_plain() && rate.is_divergent().is_none());
+        let rounding = is_next_to_one
+            .then(|| "it cannot be told from 1; if A is meant to be singular, give its entries exactly".into());
         let extremes = factor.rate.iter().filter_map(|rate| rate.extremes.as_deref());
         extremes
             .flat_map(|[worst, best]| [extreme("worst", worst), extreme("best", best)])
             .chain(factor.shortfall())
+            .chain(rounding)
             .collect()
     }
 

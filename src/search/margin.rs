@@ -55,7 +55,12 @@ impl Floats<'_> {
             least_ratio(&slack, absolute(&(idle_left - left))? + absolute(&(idle_right - right))?, size)
         });
         // The two have one sign, and the larger in size is the one that has not come to a mere tie.
-        Some(against_change.filter(|change| change.abs() > against_sides.abs()).unwrap_or(against_sides))
+        // Where the claim only says that an epoch does something, the change is the difference itself, and shows no slope.
+        Some(
+            against_change
+                .filter(|change| change.abs() > against_sides.abs() && change.abs() < 0.999)
+                .unwrap_or(against_sides),
+        )
     }
 
     fn least_margin(&mut self, links: &[Link], ranges: &[Range]) -> Option<f64> {

@@ -22,6 +22,7 @@ impl Display for Fault {
         let list = |numbers: &[usize]| excerpt(&numbers.iter().join(","));
         let largest = limits::DENSE_N;
         match self {
+            Self::Size { n: 1 } => f.write_str("the matrix has one column, and n must be at least 2"),
             Self::Size { n } => write!(f, "the matrix is {n} × {n}; n must be from 2 to the limit of {largest}"),
             Self::NotDense { n } => write!(
                 f,
@@ -32,10 +33,20 @@ impl Display for Fault {
                 "the matrix is not positive definite: its diagonal entry ({place}, {place}) is {}",
                 brief(entry)
             ),
-            Self::NotDefinite { x, value } => {
+            Self::NotDefinite { x, value, relative_size } => {
                 let singular = if value.is_zero() { "singular, " } else { "" };
+                let is_rounding = !value.is_zero() && *relative_size < 1e-13;
+                let hint = if is_rounding {
+                    "; for so long an x that is mere rounding, so if the matrix is meant to be semidefinite, give its entries exactly"
+                } else {
+                    ""
+                };
                 let x = x.iter().map(brief).join(", ");
-                write!(f, "the matrix is {singular}not positive definite: x = ({x}) gives x'Ax = {}", brief(value))
+                write!(
+                    f,
+                    "the matrix is {singular}not positive definite: x = ({x}) gives x'Ax = {}{hint}",
+                    brief(value)
+                )
             }
             Self::TooNearSingular { n } => {
                 write!(f, "the matrix is singular, or too near it for its sign to be proved at n = {n}")

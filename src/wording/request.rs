@@ -21,6 +21,7 @@ Self::SweepFollowsN => f.write_str("with every n, a sweep must have as many valu
 Self::NotWithTheorems(option) => write!(f, "{option} is for single instances, and does not go with --region or with every n"),
 Self::TooManyPoints => write!(f, "the sweep has more combinations than the limit of {}", limits::POINTS),
 Self::NotValues(text) => write!(f, "`{text}` is not a number, a list such as 1,5/4, a range such as 1:0.05:1.9, or an expression in n"),
+Self::ZeroStep(text) => write!(f, "the range `{text}` has a step of 0"),
 Self::EmptySweep(text) => write!(f, "the range `{text}` is empty"),
 Self::UnknownParam(name, known) if known.is_empty() => write!(f, "there is no `param {name}` to set, nor any other"),
 Self::UnknownParam(name, known) => write!(f, "there is no `param {name}` to set; the parameters are {}", known.join(", ")),

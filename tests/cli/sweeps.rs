@@ -56,6 +56,9 @@ fn a_climb_reports_the_worst_constant_and_the_tightest_point() {
     assert_eq!(tightest[1]["exchangeable"], serde_json::json!([[1, 2, 3, 4]]));
     assert!(tightest[0]["n"] == 3 && tightest[0]["problem"]["matrix"][1][1] == "1");
 
+    let converges = json("check -e 'rate(rpcd) < 1' --family correlation --n 3 --trials 3 --climb", 3);
+    assert!(converges["results"][0]["search"]["tightest_margin"].as_f64().unwrap() < 0.01);
+
     let in_regime = "check -e 'M(J) <= rho*eps^2*I assume delta <= eps and n*eps <= 1' --n 4 --trials 4 --climb";
     assert_eq!(json(in_regime, 3)["results"][0]["search"]["skipped"], 0);
     json("check -e \"x'*A*x <= 2.9*x'*x\" --family correlation --n 3 --trials 4 --climb", 1);

@@ -77,6 +77,7 @@ def test_only_holds_is_true():
     assert mixed[:1] and not (
         mixed or mixed[1:] or mixed[:0] or mixed[:1] + mixed[2:] or [holds] + mixed[3:] or mixed.copy()
     )
+    assert rv.check(["A > 0", "J >= 0"]) and rv.rate(A) and not rv.rates(A, omega=1e200)
     assert not rv.check("A > 0", trials=2) and not rv.check("A > 0", shard="1/1")
 
 
@@ -130,6 +131,8 @@ def test_every_kind_of_matrix_is_the_same_matrix(tmp_path):
         (lambda: rv.lemmas(delta=10**10**6), "limit"),
         (lambda: rv.check("A >= "), "-e"),
         (lambda: rv.check("A >= \ud800"), "Unicode"),
+        (lambda: rv.check("no-such.claims"), "cannot read"),
+        (lambda: rv.report(np.eye(2)), "out must be a path"),
         (lambda: rv.check(3), "text or a path"),
         (lambda: rv.check("A >= 0", matrix="-"), "standard input"),
     ],
