@@ -8,12 +8,14 @@ use std::ops::Range;
 use pulp::{Simd, WithSimd};
 
 use super::Levels;
-use super::layout::{Layout, copy_row, multiply};
+use super::layout::{Layout, copy_row, multiply, nth};
 use crate::arith::ring::{PRODUCTS_PER_SUM, Ring};
 use crate::model::steps::Left;
 
 /// Each term adds two products of residues to an entry.
 const TERMS_PER_SUM: usize = PRODUCTS_PER_SUM / 2 - 1;
+
+const _: () = assert!(super::MAX_STEPS <= TERMS_PER_SUM, "one sum holds the terms of simple steps");
 
 /// The steps, with each vector padded to the layout's width.
 pub struct Padded<'a> {
@@ -25,8 +27,15 @@ pub struct Padded<'a> {
     pub zero: Vec<f64>,
 }
 
+impl Padded<'_> {
+    /// Whether each step changes one coordinate. That has a kernel of its own, with none of the others' code in it.
+    pub fn is_simple(&self) -> bool {
+        matches!(self.left, Left::Units(_)) && self.spans.iter().all(|span| span.len() == 1)
+    }
+}
+
 /// Some subsets of one level, computed from the level below.
-pub struct Task<'a, R> {
+pub struct Task<'a, R, const IS_SIMPLE: bool> {
     pub ring: R,
     pub layout: &'a Layout,
     pub steps: &'a Padded<'a>,
@@ -39,13 +48,14 @@ pub struct Task<'a, R> {
 /// The Y that a term adds, which is zero for all but one term of a step; and its g.
 type Source<'a> = (&'a [f64], &'a [f64]);
 
-impl<R: Ring> WithSimd for Task<'_, R> {
+impl<R: Ring, const IS_SIMPLE: bool> WithSimd for Task<'_, R, IS_SIMPLE> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { ring, layout, steps, levels, below, subsets, out } = self;
         let Layout { n, size, width, ref starts, .. } = *layout;
+        let coordinates: &[usize] = if let Left::Units(coordinates) = &steps.left { coordinates } else { &[] };
         let longest = steps.spans.iter().map(Range::len).max().unwrap_or(1);
         let most_terms = (subsets[0].count_ones() as usize * longest).min(steps.g.len() / width);
         let mut h = vec![0.0; most_terms * width];
@@ -58,15 +68,14 @@ impl<R: Ring> WithSimd for Task<'_, R> {
             let mut next_member = || {
                 let k = rest.trailing_zeros() as usize;
                 rest &= rest.wrapping_sub(1);
-                (k, &below[levels.place_without(subset, k) * size..][..size])
+                (k, nth(below, levels.place_without(subset, k), size))
             };
-            if let (Left::Units(coordinates), 1) = (&steps.left, longest) {
-                // The usual case has a loop of its own, which is a tenth faster.
+            if IS_SIMPLE {
                 members.resize(most_terms, 0);
                 for (h, member) in h.chunks_exact_mut(width).zip(&mut members) {
                     let (k, y) = next_member();
                     copy_row::<S>(y, starts, coordinates[k], n, h);
-                    sources.push((y, &steps.g[k * width..][..width]));
+                    sources.push((y, nth(&steps.g, k, width)));
                     *member = k;
                 }
             } else {
@@ -91,16 +100,20 @@ impl<R: Ring> WithSimd for Task<'_, R> {
             }
             // A separate pass, so that no vector is loaded straight after its lanes were stored.
             let h = &mut h[..sources.len() * width];
-            match &steps.left {
-                Left::Units(coordinates) if longest == 1 => {
-                    for (h, &k) in h.chunks_exact_mut(width).zip(&members) {
-                        subtract(simd, h[coordinates[k]], &steps.half_g[k * width..][..width], h);
-                    }
+            if IS_SIMPLE {
+                for (h, &k) in h.chunks_exact_mut(width).zip(&members) {
+                    subtract(simd, h[coordinates[k]], nth(&steps.half_g, k, width), h);
                 }
-                _ => steps.subtract_halves(simd, ring, &members, h, &mut pivots),
+            } else {
+                steps.subtract_halves(simd, ring, &members, h, &mut pivots);
             }
             ring.reduce_all(h);
 
+            if IS_SIMPLE {
+                sum_terms(simd, layout, &sources, h, out);
+                ring.reduce_all(out);
+                continue;
+            }
             let first = if R::EXACT { sources.len().min(TERMS_PER_SUM) } else { sources.len() };
             sum_terms(simd, layout, &sources[..first], h, out);
             ring.reduce_all(out);

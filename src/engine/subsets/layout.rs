@@ -31,13 +31,20 @@ impl Layout {
     }
 }
 
+/// The kth of some pieces of one length. The pieces are in memory, so their places cannot overflow, and to
+/// check for that would slow the kernel.
+#[inline(always)]
+pub fn nth(pieces: &[f64], k: usize, length: usize) -> &[f64] {
+    &pieces[k.wrapping_mul(length)..][..length]
+}
+
 /// Row i of a packed matrix: whole vectors up to the diagonal block, and one lane of the rows below it.
 #[inline(always)]
 pub fn copy_row<S: Simd>(y: &[f64], starts: &[usize], i: usize, n: usize, row: &mut [f64]) {
     let lanes = S::F64_LANES;
     let (block, lane) = (i / lanes, i % lanes);
     for (b, &start) in starts[..=block].iter().enumerate() {
-        row[b * lanes..][..lanes].copy_from_slice(&y[(start + i - b * lanes) * lanes..][..lanes]);
+        row[b * lanes..][..lanes].copy_from_slice(nth(y, start.wrapping_add(i).wrapping_sub(b * lanes), lanes));
     }
     let next = (block + 1) * lanes;
     if next < n {

@@ -107,12 +107,13 @@ impl Workspace {
         for (row, column) in itertools::iproduct!(0..n, 0..n) {
             below[layout.place(row, column)] = x[(row, column)];
         }
+        let is_simple = steps.is_simple();
         for level in &levels.subsets[1..] {
             let outputs = above[..level.len() * size].par_chunks_mut(SUBSETS_PER_TASK * size);
-            outputs.zip(level.par_chunks(SUBSETS_PER_TASK)).for_each(|(out, subsets)| {
-                if !progress.is_cancelled() {
-                    simd::arch().dispatch(Task { ring, layout, steps, levels, below, subsets, out });
-                }
+            outputs.zip(level.par_chunks(SUBSETS_PER_TASK)).for_each(|(out, subsets)| match is_simple {
+                _ if progress.is_cancelled() => {}
+                true => simd::arch().dispatch(Task::<R, true> { ring, layout, steps, levels, below, subsets, out }),
+                false => simd::arch().dispatch(Task::<R, false> { ring, layout, steps, levels, below, subsets, out }),
             });
             std::mem::swap(&mut below, &mut above);
         }
