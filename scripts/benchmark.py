@@ -33,6 +33,7 @@ GROWTH = [
 ]
 COMMANDS = ["lemmas --n 6", "all --n 6", "lemmas --n 8", "lemmas --n 100", "recurrence --n 100", "rates --n 100"]
 COMMANDS += ["rates --n 100 --float", "report --out DIR"]
+THEOREMS = ["lemmas --n all", "eval M(I)/(1-delta)^2+O(eps^4) --n all", "lemmas --n 6 --region"]
 
 
 @dataclass
@@ -86,7 +87,7 @@ def growth(verify: str) -> None:
         print(f"| `{arguments}` | {cells} |")
     table(["`verify …`", "time", "peak memory"])
     with tempfile.TemporaryDirectory() as folder:
-        for command in COMMANDS:
+        for command in COMMANDS + THEOREMS:
             each = run([verify, *(folder if word == "DIR" else word for word in command.split())])
             print(f"| `{command}` | {each.seconds:.2g} s | {each.mebibytes:.0f} MiB |")
 
