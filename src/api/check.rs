@@ -12,6 +12,7 @@ use crate::language::tree::Checked;
 use crate::language::uses::Uses;
 use crate::model::Instance;
 use crate::prove::Trouble;
+use crate::prove::all_n::closed_form::SAMPLE_N;
 use crate::prove::instance::{Options, judge};
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::reason::Reason;
@@ -95,10 +96,8 @@ impl Request {
             return Err(BadRequest::NotWithTheorems("--certificate").into());
         }
         // A claim such as e(3) == … has a meaning only from some n on.
-        let larger = prepared
-            .moved(0, instances[0].1.n() + crate::prove::all_n::closed_form::SAMPLE_N, &[])
-            .ok()
-            .filter(|_| self.subject.coverage.every_n);
+        let larger =
+            prepared.moved(0, instances[0].1.n() + SAMPLE_N, &[]).ok().filter(|_| self.subject.coverage.every_n);
         let resolved = resolve_everywhere(
             &prepared.script,
             instances.iter().map(|(_, instance)| instance).chain(&larger),

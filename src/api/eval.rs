@@ -6,6 +6,7 @@ use super::{BadRequest, Notice, Point};
 use crate::error::{Error, Result};
 use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::{Placed, Script, Text};
+use crate::language::uses::Uses;
 use crate::model::Instance;
 use crate::prove::Trouble;
 use crate::prove::all_n::closed_form::{SAMPLE_N, derive};
@@ -92,7 +93,7 @@ fn one(
         .map_err(|fault| Trouble::of(script, fault))?;
     Notice::add_warnings(script, &wanted.warnings, notices);
     *is_about_instance |= wanted.node.uses.depends_on_instance() && wanted.remainder.is_none();
-    if wanted.node.uses.any(crate::language::uses::Uses::ENGINE) {
+    if wanted.node.uses.any(Uses::ENGINE) {
         session.require_named_method().map_err(Error::from)?;
     }
     evaluate(script, &wanted, session)

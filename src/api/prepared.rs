@@ -14,6 +14,7 @@ use crate::prove::bind::{Choices, Steps, bind};
 use crate::settings::Settings;
 
 use super::subject::{Diagonal, StepKind, Subject};
+use crate::language::resolve::Overrides;
 
 /// A random d has multiples of one over this.
 const RANDOM_D_STEPS: u32 = 1000;
@@ -56,8 +57,8 @@ impl Prepared<'_> {
         }
     }
 
-    pub fn overrides(&self) -> crate::language::resolve::Overrides {
-        crate::language::resolve::Overrides { ranges_vary: self.ranges_vary, ..Default::default() }
+    pub fn overrides(&self) -> Overrides {
+        Overrides { ranges_vary: self.ranges_vary, ..Default::default() }
     }
 
     pub fn choices(&self, point: &Point) -> Choices {

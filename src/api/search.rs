@@ -14,6 +14,7 @@ use crate::language::syntax::Claim;
 use crate::language::tree::Checked;
 use crate::language::uses::Uses;
 use crate::limits;
+use crate::model::Origin;
 use crate::model::{Instance, Problem};
 use crate::prove::bind::bind;
 use crate::prove::session::Session;
@@ -116,7 +117,7 @@ impl Request {
             if has_fixed_parameters(prepared, point) {
                 return Err(BadRequest::FixedInRandomFamily.into());
             }
-            let general = Problem { origin: crate::model::Origin::Drawn, ..instance.problem };
+            let general = Problem { origin: Origin::Drawn, ..instance.problem };
             instance = bind(&prepared.script, &general, &prepared.choices(point), settings)?;
         }
         Session::new(&instance, settings)?;

@@ -6,6 +6,7 @@ use super::Point;
 use super::paper::Findings;
 use crate::language::syntax::Claim;
 use crate::model::Instance;
+use crate::prove::Coverage;
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::session::Session;
 use crate::rate::Rate;
@@ -16,7 +17,7 @@ pub struct Section {
     pub instance: Instance,
     pub point: Point,
     pub outcomes: Vec<Outcome>,
-    pub coverage: crate::prove::Coverage,
+    pub coverage: Coverage,
     pub method: Method,
     /// How many matrices of the fast engine enumeration confirmed.
     pub cross_checked: usize,

@@ -11,6 +11,7 @@ use crate::error::{Error, Result, excerpt};
 use crate::language::syntax::Text;
 use crate::limits;
 use crate::read::{Source, Wanted, decode, read_bytes, stream_name};
+use crate::wording::witness::literal;
 
 /// An input that needs no file.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -58,10 +59,7 @@ impl Inputs<'_> {
         loaded.warnings.iter().for_each(|warning| self.warn(&format!("{name}: {warning}")));
         let matrix = ExactMatrix::from_rationals(&loaded.matrix);
         if self.keeps {
-            self.stored.insert(
-                key.into(),
-                Stored::Matrix { name: name.clone(), entries: crate::wording::witness::literal(&matrix) },
-            );
+            self.stored.insert(key.into(), Stored::Matrix { name: name.clone(), entries: literal(&matrix) });
         }
         Ok((name, matrix.into()))
     }

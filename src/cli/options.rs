@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use crate::api::subject::Shard;
 use crate::arith::Rational;
 use crate::arith::number::parse_number;
 use crate::settings::Method;
@@ -83,7 +84,7 @@ pub struct Common {
     pub time_limit: Option<f64>,
     /// Do only the Kth of N parts of a search or sweep, and print it as JSON for `verify merge`
     #[arg(long, value_name = "K/N", value_parser = super::shard::parse_shard, help_heading = "Computation")]
-    pub shard: Option<crate::api::subject::Shard>,
+    pub shard: Option<Shard>,
     /// Draw a sweep of factors, values or constants
     #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
     pub plot: Option<PathBuf>,

@@ -17,6 +17,7 @@ use super::args::Cli;
 use super::deliver::Delivery;
 use super::input::{Inputs, Stored};
 use super::{Progress, thread_pool};
+use crate::error::Result;
 use crate::output::{Format, Render, sweep_plot};
 use crate::prove::session::lock;
 
@@ -120,7 +121,7 @@ fn waited_for<T: Send + 'static>(
     py: Python,
     threads: Option<usize>,
     progress: Option<Bound<PyAny>>,
-    work: impl FnOnce(Arc<Watch>) -> crate::error::Result<T> + Send + 'static,
+    work: impl FnOnce(Arc<Watch>) -> Result<T> + Send + 'static,
 ) -> PyResult<T> {
     let (watch, (sender, receiver)) = (Arc::new(Watch::default()), channel());
     let (watched, receiver) = (watch.clone(), Mutex::new(receiver));

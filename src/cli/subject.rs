@@ -12,6 +12,7 @@ use crate::arith::Rational;
 use crate::arith::number::parse_number;
 use crate::error::{Result, excerpt};
 use crate::limits;
+use crate::prove::Coverage;
 use crate::read::Wanted;
 
 pub fn list(option: &str, text: Option<&String>) -> Result<Option<Vec<Rational>>> {
@@ -74,7 +75,7 @@ pub fn subject(Common { problem, steps, .. }: &Common, inputs: &mut Inputs) -> R
         .and_then(|text| if text == "all" { Some("2") } else { text.strip_suffix("..") });
     let mut subject = Subject {
         sizes: from.map(|from| size(from).map(|n| vec![n])).or(problem.n.as_deref().map(sizes)).transpose()?,
-        coverage: crate::prove::Coverage { every_n: from.is_some(), region: problem.region },
+        coverage: Coverage { every_n: from.is_some(), region: problem.region },
         d: problem.d.as_ref().map(diagonal).transpose()?,
         u: list("--u", problem.u.as_ref())?,
         omega: steps.omega.clone(),

@@ -6,8 +6,10 @@ use nalgebra::DVector;
 
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{power_of_two, product, scaled_float, to_float};
+use crate::arith::ring::PRODUCTS_PER_SUM;
 use crate::arith::ring::{Prime, Ring};
 use crate::arith::{ExactMatrix, Rational};
+use crate::limits::DENSE_N;
 use crate::model::Iteration;
 use crate::model::steps::{Left, Right};
 
@@ -142,4 +144,4 @@ pub fn balanced_scale(scale: &Rational, exponent: i64) -> f64 {
 }
 
 // One entry of a product of matrices is a sum of at most this many products of residues.
-const _: () = assert!(crate::limits::DENSE_N <= crate::arith::ring::PRODUCTS_PER_SUM);
+const _: () = assert!(DENSE_N <= PRODUCTS_PER_SUM);

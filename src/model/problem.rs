@@ -8,6 +8,7 @@ use num_traits::{Signed, Zero};
 
 use super::{Fault, Hessian, Parameter};
 use crate::arith::effort::{Allowance, Unlimited};
+use crate::arith::rational::to_float;
 use crate::arith::semidefinite::{Sign, sign, simplest};
 use crate::arith::{ExactMatrix, Rational};
 use crate::error::Result;
@@ -119,6 +120,6 @@ fn validated(matrix: ExactMatrix, may_be_singular: bool, time: &dyn Allowance) -
         Sign::Unknown => return Err(Fault::TooNearSingular { n }.into()),
     };
     let value = matrix.form(&x);
-    let relative_size = crate::arith::rational::to_float(&(value.abs() / (x.norm_squared() * matrix.norm_bound())));
+    let relative_size = to_float(&(value.abs() / (x.norm_squared() * matrix.norm_bound())));
     Err(Fault::NotDefinite { value, x: x.entries(), relative_size }.into())
 }

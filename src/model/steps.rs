@@ -12,6 +12,7 @@ use super::Hessian;
 use super::hessian::cached;
 use crate::arith::echelon::Echelon;
 use crate::arith::effort::Allowance;
+use crate::arith::product::from_columns;
 use crate::arith::rational::{gcd, lcm};
 use crate::arith::{ExactMatrix, Rational, fraction, integer};
 
@@ -180,7 +181,7 @@ impl Steps {
         let n = self.size();
         // Over the final denominator every iterate is whole, so no division leaves a remainder.
         let denominator: BigInt = sequence.iter().map(|&k| &self.whole().denominators[k]).product();
-        let numerators = crate::arith::product::from_columns(n, n, n * n * sequence.len(), |j| {
+        let numerators = from_columns(n, n, n * n * sequence.len(), |j| {
             let mut x = vec![BigInt::zero(); n];
             x[j] = denominator.clone();
             sequence.iter().for_each(|&k| self.apply_to_whole(k, &mut x));

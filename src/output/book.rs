@@ -11,6 +11,7 @@ use super::tally::{Tally, Ticks};
 use super::{Render, SCHEMA};
 use crate::api::Point;
 use crate::arith::decimal::brief;
+use crate::arith::integer;
 use crate::arith::rational::to_float;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -76,13 +77,13 @@ pub struct Book {
 
 /// The points of a range such as 1:0.02:1.9 are easier to follow as decimals.
 fn readable(value: &crate::Rational) -> String {
-    let is_short_decimal = (value * crate::arith::integer(1_000_000)).is_integer() && to_float(value).abs() < 1e6;
+    let is_short_decimal = (value * integer(1_000_000)).is_integer() && to_float(value).abs() < 1e6;
     if is_short_decimal { to_float(value).to_string() } else { brief(value) }
 }
 
 impl Sheet {
     pub fn at(point: &Point) -> Self {
-        let n = crate::arith::integer(point.n);
+        let n = integer(point.n);
         let label = |(name, value): (&str, &crate::Rational)| Label {
             name: name.into(),
             exact: value.to_string(),

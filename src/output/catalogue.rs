@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::table::{Cell, Table};
 use super::{Render, SCHEMA};
+use crate::language::syntax::Erratum;
 use crate::papers::wright_lee::catalogue::Entry;
 use crate::papers::wright_lee::explain::explain;
 
@@ -50,7 +51,7 @@ impl Render for Listing {
     }
 }
 
-fn kind(erratum: &crate::language::syntax::Erratum) -> &'static str {
+fn kind(erratum: &Erratum) -> &'static str {
     if erratum.is_remark { "remark" } else { "erratum" }
 }
 

@@ -12,6 +12,7 @@ use super::table::{Cell, Table};
 use crate::api::eval::Values;
 use crate::arith::Enclosure;
 use crate::arith::decimal::{Round, significant};
+use crate::prove::reason::Reason;
 use crate::prove::values::Found;
 use crate::wording::formula::{formula, remainder};
 use crate::wording::polynomial;
@@ -135,7 +136,7 @@ pub fn sheet(values: &Values, numbers: Numbers) -> Sheet {
         undefined: values
             .found
             .iter()
-            .map(|(_, found)| matches!(found, Found::Undecided(crate::prove::reason::Reason::Undefined(_))))
+            .map(|(_, found)| matches!(found, Found::Undecided(Reason::Undefined(_))))
             .collect(),
         problem: Some(numbers.problem(&values.instance)),
         falls_short: values.found.iter().any(|(_, found)| matches!(found, Found::Undecided(_))),

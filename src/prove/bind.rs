@@ -13,6 +13,7 @@ use crate::language::mistake::{Limit, Mistake, Role, fault};
 use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::{Script, Span};
 use crate::language::uses::Parameters;
+use crate::model::Domain;
 use crate::model::{Instance, Iteration, Origin, Problem, Rule};
 use crate::settings::{Method, Settings};
 
@@ -117,7 +118,7 @@ impl Binder<'_> {
         let node = resolver.problem_statement(span).map_err(|fault| self.script.error(fault))?;
         // Another value of these could be another n, so no verdict covers it.
         for place in resolver.pinned().places() {
-            instance.parameters[place].domain = crate::model::Domain::Unstated;
+            instance.parameters[place].domain = Domain::Unstated;
         }
         if node.shape.0 != n {
             return match may_resize && node.shape.0 >= 2 {

@@ -2,6 +2,7 @@
 
 use super::{Chapter, Job};
 use crate::arith::decimal::{Round, significant, to_digits};
+use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, fraction};
 use crate::engine::Engine;
 use crate::engine::simulate::{Simulator, random_start};
@@ -111,7 +112,7 @@ pub fn paper_figures(request: &Job, chapter: &mut Chapter) -> Result<()> {
     let problem = &Instance::of(&figures[1].2);
     let step = Paper::new(problem, &request.side_settings())?.first_step(&random_start(N, request.seed))?;
     let mut plot = first_iterations(request, problem, "The first iterations of Figure 2a")?;
-    let share = |value: &crate::Rational| crate::arith::rational::to_float(&(value / &step.before));
+    let share = |value: &crate::Rational| to_float(&(value / &step.before));
     plot.series.push(Series::new(
         "exact expectation after one step",
         4,

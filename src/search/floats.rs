@@ -10,6 +10,7 @@ use crate::language::syntax::Binary;
 use crate::language::tree::{Iterand, Node, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
 use crate::model::Instance;
+use crate::model::Rule;
 
 /// Above this many steps, the recursion over subsets is too slow to climb on.
 const MOST_STEPS: usize = 16;
@@ -165,9 +166,10 @@ impl Floats<'_> {
             Some(closing) => Some(self.value(closing)?),
             None => None,
         };
-        let is_own = iterand.written.as_ref().is_none_or(
-            |written| matches!(&own.rule, crate::model::Rule::Written { name, .. } if *name == written.name),
-        );
+        let is_own = iterand
+            .written
+            .as_ref()
+            .is_none_or(|written| matches!(&own.rule, Rule::Written { name, .. } if *name == written.name));
         let sequence = if is_own { own.sequence.clone() } else { (0..iterand.count).collect() };
         self.seconds += (iterand.count * size * size) as f64 * 3e-8;
         Some(FloatSteps::new(steps, closing, sequence, a))

@@ -5,9 +5,11 @@ use std::fmt::{Display, Formatter, Result};
 use itertools::Itertools;
 use num_traits::{One, Zero};
 
+use crate::api::verdicts::Section;
 use crate::arith::decimal::brief;
 use crate::error::excerpt;
 use crate::limits;
+use crate::model::Parameter;
 use crate::model::parameter::{End, Interval};
 use crate::model::{Fault, Given, Instance, Iteration, Order, Origin, Problem, Rule};
 
@@ -135,7 +137,7 @@ pub fn from_one(sequence: &[usize]) -> String {
 }
 
 /// The heading of verdicts for every n, or for a region.
-pub fn coverage(section: &crate::api::verdicts::Section) -> String {
+pub fn coverage(section: &Section) -> String {
     let (instance, coverage) = (&section.instance, section.coverage);
     let sizes =
         if coverage.every_n { format!("every n from {}", instance.n()) } else { format!("n = {}", instance.n()) };
@@ -146,7 +148,7 @@ pub fn coverage(section: &crate::api::verdicts::Section) -> String {
         _ => instance.problem.describe(),
     };
     let (free, fixed): (Vec<_>, Vec<_>) = instance.parameters.iter().partition(|parameter| parameter.is_free());
-    let value = |parameter: &&crate::model::Parameter| match parameter.value.as_slice() {
+    let value = |parameter: &&Parameter| match parameter.value.as_slice() {
         _ if parameter.follows_n && coverage.every_n => format!("{} as given", super::symbol(&parameter.name)),
         [number] => format!("{} = {}", super::symbol(&parameter.name), brief(number)),
         vector => format!("{} = {}", parameter.name, super::abridged(vector)),

@@ -8,6 +8,7 @@ use crate::arith::decimal::{brief, scientific};
 use crate::error::excerpt;
 use crate::limits::{DENSE_N, MATRIX_FILE_BYTES, NESTING};
 
+use crate::limits::FILE_VARIABLES;
 use crate::read::fault::{Candidate, Container, Expected, Foreign, NotReal, Omission};
 use crate::read::{Fault, Place, Warning};
 
@@ -43,7 +44,7 @@ impl Display for Fault {
             Self::Several(candidates) => write!(f, "it holds several matrices: {}; choose one with FILE:NAME", list(candidates)),
             Self::NoSuchName { name, candidates } if candidates.is_empty() => write!(f, "it has no named matrices; leave out `:{name}`"),
             Self::NoSuchName { name, candidates } => write!(f, "it has no matrix `{name}`, only {}", list(candidates)),
-            Self::TooManyVariables => write!(f, "it has more variables, sheets or members than the limit of {}", crate::limits::FILE_VARIABLES),
+            Self::TooManyVariables => write!(f, "it has more variables, sheets or members than the limit of {}", FILE_VARIABLES),
 
             Self::TooLarge((rows, columns)) => write!(f, "a {rows} × {columns} matrix is past the limit of n = {DENSE_N}"),
             Self::TooManyEntries => write!(f, "it has more entries than the limit of n = {DENSE_N} allows"),

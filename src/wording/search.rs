@@ -2,6 +2,7 @@
 
 use std::fmt::{Display, Formatter, Result};
 
+use crate::arith::decimal::brief;
 use crate::arith::decimal::float_text;
 use crate::search::{Counts, Irreproducible, NothingFound, Tight};
 use itertools::Itertools;
@@ -12,10 +13,7 @@ impl Display for Tight {
         if let Some(constant) = &self.constant {
             write!(f, "; constant {}", constant.text(6))?;
         }
-        self.place
-            .params
-            .iter()
-            .try_for_each(|(name, value)| write!(f, "; {name} = {}", crate::arith::decimal::brief(value)))?;
+        self.place.params.iter().try_for_each(|(name, value)| write!(f, "; {name} = {}", brief(value)))?;
         let eigenvalue = |&(value, count): &(f64, usize)| {
             float_text(value, 3) + &if count > 1 { format!(" (×{count})") } else { String::new() }
         };

@@ -11,6 +11,7 @@ use crate::language::builtins::{FUNCTIONS, Function};
 use crate::language::mistake::{Mistake, Role, Takes, fault};
 use crate::language::syntax::{Binary, Definition, Expr, Form};
 use crate::language::tree::{Node, Op, SCALAR, Shape};
+use crate::language::uses::Uses;
 use crate::limits;
 
 /// The first and the last of some rows or columns, and their number.
@@ -87,7 +88,7 @@ impl<'a> Resolver<'a> {
             }
         };
         let op = if name == "eye" { Op::Eye } else { Op::Number(integer(u8::from(name == "ones"))) };
-        Ok(Node { uses: crate::language::uses::Uses::SIZED, ..Node::new(op, Vec::new(), shape, expr.span) })
+        Ok(Node { uses: Uses::SIZED, ..Node::new(op, Vec::new(), shape, expr.span) })
     }
 
     fn fold(&mut self, name: &str, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {

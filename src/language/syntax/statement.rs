@@ -8,10 +8,12 @@ use std::collections::{HashMap, HashSet};
 use super::expression::{Parsed, Parser};
 use super::lexer::{Kind, tokens};
 use super::{Claim, Definition, Erratum, Expr, Hypothesis, Iteration, Loop, Param, Placed, Script, Span};
+use crate::arith::Enclosure;
 use crate::arith::Rational;
 use crate::arith::number::read_number;
 use crate::error::excerpt;
 use crate::language::mistake::{self, Mistake, Role, Wanted, fault};
+use crate::limits::DENSE_N;
 
 type Hypotheses = HashMap<String, Hypothesis>;
 
@@ -112,11 +114,8 @@ impl Script {
         let span = parser.expression()?.span;
         let value = read_number(&self.text(span)).or_else(|bad| fault(span, Mistake::Number(bad)))?;
         if name == "n" && !value.is_integer() {
-            let value = Box::new(crate::arith::Enclosure::point(value));
-            return fault(
-                span,
-                Mistake::NotWhole { role: Role::Size, least: 2, most: crate::limits::DENSE_N as i64, value },
-            );
+            let value = Box::new(Enclosure::point(value));
+            return fault(span, Mistake::NotWhole { role: Role::Size, least: 2, most: DENSE_N as i64, value });
         }
         Ok((name, value))
     }

@@ -6,6 +6,7 @@
 use super::InThePaper;
 use super::note::Note;
 use crate::arith::decimal::{Round, to_digits, to_places};
+use crate::arith::effort::Allowance;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer, pencil};
 use crate::engine::Halt;
 use crate::prove::outcome::{Constant, Outcome, Verdict};
@@ -14,12 +15,7 @@ use crate::prove::session::Session;
 const PLACES: i64 = 12;
 
 /// For ε > 0, and a = εd_i from 0 to ε. `None` where there is no time.
-pub fn upper_end(
-    n: usize,
-    delta: &Rational,
-    eps: &Rational,
-    time: &dyn crate::arith::effort::Allowance,
-) -> Option<Rational> {
+pub fn upper_end(n: usize, delta: &Rational, eps: &Rational, time: &dyn Allowance) -> Option<Rational> {
     let (one, unit) = (integer(1), eps * eps);
     let greatest_q = ((delta + eps) / (&one + eps)).max(delta.clone());
     // On the diagonal a²/(1 + a); below it (δ + a)(1 − 1/((1 + a)(1 + a′))); and then products of the q.

@@ -29,6 +29,7 @@ use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::Text;
 use crate::language::tree::Checked;
 use crate::language::uses::Uses;
+use crate::limits::DENSE_N;
 use crate::model::parameter::{End, Interval};
 use crate::model::{Domain, Given, Instance, Parameter};
 use crate::prove::eval::{Case, Evaluator, Point};
@@ -196,7 +197,7 @@ impl Paper {
         point: Point,
     ) -> Result<Vec<Enclosure>> {
         // As one column, so that they share what they can.
-        let columns = expressions.chunks(crate::limits::DENSE_N).map(|chunk| format!("[{}]", chunk.join("; ")));
+        let columns = expressions.chunks(DENSE_N).map(|chunk| format!("[{}]", chunk.join("; ")));
         let text = Text { name: "the catalogue".into(), content: columns.collect::<Vec<_>>().join("\n") };
         let script = group.script().clone().with_expressions(&text)?;
         let bench = Workbench::exact(&self.session);

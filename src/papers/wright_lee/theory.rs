@@ -2,6 +2,7 @@
 
 use super::catalogue::Group;
 use super::{InThePaper, Paper};
+use crate::arith::fraction;
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer, pencil};
 use crate::error::Result;
@@ -103,7 +104,7 @@ pub fn rpcd_bounds(family: &Problem, hypotheses: Hypotheses) -> [Bound; 3] {
         hypotheses,
     };
     [
-        bound("theorem-3.9", "Theorem 3.9: 1 − 1.4δ", integer(1) - &delta * crate::arith::fraction(7, 5), hypotheses),
+        bound("theorem-3.9", "Theorem 3.9: 1 − 1.4δ", integer(1) - &delta * fraction(7, 5), hypotheses),
         bound("benchmark", "benchmark 1 − 2δ", integer(1) - &delta * integer(2), Hypotheses::None),
         bound("leading-factor", "(1 − δ)²", (integer(1) - &delta).pow(2), Hypotheses::None),
     ]

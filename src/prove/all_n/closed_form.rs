@@ -13,8 +13,10 @@ use crate::language::syntax::Script;
 use crate::language::tree::{Node, Op, Remainder, Wanted};
 use crate::language::uses::Uses;
 use crate::model::Instance;
+use crate::model::Rule;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
+use crate::prove::reason::Reason;
 use crate::prove::values::Found;
 use crate::settings::Settings;
 
@@ -40,8 +42,8 @@ pub fn derive(
         return fault(node.span, Mistake::DependsOn(Role::Value, Dependence::Permutation))
             .map_err(|fault| script.error(fault));
     }
-    if !matches!(instance.iteration.rule, crate::model::Rule::Coordinates { .. }) {
-        return Ok(Found::Undecided(crate::prove::reason::Reason::other(super::Outside::NoText)));
+    if !matches!(instance.iteration.rule, Rule::Coordinates { .. }) {
+        return Ok(Found::Undecided(Reason::other(super::Outside::NoText)));
     }
     // A stays A unless the expression looks inside it.
     let is_general = script.problem.is_none()

@@ -8,6 +8,7 @@ use crate::language::syntax::Script;
 use crate::language::tree::{Checked, Link, Range, Relation, Remainder};
 use crate::language::uses::{Parameters, Uses};
 use crate::model::Instance;
+use crate::model::Rule;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::{Evaluated, Stop};
 use crate::prove::reason::Reason;
@@ -87,7 +88,7 @@ pub fn examine(subject: &dyn Subject, from: usize, over_region: bool) -> Result<
         Ok(stated) => stated,
     };
     // Written steps need not be n in number, and P permutes them.
-    let steps_are_coordinates = matches!(instance.iteration.rule, crate::model::Rule::Coordinates { .. });
+    let steps_are_coordinates = matches!(instance.iteration.rule, Rule::Coordinates { .. });
     if checked.links.is_empty() || !steps_are_coordinates {
         return unknown(Reason::other(Outside::NoText));
     }

@@ -4,6 +4,7 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::value::Value;
 use super::{Env, Evaluated, Evaluator, Stop, undefined};
+use crate::arith::effort::gcd;
 use crate::arith::effort::multiplication;
 use crate::arith::{ExactMatrix, integer};
 use crate::language::mistake::{Limit, Mistake};
@@ -120,7 +121,7 @@ impl Evaluator<'_> {
             6.0 * multiplication(n * bits / 2.0, n * bits / 2.0)
         };
         self.meter.require_room(2.0 * n * n, n * bits)?;
-        self.meter.charge(n.powi(3) * each + crate::arith::effort::gcd(n * bits, n * bits))?;
+        self.meter.charge(n.powi(3) * each + gcd(n * bits, n * bits))?;
         Ok(matrix.inverse())
     }
 }

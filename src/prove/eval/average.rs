@@ -12,6 +12,7 @@ use super::value::Value;
 use super::{Case, Env, Evaluated, Evaluator};
 use crate::arith::rational::factorial;
 use crate::arith::{ExactMatrix, fraction};
+use crate::engine::OutOfReach;
 use crate::engine::Work;
 use crate::engine::cost::orders;
 use crate::language::syntax::Span;
@@ -87,7 +88,7 @@ impl Evaluator<'_> {
         through(&start, &first_step)?;
         self.meter.foresee((self.meter.budget.spent() - before) * updates, work)?;
         if count >= u32::BITS as usize {
-            return Err(crate::engine::OutOfReach::Size { work, limit: u32::BITS as usize - 1 }.into());
+            return Err(OutOfReach::Size { work, limit: u32::BITS as usize - 1 }.into());
         }
 
         let steps: Vec<Value> = (0..count).map(|k| self.step(iterand, k, span)).collect::<Evaluated<_>>()?;

@@ -15,6 +15,7 @@ use crate::arith::{Enclosure, ExactMatrix, Rational, fraction};
 use crate::language::builtins::Vector;
 use crate::model::Order;
 use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, Symbol};
+use crate::prove::reason::Reason;
 
 /// A number is recognised again only among this many, since each is compared with them all.
 const RECOGNISED: usize = 1024;
@@ -57,8 +58,7 @@ impl Irrationals {
             table.push(entry);
             table.len() - 1
         });
-        let place =
-            u16::try_from(place).map_err(|_| Stop::Unable(crate::prove::reason::Reason::TooManyEnclosedNumbers))?;
+        let place = u16::try_from(place).map_err(|_| Stop::Unable(Reason::TooManyEnclosedNumbers))?;
         Ok(Symbol::Irrational(place).into())
     }
 

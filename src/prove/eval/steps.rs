@@ -6,6 +6,7 @@ use super::irrational::Identity;
 use super::value::Value;
 use super::{Case, Env, Evaluated, Evaluator, Stop, undefined};
 use crate::arith::ExactMatrix;
+use crate::arith::effort::pass;
 use crate::engine::enumerate::{self, positions};
 use crate::language::mistake::{Mistake, Role};
 use crate::language::syntax::Span;
@@ -85,7 +86,7 @@ impl Evaluator<'_> {
         }
         let own = &self.instance().iteration;
         if !self.mode.varies(iterand.uses) {
-            self.meter.charge(4.0 * crate::arith::effort::pass(own.size(), own.steps.right_columns().bits() as f64))?;
+            self.meter.charge(4.0 * pass(own.size(), own.steps.right_columns().bits() as f64))?;
             return Ok(own.steps.matrix(k).into());
         }
         // I − ω·U(UᵀAU)⁻¹UᵀA, for the unit vectors U of the step's coordinates.

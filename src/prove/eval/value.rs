@@ -13,6 +13,7 @@ use crate::arith::matrix::asymmetry;
 use crate::arith::poly::Cutoff;
 use crate::arith::{ExactMatrix, Rational, rational};
 use crate::language::tree::{SCALAR, Shape};
+use crate::limits::DEGREE;
 use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, Symbol};
 
 /// A number is a 1 × 1 matrix. `Poly` holds at least one symbol.
@@ -194,7 +195,7 @@ impl Value {
             meter.charge(pairs * multiplication(bits.0, bits.1) / 2.0 + entries * 4e-8 + lowest_terms)?;
             Self::Exact(if is_multiple { b.scaled(&a.entry(0, 0)) } else { a * b })
         } else {
-            if self.degree() + other.degree() > crate::limits::DEGREE.into() {
+            if self.degree() + other.degree() > DEGREE.into() {
                 return Err(super::Stop::TooLong);
             }
             meter.charge_terms(pairs + entries, bits.0 + bits.1)?;

@@ -8,6 +8,7 @@ use super::cases::{Cases, add_vectors, free_vectors};
 use super::single_case::{Finding, Refutation, Test};
 use super::{Answer, Options};
 use crate::arith::decimal::{Round, to_digits};
+use crate::arith::effort::gcd;
 use crate::arith::semidefinite::simplest;
 use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::language::builtins::Vector;
@@ -175,7 +176,7 @@ fn confirm(
     let n = evaluator.n();
     // Some dozens of directions are measured, in lowest terms.
     let bits = sides[0].bits().max(sides[1].bits());
-    evaluator.meter.charge(30.0 * crate::arith::effort::gcd(bits, bits))?;
+    evaluator.meter.charge(30.0 * gcd(bits, bits))?;
     // Both sides along x, with the r₁ that helps the claim most: ±x/‖x‖.
     let measure = |point: &Point, x: &ExactMatrix| -> Option<[Enclosure; 3]> {
         let along =

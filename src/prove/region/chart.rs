@@ -15,6 +15,7 @@ use crate::language::tree::Relation;
 use crate::model::Domain;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
+use crate::prove::eval::symbol::Term;
 use crate::prove::eval::symbol::{Poly, Symbol};
 
 /// Above this many terms, no polynomial is tried for a factor that is a condition.
@@ -193,7 +194,7 @@ impl Chart {
     pub fn float_values(&self, point: &[f64]) -> BTreeMap<Symbol, f64> {
         let mut values: BTreeMap<Symbol, f64> = self.axes.iter().copied().zip(point.iter().copied()).collect();
         for (symbol, quotient) in self.moves.iter().rev() {
-            let term = |(monomial, coefficient): &crate::prove::eval::symbol::Term| {
+            let term = |(monomial, coefficient): &Term| {
                 let powers = monomial.powers().iter().map(|(symbol, exponent)| values[symbol].powi(*exponent as i32));
                 powers.product::<f64>() * num_traits::ToPrimitive::to_f64(coefficient).unwrap_or(f64::NAN)
             };

@@ -29,9 +29,12 @@ use super::session::Session;
 use super::workbench::Workbench;
 use super::{Subject, Trouble, explain};
 use crate::arith::{Rational, integer};
+use crate::error::excerpt;
 use crate::error::{Cause, Result};
+use crate::language::syntax::Script;
 use crate::language::tree::{Checked, Link, Relation};
 use crate::language::uses::Uses;
+use crate::model::Instance;
 use crate::settings::Settings;
 
 /// Boxes for a side question, such as the sign of a denominator.
@@ -84,12 +87,7 @@ pub fn is_nonnegative(number: Poly, is_strict: bool, mut conditions: Vec<Conditi
 }
 
 /// The chart of a claim's hypotheses, over the parameters that it depends on and that are free.
-pub fn chart_of(
-    script: &crate::language::syntax::Script,
-    checked: &Checked,
-    instance: &crate::model::Instance,
-    settings: &Settings,
-) -> Result<Arc<Chart>> {
+pub fn chart_of(script: &Script, checked: &Checked, instance: &Instance, settings: &Settings) -> Result<Arc<Chart>> {
     let free = checked.uses().parameters.filter(|place| instance.parameters[place].is_free());
     // One that names the matrix may say something else at the next.
     let is_on_parameters = |link: &Link| link.uses().parameters.meets(free) && !link.uses().any(Uses::DATA);
@@ -270,9 +268,7 @@ impl Attempt<'_> {
                     Outcome { constant: None, ..open }.because(Verdict::NotApplicable, Reason::other(Doubt::Empty))
                 );
             }
-            (None, Err(Stop::NotPolynomial(span))) => {
-                Reason::other(Doubt::NotRational(crate::error::excerpt(&script.text(span))))
-            }
+            (None, Err(Stop::NotPolynomial(span))) => Reason::other(Doubt::NotRational(excerpt(&script.text(span)))),
             (None, Err(stop)) => match explain(script, stop) {
                 Err(Trouble::Undefined(diagnostic)) => Reason::Undefined(diagnostic),
                 reason => reason?,

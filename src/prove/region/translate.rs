@@ -13,6 +13,8 @@ use crate::arith::decimal::{Round, to_digits};
 use crate::arith::{ExactMatrix, integer};
 use crate::engine::Work;
 use crate::engine::cost::orders;
+use crate::error::excerpt;
+use crate::language::syntax::Span;
 use crate::language::syntax::{Binary, Script};
 use crate::language::tree::{Checked, Link, Op, Relation, SCALAR};
 use crate::language::uses::{Parameters, Uses};
@@ -151,7 +153,7 @@ impl<'a> Translator<'a> {
                 }
             }
             let Some(signed) = signed else {
-                return doubt(Doubt::Denominator(crate::error::excerpt(&self.script.text(span))));
+                return doubt(Doubt::Denominator(excerpt(&self.script.text(span))));
             };
             proved.push(signed);
         }
@@ -242,7 +244,7 @@ impl<'a> Translator<'a> {
     }
 }
 
-fn definitions(evaluator: &Evaluator) -> Vec<(Definition, crate::language::syntax::Span)> {
+fn definitions(evaluator: &Evaluator) -> Vec<(Definition, Span)> {
     evaluator.definitions.as_ref().map(Definitions::all).unwrap_or_default()
 }
 

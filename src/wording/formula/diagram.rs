@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::{Written, written_out};
 use crate::arith::in_n::InN;
 use crate::model::Instance;
+use crate::prove::all_n::bounds::Closure;
 use crate::prove::all_n::bounds::{FIRST_SUMMED, LAST, Site, Variable, ZERO};
 use crate::prove::all_n::term::{Term, Weight};
 
@@ -199,7 +200,7 @@ fn of_labels(term: &Term, instance: &Instance) -> Option<(Drawn, InN)> {
 fn of_positions(term: &Term) -> Option<Written> {
     let inside = |site: Site| site.between(Site::FIRST, Site::of(LAST));
     let has_only = |bounds: Vec<_>| {
-        crate::prove::all_n::bounds::Closure::of(&bounds)
+        Closure::of(&bounds)
             .is_some_and(|closure| closure.fewest().into_iter().sorted().eq(term.bounds.iter().copied()))
     };
     let free = term
