@@ -1,0 +1,154 @@
+//! Joins what the calculus says of large n with the verdicts at each small one.
+
+use super::large_n::{self, Eventually, Finding};
+use super::{Note, Outside};
+use crate::error::Result;
+use crate::limits;
+use crate::prove::outcome::{Constant, Outcome, Scope, Verdict};
+use crate::prove::reason::Reason;
+use crate::prove::{Subject, region};
+
+/// Without a proof, this many sizes are tried for a counterexample whatever they cost, and more up to this n while it is cheap.
+const FIRST_SIZES: usize = 3;
+const LAST_CHEAP_N: usize = 100;
+const SECONDS_PER_SIZE: f64 = 2e-4;
+
+/// The sizes from `from` on, as far as they have been decided one by one.
+struct Sizes {
+    finding: Finding,
+    from: usize,
+    /// The n from which the finding is true; `None` where that is past the largest that can be decided alone.
+    reach: Option<usize>,
+    /// The first and the last n that held, with none undecided before.
+    held: Option<[usize; 2]>,
+    /// The first and the last n that are undecided, and the reason at the first.
+    doubt: Option<([usize; 2], Reason)>,
+    spent: f64,
+}
+
+/// `spare_seconds` may go into looking for a counterexample where there is no proof.
+pub fn judge(subject: &dyn Subject, from: usize, over_region: bool, spare_seconds: f64) -> Result<Outcome> {
+    let finding = large_n::examine(subject, from, over_region)?;
+    let reach = usize::try_from(finding.least_n).ok().filter(|&n| n <= limits::DENSE_N).map(|n| n.max(from));
+    let mut sizes = Sizes { finding, from, reach, held: None, doubt: None, spent: 0.0 };
+    let (limit, mut last) = (subject.settings().seconds_per_claim(), None);
+    for n in from..=limits::DENSE_N {
+        let is_needed = sizes.is_needed(n);
+        let seconds = if is_needed || sizes.is_proved() { limit } else { spare_seconds.min(limit) } - sizes.spent;
+        if !is_needed && (seconds <= 0.0 || !sizes.is_worth_trying(n)) {
+            break;
+        }
+        let seconds = Some(seconds.max(1e-6));
+        let outcome =
+            match if over_region { region::judge(subject, n, seconds) } else { subject.judge(n, &[], seconds) } {
+                Err(_) if !is_needed => break,
+                outcome => outcome?,
+            };
+        if outcome.verdict == Verdict::Fails {
+            return Ok(sizes.failure(outcome));
+        }
+        sizes.record(n, &outcome);
+        last = Some(outcome);
+    }
+    let last = last.expect("the first size is needed");
+    let open = Outcome {
+        scope: Scope::AllN,
+        about: last.about.clone(),
+        ..Outcome::open(subject.script(), subject.claim(), from)
+    };
+    Ok(sizes.conclusion(open, last))
+}
+
+impl Sizes {
+    /// Whether no n from `reach` on is a counterexample.
+    fn is_proved(&self) -> bool {
+        matches!(self.finding.eventually, Eventually::Holds | Eventually::Inapplicable) && self.reach.is_some()
+    }
+
+    fn is_covered(&self, n: usize) -> bool {
+        self.is_proved() && self.reach.is_some_and(|reach| n >= reach)
+    }
+
+    fn is_needed(&self, n: usize) -> bool {
+        let is_below_reach =
+            !matches!(self.finding.eventually, Eventually::Unknown(_)) && self.reach.is_some_and(|reach| n <= reach);
+        is_below_reach || (!self.is_proved() && n < self.from + FIRST_SIZES)
+    }
+
+    fn is_worth_trying(&self, n: usize) -> bool {
+        // A claim that is proved must still be seen to apply somewhere.
+        let is_settled =
+            self.is_proved() && (self.held.is_some() || matches!(self.finding.eventually, Eventually::Inapplicable));
+        let is_out_of_reach = self.doubt.as_ref().is_some_and(|(_, reason)| reason.is_a_limit());
+        n <= LAST_CHEAP_N && !is_settled && !is_out_of_reach
+    }
+
+    fn record(&mut self, n: usize, outcome: &Outcome) {
+        self.spent += outcome.spent + SECONDS_PER_SIZE;
+        let holds = match (outcome.verdict, &outcome.cause) {
+            (Verdict::Holds, _) => true,
+            // The proof stands here, and only a hypothesis is in question.
+            (Verdict::Undecided, Some(reason))
+                if self.is_covered(n) && (self.held.is_some() || reason.is_past_hypotheses()) =>
+            {
+                true
+            }
+            (Verdict::Undecided, reason) => {
+                let reason = reason.clone().expect("what is undecided has a reason");
+                let ([first, _], reason) = self.doubt.take().unwrap_or(([n, n], reason));
+                self.doubt = Some(([first, n], reason));
+                false
+            }
+            (Verdict::NotApplicable | Verdict::Fails, _) => false,
+        };
+        if holds && self.doubt.is_none() {
+            self.held = Some([self.held.map_or(n, |[first, _]| first), n]);
+        }
+    }
+
+    fn failure(&self, outcome: Outcome) -> Outcome {
+        let constant = outcome.constant.clone().map(|constant| Constant { upper: None, ..constant });
+        let failed = Outcome { scope: Scope::AllN, constant, ..outcome };
+        match &self.doubt {
+            Some(([earlier, _], reason)) if !matches!(reason, Reason::Undefined(_)) => {
+                failed.remarking(Reason::other(Note::PerhapsEarlier(*earlier)))
+            }
+            _ => failed,
+        }
+    }
+
+    /// Why there is no proof for large n, if there is none.
+    fn gap(&self) -> Option<Reason> {
+        let least_n = self.finding.least_n;
+        match &self.finding.eventually {
+            Eventually::Unknown(reason) => Some(reason.clone()),
+            Eventually::Fails => Some(Reason::other(Outside::Unconfirmed(least_n))),
+            Eventually::Holds | Eventually::Inapplicable => {
+                self.reach.is_none().then(|| Reason::other(Outside::Late(least_n)))
+            }
+        }
+    }
+
+    /// Where no size has failed. `last` is the outcome at the last that was tried.
+    fn conclusion(self, open: Outcome, last: Outcome) -> Outcome {
+        let is_false_of_n = self.is_proved() && matches!(self.finding.eventually, Eventually::Inapplicable);
+        let applies_nowhere = is_false_of_n || last.cause.as_ref().is_some_and(Reason::is_about_the_setting);
+        if applies_nowhere && self.held.is_none() && self.doubt.is_none() {
+            return Outcome { n: self.from, scope: Scope::AllN, ..last };
+        }
+        let note = match (self.gap(), self.doubt, self.held) {
+            (Some(reason), _, held) => Note::Undecided(reason, held.map(|[_, last]| last)),
+            (None, Some((sizes, reason)), _) => Note::SmallN(sizes, reason),
+            (None, None, None) => Note::NeverApplies,
+            (None, None, Some([n, _])) => {
+                let proved = Outcome { verdict: Verdict::Holds, n, ..open };
+                return if self.finding.is_general {
+                    proved.remarking(Reason::other(Note::EverySymmetricMatrix))
+                } else {
+                    proved
+                };
+            }
+        };
+        open.because(Verdict::Undecided, Reason::other(note))
+    }
+}
