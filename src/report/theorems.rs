@@ -55,10 +55,7 @@ pub fn fill(job: &Job, chapter: &mut Chapter) -> Result<()> {
     let remainders = outcomes(job, &FOR_THE_REGIME, subject(n, Coverage { every_n: false, region: true }))?;
     let [proved, bounded] =
         [&identities, &remainders].map(|all| all.iter().filter(|outcome| outcome.verdict == Verdict::Holds).count());
-    chapter.findings.push(format!(
-"Of the lemmas' {} identities and expansions, {proved} hold for every n. Of the {} remainders that have no v, {bounded} are bounded at n = {n} over all of (1.14) and every d (proved).",
-identities.len(), remainders.len()
-));
+    chapter.findings.push(format!("Of the lemmas' {} identities and expansions, {proved} hold for every n. Of the {} remainders that have no v, {bounded} are bounded at n = {n} over all of (1.14) and every d (proved).", identities.len(), remainders.len()));
     let row = |outcome: &Outcome| {
         [summary_cells(outcome), vec![outcome.about.title.clone().unwrap_or_default().into()]].concat()
     };

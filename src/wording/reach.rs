@@ -20,13 +20,13 @@ impl Display for Method {
 impl Display for BadSetting {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
-Self::NegativeRho(rho) => write!(f, "--rho must not be negative, but is {rho}"),
-Self::NegativeRhoBar(rho_bar) => write!(f, "--rho-bar must not be negative, but is {rho_bar}"),
-Self::Epochs(epochs) => write!(f, "--epochs must be from 1 to the limit of {}, but is {epochs}", limits::EPOCHS),
-Self::Digits(digits) => write!(f, "--digits must be from 1 to the limit of {}, but is {digits}", limits::RATE_DIGITS),
-Self::TimeLimit => f.write_str("--time-limit must be a positive number of seconds"),
-Self::NoStructure => f.write_str("--method structured needs the exact line search on one of the paper's families (1.11)–(1.13); use --method subsets"),
-}
+            Self::NegativeRho(rho) => write!(f, "--rho must not be negative, but is {rho}"),
+            Self::NegativeRhoBar(rho_bar) => write!(f, "--rho-bar must not be negative, but is {rho_bar}"),
+            Self::Epochs(epochs) => write!(f, "--epochs must be from 1 to the limit of {}, but is {epochs}", limits::EPOCHS),
+            Self::Digits(digits) => write!(f, "--digits must be from 1 to the limit of {}, but is {digits}", limits::RATE_DIGITS),
+            Self::TimeLimit => f.write_str("--time-limit must be a positive number of seconds"),
+            Self::NoStructure => f.write_str("--method structured needs the exact line search on one of the paper's families (1.11)–(1.13); use --method subsets"),
+        }
     }
 }
 
@@ -42,23 +42,23 @@ impl Display for Halt {
 impl Display for OutOfReach {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
-Self::Time { work, seconds, limit } => {
-let excess = if seconds > limit { format!("take {}, past", duration(*seconds)) } else { "go past".into() };
-let raise = if *seconds < HOPELESS_SECONDS { ", or raise --time-limit" } else { "" };
-write!(f, "{work} would {excess} the time limit of {limit} s; {}{raise}", way_out(work))
-}
-Self::Memory { work, bytes, usable } => {
-let [bytes, usable] = [bytes, usable].map(|bytes| rough(bytes / f64::from(1 << 30)));
-write!(f, "{work} needs about {bytes} GiB of memory, past the limit of {usable} GiB for this process; {}", way_out(work))
-}
-Self::Size { work, limit } => write!(f, "{work} is past that engine's limit of n = {limit}; {}", way_out(work)),
-Self::ExactSize => write!(f, "exact results stop at the limit of n = {}; use --float", limits::DENSE_N),
-Self::Bits { epochs, bits } => write!(f, "{epochs} exact epochs give numbers of {bits:.0} bits, past the limit of {}; use fewer, or --float", limits::NUMBER_BITS),
-Self::Terms { limit } => write!(f, "the polynomials would have more than the limit of {limit:.0e} terms; a smaller n would decide it"),
-Self::FloatRange => f.write_str("the result is beyond the range of floating point; leave out --float"),
-Self::StartRange => f.write_str("f at the start (--x0) is zero, or beyond the range of floating point"),
-Self::SingularToFloats => f.write_str("A is too near singular for floating point (condition number above about 1e15), or the steps are beyond its range"),
-}
+            Self::Time { work, seconds, limit } => {
+                let excess = if seconds > limit { format!("take {}, past", duration(*seconds)) } else { "go past".into() };
+                let raise = if *seconds < HOPELESS_SECONDS { ", or raise --time-limit" } else { "" };
+                write!(f, "{work} would {excess} the time limit of {limit} s; {}{raise}", way_out(work))
+            }
+            Self::Memory { work, bytes, usable } => {
+                let [bytes, usable] = [bytes, usable].map(|bytes| rough(bytes / f64::from(1 << 30)));
+                write!(f, "{work} needs about {bytes} GiB of memory, past the limit of {usable} GiB for this process; {}", way_out(work))
+            }
+            Self::Size { work, limit } => write!(f, "{work} is past that engine's limit of n = {limit}; {}", way_out(work)),
+            Self::ExactSize => write!(f, "exact results stop at the limit of n = {}; use --float", limits::DENSE_N),
+            Self::Bits { epochs, bits } => write!(f, "{epochs} exact epochs give numbers of {bits:.0} bits, past the limit of {}; use fewer, or --float", limits::NUMBER_BITS),
+            Self::Terms { limit } => write!(f, "the polynomials would have more than the limit of {limit:.0e} terms; a smaller n would decide it"),
+            Self::FloatRange => f.write_str("the result is beyond the range of floating point; leave out --float"),
+            Self::StartRange => f.write_str("f at the start (--x0) is zero, or beyond the range of floating point"),
+            Self::SingularToFloats => f.write_str("A is too near singular for floating point (condition number above about 1e15), or the steps are beyond its range"),
+        }
     }
 }
 

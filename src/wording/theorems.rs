@@ -8,16 +8,16 @@ use crate::prove::region::Doubt;
 impl Display for Outside {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
-Self::Expression(text) => write!(f, "`{text}` is outside the calculus for every n"),
-Self::MixedKinds => f.write_str("a position in the epoch meets the label of a coordinate, as in F*D where F*P'*D*P was perhaps meant; the calculus for every n has no rule for that"),
-Self::MatrixInequality => f.write_str("for every n, an inequality is proved only between numbers, or combinations of I and J"),
-Self::Unproved => f.write_str("no proof was found for every real n and all parameters that meet the hypotheses"),
-Self::UnprovedWithoutRegion => f.write_str("no proof was found for every real n and all parameters that meet the hypotheses; --region looks for a counterexample among them"),
-Self::Unconfirmed(n) => write!(f, "with its parameters free and no hypothesis it is false from n = {n} on, but no instance within reach bears that out"),
-Self::Late(n) => write!(f, "the calculus decides it only from n = {n} on, and the smaller n are too many to go through"),
-Self::NoText => f.write_str("the calculus for every n covers only text of the language, about steps on the n coordinates"),
-Self::Refused(error) => write!(f, "at a larger n there is no such problem: {error}"),
-}
+            Self::Expression(text) => write!(f, "`{text}` is outside the calculus for every n"),
+            Self::MixedKinds => f.write_str("a position in the epoch meets the label of a coordinate, as in F*D where F*P'*D*P was perhaps meant; the calculus for every n has no rule for that"),
+            Self::MatrixInequality => f.write_str("for every n, an inequality is proved only between numbers, or combinations of I and J"),
+            Self::Unproved => f.write_str("no proof was found for every real n and all parameters that meet the hypotheses"),
+            Self::UnprovedWithoutRegion => f.write_str("no proof was found for every real n and all parameters that meet the hypotheses; --region looks for a counterexample among them"),
+            Self::Unconfirmed(n) => write!(f, "with its parameters free and no hypothesis it is false from n = {n} on, but no instance within reach bears that out"),
+            Self::Late(n) => write!(f, "the calculus decides it only from n = {n} on, and the smaller n are too many to go through"),
+            Self::NoText => f.write_str("the calculus for every n covers only text of the language, about steps on the n coordinates"),
+            Self::Refused(error) => write!(f, "at a larger n there is no such problem: {error}"),
+        }
     }
 }
 
@@ -45,15 +45,15 @@ impl Display for Note {
 impl Display for Doubt {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
-Self::NotRational(text) => write!(f, "`{text}` varies, and is used in a way that is not rational in the parameters, so no box can be proved; no point that was tried refutes it"),
-Self::Denominator(text) => write!(f, "`{text}` has a denominator that was not proved to stay clear of zero in the region"),
-Self::Form => f.write_str("no test covers a region for this form; a symmetric matrix, a number that is quadratic in v and x, r1, and a matrix linear in v against norm(v) have one"),
-Self::Differs => f.write_str("the two sides are different functions of the parameters, but no point of the region was found at which they differ"),
-Self::Series => f.write_str("the series is no identity, and was not seen to differ within the hypotheses"),
-Self::MovingFrame => f.write_str("a range, a shape or the budget depends on a parameter that varies; set that parameter"),
-Self::NoCover => f.write_str("no counterexample was found, and no proof: it may be tight along a curve or at an irrational point, where a margin would decide it"),
-Self::NoPoint => f.write_str("no point was found that meets its hypotheses"),
-Self::Empty => f.write_str("no values of the parameters meet its hypotheses"),
-}
+            Self::NotRational(text) => write!(f, "`{text}` varies, and is used in a way that is not rational in the parameters, so no box can be proved; no point that was tried refutes it"),
+            Self::Denominator(text) => write!(f, "`{text}` has a denominator that was not proved to stay clear of zero in the region"),
+            Self::Form => f.write_str("no test covers a region for this form; a symmetric matrix, a number that is quadratic in v and x, r1, and a matrix linear in v against norm(v) have one"),
+            Self::Differs => f.write_str("the two sides are different functions of the parameters, but no point of the region was found at which they differ"),
+            Self::Series => f.write_str("the series is no identity, and was not seen to differ within the hypotheses"),
+            Self::MovingFrame => f.write_str("a range, a shape or the budget depends on a parameter that varies; set that parameter"),
+            Self::NoCover => f.write_str("no counterexample was found, and no proof: it may be tight along a curve or at an irrational point, where a margin would decide it"),
+            Self::NoPoint => f.write_str("no point was found that meets its hypotheses"),
+            Self::Empty => f.write_str("no values of the parameters meet its hypotheses"),
+        }
     }
 }

@@ -19,20 +19,20 @@ use crate::papers::wright_lee::theory::Hypotheses;
 impl Display for Note {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
-Self::NeedsFamily => f.write_str("needs the family (1.13)"),
-Self::NeedsExactLineSearch => f.write_str("needs the exact line search on a positive definite matrix"),
-Self::StartNeedsFamily => f.write_str("--x0 here needs the exact line search on the family (1.13), which the bounds of Theorem 3.10 are about; `verify expect --x0` takes any problem"),
-Self::NoRhoBar(id, reason) => {
-let reason = reason.as_ref().map_or_else(|| "no constant serves".into(), ToString::to_string);
-write!(f, "ρ̄ could not be measured (--rho-bar sets it): {id}: {reason}")
-}
-Self::RhoBarSetByHand => f.write_str("this is with ρ̄ set by hand; the paper takes ρ̄ large enough for Theorem 3.6"),
-Self::ByEntries => f.write_str("the upper end bounds each entry for every d and P, and the lower end is from some of the orders"),
-Self::WithinRounding => f.write_str("the claim is within the rounding of Ā^(t); fewer --epochs would decide it"),
-Self::LooseProofOverBudget => f.write_str("the proof from two applications of M is above the budget, and no v was found that is; a larger --time-limit allows the tighter one from n"),
-Self::RunAtSmallN { n, is_family: true } => write!(f, "run at n = {n} with the same δ and ε, since it goes through the orders one by one"),
-Self::RunAtSmallN { n, is_family: false } => write!(f, "run on the leading {n} × {n} block, since it goes through the orders one by one"),
-}
+            Self::NeedsFamily => f.write_str("needs the family (1.13)"),
+            Self::NeedsExactLineSearch => f.write_str("needs the exact line search on a positive definite matrix"),
+            Self::StartNeedsFamily => f.write_str("--x0 here needs the exact line search on the family (1.13), which the bounds of Theorem 3.10 are about; `verify expect --x0` takes any problem"),
+            Self::NoRhoBar(id, reason) => {
+                let reason = reason.as_ref().map_or_else(|| "no constant serves".into(), ToString::to_string);
+                write!(f, "ρ̄ could not be measured (--rho-bar sets it): {id}: {reason}")
+            }
+            Self::RhoBarSetByHand => f.write_str("this is with ρ̄ set by hand; the paper takes ρ̄ large enough for Theorem 3.6"),
+            Self::ByEntries => f.write_str("the upper end bounds each entry for every d and P, and the lower end is from some of the orders"),
+            Self::WithinRounding => f.write_str("the claim is within the rounding of Ā^(t); fewer --epochs would decide it"),
+            Self::LooseProofOverBudget => f.write_str("the proof from two applications of M is above the budget, and no v was found that is; a larger --time-limit allows the tighter one from n"),
+            Self::RunAtSmallN { n, is_family: true } => write!(f, "run at n = {n} with the same δ and ε, since it goes through the orders one by one"),
+            Self::RunAtSmallN { n, is_family: false } => write!(f, "run on the leading {n} × {n} block, since it goes through the orders one by one"),
+        }
     }
 }
 
