@@ -34,6 +34,8 @@ pub const DENSE_N: usize = 500;
 pub const EPOCHS: usize = 100_000;
 /// Runs of a simulation, and trials of a search.
 pub const REPEATS: usize = 1_000_000;
+/// Orders in a sample. Fewer give no usable standard error.
+pub const SAMPLES: std::ops::RangeInclusive<i64> = 20..=REPEATS as i64;
 /// Combinations of sizes and values in one run.
 pub const POINTS: usize = 100_000;
 /// Worker threads.

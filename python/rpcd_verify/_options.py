@@ -73,6 +73,8 @@ class FirstIteration(Claims, total=False):
 
 class Rates(Sweep, total=False):
     factors_only: bool
+    samples: int
+    seed: int
 
 
 class Simulate(Steps, total=False):

@@ -120,6 +120,12 @@ class Rate(Record):
     reason: str | None
     parameters: dict[str, Fraction]
 
+    @property
+    def standard_error(self) -> float | None:
+        """Set where `value` is estimated from `samples`."""
+        error: float | None = self.json.get("standard_error")
+        return error
+
     def __bool__(self) -> bool:
         return self.reason is None
 

@@ -22,6 +22,7 @@ pub enum BadRequest {
         n: usize,
     },
     OneInstanceOnly,
+    NothingToSample,
     TooManyPoints,
     /// With every n, an option that has a size.
     FixesSize(&'static str),

@@ -9,15 +9,28 @@ use crate::engine::{Engine, Halt};
 use crate::error::Result;
 use crate::model::{Instance, Order, Schedule};
 use crate::papers::wright_lee::theory::{Bound, bounds};
-use crate::rate::{self, Rate, one_epoch};
+use crate::rate::{self, Rate, Sampling, one_epoch};
 use crate::settings::{Method, Settings};
 
 pub struct Request {
     pub subject: Subject,
     pub orders: Vec<Order>,
-    /// Otherwise everything is a floating-point estimate.
-    pub certified: bool,
+    pub assurance: Assurance,
     pub factors_only: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Assurance {
+    Proved,
+    Floats,
+    /// Floats, with the factor of RPCD from a sample of orders.
+    Sampled(Sampling),
+}
+
+impl Assurance {
+    pub fn proved_if(is_proved: bool) -> Self {
+        if is_proved { Self::Proved } else { Self::Floats }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -30,6 +43,11 @@ pub struct Factor {
 }
 
 impl Factor {
+    /// Set where it is sampled.
+    pub fn standard_error(&self) -> Option<f64> {
+        self.rate.as_ref().ok()?.standard_error
+    }
+
     /// Why it is less than was asked for, if it is.
     pub fn shortfall(&self) -> Option<String> {
         self.rate.as_ref().map_or_else(|halt| Some(halt.to_string()), |rate| rate.shortfall.clone())
@@ -51,12 +69,15 @@ impl Request {
         if self.subject.coverage.is_wide() {
             return Err(super::BadRequest::NotWithTheorems("`rates`").into());
         }
+        if matches!(self.assurance, Assurance::Sampled(_)) && !self.orders.contains(&Order::Rpcd) {
+            return Err(super::BadRequest::NothingToSample.into());
+        }
         let instances = self.subject.prepare(None, None, settings)?.instances()?;
         instances.iter().try_for_each(|(_, instance)| Comparison::admit(instance, settings, &self.orders))?;
         self.subject
             .taken(&instances)
             .map(|(point, instance)| {
-                Comparison::new(instance, point, settings, &self.orders, self.certified, self.factors_only)
+                Comparison::new(instance, point, settings, &self.orders, self.assurance, self.factors_only)
             })
             .collect()
     }
@@ -79,17 +100,21 @@ impl Comparison {
         point: &Point,
         settings: &Settings,
         orders: &[Order],
-        certified: bool,
+        assurance: Assurance,
         factors_only: bool,
     ) -> Result<Self> {
         let engine = Engine::new(&instance.iteration, settings.method)?;
+        let certified = matches!(assurance, Assurance::Proved);
         let factor = |&order: &Order| {
             settings.progress.stage(&format!("{} at n = {}", order.title(), instance.n()));
             let budget = settings.job_budget();
-            let rate = rate::find(&engine, order, certified.then_some(settings.digits), &budget);
+            let rate = match (assurance, order) {
+                (Assurance::Sampled(sampling), Order::Rpcd) => rate::sample(&engine, sampling, &budget),
+                _ => rate::find(&engine, order, certified.then_some(settings.digits), &budget),
+            };
             let mut factor = Factor { order, rate, one_epoch: None };
             settings.progress.found(&factor.headline(instance.n()));
-            if factor.rate.is_ok() && !factors_only {
+            if factor.rate.is_ok() && factor.standard_error().is_none() && !factors_only {
                 let proved = certified.then(|| one_epoch::certify(&engine, order, &budget).ok()).flatten();
                 let value = proved
                     .as_ref()

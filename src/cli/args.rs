@@ -232,6 +232,12 @@ pub struct Rates {
     /// Leave out the paper's bounds and the one-epoch worst case
     #[arg(long)]
     pub factors_only: bool,
+    /// Estimate RPCD's factor from K random orders, with a standard error; the other factors in floats
+    #[arg(long, value_name = "K", conflicts_with = "certificate", value_parser = clap::value_parser!(u32).range(crate::limits::SAMPLES))]
+    pub samples: Option<u32>,
+    /// The seed of the samples [default: 0]
+    #[arg(long, value_name = "S", requires = "samples")]
+    pub seed: Option<u64>,
     #[command(flatten)]
     pub common: Common,
 }

@@ -15,6 +15,7 @@ use crate::error::Result;
 use crate::language::syntax::Text;
 use crate::model::Order;
 use crate::papers::wright_lee::catalogue::Group;
+use crate::rate::Sampling;
 use crate::read::Wanted;
 use crate::report::{self, Precision};
 use crate::settings::Settings;
@@ -93,7 +94,12 @@ impl Command {
             Self::Rates(args) => Request::Rates(rates::Request {
                 subject: subject(&args.common, inputs)?,
                 orders: orders(&args.order, &Order::USUAL),
-                certified: !args.common.float,
+                assurance: match args.samples {
+                    Some(count) => {
+                        rates::Assurance::Sampled(Sampling { count: count as usize, seed: args.seed.unwrap_or(0) })
+                    }
+                    None => rates::Assurance::proved_if(!args.common.float),
+                },
                 factors_only: args.factors_only,
             }),
             Self::Simulate(args) => Request::Simulate(simulate::Request {

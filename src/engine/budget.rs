@@ -34,6 +34,7 @@ pub enum Work {
     Arithmetic,
     LowestTerms,
     Simulation,
+    Sampling,
     Factor(Order),
     Validation(usize),
     Report,
@@ -67,6 +68,7 @@ pub enum OutOfReach {
     FloatRange,
     StartRange,
     SingularToFloats,
+    NotSelfAdjoint,
 }
 
 /// Why work was not done.

@@ -12,6 +12,7 @@ use crate::papers::wright_lee::InThePaper;
 use crate::papers::wright_lee::theory::{Bound, Hypotheses};
 use crate::rate::{Extreme, Rate};
 use crate::wording::model::from_one;
+use crate::wording::request::sampled_text;
 use crate::wording::wright_lee::regime_line;
 
 const FACTOR_HEADER: [&str; 6] =
@@ -42,10 +43,14 @@ impl Comparison {
         let Ok(rate) = &factor.rate else { return cells };
         let (status, tone) = match rate.enclosure {
             Some(_) => ("proved", Tone::Good),
+            None if rate.standard_error.is_some() => ("sampled, not certified", Tone::Doubtful),
             None if self.certified => ("undecided; floating-point, not certified", Tone::Doubtful),
             None => ("floating-point, not certified", Tone::Plain),
         };
-        cells[1] = Cell::number(self.factor_text(rate.value, rate.enclosure.as_ref()));
+        cells[1] = Cell::number(match rate.standard_error {
+            Some(error) => sampled_text(rate.value, error),
+            None => self.factor_text(rate.value, rate.enclosure.as_ref()),
+        });
         cells[2] = if rate.is_divergent() == Some(true) {
             Cell::toned(format!("divergent, {status}"), Tone::Bad)
         } else {
@@ -71,7 +76,10 @@ impl Comparison {
     fn bound_row(&self, bound: &Bound) -> Vec<Cell> {
         let rate = self.rate(bound.order);
         let floats = |is_estimated: bool| if is_estimated { " (floats)" } else { "" };
-        let estimated = floats(rate.is_some_and(|rate| rate.enclosure.is_none()));
+        let estimated = match rate {
+            Some(Rate { standard_error: Some(_), .. }) => " (sampled)",
+            _ => floats(rate.is_some_and(|rate| rate.enclosure.is_none())),
+        };
         let meets = match rate.and_then(|rate| bound.is_met_by(rate)) {
             Some(true) => Cell::toned(format!("yes{estimated}"), Tone::Good),
             Some(false) if bound.hypotheses == Hypotheses::Met => Cell::toned(format!("no{estimated}"), Tone::Bad),
@@ -102,12 +110,14 @@ impl Comparison {
         };
         let is_next_to_one =
             factor.rate.as_ref().is_ok_and(|rate| rate.iteration.is_plain() && rate.is_divergent().is_none());
-        let rounding = is_next_to_one
+        let sampled = factor.standard_error().map(|_| "± is one standard error, and no bound".into());
+        let rounding = (is_next_to_one && sampled.is_none())
             .then(|| "it cannot be told from 1; if A is meant to be singular, give its entries exactly".into());
         let extremes = factor.rate.iter().filter_map(|rate| rate.extremes.as_deref());
         extremes
             .flat_map(|[worst, best]| [extreme("worst", worst), extreme("best", best)])
             .chain(factor.shortfall())
+            .chain(sampled)
             .chain(rounding)
             .collect()
     }
@@ -144,7 +154,8 @@ pub fn sheet(comparison: &Comparison, numbers: Numbers) -> Sheet {
     factors.rows.iter_mut().zip(notes).for_each(|(row, notes)| row.push(notes.join("; ").into()));
     sheet.tables = vec![("factors".into(), factors), ("bounds".into(), bounds)];
     for rate in comparison.factors.iter().filter_map(|factor| factor.rate.as_ref().ok()) {
-        sheet.mark(rate.order.title(), rate.value, Status::of(rate.enclosure.is_some()));
+        let status = if rate.standard_error.is_some() { Status::Sampled } else { Status::of(rate.enclosure.is_some()) };
+        sheet.mark(rate.order.title(), rate.value, status);
     }
     Sheet {
         legend: comparison.legend(),

@@ -59,6 +59,8 @@ fn row(comparison: &Comparison, factor: &Factor, numbers: Numbers) -> Value {
     with(
         always,
         [
+            ("sampled", factor.standard_error().map(|_| true).into()),
+            ("standard_error", factor.standard_error().into()),
             ("nullity", rate.map(Rate::nullity).filter(|&nullity| nullity > 0).into()),
             ("worst", extremes.map(|[worst, _]| extreme(worst, numbers)).into()),
             ("best", extremes.map(|[_, best]| extreme(best, numbers)).into()),
@@ -79,13 +81,16 @@ pub fn data(comparison: &Comparison) -> Table {
     };
     let header =
         OF_RATE.into_iter().chain(["one_epoch"]).map(String::from).chain(OF_BOUND.map(|key| format!("bound_{key}")));
-    let mut table = Table::new(header, []);
+    let is_sampled = comparison.factors.iter().any(|factor| factor.standard_error().is_some());
+    let last = is_sampled.then_some("standard_error");
+    let mut table = Table::new(header.chain(last.map(String::from)), []);
     for rate in rows(comparison, Numbers::Exact) {
         let bounds =
             rate["bounds"].as_array().filter(|bounds| !bounds.is_empty()).cloned().unwrap_or_else(|| vec![Value::Null]);
         let own = OF_RATE.iter().map(|key| &rate[key]).chain([&rate["one_epoch"]["value"]]);
         for bound in &bounds {
-            table.rows.push(own.clone().chain(OF_BOUND.iter().map(|key| &bound[key])).map(cell).collect());
+            let of_bound = OF_BOUND.iter().map(|key| &bound[key]);
+            table.rows.push(own.clone().chain(of_bound).chain(last.map(|key| &rate[key])).map(cell).collect());
         }
     }
     table

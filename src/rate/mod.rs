@@ -9,6 +9,7 @@ mod lanczos;
 pub(crate) mod one_epoch;
 mod operator;
 mod propose;
+mod sampled;
 mod stein;
 #[cfg(test)]
 mod tests;
@@ -21,6 +22,7 @@ pub(crate) use operator::Bounds;
 use operator::Operator;
 pub(crate) use propose::FEWEST_APPLICATIONS;
 use rayon::prelude::*;
+pub(crate) use sampled::{Sampling, sample};
 
 use crate::arith::decimal::{Round, power_of_ten, to_places};
 use crate::arith::rational::to_float;
@@ -42,6 +44,8 @@ pub struct Rate {
     pub enclosure: Option<Enclosure>,
     /// Why the result is less than was asked for, if it is.
     pub shortfall: Option<String>,
+    /// Set where the value is estimated from a sample of orders.
+    pub(crate) standard_error: Option<f64>,
     pub(crate) iteration: Arc<Iteration>,
     /// One for the order, or one for each sequence that it can keep. Empty without an enclosure.
     pub(crate) proofs: Vec<Proof>,
@@ -73,7 +77,10 @@ pub(crate) enum Shortfall {
 impl Rate {
     /// How far the estimate may be from the factor.
     pub(crate) fn uncertainty(&self) -> f64 {
-        self.enclosure.as_ref().map_or(1e-14, |enclosure| to_float(&enclosure.width()))
+        match &self.enclosure {
+            Some(enclosure) => to_float(&enclosure.width()),
+            None => self.standard_error.unwrap_or(1e-14),
+        }
     }
 
     /// 1 − ρ, where at least its first digit is known.
@@ -152,6 +159,7 @@ pub(crate) fn find(engine: &Engine, order: Order, digits: Option<u32>, budget: &
         order,
         value,
         enclosure: greatest,
+        standard_error: None,
         shortfall: shortfall.map(|shortfall| shortfall.to_string()),
         iteration: engine.iteration.clone(),
         proofs: measured.into_iter().map(proof).collect::<Option<_>>().unwrap_or_default(),

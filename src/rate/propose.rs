@@ -122,7 +122,7 @@ fn whitened<'a>(operator: &'a Operator, whitening: &Whitening, budget: &Budget) 
 
 /// A relaxed projection is then I − ωQQᵀ for an orthonormal Q, which loses no digits however
 /// ill-conditioned the norm is.
-fn whitened_steps(iteration: &Iteration, whitening: &Whitening) -> Numeric {
+pub fn whitened_steps(iteration: &Iteration, whitening: &Whitening) -> Numeric {
     let steps = Numeric::balanced(iteration);
     let mut left = whitening.root.transpose() * steps.left_columns();
     let Some(omega) = &iteration.relaxation else {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{Block, Chapter, Job, status};
-use crate::api::rates::Comparison;
+use crate::api::rates::{Assurance, Comparison};
 use crate::arith::decimal::{brief, float_text};
 use crate::arith::rational::to_float;
 use crate::arith::{Rational, fraction};
@@ -39,7 +39,7 @@ pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
         &request.point,
         request.settings,
         &request.orders,
-        request.proves(problem.n()),
+        Assurance::proved_if(request.proves(problem.n())),
         false,
     )?;
     chapter.findings = findings(&comparison);

@@ -10,7 +10,7 @@ pub mod polynomial;
 mod reach;
 mod read;
 mod reason;
-mod request;
+pub mod request;
 mod search;
 mod theorems;
 pub mod witness;

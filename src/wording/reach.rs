@@ -56,6 +56,7 @@ impl Display for OutOfReach {
             Self::Bits { epochs, bits } => write!(f, "{epochs} exact epochs give numbers of {bits:.0} bits, past the limit of {}; use fewer, or --float", limits::NUMBER_BITS),
             Self::Terms { limit } => write!(f, "the polynomials would have more than the limit of {limit:.0e} terms; a smaller n would decide it"),
             Self::FloatRange => f.write_str("the result is beyond the range of floating point; leave out --float"),
+            Self::NotSelfAdjoint => f.write_str("--samples needs steps that are self-adjoint in the norm, and no closing step; `verify simulate` runs any iteration"),
             Self::StartRange => f.write_str("f at the start (--x0) is zero, or beyond the range of floating point"),
             Self::SingularToFloats => f.write_str("A is too near singular for floating point (condition number above about 1e15), or the steps are beyond its range"),
         }
@@ -77,6 +78,7 @@ impl Display for Work {
             Self::Arithmetic => f.write_str("the exact arithmetic"),
             Self::LowestTerms => f.write_str("the exact result in lowest terms"),
             Self::Simulation => f.write_str("the simulation"),
+            Self::Sampling => f.write_str("the sampled factor"),
             Self::Factor(order) => write!(f, "the factor of {}", order.title()),
             Self::Validation(n) => write!(f, "proving the {n} × {n} matrix semidefinite"),
             Self::Report => f.write_str("this part of the report"),
@@ -88,7 +90,7 @@ fn way_out(work: &Work) -> &'static str {
     match *work {
         Work::Mean { has_faster: true, .. } => "use --method auto, which picks a faster engine",
         Work::Mean { method: Method::Subsets, steps, .. } if steps > 22 => {
-            "a general matrix reaches about n = 22, and `verify simulate` samples a larger one"
+            "a general matrix reaches about n = 22, and `rates --samples 100` or `simulate` samples a larger one"
         }
         Work::Mean { exact: true, .. } | Work::Epochs { exact: true, .. } => {
             "use a smaller n or fewer epochs (`expect` and `rates` go further with --float)"
@@ -96,6 +98,7 @@ fn way_out(work: &Work) -> &'static str {
         Work::Mean { .. } | Work::Epochs { .. } => "use a smaller n or fewer epochs",
         Work::LowestTerms => "use fewer epochs or --float",
         Work::Simulation => "use fewer --runs or --epochs",
+        Work::Sampling => "use fewer --samples",
         Work::Report => "do without it",
         _ => "use a smaller n",
     }

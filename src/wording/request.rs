@@ -19,6 +19,7 @@ impl Display for BadRequest {
             Self::FixesSize(option) => write!(f, "--{option} has one size, so it does not go with every n; give one --n, or leave it out"),
             Self::SweepFollowsN => f.write_str("with every n, a sweep must have as many values at each"),
             Self::NotWithTheorems(option) => write!(f, "{option} is for single instances, and does not go with --region or with every n"),
+            Self::NothingToSample => f.write_str("--samples estimates the factor of rpcd, which is not among the orders of --order"),
             Self::TooManyPoints => write!(f, "the sweep has more combinations than the limit of {}", limits::POINTS),
             Self::NotValues(text) => write!(f, "`{text}` is not a number, a list such as 1,5/4, a range such as 1:0.05:1.9, or an expression in n"),
             Self::ZeroStep(text) => write!(f, "the range `{text}` has a step of 0"),
@@ -62,14 +63,21 @@ impl Outcome {
     }
 }
 
+/// An estimate and its standard error, both to the second digit of that.
+pub fn sampled_text(value: f64, standard_error: f64) -> String {
+    let places = (1.0 - standard_error.log10().floor()).max(0.0) as usize;
+    format!("{value:.places$} ± {standard_error:.places$}")
+}
+
 impl Factor {
     /// One line for a run that is still going.
     pub fn headline(&self, n: usize) -> String {
         let factor = match &self.rate {
-            Ok(rate) => rate
-                .enclosure
-                .as_ref()
-                .map_or_else(|| format!("≈{:.12}", rate.value), |proved| format!("{}, proved", proved.text(12))),
+            Ok(rate) => match (&rate.enclosure, rate.standard_error) {
+                (Some(proved), _) => format!("{}, proved", proved.text(12)),
+                (None, Some(error)) => format!("{}, sampled", sampled_text(rate.value, error)),
+                (None, None) => format!("≈{:.12}", rate.value),
+            },
             Err(reason) => format!("undecided: {reason}"),
         };
         format!("{} at n = {n}: {factor}", self.order.title())

@@ -9,6 +9,7 @@ mod formats;
 mod iterations;
 mod rates;
 mod report;
+mod sampled;
 mod search;
 mod sweeps;
 mod theorems;

@@ -50,6 +50,11 @@ def test_results_are_typed(command, root, tmp_path):
     row = command("rates", "--matrix", WRITTEN, "--order", "ccd", "--omega", "3/2")["rates"][0]
     assert (factor.lower, factor.upper, factor.value) == (Fraction(row["lower"]), Fraction(row["upper"]), row["value"])
 
+    sampled = rv.rate(A, samples=50, seed=1)
+    row = command("rates", "--matrix", WRITTEN, "--samples", 50, "--seed", 1)["rates"][0]
+    assert (sampled.value, sampled.standard_error) == (row["value"], row["standard_error"])
+    assert not sampled.certified and factor.standard_error is None
+
     mean = rv.expect(A, epochs=2)
     assert mean.tolist() == [
         [Fraction(x) for x in row] for row in command("expect", "--matrix", WRITTEN, "--epochs", 2)["matrix"]

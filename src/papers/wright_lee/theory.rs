@@ -43,7 +43,10 @@ impl Bound {
         match &rate.enclosure {
             Some(factor) if factor.upper <= self.value.lower => Some(true),
             Some(factor) => (factor.lower > self.value.upper).then_some(false),
-            None => Some(self.value.to_float() - rate.value).filter(|room| room.abs() > 1e-13).map(|room| room > 0.0),
+            None => {
+                let room = self.value.to_float() - rate.value;
+                (room.abs() > 10.0 * rate.uncertainty()).then_some(room > 0.0)
+            }
         }
     }
 
