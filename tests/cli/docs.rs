@@ -50,9 +50,10 @@ fn each_erratum_has_a_command_that_shows_it() {
 }
 
 #[test]
-fn the_tutorial_prints_what_it_shows() {
-    let sessions: Vec<_> = include_str!("../../docs/language.md").split("```console\n$ verify ").skip(1).collect();
-    assert!(sessions.len() >= 4);
+fn the_tutorials_print_what_they_show() {
+    let pages = [include_str!("../../docs/tutorial.md"), include_str!("../../docs/language.md")];
+    let sessions: Vec<_> = pages.iter().flat_map(|page| page.split("```console\n$ verify ").skip(1)).collect();
+    assert!(sessions.len() >= 10);
     for session in sessions {
         let (line, shown) = session.split("```").next().unwrap().split_once('\n').unwrap();
         let ran = verify(line);
