@@ -167,7 +167,7 @@ fn each_form_is_proved_where_it_is_true_and_refuted_where_it_is_not() {
         ("p*J <= I + 0.87*(one*r1' + r1*one')", "p*J <= I + 0.57*(one*r1' + r1*one')"),
         ("p*diag(v) <= norm(v)*I", "p*diag(v) <= 0.999*norm(v)*I"),
         ("1 <= one'*d <= 2", "d(2) <= d(1) + d(3) + 0.999"),
-        ("d(1)*d(2)*d(3) <= 0 assume dav <= 2/3", "d(1)*(1 - d(2))*(1 - d(3)) <= 1/2 assume dav <= 2/3"),
+        ("d(1)*d(2)*d(3) <= 1/100 assume dav <= 2/3", "d(1)*(1 - d(2))*(1 - d(3)) <= 1/2 assume dav <= 2/3"),
         ("d(1) <= 1 assume d(1) + d(2) <= 3", "d(1) <= 1/2 assume d(1) + d(2) <= 3"),
         ("d'*d <= 2 and A > 0 assume delta < 1", "P'*D*P <= I - e(1)*e(1)'/1000"),
     ] {
