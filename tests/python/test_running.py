@@ -41,7 +41,15 @@ threading.Thread(target=deep).start()
     assert (ran.returncode, ran.stdout.count("refused")) == (0, 12), ran.stderr[-2000:]
 
 
-def test_long_work_shows_progress_lets_other_threads_run_and_stops_on_an_interrupt():
+@pytest.fixture
+def interruptible():
+    """A job that a shell starts in the background ignores SIGINT."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_long_work_shows_progress_lets_other_threads_run_and_stops_on_an_interrupt(interruptible):
     has_begun, stages = threading.Event(), []
 
     def show(stage, done, total):
