@@ -28,6 +28,12 @@ fn derived(rate: &Rate, text: Option<String>) -> String {
     text.map(|text| if is_loose { format!("≈{text}") } else { text }).unwrap_or_default()
 }
 
+impl Rate {
+    pub(crate) fn status(&self) -> Status {
+        if self.standard_error.is_some() { Status::Sampled } else { Status::of(self.enclosure.is_some()) }
+    }
+}
+
 impl Comparison {
     fn factor_text(&self, value: f64, enclosure: Option<&Enclosure>) -> String {
         let places = self.digits.min(16) as usize + 2;
@@ -41,11 +47,11 @@ impl Comparison {
         let mut cells = vec![Cell::default(); FACTOR_HEADER.len()];
         (cells[0], cells[2]) = (factor.order.title().into(), Cell::toned("undecided", Tone::Doubtful));
         let Ok(rate) = &factor.rate else { return cells };
-        let (status, tone) = match rate.enclosure {
-            Some(_) => ("proved", Tone::Good),
-            None if rate.standard_error.is_some() => ("sampled, not certified", Tone::Doubtful),
-            None if self.certified => ("undecided; floating-point, not certified", Tone::Doubtful),
-            None => ("floating-point, not certified", Tone::Plain),
+        let (status, tone) = match rate.status() {
+            Status::Proved => ("proved", Tone::Good),
+            Status::Sampled => ("sampled, not certified", Tone::Doubtful),
+            _ if self.certified => ("undecided; floating-point, not certified", Tone::Doubtful),
+            _ => ("floating-point, not certified", Tone::Plain),
         };
         cells[1] = Cell::number(match rate.standard_error {
             Some(error) => sampled_text(rate.value, error),
@@ -76,9 +82,9 @@ impl Comparison {
     fn bound_row(&self, bound: &Bound) -> Vec<Cell> {
         let rate = self.rate(bound.order);
         let floats = |is_estimated: bool| if is_estimated { " (floats)" } else { "" };
-        let estimated = match rate {
-            Some(Rate { standard_error: Some(_), .. }) => " (sampled)",
-            _ => floats(rate.is_some_and(|rate| rate.enclosure.is_none())),
+        let estimated = match rate.map(Rate::status) {
+            Some(Status::Sampled) => " (sampled)",
+            status => floats(status == Some(Status::Float)),
         };
         let meets = match rate.and_then(|rate| bound.is_met_by(rate)) {
             Some(true) => Cell::toned(format!("yes{estimated}"), Tone::Good),
@@ -154,8 +160,7 @@ pub fn sheet(comparison: &Comparison, numbers: Numbers) -> Sheet {
     factors.rows.iter_mut().zip(notes).for_each(|(row, notes)| row.push(notes.join("; ").into()));
     sheet.tables = vec![("factors".into(), factors), ("bounds".into(), bounds)];
     for rate in comparison.factors.iter().filter_map(|factor| factor.rate.as_ref().ok()) {
-        let status = if rate.standard_error.is_some() { Status::Sampled } else { Status::of(rate.enclosure.is_some()) };
-        sheet.mark(rate.order.title(), rate.value, status);
+        sheet.mark(rate.order.title(), rate.value, rate.status());
     }
     Sheet {
         legend: comparison.legend(),

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Block, Chapter, Job, status};
+use super::{Block, Chapter, Job};
 use crate::api::rates::{Assurance, Comparison};
 use crate::arith::decimal::{brief, float_text};
 use crate::arith::rational::to_float;
@@ -116,7 +116,7 @@ fn findings(comparison: &Comparison) -> Vec<String> {
         .sorted_by(|a, b| a.value.total_cmp(&b.value))
         .collect_vec();
     let listed = known.iter().map(|rate| format!("{:.6} for {}", rate.value, rate.order.title())).join(", ");
-    let mark = known.iter().map(|rate| status(rate)).max().unwrap_or(Status::Float).name();
+    let mark = known.iter().map(|rate| rate.status()).max().unwrap_or(Status::Float).name();
     let mut findings = Vec::new();
     if let (Some(fastest), Some(slowest)) = (known.first(), known.last()) {
         let lead = times_as_many(slowest, fastest).filter(|_| known.len() > 1).map(|times| {
@@ -186,7 +186,7 @@ fn sweeps(request: &Job, family: &Problem, chapter: &mut Chapter) -> Result<()> 
             let sentence = |(rcd, ccd)| {
                 format!(
                     "At n = {n} with the same δ and ε, RCD needs {rcd} times as many epochs as RPCD, and CCD {ccd} times ({}).",
-                    status(&rates[0]).name()
+                    rates[0].status().name()
                 )
             };
             chapter
@@ -195,7 +195,7 @@ fn sweeps(request: &Job, family: &Problem, chapter: &mut Chapter) -> Result<()> 
         }
         let exact = |k: usize, scale: Unit| {
             let points = samples.iter().map(|sample| {
-                (sample.x, sample.rates[k].decrease().unwrap_or(f64::NAN) / scale(sample), status(&sample.rates[k]))
+                (sample.x, sample.rates[k].decrease().unwrap_or(f64::NAN) / scale(sample), sample.rates[k].status())
             });
             Series::new(format!("{}, exact", Order::MAIN[k].title()), k, Line::Solid, points)
         };

@@ -22,7 +22,7 @@ use crate::engine::Work;
 use crate::engine::cost::Cost;
 use crate::error::{Error, Result};
 use crate::model::{Instance, Order, Problem};
-use crate::output::plot::{Plot, Status};
+use crate::output::plot::Plot;
 use crate::output::table::Table;
 use crate::output::{Render, SCHEMA};
 use crate::papers::wright_lee::{InThePaper, Paper};
@@ -217,10 +217,6 @@ impl Job<'_> {
         let factor = |order| Ok(rate::find(&engine, order, digits, &settings.job_budget())?);
         Order::MAIN.into_iter().map(factor).collect()
     }
-}
-
-fn status(rate: &Rate) -> Status {
-    Status::of(rate.enclosure.is_some())
 }
 
 /// The least and greatest of some values, as words.

@@ -2,7 +2,7 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::{Chapter, Job, span, status};
+use super::{Chapter, Job, span};
 use crate::api::library::engine_for;
 use crate::arith::decimal::{Round, brief, significant, to_digits};
 use crate::arith::number::parse_number;
@@ -76,7 +76,7 @@ fn table(printed: &PrintedTable, columns: &[Column], conditions: Status) -> Tabl
     };
     let quoted = |name: &str, values: [f64; 5]| row(name, Status::Printed, &|k, _| decrease_text(values[k]));
     let exact = |order: usize| {
-        let status = columns.iter().map(|column| status(&column.rates[order])).max().unwrap_or(Status::Float);
+        let status = columns.iter().map(|column| column.rates[order].status()).max().unwrap_or(Status::Float);
         row(&format!("{}, exact", Order::MAIN[order].title()), status, &|_, column| {
             decrease_text(column.decrease(order))
         })
