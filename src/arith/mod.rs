@@ -18,6 +18,7 @@ pub mod product;
 pub mod radical;
 pub mod rational;
 pub mod ring;
+pub mod seeded;
 pub mod semidefinite;
 pub mod transcendental;
 pub mod uncertain;

@@ -1,9 +1,8 @@
 //! Runs of an iteration in floats, from a seed.
 
 use nalgebra::DVector;
+use rand::RngExt;
 use rand::seq::SliceRandom;
-use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
@@ -13,6 +12,7 @@ use super::{Budget, Engine, Halt, OutOfReach, Plan, Work};
 use crate::arith::Rational;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{fraction, power_of_two, to_float};
+use crate::arith::seeded;
 use crate::model::{Iteration, Order, Schedule};
 
 /// The observed rate is a mean over this many final epochs.
@@ -22,7 +22,7 @@ const VALUES_PER_BATCH: usize = 1 << 19;
 
 /// Standard normal entries, to three decimals so that exact work on them is short.
 pub fn random_start(n: usize, seed: u64) -> Vec<Rational> {
-    let mut rng = ChaCha8Rng::seed_from_u64(seed);
+    let mut rng = seeded::stream(seed, 0);
     (0..n).map(|_| fraction((1000.0 * rng.sample::<f64, _>(StandardNormal)).round() as i64, 1000)).collect()
 }
 
@@ -99,8 +99,7 @@ impl<'a> Simulator<'a> {
     /// ln f at the start and after every `stride` steps, `count` times. Each run has its own stream.
     fn run(&self, run: u64, stride: usize, count: usize) -> Vec<f64> {
         let (length, mut amounts) = (self.steps_per_epoch(), Vec::new());
-        let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
-        rng.set_stream(run + 1);
+        let mut rng = seeded::stream(self.seed, run + 1);
         let (mut x, mut log_scale) = (self.start.clone(), 0.0);
         let mut permutation: Vec<usize> = (0..length).collect();
         let mut record = |x: &mut DVector<f64>| {

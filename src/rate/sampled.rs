@@ -3,15 +3,14 @@
 //! Each order is taken with its reverse, which makes the sample's operator self-adjoint. A factor is
 //! then the greatest Rayleigh quotient. docs/engines.md gives the estimate and its standard error.
 
-use rand::SeedableRng;
 use rand::seq::SliceRandom;
-use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::lanczos::Lanczos;
 use super::propose::{FEWEST_APPLICATIONS, Goal, Proposer, Whitening, whitened_steps};
 use super::{Rate, Shortfall, on_quotient};
 use crate::arith::floats::{FloatMatrix, sandwich, symmetrised};
+use crate::arith::seeded;
 use crate::engine::cost::Cost;
 use crate::engine::{Budget, Engine, FloatOperator, Halt, OutOfReach, Work};
 use crate::model::{Iteration, Order};
@@ -69,8 +68,7 @@ fn draw(iteration: &Iteration, Sampling { count, seed }: Sampling, budget: &Budg
     let steps = whitened_steps(iteration, &Whitening::of(iteration)?);
     let epoch = |number: usize| {
         budget.check_cancelled()?;
-        let mut rng = ChaCha8Rng::seed_from_u64(seed);
-        rng.set_stream(number as u64);
+        let mut rng = seeded::stream(seed, number as u64);
         let mut sequence: Vec<usize> = (0..iteration.count()).collect();
         sequence.shuffle(&mut rng);
         Ok(steps.epoch(&sequence))

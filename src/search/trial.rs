@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
 use super::climb::Peak;
 use super::space::{Space, simpler_numbers};
 use super::{Ground, Search};
-use crate::arith::{Rational, fraction};
+use crate::arith::{Rational, fraction, seeded};
 use crate::error::Result;
 use crate::language::resolve::Resolver;
 use crate::language::syntax::Claim;
@@ -80,9 +80,7 @@ impl Tried {
 
 impl Search<'_> {
     pub(super) fn generator(&self, n: usize, trial: usize) -> ChaCha8Rng {
-        let mut rng = ChaCha8Rng::seed_from_u64(self.seed);
-        rng.set_stream((n as u64) << 32 | trial as u64);
-        rng
+        seeded::stream(self.seed, (n as u64) << 32 | trial as u64)
     }
 
     pub(super) fn entry(&self, claim: &Claim, ground: &Ground, trial: usize) -> Result<Entry> {
