@@ -69,11 +69,14 @@ impl Request {
         if self.subject.coverage.is_wide() {
             return Err(super::BadRequest::NotWithTheorems("`rates`").into());
         }
-        if matches!(self.assurance, Assurance::Sampled(_)) && !self.orders.contains(&Order::Rpcd) {
+        let is_sampled = matches!(self.assurance, Assurance::Sampled(_));
+        if is_sampled && !self.orders.contains(&Order::Rpcd) {
             return Err(super::BadRequest::NothingToSample.into());
         }
         let instances = self.subject.prepare(None, None, settings)?.instances()?;
-        instances.iter().try_for_each(|(_, instance)| Comparison::admit(instance, settings, &self.orders))?;
+        // A sample takes the place of the engine for RPCD.
+        let on_engines = if is_sampled { &[] } else { self.orders.as_slice() };
+        instances.iter().try_for_each(|(_, instance)| Comparison::admit(instance, settings, on_engines))?;
         self.subject
             .taken(&instances)
             .map(|(point, instance)| {

@@ -60,3 +60,8 @@ fn what_cannot_be_sampled_is_refused() {
     let too_much = json("rates --n 400 --samples 1000000 --order rpcd --factors-only", 3);
     assert!(too_much["rates"][0]["reason"].as_str().unwrap().contains("fewer --samples"));
 }
+
+#[test]
+fn a_named_engine_that_is_out_of_reach_does_not_stop_a_sample() {
+    assert_eq!(json("rates --n 40 --method subsets --samples 20 --order rpcd", 0)["rates"][0]["sampled"], true);
+}
