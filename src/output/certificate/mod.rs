@@ -1,16 +1,19 @@
 //! Certificates that scripts/check_certificate.py can check. docs/certificates.md gives the format.
 
+mod rate;
+
 use itertools::Itertools;
+use rate::of_rate;
 use serde_json::{Value, json};
 
 use super::Numbers;
 use super::json::{from_one, with};
 use crate::api::Results;
-use crate::arith::{Enclosure, ExactMatrix, Rational};
-use crate::model::{Instance, Iteration, Order, Schedule};
+use crate::arith::ExactMatrix;
+use crate::model::{Instance, Iteration, Order};
 use crate::prove::evidence::Term;
 use crate::prove::outcome::{Outcome, Verdict};
-use crate::rate::{Bounds, Rate};
+use crate::rate::Rate;
 
 #[derive(Default)]
 pub struct Certificate {
@@ -23,44 +26,6 @@ pub struct Certificate {
 
 fn matrix(matrix: &ExactMatrix) -> Value {
     Numbers::Exact.matrix(matrix)
-}
-
-fn sides(mut item: Value, bounds: &Bounds) -> Value {
-    let side = |(s, x): &(Rational, ExactMatrix)| json!({"s": s.to_string(), "X": matrix(x)});
-    (item["below"], item["above"]) = (bounds.below.as_ref().map(side).into(), side(&bounds.above));
-    item
-}
-
-/// The enclosure, widened where an end rests on an argument that the checker does not have.
-fn witnessed(rate: &Rate) -> Option<Enclosure> {
-    let (enclosure, iteration) = (rate.enclosure.clone()?, &rate.iteration);
-    if is_given_by_matrix(iteration) {
-        return Some(enclosure);
-    }
-    let is_one_step = matches!(rate.order.schedule(iteration), Schedule::Drawn(_)) && iteration.closing.is_none();
-    let of_epoch =
-        |(s, _): &(Rational, ExactMatrix)| num_traits::Pow::pow(s, if is_one_step { iteration.count() } else { 1 });
-    let below = rate.proofs.iter().filter_map(|proof| proof.bounds.below.as_ref()).map(of_epoch).max();
-    let above = rate.proofs.iter().map(|proof| of_epoch(&proof.bounds.above)).max()?;
-    Some(Enclosure::new(enclosure.lower.min(below.unwrap_or_default()), enclosure.upper.max(above)))
-}
-
-fn is_given_by_matrix(iteration: &Iteration) -> bool {
-    iteration.is_plain() && iteration.sequence.is_sorted()
-}
-
-fn of_rate(rate: &Rate) -> Option<Value> {
-    let enclosure = witnessed(rate)?;
-    let item = json!({"kind": "rate", "order": rate.order.to_string(), "lower": enclosure.lower.to_string(), "upper": enclosure.upper.to_string()});
-    let item = with(item, [("modulo", rate.iteration.quotient().map(|quotient| matrix(&quotient.rows)).into())]);
-    let parts = rate
-        .proofs
-        .iter()
-        .filter_map(|proof| Some(sides(json!({"sequence": from_one(proof.sequence.as_ref()?)}), &proof.bounds)));
-    Some(match rate.proofs.as_slice() {
-        [only] if only.sequence.is_none() => sides(item, &only.bounds),
-        _ => with(item, [("parts", parts.collect())]),
-    })
 }
 
 fn of_outcome(outcome: &Outcome) -> impl Iterator<Item = Value> {
@@ -77,6 +42,10 @@ fn of_outcome(outcome: &Outcome) -> impl Iterator<Item = Value> {
         "witness": evidence.witness.as_ref().map(|x| Numbers::Exact.vector(&x.entries())),
         })
     })
+}
+
+fn is_given_by_matrix(iteration: &Iteration) -> bool {
+    iteration.is_plain() && iteration.sequence.is_sorted()
 }
 
 fn steps(iteration: &Iteration) -> Value {
