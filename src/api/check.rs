@@ -62,6 +62,10 @@ impl Request {
         Ok(verdicts)
     }
 
+    fn options(&self) -> Options {
+        Options { evidence: self.evidence, ..Options::default() }
+    }
+
     fn sections(&self, prepared: &Prepared, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Vec<Section>> {
         let (script, instances) = (&prepared.script, prepared.instances()?);
         if self.subject.coverage.is_wide() {
@@ -69,7 +73,6 @@ impl Request {
         }
         let resolved =
             resolve_everywhere(script, instances.iter().map(|(_, instance)| instance), &Overrides::default(), notices)?;
-        let options = Options { evidence: self.evidence, ..Options::default() };
         let mut sections = Vec::new();
         for ((point, instance), resolved) in self.subject.taken(instances.iter().zip(resolved)) {
             sections.push(section(
@@ -78,7 +81,7 @@ impl Request {
                 resolved,
                 &Session::new(instance, settings)?,
                 point,
-                &options,
+                &self.options(),
             )?);
         }
 
@@ -92,9 +95,6 @@ impl Request {
         settings: &Settings,
         notices: &mut Vec<Notice>,
     ) -> Result<Vec<Section>> {
-        if self.evidence {
-            return Err(BadRequest::NotWithTheorems("--certificate").into());
-        }
         // A claim such as e(3) == … has a meaning only from some n on.
         let larger =
             prepared.moved(0, instances[0].1.n() + SAMPLE_N, &[]).ok().filter(|_| self.subject.coverage.every_n);
@@ -108,7 +108,8 @@ impl Request {
         let claims: Vec<_> = prepared.script.claims.iter().map(super::wide::Claimed::Own).collect();
         let mut sections = Vec::new();
         for point in self.subject.taken(0..instances.len()) {
-            sections.push(Section { is_about_instance, ..super::wide::section(&claims, prepared, point, settings)? });
+            let section = super::wide::section(&claims, prepared, point, settings, &self.options())?;
+            sections.push(Section { is_about_instance, ..section });
         }
 
         Ok(sections)
@@ -127,14 +128,13 @@ impl Request {
             let Some(point) = exposing_point(claim, failed) else { continue };
             let instance = prepared.elsewhere(&point).map_err(|error| at_exposure(error, claim))?;
             let resolved = vec![resolve(script, claim, &instance, &Overrides::default())];
-            let options = Options { evidence: self.evidence, ..Options::default() };
             let exposed = [section(
                 script,
                 std::slice::from_ref(claim),
                 resolved,
                 &Session::new(&instance, settings)?,
                 &point,
-                &options,
+                &self.options(),
             )?];
             require_defined_somewhere(&exposed)?;
             exposed.into_iter().for_each(|section| verdicts.add_exposure(section));

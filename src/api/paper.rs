@@ -40,14 +40,17 @@ impl Request {
         select(self.groups.iter().flat_map(|group| group.entries()), &self.only)
     }
 
+    fn options(&self) -> Options {
+        Options { evidence: self.evidence, ..Options::default() }
+    }
+
     pub fn run(&self, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Verdicts> {
         let entries = self.entries()?;
         if self.quadruplets && settings.epochs > limits::QUADRUPLET_EPOCHS {
             return Err(BadRequest::QuadrupletEpochs.into());
         }
         let is_wide = self.subject.coverage.is_wide();
-        let extras =
-            [("--certificate", self.evidence), ("--quadruplets", self.quadruplets), ("--x0", self.start.is_some())];
+        let extras = [("--quadruplets", self.quadruplets), ("--x0", self.start.is_some())];
         if let Some((option, _)) = extras.into_iter().find(|(_, is_given)| *is_given && is_wide) {
             return Err(BadRequest::NotWithTheorems(option).into());
         }
@@ -65,7 +68,7 @@ impl Request {
             verdicts.sections.push(match is_wide {
                 true => Section {
                     paper: Some(Findings::default()),
-                    ..super::wide::section(&claims, &prepared, place, settings)?
+                    ..super::wide::section(&claims, &prepared, place, settings, &self.options())?
                 },
                 false => self.section(&entries, point, instance, settings, notices)?,
             });
@@ -85,7 +88,7 @@ impl Request {
         settings: &Settings,
     ) -> Result<()> {
         let applies = instances.iter().any(|(_, instance)| instance.iteration.is_plain());
-        if applies { expose(&self.entries()?, failed, verdicts, settings) } else { Ok(()) }
+        if applies { expose(&self.entries()?, failed, verdicts, settings, &self.options()) } else { Ok(()) }
     }
 
     fn section(
@@ -102,7 +105,7 @@ impl Request {
         }
         paper.session.cross_check = true;
         let first_step = self.start.as_ref().map(|start| paper.first_step(start)).transpose()?;
-        let section = check(&paper, entries, point, &Options { evidence: self.evidence, ..Options::default() })?;
+        let section = check(&paper, entries, point, &self.options())?;
         let mut findings = Findings { first_step, ..section.paper.clone().unwrap_or_default() };
         if self.quadruplets {
             paper.measure_rho_bar(&section.outcomes)?;
@@ -120,7 +123,13 @@ pub fn check(paper: &Paper, entries: &[Entry], point: &Point, options: &Options)
 }
 
 /// Runs each erratum that has not shown yet at the parameters that it names.
-pub fn expose(entries: &[Entry], failed: &[String], verdicts: &mut Verdicts, settings: &Settings) -> Result<()> {
+pub fn expose(
+    entries: &[Entry],
+    failed: &[String],
+    verdicts: &mut Verdicts,
+    settings: &Settings,
+    options: &Options,
+) -> Result<()> {
     let settings = Settings { method: Method::Auto, ..settings.clone() };
     for &entry in entries {
         let Some(point) = exposing_point(entry.claim, failed) else { continue };
@@ -130,7 +139,7 @@ pub fn expose(entries: &[Entry], failed: &[String], verdicts: &mut Verdicts, set
             ..Family::new(point.n)
         };
         let paper = Paper::new(&Instance::of(&family.build()?), &settings)?;
-        let section = check(&paper, &[entry], &point, &Options::default())?;
+        let section = check(&paper, &[entry], &point, options)?;
         verdicts.add_exposure(Section { paper: Some(Findings::default()), ..section });
     }
     Ok(())

@@ -9,7 +9,6 @@ use crate::model::Instance;
 use crate::prove::Coverage;
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::session::Session;
-use crate::rate::Rate;
 use crate::search::Searched;
 use crate::settings::Method;
 
@@ -25,7 +24,6 @@ pub struct Section {
     pub is_about_instance: bool,
     /// Whether the instance was chosen by an erratum rather than by the user.
     pub exposes_errata: bool,
-    pub rates: Vec<Rate>,
     /// Set where the claims are the paper's.
     pub paper: Option<Findings>,
 }
@@ -48,7 +46,6 @@ impl Section {
             cross_checked: session.cross_checked(),
             is_about_instance: true,
             exposes_errata: false,
-            rates: session.rates_found(),
             paper: None,
         }
     }

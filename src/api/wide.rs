@@ -32,6 +32,7 @@ struct Placed<'a> {
     /// Which of its points.
     point: usize,
     settings: &'a Settings,
+    options: &'a Options,
 }
 
 impl Subject for Placed<'_> {
@@ -50,6 +51,10 @@ impl Subject for Placed<'_> {
 
     fn settings(&self) -> &Settings {
         self.settings
+    }
+
+    fn wants_evidence(&self) -> bool {
+        self.options.evidence
     }
 
     fn stated(&self, n: usize) -> Result<(Instance, Checked), Trouble> {
@@ -76,14 +81,14 @@ impl Subject for Placed<'_> {
                     std::slice::from_ref(claim),
                     resolved,
                     &Session::new(&instance, &settings)?,
-                    &Options::default(),
+                    self.options,
                 )?
             }
             Claimed::OfPaper(entry) => {
                 // A proof may cover every ρ̄, but only the paper's own can refute.
                 let values: Vec<_> = values.iter().filter(|(name, _)| name != RHO_BAR).cloned().collect();
                 Paper::new(&self.prepared.moved(self.point, n, &values)?, &settings)?
-                    .check_all(&[entry], &Options::default())?
+                    .check_all(&[entry], self.options)?
             }
         };
         Ok(outcomes.remove(0))
@@ -91,14 +96,20 @@ impl Subject for Placed<'_> {
 }
 
 /// That of the kth point.
-pub fn section(claims: &[Claimed], prepared: &Prepared, point: usize, settings: &Settings) -> Result<Section> {
+pub fn section(
+    claims: &[Claimed],
+    prepared: &Prepared,
+    point: usize,
+    settings: &Settings,
+    options: &Options,
+) -> Result<Section> {
     let instance = &prepared.moved(point, prepared.points[point].n, &[])?;
     let coverage = prepared.subject.coverage;
     let mut outcomes = Vec::new();
     for &claimed in claims {
         let spare_seconds = if matches!(claimed, Claimed::Own(_)) { SPARE_SECONDS } else { SPARE_SECONDS_OF_PAPER };
         let mut outcome =
-            coverage.judge(&Placed { claimed, prepared, point, settings }, instance.n(), spare_seconds)?;
+            coverage.judge(&Placed { claimed, prepared, point, settings, options }, instance.n(), spare_seconds)?;
         if let (Claimed::OfPaper(_), Some(witness)) = (claimed, &mut outcome.witness) {
             witness.parameters.retain(|(name, _)| name != RHO_BAR);
         }

@@ -130,7 +130,7 @@ pub struct Claims {
     /// The T of claims about epochs 1…T [default: 20]
     #[arg(long, value_name = "T")]
     pub epochs: Option<usize>,
-    /// Write the witnesses of rates and of semidefinite verdicts on M(X), for an independent check
+    /// Write each verdict with its statement and its proof, for an independent check
     #[arg(long, value_name = "FILE")]
     pub certificate: Option<PathBuf>,
     #[command(flatten)]

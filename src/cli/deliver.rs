@@ -175,14 +175,14 @@ impl Delivery<'_, '_> {
 
     fn save_certificate(&mut self, certificate: &Certificate, destination: &Destination) -> Result<()> {
         if certificate.is_empty() {
-            self.inputs.warn("no certificate was written: certificates are for rates, and for semidefinite verdicts that are linear in M(X)");
+            self.inputs.warn("no certificate was written: it needs a proved rate, or a claim that holds or fails");
             return Ok(());
         }
         destination.stage(&certificate.text())?.commit()?;
         if !certificate.left_out.is_empty() {
             let ids = certificate.left_out.iter().unique().join(", ");
             self.inputs.messages.push(format!(
-                "note: the certificate covers rates and semidefinite verdicts on M(X), and so not the verdict on {ids}"
+                "note: the certificate leaves out {ids}, for which it has no statement that a checker could evaluate"
             ));
         }
         Ok(())

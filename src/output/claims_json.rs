@@ -40,7 +40,7 @@ pub fn outcome(outcome: &Outcome, numbers: Numbers) -> Value {
     )
 }
 
-fn witness(found: &Witness, numbers: Numbers) -> Value {
+pub fn witness(found: &Witness, numbers: Numbers) -> Value {
     let datum = |datum: Datum| match datum {
         Datum::Number(number) => numbers.number(&number),
         Datum::Vector(entries) => numbers.vector(entries),

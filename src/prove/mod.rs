@@ -23,6 +23,9 @@ use crate::language::tree::Checked;
 use crate::model::Instance;
 use crate::settings::Settings;
 
+/// The sizes that a certificate has of a proof for every n.
+const CERTIFIED_SIZES: usize = 3;
+
 /// Values of parameters, by name.
 pub(crate) type Values = Vec<(String, Vec<crate::Rational>)>;
 
@@ -31,6 +34,8 @@ pub(crate) trait Subject {
     fn script(&self) -> &Script;
     fn claim(&self) -> &Claim;
     fn settings(&self) -> &Settings;
+    /// Whether its outcomes keep what a certificate needs.
+    fn wants_evidence(&self) -> bool;
     /// What is to be proved at a size. It may be more general than what `judge` decides.
     fn stated(&self, n: usize) -> Result<(Instance, Checked), Trouble>;
     /// The verdict at a size, with some parameters set, and perhaps within a time limit of its own.
@@ -55,15 +60,23 @@ impl Coverage {
         self.every_n || self.region
     }
 
+    fn judge_one_size(self, subject: &dyn Subject, n: usize, seconds: Option<f64>) -> Result<outcome::Outcome, Error> {
+        if self.region { region::judge(subject, n, seconds) } else { subject.judge(n, &[], seconds) }
+    }
+
     /// `spare_seconds` may go into trying larger n where there is no proof for all.
     pub fn judge(self, subject: &dyn Subject, n: usize, spare_seconds: f64) -> Result<outcome::Outcome, Error> {
         let progress = &subject.settings().progress;
         progress.stage(&subject.claim().id);
-        let outcome = match (self.every_n, self.region) {
-            (true, region) => all_n::judge(subject, n, region, spare_seconds)?,
-            (false, true) => region::judge(subject, n, None)?,
-            (false, false) => subject.judge(n, &[], None)?,
+        let mut outcome = match self.every_n {
+            true => all_n::judge(subject, n, self, spare_seconds)?,
+            false => self.judge_one_size(subject, n, None)?,
         };
+        if self.every_n && outcome.verdict == outcome::Verdict::Holds && subject.wants_evidence() {
+            let sizes = outcome.n..outcome.n + CERTIFIED_SIZES;
+            let each = sizes.filter_map(|n| self.judge_one_size(subject, n, None).ok());
+            outcome.at_small_sizes = each.filter(|small| small.verdict == outcome::Verdict::Holds).collect();
+        }
         progress.found(&outcome.headline());
         Ok(outcome)
     }

@@ -1,7 +1,9 @@
 //! What checking a claim found.
 
 use std::fmt;
+use std::sync::Arc;
 
+use super::evidence::Evidence;
 use super::reason::Reason;
 use super::witness::Witness;
 use crate::arith::decimal::{Round, significant};
@@ -76,7 +78,10 @@ pub struct Outcome {
     pub(crate) margin: Option<f64>,
     /// The v behind the constant's lower end.
     pub(crate) worst_v: Option<ExactMatrix>,
-    pub(crate) evidence: Vec<super::evidence::Evidence>,
+    /// Set where a certificate is wanted.
+    pub(crate) evidence: Option<Arc<Evidence>>,
+    /// For the certificate of a proof for every n: the outcomes at its first few sizes.
+    pub(crate) at_small_sizes: Vec<Self>,
     /// The seconds that it was charged.
     pub(crate) spent: f64,
 }
@@ -115,7 +120,8 @@ impl Outcome {
             budget: None,
             margin: None,
             worst_v: None,
-            evidence: Vec::new(),
+            evidence: None,
+            at_small_sizes: Vec::new(),
             spent: 0.0,
         }
     }

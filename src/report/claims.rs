@@ -23,7 +23,7 @@ pub fn run(paper: &Paper, point: &Point) -> Result<Verdicts> {
     let mut run =
         Verdicts { sections: vec![paper::check(paper, &entries, point, &Options::default())?], ..Verdicts::default() };
     if paper.session.problem().parameters().is_some() && paper.session.instance.iteration.is_plain() {
-        paper::expose(&entries, &run.failed_ids(), &mut run, &paper.session.settings)?;
+        paper::expose(&entries, &run.failed_ids(), &mut run, &paper.session.settings, &Options::default())?;
     } else {
         run.sections[0].outcomes.retain(|outcome| outcome.verdict != Verdict::NotApplicable);
     }

@@ -13,6 +13,8 @@ mod shapes;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+pub use names::family_script;
+
 use super::mistake::{Dependence, Fault, Limit, Mistake, Role, fault};
 use super::syntax::{Binary, Expr, Form, Script, Span};
 use super::tree::{Iterand, Node, Op, SCALAR};
@@ -77,7 +79,7 @@ impl<'a> Resolver<'a> {
     pub fn new(script: &'a Script, instance: &'a Instance, overrides: &'a Overrides) -> Self {
         Self {
             script,
-            family: instance.problem.family().map(|member| names::family_script(member.text)),
+            family: instance.problem.family().map(|member| family_script(member.text)),
             instance,
             overrides,
             shared: HashMap::new(),

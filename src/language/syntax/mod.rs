@@ -3,9 +3,11 @@
 mod expression;
 mod lexer;
 mod script;
+mod standalone;
 mod statement;
 
 pub use script::{Script, Text};
+pub use standalone::Standalone;
 
 use crate::arith::Rational;
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Claim, Definition, Expr, Iteration, Param, Placed, Span};
+use super::{Claim, Definition, Iteration, Param, Placed, Span};
 use crate::error::{Error, Result, printable};
 use crate::language::mistake::{BadText, Diagnostic, Fault};
 use crate::limits;
@@ -97,21 +97,6 @@ impl Script {
 
     pub fn error(&self, fault: Fault) -> Error {
         self.diagnostic(fault).into()
-    }
-
-    /// The definitions that some expressions use, directly or not, in the order written.
-    pub fn definitions_behind<'a>(&'a self, roots: impl IntoIterator<Item = &'a Expr>) -> Vec<&'a Definition> {
-        let mut used = vec![false; self.definitions.len()];
-        let mut pending: Vec<&Expr> = roots.into_iter().collect();
-        while let Some(expr) = pending.pop() {
-            pending.extend(&expr.args);
-            if let Some(place) = expr.name().and_then(|name| self.place_of(name))
-                && !std::mem::replace(&mut used[place], true)
-            {
-                pending.push(&self.definitions[place].body);
-            }
-        }
-        self.definitions.iter().zip(used).filter_map(|(definition, used)| used.then_some(definition)).collect()
     }
 
     pub fn place_of(&self, definition: &str) -> Option<usize> {

@@ -1,6 +1,9 @@
 //! Certificates that scripts/check_certificate.py can check. docs/certificates.md gives the format.
 
+mod claim;
 mod rate;
+
+use std::collections::HashMap;
 
 use itertools::Itertools;
 use rate::of_rate;
@@ -11,37 +14,23 @@ use super::json::{from_one, with};
 use crate::api::Results;
 use crate::arith::ExactMatrix;
 use crate::model::{Instance, Iteration, Order};
-use crate::prove::evidence::Term;
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::rate::Rate;
 
 #[derive(Default)]
 pub struct Certificate {
-    problems: Vec<Value>,
+    /// Each with its items.
+    problems: Vec<(Value, Vec<Value>)>,
+    /// The place of a problem in that list, by its text.
+    places: HashMap<String, usize>,
     /// Whether it holds anything that version 1 has no words for.
     needs_second_version: bool,
-    /// Decided claims that have no certificate of this kind.
+    /// Decided claims that the language cannot state.
     pub left_out: Vec<String>,
 }
 
 fn matrix(matrix: &ExactMatrix) -> Value {
     Numbers::Exact.matrix(matrix)
-}
-
-fn of_outcome(outcome: &Outcome) -> impl Iterator<Item = Value> {
-    let term = |term: &Term| json!({"coefficient": term.coefficient.to_string(), "epochs": term.epochs, "X": matrix(&term.matrix)});
-    outcome.evidence.iter().map(move |evidence| {
-        json!({
-        "kind": "semidefinite",
-        "claim": outcome.id,
-        "statement": outcome.about.statement,
-        "rho": evidence.rho.as_ref().map(ToString::to_string),
-        "verdict": outcome.verdict.to_string(),
-        "constant": matrix(&evidence.constant),
-        "terms": evidence.terms.iter().map(term).collect::<Value>(),
-        "witness": evidence.witness.as_ref().map(|x| Numbers::Exact.vector(&x.entries())),
-        })
-    })
 }
 
 fn is_given_by_matrix(iteration: &Iteration) -> bool {
@@ -64,15 +53,14 @@ impl Certificate {
     pub fn of(results: &Results) -> Self {
         let mut certificate = Self::default();
         match results {
-            Results::Verdicts(verdicts) => verdicts
-                .sections
-                .iter()
-                .for_each(|found| certificate.add(&found.instance, &found.rates, &found.outcomes)),
-            Results::Values(all) => all.iter().for_each(|found| certificate.add(&found.instance, &found.rates, &[])),
+            Results::Verdicts(verdicts) => {
+                verdicts.sections.iter().for_each(|section| certificate.add_verdicts(&section.outcomes));
+            }
+            Results::Values(all) => all.iter().for_each(|found| certificate.add_rates(&found.instance, &found.rates)),
             Results::Rates(all) => {
                 for found in all {
                     let rates = found.factors.iter().filter_map(|factor| factor.rate.clone().ok()).collect_vec();
-                    certificate.add(&found.instance, &rates, &[]);
+                    certificate.add_rates(&found.instance, &rates);
                 }
             }
             _ => {}
@@ -80,35 +68,49 @@ impl Certificate {
         certificate
     }
 
-    fn add(&mut self, instance: &Instance, rates: &[Rate], outcomes: &[Outcome]) {
-        let address = std::sync::Arc::as_ptr;
-        for iteration in [&instance.iteration]
-            .into_iter()
-            .chain(rates.iter().map(|rate| &rate.iteration))
-            .unique_by(|found| address(found))
-        {
-            let is_own = address(iteration) == address(&instance.iteration);
-            let rates = rates.iter().filter(|rate| address(&rate.iteration) == address(iteration));
-            let items = rates
-                .clone()
-                .filter_map(of_rate)
-                .chain(outcomes.iter().filter(|_| is_own).flat_map(of_outcome))
-                .collect_vec();
-            if items.is_empty() {
-                continue;
-            }
-            let (description, steps) =
-                (Instance { iteration: iteration.clone(), ..instance.clone() }.describe(), steps(iteration));
-            self.needs_second_version |=
-                !steps.is_null() || rates.into_iter().any(|rate| !Order::USUAL.contains(&rate.order));
-            let problem =
-                json!({"description": description, "A": matrix(iteration.objective.matrix()), "certificates": items});
-            self.problems.push(with(problem, [("iteration", steps)]));
+    /// Puts an item under its problem, unless it is there already.
+    fn add(&mut self, setting: Value, item: Value) {
+        let place = *self.places.entry(setting.to_string()).or_insert(self.problems.len());
+        if place == self.problems.len() {
+            self.problems.push((setting, Vec::new()));
         }
-        let uncovered = outcomes.iter().filter(|outcome| {
-            matches!(outcome.verdict, Verdict::Holds | Verdict::Fails) && outcome.evidence.is_empty()
-        });
-        self.left_out.extend(uncovered.map(|outcome| outcome.id.clone()));
+        let (_, items) = &mut self.problems[place];
+        if !items.contains(&item) {
+            items.push(item);
+        }
+    }
+
+    fn add_rates(&mut self, instance: &Instance, rates: &[Rate]) {
+        for rate in rates {
+            let Some(item) = of_rate(rate) else { continue };
+            let (iteration, steps) = (&rate.iteration, steps(&rate.iteration));
+            self.needs_second_version |= !steps.is_null() || !Order::USUAL.contains(&rate.order);
+            let description = Instance { iteration: iteration.clone(), ..instance.clone() }.describe();
+            let setting = json!({"description": description, "A": matrix(iteration.objective.matrix())});
+            self.add(with(setting, [("iteration", steps)]), item);
+        }
+    }
+
+    fn add_verdicts(&mut self, outcomes: &[Outcome]) {
+        for evidence in outcomes
+            .iter()
+            .flat_map(|outcome| outcome.at_small_sizes.iter().chain([outcome]))
+            .flat_map(|part| &part.evidence)
+        {
+            self.add_rates(&evidence.instance, &evidence.rates);
+        }
+        for outcome in outcomes.iter().filter(|outcome| matches!(outcome.verdict, Verdict::Holds | Verdict::Fails)) {
+            let sizes = outcome.at_small_sizes.iter().map(|small| (small, Some(outcome.n)));
+            let mut is_covered = false;
+            for (part, every_n_from) in sizes.chain([(outcome, None)]) {
+                let Some(evidence) = &part.evidence else { continue };
+                self.add(claim::setting(&evidence.instance), claim::of_claim(part, evidence, every_n_from));
+                (is_covered, self.needs_second_version) = (true, true);
+            }
+            if !is_covered {
+                self.left_out.push(outcome.id.clone());
+            }
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -117,6 +119,9 @@ impl Certificate {
 
     pub fn text(&self) -> String {
         let version = if self.needs_second_version { 2 } else { 1 };
-        format!("{:#}\n", json!({"format": "rpcd-verify certificate", "version": version, "problems": self.problems}))
+        let problem =
+            |(setting, items): &(Value, Vec<Value>)| with(setting.clone(), [("certificates", items.clone().into())]);
+        let problems: Value = self.problems.iter().map(problem).collect();
+        format!("{:#}\n", json!({"format": "rpcd-verify certificate", "version": version, "problems": problems}))
     }
 }

@@ -66,11 +66,7 @@ pub fn explain(entry: Entry) -> Explanation {
     method.extend(remarks.into_iter().filter_map(|(applies, remark)| applies.then_some(remark)));
     Explanation {
         statement: script.text(claim.span) + &ranges.collect::<String>(),
-        definitions: script
-            .definitions_behind(claim.expressions())
-            .iter()
-            .map(|definition| script.text(definition.span))
-            .collect(),
+        definitions: script.definitions_behind(claim).iter().map(|definition| script.text(definition.span)).collect(),
         hypotheses: hypotheses.collect(),
         method,
     }

@@ -122,7 +122,7 @@ impl Paper {
                 let outcome = instance::judge(entry.script, entry.claim, &checked, &self.session, options)?;
                 match entry.route() {
                     _ if !outcome.cause.as_ref().is_some_and(Reason::is_a_limit) => Ok(outcome),
-                    Route::Definition => self.at_small_n(entry, outcome),
+                    Route::Definition => self.at_small_n(entry, outcome, options),
                     _ => Ok(epoch_remainder::by_entries(outcome, &self.session)?),
                 }
             }
@@ -136,13 +136,13 @@ impl Paper {
         }
     }
 
-    fn at_small_n(&self, entry: Entry, out_of_reach: Outcome) -> Result<Outcome> {
+    fn at_small_n(&self, entry: Entry, out_of_reach: Outcome, options: &Options) -> Result<Outcome> {
         if self.n() <= SMALL_N {
             return Ok(out_of_reach);
         }
         let (problem, note) = two_epochs::smaller(self.session.problem(), SMALL_N)?;
         let settings = Settings { method: crate::Method::Auto, ..self.session.settings.clone() };
-        let small = Self::as_given(&Instance::of(&problem), &settings)?.check(entry, &Options::default())?;
+        let small = Self::as_given(&Instance::of(&problem), &settings)?.check(entry, options)?;
         Ok(if small.verdict == Verdict::Undecided { out_of_reach } else { small.remarking(note.into()) })
     }
 

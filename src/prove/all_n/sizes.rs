@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::limits;
 use crate::prove::outcome::{Constant, Outcome, Scope, Verdict};
 use crate::prove::reason::Reason;
-use crate::prove::{Subject, region};
+use crate::prove::{Coverage, Subject};
 
 /// Without a proof, this many sizes are tried for a counterexample whatever they cost, and more up to this n while it is cheap.
 const FIRST_SIZES: usize = 3;
@@ -27,8 +27,8 @@ struct Sizes {
 }
 
 /// `spare_seconds` may go into looking for a counterexample where there is no proof.
-pub fn judge(subject: &dyn Subject, from: usize, over_region: bool, spare_seconds: f64) -> Result<Outcome> {
-    let finding = large_n::examine(subject, from, over_region)?;
+pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_seconds: f64) -> Result<Outcome> {
+    let finding = large_n::examine(subject, from, coverage.region)?;
     let reach = usize::try_from(finding.least_n).ok().filter(|&n| n <= limits::DENSE_N).map(|n| n.max(from));
     let mut sizes = Sizes { finding, from, reach, held: None, doubt: None, spent: 0.0 };
     let (limit, mut last) = (subject.settings().seconds_per_claim(), None);
@@ -39,11 +39,10 @@ pub fn judge(subject: &dyn Subject, from: usize, over_region: bool, spare_second
             break;
         }
         let seconds = Some(seconds.max(1e-6));
-        let outcome =
-            match if over_region { region::judge(subject, n, seconds) } else { subject.judge(n, &[], seconds) } {
-                Err(_) if !is_needed => break,
-                outcome => outcome?,
-            };
+        let outcome = match coverage.judge_one_size(subject, n, seconds) {
+            Err(_) if !is_needed => break,
+            outcome => outcome?,
+        };
         if outcome.verdict == Verdict::Fails {
             return Ok(sizes.failure(outcome));
         }

@@ -28,9 +28,8 @@ pub struct Found {
     pub constant: Option<Constant>,
     /// Each r₁ that proves a case.
     pub proofs: Vec<(Case, ExactMatrix)>,
-    /// Values of rho and v at which the answer was reached, and the direction that refutes.
+    /// Values of rho and v at which the answer was reached.
     pub point: Point,
-    pub refuted: Option<(usize, Option<ExactMatrix>)>,
     pub margin: Option<f64>,
     /// Whether every rho above the constant serves too.
     pub monotone: bool,
@@ -137,7 +136,6 @@ fn conclude(
         constant,
         proofs: all.proofs,
         point: Point { rho: Some(all.upper), ..worst_point },
-        refuted: None,
         margin: all.margin,
         monotone: all.monotone,
     };
@@ -148,7 +146,7 @@ fn conclude(
                 Some(witness) => Answer::Fails(Box::new(witness)),
                 None => Answer::Undecided(Reason::Unconfirmed),
             };
-            (found.point, found.refuted) = (refutation.point, Some((place, refutation.direction)));
+            found.point = refutation.point;
         }
         None => found.answer = all.open.or(all.over_budget).map_or(Answer::Holds, Answer::Undecided),
     }
@@ -204,7 +202,7 @@ fn confirm(
 
     let mut x =
         refutation.direction.clone().filter(|_| link.left.shape != SCALAR).unwrap_or_else(|| ExactMatrix::ones(1, 1));
-    let Refutation { point, direction } = refutation;
+    let point = &mut refutation.point;
     if n <= 32 || point.v.is_none() {
         x = simplest(&x, |x| refutes(point, x));
         for vector in [Vector::V, Vector::X].into_iter().filter(|&vector| evaluator.point.vector(vector).is_none()) {
@@ -228,6 +226,5 @@ fn confirm(
         (false, true) => Bound::Above,
     };
     witness.sides = Some(Box::new(Sides { bound: Some(bound), difference: &computed - &claimed, claimed, computed }));
-    *direction = Some(x);
     Ok(Some(witness))
 }

@@ -18,12 +18,13 @@ use equality::Equation;
 pub use single_case::Ends;
 
 use super::eval::{Case, Evaluated, Evaluator, Point, Stop, undefined};
+use super::evidence::Evidence;
 use super::outcome::{Constant, Outcome, Scope, Verdict};
 use super::reason::{Assumed, Reason};
 use super::session::Session;
 use super::witness::Witness;
 use super::workbench::{Rounding, Workbench};
-use super::{Trouble, evidence, explain};
+use super::{Trouble, explain};
 use crate::arith::rational::to_float;
 use crate::arith::{ExactMatrix, Rational};
 use crate::language::builtins::Vector;
@@ -111,7 +112,8 @@ fn decide(script: &Script, claim: &Claim, checked: &Checked, bench: &Workbench, 
         Ok(outcome) => outcome,
         Err(stop) => open.because(Verdict::Undecided, explain(script, stop)?),
     };
-    Ok(Outcome { spent: bench.meter.budget.spent(), ..outcome })
+    let evidence = options.evidence.then(|| Evidence::of(script, claim, checked, bench.session).into());
+    Ok(Outcome { spent: bench.meter.budget.spent(), evidence, ..outcome })
 }
 
 struct Judge<'a> {
@@ -203,20 +205,6 @@ impl Judge<'_> {
         let budget = self.budget()?;
         let found = inequality::judge(links, cases, self.evaluator, &budget, self.options)?;
         let uses = links.iter().fold(Uses::NOTHING, |uses, link| uses | link.uses());
-        if self.options.evidence && self.checked.ranges.is_empty() && links.len() == self.checked.links.len() {
-            let point = Point {
-                r: found.proofs.first().map(|(_, r)| r.clone()),
-                rho: found.point.rho.clone(),
-                ..Point::default()
-            };
-            outcome.evidence = match (&found.answer, &found.refuted) {
-                (Answer::Holds, _) => evidence::of_links(links, None, self.evaluator, point),
-                (Answer::Fails(_), Some((place, x))) if !uses.any(Uses::R) => {
-                    evidence::of_links(&links[*place..=*place], x.as_ref(), self.evaluator, point)
-                }
-                _ => Vec::new(),
-            };
-        }
         let mut proofs: Vec<Witness> = found
             .proofs
             .iter()

@@ -63,9 +63,10 @@ impl Condition {
 }
 
 /// The linear bound poly/denominator on a variable.
-struct Limit {
-    poly: Poly,
-    denominator: BigInt,
+#[derive(Clone)]
+pub struct Limit {
+    pub poly: Poly,
+    pub denominator: BigInt,
     is_strict: bool,
 }
 
@@ -108,6 +109,8 @@ pub struct Chart {
     pub axes: Vec<Symbol>,
     /// In order: a variable, as a quotient in its coordinate and in the variables of later moves.
     moves: Vec<(Symbol, [Poly; 2])>,
+    /// The lower and the upper bound behind each move, and behind those that change nothing.
+    pub limits: Vec<(Symbol, [Option<Limit>; 2])>,
     /// As they were given, and in the coordinates of the box.
     given: Vec<Condition>,
     pub conditions: Vec<Condition>,
@@ -117,13 +120,20 @@ pub struct Chart {
 
 impl Chart {
     pub fn new(axes: Vec<Symbol>, given: Vec<Condition>, meter: &Meter) -> Evaluated<Self> {
-        let mut chart =
-            Self { axes: axes.clone(), moves: Vec::new(), conditions: given.clone(), given, is_open: Vec::new() };
+        let mut chart = Self {
+            axes: axes.clone(),
+            moves: Vec::new(),
+            limits: Vec::new(),
+            conditions: given.clone(),
+            given,
+            is_open: Vec::new(),
+        };
         let mut open = axes;
         meter.charge((open.len().pow(2) * chart.conditions.len()) as f64 * 2e-8)?;
         while !open.is_empty() {
             let symbol = next_symbol(&chart.conditions, &open);
             let ends = [1, -1].map(|sign| limit(&chart.conditions, symbol, sign, &open));
+            chart.limits.push((symbol, ends.clone()));
             chart.add_move(symbol, ends, meter)?;
             open.retain(|&other| other != symbol);
         }

@@ -1,7 +1,7 @@
 //! Covers the region with boxes, on each of which all Bernstein coefficients of a goal pass its test.
 
-use std::collections::VecDeque;
-use std::sync::{Arc, OnceLock};
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use itertools::Itertools;
 use num_bigint::BigInt;
@@ -18,6 +18,7 @@ use crate::arith::{Rational, integer};
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Poly, Symbol};
+use crate::prove::session::lock;
 
 /// No side is split below 2 to the minus this.
 const FINEST_BITS: i64 = 100;
@@ -49,10 +50,20 @@ struct Coefficients {
     bits: f64,
 }
 
+/// A box that was cut in two.
+#[derive(Clone)]
+pub struct Split {
+    pub sides: Vec<Side>,
+    pub axis: usize,
+    pub at: Rational,
+}
+
 pub struct Cover {
     pub goal: Goal,
     degrees: Vec<usize>,
     root: OnceLock<Arc<Coefficients>>,
+    /// Of the last attempt at each power of rho.
+    splits: Mutex<BTreeMap<Rational, Vec<Split>>>,
 }
 
 impl Side {
@@ -90,7 +101,15 @@ fn charge_conversion(polys: &[Poly], degrees: &[usize], sides: &[Side], share: f
 
 impl Cover {
     pub fn new(goal: Goal) -> Self {
-        Self { degrees: degrees(&goal.polys, &goal.chart.axes), goal, root: OnceLock::new() }
+        Self { degrees: degrees(&goal.polys, &goal.chart.axes), goal, root: OnceLock::new(), splits: Mutex::default() }
+    }
+
+    fn sigma(&self, rho: &Rational) -> Rational {
+        num_traits::Pow::pow(rho, self.goal.power_of_rho.unwrap_or(0))
+    }
+
+    pub fn splits_for(&self, rho: &Rational) -> Vec<Split> {
+        lock(&self.splits).get(&self.sigma(rho)).cloned().unwrap_or_default()
     }
 
     /// Whether the weight of a coefficient can be positive on the faces that have to be covered.
@@ -224,7 +243,8 @@ impl Cover {
         look: Look,
         meter: &Meter,
     ) -> Evaluated<Covered> {
-        let sigma = num_traits::Pow::pow(rho, self.goal.power_of_rho.unwrap_or(0));
+        let sigma = self.sigma(rho);
+        lock(&self.splits).remove(&sigma);
         let whole = vec![Side { lower: integer(0), upper: integer(1) }; self.degrees.len()];
         let (mut waiting, mut result, start) = (VecDeque::from([whole]), Covered::Proved, meter.budget.spent());
         for turn in 0..most_boxes {
@@ -264,6 +284,8 @@ impl Cover {
                     let (mut below, mut above) = (sides.clone(), sides.clone());
                     (below[k].upper, above[k].lower) = (sides[k].middle(), sides[k].middle());
                     waiting.extend([above, below]);
+                    let split = Split { at: sides[k].middle(), axis: k, sides };
+                    lock(&self.splits).entry(sigma.clone()).or_default().push(split);
                 }
                 None => result = Covered::GaveUp,
             }

@@ -7,6 +7,7 @@ mod cover;
 mod explore;
 mod form;
 mod goal;
+mod parts;
 mod translate;
 
 use std::sync::Arc;
@@ -17,11 +18,13 @@ use cover::{Cover, Covered, Seen};
 use explore::Explorer;
 use goal::{Goal, Spanning};
 use itertools::Itertools;
+pub use parts::{Cut, Parts};
 use translate::{Translator, doubt};
 
 use super::eval::meter::Meter;
 use super::eval::symbol::{Poly, Symbol};
 use super::eval::{Case, Evaluated, Evaluator, Stop};
+use super::evidence::Evidence;
 use super::instance::{self, Options};
 use super::outcome::{Constant, Outcome, Scope, Verdict};
 use super::reason::Reason;
@@ -133,7 +136,7 @@ pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>) -> Result<Ou
     let spent = own.spent;
     explorer.record(explorer.named(&Default::default()), own);
 
-    let mut attempt = Attempt { subject, translator, explorer, budget: None, upper: None };
+    let mut attempt = Attempt { subject, translator, explorer, budget: None, upper: None, covers: Vec::new() };
     let proof = attempt.prove();
     if proof.is_err() && attempt.explorer.failure.is_none() {
         attempt.sample();
@@ -149,6 +152,7 @@ struct Attempt<'a> {
     explorer: Explorer<'a>,
     budget: Option<Rational>,
     upper: Option<Rational>,
+    covers: Vec<Cover>,
 }
 
 impl Attempt<'_> {
@@ -200,6 +204,7 @@ impl Attempt<'_> {
             self.upper = prover.upper_end(budget)?;
             is_covered &= self.upper.is_some();
         }
+        self.covers = covers;
         match first_stop {
             Some(stop) => Err(stop),
             None if is_covered => Ok(true),
@@ -240,15 +245,26 @@ impl Attempt<'_> {
         });
     }
 
+    fn evidence(&self) -> Evaluated<Evidence> {
+        let Translator { script, checked, instance, free } = self.translator;
+        // On a meter of its own, so that a verdict does not depend on whether it is certified.
+        let bench = Workbench::exact(instance.session);
+        let chart = Translator { instance: &Evaluator::new(&bench), ..self.translator }.plain_chart()?;
+        let parts = Parts::of(&chart, &self.covers, &self.upper.clone().unwrap_or_default(), instance.instance(), free);
+        Ok(Evidence { region: Some(parts), ..Evidence::of(script, self.subject.claim(), checked, instance.session) })
+    }
+
     fn conclude(self, open: Outcome, proof: Evaluated<bool>) -> Result<Outcome> {
         let (script, checked) = (self.subject.script(), self.translator.checked);
+        let is_certified = self.subject.wants_evidence() && matches!(proof, Ok(true));
+        let evidence = is_certified.then(|| self.evidence().ok()).flatten().map(Arc::new);
         let upper = self.upper.filter(|_| proof.is_ok() && self.explorer.failure.is_none());
         let constant = checked
             .links
             .iter()
             .any(|link| link.uses().any(Uses::RHO))
             .then_some(Constant { lower: self.explorer.lower, upper });
-        let open = Outcome { constant: constant.clone(), budget: self.budget, ..open };
+        let open = Outcome { constant: constant.clone(), budget: self.budget, evidence, ..open };
         let reason = match (self.explorer.failure, proof) {
             (Some(failure), _) if failure.scope == Scope::AllParameters => return Ok(Outcome { constant, ..failure }),
             (Some(failure), _) => return Ok(Outcome { scope: Scope::Region, constant, ..failure }),

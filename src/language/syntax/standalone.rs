@@ -1,0 +1,88 @@
+//! One claim as text that needs no file around it.
+
+use std::collections::HashSet;
+
+use super::{Chain, Claim, Definition, Expr, Iteration, Loop, Script, Span};
+
+/// The parts of a claim that bear on its truth, as they were written.
+#[derive(Clone, Debug)]
+pub struct Standalone {
+    /// The `let`, `problem` and `iteration` statements behind it, in the order written.
+    pub definitions: Vec<String>,
+    pub hypotheses: Vec<String>,
+    /// Each as `i = 1..n`.
+    pub ranges: Vec<String>,
+    pub budget: Option<String>,
+}
+
+impl Loop {
+    fn ends(&self) -> [&Expr; 2] {
+        [&self.first, &self.last]
+    }
+}
+
+impl Iteration {
+    fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        [&self.step].into_iter().chain(self.over.iter().flat_map(Loop::ends)).chain(&self.closing)
+    }
+}
+
+impl Script {
+    /// `family` has the names that come with the problem, and `own_steps` names the iteration that `G` and `M` mean.
+    pub fn standalone(&self, claim: &Claim, family: Option<&Self>, own_steps: Option<&str>) -> Standalone {
+        let scripts: Vec<&Self> = family.into_iter().chain([self]).collect();
+        let mut roots: Vec<&Expr> = claim.expressions().chain(claim.loops.iter().flat_map(Loop::ends)).collect();
+        roots.extend(scripts.iter().filter_map(|script| Some(&script.problem.as_ref()?.expr)));
+        let names = names_behind(&scripts, roots, own_steps);
+
+        let chains = claim.hypotheses.iter().flat_map(|hypothesis| &hypothesis.chains);
+        let whole = |chain: &Chain| chain.members[0].span.to(chain.members[chain.members.len() - 1].span);
+        Standalone {
+            definitions: scripts.iter().flat_map(|script| script.statements_for(&names)).collect(),
+            hypotheses: chains.map(|chain| self.text(whole(chain))).collect(),
+            ranges: claim.loops.iter().map(|range| self.text(range.variable.span.to(range.last.span))).collect(),
+            budget: claim.budget.as_ref().map(|budget| self.text(budget.span)),
+        }
+    }
+
+    /// The definitions that a claim uses, directly or not, in the order written.
+    pub fn definitions_behind(&self, claim: &Claim) -> Vec<&Definition> {
+        let names = names_behind(&[self], claim.expressions().collect(), None);
+        self.definitions.iter().filter(|definition| names.contains(definition.name.as_str())).collect()
+    }
+
+    /// What the statement that defines a name is made of.
+    fn expressions_of(&self, name: &str) -> Vec<&Expr> {
+        let body = self.place_of(name).map(|place| &self.definitions[place].body);
+        let iteration = self.iterations.iter().find(|iteration| iteration.name == name);
+        body.into_iter().chain(iteration.into_iter().flat_map(Iteration::expressions)).collect()
+    }
+
+    /// The text of the `problem` statement, and of those that define these names.
+    fn statements_for(&self, names: &HashSet<&str>) -> Vec<String> {
+        let definitions = self.definitions.iter().map(|definition| (&definition.name, definition.span));
+        let iterations = self.iterations.iter().map(|iteration| (&iteration.name, iteration.span));
+        let named = definitions.chain(iterations).filter(|(name, _)| names.contains(name.as_str()));
+        let wanted: Vec<Span> =
+            named.map(|(_, span)| span).chain(self.problem.as_ref().map(|problem| problem.expr.span)).collect();
+        let is_wanted =
+            |statement: &&Span| wanted.iter().any(|span| (statement.start..statement.end).contains(&span.start));
+        self.statements.iter().filter(is_wanted).map(|&statement| self.text(statement)).collect()
+    }
+}
+
+/// Every name that some expressions and one more name lead to.
+fn names_behind<'a>(scripts: &[&'a Script], mut pending: Vec<&'a Expr>, first: Option<&'a str>) -> HashSet<&'a str> {
+    let mut names = HashSet::new();
+    let mut enter = |name: &'a str, pending: &mut Vec<&'a Expr>| {
+        if names.insert(name) {
+            pending.extend(scripts.iter().flat_map(|script| script.expressions_of(name)));
+        }
+    };
+    first.into_iter().for_each(|name| enter(name, &mut pending));
+    while let Some(expr) = pending.pop() {
+        pending.extend(&expr.args);
+        expr.name().into_iter().for_each(|name| enter(name, &mut pending));
+    }
+    names
+}

@@ -1,0 +1,112 @@
+//! A verdict with its statement, and what the names in that stand for.
+
+use serde_json::{Map, Value, json};
+
+use super::{matrix, steps};
+use crate::arith::Rational;
+use crate::model::parameter::End;
+use crate::model::{Domain, Instance, Iteration, Parameter, Rule};
+use crate::output::json::with;
+use crate::output::{Numbers, claims_json};
+use crate::prove::evidence::Evidence;
+use crate::prove::outcome::{Outcome, Verdict};
+use crate::prove::region::{Cut, Parts};
+
+fn number(value: &Rational) -> Value {
+    Numbers::Exact.rational(value)
+}
+
+/// Null where it has no keys.
+fn object<'a>(entries: impl Iterator<Item = (&'a String, Value)>) -> Value {
+    let all: Map<String, Value> = entries.map(|(name, value)| (name.clone(), value)).collect();
+    Some(all).filter(|all| !all.is_empty()).into()
+}
+
+/// Null where it is empty.
+fn list(texts: &[String]) -> Value {
+    Some(texts).filter(|texts| !texts.is_empty()).into()
+}
+
+fn parameter(parameter: &Parameter) -> Value {
+    let value = match parameter.value.as_slice() {
+        [only] => number(only),
+        entries => Numbers::Exact.vector(entries),
+    };
+    let end =
+        |end: &Option<End>| end.as_ref().map(|end| json!({"at": number(&end.value), "included": end.is_included}));
+    let range = match &parameter.domain {
+        Domain::Unstated => Value::Null,
+        Domain::Spanning => "spanning".into(),
+        Domain::Interval(interval) => json!({"lower": end(&interval.lower), "upper": end(&interval.upper)}),
+    };
+    with(json!({"value": value}), [("range", range)])
+}
+
+/// The steps as numbers, with the rule that makes them.
+fn iteration(iteration: &Iteration) -> Value {
+    let numbers = steps(iteration);
+    match &iteration.rule {
+        _ if numbers.is_null() => numbers,
+        Rule::Coordinates { omega } => {
+            with(numbers, [("omega", number(omega)), ("blocks", vec![1; iteration.count()].into())])
+        }
+        Rule::Blocks { omega, sizes } => with(numbers, [("omega", number(omega)), ("blocks", sizes.clone().into())]),
+        Rule::Rows { omega, rows } => with(numbers, [("omega", number(omega)), ("rows", matrix(rows))]),
+        Rule::Written { name, .. } => with(numbers, [("name", name.clone().into())]),
+    }
+}
+
+/// A problem, still without its certificates.
+pub fn setting(instance: &Instance) -> Value {
+    let parameters = instance.parameters.iter().map(|given| (&given.name, parameter(given)));
+    let matrices = instance.matrices.iter().map(|(name, loaded)| (name, matrix(loaded)));
+    with(
+        json!({"description": instance.describe(), "A": matrix(instance.problem.hessian.matrix())}),
+        [
+            ("parameters", object(parameters)),
+            ("matrices", object(matrices)),
+            ("iteration", iteration(&instance.iteration)),
+        ],
+    )
+}
+
+fn region(parts: &Parts) -> Value {
+    let bound =
+        |(name, [lower, upper]): &(String, [Option<String>; 2])| json!({"name": name, "lower": lower, "upper": upper});
+    let cut = |cut: &Cut| {
+        let sides: Map<_, _> =
+            cut.sides.iter().map(|(name, ends)| (name.clone(), Numbers::Exact.vector(ends))).collect();
+        json!({"box": sides, "axis": cut.axis, "at": number(&cut.at)})
+    };
+    let (bounds, cuts): (Value, Value) =
+        (parts.bounds.iter().map(bound).collect(), parts.cuts.iter().map(cut).collect());
+    json!({"varies": parts.varies, "bounds": bounds, "cuts": cuts})
+}
+
+/// `every_n_from` is set where this is one size of a verdict on every n.
+pub fn of_claim(outcome: &Outcome, evidence: &Evidence, every_n_from: Option<usize>) -> Value {
+    let text = &evidence.text;
+    let always = json!({
+    "kind": "claim",
+    "id": outcome.id,
+    "verdict": outcome.verdict.to_string(),
+    "scope": outcome.scope.to_string(),
+    "definitions": text.definitions,
+    "statement": outcome.about.statement,
+    });
+    let budget = outcome.budget.as_ref().map(|budget| text.budget.clone().unwrap_or_else(|| budget.to_string()));
+    let serves = outcome.constant.as_ref().and_then(|constant| constant.upper.as_ref());
+    with(
+        always,
+        [
+            ("assume", list(&text.hypotheses)),
+            ("for", list(&text.ranges)),
+            ("given", object(evidence.given.iter().map(|(name, value)| (name, number(value))))),
+            ("rho", serves.filter(|_| outcome.verdict == Verdict::Holds && budget.is_some()).map(number).into()),
+            ("budget", budget.into()),
+            ("witness", outcome.witness.as_ref().map(|found| claims_json::witness(found, Numbers::Exact)).into()),
+            ("region", evidence.region.as_ref().map(region).into()),
+            ("every_n_from", every_n_from.into()),
+        ],
+    )
+}
