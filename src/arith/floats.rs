@@ -114,23 +114,16 @@ pub fn sandwich(w: &FloatMatrix, x: &FloatMatrix) -> FloatMatrix {
     w * x * w.transpose()
 }
 
-/// out = a·b + keep·out for slices stored by column; `transposed` reads `a` as the transpose of what is stored.
-pub fn multiply_into(
-    out: &mut [f64],
-    keep: f64,
-    a: &[f64],
-    transposed: bool,
-    b: &[f64],
-    [rows, inner, columns]: [usize; 3],
-) {
+/// out += a·b for slices stored by column; `transposed` reads `a` as the transpose of what is stored.
+pub fn multiply_into(out: &mut [f64], a: &[f64], transposed: bool, b: &[f64], [rows, inner, columns]: [usize; 3]) {
     let (row_stride, column_stride) = if transposed { (inner, 1) } else { (1, rows) };
     let a = DMatrixView::from_slice_with_strides(a, rows, inner, row_stride, column_stride);
     let b = DMatrixView::from_slice(b, inner, columns);
     let mut out = DMatrixViewMut::from_slice(out, rows, columns);
     // nalgebra's path for thin matrices mishandles row strides, so it gets a plain copy.
     if transposed && rows.min(inner).min(columns) <= 8 {
-        out.gemm(1.0, &a.clone_owned(), &b, keep);
+        out.gemm(1.0, &a.clone_owned(), &b, 1.0);
     } else {
-        out.gemm(1.0, &a, &b, keep);
+        out.gemm(1.0, &a, &b, 1.0);
     }
 }

@@ -96,8 +96,10 @@ pub fn scaled_float(numerator: &BigInt, denominator: &BigInt, shift: i64) -> f64
 }
 
 pub fn times_power_of_two(value: f64, exponent: i64) -> f64 {
-    let exponent = exponent.clamp(-2000, 2000) as i32;
-    value * 2f64.powi(exponent / 2) * 2f64.powi(exponent - exponent / 2)
+    // From its bits, since `powi` promises no accuracy.
+    let power = |exponent: i64| f64::from_bits(((1023 + exponent) as u64) << 52);
+    let exponent = exponent.clamp(-2000, 2000);
+    value * power(exponent / 2) * power(exponent - exponent / 2)
 }
 
 /// The nearest float.

@@ -1,4 +1,4 @@
-//! One arithmetic for the fast kernels: floats, or integers modulo a prime held in floats.
+//! One arithmetic for the fast kernels: floats or pairs of them, or integers modulo a prime held in floats.
 //!
 //! A reduced residue is at most p/2 + 1 in size. With p < 2²³ a product of two is at most about
 //! 2⁴⁴, so [`PRODUCTS_PER_SUM`] of them add up below 2⁵³. Every operation on such integers is exact,
@@ -8,29 +8,30 @@ use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
 use super::Rational;
+use super::real::Real;
 
 pub const PRIME_BITS: u32 = 23;
 /// Products of reduced residues that may be added before the sum must be reduced.
 pub const PRODUCTS_PER_SUM: usize = 500;
 
-pub trait Ring: Copy + Send + Sync {
+pub trait Ring<N: Real = f64>: Copy + Send + Sync {
     const EXACT: bool;
 
-    fn reduce(self, x: f64) -> f64;
+    fn reduce(self, x: N) -> N;
     /// Modulo a prime, zero gives zero.
-    fn invert_each<const N: usize>(self, values: [f64; N]) -> [f64; N];
+    fn invert_each<const COUNT: usize>(self, values: [N; COUNT]) -> [N; COUNT];
 
-    fn invert(self, x: f64) -> f64 {
+    fn invert(self, x: N) -> N {
         self.invert_each([x])[0]
     }
 
     #[inline(always)]
-    fn mul(self, a: f64, b: f64) -> f64 {
+    fn mul(self, a: N, b: N) -> N {
         self.reduce(a * b)
     }
 
     #[inline(always)]
-    fn reduce_all(self, values: &mut [f64]) {
+    fn reduce_all(self, values: &mut [N]) {
         if Self::EXACT {
             for value in values {
                 *value = self.reduce(*value);
@@ -42,17 +43,20 @@ pub trait Ring: Copy + Send + Sync {
 #[derive(Clone, Copy)]
 pub struct Floats;
 
-impl Ring for Floats {
+impl<N: Real> Ring<N> for Floats {
     const EXACT: bool = false;
 
     #[inline(always)]
-    fn reduce(self, x: f64) -> f64 {
+    fn reduce(self, x: N) -> N {
         x
     }
 
     #[inline(always)]
-    fn invert_each<const N: usize>(self, values: [f64; N]) -> [f64; N] {
-        values.map(f64::recip)
+    fn invert_each<const COUNT: usize>(self, mut values: [N; COUNT]) -> [N; COUNT] {
+        for value in &mut values {
+            *value = value.inverse();
+        }
+        values
     }
 }
 

@@ -1,10 +1,11 @@
 //! Sums a table of terms over quadrature nodes. Vectors run across nodes.
 
+use nalgebra::DMatrix;
 use pulp::{Simd, WithSimd};
 
 use super::nodes::Node;
 use super::terms::{Polynomial, Power, Slot, Source, Table};
-use crate::arith::floats::{FloatMatrix, multiply_into};
+use crate::arith::real::Real;
 use crate::arith::ring::{PRODUCTS_PER_SUM, Ring};
 
 /// Nodes handled together in registers.
@@ -13,12 +14,15 @@ pub const LANES: usize = 32;
 const BATCH: usize = 5 * LANES;
 const _: () = assert!(BATCH < PRODUCTS_PER_SUM);
 
-type Lanes = [f64; LANES];
+/// A product of the φ below this is taken as zero.
+const NEGLIGIBLE: f64 = 1e-150;
+
+type Lanes<N> = [N; LANES];
 
 /// A plain loop of fixed length, which the compiler turns into vector instructions.
 macro_rules! lanewise {
     (|$z:ident| $value:expr) => {{
-        let mut result = [0.0; LANES];
+        let mut result = [N::default(); LANES];
         for ($z, entry) in result.iter_mut().enumerate() {
             *entry = $value;
         }
@@ -27,52 +31,52 @@ macro_rules! lanewise {
 }
 
 /// The sum H over some nodes, a multiple of `LANES` of them.
-pub struct Sum<'a, R> {
+pub struct Sum<'a, R, N> {
     pub ring: R,
     pub table: &'a Table,
-    pub nodes: &'a [Node],
+    pub nodes: &'a [Node<N>],
     /// q_k⁰ … q_k⁴.
-    pub q: &'a [[f64; 5]],
+    pub q: &'a [[N; 5]],
     /// `None` for a table that does not read Y.
-    pub y: Option<&'a FloatMatrix>,
-    pub scratch: &'a mut Scratch,
+    pub y: Option<&'a DMatrix<N>>,
+    pub scratch: &'a mut Scratch<N>,
 }
 
 /// Arrays over index and node, with the node running fastest; kept between applications.
 #[derive(Default)]
-pub struct Scratch {
-    f: Vec<Lanes>,
+pub struct Scratch<N = f64> {
+    f: Vec<Lanes<N>>,
     /// Some q^a F^b, as the left side of a product.
-    left: Vec<Lanes>,
-    products: [Vec<Lanes>; 2],
-    slots: Vec<Vec<Lanes>>,
+    left: Vec<Lanes<N>>,
+    products: [Vec<Lanes<N>>; 2],
+    slots: Vec<Vec<Lanes<N>>>,
 }
 
-impl<R: Ring> WithSimd for Sum<'_, R> {
+impl<N: Real, R: Ring<N>> WithSimd for Sum<'_, R, N> {
     /// `None` where some φ vanishes modulo the prime.
-    type Output = Option<FloatMatrix>;
+    type Output = Option<DMatrix<N>>;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, _: S) -> Option<FloatMatrix> {
+    fn with_simd<S: Simd>(mut self, simd: S) -> Option<DMatrix<N>> {
         let n = self.q.len();
-        let mut total = FloatMatrix::zeros(n, n);
+        let mut total = DMatrix::from_element(n, n, N::default());
         self.scratch.slots.resize(self.table.slots.len(), Vec::new());
         for batch in self.nodes.chunks(BATCH) {
-            self.add_batch(batch, &mut total)?;
+            self.add_batch(simd, batch, &mut total)?;
         }
         Some(total)
     }
 }
 
-impl<R: Ring> Sum<'_, R> {
+impl<N: Real, R: Ring<N>> Sum<'_, R, N> {
     #[inline(always)]
-    fn add_batch(&mut self, nodes: &[Node], total: &mut FloatMatrix) -> Option<()> {
+    fn add_batch(&mut self, simd: impl Simd, nodes: &[Node<N>], total: &mut DMatrix<N>) -> Option<()> {
         let (ring, n, groups) = (self.ring, self.q.len(), nodes.len() / LANES);
         let Scratch { f, left, products, slots } = &mut *self.scratch;
         for array in [f, left].into_iter().chain(products).chain(slots) {
-            array.resize(n * groups, [0.0; LANES]);
+            array.resize(n * groups, [N::default(); LANES]);
         }
-        let mut all_phi = [[0.0; LANES]; BATCH / LANES];
+        let mut all_phi = [[N::default(); LANES]; BATCH / LANES];
         for (group, nodes) in nodes.chunks_exact(LANES).enumerate() {
             all_phi[group] = self.invert_phi(nodes, group, groups)?;
         }
@@ -80,14 +84,22 @@ impl<R: Ring> Sum<'_, R> {
             for e in 0..2 {
                 self.fill_left(Power { a: e, b: 1 }, groups);
                 let product = self.scratch.products[e].as_flattened_mut();
-                multiply_into(product, 0.0, self.scratch.left.as_flattened(), false, y.as_slice(), [nodes.len(), n, n]);
+                product.fill(N::default());
+                N::multiply_into(
+                    simd,
+                    product,
+                    self.scratch.left.as_flattened(),
+                    false,
+                    y.as_slice(),
+                    [nodes.len(), n, n],
+                );
                 ring.reduce_all(product);
             }
         }
-        let mut constant = 0.0;
+        let mut constant = N::default();
         for (group, nodes) in nodes.chunks_exact(LANES).enumerate() {
             let coefficients = self.coefficients(nodes, &all_phi[group], group, groups);
-            constant += self.table.constant.map_or(0.0, |place| coefficients[place].iter().sum());
+            constant += self.table.constant.map_or(N::default(), |place| sum_lanes(&coefficients[place..=place]));
             self.fill_slots(&coefficients, group, groups);
         }
         let mut rows = vec![constant; n];
@@ -95,9 +107,9 @@ impl<R: Ring> Sum<'_, R> {
             if let Slot::Outer(power) = *slot {
                 self.fill_left(power, groups);
                 let right = self.scratch.slots[place].as_flattened();
-                multiply_into(
+                N::multiply_into(
+                    simd,
                     total.as_mut_slice(),
-                    1.0,
                     self.scratch.left.as_flattened(),
                     true,
                     right,
@@ -112,7 +124,7 @@ impl<R: Ring> Sum<'_, R> {
         }
         for column in total.as_mut_slice().chunks_exact_mut(n) {
             for (entry, row) in column.iter_mut().zip(&rows) {
-                *entry = ring.reduce(*entry + row);
+                *entry = ring.reduce(*entry + *row);
             }
         }
         Some(())
@@ -120,25 +132,25 @@ impl<R: Ring> Sum<'_, R> {
 
     /// Stores F_k = 1/φ_k and returns ∏φ_k. Modulo a prime, one inversion serves all k.
     #[inline(always)]
-    fn invert_phi(&mut self, nodes: &[Node], group: usize, groups: usize) -> Option<Lanes> {
+    fn invert_phi(&mut self, nodes: &[Node<N>], group: usize, groups: usize) -> Option<Lanes<N>> {
         let ring = self.ring;
-        let w: [Lanes; 3] = [0, 1, 2].map(|e| lanewise!(|z| nodes[z].w[e]));
+        let w: [Lanes<N>; 3] = [0, 1, 2].map(|e| lanewise!(|z| nodes[z].w[e]));
         let Scratch { f, left: phis, .. } = &mut *self.scratch;
-        let mut product = [1.0; LANES];
+        let mut product = [N::from(1.0); LANES];
         for (k, q) in self.q.iter().enumerate() {
             let phi = lanewise!(|z| ring.reduce(w[0][z] + w[1][z] * q[1] + w[2][z] * q[2]));
             if R::EXACT {
                 (f[k * groups + group], phis[k]) = (product, phi);
             } else {
-                f[k * groups + group] = lanewise!(|z| 1.0 / phi[z]);
+                f[k * groups + group] = lanewise!(|z| phi[z].inverse());
             }
             product = lanewise!(|z| ring.mul(product[z], phi[z]));
         }
         if !R::EXACT {
             // A negligible node is dropped before its subnormal numbers slow the products.
-            return Some(lanewise!(|z| if product[z] < 1e-150 { 0.0 } else { product[z] }));
+            return Some(lanewise!(|z| if product[z].leading() < NEGLIGIBLE { N::default() } else { product[z] }));
         }
-        if product.contains(&0.0) {
+        if product.contains(&N::default()) {
             return None;
         }
         let mut inverse = ring.invert_each(product);
@@ -162,22 +174,22 @@ impl<R: Ring> Sum<'_, R> {
 
     /// What Y contributes at index k, which is at `place` in the arrays.
     #[inline(always)]
-    fn source(&self, source: Source, k: usize, place: usize) -> Lanes {
+    fn source(&self, source: Source, k: usize, place: usize) -> Lanes<N> {
         match source {
-            Source::One => [1.0; LANES],
-            Source::Diagonal => [self.y.map_or(0.0, |y| y[(k, k)]); LANES],
+            Source::One => [N::from(1.0); LANES],
+            Source::Diagonal => [self.y.map_or(N::default(), |y| y[(k, k)]); LANES],
             Source::Product(e) => self.scratch.products[e][place],
         }
     }
 
     #[inline(always)]
-    fn coefficients(&self, nodes: &[Node], all_phi: &Lanes, group: usize, groups: usize) -> Vec<Lanes> {
+    fn coefficients(&self, nodes: &[Node<N>], all_phi: &Lanes<N>, group: usize, groups: usize) -> Vec<Lanes<N>> {
         let ring = self.ring;
-        let w: [Lanes; 3] = [0, 1, 2].map(|e| lanewise!(|z| nodes[z].w[e]));
-        let over = ring.invert_each([1.0, 2.0, 3.0, 4.0]);
+        let w: [Lanes<N>; 3] = [0, 1, 2].map(|e| lanewise!(|z| nodes[z].w[e]));
+        let over = ring.invert_each([1.0, 2.0, 3.0, 4.0].map(N::from));
         let mut weights = Vec::with_capacity(self.table.gaps.len());
         for &gaps in &self.table.gaps {
-            let mut weight = lanewise!(|z| if nodes[z].serves(gaps) { nodes[z].weight } else { 0.0 });
+            let mut weight = lanewise!(|z| if nodes[z].serves(gaps) { nodes[z].weight } else { N::default() });
             for (w, count) in w.iter().zip(gaps) {
                 for over in &over[..count.saturating_sub(1)] {
                     weight = lanewise!(|z| ring.mul(ring.mul(weight[z], w[z]), *over));
@@ -187,7 +199,7 @@ impl<R: Ring> Sum<'_, R> {
         }
         let mut sums = Vec::with_capacity(self.table.sums.len());
         for &(source, power) in &self.table.sums {
-            let mut sum = [0.0; LANES];
+            let mut sum = [N::default(); LANES];
             for (k, q) in self.q.iter().enumerate() {
                 let place = k * groups + group;
                 let (factor, source) =
@@ -196,12 +208,13 @@ impl<R: Ring> Sum<'_, R> {
             }
             sums.push(lanewise!(|z| ring.reduce(sum[z])));
         }
+        let ones = [N::from(1.0); LANES];
         let mut coefficients = Vec::with_capacity(self.table.coefficients.len());
         for summands in &self.table.coefficients {
-            let mut total = [0.0; LANES];
+            let mut total = [N::default(); LANES];
             for summand in summands {
-                let (weight, sum) = (&weights[summand.gaps], summand.sum.map_or(&[1.0; LANES], |place| &sums[place]));
-                total = lanewise!(|z| total[z] + summand.multiplicity * ring.mul(weight[z], sum[z]));
+                let (weight, sum) = (&weights[summand.gaps], summand.sum.map_or(&ones, |place| &sums[place]));
+                total = lanewise!(|z| total[z] + N::from(summand.multiplicity) * ring.mul(weight[z], sum[z]));
             }
             coefficients.push(lanewise!(|z| ring.reduce(total[z])));
         }
@@ -209,7 +222,7 @@ impl<R: Ring> Sum<'_, R> {
     }
 
     #[inline(always)]
-    fn fill_slots(&mut self, coefficients: &[Lanes], group: usize, groups: usize) {
+    fn fill_slots(&mut self, coefficients: &[Lanes<N>], group: usize, groups: usize) {
         let ring = self.ring;
         for (k, q) in self.q.iter().enumerate() {
             let place = k * groups + group;
@@ -218,7 +231,7 @@ impl<R: Ring> Sum<'_, R> {
                 f[b] = lanewise!(|z| ring.mul(f[b - 1][z], f[0][z]));
             }
             for (slot, (_, sources)) in self.table.slots.iter().enumerate() {
-                let mut total = [0.0; LANES];
+                let mut total = [N::default(); LANES];
                 for (source, polynomial) in sources {
                     let (value, source) =
                         (evaluate(ring, polynomial, coefficients, q, &f), self.source(*source, k, place));
@@ -231,7 +244,7 @@ impl<R: Ring> Sum<'_, R> {
 }
 
 #[inline(always)]
-fn power_of(ring: impl Ring, f: &Lanes, q: &[f64; 5], power: Power) -> Lanes {
+fn power_of<N: Real>(ring: impl Ring<N>, f: &Lanes<N>, q: &[N; 5], power: Power) -> Lanes<N> {
     let mut value = if power.a == 0 { *f } else { lanewise!(|z| ring.mul(f[z], q[power.a])) };
     for _ in 1..power.b {
         value = lanewise!(|z| ring.mul(value[z], f[z]));
@@ -241,10 +254,16 @@ fn power_of(ring: impl Ring, f: &Lanes, q: &[f64; 5], power: Power) -> Lanes {
 
 /// Σ coefficient · q^a F^b, where `f` holds F¹ … F⁴.
 #[inline(always)]
-fn evaluate(ring: impl Ring, polynomial: &Polynomial, coefficients: &[Lanes], q: &[f64; 5], f: &[Lanes; 4]) -> Lanes {
-    let mut value = [0.0; LANES];
+fn evaluate<N: Real>(
+    ring: impl Ring<N>,
+    polynomial: &Polynomial,
+    coefficients: &[Lanes<N>],
+    q: &[N; 5],
+    f: &[Lanes<N>; 4],
+) -> Lanes<N> {
+    let mut value = [N::default(); LANES];
     for (b, terms) in polynomial {
-        let mut in_q = [0.0; LANES];
+        let mut in_q = [N::default(); LANES];
         for &(a, place) in terms {
             let (q, coefficient) = (q[a], &coefficients[place]);
             in_q = lanewise!(|z| in_q[z] + q * coefficient[z]);
@@ -256,12 +275,12 @@ fn evaluate(ring: impl Ring, polynomial: &Polynomial, coefficients: &[Lanes], q:
 }
 
 #[inline(always)]
-fn sum_lanes(values: &[Lanes]) -> f64 {
-    let mut sums = [0.0; 8];
+fn sum_lanes<N: Real>(values: &[Lanes<N>]) -> N {
+    let mut sums = [N::default(); 8];
     for eight in values.as_flattened().as_chunks::<8>().0 {
         for (sum, value) in sums.iter_mut().zip(eight) {
-            *sum += value;
+            *sum += *value;
         }
     }
-    sums.iter().sum()
+    sums.into_iter().fold(N::default(), |total, sum| total + sum)
 }

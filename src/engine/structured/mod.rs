@@ -5,18 +5,20 @@ mod mean_epoch;
 mod nodes;
 mod terms;
 
+use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 pub use kernel::Scratch;
 use kernel::{LANES, Sum};
 use nodes::Node;
-use terms::Table;
+use terms::{Formula, Table};
 
 use super::cost::Cost;
 use super::simd;
 use crate::arith::Rational;
-use crate::arith::floats::{Balance, FloatMatrix};
-use crate::arith::rational::{power_of_two, to_float};
+use crate::arith::floats::Balance;
+use crate::arith::rational::to_float;
+use crate::arith::real::Real;
 use crate::arith::ring::{Floats, PRODUCTS_PER_SUM, Prime, Ring};
 use crate::model::{Hessian, RankOne};
 
@@ -41,6 +43,12 @@ impl Factors {
             row: over_diagonal(&parts.u).iter().map(|x| x * &parts.c).collect(),
             column: parts.u.clone(),
         }
+    }
+
+    /// q, row and column for the balanced matrix SAS.
+    fn balanced<N: Real>(&self, balance: &Balance) -> [Vec<N>; 3] {
+        [(&self.q, 0), (&self.row, -1), (&self.column, 1)]
+            .map(|(values, sign)| values.iter().zip(&balance.exponents).map(|(x, e)| N::of(x, sign * e)).collect())
     }
 
     fn float_q(&self) -> Vec<f64> {
@@ -70,25 +78,22 @@ pub fn prepared_bytes(n: usize) -> f64 {
 }
 
 /// Everything about one problem that does not depend on X.
-pub struct Prepared<R> {
+pub struct Prepared<R, N = f64> {
     ring: R,
-    q: Vec<[f64; 5]>,
-    row: Vec<f64>,
-    column: Vec<f64>,
-    nodes: Vec<Node>,
+    formula: &'static Formula,
+    q: Vec<[N; 5]>,
+    row: Vec<N>,
+    column: Vec<N>,
+    nodes: Vec<Node<N>>,
     /// What multiplies Y entry by entry.
-    entrywise: FloatMatrix,
+    entrywise: DMatrix<N>,
 }
 
 impl Prepared<Floats> {
     /// For the balanced matrix SAS.
     pub fn in_floats(factors: &Factors, balance: &Balance, scratch: &mut Vec<Scratch>) -> Self {
-        let scaled = |values: &[Rational], sign: i64| {
-            values.iter().zip(&balance.exponents).map(|(x, e)| to_float(&(x * power_of_two(sign * e)))).collect()
-        };
-        let q = factors.float_q();
-        let nodes = nodes::gauss(&q);
-        Self::new(Floats, &q, scaled(&factors.row, -1), scaled(&factors.column, 1), nodes, scratch)
+        let nodes = nodes::gauss(&factors.float_q());
+        Self::new(Floats, terms::formula(factors.q.len()), factors.balanced(balance), nodes, scratch)
             .expect("floats divide by anything")
     }
 }
@@ -97,54 +102,47 @@ impl Prepared<Prime> {
     /// `None` where the prime divides a denominator or a φ.
     pub fn modulo(prime: Prime, factors: &Factors, scratch: &mut Vec<Scratch>) -> Option<Self> {
         let residues = |values: &[Rational]| values.iter().map(|x| prime.of_rational(x)).collect::<Option<Vec<_>>>();
-        let q = residues(&factors.q)?;
-        Self::new(
-            prime,
-            &q,
-            residues(&factors.row)?,
-            residues(&factors.column)?,
-            nodes::interpolatory(prime, q.len()),
-            scratch,
-        )
+        let (n, reduced) =
+            (factors.q.len(), [residues(&factors.q)?, residues(&factors.row)?, residues(&factors.column)?]);
+        Self::new(prime, terms::formula(n), reduced, nodes::interpolatory(prime, n), scratch)
     }
 }
 
-impl<R: Ring> Prepared<R> {
+impl<N: Real, R: Ring<N>> Prepared<R, N> {
     fn new(
         ring: R,
-        q: &[f64],
-        row: Vec<f64>,
-        column: Vec<f64>,
-        mut nodes: Vec<Node>,
-        scratch: &mut Vec<Scratch>,
+        formula: &'static Formula,
+        [q, row, column]: [Vec<N>; 3],
+        mut nodes: Vec<Node<N>>,
+        scratch: &mut Vec<Scratch<N>>,
     ) -> Option<Self> {
-        nodes.resize(nodes.len().next_multiple_of(LANES), Node::PADDING);
-        let powers = |&q: &f64| [0, 1, 2, 3, 4].map(|a| (0..a).fold(1.0, |power, _| ring.mul(power, q)));
-        let mut plan =
-            Self { ring, q: q.iter().map(powers).collect(), row, column, nodes, entrywise: FloatMatrix::zeros(0, 0) };
-        plan.entrywise = plan.sum(&terms::formula(q.len()).entrywise, None, scratch)?;
+        nodes.resize(nodes.len().next_multiple_of(LANES), Node::corner(0.0));
+        let powers = |&q: &N| [0, 1, 2, 3, 4].map(|a| (0..a).fold(N::from(1.0), |power, _| ring.mul(power, q)));
+        let (q, entrywise) = (q.iter().map(powers).collect(), DMatrix::from_vec(0, 0, Vec::new()));
+        let mut plan = Self { ring, formula, q, row, column, nodes, entrywise };
+        plan.entrywise = plan.sum(&formula.entrywise, None, scratch)?;
         Some(plan)
     }
 
     /// M(X) for a symmetric X.
-    pub fn apply(&self, x: &FloatMatrix, scratch: &mut Vec<Scratch>) -> FloatMatrix {
+    pub fn apply(&self, x: &DMatrix<N>, scratch: &mut Vec<Scratch<N>>) -> DMatrix<N> {
         let (ring, n) = (self.ring, self.q.len());
-        let y = FloatMatrix::from_fn(n, n, |i, j| ring.mul(ring.mul(x[(i, j)], self.row[i]), self.row[j]));
-        let mut h = self.sum(&terms::formula(n).main, Some(&y), scratch).expect("every φ was inverted in preparing");
+        let y = DMatrix::from_fn(n, n, |i, j| ring.mul(ring.mul(x[(i, j)], self.row[i]), self.row[j]));
+        let mut h = self.sum(&self.formula.main, Some(&y), scratch).expect("every φ was inverted in preparing");
         h.zip_zip_apply(&self.entrywise, &y, |h, factor, y| *h = ring.reduce(*h + factor * y));
-        let half = ring.invert(2.0);
-        FloatMatrix::from_fn(n, n, |i, j| {
+        let half = ring.invert(2.0.into());
+        DMatrix::from_fn(n, n, |i, j| {
             ring.mul(ring.mul(h[(i, j)] + h[(j, i)], half), ring.mul(self.column[i], self.column[j]))
         })
     }
 
     /// Floats share the nodes among threads in a way that does not depend on their number, so the
     /// rounding does not either. Exact work shares out whole primes instead.
-    fn sum(&self, table: &Table, y: Option<&FloatMatrix>, scratch: &mut Vec<Scratch>) -> Option<FloatMatrix> {
+    fn sum(&self, table: &Table, y: Option<&DMatrix<N>>, scratch: &mut Vec<Scratch<N>>) -> Option<DMatrix<N>> {
         let (n, groups) = (self.q.len(), self.nodes.len() / LANES);
         let shares = if R::EXACT || n < 32 { 1 } else { (groups / 4).clamp(2, 8) & !1 };
         scratch.resize_with(shares, Scratch::default);
-        let share = |(k, scratch): (usize, &mut Scratch)| {
+        let share = |(k, scratch): (usize, &mut Scratch<N>)| {
             let nodes = &self.nodes[k * groups / shares * LANES..(k + 1) * groups / shares * LANES];
             simd::arch().dispatch(Sum { ring: self.ring, table, nodes, q: &self.q, y, scratch })
         };

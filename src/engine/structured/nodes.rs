@@ -4,23 +4,27 @@ use itertools::iproduct;
 
 use super::terms::Gaps;
 use crate::arith::floats::FloatMatrix;
+use crate::arith::real::Real;
 use crate::arith::ring::{Prime, Ring};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Node {
-    pub w: [f64; 3],
-    pub weight: f64,
+pub struct Node<N = f64> {
+    pub w: [N; 3],
+    pub weight: N,
     /// Whether w₁ and w₂ vary on the node's face.
     pub face: [bool; 2],
 }
 
 impl Node {
-    const CORNER: Self = Self { w: [1.0, 0.0, 0.0], weight: 1.0, face: [false, false] };
-    /// Fills up a vector of nodes and adds nothing.
-    pub const PADDING: Self = Self { weight: 0.0, ..Self::CORNER };
-
     fn new(ring: impl Ring, w1: f64, w2: f64, weight: f64, face: [bool; 2]) -> Self {
         Self { w: [ring.reduce(1.0 - w1 - w2), w1, w2], weight, face }
+    }
+}
+
+impl<N: Real> Node<N> {
+    /// With the weight 0, it fills up a vector of nodes and adds nothing.
+    pub fn corner(weight: f64) -> Self {
+        Self { w: [1.0, 0.0, 0.0].map(N::from), weight: weight.into(), face: [false, false] }
     }
 
     pub fn serves(&self, gaps: Gaps) -> bool {
@@ -32,7 +36,7 @@ fn with_boundary(ring: impl Ring, interior: impl Iterator<Item = Node>, line: &[
     let edges = line.iter().flat_map(|&(w, weight)| {
         [Node::new(ring, w, 0.0, weight, [true, false]), Node::new(ring, 0.0, w, weight, [false, true])]
     });
-    interior.chain(edges).chain([Node::CORNER]).collect()
+    interior.chain(edges).chain([Node::corner(1.0)]).collect()
 }
 
 /// Gauss–Legendre points and weights on [0, 1].
