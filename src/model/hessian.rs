@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 
 use crate::arith::effort::Unlimited;
 use crate::arith::floats::{Balance, whitening};
-use crate::arith::rational::{magnitude, power_of_two};
+use crate::arith::rational::{from_float, magnitude, power_of_two};
 use crate::arith::semidefinite::sign;
 use crate::arith::{ExactMatrix, Rational, integer};
 
@@ -24,19 +24,25 @@ pub struct Hessian {
     pub diagonal: Vec<Rational>,
     matrix: OnceLock<ExactMatrix>,
     floor: OnceLock<Rational>,
+    balanced_floor: OnceLock<Option<f64>>,
     is_definite: bool,
 }
 
 impl Hessian {
     /// The caller has proved the matrix positive definite.
     pub(super) fn dense(matrix: ExactMatrix) -> Self {
-        let diagonal = (0..matrix.rows()).map(|i| matrix.entry(i, i)).collect();
-        Self { rank_one: None, diagonal, matrix: matrix.into(), floor: OnceLock::new(), is_definite: true }
+        Self { rank_one: super::recognise::rank_one(&matrix), ..Self::stored(matrix, true) }
     }
 
     /// The caller has proved the matrix semidefinite.
     pub(super) fn singular(matrix: ExactMatrix) -> Self {
-        Self { is_definite: false, ..Self::dense(matrix) }
+        Self::stored(matrix, false)
+    }
+
+    fn stored(matrix: ExactMatrix, is_definite: bool) -> Self {
+        let diagonal = (0..matrix.rows()).map(|i| matrix.entry(i, i)).collect();
+        let (floor, balanced_floor) = Default::default();
+        Self { rank_one: None, diagonal, matrix: matrix.into(), floor, balanced_floor, is_definite }
     }
 
     pub fn identity(n: usize) -> Arc<Self> {
@@ -51,7 +57,8 @@ impl Hessian {
     /// The caller has proved A ⪰ floor·I with floor > 0.
     pub fn structured(parts: RankOne, floor: Rational) -> Self {
         let diagonal = parts.lambda.iter().zip(&parts.u).map(|(lambda, u)| lambda + &parts.c * u * u).collect();
-        Self { rank_one: Some(parts), diagonal, matrix: OnceLock::new(), floor: floor.into(), is_definite: true }
+        let (matrix, balanced_floor) = Default::default();
+        Self { rank_one: Some(parts), diagonal, matrix, floor: floor.into(), balanced_floor, is_definite: true }
     }
 
     pub fn n(&self) -> usize {
@@ -87,6 +94,18 @@ impl Hessian {
         })
     }
 
+    /// A positive λ with SAS ⪰ λI for the balanced matrix; `None` where floats cannot find one.
+    pub fn balanced_floor(&self) -> Option<f64> {
+        *cached(&self.balanced_floor, || {
+            let balance = self.balance();
+            let floor = balance.floats(self.matrix()).symmetric_eigenvalues().min() / 2.0;
+            let is_proved =
+                || sign(&balance.apply(self.matrix()).plus_identity(&-from_float(floor)), &Unlimited).is_definite();
+            // Any nearer to singular, the exact test could be slow.
+            (floor > 1e-14 * (self.n() as f64).powf(1.5) && is_proved()).then_some(floor)
+        })
+    }
+
     /// Whether rounding A to floats loses its least eigenvalue.
     pub fn is_singular_to_floats(&self) -> bool {
         let largest = self.diagonal.iter().map(magnitude).max().unwrap_or(0);
@@ -102,7 +121,7 @@ impl Hessian {
 
 /// Unlike `get_or_init`, this holds no lock while it computes: a rayon worker that waits inside
 /// `compute` may pick up another task that wants the same cell.
-pub(super) fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
+pub fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
     cell.get().unwrap_or_else(|| {
         let value = compute();
         cell.get_or_init(|| value)

@@ -125,11 +125,7 @@ impl Iteration {
                     (0..self.count()).map(|k| self.stretch(&self.steps.factored(k))).max().expect("there is a step")
                 }
             };
-            let as_change = |closing: &ExactMatrix| {
-                let identity = ExactMatrix::identity(self.size());
-                Factored { w: &identity - &closing.transpose(), u: identity }
-            };
-            let closing = self.closing.as_ref().map_or(integer(1), |closing| self.stretch(&as_change(closing)));
+            let closing = self.closing.as_ref().map_or(integer(1), |closing| self.stretch(&Factored::by_rows(closing)));
             Growth { step, closing }
         })
     }

@@ -59,6 +59,12 @@ pub struct Factored {
 }
 
 impl Factored {
+    /// With one term for each row.
+    pub fn by_rows(step: &ExactMatrix) -> Self {
+        let identity = ExactMatrix::identity(step.rows());
+        Self { w: &identity - &step.transpose(), u: identity }
+    }
+
     /// With as few terms as can be, and with unit vectors for u where they need no more. `None` where
     /// it is denied the time.
     pub fn of(step: &ExactMatrix, time: &dyn Allowance) -> Option<Self> {

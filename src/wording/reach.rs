@@ -25,7 +25,7 @@ impl Display for BadSetting {
             Self::Epochs(epochs) => write!(f, "--epochs must be from 1 to the limit of {}, but is {epochs}", limits::EPOCHS),
             Self::Digits(digits) => write!(f, "--digits must be from 1 to the limit of {}, but is {digits}", limits::RATE_DIGITS),
             Self::TimeLimit => f.write_str("--time-limit must be a positive number of seconds"),
-            Self::NoStructure => f.write_str("--method structured needs the exact line search on one of the paper's families (1.11)–(1.13); use --method subsets"),
+            Self::NoStructure => f.write_str("--method structured needs the exact line search on a positive diagonal plus a matrix of rank one, such as the paper's families (1.11)–(1.13); use --method subsets"),
         }
     }
 }
