@@ -1,13 +1,18 @@
 //! M(X) in polynomial time for A = diag(λ) + c·uuᵀ, by arrival times. docs/engines.md derives it.
 
+mod enclosure;
 mod kernel;
 mod mean_epoch;
 mod nodes;
+mod quadrature;
 mod terms;
+
+use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
+pub use enclosure::{Enclosing, Room};
 pub use kernel::Scratch;
 use kernel::{LANES, Sum};
 use nodes::Node;
@@ -26,11 +31,15 @@ use crate::model::{Hessian, RankOne};
 pub const MAX_EXACT_N: usize = 256;
 const _: () = assert!(MAX_EXACT_N < PRODUCTS_PER_SUM);
 
+/// With the further nodes that twice the digits need.
+const PAIRS_OVER_FLOATS: f64 = 25.0;
+
 /// T_ij = row_i · column_j · (W_ij − W_i0), where W is a product of q's.
 pub struct Factors {
     q: Vec<Rational>,
     row: Vec<Rational>,
     column: Vec<Rational>,
+    float_nodes: OnceLock<usize>,
 }
 
 impl Factors {
@@ -42,6 +51,7 @@ impl Factors {
             q: over_diagonal(&parts.lambda),
             row: over_diagonal(&parts.u).iter().map(|x| x * &parts.c).collect(),
             column: parts.u.clone(),
+            float_nodes: OnceLock::new(),
         }
     }
 
@@ -58,8 +68,15 @@ impl Factors {
     /// The cost of one application in floats.
     pub fn float_cost(&self) -> Cost {
         let n = self.q.len() as f64;
-        let nodes = nodes::gauss(&self.float_q()).len() as f64;
+        let nodes = *self.float_nodes.get_or_init(|| nodes::gauss(&self.float_q()).len()) as f64;
         Cost::new(3e-5 + nodes * n * (n * 1.4e-10 + 6e-9) + n * n * 2e-8, 260.0 * n * n)
+    }
+
+    /// `None` where the problem is beyond the range in which the error is proved.
+    pub fn cost_in_pairs(&self, balance: &Balance) -> Option<Cost> {
+        let in_floats = self.can_be_enclosed(balance).then(|| self.float_cost())?;
+        let seconds = PAIRS_OVER_FLOATS * in_floats.seconds;
+        Some(Cost { seconds, bytes: 3.0 * in_floats.bytes, setup_seconds: seconds + 5e-3 })
     }
 }
 

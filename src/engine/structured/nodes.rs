@@ -40,7 +40,7 @@ fn with_boundary(ring: impl Ring, interior: impl Iterator<Item = Node>, line: &[
 }
 
 /// Gauss–Legendre points and weights on [0, 1].
-fn legendre(count: usize) -> Vec<(f64, f64)> {
+pub fn legendre(count: usize) -> Vec<(f64, f64)> {
     let n = count as f64;
     let value_and_slope = |x: f64| {
         let (before, value) = (1..count).fold((1.0, x), |(before, value), k| {

@@ -54,7 +54,7 @@ pub struct Summand {
 pub type Polynomial = Vec<(usize, Vec<(usize, usize)>)>;
 
 /// A sum H of terms; the result is (H + Hᵀ)/2.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Table {
     pub gaps: Vec<Gaps>,
     pub sums: Vec<(Source, Power)>,
@@ -64,6 +64,7 @@ pub struct Table {
     pub constant: Option<usize>,
 }
 
+#[derive(Clone)]
 pub struct Formula {
     /// The terms that read Y through products and its diagonal.
     pub main: Table,
@@ -91,6 +92,17 @@ pub fn formula(n: usize) -> &'static Formula {
             }
         }
         Formula { main: tabulate(main), entrywise: tabulate(entrywise) }
+    })
+}
+
+/// The same with every term added, which bounds the sizes of the terms.
+pub fn without_signs(n: usize) -> &'static Formula {
+    static BY_MARKED: [OnceLock<Formula>; 5] = [const { OnceLock::new() }; 5];
+    BY_MARKED[n.min(4)].get_or_init(|| {
+        let mut unsigned = formula(n).clone();
+        let summands = unsigned.main.coefficients.iter_mut().chain(&mut unsigned.entrywise.coefficients).flatten();
+        summands.for_each(|summand| summand.multiplicity = summand.multiplicity.abs());
+        unsigned
     })
 }
 
