@@ -170,6 +170,13 @@ impl<'a, T> Plan<'a, T> {
         Self { cost, work, job: Box::new(job) }
     }
 
+    pub fn map<U>(self, finish: impl FnOnce(T) -> U + 'a) -> Plan<'a, U>
+    where
+        T: 'a,
+    {
+        Plan::new(self.cost, self.work, move |budget| (self.job)(budget).map(finish))
+    }
+
     pub fn run(self, budget: &Budget) -> Result<T, Halt> {
         self.run_unless_known(budget, None)
     }

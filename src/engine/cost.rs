@@ -1,5 +1,8 @@
 //! Estimates of time and memory, made before work starts.
 
+/// Exact work that takes no longer than this is simply done.
+const QUICK_SECONDS: f64 = 5e-3;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cost {
     pub seconds: f64,
@@ -19,6 +22,11 @@ impl Cost {
 
     pub fn repeated(self, times: f64) -> Self {
         Self { seconds: self.seconds * times, ..self }
+    }
+
+    /// Whether an enclosure at this cost is worth trying before exact work, which may be out of reach.
+    pub fn pays_against(self, exact: Option<Self>) -> bool {
+        exact.is_none_or(|exact| exact.seconds > QUICK_SECONDS.max(1.5 * self.seconds))
     }
 
     pub fn and(self, other: Self) -> Self {

@@ -9,12 +9,22 @@ use crate::arith::ExactMatrix;
 use crate::arith::effort::multiplication;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::times_power_of_two;
+use crate::limits;
 use crate::model::{Order, Schedule};
 
 /// An iterate is rescaled once it leaves this range, so that it neither underflows nor overflows.
 const TAME: std::ops::Range<f64> = 1e-30..1e30;
 
 impl Engine {
+    fn for_start(&self, start: Option<&ExactMatrix>) -> Self {
+        // Past this size there are no groups, and A need not be written out to see that.
+        if self.n() > limits::DENSE_N {
+            self.clone()
+        } else {
+            self.knowing(start.unwrap_or_else(|| self.iteration.objective.matrix()))
+        }
+    }
+
     /// From Ā^(0) = `start`, or the objective.
     pub fn expect_exact(
         &self,
@@ -24,7 +34,7 @@ impl Engine {
         budget: &Budget,
     ) -> Result<ExactMatrix, Halt> {
         let schedule = order.schedule(&self.iteration);
-        self.work(order, &schedule, true)?;
+        self.for_start(start).work(order, &schedule, true)?;
         let start = start.unwrap_or_else(|| self.iteration.objective.matrix());
         let plan = self.exact(order, start, epochs)?;
         budget.foresee(plan.cost, plan.work)?;
@@ -44,7 +54,7 @@ impl Engine {
     ) -> Result<FloatMatrix, Halt> {
         let (n, exponents) = (self.n(), self.iteration.norm.balance().exponents);
         let mut mean = FloatMatrix::zeros(n, n);
-        self.float_powers(order, start, epochs, budget, |epoch, matrix, exponent, weight| {
+        self.for_start(start).float_powers(order, start, epochs, budget, |epoch, matrix, exponent, weight| {
             if epoch == epochs {
                 mean += matrix.map_with_location(|i, j, x| {
                     weight * times_power_of_two(x, exponent - exponents[i] - exponents[j])
@@ -63,7 +73,7 @@ impl Engine {
         budget: &Budget,
     ) -> Result<Vec<f64>, Halt> {
         let mut curve = vec![f64::NEG_INFINITY; epochs + 1];
-        self.float_powers(order, None, epochs, budget, |epoch, matrix, exponent, weight| {
+        self.for_start(None).float_powers(order, None, epochs, budget, |epoch, matrix, exponent, weight| {
             let log =
                 (0.5 * weight * start.dot(&(matrix * start))).max(0.0).ln() + exponent as f64 * std::f64::consts::LN_2;
             let (greater, less) = (curve[epoch].max(log), curve[epoch].min(log));

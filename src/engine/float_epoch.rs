@@ -56,6 +56,7 @@ impl Engine {
         let closing = if iteration.closing.is_some() { congruence } else { Cost::default() };
         let cost = match (schedule, self.mean()) {
             (Schedule::Reshuffled, Mean::Structured(tables)) => tables.factors.float_cost(),
+            (Schedule::Reshuffled, Mean::Groups(groups)) => groups.cost(),
             (Schedule::Reshuffled, Mean::Enumerate) => enumerate::cost(iteration, 64.0),
             (Schedule::Reshuffled, Mean::Subsets) => subsets::cost(iteration).and(closing),
             (Schedule::Fixed(_), _) => congruence,
@@ -83,6 +84,10 @@ impl Engine {
                 let mut scratch = Vec::new();
                 let table = structured::Prepared::in_floats(&tables.factors, &balance, &mut scratch);
                 Box::new(move |x, _| Ok(table.apply(x, &mut scratch)))
+            }
+            (Schedule::Reshuffled | Schedule::ShuffledOnce, Mean::Groups(groups)) => {
+                let rows = groups.balanced_rows(&balance);
+                Box::new(move |x, budget| Ok(groups.apply(Floats, &rows, &groups.averaged(x), &*budget.progress).0))
             }
             (Schedule::Reshuffled | Schedule::ShuffledOnce, Mean::Enumerate) => Box::new(move |x, budget| {
                 let x = balance.restore(x);

@@ -38,7 +38,7 @@ impl Engine {
                 );
                 Plan::new(cost, work, |_| Ok(tables.factors.mean_epoch()))
             }
-            Mean::Subsets => {
+            Mean::Subsets | Mean::Groups(_) => {
                 let subsets = 2f64.powi(count as i32);
                 let per_prime =
                     subsets / 2.0 * iteration.steps.terms() as f64 * (n / LANES as f64).ceil() * (1e-8 + n * 1.5e-9);

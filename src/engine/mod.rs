@@ -1,10 +1,13 @@
 //! The epoch operators of an iteration, exact and in floats, and the choice of engine.
 
+pub mod ball_mean;
 mod budget;
 pub mod cost;
+mod enclosed;
 pub mod enumerate;
 pub mod expect;
 mod float_epoch;
+mod groups;
 pub mod independent;
 mod mean_epoch;
 pub mod memory;
@@ -23,11 +26,14 @@ use std::sync::Arc;
 
 pub use budget::{Budget, Halt, OutOfReach, Plan, Work};
 use cost::{Cost, orders};
+pub use enclosed::Extent;
 pub use float_epoch::FloatOperator;
+use groups::Groups;
 use independent::ExactStep;
 
 use crate::arith::ExactMatrix;
 use crate::arith::effort::multiplication;
+use crate::arith::floats::FloatMatrix;
 use crate::limits;
 use crate::model::{Iteration, Order, Schedule};
 use crate::settings::{BadSetting, Method};
@@ -35,12 +41,18 @@ use crate::settings::{BadSetting, Method};
 /// Up to this n, subsets are at least as fast as the structured engine.
 const SUBSETS_WIN_N: usize = 8;
 
+/// Up to this many, groups are faster than the structured engine.
+const GROUPS_WIN_COUNT: usize = 2;
+
 /// The operators of one iteration.
+#[derive(Clone)]
 pub struct Engine {
     pub iteration: Arc<Iteration>,
     requested: Method,
     /// Where the structured engine applies.
-    structure: Option<modular::Tables>,
+    structure: Option<Arc<modular::Tables>>,
+    /// Set by `knowing`. In floats it is assumed of every X; exact and enclosed results look at their own.
+    groups: Option<Arc<Groups>>,
 }
 
 /// The engine that takes the mean over all permutations.
@@ -48,6 +60,7 @@ pub struct Engine {
 enum Mean<'a> {
     Enumerate,
     Subsets,
+    Groups(&'a Groups),
     Structured(&'a modular::Tables),
 }
 
@@ -65,8 +78,24 @@ impl Engine {
     pub fn with_fallback(iteration: &Arc<Iteration>, requested: Method) -> Self {
         let a = &iteration.objective;
         let parts = a.rank_one.as_ref().filter(|_| iteration.is_plain());
-        let structure = parts.map(|parts| modular::Tables::new(structured::Factors::new(a, parts)));
-        Self { iteration: iteration.clone(), requested, structure }
+        let structure = parts.map(|parts| modular::Tables::new(structured::Factors::new(a, parts)).into());
+        Self { iteration: iteration.clone(), requested, structure, groups: None }
+    }
+
+    /// The engine for matrices that have the symmetry which X shares with A.
+    pub fn knowing(&self, x: &ExactMatrix) -> Self {
+        let pays = |groups: &Groups| match self.structure {
+            Some(_) => groups.count() <= GROUPS_WIN_COUNT,
+            None => groups.cost().seconds < subsets::cost(&self.iteration).seconds / 2.0,
+        };
+        let may_choose = self.requested == Method::Auto && (SUBSETS_WIN_N + 1..=limits::DENSE_N).contains(&self.n());
+        let groups = may_choose.then(|| Groups::of(&self.iteration, x)).flatten().filter(pays);
+        Self { groups: groups.map(Arc::new), ..self.clone() }
+    }
+
+    /// A matrix in floats, made to have the symmetry that the engine knows.
+    pub fn symmetrised(&self, x: &FloatMatrix) -> FloatMatrix {
+        self.groups.as_ref().map_or_else(|| x.clone(), |groups| groups.averaged(x))
     }
 
     /// The engine for another iteration, with the same wishes.
@@ -80,6 +109,9 @@ impl Engine {
     }
 
     fn mean(&self) -> Mean<'_> {
+        if let Some(groups) = &self.groups {
+            return Mean::Groups(groups);
+        }
         match (self.requested, &self.structure) {
             (Method::Enumerate, _) => Mean::Enumerate,
             (Method::Structured, Some(tables)) => Mean::Structured(tables),
@@ -92,7 +124,7 @@ impl Engine {
     pub fn method(&self) -> Method {
         match self.mean() {
             Mean::Enumerate => Method::Enumerate,
-            Mean::Subsets => Method::Subsets,
+            Mean::Subsets | Mean::Groups(_) => Method::Subsets,
             Mean::Structured(_) => Method::Structured,
         }
     }
@@ -105,6 +137,7 @@ impl Engine {
                 let (limit, has_faster) = match self.mean() {
                     Mean::Enumerate => (limits::ENUMERATED_N, true),
                     Mean::Subsets => (subsets::MAX_STEPS, self.structure.is_some() && steps > SUBSETS_WIN_N),
+                    Mean::Groups(_) => (limits::DENSE_N, false),
                     Mean::Structured(_) if exact => (structured::MAX_EXACT_N, false),
                     Mean::Structured(_) => (limits::FAMILY_N, false),
                 };
@@ -147,8 +180,7 @@ impl Engine {
         let fixed = Cost::new(t * congruence + product / 2.0, 6.0 * n * n * (8.0 + (midway + growth) / 8.0));
         match (schedule, self.mean()) {
             (Schedule::Reshuffled, Mean::Enumerate) => enumerate::cost(iteration, midway).repeated(t),
-            (Schedule::Reshuffled, Mean::Subsets) => modular::cost(iteration, None, bits, epochs),
-            (Schedule::Reshuffled, Mean::Structured(tables)) => modular::cost(iteration, Some(tables), bits, epochs),
+            (Schedule::Reshuffled, mean) => modular::cost(iteration, mean, bits, epochs),
             (Schedule::Fixed(_), _) => fixed,
             (Schedule::ShuffledOnce, _) => fixed.repeated(orders(iteration.count())),
             (Schedule::Drawn(_), _) => {
@@ -200,8 +232,9 @@ impl Engine {
         epochs: usize,
     ) -> Result<Plan<'a, ExactMatrix>, OutOfReach> {
         assert!(x.asymmetry().is_none(), "callers check symmetry");
-        let (cost, work) = self.cost_of_exact(order, &schedule, x.bits() as f64, epochs)?;
-        Ok(Plan::new(cost, work, move |budget| self.apply(&schedule, x, epochs, budget)))
+        let engine = self.knowing(x);
+        let (cost, work) = engine.cost_of_exact(order, &schedule, x.bits() as f64, epochs)?;
+        Ok(Plan::new(cost, work, move |budget| engine.apply(&schedule, x, epochs, budget)))
     }
 
     fn apply(&self, schedule: &Schedule, x: &ExactMatrix, epochs: usize, budget: &Budget) -> Result<ExactMatrix, Halt> {
@@ -219,10 +252,7 @@ impl Engine {
             (Schedule::Reshuffled, Mean::Enumerate) => {
                 repeat(&|x| enumerate::mean(iteration, budget, |t| x.congruent(&t)))
             }
-            (Schedule::Reshuffled, Mean::Subsets) => modular::expectation(iteration, None, x, epochs, budget),
-            (Schedule::Reshuffled, Mean::Structured(tables)) => {
-                modular::expectation(iteration, Some(tables), x, epochs, budget)
-            }
+            (Schedule::Reshuffled, mean) => modular::expectation(iteration, mean, x, epochs, budget),
             (Schedule::ShuffledOnce, _) => {
                 enumerate::mean(iteration, budget, |t| (0..epochs).fold(x.clone(), |x, _| x.congruent(&t)))
             }

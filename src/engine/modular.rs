@@ -4,7 +4,7 @@
 //! M(W) ⪯ γW, so −κW ⪯ X ⪯ κW bounds every entry of the result by κ·γ^t·max W_ii.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use nalgebra::DMatrix;
 use num_bigint::BigInt;
@@ -12,15 +12,16 @@ use rayon::prelude::*;
 
 use super::cost::Cost;
 use super::numeric::Numeric;
-use super::structured::{self, Factors, Prepared};
+use super::structured::{self, Enclosing, Factors, Prepared};
 use super::subsets::{self, Workspace};
-use super::{Budget, Halt, OutOfReach, Work, memory};
+use super::{Budget, Halt, Mean, OutOfReach, Work, memory};
 use crate::arith::effort::multiplication;
-use crate::arith::floats::FloatMatrix;
+use crate::arith::floats::{Balance, FloatMatrix};
+use crate::arith::pair::Pair;
 use crate::arith::rational::{factorial, magnitude};
 use crate::arith::ring::{PRIME_BITS, Prime, Ring};
 use crate::arith::{ExactMatrix, crt};
-use crate::model::{Hessian, Iteration};
+use crate::model::{Hessian, Iteration, cached};
 
 const TABLE_CACHE_BYTES: f64 = 2.7e8;
 /// Below this, each thread takes whole primes; above, memory holds one prime and threads share it.
@@ -42,13 +43,14 @@ fn spread(norm: &Hessian) -> u64 {
     (i64::from(norm.n().ilog2()) + 1 + largest_diagonal - magnitude(norm.floor()) + 3).max(0) as u64
 }
 
-pub fn cost(iteration: &Iteration, tables: Option<&Tables>, x_bits: f64, epochs: usize) -> Cost {
+pub(super) fn cost(iteration: &Iteration, mean: Mean, x_bits: f64, epochs: usize) -> Cost {
     let n = iteration.size();
     let bits = x_bits + epochs as f64 * bits_per_epoch(iteration) + spread(&iteration.norm) as f64;
     let (primes, entries) = (bits / f64::from(PRIME_BITS) + 1.0, (n * n) as f64);
-    let (apply, prepare) = match tables {
-        Some(_) => structured::modular_cost(n),
-        None => (subsets::cost(iteration), 0.0),
+    let (apply, prepare) = match mean {
+        Mean::Structured(_) => structured::modular_cost(n),
+        Mean::Groups(groups) => (groups.cost(), 0.0),
+        Mean::Subsets | Mean::Enumerate => (subsets::cost(iteration), 0.0),
     };
     let residues = (entries + (n * iteration.steps.terms()) as f64) * (2e-8 + x_bits * 1e-11);
     let kept = primes.min(TABLE_CACHE_BYTES / structured::prepared_bytes(n));
@@ -62,15 +64,21 @@ pub fn cost(iteration: &Iteration, tables: Option<&Tables>, x_bits: f64, epochs:
 
 type TableCache = HashMap<u32, Option<Arc<Prepared<Prime>>>>;
 
-/// The structured engine's tables, kept by prime for the next application.
+/// The structured engine's tables, kept for the next application.
 pub struct Tables {
     pub factors: Factors,
     by_prime: Mutex<TableCache>,
+    in_pairs: OnceLock<Option<Enclosing<Pair>>>,
 }
 
 impl Tables {
     pub fn new(factors: Factors) -> Self {
-        Self { factors, by_prime: Mutex::default() }
+        Self { factors, by_prime: Mutex::default(), in_pairs: OnceLock::new() }
+    }
+
+    /// `balance` is the iteration's own.
+    pub fn in_pairs(&self, balance: &Balance) -> Option<&Enclosing<Pair>> {
+        cached(&self.in_pairs, || Enclosing::new(&self.factors, balance)).as_ref()
     }
 
     fn cache(&self) -> MutexGuard<'_, TableCache> {
@@ -130,10 +138,10 @@ pub fn entry_bits(iteration: &Iteration, epochs: usize) -> u64 {
     spread(&iteration.norm) + epochs as u64 * iteration.growth().bits_of_epoch(iteration.count())
 }
 
-/// M^epochs(X) for a symmetric X: by the structured engine when given its tables, else by subsets.
-pub fn expectation(
+/// M^epochs(X) for a symmetric X: by one of the fast engines.
+pub(super) fn expectation(
     iteration: &Iteration,
-    tables: Option<&Tables>,
+    mean: Mean,
     x: &ExactMatrix,
     epochs: usize,
     budget: &Budget,
@@ -154,26 +162,29 @@ pub fn expectation(
         let scale = prime.residue(&denominator);
         lower_triangle().map(|place| prime.mul(current[place], scale)).collect::<Vec<f64>>()
     };
+    let is_by_subsets = matches!(mean, Mean::Subsets | Mean::Enumerate);
     let run = |primes: &[Prime]| {
-        let mut workspace = tables
-            .is_none()
-            .then(|| Workspace::new(iteration.size(), iteration.count(), Work::Arithmetic))
-            .transpose()?;
+        let mut workspace =
+            is_by_subsets.then(|| Workspace::new(iteration.size(), iteration.count(), Work::Arithmetic)).transpose()?;
         let mut scratch = Vec::new();
-        let mut modulo = |prime: Prime| match &mut workspace {
-            Some(workspace) => {
-                let steps = Numeric::modulo(iteration, prime)?;
+        let mut modulo = |prime: Prime| match mean {
+            Mean::Subsets | Mean::Enumerate => {
+                let (workspace, steps) = (workspace.as_mut()?, Numeric::modulo(iteration, prime)?);
                 Some(residues(prime, &mut |x| workspace.apply(prime, &steps, x, &*budget.progress)))
             }
-            None => {
-                let table = tables?.get(prime, n, &mut scratch)?;
+            Mean::Groups(groups) => {
+                let rows = groups.rows_modulo(prime)?;
+                Some(residues(prime, &mut |x| groups.apply(prime, &rows, x, &*budget.progress).0))
+            }
+            Mean::Structured(tables) => {
+                let table = tables.get(prime, n, &mut scratch)?;
                 Some(residues(prime, &mut |x| table.apply(x, &mut scratch)))
             }
         };
         let wanted = primes.iter().take_while(|_| !budget.progress.is_cancelled()).inspect(|_| budget.progress.step());
         Ok(wanted.filter_map(|&prime| Some((prime, modulo(prime)?))).collect())
     };
-    let is_large = tables.is_none() && subsets::cost(iteration).bytes > WORKSPACE_PER_THREAD_BYTES;
+    let is_large = is_by_subsets && subsets::cost(iteration).bytes > WORKSPACE_PER_THREAD_BYTES;
     let shares = if is_large { 1 } else { rayon::current_num_threads() };
 
     let mut numerators = DMatrix::zeros(n, n);

@@ -4,7 +4,6 @@ use rand_chacha::ChaCha8Rng;
 
 use itertools::Itertools;
 
-use super::rounded::{Bracketed, Side, drawn_epoch};
 use super::*;
 use crate::Family;
 use crate::arith::effort::Unlimited;
@@ -34,12 +33,12 @@ fn random_square(n: usize, rng: &mut ChaCha8Rng) -> ExactMatrix {
     }))
 }
 
-fn random_symmetric(n: usize, rng: &mut ChaCha8Rng) -> ExactMatrix {
+pub fn random_symmetric(n: usize, rng: &mut ChaCha8Rng) -> ExactMatrix {
     let half = random_square(n, rng);
     &half + &half.transpose()
 }
 
-fn random_problem(n: usize, rng: &mut ChaCha8Rng) -> Problem {
+pub fn random_problem(n: usize, rng: &mut ChaCha8Rng) -> Problem {
     let factor = random_square(n, rng);
     Problem::from_exact((&factor * &factor.transpose()).plus_identity(&fraction(1, 7))).unwrap()
 }
@@ -349,19 +348,47 @@ fn the_structured_mean_epoch_equals_that_by_subsets() {
     }
 }
 
+/// A definite A and a symmetric X, both constant on consecutive groups of these sizes.
+pub fn in_groups(sizes: &[usize], rng: &mut ChaCha8Rng) -> [ExactMatrix; 2] {
+    let group_of = sizes.iter().enumerate().flat_map(|(group, &size)| vec![group; size]).collect_vec();
+    let factor = random_square(sizes.len(), rng);
+    [&factor * &factor.transpose(), random_symmetric(sizes.len(), rng)].map(|small| {
+        let own: Vec<Rational> = sizes.iter().map(|_| fraction(rng.random_range(1..20), 7)).collect();
+        let n = group_of.len();
+        let diagonal = ExactMatrix::diagonal(&group_of.iter().map(|&group| own[group].clone()).collect_vec());
+        &small.rearranged(n, n, |i, j| Some((group_of[i], group_of[j]))) + &diagonal
+    })
+}
+
 #[test]
-fn rounding_keeps_the_exact_matrix_between_its_sides() {
-    for iteration in seeded_iterations(6, 4) {
-        let (engine, norm) = (Engine::with_fallback(&iteration, Method::Auto), iteration.norm.matrix());
-        let Schedule::Drawn(probabilities) = Order::Rcd.schedule(&iteration) else { unreachable!() };
-        let drawn = drawn_epoch(&iteration, &probabilities, 10, Work::Arithmetic).run(&unlimited()).unwrap();
-        assert!(drawn.error < fraction(1, 100));
-        let advance = |last: Bracketed, _| last.after_epoch(&engine.run(Order::Rpcd, &last.middle, 1), 10, &iteration);
-        let shuffled = (0..3).fold(Bracketed::exact(norm.clone()), advance);
-        for (bracket, exact) in [(drawn, engine.run(Order::Rcd, norm, 1)), (shuffled, engine.run(Order::Rpcd, norm, 3))]
-        {
-            assert!(sign(&(&bracket.side(Side::Above, &iteration) - &exact), &Unlimited).is_definite());
-            assert!(sign(&(&exact - &bracket.side(Side::Below, &iteration)), &Unlimited).is_definite());
+fn groups_equal_enumeration_and_subsets() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(11);
+    for sizes in [vec![2], vec![1, 1, 1], vec![3, 2], vec![1, 3, 2], vec![6, 5], vec![4, 1, 5, 2], vec![13]] {
+        let n: usize = sizes.iter().sum();
+        let mixed = (0..n).map(|i| (i * 7 + 1) % n).collect_vec();
+        let [a, x] = in_groups(&sizes, rng).map(|matrix| matrix.rearranged(n, n, |i, j| Some((mixed[i], mixed[j]))));
+        for omega in [integer(1), fraction(7, 3)] {
+            let hessian = Problem::from_exact(a.clone()).unwrap().hessian;
+            let iteration = Iteration::new(Rule::Coordinates { omega }, &hessian, None, &Unlimited).unwrap();
+            let plain = Engine::with_fallback(&iteration, if n < 7 { Method::Enumerate } else { Method::Subsets });
+            let groups = Groups::of(&iteration, &x).unwrap();
+            assert_eq!(groups.count(), sizes.len());
+            let found = modular::expectation(&iteration, Mean::Groups(&groups), &x, 2, &unlimited()).unwrap();
+            assert_eq!(found, plain.run(Order::Rpcd, &x, 2), "{sizes:?}");
+            let auto = Engine::with_fallback(&iteration, Method::Auto);
+            assert_floats_agree(&auto, Order::Rpcd, &x, &plain.run(Order::Rpcd, &x, 1));
         }
+    }
+}
+
+#[test]
+fn a_matrix_without_the_symmetry_of_a_gets_its_own_image() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(12);
+    let [a, _] = in_groups(&[6, 5], rng);
+    let problem = Problem::from_exact(a.clone()).unwrap();
+    let for_symmetric = engine(&problem, Method::Auto).knowing(&a);
+    let one_apart = &a + &ExactMatrix::from_integers(11, 11, |i, j| i + j == 0);
+    for x in [one_apart, random_symmetric(11, rng)] {
+        assert_eq!(for_symmetric.run(Order::Rpcd, &x, 1), engine(&problem, Method::Subsets).run(Order::Rpcd, &x, 1));
     }
 }

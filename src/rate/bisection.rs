@@ -70,7 +70,10 @@ fn solving_cost(unknowns: usize, places: u64) -> Cost {
 }
 
 fn is_affordable(operator: &Operator, halvings: f64, budget: &Budget) -> bool {
-    let Ok((apply, work)) = operator.exact_cost(PLACES[0] as f64) else { return false };
+    // Single entries have no symmetry.
+    let engine = operator.engine.for_another(&operator.engine.iteration);
+    let general = Operator::new(&engine, operator.order, operator.schedule.clone());
+    let Ok((apply, work)) = general.exact_cost(PLACES[0] as f64) else { return false };
     let cost = apply
         .repeated(unknowns(operator) as f64 + halvings)
         .and(solving_cost(unknowns(operator), PLACES[0]).repeated(halvings));

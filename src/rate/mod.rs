@@ -118,11 +118,13 @@ struct Measured {
 }
 
 /// Runs something on the engine for the iteration modulo its null space.
+///
+/// The images of W have every symmetry that the steps have, and they grow at the rate of the factor.
 fn on_quotient<T>(engine: &Engine, budget: &Budget, run: impl FnOnce(&Engine) -> Result<T, Halt>) -> Result<T, Halt> {
     budget.charge(Cost::seconds(engine.iteration.quotient_seconds()), Work::Arithmetic)?;
     match engine.iteration.quotient() {
         Some(quotient) => run(&engine.for_another(&quotient.iteration)),
-        None => run(engine),
+        None => run(&engine.knowing(engine.iteration.norm.matrix())),
     }
 }
 
@@ -211,7 +213,7 @@ fn measure(
 ) -> Result<Measured, Halt> {
     let operator = Operator::new(engine, order, schedule);
     if digits.is_some() {
-        operator.foresee_exact(2, budget)?;
+        operator.foresee_tests(2, budget)?;
     }
     let proposer = propose::proposer(&operator, digits, budget)?;
     let ceiling = engine.iteration.growth().of_epoch(operator.schedule.steps_per_epoch(&engine.iteration));

@@ -4,13 +4,13 @@ use num_traits::Zero;
 
 use super::on_quotient;
 use super::propose::Whitening;
-use crate::arith::decimal::{Round, to_places};
+use crate::arith::decimal::{Round, power_of_ten, to_places};
 use crate::arith::floats::{eigen, sandwich};
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, Rational, effort, pencil};
 use crate::engine::cost::Cost;
-use crate::engine::rounded::{Bracketed, drawn_epoch};
-use crate::engine::{Budget, Engine, Halt, OutOfReach, Work};
+use crate::engine::rounded::Bracketed;
+use crate::engine::{Budget, Engine, Extent, Halt, OutOfReach, Work};
 use crate::model::{Iteration, Order, Schedule};
 
 const PLACES: i64 = 12;
@@ -44,11 +44,15 @@ pub fn certify(engine: &Engine, order: Order, budget: &Budget) -> Result<Enclosu
     on_quotient(engine, budget, |engine| {
         let (iteration, schedule) = (&engine.iteration, schedule(order, &engine.iteration));
         let norm = iteration.norm.matrix();
-        let image = match &schedule {
-            Schedule::Drawn(probabilities) => {
-                drawn_epoch(iteration, probabilities, 64, Work::Factor(order)).run(budget)?
+        let exact = engine.exact_on(order, schedule.clone(), norm, 1).map(|plan| plan.map(Bracketed::exact));
+        let enclosed = engine.enclosed(order, schedule.clone(), Extent::Epoch, norm);
+        let enclosed = enclosed.filter(|plan| plan.cost.pays_against(exact.as_ref().ok().map(|exact| exact.cost)));
+        let image = match enclosed.map(|plan| plan.run(budget)) {
+            Some(Ok(image)) if image.error < power_of_ten(-PLACES) => image,
+            // An enclosure that is wider than asked is better than none.
+            wide => {
+                exact.map_err(Halt::from).and_then(|plan| plan.run(budget)).or_else(|halt| wide.unwrap_or(Err(halt)))?
             }
-            _ => Bracketed::exact(engine.exact_on(order, schedule.clone(), norm, 1)?.run(budget)?),
         };
         let least = pencil::least(&(-&image.middle).into(), &norm.clone().into(), None, budget);
         budget.check_no_denial()?;

@@ -4,12 +4,13 @@ use num_traits::Signed;
 
 use super::propose::Proposer;
 use crate::arith::decimal::{Round, to_places};
+use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{from_float, to_float};
 use crate::arith::semidefinite::{Sign, sign};
 use crate::arith::{ExactMatrix, Rational};
 use crate::engine::cost::Cost;
 use crate::engine::independent::{ExactStep, exact_step_cost};
-use crate::engine::{Budget, Engine, Halt, Plan, Work};
+use crate::engine::{Budget, Engine, Extent, Halt, Plan, Work};
 use crate::model::{Order, Schedule};
 
 /// Floats cannot place s nearer to ρ than this, for a ρ of at most 1.
@@ -67,9 +68,49 @@ impl<'a> Operator<'a> {
         }
     }
 
-    pub fn foresee_exact(&self, applications: usize, budget: &Budget) -> Result<(), Halt> {
-        let (cost, work) = self.exact_cost(64.0)?;
-        budget.foresee(cost.repeated(applications as f64), work)
+    fn extent(&self) -> Extent {
+        if self.single_draw().is_some() { Extent::OneDraw } else { Extent::Epoch }
+    }
+
+    /// `None` where there is no enclosure, or where it saves nothing.
+    fn cost_of_enclosure(&self, bits: f64) -> Option<(Cost, Work)> {
+        let exact = self.exact_cost(bits).ok().map(|(cost, _)| cost);
+        self.engine
+            .cost_of_enclosure(self.order, &self.schedule, self.extent())
+            .filter(|(cost, _)| cost.pays_against(exact))
+    }
+
+    pub fn foresee_tests(&self, count: usize, budget: &Budget) -> Result<(), Halt> {
+        let foresee = |(cost, work): (Cost, Work)| budget.foresee(cost.repeated(count as f64), work);
+        match self.cost_of_enclosure(64.0).map(foresee) {
+            Some(Ok(())) => Ok(()),
+            enclosed => self.exact_cost(64.0).and_then(foresee).or_else(|halt| enclosed.unwrap_or(Err(halt))),
+        }
+    }
+
+    /// Whether sX − N(X) ≻ 0, where an enclosure of N(X) can tell.
+    fn has_definite_residual_by_enclosure(&self, s: &Rational, x: &ExactMatrix, budget: &Budget) -> Option<bool> {
+        self.cost_of_enclosure(x.bits() as f64)?;
+        let image = self.engine.enclosed(self.order, self.schedule.clone(), self.extent(), x)?.run(budget).ok()?;
+        let residual = &x.scaled(s) - &image.middle;
+        let error = self.engine.iteration.norm.matrix().scaled(&image.error);
+        if sign(&(&residual - &error), budget).is_definite() {
+            return Some(true);
+        }
+        matches!(sign(&(&residual + &error), budget), Sign::Indefinite(_)).then_some(false)
+    }
+
+    /// Whether sX − N(X) ≻ 0 is proved.
+    fn has_definite_residual(&self, s: &Rational, x: &ExactMatrix, budget: &Budget) -> Result<bool, Halt> {
+        if let Some(answer) = self.has_definite_residual_by_enclosure(s, x, budget) {
+            return Ok(answer);
+        }
+        match self.apply(x, budget) {
+            Ok(image) => Ok(sign(&(&x.scaled(s) - &image), budget).is_definite()),
+            // An enclosure may still prove an s that is further out.
+            Err(Halt::OutOfReach(_)) if self.foresee_tests(1, budget).is_ok() => Ok(false),
+            Err(halt) => Err(halt),
+        }
     }
 
     pub fn apply(&self, x: &ExactMatrix, budget: &Budget) -> Result<ExactMatrix, Halt> {
@@ -79,6 +120,11 @@ impl<'a> Operator<'a> {
         let (cost, work) = self.exact_cost(x.bits() as f64)?;
         let step = || self.step.get_or_init(|| ExactStep::new(&self.engine.iteration, probabilities));
         Plan::new(cost, work, |_| Ok(step().apply(x))).run(budget)
+    }
+
+    /// Only the mean over all permutations has the symmetry of the steps, whatever their weights and sequence.
+    fn symmetrised(&self, x: FloatMatrix) -> FloatMatrix {
+        if matches!(self.schedule, Schedule::Reshuffled) { self.engine.symmetrised(&x) } else { x }
     }
 
     /// How far s may lie from a radius of this size, for the factor of an epoch to have these digits.
@@ -102,7 +148,7 @@ impl<'a> Operator<'a> {
             Sign::Singular(_) | Sign::Unknown => None,
         };
         let is_wanted = position.is_some() && s.is_positive() && (wanted.is_none() || wanted == position);
-        let is_proved = is_wanted && sign(&(&x.scaled(s) - &self.apply(x, budget)?), budget).is_definite();
+        let is_proved = is_wanted && self.has_definite_residual(s, x, budget)?;
         budget.check_no_denial()?;
         Ok(position.filter(|_| is_proved))
     }
@@ -129,7 +175,7 @@ impl<'a> Operator<'a> {
             if !s.is_positive() {
                 break;
             }
-            let x = balance.restore(&proposer.solve(to_float(&s), budget)?);
+            let x = balance.restore(&self.symmetrised(proposer.solve(to_float(&s), budget)?));
             if self.test(&s, &x, Some(position), budget)?.is_some() {
                 return Ok(Some((s, x)));
             }

@@ -3,7 +3,7 @@
 //! Only two levels of subsets are alive at once.
 
 mod kernel;
-mod layout;
+pub mod layout;
 
 use kernel::{Padded, Task};
 use layout::Layout;
@@ -66,6 +66,21 @@ impl Levels {
     }
 }
 
+/// Room for the levels of even size and for those of odd size, with this many floats for each subset.
+pub fn level_buffers(levels: &Levels, floats: usize, work: Work) -> Result<[MmapMut; 2], OutOfReach> {
+    let buffer = |parity: usize| {
+        let widest = levels.subsets.iter().skip(parity).step_by(2).map(Vec::len).max().unwrap_or(1);
+        let bytes = widest * floats * size_of::<f64>();
+        let no_room = |_| OutOfReach::Memory { work, bytes: 2.0 * bytes as f64, usable: memory::usable() };
+        let memory = MmapMut::map_anon(bytes).map_err(no_room)?;
+        // Small pages cost more in faults than the arithmetic does. The advice is optional.
+        #[cfg(target_os = "linux")]
+        let _ = memory.advise(memmap2::Advice::HugePage);
+        Ok(memory)
+    };
+    Ok([buffer(0)?, buffer(1)?])
+}
+
 /// Room for two levels of matrices. It is reused across applications.
 pub struct Workspace {
     layout: Layout,
@@ -77,16 +92,7 @@ impl Workspace {
     /// For this many steps of this size.
     pub fn new(size: usize, count: usize, work: Work) -> Result<Self, OutOfReach> {
         let (layout, levels) = (Layout::new(size, simd::lanes()), Levels::new(count));
-        let buffer = |parity: usize| {
-            let widest = levels.subsets.iter().skip(parity).step_by(2).map(Vec::len).max().unwrap_or(1);
-            let no_room = |_| OutOfReach::Memory { work, bytes: bytes(size, count), usable: memory::usable() };
-            let memory = MmapMut::map_anon(widest * layout.size * 8).map_err(no_room)?;
-            // Small pages cost more in faults than the arithmetic does. The advice is optional.
-            #[cfg(target_os = "linux")]
-            let _ = memory.advise(memmap2::Advice::HugePage);
-            Ok::<_, OutOfReach>(memory)
-        };
-        let buffers = [buffer(0)?, buffer(1)?];
+        let buffers = level_buffers(&levels, layout.size, work)?;
         Ok(Self { layout, levels, buffers })
     }
 

@@ -1,0 +1,48 @@
+//! M(X) in plain floats with a proved error for each entry, where the structured engine applies. It serves
+//! where there are many X, and a few digits decide.
+
+use super::cost::Cost;
+use super::structured::{self, Enclosing};
+use super::{Engine, Mean};
+use crate::arith::ball::Ball;
+use crate::arith::floats::Balance;
+use crate::arith::rational::times_power_of_two;
+
+pub struct BallMean {
+    enclosing: Enclosing<f64>,
+}
+
+pub type Room = structured::Room<f64>;
+
+impl Engine {
+    /// That of one application; `None` where there is no such mean.
+    pub fn cost_of_ball_mean(&self) -> Option<Cost> {
+        let Mean::Structured(tables) = self.mean() else { return None };
+        tables
+            .factors
+            .can_be_enclosed(&Balance::uniform(self.n(), 0))
+            .then(|| tables.factors.float_cost().repeated(2.0))
+    }
+
+    /// Setting it up costs as much as a few applications.
+    pub fn ball_mean(&self) -> Option<BallMean> {
+        let Mean::Structured(tables) = self.mean() else { return None };
+        Some(BallMean { enclosing: Enclosing::new(&tables.factors, &Balance::uniform(self.n(), 0))? })
+    }
+}
+
+impl BallMean {
+    /// It holds M(X) for each symmetric X in the ball. `None` where that is not finite.
+    pub fn apply(&self, x: &Ball, room: &mut Room) -> Option<Ball> {
+        x.middle().iter().chain(x.radius()).all(|entry| entry.is_finite()).then_some(())?;
+        let exponent = x.middle().amax().max(1e-100).log2().ceil() as i64 + 1;
+        let size = times_power_of_two(1.0, exponent);
+        let [middle, radius] = [x.middle(), x.radius()].map(|part| {
+            let mut scaled = part / size;
+            scaled.fill_upper_triangle_with_lower_triangle();
+            scaled
+        });
+        let (image, error) = self.enclosing.apply(&middle, &radius, room);
+        Some(Ball::new(image * size, error * size))
+    }
+}

@@ -1,0 +1,291 @@
+//! The subset recursion for coordinates that can be exchanged without changing A or X.
+//!
+//! M_S then depends only on how many of each group S holds, and is constant on the classes that S and the
+//! groups cut out. So there are ∏(size + 1) small matrices in place of 2ⁿ large ones.
+
+use nalgebra::DMatrix;
+
+use super::cost::Cost;
+use crate::arith::floats::{Balance, FloatMatrix};
+use crate::arith::real::Real;
+use crate::arith::ring::{Prime, Ring};
+use crate::arith::{ExactMatrix, Rational};
+use crate::model::{Iteration, Rule};
+use crate::settings::Progress;
+
+/// More than these never pay.
+const MOST_GROUPS: usize = 24;
+
+pub struct Groups {
+    /// The coordinates of each, with the largest group last.
+    members: Vec<Vec<usize>>,
+    group_of: Vec<usize>,
+    rows: Rows<Rational>,
+}
+
+/// The step on a coordinate i of each group is I − e_i·gᵀ.
+pub struct Rows<N> {
+    /// g_i.
+    own: Vec<N>,
+    /// g_j for any other j, by the group of i and then that of j.
+    others: Vec<Vec<N>>,
+}
+
+impl<N: Copy> Rows<N> {
+    pub fn entries(&self) -> impl Iterator<Item = N> {
+        self.own.iter().chain(self.others.iter().flatten()).copied()
+    }
+}
+
+/// Whether swapping two coordinates leaves a symmetric matrix alone.
+fn can_swap(x: &ExactMatrix, i: usize, j: usize) -> bool {
+    let entries = x.numerators();
+    entries[(i, i)] == entries[(j, j)] && (0..x.rows()).all(|k| k == i || k == j || entries[(k, i)] == entries[(k, j)])
+}
+
+impl Groups {
+    /// `None` for other steps than those on the coordinates of a definite A, and where the groups are too many.
+    pub fn of(iteration: &Iteration, x: &ExactMatrix) -> Option<Self> {
+        let Rule::Coordinates { omega } = &iteration.rule else { return None };
+        (iteration.relaxation.is_some() && iteration.count() == iteration.size()).then_some(())?;
+        let a = iteration.objective.matrix();
+        // Two swaps with a third coordinate make a swap, so one member can speak for its group.
+        let mut members: Vec<Vec<usize>> = Vec::new();
+        for i in 0..a.rows() {
+            match members.iter().position(|group| can_swap(a, group[0], i) && can_swap(x, group[0], i)) {
+                Some(group) => members[group].push(i),
+                None if members.len() == MOST_GROUPS => return None,
+                None => members.push(vec![i]),
+            }
+        }
+        members.sort_by_key(Vec::len);
+        let mut group_of = vec![0; a.rows()];
+        for (group, coordinates) in members.iter().enumerate() {
+            coordinates.iter().for_each(|&i| group_of[i] = group);
+        }
+        let row = |own: &Vec<usize>| {
+            let scale = &iteration.steps.scales[own[0]];
+            members.iter().map(|other| scale * a.entry(own[0], other[other.len() - 1])).collect()
+        };
+        let rows = Rows { own: vec![omega.clone(); members.len()], others: members.iter().map(row).collect() };
+        Some(Self { members, group_of, rows })
+    }
+
+    pub fn count(&self) -> usize {
+        self.members.len()
+    }
+
+    /// Of one application in floats, or modulo one prime.
+    pub fn cost(&self) -> Cost {
+        let (groups, n) = (self.count() as f64, self.group_of.len() as f64);
+        let states: f64 = self.members.iter().map(|group| group.len() as f64 + 1.0).product();
+        let kept = states / (self.members[self.count() - 1].len() as f64 + 1.0) + 1.0;
+        let entries = 2.0 * groups * (2.0 * groups + 1.0);
+        Cost::new(states * (5e-8 + groups * entries * 3e-9) + n * n * 1e-8, kept * (entries * 16.0 + 100.0))
+    }
+
+    /// S⁻¹GS.
+    pub fn balanced_rows<N: Real>(&self, balance: &Balance) -> Rows<N> {
+        let exponent = |group: usize| balance.exponents[self.members[group][0]];
+        let row = |(own, row): (usize, &Vec<Rational>)| {
+            row.iter().enumerate().map(|(other, entry)| N::of(entry, exponent(other) - exponent(own))).collect()
+        };
+        Rows {
+            own: self.rows.own.iter().map(|entry| N::of(entry, 0)).collect(),
+            others: self.rows.others.iter().enumerate().map(row).collect(),
+        }
+    }
+
+    /// `None` where the prime divides a denominator.
+    pub fn rows_modulo(&self, prime: Prime) -> Option<Rows<f64>> {
+        let residues = |row: &Vec<Rational>| row.iter().map(|entry| prime.of_rational(entry)).collect();
+        Some(Rows {
+            own: residues(&self.rows.own)?,
+            others: self.rows.others.iter().map(residues).collect::<Option<_>>()?,
+        })
+    }
+
+    /// The mean of a symmetric X over all exchanges.
+    pub fn averaged(&self, x: &FloatMatrix) -> FloatMatrix {
+        let (n, groups) = (x.nrows(), self.count());
+        let kind = |i: usize, j: usize| {
+            let (a, b) = (self.group_of[i], self.group_of[j]);
+            (a.min(b), if i == j { groups } else { a.max(b) })
+        };
+        let (mut sums, mut counts) = (FloatMatrix::zeros(groups, groups + 1), FloatMatrix::zeros(groups, groups + 1));
+        // Offsets from one entry of each kind are small, so long sums of them lose no digits.
+        let mut first = sums.clone();
+        for (j, i) in itertools::iproduct!(0..n, 0..n) {
+            if counts[kind(i, j)] == 0.0 {
+                first[kind(i, j)] = x[(i, j)];
+            }
+            sums[kind(i, j)] += x[(i, j)] - first[kind(i, j)];
+            counts[kind(i, j)] += 1.0;
+        }
+        let means = first + sums.component_div(&counts);
+        FloatMatrix::from_fn(n, n, |i, j| means[kind(i, j)])
+    }
+
+    /// M(X) for an X that no exchange changes, and the greatest size of an entry on the way.
+    pub fn apply<N: Real, R: Ring<N>>(
+        &self,
+        ring: R,
+        rows: &Rows<N>,
+        x: &DMatrix<N>,
+        progress: &dyn Progress,
+    ) -> (DMatrix<N>, f64) {
+        let (n, sizes): (_, Vec<usize>) = (x.nrows(), self.members.iter().map(Vec::len).collect());
+        // The states are numbered in mixed radix, and only the last `kept` are needed again.
+        let mut strides = vec![1];
+        sizes.iter().for_each(|size| strides.push(strides[strides.len() - 1] * (size + 1)));
+        let (states, kept) = (strides[self.count()], strides[self.count() - 1] + 1);
+        let shares: Vec<N> = (0..=n).map(|size| ring.invert(N::from(size.max(1) as f64))).collect();
+
+        let mut recent = vec![Classes::zeros(self.count()); kept];
+        recent[0] = self.classes_of(x);
+        let mut step = Stepper::new(ring, self.count());
+        let (mut next, mut largest) = (recent[0].clone(), recent[0].largest());
+        for state in (1..states).take_while(|state| state % 4096 != 0 || !progress.is_cancelled()) {
+            for (group, size) in sizes.iter().enumerate() {
+                let taken = state / strides[group] % (size + 1);
+                (step.counts[inside(group)], step.counts[outside(group)]) = (taken, size - taken);
+            }
+            let size: usize = (0..self.count()).map(|group| step.counts[inside(group)]).sum();
+            next.entries.fill(N::default());
+            for group in 0..self.count() {
+                if step.counts[inside(group)] > 0 {
+                    step.add_group(&recent[(state - strides[group]) % kept], group, rows, &mut next);
+                }
+            }
+            next.entries.iter_mut().for_each(|entry| *entry = ring.mul(*entry, shares[size]));
+            if !R::EXACT {
+                largest = largest.max(next.largest());
+            }
+            std::mem::swap(&mut recent[state % kept], &mut next);
+        }
+        let (last, class) = (&recent[(states - 1) % kept], |i: usize| inside(self.group_of[i]));
+        (
+            DMatrix::from_fn(
+                n,
+                n,
+                |i, j| if i == j { last.diagonal(class(i)) } else { last.between(class(i), class(j)) },
+            ),
+            largest,
+        )
+    }
+
+    /// M_∅.
+    fn classes_of<N: Real>(&self, x: &DMatrix<N>) -> Classes<N> {
+        let mut start = Classes::zeros(self.count());
+        for (a, first) in self.members.iter().enumerate() {
+            *start.diagonal_mut(outside(a)) = x[(first[0], first[0])];
+            for (b, second) in self.members.iter().enumerate().take(a + 1) {
+                *start.between_mut(outside(a), outside(b)) = x[(first[0], second[second.len() - 1])];
+            }
+        }
+        start
+    }
+}
+
+/// The class of a group's coordinates in S, and of those not in S.
+fn inside(group: usize) -> usize {
+    2 * group
+}
+
+fn outside(group: usize) -> usize {
+    2 * group + 1
+}
+
+/// A symmetric matrix that is constant on classes: for each, its entries with earlier classes and itself, and then
+/// its diagonal.
+#[derive(Clone)]
+struct Classes<N> {
+    entries: Vec<N>,
+}
+
+impl<N: Real> Classes<N> {
+    fn start(class: usize) -> usize {
+        class * (class + 3) / 2
+    }
+
+    fn zeros(groups: usize) -> Self {
+        Self { entries: vec![N::default(); Self::start(2 * groups)] }
+    }
+
+    /// The entry for two different coordinates of these classes.
+    fn between(&self, a: usize, b: usize) -> N {
+        self.entries[Self::start(a.max(b)) + a.min(b)]
+    }
+
+    fn between_mut(&mut self, a: usize, b: usize) -> &mut N {
+        &mut self.entries[Self::start(a.max(b)) + a.min(b)]
+    }
+
+    fn diagonal(&self, a: usize) -> N {
+        self.entries[Self::start(a) + a + 1]
+    }
+
+    fn diagonal_mut(&mut self, a: usize) -> &mut N {
+        &mut self.entries[Self::start(a) + a + 1]
+    }
+
+    fn largest(&self) -> f64 {
+        self.entries.iter().map(|entry| entry.leading().abs()).fold(0.0, f64::max)
+    }
+}
+
+/// What G_iᵀYG_i = Y − g·hᵀ − h·gᵀ needs to know of one coordinate.
+#[derive(Clone, Copy, Default)]
+struct Site<N> {
+    g: N,
+    h: N,
+}
+
+struct Stepper<R, N> {
+    ring: R,
+    minus_half: N,
+    /// The coordinates of each class, for the S at hand.
+    counts: Vec<usize>,
+    sites: Vec<Site<N>>,
+}
+
+impl<N: Real, R: Ring<N>> Stepper<R, N> {
+    fn new(ring: R, groups: usize) -> Self {
+        let (counts, sites) = (vec![0; 2 * groups], vec![Site::default(); 2 * groups]);
+        Self { ring, minus_half: -ring.invert(2.0.into()), counts, sites }
+    }
+
+    /// Adds G_iᵀYG_i for every i of one group in S. In Y = M_{S∖i}, the coordinate i is outside.
+    fn add_group(&mut self, y: &Classes<N>, group: usize, rows: &Rows<N>, sum: &mut Classes<N>) {
+        let (ring, own, was) = (self.ring, inside(group), outside(group));
+        let half_pivot = ring.mul(self.minus_half, y.diagonal(was));
+        let site = |along: N, g: N| Site { g, h: ring.reduce(along + half_pivot * g) };
+        let stepped = site(y.diagonal(was), rows.own[group]);
+        for (class, place) in self.sites.iter_mut().enumerate() {
+            *place = site(y.between(was, class), rows.others[group][class / 2]);
+        }
+        let after = |entry: N, j: Site<N>, l: Site<N>| ring.reduce(entry + -(j.g * l.h + j.h * l.g));
+        let (counts, sites) = (&self.counts, &self.sites);
+        // The steps on other coordinates than those of the entry.
+        let others = |taken: usize| N::from((counts[own] - taken) as f64);
+
+        for a in (0..counts.len()).filter(|&a| counts[a] > 0) {
+            let mut added = others(usize::from(a == own)) * after(y.diagonal(a), sites[a], sites[a]);
+            if a == own {
+                added += after(y.diagonal(was), stepped, stepped);
+            }
+            *sum.diagonal_mut(a) = ring.reduce(sum.diagonal(a) + added);
+
+            for b in (0..=a).filter(|&b| counts[b] > usize::from(a == b)) {
+                let taken = usize::from(a == own) + usize::from(b == own);
+                let mut added = others(taken) * after(y.between(a, b), sites[a], sites[b]);
+                for (end, other) in [(a, b), (b, a)] {
+                    if end == own {
+                        added += after(y.between(was, other), stepped, sites[other]);
+                    }
+                }
+                *sum.between_mut(a, b) = ring.reduce(sum.between(a, b) + added);
+            }
+        }
+    }
+}
