@@ -13,7 +13,7 @@ use crate::arith::effort::multiplication;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{power_of_two, product, to_float};
 use crate::arith::ring::Floats;
-use crate::arith::{ExactMatrix, Rational, fraction, integer};
+use crate::arith::{ExactMatrix, Rational, fraction};
 use crate::model::Iteration;
 use crate::model::steps::{Left, Right, Steps};
 
@@ -60,27 +60,13 @@ impl<'a> ExactStep<'a> {
         &self.rates * &(&(&within_steps * &self.half_steps) - &along)
     }
 
-    fn finish(&self, x: &ExactMatrix, inner: &ExactMatrix) -> ExactMatrix {
+    pub fn apply(&self, x: &ExactMatrix) -> ExactMatrix {
+        let inner = &self.inner(x);
         let z = match &self.steps.right {
             Right::Objective(a) => a.times(inner),
             Right::Columns(w) => w * inner,
         };
         x + &(&z + &z.transpose())
-    }
-
-    pub fn apply(&self, x: &ExactMatrix) -> ExactMatrix {
-        self.finish(x, &self.inner(x))
-    }
-
-    /// One step with the inner factor and the result rounded to 2^−places, which keeps the numbers short.
-    pub fn apply_rounded(&self, x: &ExactMatrix, places: i64) -> ExactMatrix {
-        self.finish(x, &self.inner(x).rounded(places)).rounded(places)
-    }
-
-    /// The 2-norm of the error of `apply_rounded` is at most this times 2^−places.
-    pub fn rounding_factor(&self) -> Rational {
-        let longer_side = self.steps.size().max(self.steps.terms());
-        (self.steps.right_columns().norm_bound() * integer(2) + integer(1)) * integer(longer_side)
     }
 }
 

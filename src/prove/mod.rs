@@ -1,6 +1,7 @@
 //! From claims to verdicts: the evaluator, and one folder for each scope.
 
 pub(crate) mod all_n;
+mod balls;
 pub(crate) mod bind;
 pub(crate) mod eval;
 pub(crate) mod evidence;

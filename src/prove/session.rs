@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 
-use crate::arith::ExactMatrix;
 use crate::arith::matrix::AsWritten;
+use crate::engine::rounded::Bracketed;
 use crate::engine::{Budget, Engine, Halt, memory};
 use crate::error::Result;
 use crate::model::{Instance, Iteration, Order, Problem, Rule};
@@ -27,14 +27,24 @@ pub struct Session {
     pub(super) cross_checked: AtomicUsize,
 }
 
-/// M applied to a matrix some times, and whether enumeration confirms it.
-pub(super) type ImageKey = (AsWritten, usize, bool);
+/// How M is applied to a matrix.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Application {
+    /// With whether enumeration confirms it.
+    Exact {
+        epochs: usize,
+        is_checked: bool,
+    },
+    Enclosed,
+}
+
+pub(super) type ImageKey = (AsWritten, Application);
 
 /// The engine of one iteration, with its results so far.
 pub struct Averages {
     pub engine: Engine,
     /// With the bytes that they take.
-    images: Mutex<(HashMap<ImageKey, ExactMatrix>, f64)>,
+    images: Mutex<(HashMap<ImageKey, Bracketed>, f64)>,
     rates: Mutex<HashMap<Order, ChargedRate>>,
 }
 
@@ -51,13 +61,13 @@ impl Averages {
         Arc::new(Self { engine, images: Mutex::default(), rates: Mutex::default() })
     }
 
-    pub(super) fn recall(&self, key: &ImageKey) -> Option<ExactMatrix> {
+    pub(super) fn recall(&self, key: &ImageKey) -> Option<Bracketed> {
         lock(&self.images).0.get(key).cloned()
     }
 
-    pub(super) fn remember(&self, key: ImageKey, image: &ExactMatrix) {
+    pub(super) fn remember(&self, key: ImageKey, image: &Bracketed) {
         let (images, bytes) = &mut *lock(&self.images);
-        let total = *bytes + 2.0 * image.bytes();
+        let total = *bytes + 2.0 * image.middle.bytes();
         if total < SHARED_BYTES && memory::fits(8.0 * total) && images.insert(key, image.clone()).is_none() {
             *bytes = total;
         }

@@ -7,22 +7,24 @@ use std::sync::{Arc, Mutex};
 use super::eval::meter::Meter;
 use super::eval::{Evaluated, Stop};
 use super::reason::{EnginesDisagree, Reason};
-use super::session::{Averages, ImageKey, Session, lock};
+use super::session::{Application, Averages, ImageKey, Session, lock};
 use crate::arith::{Enclosure, ExactMatrix, effort};
 use crate::engine::cost::Cost;
-use crate::engine::rounded::{Bracketed, Side};
-use crate::engine::{Budget, Engine, Work};
+use crate::engine::rounded::Bracketed;
+use crate::engine::{Budget, Engine, Extent, OutOfReach, Plan, Work};
 use crate::model::{Order, Schedule};
 use crate::settings::Method;
 
 /// Up to this many steps, a session can have the fast engine's matrices confirmed by enumeration.
 const CROSS_CHECK_N: usize = 7;
 
-/// How `Abar(t)` is rounded: to which side, and to about how many bits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Rounding {
-    pub side: Side,
-    pub bits: i64,
+/// How `M(X)` and `Abar(t)` may be approximated, with a proved error. By default they are exact.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Precision {
+    /// Whether to work in floats, or pairs of them, where that is quicker.
+    pub encloses: bool,
+    /// Where set, each exact epoch of `Abar(t)` is rounded to about this many bits.
+    pub abar_bits: Option<i64>,
 }
 
 pub struct Workbench<'a> {
@@ -34,21 +36,29 @@ pub struct Workbench<'a> {
     cross_checks: Budget,
     /// By the address of an iteration's averages.
     paid: Mutex<HashMap<usize, Paid>>,
+    spared_microseconds: Mutex<f64>,
 }
 
 /// What a claim has paid for.
 #[derive(Default)]
 struct Paid {
-    images: HashMap<ImageKey, ExactMatrix>,
+    images: HashMap<ImageKey, Bracketed>,
     powers: BTreeMap<usize, ExactMatrix>,
-    rounded_powers: Vec<Bracketed>,
+    bracketed_powers: HashMap<Option<i64>, Vec<Bracketed>>,
     rates: HashSet<Order>,
 }
 
 impl<'a> Workbench<'a> {
     pub fn exact(session: &'a Session) -> Self {
         let (meter, cross_checks) = (Meter::new(session.settings.claim_budget()), session.settings.claim_budget());
-        Self { session, meter, in_floats: false, cross_checks, paid: Mutex::default() }
+        Self {
+            session,
+            meter,
+            in_floats: false,
+            cross_checks,
+            paid: Mutex::default(),
+            spared_microseconds: Mutex::default(),
+        }
     }
 
     pub(super) fn in_floats(session: &'a Session) -> Self {
@@ -59,13 +69,45 @@ impl<'a> Workbench<'a> {
         look(lock(&self.paid).entry(Arc::as_ptr(averages) as usize).or_default())
     }
 
+    /// Notes that an enclosure took the place of this much exact work.
+    pub(super) fn spare(&self, seconds: f64) {
+        // In whole microseconds, so that the total does not depend on the order in which threads add to it.
+        *lock(&self.spared_microseconds) += (seconds * 1e6).ceil();
+    }
+
+    /// The exact work that enclosures have spared since this was last asked.
+    pub(super) fn take_spared_seconds(&self) -> f64 {
+        std::mem::take(&mut *lock(&self.spared_microseconds)) / 1e6
+    }
+
+    /// Whether to enclose the image of X under some epochs. If so, that is noted with what it spares.
+    fn encloses(&self, engine: &Engine, x: &ExactMatrix, epochs: usize) -> bool {
+        let exact = engine.cost_of_mean(x.bits() as f64, epochs).ok().map(|(cost, _)| cost);
+        // Looking for an enclosure takes some work itself.
+        if !Cost::default().pays_against(exact) {
+            return false;
+        }
+        let enclosed = engine.cost_of_enclosure(Order::Rpcd, &Schedule::Reshuffled, Extent::Epoch);
+        let pays = enclosed.is_some_and(|(cost, _)| cost.repeated(epochs as f64).pays_against(exact));
+        if pays {
+            self.spare(exact.map_or(f64::INFINITY, |cost| cost.seconds));
+        }
+        pays
+    }
+
     /// M applied to each of some symmetric matrices.
-    pub fn apply_to_each(&self, averages: &Arc<Averages>, matrices: &[ExactMatrix]) -> Evaluated<Vec<ExactMatrix>> {
+    pub fn apply_to_each(
+        &self,
+        averages: &Arc<Averages>,
+        matrices: &[ExactMatrix],
+        precision: Precision,
+    ) -> Evaluated<Vec<Bracketed>> {
         let (engine, budget) = (&averages.engine, &self.meter.budget);
         if self.in_floats {
             let mut epoch = engine.in_floats(Order::Rpcd, &Schedule::Reshuffled, matrices.len(), budget)?;
             let balance = engine.iteration.norm.balance();
-            return matrices.iter().map(|x| Ok(balance.restore(&epoch.apply(&balance.floats(x), budget)?))).collect();
+            let estimate = |x| Ok(Bracketed::exact(balance.restore(&epoch.apply(&balance.floats(x), budget)?)));
+            return matrices.iter().map(estimate).collect();
         }
         let is_checked = self.session.cross_check
             && engine.iteration.count() <= CROSS_CHECK_N
@@ -77,28 +119,40 @@ impl<'a> Workbench<'a> {
                 3.0 * effort::pass(x.rows(), x.bits() as f64) + effort::gcd(x.bits() as f64, x.bits() as f64),
             )?;
             let x = x.clone().reduced();
-            let key = ((&x).into(), 1, is_checked);
-            if !self.with_paid(averages, |paid| paid.images.contains_key(&key)) {
-                let (cost, mean) = engine.cost_of_mean(x.bits() as f64, 1)?;
-                (total, work) = (Cost { bytes: cost.bytes, ..total.and(cost) }, mean);
+            if x.is_zero() {
+                keyed.push((x, None));
+                continue;
             }
-            keyed.push((x, key));
+            let is_enclosed = precision.encloses && !is_checked && self.encloses(&engine.knowing(&x), &x, 1);
+            let key = (
+                (&x).into(),
+                if is_enclosed { Application::Enclosed } else { Application::Exact { epochs: 1, is_checked } },
+            );
+            if !self.with_paid(averages, |paid| paid.images.contains_key(&key)) {
+                let plan = plan(engine, &x, key.1)?;
+                (total, work) = (Cost { bytes: plan.cost.bytes, ..total.and(plan.cost) }, plan.work);
+            }
+            keyed.push((x, Some(key)));
         }
         budget.foresee(total, work)?;
-        keyed.into_iter().map(|(x, key)| self.image(averages, &x, key)).collect()
+        let image = |(x, key): (ExactMatrix, Option<ImageKey>)| match key {
+            Some(key) => self.image(averages, &x, key),
+            None => Ok(Bracketed::exact(x)),
+        };
+        keyed.into_iter().map(image).collect()
     }
 
-    fn image(&self, averages: &Arc<Averages>, x: &ExactMatrix, key: ImageKey) -> Evaluated<ExactMatrix> {
+    fn image(&self, averages: &Arc<Averages>, x: &ExactMatrix, key: ImageKey) -> Evaluated<Bracketed> {
         if let Some(image) = self.with_paid(averages, |paid| paid.images.get(&key).cloned()) {
             return Ok(image);
         }
-        let (&(_, epochs, is_checked), known) = (&key, averages.recall(&key));
+        let known = averages.recall(&key);
         let is_new = known.is_none();
-        let image = averages.engine.exact(Order::Rpcd, x, epochs)?.run_unless_known(&self.meter.budget, known)?;
-        if is_new && is_checked {
-            self.confirm(&averages.engine, x, &image)?;
+        let image = plan(&averages.engine, x, key.1)?.run_unless_known(&self.meter.budget, known)?;
+        if is_new && matches!(key.1, Application::Exact { is_checked: true, .. }) {
+            self.confirm(&averages.engine, x, &image.middle)?;
         }
-        self.meter.keep(2.0 * image.bytes())?;
+        self.meter.keep(2.0 * image.middle.bytes())?;
         averages.remember(key.clone(), &image);
         self.with_paid(averages, |paid| paid.images.insert(key, image.clone()));
         Ok(image)
@@ -115,28 +169,52 @@ impl<'a> Workbench<'a> {
         Ok(())
     }
 
-    /// Ā^(t), or a matrix on the given side of it that is short to write.
-    pub fn abar(&self, averages: &Arc<Averages>, t: usize, rounding: Option<Rounding>) -> Evaluated<ExactMatrix> {
+    /// Ā^(t).
+    pub fn abar(&self, averages: &Arc<Averages>, t: usize, precision: Precision) -> Evaluated<Bracketed> {
         let iteration = &averages.engine.iteration;
         let start = iteration.objective.matrix();
-        let advance = |x: &ExactMatrix, epochs: usize| self.image(averages, x, (x.into(), epochs, false));
-        let Some(Rounding { side, bits }) = rounding else {
-            let nearest = self
-                .with_paid(averages, |paid| paid.powers.range(..=t).next_back().map(|(&done, x)| (done, x.clone())));
-            let (done, last) = nearest.unwrap_or_else(|| (0, start.clone()));
-            let power = if done == t { last } else { advance(&last, t - done)? };
-            self.with_paid(averages, |paid| paid.powers.insert(t, power.clone()));
-            return Ok(power);
-        };
-        let mut powers = self.with_paid(averages, |paid| std::mem::take(&mut paid.rounded_powers));
-        if powers.is_empty() {
-            powers.push(Bracketed::exact(start.clone()));
+        let advance = |x: &ExactMatrix, application| self.image(averages, x, (x.into(), application));
+        let exactly = |x: &ExactMatrix, epochs| advance(x, Application::Exact { epochs, is_checked: false });
+        if precision.encloses && t > 0 && self.encloses(&averages.engine.knowing(start), start, t) {
+            return self.by_epochs(averages, t, None, &|x| advance(x, Application::Enclosed));
         }
+        if let Some(bits) = precision.abar_bits {
+            return self.by_epochs(averages, t, Some(bits), &|x| {
+                Ok(Bracketed::rounded(&exactly(x, 1)?.middle, bits, iteration))
+            });
+        }
+        let nearest =
+            self.with_paid(averages, |paid| paid.powers.range(..=t).next_back().map(|(&done, x)| (done, x.clone())));
+        let (done, last) = nearest.unwrap_or_else(|| (0, start.clone()));
+        let power = if done == t { last } else { exactly(&last, t - done)?.middle };
+        self.with_paid(averages, |paid| paid.powers.insert(t, power.clone()));
+        Ok(Bracketed::exact(power))
+    }
+
+    /// Ā^(t) from a bracket for each epoch. `bits` tells such runs apart.
+    fn by_epochs(
+        &self,
+        averages: &Arc<Averages>,
+        t: usize,
+        bits: Option<i64>,
+        epoch: &dyn Fn(&ExactMatrix) -> Evaluated<Bracketed>,
+    ) -> Evaluated<Bracketed> {
+        let iteration = &averages.engine.iteration;
+        let known = self.with_paid(averages, |paid| paid.bracketed_powers.remove(&bits));
+        let mut powers = known.unwrap_or_else(|| vec![Bracketed::exact(iteration.objective.matrix().clone())]);
+        let mut each = 0.0;
         while let Some(last) = powers.last().filter(|_| powers.len() <= t) {
-            powers.push(last.after_epoch(&advance(&last.middle, 1)?, bits, iteration));
+            self.meter.foresee(
+                each * (t + 1 - powers.len()) as f64,
+                Work::Epochs { order: Order::Rpcd, n: iteration.size(), exact: true },
+            )?;
+            let before = self.meter.budget.spent();
+            powers.push(last.followed_by(epoch(&last.middle)?, iteration));
+            // The first epoch pays for the tables too.
+            each = if powers.len() > 2 { self.meter.budget.spent() - before } else { 0.0 };
         }
-        let found = powers[t].side(side, iteration);
-        self.with_paid(averages, |paid| paid.rounded_powers = powers);
+        let found = powers[t].clone();
+        self.with_paid(averages, |paid| paid.bracketed_powers.insert(bits, powers));
         Ok(found)
     }
 
@@ -147,5 +225,18 @@ impl<'a> Workbench<'a> {
             self.meter.budget.charge(Cost::seconds(seconds), Work::Factor(order))?;
         }
         rate.enclosure.ok_or(Stop::Unable(Reason::NoCertificate))
+    }
+}
+
+fn plan<'a>(
+    engine: &'a Engine,
+    x: &'a ExactMatrix,
+    application: Application,
+) -> Result<Plan<'a, Bracketed>, OutOfReach> {
+    match application {
+        Application::Exact { epochs, .. } => Ok(engine.exact(Order::Rpcd, x, epochs)?.map(Bracketed::exact)),
+        Application::Enclosed => {
+            engine.enclosed(Order::Rpcd, Schedule::Reshuffled, Extent::Epoch, x).ok_or(OutOfReach::FloatRange)
+        }
     }
 }

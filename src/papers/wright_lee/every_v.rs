@@ -1,7 +1,7 @@
 //! The claims about M(1vᵀ + v1ᵀ) for every v, where n applications of M would cost too much.
 //!
 //! The proof then uses M(1vᵀ + v1ᵀ) ⪯ ‖v‖(s·M(J) + M(I)/s), which needs two. The lower bound comes
-//! from one exact application, at the worst v that floats can find.
+//! from one more application, at the worst v that floats can find.
 
 use super::Paper;
 use super::catalogue::Entry;
@@ -15,36 +15,31 @@ use crate::language::resolve::Overrides;
 use crate::language::tree::Checked;
 use crate::model::Order;
 use crate::prove::eval::{Case, Evaluator, Point};
-use crate::prove::instance::{Ends, Options, estimate, judge};
+use crate::prove::instance::{Ends, Options, estimate, judge, seconds_for_every_vector};
 use crate::prove::outcome::{Constant, Outcome, Verdict};
 use crate::prove::workbench::Workbench;
 
-/// Up to these, the tighter proof from n applications is used; beyond, where `--time-limit` allows it.
+/// Up to this, the tighter proof from n applications is used; beyond, where `--time-limit` allows it.
 const TIGHT_SECONDS: f64 = 8.0;
-const TIGHT_N: usize = 48;
+/// Up to this, it is used where floats only estimate the upper end.
+const ESTIMATE_SECONDS: f64 = 0.1;
 
 impl Paper {
     pub(super) fn check_every_v(&self, entry: Entry, checked: &Checked, options: &Options) -> Result<Outcome> {
-        let (session, n) = (&self.session, self.session.problem().n());
+        let session = &self.session;
         let tight = || Ok(judge(entry.script, entry.claim, checked, session, options)?);
-        // An application, and the semidefinite work on its result, for each entry of v.
-        let application = session
-            .engine()
-            .cost_of_mean(1.0, 1)
-            .map_or(f64::INFINITY, |(cost, _)| cost.seconds + cost.setup_seconds / n as f64);
-        let seconds = n as f64 * (application + 2e-7 * (n as f64).powi(3));
+        let seconds = seconds_for_every_vector(session.engine());
         let is_affordable = seconds <= session.settings.seconds_per_claim() / 2.0;
-        let prefers_tight =
-            (n <= TIGHT_N && seconds <= TIGHT_SECONDS) || (is_affordable && session.settings.time_limit.is_some());
+        let prefers_tight = is_affordable && (seconds <= TIGHT_SECONDS || session.settings.time_limit.is_some());
         let loose = if prefers_tight { None } else { self.loose_overrides(checked) };
         let Some(overrides) = loose else { return tight() };
 
-        let above = self.judge_with(entry, &overrides, &Options { ends: Ends::Upper, ..Options::default() })?;
+        let above = self.judge_with(entry, &overrides, &Options { ends: Ends::Upper, ..options.clone() })?;
         let is_proved = above.verdict == Verdict::Holds;
         if !is_proved && is_affordable {
             return tight();
         }
-        let at_worst = if options.ends == Ends::Upper { None } else { self.at_worst_v(entry, checked)? };
+        let at_worst = if options.ends == Ends::Upper { None } else { self.at_worst_v(entry, checked, options)? };
         let lower = at_worst
             .as_ref()
             .and_then(|outcome| outcome.constant.as_ref())
@@ -61,7 +56,11 @@ impl Paper {
 
     /// The upper end alone, as floats have it.
     pub(super) fn estimate_every_v(&self, entry: Entry, checked: &Checked) -> Result<Option<Constant>> {
-        let loose = if self.session.problem().n() <= TIGHT_N { None } else { self.loose_overrides(checked) };
+        let loose = if seconds_for_every_vector(self.session.engine()) <= ESTIMATE_SECONDS {
+            None
+        } else {
+            self.loose_overrides(checked)
+        };
         let checked = self.resolve(entry, &loose.unwrap_or_else(|| self.overrides()))?;
         let options = Options { ends: Ends::Upper, ..Options::default() };
         Ok(estimate(entry.script, entry.claim, &checked, &self.session, &options)?.constant)
@@ -76,11 +75,11 @@ impl Paper {
         Some(overrides)
     }
 
-    fn at_worst_v(&self, entry: Entry, checked: &Checked) -> Result<Option<Outcome>> {
+    fn at_worst_v(&self, entry: Entry, checked: &Checked, options: &Options) -> Result<Option<Outcome>> {
         let lower_end = Options { ends: Ends::Lower, ..Options::default() };
         let proposal = estimate(entry.script, entry.claim, checked, &self.session, &lower_end)?;
         let at =
-            |v| judge(entry.script, entry.claim, checked, &self.session, &Options { v: Some(v), ..Options::default() });
+            |v| judge(entry.script, entry.claim, checked, &self.session, &Options { v: Some(v), ..options.clone() });
         Ok(proposal.worst_v.map(at).transpose()?)
     }
 

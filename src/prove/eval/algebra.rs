@@ -67,7 +67,7 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn inverse(&self, value: &Value, span: Span) -> Evaluated<Value> {
+    pub fn inverse(&self, value: &Value, span: Span) -> Evaluated<Value> {
         let singular =
             || undefined(span, if value.shape() == SCALAR { Mistake::DivisionByZero } else { Mistake::Singular });
         let matrix = match value {

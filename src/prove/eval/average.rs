@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
+use num_traits::Zero;
 use rayon::prelude::*;
 
-use super::symbol::PolyMatrix;
+use super::symbol::{Monomial, PolyMatrix};
 use super::symmetry::Law;
 use super::value::Value;
 use super::{Case, Env, Evaluated, Evaluator};
@@ -15,9 +16,11 @@ use crate::arith::{ExactMatrix, fraction};
 use crate::engine::OutOfReach;
 use crate::engine::Work;
 use crate::engine::cost::orders;
+use crate::engine::rounded::Bracketed;
 use crate::language::syntax::Span;
 use crate::language::tree::{Iterand, Node, Op, Quantity};
 use crate::language::uses::Uses;
+use crate::prove::session::Averages;
 use crate::settings::Method;
 
 /// Up to this n, `--method enumerate` takes no short cut through symmetry.
@@ -144,25 +147,46 @@ impl Evaluator<'_> {
             let start = self.closing(iterand)?.map_or(Ok(x.clone()), |closing| self.congruence(x, &closing))?;
             return self.through_subsets(iterand, start, span, &|so_far, step| self.congruence(so_far, step));
         };
-        match x {
-            Value::Exact(matrix) => {
-                Ok(self.bench.apply_to_each(&averages, std::slice::from_ref(matrix))?.remove(0).into())
-            }
+        let (monomials, coefficients): (Vec<_>, Vec<_>) = match x {
+            Value::Exact(matrix) => (vec![Monomial::default()], vec![matrix.clone()]),
             Value::Poly(matrix) => {
                 let (count, _) = x.monomials_and_degree();
                 self.meter.charge_terms((count * iterand.size * iterand.size) as f64, x.bits())?;
-                let (monomials, coefficients): (Vec<_>, Vec<_>) = matrix.coefficients().into_iter().unzip();
-                let images = self.bench.apply_to_each(&averages, &coefficients)?;
-                self.meter.require_memory(3.0 * images.iter().map(ExactMatrix::bytes).sum::<f64>())?;
-                Ok(PolyMatrix::from_coefficients(&monomials.into_iter().zip(images).collect_vec()).into())
+                matrix.coefficients().into_iter().unzip()
             }
+        };
+        let images = self.bench.apply_to_each(&averages, &coefficients, self.precision)?;
+        self.sum_of_images(monomials.into_iter().zip(images), &averages)
+    }
+
+    /// Σ monomial·image, with a new symbol for the error of each image that has one.
+    fn sum_of_images(
+        &self,
+        images: impl IntoIterator<Item = (Monomial, Bracketed)>,
+        averages: &Averages,
+    ) -> Evaluated<Value> {
+        let mut terms = Vec::new();
+        for (monomial, Bracketed { middle, error }) in images {
+            if !error.is_zero() {
+                let with_error = monomial.times(&Monomial::of(self.irrationals.error(&error)?));
+                terms.push((with_error, averages.engine.iteration.norm.matrix().clone()));
+            }
+            terms.push((monomial, middle));
         }
+        if matches!(terms.as_slice(), [(monomial, _)] if monomial.is_one()) {
+            return Ok(terms.remove(0).1.into());
+        }
+        self.meter.require_memory(3.0 * terms.iter().map(|(_, matrix)| matrix.bytes()).sum::<f64>())?;
+        Ok(PolyMatrix::from_coefficients(&terms).into())
     }
 
     /// M applied some times to the objective.
     pub(super) fn abar(&self, iterand: &Iterand, epochs: usize, node: &Node) -> Evaluated<Value> {
         if let Some(averages) = self.engine_of(iterand)?.filter(|_| !self.mode.varies(node.uses)) {
-            return Ok(self.bench.abar(&averages, epochs, self.rounding)?.into());
+            return self.sum_of_images(
+                [(Monomial::default(), self.bench.abar(&averages, epochs, self.precision)?)],
+                &averages,
+            );
         }
         let objective = match iterand.size == self.n() {
             true => Arc::unwrap_or_clone(self.value(&iterand.problem, &Case::default())?),

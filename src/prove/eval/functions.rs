@@ -156,7 +156,7 @@ impl Evaluator<'_> {
     /// The 2-norm.
     fn norm(&self, arg: &Node, env: &Env) -> Evaluated<Value> {
         if let Op::Atom(Atom::Vector(vector @ (Vector::V | Vector::X))) = arg.op
-            && self.point.vector(vector).is_none()
+            && (self.point.vector(vector).is_none() || self.keeps_norm)
         {
             return Ok(Symbol::Norm(vector).into());
         }

@@ -48,7 +48,7 @@ impl Irrationals {
         self.0.lock().expect("no holder panics")
     }
 
-    fn enter(&self, entry: Entry) -> Evaluated<Value> {
+    fn enter(&self, entry: Entry) -> Evaluated<Symbol> {
         let mut table = self.table();
         let known = entry
             .identity
@@ -59,7 +59,7 @@ impl Irrationals {
             table.len() - 1
         });
         let place = u16::try_from(place).map_err(|_| Stop::Unable(Reason::TooManyEnclosedNumbers))?;
-        Ok(Symbol::Irrational(place).into())
+        Ok(Symbol::Irrational(place))
     }
 
     pub fn number(&self, range: Enclosure, identity: Option<Identity>) -> Evaluated<Value> {
@@ -67,7 +67,12 @@ impl Irrationals {
             return Ok(exact.clone().into());
         }
         let square = if let Some(Identity::Root(square)) = &identity { Some(square.clone().into()) } else { None };
-        self.enter(Entry { range: Some(range), square, identity })
+        self.enter(Entry { range: Some(range), square, identity }).map(Value::from)
+    }
+
+    /// Some number of at most this size, unrelated to any other.
+    pub fn error(&self, size: &Rational) -> Evaluated<Symbol> {
+        self.enter(Entry { range: Some(Enclosure::new(-size, size.clone())), square: None, identity: None })
     }
 
     /// The whole numbers whose roots are symbols.
@@ -81,7 +86,7 @@ impl Irrationals {
 
     /// The root of a sum of squares with unknowns in it.
     pub fn norm(&self, square: Value) -> Evaluated<Value> {
-        self.enter(Entry { range: None, square: Some(square), identity: None })
+        self.enter(Entry { range: None, square: Some(square), identity: None }).map(Value::from)
     }
 
     pub fn range(&self, symbol: Symbol) -> Option<Enclosure> {

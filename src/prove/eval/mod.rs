@@ -26,7 +26,7 @@ use value::Value;
 
 use super::reason::Reason;
 use super::session::{Averages, Session, lock};
-use super::workbench::{Rounding, Workbench};
+use super::workbench::{Precision, Workbench};
 use crate::arith::poly::Cutoff;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
 use crate::engine::{Halt, OutOfReach};
@@ -151,8 +151,10 @@ pub struct Evaluator<'a> {
     pub meter: &'a Meter,
     pub mode: Mode,
     pub point: Point,
-    /// Where set, `Abar(t)` is a rounded matrix on one side of the true one.
-    pub rounding: Option<Rounding>,
+    /// Anything but the default is sound only under the conditions of `instance::precision`.
+    precision: Precision,
+    /// Where set, `norm(v)` stays a symbol even though v has a value.
+    keeps_norm: bool,
     pub irrationals: Irrationals,
     /// Where set, parameters may be divided by.
     pub definitions: Option<defined::Definitions>,
@@ -174,7 +176,8 @@ impl<'a> Evaluator<'a> {
             meter: &bench.meter,
             mode: Mode::INSTANCE,
             point: Point::default(),
-            rounding: None,
+            precision: Precision::default(),
+            keeps_norm: false,
             irrationals: Irrationals::default(),
             definitions: None,
             is_on_face: false,
@@ -186,7 +189,21 @@ impl<'a> Evaluator<'a> {
 
     /// A fresh evaluator on the same meter.
     pub fn with(&self, mode: Mode, point: Point) -> Self {
-        Self { mode, point, rounding: self.rounding, ..Self::new(self.bench) }
+        Self { mode, point, precision: self.precision, ..Self::new(self.bench) }
+    }
+
+    pub(super) fn at_precision(&self, precision: Precision) -> Self {
+        Self { precision, ..self.with(self.mode, self.point.clone()) }
+    }
+
+    pub fn encloses(&self) -> bool {
+        self.precision.encloses
+    }
+
+    /// For Σ v_k B_k + ‖v‖·V, it gives ‖v‖·V.
+    pub fn without_entries_of_v(&self) -> Self {
+        let point = self.point.clone().with(Vector::V, ExactMatrix::zeros(self.n(), 1));
+        Self { keeps_norm: true, ..self.with(self.mode, point) }
     }
 
     pub fn instance(&self) -> &'a Instance {

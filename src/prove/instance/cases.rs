@@ -23,6 +23,7 @@ use crate::prove::witness::Witness;
 const BATCH: usize = 256;
 /// Where all permutations are out of reach, a few are tried for this long, to find a counterexample.
 const SAMPLING_SECONDS: f64 = 1.5;
+const SAMPLES_AT_ONCE: usize = 2;
 
 pub struct Cases<'a> {
     ranges: &'a [Range],
@@ -119,7 +120,13 @@ impl<'a> Cases<'a> {
                 let sampled = sample_orders(n)
                     .take(samples)
                     .map(|pi| Case { pi: Some(pi), locals: self.assignments[0].locals.clone() });
-                return Ok(run(sampled.collect())?.is_continue().then_some(reason));
+                // A few at a time, since each may raise the rho at which the next are screened.
+                for batch in &sampled.chunks(SAMPLES_AT_ONCE) {
+                    if run(batch.collect())?.is_break() {
+                        return Ok(None);
+                    }
+                }
+                return Ok(Some(reason));
             }
             let size = if every_order { BATCH } else { 1 };
             progress.add_steps(((count - 2.0) / size as f64).ceil() as u64);

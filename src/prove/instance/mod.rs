@@ -7,6 +7,7 @@ mod difference;
 mod equality;
 mod every_vector;
 mod inequality;
+mod precision;
 mod quadratic;
 mod single_case;
 pub mod some_vector;
@@ -15,6 +16,7 @@ use num_traits::Signed;
 
 use cases::Cases;
 use equality::Equation;
+pub use every_vector::seconds_for_every_vector;
 pub use single_case::Ends;
 
 use super::eval::{Case, Evaluated, Evaluator, Point, Stop, undefined};
@@ -23,7 +25,7 @@ use super::outcome::{Constant, Outcome, Scope, Verdict};
 use super::reason::{Assumed, Reason};
 use super::session::Session;
 use super::witness::Witness;
-use super::workbench::{Rounding, Workbench};
+use super::workbench::Workbench;
 use super::{Trouble, explain};
 use crate::arith::rational::to_float;
 use crate::arith::{ExactMatrix, Rational};
@@ -39,7 +41,8 @@ type Result<T> = std::result::Result<T, Trouble>;
 pub struct Options {
     /// Check the claim for this v alone.
     pub v: Option<ExactMatrix>,
-    pub rounding: Option<Rounding>,
+    /// Where set, each exact epoch of `Abar(t)` may be rounded to about this many bits.
+    pub abar_bits: Option<i64>,
     pub ends: Ends,
     pub margin: bool,
     /// Keep what a certificate needs.
@@ -106,7 +109,6 @@ pub fn estimate(
 fn decide(script: &Script, claim: &Claim, checked: &Checked, bench: &Workbench, options: &Options) -> Result<Outcome> {
     let mut evaluator = Evaluator::new(bench);
     evaluator.point = Point { v: options.v.clone(), ..Point::default() };
-    evaluator.rounding = options.rounding;
     let open = Outcome::open(script, claim, evaluator.n());
     let outcome = match (Judge { script, checked, evaluator: &evaluator, options }).decide(open.clone()) {
         Ok(outcome) => outcome,
@@ -175,8 +177,7 @@ impl Judge<'_> {
         for (link, label) in &self.checked.hypotheses {
             let answer = match link.is_inequality() {
                 true => {
-                    inequality::judge(&[link], &cases, self.evaluator, &Rational::default(), &Options::default())?
-                        .answer
+                    precision::judge(&[link], &cases, self.evaluator, &Rational::default(), &Options::default())?.answer
                 }
                 false => Equation::new(link, &cases, self.evaluator).at_instance()?,
             };
@@ -203,7 +204,7 @@ impl Judge<'_> {
 
     fn inequalities(&self, links: &[&Link], cases: &Cases, outcome: &mut Outcome) -> Evaluated<Partial> {
         let budget = self.budget()?;
-        let found = inequality::judge(links, cases, self.evaluator, &budget, self.options)?;
+        let found = precision::judge(links, cases, self.evaluator, &budget, self.options)?;
         let uses = links.iter().fold(Uses::NOTHING, |uses, link| uses | link.uses());
         let mut proofs: Vec<Witness> = found
             .proofs

@@ -4,9 +4,10 @@ use num_traits::{Pow, Signed, Zero};
 
 use super::affine::{Affine, power_of_rho};
 use super::cases::{free_vectors, sample_points};
-use super::every_vector::EveryVector;
+use super::every_vector::{EveryVector, multiple_of_norm, seconds_to_bound};
 use super::quadratic::Gram;
 use super::some_vector::SomeVector;
+use crate::arith::ball::Ball;
 use crate::arith::effort::{self, Allowance};
 use crate::arith::floats::{Balance, least_eigenpair, sandwich, whitening};
 use crate::arith::pencil::{self, Least};
@@ -17,10 +18,14 @@ use crate::language::builtins::Vector;
 use crate::language::mistake::{Mistake, Role};
 use crate::language::tree::{Link, Relation, SCALAR};
 use crate::language::uses::Uses;
+use crate::prove::balls::linear_parts;
 use crate::prove::eval::symbol::Symbol;
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop, undefined};
 use crate::prove::reason::Reason;
+
+/// Below this n, v as symbols is quick enough.
+const LEAST_N_IN_FLOATS: usize = 9;
 
 /// Values of the unknowns, and the x in xᵀ(right − left)x < 0.
 #[derive(Clone, Debug)]
@@ -71,7 +76,8 @@ impl Test<'_> {
     }
 
     fn by_form(self) -> Evaluated<Option<Finding>> {
-        let evaluator = self.evaluator;
+        let (linear, without_entries) = (self.linear_parts()?, self.evaluator.without_entries_of_v());
+        let evaluator = if linear.is_some() { &without_entries } else { self.evaluator };
         let sides = evaluator.values([&self.link.left, &self.link.right], self.case)?;
         for (side, role) in sides.iter().zip([Role::SmallerSide, Role::GreaterSide]) {
             if let Some((i, j)) = side.asymmetry() {
@@ -95,7 +101,13 @@ impl Test<'_> {
         }
         let (budget, needed) = (Pow::pow(self.budget, power), self.needed.map(|rho| Pow::pow(rho, power)));
         let in_sigma = Test { budget: &budget, needed: needed.as_ref(), ..self };
-        let Some(mut local) = in_sigma.solve(&difference)? else { return Ok(None) };
+        let solved = match linear {
+            Some(linear) => {
+                in_sigma.for_every_vector(Vector::V, || EveryVector::with_linear(linear, &difference.poly(), evaluator))
+            }
+            None => in_sigma.solve(&difference),
+        };
+        let Some(mut local) = solved? else { return Ok(None) };
         if !local.least.impossible {
             evaluator.meter.budget.check_no_denial()?;
         }
@@ -105,6 +117,24 @@ impl Test<'_> {
             local.margin = self.margin([&sides[0], &sides[1]]);
         }
         Ok(Some(local))
+    }
+
+    /// The matrices that multiply the entries of v, where floats are the quicker way to them.
+    fn linear_parts(self) -> Evaluated<Option<Vec<Ball>>> {
+        let (evaluator, link) = (self.evaluator, self.link);
+        let suits = evaluator.encloses()
+            && evaluator.n() >= LEAST_N_IN_FLOATS
+            && evaluator.point.v.is_none()
+            && link.uses().any(Uses::V)
+            && !link.uses().any(Uses::X | Uses::R)
+            && link.left.shape != SCALAR
+            && link.relation == Relation::AtMost { strict: false };
+        let parts = if suits { linear_parts(link, self.case, evaluator)? } else { None };
+        if parts.is_some() {
+            let exact = evaluator.session.engine().cost_of_mean(1.0, 1).map_or(f64::INFINITY, |(cost, _)| cost.seconds);
+            evaluator.bench.spare(exact * evaluator.n() as f64);
+        }
+        Ok(parts)
     }
 
     fn solve(self, difference: &Value) -> Evaluated<Option<Finding>> {
@@ -149,16 +179,28 @@ impl Test<'_> {
             return Ok(None);
         };
         let (n, size) = (evaluator.n() as f64, difference.shape().0 as f64);
-        evaluator.meter.charge_terms(n * size * size, difference.bits())?;
-        evaluator.meter.charge(n * size.powi(3) * 1e-8)?;
-        let Some(form) = EveryVector::of(&difference.poly(), vector, evaluator) else { return Ok(None) };
-        let at = |v: ExactMatrix, x| Refutation { point: evaluator.point.clone().with(vector, v), direction: Some(x) };
-        if form.is_constant() {
-            return self.pencil(&form.bound, Uncertain::sign, |x| at(ExactMatrix::unit(evaluator.n(), 0), x)).map(Some);
+        if !symbols.iter().any(|symbol| matches!(symbol, Symbol::Entry(..))) {
+            let point = evaluator.point.clone().with(vector, ExactMatrix::unit(evaluator.n(), 0));
+            let refutation = |x| Refutation { point, direction: Some(x) };
+            let bound = multiple_of_norm(&difference.poly(), vector, evaluator);
+            return bound.map(|bound| self.pencil(&bound, Uncertain::sign, refutation)).transpose();
         }
+        evaluator.meter.charge_terms(n * size * size, difference.bits())?;
+        self.for_every_vector(vector, || EveryVector::of(&difference.poly(), vector, evaluator))
+    }
+
+    fn for_every_vector(
+        self,
+        vector: Vector,
+        form: impl FnOnce() -> Option<EveryVector>,
+    ) -> Evaluated<Option<Finding>> {
+        let (evaluator, time) = (self.evaluator, &self.evaluator.meter.budget);
+        evaluator.meter.charge(seconds_to_bound(evaluator.n(), self.link.left.shape.0))?;
+        let Some(form) = form() else { return Ok(None) };
+        let at = |v: ExactMatrix, x| Refutation { point: evaluator.point.clone().with(vector, v), direction: Some(x) };
         let mut least = if self.options.ends == Ends::Upper { Least::default() } else { form.lower_bound() };
         if self.options.ends != Ends::Lower && !least.impossible {
-            least.upper = form.upper_bound(self.budget, time);
+            least.upper = form.upper_bound(self.budget);
         }
         let doubt = Reason::GapForEveryVector;
         Ok(Some(Finding {

@@ -1,0 +1,90 @@
+//! Tries inequalities on enclosures of M(X) first, and on the exact matrices where those leave a doubt.
+//!
+//! An enclosure is a matrix M̃ and an e with −eW ⪯ M(X) − M̃ ⪯ eW. The evaluator takes M̃ + θW for it, with
+//! some number θ in [−e, e]. That is sound only where M(X) is just scaled, added and passed to M again: the
+//! true side then lies between those for θ = ±e, and agrees along any one vector with that for some θ.
+
+use super::cases::Cases;
+use super::inequality::{self, Found};
+use super::{Answer, Options};
+use crate::arith::{Rational, fraction};
+use crate::language::syntax::Binary;
+use crate::language::tree::{Link, Node, Op, Quantity, SCALAR};
+use crate::language::uses::Uses;
+use crate::prove::eval::{Evaluated, Evaluator, Stop};
+use crate::prove::reason::Reason;
+use crate::prove::workbench::Precision;
+
+/// The seconds that it is worth to have the two sides of a failure as fractions.
+const SECONDS_FOR_FRACTIONS: f64 = 4.0;
+
+fn has_mean(node: &Node) -> bool {
+    node.uses.any(Uses::ENGINE)
+        && node.contains(&|part| matches!(part.op, Op::Iterated(Quantity::Mean | Quantity::Abar, _)))
+}
+
+/// Whether it uses an iteration whose steps are themselves made with an engine.
+fn has_mean_in_steps(node: &Node) -> bool {
+    node.contains(&|part| matches!(&part.op, Op::Iterated(_, iterand) if iterand.uses.any(Uses::ENGINE)))
+}
+
+/// Whether each `M` and `Abar` in it is just scaled, added and passed to `M`.
+fn is_linear_in_means(node: &Node) -> bool {
+    let is_coefficient = |place: usize| node.args[place].shape == SCALAR && !has_mean(&node.args[place]);
+    let arg = |place: usize| is_linear_in_means(&node.args[place]);
+    match node.op {
+        _ if !has_mean(node) => true,
+        _ if node.shape == SCALAR => false,
+        Op::Iterated(Quantity::Abar, _) => is_coefficient(0),
+        Op::Negate | Op::Iterated(Quantity::Mean, _) => arg(0),
+        Op::Binary(Binary::Add | Binary::Subtract) => arg(0) && arg(1),
+        Op::Binary(Binary::Multiply) => (is_coefficient(0) || is_coefficient(1)) && arg(0) && arg(1),
+        Op::Binary(Binary::Divide) => is_coefficient(1) && arg(0) && arg(1),
+        _ => false,
+    }
+}
+
+/// The seconds of exact work for which a better answer is worth having.
+fn worth_of_exact(found: &Evaluated<Found>, links: &[&Link], seconds_left: f64) -> f64 {
+    let found = match found {
+        Ok(found) => found,
+        Err(Stop::Failed(_)) => return 0.0,
+        Err(_) => return f64::INFINITY,
+    };
+    let is_for_every_vector = links.iter().any(|link| link.uses().any(Uses::EVERY_VECTOR));
+    let is_wide = found.constant.as_ref().is_some_and(|constant| {
+        constant.upper.as_ref().is_none_or(|upper| upper - &constant.lower > upper * fraction(1, 1_000_000))
+    });
+    match found.answer {
+        Answer::Undecided(Reason::GapForEveryVector) => 0.0,
+        Answer::Undecided(_) => f64::INFINITY,
+        Answer::Fails(_) => SECONDS_FOR_FRACTIONS.min(seconds_left),
+        Answer::Holds if is_wide && !is_for_every_vector => seconds_left,
+        Answer::Holds => 0.0,
+    }
+}
+
+pub fn judge(
+    links: &[&Link],
+    cases: &Cases,
+    evaluator: &Evaluator,
+    budget: &Rational,
+    options: &Options,
+) -> Evaluated<Found> {
+    let at =
+        |precision: Precision| inequality::judge(links, cases, &evaluator.at_precision(precision), budget, options);
+    let mut sides = links.iter().flat_map(|link| [&link.left, &link.right]);
+    if !sides.all(|side| is_linear_in_means(side) && !has_mean_in_steps(side)) {
+        return inequality::judge(links, cases, evaluator, budget, options);
+    }
+    let enclosed = at(Precision { encloses: true, abar_bits: options.abar_bits });
+    let (spared, time) = (evaluator.bench.take_spared_seconds(), &evaluator.meter.budget);
+    if spared == 0.0 || spared > worth_of_exact(&enclosed, links, time.limit() - time.spent()) {
+        return enclosed;
+    }
+    let is_decided =
+        |found: &Evaluated<Found>| found.as_ref().is_ok_and(|found| !matches!(found.answer, Answer::Undecided(_)));
+    let exact = at(Precision { encloses: false, abar_bits: options.abar_bits });
+    time.check_cancelled()?;
+    if is_decided(&enclosed) && !is_decided(&exact) { enclosed } else { exact }
+}
