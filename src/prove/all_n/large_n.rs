@@ -1,8 +1,10 @@
 //! What the calculus says of a claim for all large n.
 
+use super::sum::Sum;
 use super::translate::{Reading, Translator, mixed_kinds};
 use super::{Calculus, Outside, scalar};
 use crate::arith::Rational;
+use crate::engine::Budget;
 use crate::error::{Result, excerpt};
 use crate::language::syntax::Script;
 use crate::language::tree::{Checked, Link, Range, Relation, Remainder};
@@ -10,7 +12,7 @@ use crate::language::uses::{Parameters, Uses};
 use crate::model::Instance;
 use crate::model::Rule;
 use crate::prove::eval::meter::Meter;
-use crate::prove::eval::{Evaluated, Stop};
+use crate::prove::eval::{Evaluated, Evaluator, Stop};
 use crate::prove::reason::Reason;
 use crate::prove::{Subject, Trouble, explain};
 use crate::settings::Settings;
@@ -19,6 +21,7 @@ use crate::settings::Settings;
 pub const SAMPLE_N: usize = 7;
 /// The sizes below the calculus's own are proved for a general A only up to this one.
 const LAST_GENERAL_N: i64 = 12;
+const SECONDS_AT_ONE_N: f64 = 0.5;
 
 #[derive(Clone, Debug)]
 pub enum Eventually {
@@ -68,6 +71,34 @@ impl<'a> Reading<'a> {
             rho: None,
         }
     }
+}
+
+/// right − left.
+fn difference_of(link: &Link, translator: &mut Translator) -> Evaluated<Sum> {
+    let difference = translator.calculus.minus(&translator.sum(&link.right)?, &translator.sum(&link.left)?)?;
+    // Without a free permutation, positions and labels may be taken to be the same.
+    let has_permutation = link.uses().any(Uses::PERMUTATION);
+    let has_reading = difference.readings.each().any(|(row, column)| row == column || !link.is_inequality());
+    if has_permutation && !has_reading { mixed_kinds() } else { Ok(difference) }
+}
+
+/// Whether the calculus proves an equation for all parameters at the evaluator's n. Its cost does not grow with n.
+pub fn proves_equation(link: &Link, series: Option<Remainder>, evaluator: &Evaluator) -> Evaluated<bool> {
+    let (instance, settings) = (evaluator.instance(), &evaluator.session.settings);
+    let has_locals = !(link.left.locals.is_empty() && link.right.locals.is_empty());
+    if has_locals
+        || link.uses().any(Uses::DATA | Uses::SIZED)
+        || !matches!(instance.iteration.rule, Rule::Coordinates { .. })
+    {
+        return Ok(false);
+    }
+    // On a meter of its own, so that to give up leaves the claim its time.
+    let meter = Meter::new(Budget::new(SECONDS_AT_ONE_N.min(evaluator.meter.budget.limit() / 4.0), &settings.progress));
+    let calculus = Calculus::new(&meter, series.map(|remainder| remainder.order), None);
+    let reading = Reading { fixed: Parameters::NONE, ..Reading::of(instance, settings, series) };
+    let is_zero = difference_of(link, &mut Translator::new(&calculus, reading)).and_then(|sum| calculus.is_zero(&sum));
+    evaluator.meter.charge(meter.budget.spent())?;
+    Ok(is_zero.unwrap_or(false) && calculus.least_n.get() <= instance.n() as i64)
 }
 
 struct Examiner<'a> {
@@ -161,14 +192,7 @@ impl Examiner<'_> {
                 self.each_case(translator, link, inner, found)
             });
         }
-        let calculus = translator.calculus;
-        let difference = calculus.minus(&translator.sum(&link.right)?, &translator.sum(&link.left)?)?;
-        // Without a free permutation, positions and labels may be taken to be the same.
-        let has_permutation = link.uses().any(Uses::PERMUTATION);
-        let mut readings = difference.readings.each().filter(|(row, column)| row == column || !link.is_inequality());
-        if has_permutation && readings.next().is_none() {
-            return mixed_kinds();
-        }
+        let (calculus, difference) = (translator.calculus, difference_of(link, translator)?);
         let next = match link.relation {
             Relation::AtMost { strict } => {
                 scalar::sign(translator, &difference, strict, self.checked, self.from, self.over_region)?

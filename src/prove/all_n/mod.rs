@@ -21,6 +21,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use bounds::{Bound, LAST, Site, ZERO};
+pub use large_n::proves_equation;
 pub use sizes::judge;
 
 use super::eval::meter::Meter;

@@ -13,10 +13,14 @@ use crate::arith::{Enclosure, integer};
 use crate::language::tree::{Checked, Link, Relation, Remainder};
 use crate::language::uses::{Parameters, Uses};
 use crate::model::Domain;
+use crate::prove::all_n;
 use crate::prove::eval::symbol::{PolyMatrix, Symbol};
 use crate::prove::eval::{Assignment, Case, Evaluated, Evaluator, Mode, Stop};
 use crate::prove::outcome::Scope;
 use crate::prove::reason::Reason;
+
+/// From this n, the calculus for every n is quicker than polynomials in n symbols.
+const LARGE_N: usize = 24;
 
 /// One equation of a claim.
 pub struct Equation<'a> {
@@ -26,14 +30,17 @@ pub struct Equation<'a> {
     instance: &'a Evaluator<'a>,
     /// Set where a series may be refuted only along these.
     pub approaches: Option<Approaches>,
+    /// Set where no shape is known to depend on a parameter.
+    is_unpinned: bool,
 }
 
 impl<'a> Equation<'a> {
     pub fn new(link: &'a Link, cases: &'a Cases<'a>, instance: &'a Evaluator<'a>) -> Self {
-        Self { link, cases, instance, approaches: None }
+        Self { link, cases, instance, approaches: None, is_unpinned: false }
     }
 
-    pub fn judge(self, claim: &Checked) -> Evaluated<Partial> {
+    pub fn judge(mut self, claim: &Checked) -> Evaluated<Partial> {
+        self.is_unpinned = claim.pinned.is_empty();
         let (uses, parameters) = (self.link.uses(), &self.instance.instance().parameters);
         // Hypotheses, ranges and shapes were found for this instance only, so no witness may leave it.
         let held = claim.hypothesis_uses() | claim.range_uses();
@@ -95,11 +102,15 @@ impl<'a> Equation<'a> {
         let in_mode = |symbolic: Parameters, refute: bool| {
             self.compare_all(&self.instance.with(Mode { symbolic, series }, self.instance.point.clone()), refute)
         };
-        let widest = if free != everything && matches!(in_mode(everything, false), Ok(Answer::Holds)) {
-            None
-        } else {
-            Some(in_mode(free, true)?)
-        };
+        let holds_for_large_n = self.instance.n() >= LARGE_N
+            && self.is_unpinned
+            && all_n::proves_equation(self.link, series, self.instance)?;
+        let widest =
+            if holds_for_large_n || (free != everything && matches!(in_mode(everything, false), Ok(Answer::Holds))) {
+                None
+            } else {
+                Some(in_mode(free, true)?)
+            };
         let (answer, covered) = widest.map_or((Answer::Holds, everything), |answer| (answer, free));
         if covered == everything && !self.link.uses().any(Uses::DATA) {
             return Ok(Partial::new(answer, Scope::AllParameters));

@@ -14,6 +14,7 @@ use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::language::builtins::Vector;
 use crate::language::tree::{Link, Relation, SCALAR};
 use crate::language::uses::Uses;
+use crate::prove::balls::Screen;
 use crate::prove::eval::symbol::Symbol;
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop};
@@ -22,6 +23,10 @@ use crate::prove::reason::Reason;
 use crate::prove::witness::{Bound, Sides, Witness};
 
 const CONSTANT_DIGITS: usize = 12;
+/// The first cases show whether the claim is monotone in rho, and what the others may cost.
+const UNSCREENED_CASES: usize = 2;
+/// Above this n, a witness keeps the v that refutes it as it was found.
+const SIMPLE_WITNESS_N: usize = 32;
 
 pub struct Found {
     pub answer: Answer,
@@ -49,6 +54,9 @@ struct Running {
     monotone: bool,
     proofs: Vec<(Case, ExactMatrix)>,
     margin: Option<f64>,
+    /// Of the link at hand.
+    exact_cases: usize,
+    screen: Option<Screen>,
 }
 
 pub fn judge(
@@ -60,10 +68,22 @@ pub fn judge(
 ) -> Evaluated<Found> {
     let mut all = Running { monotone: true, ..Running::default() };
     for (place, &link) in links.iter().enumerate() {
+        (all.exact_cases, all.screen) = (0, None);
         let test = |case: &Case, all: &Running| {
-            Test { link, case, evaluator, budget, needed: Some(&all.upper), options }.run()
+            if let (Some(screen), Some(pi)) = (&all.screen, &case.pi) {
+                evaluator.meter.charge(screen.seconds())?;
+                if screen.passes(pi, &all.upper) {
+                    return Ok(None);
+                }
+            }
+            Test { link, case, evaluator, budget, needed: Some(&all.upper), options }.run().map(Some)
         };
-        let absorb = |all: &mut Running, case: &Case, local: Finding| {
+        let absorb = |all: &mut Running, case: &Case, local: Option<Finding>| {
+            let Some(local) = local else { return ControlFlow::Continue(()) };
+            all.exact_cases += 1;
+            if let (UNSCREENED_CASES, [only], false) = (all.exact_cases, cases.assignments(), options.margin) {
+                all.screen = Screen::of(link, only, evaluator);
+            }
             match &local.least.upper {
                 Some(upper) if upper > budget => all.over_budget = Some(local.doubt()),
                 Some(_) => {}
@@ -167,11 +187,13 @@ fn confirm(
         refutation.point = refutation.point.clone().with(vector, ExactMatrix::unit(evaluator.n(), 0));
     }
     let bound = evaluator.with(evaluator.mode, Point { rho: None, ..refutation.point.clone() });
+    let n = evaluator.n();
+    // With v as symbols, simpler values of it can be tried.
+    let evaluator = if n > SIMPLE_WITNESS_N && refutation.point.v.is_some() { &bound } else { evaluator };
     let (evaluator, sides) = match evaluator.values([&link.left, &link.right], case) {
         Err(Stop::NotPolynomial(_)) => (&bound, bound.values([&link.left, &link.right], case)?),
         sides => (evaluator, sides?),
     };
-    let n = evaluator.n();
     // Some dozens of directions are measured, in lowest terms.
     let bits = sides[0].bits().max(sides[1].bits());
     evaluator.meter.charge(30.0 * gcd(bits, bits))?;
@@ -203,7 +225,7 @@ fn confirm(
     let mut x =
         refutation.direction.clone().filter(|_| link.left.shape != SCALAR).unwrap_or_else(|| ExactMatrix::ones(1, 1));
     let point = &mut refutation.point;
-    if n <= 32 || point.v.is_none() {
+    if n <= SIMPLE_WITNESS_N || point.v.is_none() {
         x = simplest(&x, |x| refutes(point, x));
         for vector in [Vector::V, Vector::X].into_iter().filter(|&vector| evaluator.point.vector(vector).is_none()) {
             if let Some(entries) = point.vector(vector) {
