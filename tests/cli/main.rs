@@ -3,6 +3,7 @@
 mod bad_input;
 mod claims;
 mod docs;
+mod enclosures;
 mod expect;
 mod faults;
 mod formats;
