@@ -7,7 +7,7 @@ use super::steps::{Packing, Source, Step, largest};
 use crate::arith::pair::Pair;
 use crate::arith::real::Real;
 use crate::arith::{Rational, fraction};
-use crate::engine::subsets::{Levels, level_buffers};
+use crate::engine::subsets::{Levels, as_floats, level_buffers};
 use crate::engine::{Budget, Halt, Work};
 use crate::model::Iteration;
 use crate::model::steps::Factored;
@@ -83,9 +83,8 @@ impl<'a> Walk<'a> {
     pub fn through_subsets(&mut self, work: Work, budget: &Budget) -> Result<(), Halt> {
         let (count, length) = (self.iteration.count(), self.packing.length);
         let levels = Levels::new(count);
-        let [mut even, mut odd] = level_buffers(&levels, length, work)?;
-        let (mut below, mut above): (&mut [f64], &mut [f64]) =
-            (bytemuck::cast_slice_mut(&mut even), bytemuck::cast_slice_mut(&mut odd));
+        let mut buffers = level_buffers(&levels, |_| length, work)?;
+        let [mut below, mut above] = as_floats(&mut buffers);
         below[..length].copy_from_slice(&self.current);
         let mut largest_below = largest(&self.current);
         for (size, level) in levels.subsets.iter().enumerate().skip(1) {

@@ -1,4 +1,4 @@
-//! One level of the recursion, in vector instructions.
+//! One level of the recursion for any steps, in vector instructions.
 //!
 //! For G = I − Σ u·gᵀ, GᵀYG = Y − Σ (g·hᵀ + h·gᵀ), where the h of a term is Yu less half of
 //! Σ (u′ᵀYu)·g′ over the terms of its step.
@@ -15,8 +15,6 @@ use crate::model::steps::Left;
 /// Each term adds two products of residues to an entry.
 const TERMS_PER_SUM: usize = PRODUCTS_PER_SUM / 2 - 1;
 
-const _: () = assert!(super::MAX_STEPS <= TERMS_PER_SUM, "one sum holds the terms of simple steps");
-
 /// The steps, with each vector padded to the layout's width.
 pub struct Padded<'a> {
     pub left: Left<Vec<f64>>,
@@ -27,15 +25,8 @@ pub struct Padded<'a> {
     pub zero: Vec<f64>,
 }
 
-impl Padded<'_> {
-    /// Whether each step changes one coordinate. That has a kernel of its own, with none of the others' code in it.
-    pub fn is_simple(&self) -> bool {
-        matches!(self.left, Left::Units(_)) && self.spans.iter().all(|span| span.len() == 1)
-    }
-}
-
 /// Some subsets of one level, computed from the level below.
-pub struct Task<'a, R, const IS_SIMPLE: bool> {
+pub struct Task<'a, R> {
     pub ring: R,
     pub layout: &'a Layout,
     pub steps: &'a Padded<'a>,
@@ -48,14 +39,13 @@ pub struct Task<'a, R, const IS_SIMPLE: bool> {
 /// The Y that a term adds, which is zero for all but one term of a step; and its g.
 type Source<'a> = (&'a [f64], &'a [f64]);
 
-impl<R: Ring, const IS_SIMPLE: bool> WithSimd for Task<'_, R, IS_SIMPLE> {
+impl<R: Ring> WithSimd for Task<'_, R> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
         let Self { ring, layout, steps, levels, below, subsets, out } = self;
         let Layout { n, size, width, ref starts, .. } = *layout;
-        let coordinates: &[usize] = if let Left::Units(coordinates) = &steps.left { coordinates } else { &[] };
         let longest = steps.spans.iter().map(Range::len).max().unwrap_or(1);
         let most_terms = (subsets[0].count_ones() as usize * longest).min(steps.g.len() / width);
         let mut h = vec![0.0; most_terms * width];
@@ -70,50 +60,29 @@ impl<R: Ring, const IS_SIMPLE: bool> WithSimd for Task<'_, R, IS_SIMPLE> {
                 rest &= rest.wrapping_sub(1);
                 (k, nth(below, levels.place_without(subset, k), size))
             };
-            if IS_SIMPLE {
-                members.resize(most_terms, 0);
-                for (h, member) in h.chunks_exact_mut(width).zip(&mut members) {
-                    let (k, y) = next_member();
-                    copy_row::<S>(y, starts, coordinates[k], n, h);
-                    sources.push((y, nth(&steps.g, k, width)));
-                    *member = k;
-                }
-            } else {
-                members.clear();
-                for _ in 0..subset.count_ones() {
-                    let (k, y) = next_member();
-                    members.push(k);
-                    let mut added = y;
-                    for term in steps.spans[k].clone() {
-                        let h = &mut h[sources.len() * width..][..width];
-                        match &steps.left {
-                            Left::Units(coordinates) => copy_row::<S>(y, starts, coordinates[term], n, h),
-                            Left::Columns(u) => {
-                                multiply(simd, y, starts, &u[term * width..][..width], n, h);
-                                ring.reduce_all(h);
-                            }
+            members.clear();
+            for _ in 0..subset.count_ones() {
+                let (k, y) = next_member();
+                members.push(k);
+                let mut added = y;
+                for term in steps.spans[k].clone() {
+                    let h = &mut h[sources.len() * width..][..width];
+                    match &steps.left {
+                        Left::Units(coordinates) => copy_row::<S>(y, starts, coordinates[term], n, h),
+                        Left::Columns(u) => {
+                            multiply(simd, y, starts, &u[term * width..][..width], n, h);
+                            ring.reduce_all(h);
                         }
-                        sources.push((added, &steps.g[term * width..][..width]));
-                        added = &steps.zero;
                     }
+                    sources.push((added, &steps.g[term * width..][..width]));
+                    added = &steps.zero;
                 }
             }
             // A separate pass, so that no vector is loaded straight after its lanes were stored.
             let h = &mut h[..sources.len() * width];
-            if IS_SIMPLE {
-                for (h, &k) in h.chunks_exact_mut(width).zip(&members) {
-                    subtract(simd, h[coordinates[k]], nth(&steps.half_g, k, width), h);
-                }
-            } else {
-                steps.subtract_halves(simd, ring, &members, h, &mut pivots);
-            }
+            steps.subtract_halves(simd, ring, &members, h, &mut pivots);
             ring.reduce_all(h);
 
-            if IS_SIMPLE {
-                sum_terms(simd, layout, &sources, h, out);
-                ring.reduce_all(out);
-                continue;
-            }
             let first = if R::EXACT { sources.len().min(TERMS_PER_SUM) } else { sources.len() };
             sum_terms(simd, layout, &sources[..first], h, out);
             ring.reduce_all(out);

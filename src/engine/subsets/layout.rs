@@ -34,7 +34,7 @@ impl Layout {
 /// The kth of some pieces of one length. The pieces are in memory, so their places cannot overflow, and to
 /// check for that would slow the kernel.
 #[inline(always)]
-pub fn nth(pieces: &[f64], k: usize, length: usize) -> &[f64] {
+pub fn nth<T>(pieces: &[T], k: usize, length: usize) -> &[T] {
     &pieces[k.wrapping_mul(length)..][..length]
 }
 

@@ -4,6 +4,7 @@
 
 mod kernel;
 pub mod layout;
+mod rows;
 
 use kernel::{Padded, Task};
 use layout::Layout;
@@ -66,11 +67,11 @@ impl Levels {
     }
 }
 
-/// Room for the levels of even size and for those of odd size, with this many floats for each subset.
-pub fn level_buffers(levels: &Levels, floats: usize, work: Work) -> Result<[MmapMut; 2], OutOfReach> {
+/// Room for the levels of even size and for those of odd size, given the floats for a subset of each size.
+pub fn level_buffers(levels: &Levels, floats: impl Fn(usize) -> usize, work: Work) -> Result<[MmapMut; 2], OutOfReach> {
     let buffer = |parity: usize| {
-        let widest = levels.subsets.iter().skip(parity).step_by(2).map(Vec::len).max().unwrap_or(1);
-        let bytes = widest * floats * size_of::<f64>();
+        let alike = levels.subsets.iter().enumerate().skip(parity).step_by(2);
+        let bytes = alike.map(|(size, level)| level.len() * floats(size)).max().unwrap_or(1) * size_of::<f64>();
         let no_room = |_| OutOfReach::Memory { work, bytes: 2.0 * bytes as f64, usable: memory::usable() };
         let memory = MmapMut::map_anon(bytes).map_err(no_room)?;
         // Small pages cost more in faults than the arithmetic does. The advice is optional.
@@ -92,7 +93,9 @@ impl Workspace {
     /// For this many steps of this size.
     pub fn new(size: usize, count: usize, work: Work) -> Result<Self, OutOfReach> {
         let (layout, levels) = (Layout::new(size, simd::lanes()), Levels::new(count));
-        let buffers = level_buffers(&levels, layout.size, work)?;
+        // Either kernel may run, and pages that it leaves alone cost nothing.
+        let by_rows = |taken: usize| rows::width(size, count).map_or(0, |width| (count - taken) * width);
+        let buffers = level_buffers(&levels, |taken| layout.size.max(by_rows(taken)), work)?;
         Ok(Self { layout, levels, buffers })
     }
 
@@ -104,37 +107,93 @@ impl Workspace {
         x: &FloatMatrix,
         progress: &dyn Progress,
     ) -> FloatMatrix {
-        let Self { layout, levels, buffers: [even, odd] } = self;
-        let (n, size) = (layout.n, layout.size);
-        let (x, steps) = (steps.through_closing(ring, x), &padded(ring, steps, layout));
-        let (mut below, mut above): (&mut [f64], &mut [f64]) =
-            (bytemuck::cast_slice_mut(even), bytemuck::cast_slice_mut(odd));
+        let (x, count, size) = (steps.through_closing(ring, x), steps.spans.len(), self.layout.size);
+        let sum = match (&steps.left, rows::width(x.nrows(), count)) {
+            (Left::Units(coordinates), Some(width)) if coordinates.len() == count => {
+                self.sum_by_rows(ring, &padded(ring, steps, width, 0), coordinates, x, progress)
+            }
+            _ => self.sum_by_matrices(ring, &padded(ring, steps, self.layout.width, size), &x, progress),
+        };
+        let mean = ring.invert((1..=count).fold(1.0, |product, k| ring.mul(product, k as f64)));
+        sum.map(|entry| ring.mul(entry, mean))
+    }
+
+    fn sum_by_matrices<R: Ring>(
+        &mut self,
+        ring: R,
+        steps: &Padded,
+        x: &FloatMatrix,
+        progress: &dyn Progress,
+    ) -> FloatMatrix {
+        let Self { layout, levels, buffers } = self;
+        let ((n, size), [mut below, mut above]) = ((layout.n, layout.size), as_floats(buffers));
         below[..size].fill(0.0);
         for (row, column) in itertools::iproduct!(0..n, 0..n) {
             below[layout.place(row, column)] = x[(row, column)];
         }
-        let is_simple = steps.is_simple();
         for level in &levels.subsets[1..] {
             let outputs = above[..level.len() * size].par_chunks_mut(SUBSETS_PER_TASK * size);
-            outputs.zip(level.par_chunks(SUBSETS_PER_TASK)).for_each(|(out, subsets)| match is_simple {
-                _ if progress.is_cancelled() => {}
-                true => simd::arch().dispatch(Task::<R, true> { ring, layout, steps, levels, below, subsets, out }),
-                false => simd::arch().dispatch(Task::<R, false> { ring, layout, steps, levels, below, subsets, out }),
+            let tasks = outputs.zip(level.par_chunks(SUBSETS_PER_TASK)).filter(|_| !progress.is_cancelled());
+            tasks.for_each(|(out, subsets)| {
+                simd::arch().dispatch(Task { ring, layout, steps, levels, below, subsets, out })
             });
             std::mem::swap(&mut below, &mut above);
         }
-        let mean = ring.invert((1..=steps.spans.len()).fold(1.0, |product, k| ring.mul(product, k as f64)));
-        FloatMatrix::from_fn(n, n, |i, j| ring.mul(below[layout.place(i.max(j), i.min(j))], mean))
+        FloatMatrix::from_fn(n, n, |i, j| below[layout.place(i.max(j), i.min(j))])
+    }
+
+    fn sum_by_rows<R: Ring>(
+        &mut self,
+        ring: R,
+        steps: &Padded,
+        coordinates: &[usize],
+        x: FloatMatrix,
+        progress: &dyn Progress,
+    ) -> FloatMatrix {
+        let (n, count, levels) = (x.nrows(), coordinates.len(), &self.levels);
+        let (width, [mut below, mut above]) = (steps.g.len() / count, as_floats(&mut self.buffers));
+        for (row, &i) in below.chunks_exact_mut(width).zip(coordinates) {
+            row[..n].copy_from_slice(x.column(i).as_slice());
+            row[n..].fill(0.0);
+        }
+        let g = FloatMatrix::from_column_slice(width, count, &steps.g);
+        // The sum of M_S over the level.
+        let mut total = x;
+        for (taken, level) in levels.subsets.iter().enumerate().skip(1) {
+            // The last level has no rows, but still its one task.
+            let length = ((count - taken) * width).max(1);
+            let outputs = above[..level.len() * length].par_chunks_mut(SUBSETS_PER_TASK * length);
+            let tasks = outputs.zip(level.par_chunks(SUBSETS_PER_TASK)).filter(|_| !progress.is_cancelled());
+            let run = |(out, subsets)| {
+                simd::arch().dispatch(rows::Task { ring, width, steps, coordinates, levels, below, subsets, out })
+            };
+            let mut h = FloatMatrix::zeros(width, count);
+            for part in tasks.map(run).collect::<Vec<_>>() {
+                h.iter_mut().zip(part).for_each(|(sum, more)| *sum = ring.reduce(*sum + more));
+            }
+            // Each subset of the level below is in this many of this one.
+            let (change, repeats) = (&g * h.transpose(), (count - taken + 1) as f64);
+            total = FloatMatrix::from_fn(n, n, |i, j| {
+                ring.reduce(repeats * total[(i, j)] - (change[(i, j)] + change[(j, i)]))
+            });
+            std::mem::swap(&mut below, &mut above);
+        }
+        total.fill_upper_triangle_with_lower_triangle();
+        total
     }
 }
 
-fn padded<'a>(ring: impl Ring, steps: &'a Numeric, layout: &Layout) -> Padded<'a> {
-    let pad = |columns: &FloatMatrix| -> Vec<f64> { columns.clone().resize_vertically(layout.width, 0.0).data.into() };
+pub fn as_floats(buffers: &mut [MmapMut; 2]) -> [&mut [f64]; 2] {
+    buffers.each_mut().map(|buffer| bytemuck::cast_slice_mut(buffer))
+}
+
+fn padded<'a>(ring: impl Ring, steps: &'a Numeric, width: usize, size: usize) -> Padded<'a> {
+    let pad = |columns: &FloatMatrix| -> Vec<f64> { columns.clone().resize_vertically(width, 0.0).data.into() };
     let left = match &steps.left {
         Left::Units(coordinates) => Left::Units(coordinates.clone()),
         Left::Columns(u) => Left::Columns(pad(u)),
     };
     let (g, half) = (pad(&steps.right), ring.invert(2.0));
     let half_g = g.iter().map(|&g| ring.mul(g, half)).collect();
-    Padded { left, g, half_g, spans: &steps.spans, zero: vec![0.0; layout.size] }
+    Padded { left, g, half_g, spans: &steps.spans, zero: vec![0.0; size] }
 }
