@@ -1,19 +1,20 @@
 """Times `verify` beside the baselines, as whole processes, and prints the tables of docs/performance.md.
 
-Needs a Unix system, numpy and python-flint. The ratios take about two minutes; --all about six.
+Needs a Unix system, numpy and python-flint. The ratios take about two minutes, and --all about ten.
 """
 
 import argparse
 import json
 import math
 import os
+import random
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -21,7 +22,7 @@ ROOT = Path(__file__).resolve().parent.parent
 RATIOS = [
     ("--n 8 --method enumerate", "flint_enumerate 8", 2),
     ("--n 14 --method subsets", "flint_subsets 14", 200),
-    ("--n 16 --method subsets --float", "numpy_subsets 16", 25),
+    ("--n 16 --method subsets --float", "numpy_subsets 16", 60),
     ("--n 100 --epochs 50 --float", "numpy_structured 100 50", 30),
 ]
 GROWTH = [
@@ -31,9 +32,27 @@ GROWTH = [
     ("--method structured", [25, 50, 100, 150]),
     ("--method structured --float", [100, 250, 500, 1000]),
 ]
-COMMANDS = ["lemmas --n 6", "all --n 6", "lemmas --n 8", "lemmas --n 100", "recurrence --n 100", "rates --n 100"]
-COMMANDS += ["rates --n 100 --float", "report --out DIR"]
+COMMANDS = ["lemmas --n 6", "all --n 6", "report --out DIR"]
 THEOREMS = ["lemmas --n all", "eval M(I)/(1-delta)^2+O(eps^4) --n all", "lemmas --n 6 --region"]
+# A word in capitals is a folder, or one of the files that `write_inputs` makes.
+SPEEDUPS = {
+    "rates --n 100": 10,
+    "lemmas --n 100": 5,
+    "recurrence --n 100": 5,
+    "lemmas --n 8": 5,
+    "report --certify --out DIR": 5,
+    "rates --order rpcd --matrix GENERAL_14": 2,
+}
+PROOFS = ["rates --n 100", "rates --order rpcd --matrix GENERAL_20"]
+# Each with the usual size, and ten times that. The seconds and the MiB are targets for the larger.
+TENFOLD = [
+    ("rates --order rpcd --n {}", 50, 60, math.inf),
+    ("rates --order rpcd --matrix GROUPS_{}", 30, 60, math.inf),
+    ("lemmas --n {}", 10, math.inf, 512),
+    ("recurrence --n {}", 10, math.inf, math.inf),
+    ("recurrence --n 30 --epochs {}", 20, math.inf, math.inf),
+    ("rates --order rpcd --matrix SAMPLED --samples {}", 100, math.inf, math.inf),
+]
 
 
 @dataclass
@@ -41,6 +60,10 @@ class Run:
     seconds: float
     mebibytes: float
     output: str
+    is_decided: bool
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.3g} s, {self.mebibytes:.0f} MiB" + ("" if self.is_decided else ", some undecided")
 
 
 def run(command: list[str]) -> Run:
@@ -54,8 +77,54 @@ def run(command: list[str]) -> Run:
             if os.waitstatus_to_exitcode(status) not in (0, 3):
                 sys.exit(f"{' '.join(command)} failed")
             output.seek(0)
-            runs.append(Run(seconds, usage.ru_maxrss / 1024, output.read(1 << 20)))
-    return Run(statistics.median(each.seconds for each in runs), runs[0].mebibytes, runs[0].output)
+            runs.append(Run(seconds, usage.ru_maxrss / 1024, output.read(1 << 20), status == 0))
+    return replace(runs[0], seconds=statistics.median(each.seconds for each in runs))
+
+
+def write_inputs(folder: Path, sampled: Path | None) -> dict[str, str]:
+    """Seeded matrices, by the words that stand for them."""
+    rng = random.Random(1)
+
+    def general(n: int) -> list[list[float]]:
+        factor = [[rng.gauss(0, 1) for _ in range(2 * n)] for _ in range(n)]
+        return [[sum(x * y for x, y in zip(a, b, strict=True)) for b in factor] for a in factor]
+
+    def two_groups(n: int) -> list[list[float]]:
+        by_members_of_first = [0.5, 0.2, 0.9]
+        return [[1 if i == j else by_members_of_first[(3 * i < n) + (3 * j < n)] for j in range(n)] for i in range(n)]
+
+    matrices = {f"GENERAL_{n}": general(n) for n in (14, 20)} | {f"GROUPS_{n}": two_groups(n) for n in (30, 300)}
+    words = {"DIR": str(folder / "report")}
+    for word, rows in (matrices | {"SAMPLED": general(147)}).items():
+        path = folder / f"{word}.csv"
+        path.write_text("".join(",".join(map(repr, row)) + "\n" for row in rows))
+        words[word] = str(path)
+    return words | ({"SAMPLED": str(sampled)} if sampled else {})
+
+
+@dataclass
+class Build:
+    binary: str
+    words: dict[str, str]
+
+    def run(self, line: str) -> Run:
+        return run([self.binary, *(self.words.get(word, word) for word in line.split())])
+
+
+def cargo_build(source: Path, target: Path) -> str:
+    subprocess.run(["cargo", "build", "--release", "--quiet", "--target-dir", target], cwd=source, check=True)
+    return str(target / "release" / "verify")
+
+
+def binary_of(name: str, target: Path) -> str:
+    """A file as it is, or the build of a commit."""
+    if Path(name).is_file():
+        return name
+    with tempfile.TemporaryDirectory() as source:
+        archive = subprocess.run(["git", "archive", name], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+        # New dates, so that cargo does not take the build of another commit for this one's.
+        subprocess.run(["tar", "-xm", "-C", source], input=archive, check=True)
+        return cargo_build(Path(source), target / "against")
 
 
 def table(header: list[str]) -> None:
@@ -79,38 +148,58 @@ def ratios(verify: str, baselines: Path) -> bool:
     return all_met
 
 
-def growth(verify: str) -> None:
+def growth(build: Build) -> None:
     table(["`verify expect …`", "n: time, peak memory"])
     for arguments, sizes in GROWTH:
-        runs = [(n, run([verify, "expect", "--n", str(n), *arguments.split()])) for n in sizes]
-        cells = "; ".join(f"{n}: {each.seconds:.2g} s, {each.mebibytes:.0f} MiB" for n, each in runs)
+        cells = "; ".join(f"{n}: {build.run(f'expect --n {n} {arguments}')}" for n in sizes)
         print(f"| `{arguments}` | {cells} |")
-    table(["`verify …`", "time", "peak memory"])
-    with tempfile.TemporaryDirectory() as folder:
-        for command in COMMANDS + THEOREMS:
-            each = run([verify, *(folder if word == "DIR" else word for word in command.split())])
-            print(f"| `{command}` | {each.seconds:.2g} s | {each.mebibytes:.0f} MiB |")
+    table(["`verify …`", "time, peak memory"])
+    for command in COMMANDS + THEOREMS:
+        print(f"| `{command}` | {build.run(command)} |")
 
 
-def relaxation(verify: str) -> bool:
+def relaxation(build: Build) -> bool:
     table(["`verify …`", "Gauss–Seidel", "`--omega 3/2`", "ratio", "target"])
     all_met = True
     for command in ["expect --n 16 --method subsets", "rates --n 16 --method subsets --order rpcd"]:
-        plain, relaxed = (run([verify, *command.split(), *more]).seconds for more in ([], ["--omega", "3/2"]))
+        plain, relaxed = (build.run(command + more).seconds for more in ("", " --omega 3/2"))
         all_met &= relaxed <= 1.5 * plain
         print(f"| `{command}` | {plain:.2f} s | {relaxed:.2f} s | {relaxed / plain:.2f} | 1.5 |")
     return all_met
 
 
-def against(verify: str, other: str) -> None:
-    """Every row, by two binaries in turn."""
-    table(["`verify …`", "this", "the other", "ratio"])
-    rows = [f"expect {arguments}" for arguments, _, _ in RATIOS]
+def proofs(build: Build) -> bool:
+    table(["`verify …`", "proved", "`--float`", "ratio", "target"])
+    all_met = True
+    for command in PROOFS:
+        proved, floats = (build.run(command + more) for more in ("", " --float"))
+        ratio = proved.seconds / floats.seconds
+        all_met &= ratio <= 3 and proved.is_decided
+        print(f"| `{command}` | {proved} | {floats} | {ratio:.1f} | 3 |")
+    return all_met
+
+
+def tenfold(build: Build) -> bool:
+    table(["`verify …`", "usual size", "ten times that"])
+    all_met = True
+    for command, size, most_seconds, most_mebibytes in TENFOLD:
+        small, large = (build.run(command.format(k)) for k in (size, 10 * size))
+        all_met &= large.is_decided and large.seconds <= most_seconds and large.mebibytes <= most_mebibytes
+        print(f"| `{command.format('…')}` | {size}: {small} | {10 * size}: {large} |")
+    return all_met
+
+
+def against(build: Build, other: Build, every_row: bool) -> bool:
+    table(["`verify …`", "this", "the other", "speed-up", "target"])
+    rows = [f"expect {arguments}" for arguments, _, _ in RATIOS] + COMMANDS
     rows += [f"expect --n {n} {arguments}" for arguments, sizes in GROWTH for n in sizes]
-    for command in rows + COMMANDS:
-        with tempfile.TemporaryDirectory() as folder:
-            this, that = (run([binary, *command.replace("DIR", folder).split()]).seconds for binary in (verify, other))
-        print(f"| `{command}` | {this:.3g} s | {that:.3g} s | {this / that:.2f} |", flush=True)
+    all_met = True
+    for command in dict.fromkeys([*SPEEDUPS, *(rows if every_row else [])]):
+        this, that = build.run(command), other.run(command)
+        speedup, target = that.seconds / this.seconds, SPEEDUPS.get(command, 0)
+        all_met &= speedup >= target and (this.is_decided or not that.is_decided)
+        print(f"| `{command}` | {this} | {that} | {speedup:.1f}× | {f'{target}×' if target else ''} |", flush=True)
+    return all_met
 
 
 def machine_limits(verify: str) -> None:
@@ -134,12 +223,12 @@ def machine_limits(verify: str) -> None:
     table(["kernel", "GFLOP/s", "GB/s read"])
     print(f"| this machine | {max(flops) / 1e9:.0f} | {max(reads) / 1e9:.0f} |")
     for n, epochs in [(14, 200), (16, 40), (22, 1)]:
-        # Each update reads one packed matrix, and does two multiply-adds and an addition on each entry.
-        entries = n * 2 ** (n - 1) * sum(8 * (n - first) for first in range(0, n, 8))
+        # An update does two multiply-adds and an addition on each entry of the padded rows of the steps to come.
+        entries = n * (n - 1) * 2 ** (n - 2) * 8 * math.ceil(n / 8)
         seconds = fastest(f"--n {n} --method subsets", epochs)
         print(f"| subsets, n = {n} | {5 * entries / seconds / 1e9:.0f} | {8 * entries / seconds / 1e9:.0f} |")
     # Four matrix products over the nodes, for each 23-bit prime. A second application reuses the set-up.
-    n, one, two = 100, ["-e", "M(I) >= 0"], ["-e", "M(D) >= 0"]
+    n, one, two = 100, ["-e", "M(I)(1, 1) >= 0"], ["-e", "M(D)(1, 1) >= 0"]
     steps = math.prod((Fraction(99, 100) / (1 + Fraction(i, 100 * (n - 1)))).denominator for i in range(n))
     operations = (math.factorial(n) * steps**2).bit_length() / 23 * 8 * n * n * n * (n + 3) / 2
     command = [verify, "check", "--n", str(n), *one]
@@ -151,19 +240,20 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--verify", help="the binary [default: build it with cargo]")
     parser.add_argument("--baselines", type=Path, default=ROOT / "scripts" / "baselines.py")
-    parser.add_argument("--all", action="store_true", help="also the growth with n and the machine's limits")
-    parser.add_argument("--against", metavar="BINARY", help="only compare every row with another build")
+    parser.add_argument("--all", action="store_true", help="also proofs, growth with n, and the machine's limits")
+    parser.add_argument("--against", metavar="COMMIT", help="only compare with an earlier commit, or with a binary")
+    parser.add_argument("--sampled", type=Path, metavar="FILE", help="the matrix for --samples [default: a random one]")
     options = parser.parse_args()
-    if not options.verify:
-        subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
-    verify = options.verify or str(Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "release" / "verify")
-    if options.against:
-        against(verify, options.against)
-        return 0
-    all_met = ratios(verify, options.baselines) & relaxation(verify)
-    if options.all:
-        growth(verify)
-        machine_limits(verify)
+    target = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
+    with tempfile.TemporaryDirectory() as folder:
+        build = Build(options.verify or cargo_build(ROOT, target), write_inputs(Path(folder), options.sampled))
+        if options.against:
+            return 0 if against(build, Build(binary_of(options.against, target), build.words), options.all) else 1
+        all_met = ratios(build.binary, options.baselines) & relaxation(build)
+        if options.all:
+            all_met &= proofs(build) & tenfold(build)
+            growth(build)
+            machine_limits(build.binary)
     return 0 if all_met else 1
 
 
