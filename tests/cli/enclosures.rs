@@ -39,6 +39,15 @@ fn a_tie_and_a_margin_below_the_error_go_to_the_exact_engines() {
 }
 
 #[test]
+fn an_error_does_not_cancel_against_its_own_image() {
+    // X is M(e₁e₁ᵀ), but its enclosure is all error. With ω = 2, M keeps A, and so any multiple of it.
+    let claim = |relation: &str| format!("let X = 1e36*(M(I + 1e-36*e(1)*e(1)') - M(I)); {relation}");
+    let options = "--n 12 --omega 2 --delta 1/2";
+    assert_eq!(verdict(&claim("M(X) - X <= A/100"), options), "fails");
+    assert_eq!(verdict(&claim("M(X) - X >= M(M(e(1)*e(1)')) - M(e(1)*e(1)') - A/1000"), options), "holds");
+}
+
+#[test]
 fn an_enclosed_constant_holds_the_exact_one() {
     // A product with I keeps M(X) exact.
     for options in ["--n 40", "--n 13 --omega 3/2"] {
@@ -123,6 +132,7 @@ fn groups_give_the_factor_that_subsets_give() {
 
 #[test]
 fn a_written_matrix_with_the_form_gets_the_structured_engine() {
+    assert_eq!(verdict("problem 1e-400*(I + J + e(2)*e(2)'); rate(rpcd) < 1 and rate(rcd) < 1", "--n 10"), "holds");
     let written = "problem I/100 + diag(sum(k, 1, n, (k - 1)*e(k)))/(100*(n - 1)) + 0.99*J";
     let [own, family] = [format!("-e '{written}'"), String::new()]
         .map(|problem| json(&format!("eval 'rate(rpcd)' --n 35 {problem}"), 0));

@@ -51,6 +51,7 @@ impl<'a> Walk<'a> {
 
     fn count_mean(&mut self, largest_entry: f64) {
         let (n, stretches) = (self.iteration.size(), self.steps.iter().map(|step| step.stretch).collect::<Vec<_>>());
+        // No step is without a term, and the closing one has n.
         self.error += error_of_mean(n, n + self.iteration.steps.terms(), largest(&stretches), largest_entry);
     }
 

@@ -136,7 +136,9 @@ impl Evaluator<'_> {
         // An outer P is not the one being averaged over, so it does not follow the relabelling.
         let law =
             self.laws(argument).and(self.epoch_laws(iterand)).first().filter(|_| !argument.uses.any(Uses::PERMUTATION));
-        self.apply_operator(iterand, &x, law, argument.span)
+        // The image of an error is another error. With one symbol for both, M(X) − X could cancel what does not.
+        let renewed = self.irrationals.with_new_errors(&x)?;
+        self.apply_operator(iterand, renewed.as_ref().unwrap_or(&x), law, argument.span)
     }
 
     fn apply_operator(&self, iterand: &Iterand, x: &Value, law: Option<Law>, span: Span) -> Evaluated<Value> {

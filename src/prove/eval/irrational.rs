@@ -14,7 +14,7 @@ use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, fraction};
 use crate::language::builtins::Vector;
 use crate::model::Order;
-use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, Symbol};
+use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, Symbol, Term};
 use crate::prove::reason::Reason;
 
 /// A number is recognised again only among this many, since each is compared with them all.
@@ -27,6 +27,8 @@ pub enum Identity {
     /// With the name of its iteration, unless a rule makes that.
     Rate(Order, Option<String>),
     Pi,
+    /// The error of an enclosed M(X), which is unrelated to any other.
+    Error,
 }
 
 #[derive(Clone)]
@@ -53,6 +55,7 @@ impl Irrationals {
         let known = entry
             .identity
             .as_ref()
+            .filter(|identity| **identity != Identity::Error)
             .and_then(|_| table.iter().take(RECOGNISED).position(|present| present.identity == entry.identity));
         let place = known.unwrap_or_else(|| {
             table.push(entry);
@@ -72,7 +75,28 @@ impl Irrationals {
 
     /// Some number of at most this size, unrelated to any other.
     pub fn error(&self, size: &Rational) -> Evaluated<Symbol> {
-        self.enter(Entry { range: Some(Enclosure::new(-size, size.clone())), square: None, identity: None })
+        self.enter(Entry {
+            range: Some(Enclosure::new(-size, size.clone())),
+            square: None,
+            identity: Some(Identity::Error),
+        })
+    }
+
+    /// The value with a new error of the same size in the place of each that it has.
+    pub fn with_new_errors(&self, value: &Value) -> Evaluated<Option<Value>> {
+        let is_error = |symbol: &Symbol| matches!(*symbol, Symbol::Irrational(place) if self.table()[usize::from(place)].identity == Some(Identity::Error));
+        let mut renewed = BTreeMap::new();
+        for symbol in value.symbols().into_iter().filter(is_error) {
+            renewed.insert(symbol, self.error(&self.range(symbol).expect("an error has a range").upper)?);
+        }
+        let (Value::Poly(matrix), false) = (value, renewed.is_empty()) else { return Ok(None) };
+        let rename = |(monomial, coefficient): &Term| {
+            let powers =
+                monomial.powers().iter().map(|(symbol, exponent)| (*renewed.get(symbol).unwrap_or(symbol), *exponent));
+            (Monomial::new(powers), coefficient.clone())
+        };
+        let terms = |i: usize, j: usize| matrix.entries[(i, j)].terms().iter().map(rename).collect();
+        Ok(Some(PolyMatrix::from_terms(matrix.shape(), matrix.term_count(), matrix.denominator.clone(), terms).into()))
     }
 
     /// The whole numbers whose roots are symbols.

@@ -1,8 +1,8 @@
 //! Tries inequalities on enclosures of M(X) first, and on the exact matrices where those leave a doubt.
 //!
 //! An enclosure is a matrix M̃ and an e with −eW ⪯ M(X) − M̃ ⪯ eW. The evaluator takes M̃ + θW for it, with
-//! some number θ in [−e, e]. That is sound only where M(X) is just scaled, added and passed to M again: the
-//! true side then lies between those for θ = ±e, and agrees along any one vector with that for some θ.
+//! some number θ in [−e, e], and gives it a new θ each time it passes through M. That is sound only where M(X) is
+//! just scaled, added and passed to M: each θ then reaches a side as a number times one semidefinite matrix.
 
 use super::cases::Cases;
 use super::inequality::{self, Found};
