@@ -3,10 +3,14 @@
 use num_traits::{Signed, Zero};
 
 use super::RankOne;
+use crate::arith::rational::{magnitude, power_of_two, to_float};
 use crate::arith::{ExactMatrix, Rational, integer};
 
 /// Almost every smaller matrix has the form, and gains nothing by it.
 const LEAST_N: usize = 4;
+/// With a λ_i/A_ii outside this range, the form costs floats some digits. Up to that n, the general engines serve better.
+const TAME_SHARES: std::ops::Range<f64> = 1e-8..10.0;
+const GENERAL_N: usize = 20;
 
 /// The parts of a symmetric matrix, where they are exact and every λ is positive.
 pub fn rank_one(a: &ExactMatrix) -> Option<RankOne> {
@@ -30,13 +34,18 @@ pub fn rank_one(a: &ExactMatrix) -> Option<RankOne> {
             || &entries[(i, j)] * a.denominator() * c.numer() == &entries[(first, i)] * &entries[(first, j)] * c.denom()
     };
     (0..n).all(|j| (0..j).all(|i| is_product(i, j))).then_some(())?;
-    let u = (0..n).map(|i| if i == first { integer(1) } else { a.entry(first, i) / &c }).collect();
-    with_diagonal(a, c, u)
+    let u: Vec<Rational> = (0..n).map(|i| if i == first { integer(1) } else { a.entry(first, i) / &c }).collect();
+    // For floats, the greatest u_i²/A_ii is brought near one.
+    let sizes = (0..n).filter(|&i| !u[i].is_zero()).map(|i| magnitude(&u[i]) - magnitude(&a.entry(i, i)) / 2);
+    let scale = power_of_two(sizes.max()?);
+    with_diagonal(a, c * &scale * &scale, u.iter().map(|entry| entry / &scale).collect())
 }
 
 fn with_diagonal(a: &ExactMatrix, c: Rational, u: Vec<Rational>) -> Option<RankOne> {
     let lambda: Vec<Rational> = u.iter().enumerate().map(|(i, u)| a.entry(i, i) - &c * u * u).collect();
-    lambda.iter().all(Signed::is_positive).then_some(RankOne { lambda, c, u })
+    let is_tame = |(i, lambda): (usize, &Rational)| TAME_SHARES.contains(&to_float(&(lambda / a.entry(i, i))));
+    let is_of_use = a.rows() > GENERAL_N || lambda.iter().enumerate().all(is_tame);
+    (is_of_use && lambda.iter().all(Signed::is_positive)).then_some(RankOne { lambda, c, u })
 }
 
 #[cfg(test)]
