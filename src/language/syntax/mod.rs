@@ -82,6 +82,12 @@ pub struct Chain {
     pub comparisons: Vec<Comparison>,
 }
 
+impl Chain {
+    pub fn span(&self) -> Span {
+        self.members[0].span.to(self.members[self.members.len() - 1].span)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Definition {
     pub name: String,

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Chain, Claim, Definition, Expr, Iteration, Loop, Script, Span};
+use super::{Claim, Definition, Expr, Iteration, Loop, Script, Span};
 
 /// The parts of a claim that bear on its truth, as they were written.
 #[derive(Clone, Debug)]
@@ -36,10 +36,9 @@ impl Script {
         let names = names_behind(&scripts, roots, own_steps);
 
         let chains = claim.hypotheses.iter().flat_map(|hypothesis| &hypothesis.chains);
-        let whole = |chain: &Chain| chain.members[0].span.to(chain.members[chain.members.len() - 1].span);
         Standalone {
             definitions: scripts.iter().flat_map(|script| script.statements_for(&names)).collect(),
-            hypotheses: chains.map(|chain| self.text(whole(chain))).collect(),
+            hypotheses: chains.map(|chain| self.text(chain.span())).collect(),
             ranges: claim.loops.iter().map(|range| self.text(range.variable.span.to(range.last.span))).collect(),
             budget: claim.budget.as_ref().map(|budget| self.text(budget.span)),
         }

@@ -30,10 +30,7 @@ pub fn explain(entry: Entry) -> Explanation {
     let ranges =
         claim.loops.iter().map(|range| format!("  for {}", script.text(range.variable.span.to(range.last.span))));
     let hypotheses = claim.hypotheses.iter().map(|hypothesis| {
-        let chains = hypothesis
-            .chains
-            .iter()
-            .map(|chain| script.text(chain.members[0].span.to(chain.members[chain.members.len() - 1].span)));
+        let chains = hypothesis.chains.iter().map(|chain| script.text(chain.span()));
         let label = hypothesis.label.as_ref().map(|label| format!("{label}: ")).unwrap_or_default();
         label + &chains.collect::<Vec<_>>().join(" and ")
     });
@@ -56,7 +53,7 @@ pub fn explain(entry: Entry) -> Explanation {
         ),
         (
             matches!(entry.route(), Route::Domination | Route::EveryEpoch),
-            "At large n, Abar(t) is rounded up for a proof and down for a refutation, in the semidefinite order.",
+            "Where the exact Abar(t) is long, it is enclosed with a proved error, in the semidefinite order.",
         ),
         (
             checked.sides().any(|side| side.contains(&is_rate)),
