@@ -8,9 +8,9 @@ use std::sync::{Arc, Mutex, MutexGuard};
 
 use crate::arith::matrix::AsWritten;
 use crate::engine::rounded::Bracketed;
-use crate::engine::{Budget, Engine, Halt, memory};
+use crate::engine::{Budget, Engine, Extent, Halt, memory};
 use crate::error::Result;
-use crate::model::{Instance, Iteration, Order, Problem, Rule};
+use crate::model::{Instance, Iteration, Order, Problem, Rule, Schedule};
 use crate::rate::{self, Rate};
 use crate::settings::{Method, Settings};
 
@@ -132,8 +132,11 @@ impl Session {
         if self.settings.method == Method::Auto {
             return Ok(());
         }
-        let (cost, work) = self.engine().cost_of_mean(64.0, 1)?;
-        self.settings.claim_budget().foresee(cost, work)
+        let (engine, budget) = (self.engine(), self.settings.claim_budget());
+        let exactly =
+            engine.cost_of_mean(64.0, 1).map_err(Halt::from).and_then(|(cost, work)| budget.foresee(cost, work));
+        let enclosed = || engine.cost_of_enclosure(Order::Rpcd, &Schedule::Reshuffled, Extent::Epoch);
+        exactly.or_else(|halt| enclosed().map_or(Err(halt), |(cost, work)| budget.foresee(cost, work)))
     }
 
     /// How many of the fast engine's matrices enumeration has confirmed.
