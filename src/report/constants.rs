@@ -43,7 +43,7 @@ pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
     let at_largest = at_largest.map_or_else(|| Family::new(largest).build(), Ok)?;
     let parameters = at_largest.parameters().expect("built from the family");
     let entries = select(Group::Lemmas.entries(), &CLAIMS.map(|(id, _)| id))?;
-    let is_proved = |n: usize| n <= PROVED_N && request.proves(n);
+    let is_proved = |n: usize| request.proves(n);
     let measure = |&n: &usize| -> Result<Vec<Option<Constant>>> {
         let (problem, settings) = (
             Family::new(n).delta(parameters.delta.clone()).eps(parameters.eps.clone()).build()?,
