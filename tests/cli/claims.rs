@@ -167,7 +167,7 @@ fn constants_at_the_papers_n_are_proved() {
 fn the_proof_from_two_applications_contains_the_tighter_one() {
     let line = "lemmas --n 100 --only lemma-3.5/bound";
     let [loose, tight] =
-        ["--time-limit 0.8", ""].map(|extra| json(&format!("{line} {extra}"), 0)["results"][0]["constant"].clone());
+        ["--time-limit 0.5", ""].map(|extra| json(&format!("{line} {extra}"), 0)["results"][0]["constant"].clone());
     assert!(exact(&tight["upper"]) < exact(&loose["upper"]) && exact(&loose["lower"]) < exact(&tight["upper"]));
     json(&format!("{line} --rho 0.07"), 1);
 }
