@@ -30,7 +30,7 @@ impl ValueEnum for Method {
             Self::Auto => "The fastest engine that applies",
             Self::Enumerate => "All n! permutations, one by one",
             Self::Subsets => "A recursion over the 2ⁿ subsets, for any matrix and any steps",
-            Self::Structured => "Polynomial time, for the paper's families",
+            Self::Structured => "Polynomial time, for a diagonal plus rank one, as the paper's matrices are",
         };
         Some(PossibleValue::new(self.name()).help(help))
     }

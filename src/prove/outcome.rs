@@ -11,13 +11,13 @@ use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::language::mistake::Diagnostic;
 use crate::language::syntax::{Claim, Erratum, Script};
 
-/// The answer to a claim. Floating point never decides one.
+/// The answer to a claim. Floating point never decides one without a proved error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
-    /// Proved in exact arithmetic, within its scope.
+    /// Proved, within its scope.
     Holds,
-    /// Refuted in exact arithmetic, with a witness.
+    /// Refuted, with a witness.
     Fails,
     /// Out of reach, or enclosures overlap.
     Undecided,
