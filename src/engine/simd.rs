@@ -26,3 +26,17 @@ pub fn lanes() -> usize {
     }
     arch().dispatch(Lanes)
 }
+
+/// Asks for a value to be brought into the cache. It is only a hint, so any address will do.
+#[inline(always)]
+pub fn prefetch<T>(value: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        const CACHE_LINE: usize = 64;
+        for line in 0..size_of::<T>().div_ceil(CACHE_LINE) {
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(value.cast::<i8>().wrapping_add(line * CACHE_LINE));
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = value;
+}

@@ -9,6 +9,7 @@ use super::kernel::Padded;
 use super::layout::nth;
 use super::{Levels, MAX_STEPS};
 use crate::arith::ring::{PRODUCTS_PER_SUM, Ring};
+use crate::engine::simd::prefetch;
 
 const _: () = assert!(3 * MAX_STEPS <= PRODUCTS_PER_SUM, "one sum holds the terms of all steps");
 
@@ -108,7 +109,10 @@ fn add_rows<S: Simd, const WIDTH: usize>(
     let (rows, g_across, h_across) = (sums.len(), *g, *h);
     let (early, late, coordinates) = (&y[..rows], &y[1..=rows], &coordinates[..rows]);
     for r in 0..rows {
-        let (mut row, i) = (*if r < passed_over { &early[r] } else { &late[r] }, coordinates[r]);
+        let source = if r < passed_over { &early[r] } else { &late[r] };
+        // The next subset mostly reads the next matrix of the level, and the wait for that is half of the time.
+        prefetch(std::ptr::from_ref(source).wrapping_add(y.len()));
+        let (mut row, i) = (*source, coordinates[r]);
         add_multiple(simd, &mut row, g[i], &h_across);
         add_multiple(simd, &mut row, h[i], &g_across);
         add_multiple(simd, &mut sums[r], 1.0, &row);
