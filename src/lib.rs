@@ -45,6 +45,7 @@ mod read;
 mod report;
 mod search;
 mod settings;
+mod sync;
 mod wording;
 
 pub use api::library::{check, check_paper, expect, expect_float, rate};

@@ -19,7 +19,7 @@ use super::input::{Inputs, Stored};
 use super::{Progress, thread_pool};
 use crate::error::Result;
 use crate::output::{Format, Render, sweep_plot};
-use crate::prove::session::lock;
+use crate::sync::lock;
 
 /// How often a waiting call looks for Ctrl-C, and how long it then gives the work to stop.
 const POLL: Duration = Duration::from_millis(50);

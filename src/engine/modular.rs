@@ -4,7 +4,7 @@
 //! M(W) ⪯ γW, so −κW ⪯ X ⪯ κW bounds every entry of the result by κ·γ^t·max W_ii.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use nalgebra::DMatrix;
 use num_bigint::BigInt;
@@ -21,7 +21,8 @@ use crate::arith::pair::Pair;
 use crate::arith::rational::{factorial, magnitude};
 use crate::arith::ring::{PRIME_BITS, Prime, Ring};
 use crate::arith::{ExactMatrix, crt};
-use crate::model::{Hessian, Iteration, cached};
+use crate::model::{Hessian, Iteration};
+use crate::sync::{cached, lock};
 
 const TABLE_CACHE_BYTES: f64 = 2.7e8;
 /// Below this, each thread takes whole primes; above, memory holds one prime and threads share it.
@@ -81,16 +82,12 @@ impl Tables {
         cached(&self.in_pairs, || Enclosing::new(&self.factors, balance)).as_ref()
     }
 
-    fn cache(&self) -> MutexGuard<'_, TableCache> {
-        self.by_prime.lock().expect("no holder panics")
-    }
-
     fn get(&self, prime: Prime, n: usize, scratch: &mut Vec<structured::Scratch>) -> Option<Arc<Prepared<Prime>>> {
-        if let Some(table) = self.cache().get(&prime.get()) {
+        if let Some(table) = lock(&self.by_prime).get(&prime.get()) {
             return table.clone();
         }
         let table = Prepared::modulo(prime, &self.factors, scratch).map(Arc::new);
-        let mut cache = self.cache();
+        let mut cache = lock(&self.by_prime);
         let bytes = cache.len() as f64 * structured::prepared_bytes(n);
         if bytes < TABLE_CACHE_BYTES && memory::fits(4.0 * bytes) {
             cache.insert(prime.get(), table.clone());

@@ -9,6 +9,7 @@ use crate::arith::floats::{Balance, whitening};
 use crate::arith::rational::{from_float, magnitude, power_of_two};
 use crate::arith::semidefinite::sign;
 use crate::arith::{ExactMatrix, Rational, integer};
+use crate::sync::cached;
 
 /// diag(λ) + c·uuᵀ with λ > 0.
 #[derive(Clone, Debug)]
@@ -117,13 +118,4 @@ impl Hessian {
     pub fn balance(&self) -> Balance {
         Balance { exponents: self.diagonal.iter().map(|entry| -(magnitude(entry) / 2)).collect() }
     }
-}
-
-/// Unlike `get_or_init`, this holds no lock while it computes: a rayon worker that waits inside
-/// `compute` may pick up another task that wants the same cell.
-pub fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
-    cell.get().unwrap_or_else(|| {
-        let value = compute();
-        cell.get_or_init(|| value)
-    })
 }

@@ -5,7 +5,6 @@ use std::sync::{Arc, OnceLock};
 use itertools::Itertools;
 use num_traits::{One, Signed};
 
-use super::hessian::cached;
 use super::rule::Made;
 use super::steps::{Factored, Steps};
 use super::{Fault, Hessian, Rule};
@@ -15,6 +14,7 @@ use crate::arith::effort::{Allowance, Unlimited};
 use crate::arith::rational::magnitude;
 use crate::arith::{Enclosure, ExactMatrix, Rational, effort, integer};
 use crate::limits;
+use crate::sync::cached;
 
 #[derive(Debug)]
 pub struct Iteration {

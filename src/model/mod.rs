@@ -12,7 +12,7 @@ mod rule;
 pub(crate) mod steps;
 
 pub(crate) use fault::Fault;
-pub(crate) use hessian::{Hessian, RankOne, cached};
+pub(crate) use hessian::{Hessian, RankOne};
 pub(crate) use instance::Instance;
 pub(crate) use iteration::Iteration;
 pub use order::Order;

@@ -9,12 +9,12 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
 use super::Hessian;
-use super::hessian::cached;
 use crate::arith::echelon::Echelon;
 use crate::arith::effort::Allowance;
 use crate::arith::product::from_columns;
 use crate::arith::rational::{gcd, lcm};
 use crate::arith::{ExactMatrix, Rational, fraction, integer};
+use crate::sync::cached;
 
 /// The u of each term.
 #[derive(Clone, Debug)]

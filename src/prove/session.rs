@@ -4,7 +4,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard};
+use std::sync::{Arc, Mutex};
 
 use crate::arith::matrix::AsWritten;
 use crate::engine::rounded::Bracketed;
@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::model::{Instance, Iteration, Order, Problem, Rule, Schedule};
 use crate::rate::{self, Rate};
 use crate::settings::{Method, Settings};
+use crate::sync::lock;
 
 const SHARED_BYTES: f64 = 2.7e8;
 
@@ -50,11 +51,6 @@ pub struct Averages {
 
 /// With the seconds that it was charged.
 type ChargedRate = (Result<Rate, Halt>, f64);
-
-/// No lock is held while computing, since rayon may run another claim's task on the waiting thread.
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().expect("no holder panics")
-}
 
 impl Averages {
     pub fn new(engine: Engine) -> Arc<Self> {

@@ -7,13 +7,14 @@ use std::sync::{Arc, Mutex};
 use super::eval::meter::Meter;
 use super::eval::{Evaluated, Stop};
 use super::reason::{EnginesDisagree, Reason};
-use super::session::{Application, Averages, ImageKey, Session, lock};
+use super::session::{Application, Averages, ImageKey, Session};
 use crate::arith::{Enclosure, ExactMatrix, effort};
 use crate::engine::cost::Cost;
 use crate::engine::rounded::Bracketed;
 use crate::engine::{Budget, Engine, Extent, OutOfReach, Plan, Work};
 use crate::model::{Order, Schedule};
 use crate::settings::Method;
+use crate::sync::lock;
 
 /// Up to this many steps, a session can have the fast engine's matrices confirmed by enumeration.
 const CROSS_CHECK_N: usize = 7;

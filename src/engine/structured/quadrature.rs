@@ -8,6 +8,7 @@ use num_traits::{FromPrimitive, One, Signed, Zero};
 
 use super::nodes::{Node, legendre};
 use crate::arith::real::Real;
+use crate::sync::lock;
 
 /// Points and weights are whole multiples of 2^−PLACES.
 const PLACES: i64 = 192;
@@ -71,7 +72,7 @@ fn gauss(count: usize) -> Option<Arc<Rule>> {
         let rule: Rule = legendre(count).into_iter().map(|(rough, _)| refined(count, rough)).collect::<Option<_>>()?;
         is_gaussian(&rule).then(|| Arc::new(rule))
     };
-    KNOWN.lock().expect("no holder panics").entry(count).or_insert_with(checked).clone()
+    lock(&KNOWN).entry(count).or_insert_with(checked).clone()
 }
 
 /// The fewest points that integrate some polynomials of this degree on [0, 1] to within the tolerance, and

@@ -12,12 +12,13 @@ use crate::language::syntax::{Definition, Expr, Script, Span};
 use crate::language::tree::{Node, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
 use crate::model::Given;
+use crate::sync::lock;
 
 /// A family's text, parsed once.
 pub fn family_script(text: &'static str) -> &'static Script {
     static PARSED: LazyLock<Mutex<HashMap<&str, &Script>>> = LazyLock::new(Mutex::default);
     let parse = || &*Box::leak(Box::new(Script::parse("a family", text).expect("families are tested")));
-    PARSED.lock().expect("no holder panics").entry(text).or_insert_with(parse)
+    lock(&PARSED).entry(text).or_insert_with(parse)
 }
 
 impl<'a> Resolver<'a> {

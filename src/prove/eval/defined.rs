@@ -8,7 +8,7 @@ use super::value::Value;
 use super::{Evaluated, Evaluator, Stop};
 use crate::language::syntax::Span;
 use crate::language::tree::SCALAR;
-use crate::prove::session::lock;
+use crate::sync::lock;
 
 /// A quotient of polynomials in the parameters and in earlier symbols of this kind.
 #[derive(Clone, Debug, PartialEq)]

@@ -16,6 +16,7 @@ use crate::language::builtins::Vector;
 use crate::model::Order;
 use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, Symbol, Term};
 use crate::prove::reason::Reason;
+use crate::sync::lock;
 
 /// A number is recognised again only among this many, since each is compared with them all.
 const RECOGNISED: usize = 1024;
@@ -47,7 +48,7 @@ pub type Assignment<'a> = &'a dyn Fn(Symbol) -> Option<Enclosure>;
 
 impl Irrationals {
     fn table(&self) -> MutexGuard<'_, Vec<Entry>> {
-        self.0.lock().expect("no holder panics")
+        lock(&self.0)
     }
 
     fn enter(&self, entry: Entry) -> Evaluated<Symbol> {

@@ -25,7 +25,7 @@ use symbol::Symbol;
 use value::Value;
 
 use super::reason::Reason;
-use super::session::{Averages, Session, lock};
+use super::session::{Averages, Session};
 use super::workbench::{Precision, Workbench};
 use crate::arith::poly::Cutoff;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
@@ -37,6 +37,7 @@ use crate::language::syntax::{Binary, Span};
 use crate::language::tree::{Node, Op, Remainder};
 use crate::language::uses::{Parameters, Uses};
 use crate::model::Instance;
+use crate::sync::lock;
 
 /// Why an evaluation has no value.
 #[derive(Clone, Debug)]

@@ -13,7 +13,8 @@ use crate::language::syntax::Span;
 use crate::language::tree::{Iterand, Node, Quantity, Written};
 use crate::limits;
 use crate::model::{Iteration, Rule};
-use crate::prove::session::{Averages, lock};
+use crate::prove::session::Averages;
+use crate::sync::lock;
 
 impl Evaluator<'_> {
     pub(super) fn iterated(&self, quantity: Quantity, iterand: &Iterand, node: &Node, env: &Env) -> Evaluated<Value> {

@@ -18,7 +18,7 @@ use crate::arith::{Rational, integer};
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Poly, Symbol};
-use crate::prove::session::lock;
+use crate::sync::lock;
 
 /// No side is split below 2 to the minus this.
 const FINEST_BITS: i64 = 100;
