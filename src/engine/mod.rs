@@ -50,7 +50,7 @@ pub struct Engine {
     pub iteration: Arc<Iteration>,
     requested: Method,
     /// Where the structured engine applies.
-    structure: Option<Arc<modular::Tables>>,
+    structure: Option<Arc<structured::Tables>>,
     /// Set by `knowing`. In floats it is assumed of every X; exact and enclosed results look at their own.
     groups: Option<Arc<Groups>>,
 }
@@ -61,7 +61,7 @@ enum Mean<'a> {
     Enumerate,
     Subsets,
     Groups(&'a Groups),
-    Structured(&'a modular::Tables),
+    Structured(&'a structured::Tables),
 }
 
 impl Engine {
@@ -78,7 +78,7 @@ impl Engine {
     pub fn with_fallback(iteration: &Arc<Iteration>, requested: Method) -> Self {
         let a = &iteration.objective;
         let parts = a.rank_one.as_ref().filter(|_| iteration.is_plain());
-        let structure = parts.map(|parts| modular::Tables::new(structured::Factors::new(a, parts)).into());
+        let structure = parts.map(|parts| structured::Tables::new(structured::Factors::new(a, parts)).into());
         Self { iteration: iteration.clone(), requested, structure, groups: None }
     }
 

@@ -3,28 +3,22 @@
 //! The denominator divides (N!·∏ den(G_k)²)^t · den(X). And M preserves the semidefinite order with
 //! M(W) ⪯ γW, so −κW ⪯ X ⪯ κW bounds every entry of the result by κ·γ^t·max W_ii.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock};
-
 use nalgebra::DMatrix;
 use num_bigint::BigInt;
 use rayon::prelude::*;
 
 use super::cost::Cost;
 use super::numeric::Numeric;
-use super::structured::{self, Enclosing, Factors, Prepared};
+use super::structured::{self, TABLE_CACHE_BYTES};
 use super::subsets::{self, Workspace};
-use super::{Budget, Halt, Mean, OutOfReach, Work, memory};
+use super::{Budget, Halt, Mean, OutOfReach, Work};
 use crate::arith::effort::multiplication;
-use crate::arith::floats::{Balance, FloatMatrix};
-use crate::arith::pair::Pair;
+use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{factorial, magnitude};
 use crate::arith::ring::{PRIME_BITS, Prime, Ring};
 use crate::arith::{ExactMatrix, crt};
 use crate::model::{Hessian, Iteration};
-use crate::sync::{cached, lock};
 
-const TABLE_CACHE_BYTES: f64 = 2.7e8;
 /// Below this, each thread takes whole primes; above, memory holds one prime and threads share it.
 const WORKSPACE_PER_THREAD_BYTES: f64 = 1.6e7;
 
@@ -60,39 +54,6 @@ pub(super) fn cost(iteration: &Iteration, mean: Mean, x_bits: f64, epochs: usize
         seconds: primes * (apply.seconds * epochs as f64 + residues) + (primes - kept) * prepare + remainders,
         bytes: apply.bytes + entries * (primes * 4.0 + bits),
         setup_seconds: kept * prepare,
-    }
-}
-
-type TableCache = HashMap<u32, Option<Arc<Prepared<Prime>>>>;
-
-/// The structured engine's tables, kept for the next application.
-pub struct Tables {
-    pub factors: Factors,
-    by_prime: Mutex<TableCache>,
-    in_pairs: OnceLock<Option<Enclosing<Pair>>>,
-}
-
-impl Tables {
-    pub fn new(factors: Factors) -> Self {
-        Self { factors, by_prime: Mutex::default(), in_pairs: OnceLock::new() }
-    }
-
-    /// `balance` is the iteration's own.
-    pub fn in_pairs(&self, balance: &Balance) -> Option<&Enclosing<Pair>> {
-        cached(&self.in_pairs, || Enclosing::new(&self.factors, balance)).as_ref()
-    }
-
-    fn get(&self, prime: Prime, n: usize, scratch: &mut Vec<structured::Scratch>) -> Option<Arc<Prepared<Prime>>> {
-        if let Some(table) = lock(&self.by_prime).get(&prime.get()) {
-            return table.clone();
-        }
-        let table = Prepared::modulo(prime, &self.factors, scratch).map(Arc::new);
-        let mut cache = lock(&self.by_prime);
-        let bytes = cache.len() as f64 * structured::prepared_bytes(n);
-        if bytes < TABLE_CACHE_BYTES && memory::fits(4.0 * bytes) {
-            cache.insert(prime.get(), table.clone());
-        }
-        table
     }
 }
 

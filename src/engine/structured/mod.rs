@@ -5,6 +5,7 @@ mod kernel;
 mod mean_epoch;
 mod nodes;
 mod quadrature;
+mod tables;
 mod terms;
 
 use std::sync::OnceLock;
@@ -16,6 +17,7 @@ pub use enclosure::{Enclosing, Room};
 pub use kernel::Scratch;
 use kernel::{LANES, Sum};
 use nodes::Node;
+pub use tables::{TABLE_CACHE_BYTES, Tables};
 use terms::{Formula, Table};
 
 use super::cost::Cost;
