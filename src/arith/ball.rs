@@ -153,7 +153,7 @@ impl Ball {
     }
 
     /// A positive number below every eigenvalue of each symmetric matrix in the ball, by Gershgorin's discs.
-    pub fn floor(&self) -> Option<f64> {
+    pub fn eigenvalue_floor(&self) -> Option<f64> {
         let mut least = f64::INFINITY;
         for (j, (middles, radii)) in self.middle.column_iter().zip(self.radius.column_iter()).enumerate() {
             let others: f64 = middles.iter().enumerate().map(|(i, entry)| if i == j { 0.0 } else { entry.abs() }).sum();
@@ -170,7 +170,7 @@ impl Ball {
         let rounding = 4.0 * (n * n) as f64 * f64::EPSILON * self.middle.amax();
         (0..n).for_each(|j| lowered[(j, j)] -= 2.0 * self.radius.column(j).sum() + rounding);
         let Some(factor) = lowered.cholesky().map(|found| Self::point(found.unpack())) else { return false };
-        self.plus(-1.0, &factor.times(&factor.transpose())).floor().is_some()
+        self.plus(-1.0, &factor.times(&factor.transpose())).eigenvalue_floor().is_some()
     }
 }
 

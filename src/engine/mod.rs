@@ -1,6 +1,7 @@
 //! The epoch operators of an iteration, exact and in floats, and the choice of engine.
 
 pub mod ball_mean;
+pub mod bracketed;
 mod budget;
 pub mod cost;
 mod enclosed;
@@ -13,7 +14,6 @@ mod mean_epoch;
 pub mod memory;
 mod modular;
 pub mod numeric;
-pub mod rounded;
 mod simd;
 pub mod simulate;
 mod structured;

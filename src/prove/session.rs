@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex};
 
 use crate::arith::matrix::AsWritten;
-use crate::engine::rounded::Bracketed;
+use crate::engine::bracketed::Bracketed;
 use crate::engine::{Budget, Engine, Extent, Halt, memory};
 use crate::error::Result;
 use crate::model::{Instance, Iteration, Order, Problem, Rule, Schedule};

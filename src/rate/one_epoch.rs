@@ -8,8 +8,8 @@ use crate::arith::decimal::{Round, power_of_ten, to_places};
 use crate::arith::floats::{eigen, sandwich};
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, Rational, effort, pencil};
+use crate::engine::bracketed::Bracketed;
 use crate::engine::cost::Cost;
-use crate::engine::rounded::Bracketed;
 use crate::engine::{Budget, Engine, Extent, Halt, OutOfReach, Work};
 use crate::model::{Iteration, Order, Schedule};
 

@@ -11,8 +11,8 @@ use num_bigint::BigInt;
 use num_traits::{FromPrimitive, One};
 use walk::{Walk, error_of_mean};
 
+use super::bracketed::Bracketed;
 use super::cost::Cost;
-use super::rounded::Bracketed;
 use super::{Budget, Engine, Halt, Mean, OutOfReach, Plan, Work, subsets};
 use crate::arith::floats::FloatMatrix;
 use crate::arith::pair::Pair;

@@ -128,7 +128,7 @@ impl Packing {
 
     /// out = Σ weight·GᵀYG.
     pub fn mean(&self, sources: &[Source], out: &mut [f64], scratch: &mut Vec<f64>) {
-        simd::arch().dispatch(Mean { packing: self, sources, out, scratch });
+        simd::arch().dispatch(MeanTask { packing: self, sources, out, scratch });
     }
 }
 
@@ -138,14 +138,14 @@ pub struct Source<'a> {
     pub weight: Pair,
 }
 
-struct Mean<'a> {
+struct MeanTask<'a> {
     packing: &'a Packing,
     sources: &'a [Source<'a>],
     out: &'a mut [f64],
     scratch: &'a mut Vec<f64>,
 }
 
-impl WithSimd for Mean<'_> {
+impl WithSimd for MeanTask<'_> {
     type Output = ();
 
     #[inline(always)]

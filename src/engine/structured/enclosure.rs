@@ -31,7 +31,10 @@ pub struct Enclosing<N> {
 
 /// What one thread keeps between applications.
 #[derive(Default)]
-pub struct Room<N>(Vec<Scratch<N>>, Vec<Scratch>);
+pub struct Room<N> {
+    for_values: Vec<Scratch<N>>,
+    for_sizes: Vec<Scratch>,
+}
 
 fn sizes<N: Real>(values: &[N]) -> Vec<f64> {
     values.iter().map(|value| value.leading().abs()).collect()
@@ -75,8 +78,8 @@ impl<N: Real> Enclosing<N> {
     /// M(X) and the error of each entry, for a symmetric X that is within `radius` of x. No entry of x is above 1 in size.
     pub fn apply(&self, x: &DMatrix<N>, radius: &FloatMatrix, room: &mut Room<N>) -> (DMatrix<N>, FloatMatrix) {
         let doubts = x.zip_map(radius, |entry, radius| entry.leading().abs() * self.rounding + radius);
-        let carried = self.of_sizes.apply(&doubts, &mut room.1);
+        let carried = self.of_sizes.apply(&doubts, &mut room.for_sizes);
         let error = (carried + self.of_quadrature.add_scalar(UNDERFLOW) * (1.0 + radius.max())) * 1.01;
-        (self.prepared.apply(x, &mut room.0), error)
+        (self.prepared.apply(x, &mut room.for_values), error)
     }
 }

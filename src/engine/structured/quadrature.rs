@@ -18,7 +18,7 @@ const CHECKED_PLACES: i64 = 150;
 const RESIDUAL: f64 = 1e-42;
 
 /// Points of (0, 1), each with a positive weight.
-type Rule = Vec<(BigInt, BigInt)>;
+type GaussRule = Vec<(BigInt, BigInt)>;
 
 fn times(a: &BigInt, b: &BigInt) -> BigInt {
     (a * b) >> PLACES
@@ -47,7 +47,7 @@ fn refined(count: usize, rough: f64) -> Option<(BigInt, BigInt)> {
 }
 
 /// Whether a rule of m points integrates the first 2m Chebyshev polynomials of [0, 1].
-fn is_gaussian(rule: &Rule) -> bool {
+fn is_gaussian(rule: &GaussRule) -> bool {
     let one = BigInt::one() << PLACES;
     let mut sums = vec![BigInt::zero(); 2 * rule.len()];
     for (point, weight) in rule {
@@ -66,10 +66,11 @@ fn is_gaussian(rule: &Rule) -> bool {
     (0..).zip(sums).all(|(k, sum)| (sum - integral(k)).bits() as i64 <= PLACES - CHECKED_PLACES)
 }
 
-fn gauss(count: usize) -> Option<Arc<Rule>> {
-    static KNOWN: LazyLock<Mutex<HashMap<usize, Option<Arc<Rule>>>>> = LazyLock::new(Mutex::default);
+fn checked_gauss(count: usize) -> Option<Arc<GaussRule>> {
+    static KNOWN: LazyLock<Mutex<HashMap<usize, Option<Arc<GaussRule>>>>> = LazyLock::new(Mutex::default);
     let checked = || {
-        let rule: Rule = legendre(count).into_iter().map(|(rough, _)| refined(count, rough)).collect::<Option<_>>()?;
+        let rule: GaussRule =
+            legendre(count).into_iter().map(|(rough, _)| refined(count, rough)).collect::<Option<_>>()?;
         is_gaussian(&rule).then(|| Arc::new(rule))
     };
     lock(&KNOWN).entry(count).or_insert_with(checked).clone()
@@ -102,7 +103,7 @@ pub fn proved<N: Real>(q: &[f64], tolerance: f64) -> Option<(Vec<Node<N>>, f64)>
     let one = BigInt::one() << PLACES;
     let number = |whole: &BigInt, factors: i64| N::of_ratio(whole, &BigInt::one(), -factors * PLACES);
     let (mut nodes, mut across_error) = (Vec::new(), 0f64);
-    for (u, du) in gauss(count)?.iter() {
+    for (u, du) in checked_gauss(count)?.iter() {
         let (rest, length, zero) = (number(&(&one - u), 1), number(u, 1), N::default());
         nodes.push(Node { w: [rest, length, zero], weight: number(du, 1), face: [true, false] });
         nodes.push(Node { w: [rest, zero, length], weight: number(du, 1), face: [false, true] });
@@ -115,7 +116,7 @@ pub fn proved<N: Real>(q: &[f64], tolerance: f64) -> Option<(Vec<Node<N>>, f64)>
             4.0 * (half_way(a) / least).ln() + q.iter().map(|&q| (centre(q) + swing(q) * a).ln()).sum::<f64>()
         });
         across_error = across_error.max(error);
-        for (v, dv) in gauss(count)?.iter() {
+        for (v, dv) in checked_gauss(count)?.iter() {
             let w = [rest, number(&(u * v), 2), number(&(u * (&one - v)), 2)];
             nodes.push(Node { w, weight: number(&(u * du * dv), 3), face: [true, true] });
         }
@@ -132,7 +133,7 @@ mod tests {
     #[test]
     fn a_rule_passes_its_check_only_unspoilt() {
         for count in [1, 2, 7, 40, 130] {
-            let mut rule = gauss(count).unwrap().as_ref().clone();
+            let mut rule = checked_gauss(count).unwrap().as_ref().clone();
             rule[0].0 += BigInt::one() << (PLACES - 130);
             assert!(!is_gaussian(&rule), "{count}");
         }

@@ -32,7 +32,7 @@ pub struct EveryVector {
 }
 
 /// The vector v and the direction x.
-pub type Pair = (ExactMatrix, ExactMatrix);
+pub type VectorAndDirection = (ExactMatrix, ExactMatrix);
 
 /// For both ends of the constant, given n matrices of this size.
 pub fn seconds_to_bound(n: usize, size: usize) -> f64 {
@@ -103,7 +103,7 @@ impl EveryVector {
         Self { linear, bound, shift, base, slope }
     }
 
-    pub fn lower_bound(&self) -> Least<Pair> {
+    pub fn lower_bound(&self) -> Least<VectorAndDirection> {
         let count = self.linear.len();
         let starts: [fn(usize, usize) -> f64; 6] = [
             |_, _| 1.0,
@@ -195,7 +195,7 @@ impl EveryVector {
     fn proves(&self, sigma: &Rational) -> bool {
         let bound = Ball::of(&self.bound.base.plus(sigma, &self.bound.slope), self.shift);
         let Some(white) = whitening(bound.middle()).map(Ball::point) else { return false };
-        let Some(floor) = bound.sandwiched(&white).floor() else { return false };
+        let Some(floor) = bound.sandwiched(&white).eigenvalue_floor() else { return false };
         let scaled_identity =
             Ball::point(FloatMatrix::identity(white.middle().nrows(), white.middle().nrows()) * floor);
         let square = |b: &Ball| b.times(b);
