@@ -8,6 +8,9 @@ use crate::arith::ball::Ball;
 use crate::arith::floats::Balance;
 use crate::arith::rational::times_power_of_two;
 
+/// A smaller matrix, such as zero, is scaled as one of this size.
+const LEAST_SIZE: f64 = 1e-100;
+
 pub struct BallMean {
     enclosing: Enclosing<f64>,
 }
@@ -35,7 +38,7 @@ impl BallMean {
     /// It holds M(X) for each symmetric X in the ball. `None` where that is not finite.
     pub fn apply(&self, x: &Ball, room: &mut Room) -> Option<Ball> {
         x.middle().iter().chain(x.radius()).all(|entry| entry.is_finite()).then_some(())?;
-        let exponent = x.middle().amax().max(1e-100).log2().ceil() as i64 + 1;
+        let exponent = x.middle().amax().max(LEAST_SIZE).log2().ceil() as i64 + 1;
         let size = times_power_of_two(1.0, exponent);
         let [middle, radius] = [x.middle(), x.radius()].map(|part| {
             let mut scaled = part / size;

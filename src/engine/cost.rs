@@ -2,6 +2,8 @@
 
 /// Exact work that takes no longer than this is simply done.
 const QUICK_SECONDS: f64 = 5e-3;
+/// An enclosure may leave a doubt, so it must be this many times quicker than exact work.
+const LEAST_GAIN: f64 = 1.5;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cost {
@@ -26,7 +28,7 @@ impl Cost {
 
     /// Whether an enclosure at this cost is worth trying before exact work, which may be out of reach.
     pub fn pays_against(self, exact: Option<Self>) -> bool {
-        exact.is_none_or(|exact| exact.seconds > QUICK_SECONDS.max(1.5 * self.seconds))
+        exact.is_none_or(|exact| exact.seconds > QUICK_SECONDS.max(LEAST_GAIN * self.seconds))
     }
 
     pub fn and(self, other: Self) -> Self {

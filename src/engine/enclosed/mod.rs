@@ -29,6 +29,8 @@ const MOST_GROWTH_BITS: u64 = 40;
 const PLACES: i64 = 104;
 /// For one product of pairs in each of eight lanes, on one core.
 const SECONDS_PER_VECTOR: f64 = 4e-9;
+/// How much slower the same loop runs in pairs, without vector instructions.
+const PAIRS_OVER_FLOATS: f64 = 5.0;
 
 /// How much of an epoch is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +58,7 @@ impl Engine {
             (Schedule::Reshuffled, Mean::Structured(tables)) => {
                 tables.factors.cost_in_pairs(&iteration.norm.balance())?
             }
-            (Schedule::Reshuffled, Mean::Groups(groups)) => groups.cost().repeated(5.0),
+            (Schedule::Reshuffled, Mean::Groups(groups)) => groups.cost().repeated(PAIRS_OVER_FLOATS),
             (Schedule::Reshuffled, Mean::Subsets) => {
                 Cost::new(terms * 2f64.powi(steps as i32 - 2) * per_term, 2.0 * subsets::cost(iteration).bytes)
             }

@@ -8,8 +8,14 @@ use crate::arith::floats::{Balance, FloatMatrix};
 use crate::arith::real::Real;
 use crate::arith::ring::Floats;
 
-/// At most this many weak orders, each with at most four indices marked by q².
-const WEAK_ORDERS: f64 = 90.0;
+/// For each entry of X: 45 weak orders, with the two intervals either way round.
+const INTEGRALS_PER_ENTRY: f64 = 90.0;
+/// The rule need not be much better than rounding. These only choose the rule, whose error is then proved.
+const TOLERATED_ROUNDINGS: f64 = 1e2;
+const LEAST_TOLERANCE: f64 = 1e-40;
+const GREATEST_TOLERANCE: f64 = 1e-3;
+/// Covers the rounding of an error bound itself.
+const UPWARD: f64 = 1.01;
 
 /// Within these limits nothing overflows, and underflow stays below `UNDERFLOW`.
 const LEAST_Q: f64 = 1e-12;
@@ -56,12 +62,14 @@ impl<N: Real> Enclosing<N> {
         let (n, numbers) = (factors.q.len(), factors.balanced::<N>(balance));
         let [q, row, column] = numbers.each_ref().map(|values| sizes(values));
 
+        // A term has at most four indices that are marked by q².
+        let marks = q.iter().fold(1.0, |most, &q| q.max(most)).powi(8);
         // What multiplies the error of one integral in an entry, apart from that entry's two column factors.
-        let integrals =
-            WEAK_ORDERS * row.iter().sum::<f64>().powi(2) * q.iter().fold(1.0, |most, &q| q.max(most)).powi(8);
+        let integrals = INTEGRALS_PER_ENTRY * row.iter().sum::<f64>().powi(2) * marks;
         let widest = column.iter().copied().fold(0.0, f64::max);
-        let tolerance = (1e2 * N::ERROR / (integrals * widest * widest)).clamp(1e-40, 1e-3);
-        let (nodes, of_one_integral) = quadrature::proved::<N>(&q, tolerance)?;
+        let tolerance = TOLERATED_ROUNDINGS * N::ERROR / (integrals * widest * widest);
+        let (nodes, of_one_integral) =
+            quadrature::proved::<N>(&q, tolerance.clamp(LEAST_TOLERANCE, GREATEST_TOLERANCE))?;
         let of_quadrature =
             FloatMatrix::from_fn(n, n, |j, l| column[j] * column[l] * integrals * (of_one_integral + DROPPED));
 
@@ -79,7 +87,7 @@ impl<N: Real> Enclosing<N> {
     pub fn apply(&self, x: &DMatrix<N>, radius: &FloatMatrix, room: &mut Room<N>) -> (DMatrix<N>, FloatMatrix) {
         let doubts = x.zip_map(radius, |entry, radius| entry.leading().abs() * self.rounding + radius);
         let carried = self.of_sizes.apply(&doubts, &mut room.for_sizes);
-        let error = (carried + self.of_quadrature.add_scalar(UNDERFLOW) * (1.0 + radius.max())) * 1.01;
+        let error = (carried + self.of_quadrature.add_scalar(UNDERFLOW) * (1.0 + radius.max())) * UPWARD;
         (self.prepared.apply(x, &mut room.for_values), error)
     }
 }

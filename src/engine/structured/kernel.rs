@@ -14,7 +14,7 @@ pub const LANES: usize = 32;
 const BATCH: usize = 5 * LANES;
 const _: () = assert!(BATCH < PRODUCTS_PER_SUM);
 
-/// A product of the φ below this is taken as zero.
+/// A product of the φ below this is taken as zero. The proved bound `enclosure::DROPPED` rests on this number.
 const NEGLIGIBLE: f64 = 1e-150;
 
 type Lanes<N> = [N; LANES];

@@ -13,9 +13,11 @@ use crate::engine::simd::prefetch;
 
 const _: () = assert!(3 * MAX_STEPS <= PRODUCTS_PER_SUM, "one sum holds the terms of all steps");
 
+const GREATEST_WIDTH: usize = 32;
+
 /// The floats in a row, where this kernel suits so many steps of this size.
 pub fn width(size: usize, count: usize) -> Option<usize> {
-    (count <= size && size <= 32).then(|| size.next_multiple_of(8))
+    (count <= size && size <= GREATEST_WIDTH).then(|| size.next_multiple_of(8))
 }
 
 /// No vector of it lies across two lines of the cache.
@@ -44,7 +46,7 @@ impl<R: Ring> WithSimd for Task<'_, R> {
             8 => self.run::<S, 8>(simd),
             16 => self.run::<S, 16>(simd),
             24 => self.run::<S, 24>(simd),
-            32 => self.run::<S, 32>(simd),
+            GREATEST_WIDTH => self.run::<S, GREATEST_WIDTH>(simd),
             _ => unreachable!("`width` gives no other"),
         }
     }

@@ -23,6 +23,7 @@ use crate::language::syntax::Binary;
 use crate::language::tree::{Iterand, Node, Op, Quantity};
 use crate::language::uses::Uses;
 
+/// Each step is kept as a dense ball, at 16 bytes an entry.
 const MOST_ENTRIES_OF_STEPS: f64 = 4e6;
 
 /// Arguments are the places of earlier instructions.
