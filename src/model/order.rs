@@ -34,6 +34,19 @@ pub enum Schedule {
 }
 
 impl Schedule {
+    /// The probabilities, where an epoch is nothing but one draw again and again. A factor is then found for that draw.
+    pub fn single_draw(&self, iteration: &Iteration) -> Option<&[Rational]> {
+        match self {
+            Self::Drawn(probabilities) if iteration.closing.is_none() => Some(probabilities),
+            _ => None,
+        }
+    }
+
+    /// The power that takes the radius of a certificate's operator to the factor of an epoch.
+    pub fn applications_per_epoch(&self, iteration: &Iteration) -> usize {
+        if self.single_draw(iteration).is_some() { iteration.count() } else { 1 }
+    }
+
     pub fn steps_per_epoch(&self, iteration: &Iteration) -> usize {
         match self {
             Self::Fixed(sequence) => sequence.len(),

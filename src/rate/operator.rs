@@ -48,17 +48,13 @@ pub enum Position {
 
 impl<'a> Operator<'a> {
     pub fn new(engine: &'a Engine, order: Order, schedule: Schedule) -> Self {
-        let is_one_step = matches!(schedule, Schedule::Drawn(_)) && engine.iteration.closing.is_none();
-        let per_epoch = if is_one_step { engine.iteration.count() } else { 1 };
+        let per_epoch = schedule.applications_per_epoch(&engine.iteration);
         Self { engine, order, schedule, per_epoch, step: std::sync::OnceLock::new() }
     }
 
     /// The probabilities, where this is one step.
     pub fn single_draw(&self) -> Option<&[Rational]> {
-        match &self.schedule {
-            Schedule::Drawn(probabilities) if self.engine.iteration.closing.is_none() => Some(probabilities),
-            _ => None,
-        }
+        self.schedule.single_draw(&self.engine.iteration)
     }
 
     pub fn exact_cost(&self, bits: f64) -> Result<(Cost, Work), Halt> {

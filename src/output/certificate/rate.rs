@@ -4,7 +4,6 @@ use serde_json::{Value, json};
 
 use super::{is_given_by_matrix, matrix};
 use crate::arith::{Enclosure, ExactMatrix, Rational};
-use crate::model::Schedule;
 use crate::output::json::{from_one, with};
 use crate::rate::{Bounds, Rate};
 
@@ -20,9 +19,8 @@ fn witnessed(rate: &Rate) -> Option<Enclosure> {
     if is_given_by_matrix(iteration) {
         return Some(enclosure);
     }
-    let is_one_step = matches!(rate.order.schedule(iteration), Schedule::Drawn(_)) && iteration.closing.is_none();
-    let of_epoch =
-        |(s, _): &(Rational, ExactMatrix)| num_traits::Pow::pow(s, if is_one_step { iteration.count() } else { 1 });
+    let per_epoch = rate.order.schedule(iteration).applications_per_epoch(iteration);
+    let of_epoch = |(s, _): &(Rational, ExactMatrix)| num_traits::Pow::pow(s, per_epoch);
     let below = rate.proofs.iter().filter_map(|proof| proof.bounds.below.as_ref()).map(of_epoch).max();
     let above = rate.proofs.iter().map(|proof| of_epoch(&proof.bounds.above)).max()?;
     Some(Enclosure::new(enclosure.lower.min(below.unwrap_or_default()), enclosure.upper.max(above)))
