@@ -9,6 +9,13 @@ use super::rational::{scaled_float, times_power_of_two};
 
 pub type FloatMatrix = DMatrix<f64>;
 
+/// The greatest size of some floats. Unlike `f64::max`, it does not pass over one that is not a number.
+#[inline(always)]
+pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    // Without its sign, a greater float has greater bits, and one that is not a number the greatest.
+    f64::from_bits(values.into_iter().map(|value| value.abs().to_bits()).max().unwrap_or(0))
+}
+
 impl ExactMatrix {
     /// Floats of the entries times 2^exponent(i, j).
     pub fn shifted_floats(&self, exponent: impl Fn(usize, usize) -> i64) -> FloatMatrix {

@@ -6,7 +6,7 @@
 use nalgebra::DMatrix;
 
 use super::cost::Cost;
-use crate::arith::floats::{Balance, FloatMatrix};
+use crate::arith::floats::{Balance, FloatMatrix, largest};
 use crate::arith::real::Real;
 use crate::arith::ring::{Prime, Ring};
 use crate::arith::{ExactMatrix, Rational};
@@ -144,7 +144,7 @@ impl Groups {
         let mut recent = vec![Classes::zeros(self.count()); kept];
         recent[0] = self.classes_of(x);
         let mut step = Stepper::new(ring, self.count());
-        let (mut next, mut largest) = (recent[0].clone(), recent[0].largest());
+        let (mut next, mut largest_entry) = (recent[0].clone(), recent[0].largest());
         for state in (1..states).take_while(|state| state % 4096 != 0 || !progress.is_cancelled()) {
             for (group, size) in sizes.iter().enumerate() {
                 let taken = state / strides[group] % (size + 1);
@@ -159,19 +159,13 @@ impl Groups {
             }
             next.entries.iter_mut().for_each(|entry| *entry = ring.mul(*entry, shares[size]));
             if !R::EXACT {
-                largest = largest.max(next.largest());
+                largest_entry = largest([largest_entry, next.largest()]);
             }
             std::mem::swap(&mut recent[state % kept], &mut next);
         }
         let (last, class) = (&recent[(states - 1) % kept], |i: usize| inside(self.group_of[i]));
-        (
-            DMatrix::from_fn(
-                n,
-                n,
-                |i, j| if i == j { last.diagonal(class(i)) } else { last.between(class(i), class(j)) },
-            ),
-            largest,
-        )
+        let entry = |i, j| if i == j { last.diagonal(class(i)) } else { last.between(class(i), class(j)) };
+        (DMatrix::from_fn(n, n, entry), largest_entry)
     }
 
     /// M_∅.
@@ -230,7 +224,7 @@ impl<N: Real> Classes<N> {
     }
 
     fn largest(&self) -> f64 {
-        self.entries.iter().map(|entry| entry.leading().abs()).fold(0.0, f64::max)
+        largest(self.entries.iter().map(|entry| entry.leading()))
     }
 }
 

@@ -14,7 +14,7 @@ use walk::{Walk, error_of_mean};
 use super::bracketed::Bracketed;
 use super::cost::Cost;
 use super::{Budget, Engine, Halt, Mean, OutOfReach, Plan, Work, subsets};
-use crate::arith::floats::FloatMatrix;
+use crate::arith::floats::{FloatMatrix, largest};
 use crate::arith::pair::Pair;
 use crate::arith::rational::{from_float, power_of_two, times_power_of_two, to_float};
 use crate::arith::real::Real;
@@ -131,11 +131,11 @@ impl Engine {
                 let enclosing = tables.in_pairs(&balance).ok_or(OutOfReach::FloatRange)?;
                 let (image, errors) =
                     enclosing.apply(x, &FloatMatrix::zeros(self.n(), self.n()), &mut Default::default());
-                Ok((image, steps::largest(errors.as_slice())))
+                Ok((image, largest(errors.iter().copied())))
             }
             (Schedule::Reshuffled, Mean::Groups(groups)) => {
                 let rows = groups.balanced_rows::<Pair>(&balance);
-                let stretch = 1.0 + steps::largest(&rows.entries().map(Pair::leading).collect::<Vec<_>>());
+                let stretch = 1.0 + largest(rows.entries().map(Pair::leading));
                 let (image, largest_entry) = groups.apply(Floats, &rows, x, &*budget.progress);
                 Ok((image, steps as f64 * error_of_mean(self.n(), self.n(), stretch, largest_entry)))
             }
@@ -144,7 +144,8 @@ impl Engine {
                 match schedule {
                     Schedule::Fixed(sequence) => walk.through_sequence(sequence, budget)?,
                     Schedule::Drawn(probabilities) => walk.through_draws(probabilities, steps, budget)?,
-                    Schedule::Reshuffled | Schedule::ShuffledOnce => walk.through_subsets(work, budget)?,
+                    Schedule::Reshuffled => walk.through_subsets(work, budget)?,
+                    Schedule::ShuffledOnce => unreachable!("it has no cost of enclosure"),
                 }
                 Ok(walk.finish())
             }

@@ -6,7 +6,7 @@
 use nalgebra::DMatrix;
 use pulp::{Simd, WithSimd};
 
-use crate::arith::floats::Balance;
+use crate::arith::floats::{Balance, largest};
 use crate::arith::pair::{Pair, Pairs, add_product};
 use crate::engine::simd;
 use crate::engine::subsets::layout::Layout;
@@ -86,18 +86,12 @@ impl Step {
             for (i, entry) in w_column.iter().enumerate() {
                 set(&mut term.g, i, Pair::of_ratio(entry, w.denominator(), exponents[i] + shift));
             }
-            step.stretch += term.u.iter().map(|(_, entry)| entry.high.abs()).sum::<f64>() * largest(&term.g);
+            step.stretch +=
+                term.u.iter().map(|(_, entry)| entry.high.abs()).sum::<f64>() * largest(term.g.iter().copied());
             step.terms.push(term);
         }
         step
     }
-}
-
-/// The greatest size of some floats.
-#[inline(always)]
-pub fn largest(values: &[f64]) -> f64 {
-    // Without its sign, a greater float has greater bits, and one that is not a number the greatest.
-    f64::from_bits(values.iter().map(|value| value.abs().to_bits()).max().unwrap_or(0))
 }
 
 /// Symmetric matrices of pairs, each packed into `length` floats. Only entries on and below the diagonal are read.

@@ -3,11 +3,12 @@
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::steps::{Packing, Source, Step, largest};
+use super::steps::{Packing, Source, Step};
+use crate::arith::floats::largest;
 use crate::arith::pair::Pair;
 use crate::arith::real::Real;
 use crate::arith::{Rational, fraction};
-use crate::engine::subsets::{Levels, as_floats, level_buffers};
+use crate::engine::subsets::{Levels, as_floats, level_buffers, members};
 use crate::engine::{Budget, Halt, Work};
 use crate::model::Iteration;
 use crate::model::steps::Factored;
@@ -50,14 +51,14 @@ impl<'a> Walk<'a> {
     }
 
     fn count_mean(&mut self, largest_entry: f64) {
-        let (n, stretches) = (self.iteration.size(), self.steps.iter().map(|step| step.stretch).collect::<Vec<_>>());
+        let (n, stretch) = (self.iteration.size(), largest(self.steps.iter().map(|step| step.stretch)));
         // No step is without a term, and the closing one has n.
-        self.error += error_of_mean(n, n + self.iteration.steps.terms(), largest(&stretches), largest_entry);
+        self.error += error_of_mean(n, n + self.iteration.steps.terms(), stretch, largest_entry);
     }
 
     /// The mean over some steps, with weights that add up to one.
     fn take(&mut self, weighted: &[(usize, Pair)]) {
-        self.count_mean(largest(&self.current));
+        self.count_mean(largest(self.current.iter().copied()));
         let source = |&(k, weight): &(usize, Pair)| Source { y: &self.current, step: &self.steps[k], weight };
         let mut next = vec![0.0; self.packing.length];
         self.packing.mean(&weighted.iter().map(source).collect::<Vec<_>>(), &mut next, &mut Vec::new());
@@ -87,7 +88,7 @@ impl<'a> Walk<'a> {
         let mut buffers = level_buffers(&levels, |_| length, work)?;
         let [mut below, mut above] = as_floats(&mut buffers);
         below[..length].copy_from_slice(&self.current);
-        let mut largest_below = largest(&self.current);
+        let mut largest_below = largest(self.current.iter().copied());
         for (size, level) in levels.subsets.iter().enumerate().skip(1) {
             self.count_mean(largest_below);
             let weight = Pair::of(&fraction(1, size), 0);
@@ -96,18 +97,18 @@ impl<'a> Walk<'a> {
                 let (mut sources, mut scratch) = (Vec::new(), Vec::new());
                 for (out, &subset) in outputs.chunks_exact_mut(length).zip(subsets) {
                     sources.clear();
-                    for k in (0..count).filter(|k| subset >> k & 1 == 1) {
+                    for k in members(subset) {
                         let y = &below[levels.place_without(subset, k) * length..][..length];
                         sources.push(Source { y, step: &self.steps[k], weight });
                     }
                     self.packing.mean(&sources, out, &mut scratch);
                 }
-                Ok(largest(outputs))
+                Ok(largest(outputs.iter().copied()))
             };
             let outputs = above[..level.len() * length].par_chunks_mut(SUBSETS_PER_TASK * length);
             let sizes: Vec<f64> =
                 outputs.zip(level.par_chunks(SUBSETS_PER_TASK)).map(task).collect::<Result<_, Halt>>()?;
-            largest_below = largest(&sizes);
+            largest_below = largest(sizes);
             std::mem::swap(&mut below, &mut above);
         }
         self.current.copy_from_slice(&below[..length]);

@@ -54,15 +54,9 @@ impl<R: Ring> WithSimd for Task<'_, R> {
 
         for (&subset, out) in subsets.iter().zip(out.chunks_exact_mut(size)) {
             sources.clear();
-            let mut rest = subset;
-            let mut next_member = || {
-                let k = rest.trailing_zeros() as usize;
-                rest &= rest.wrapping_sub(1);
-                (k, nth(below, levels.place_without(subset, k), size))
-            };
             members.clear();
-            for _ in 0..subset.count_ones() {
-                let (k, y) = next_member();
+            for k in super::members(subset) {
+                let y = nth(below, levels.place_without(subset, k), size);
                 members.push(k);
                 let mut added = y;
                 for term in steps.spans[k].clone() {

@@ -42,6 +42,16 @@ pub fn cost(iteration: &Iteration) -> Cost {
     Cost::new(3e-6 + updates * dense * (8e-9 + floats * per_float), bytes)
 }
 
+/// The members of a set, from the least up.
+#[inline(always)]
+pub fn members(mut set: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let least = (set != 0).then(|| set.trailing_zeros() as usize)?;
+        set &= set - 1;
+        Some(least)
+    })
+}
+
 /// The subsets of the steps, in order of size.
 pub struct Levels {
     pub subsets: Vec<Vec<u32>>,

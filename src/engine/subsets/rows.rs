@@ -7,7 +7,7 @@ use pulp::{Simd, WithSimd};
 
 use super::kernel::Padded;
 use super::layout::nth;
-use super::{Levels, MAX_STEPS};
+use super::{Levels, MAX_STEPS, members};
 use crate::arith::ring::{PRODUCTS_PER_SUM, Ring};
 use crate::engine::simd::prefetch;
 
@@ -50,16 +50,6 @@ impl<R: Ring> WithSimd for Task<'_, R> {
             _ => unreachable!("`width` gives no other"),
         }
     }
-}
-
-/// The members of a set, from the least up.
-#[inline(always)]
-fn members(mut set: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let least = (set != 0).then(|| set.trailing_zeros() as usize)?;
-        set &= set - 1;
-        Some(least)
-    })
 }
 
 impl<R: Ring> Task<'_, R> {
