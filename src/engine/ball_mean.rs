@@ -37,7 +37,9 @@ impl Engine {
 impl BallMean {
     /// It holds M(X) for each symmetric X in the ball. `None` where that is not finite.
     pub fn apply(&self, x: &Ball, room: &mut Room) -> Option<Ball> {
-        x.middle().iter().chain(x.radius()).all(|entry| entry.is_finite()).then_some(())?;
+        if !x.middle().iter().chain(x.radius()).all(|entry| entry.is_finite()) {
+            return None;
+        }
         let exponent = x.middle().amax().max(LEAST_SIZE).log2().ceil() as i64 + 1;
         let size = times_power_of_two(1.0, exponent);
         let [middle, radius] = [x.middle(), x.radius()].map(|part| {

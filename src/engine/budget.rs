@@ -134,6 +134,19 @@ impl Budget {
         }
     }
 
+    /// Refuses work that fits neither enclosed nor exactly. The reason is that of the enclosure, which asks for less.
+    pub fn foresee_either(
+        &self,
+        enclosed: Option<(Cost, Work)>,
+        exact: Result<(Cost, Work), Halt>,
+    ) -> Result<(), Halt> {
+        let exactly = exact.and_then(|(cost, work)| self.foresee(cost, work));
+        match enclosed {
+            Some((cost, work)) if exactly.is_err() => self.foresee(cost, work),
+            _ => exactly,
+        }
+    }
+
     pub fn charge(&self, cost: Cost, work: Work) -> Result<(), Halt> {
         self.foresee(cost, work)?;
         let added = nanoseconds(cost.seconds);

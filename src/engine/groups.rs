@@ -47,7 +47,9 @@ impl Groups {
     /// `None` for other steps than those on the coordinates of a definite A, and where the groups are too many.
     pub fn of(iteration: &Iteration, x: &ExactMatrix) -> Option<Self> {
         let Rule::Coordinates { omega } = &iteration.rule else { return None };
-        (iteration.relaxation.is_some() && iteration.count() == iteration.size()).then_some(())?;
+        if iteration.relaxation.is_none() || iteration.count() != iteration.size() {
+            return None;
+        }
         let a = iteration.objective.matrix();
         // Two swaps with a third coordinate make a swap, so one member can speak for its group.
         let mut members: Vec<Vec<usize>> = Vec::new();

@@ -93,6 +93,11 @@ impl Engine {
         Self { groups: groups.map(Arc::new), ..self.clone() }
     }
 
+    /// The engine for matrices of no symmetry.
+    pub fn without_groups(&self) -> Self {
+        Self { groups: None, ..self.clone() }
+    }
+
     /// A matrix in floats, made to have the symmetry that the engine knows.
     pub fn symmetrised(&self, x: &FloatMatrix) -> FloatMatrix {
         self.groups.as_ref().map_or_else(|| x.clone(), |groups| groups.averaged(x))

@@ -15,7 +15,9 @@ const GENERAL_N: usize = 20;
 /// The parts of a symmetric matrix, where they are exact and every λ is positive.
 pub fn rank_one(a: &ExactMatrix) -> Option<RankOne> {
     let (n, entries) = (a.rows(), a.numerators());
-    (n >= LEAST_N).then_some(())?;
+    if n < LEAST_N {
+        return None;
+    }
     let partners = |i: usize| (0..n).filter(move |&j| j != i && !entries[(j, i)].is_zero());
     let Some(first) = (0..n).find(|&i| partners(i).next().is_some()) else {
         return with_diagonal(a, integer(0), vec![integer(0); n]);
@@ -33,7 +35,9 @@ pub fn rank_one(a: &ExactMatrix) -> Option<RankOne> {
             || j == first
             || &entries[(i, j)] * a.denominator() * c.numer() == &entries[(first, i)] * &entries[(first, j)] * c.denom()
     };
-    (0..n).all(|j| (0..j).all(|i| is_product(i, j))).then_some(())?;
+    if !(0..n).all(|j| (0..j).all(|i| is_product(i, j))) {
+        return None;
+    }
     let u: Vec<Rational> = (0..n).map(|i| if i == first { integer(1) } else { a.entry(first, i) / &c }).collect();
     // For floats, the greatest u_i²/A_ii is brought near one.
     let sizes = (0..n).filter(|&i| !u[i].is_zero()).map(|i| magnitude(&u[i]) - magnitude(&a.entry(i, i)) / 2);

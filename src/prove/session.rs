@@ -128,11 +128,9 @@ impl Session {
         if self.settings.method == Method::Auto {
             return Ok(());
         }
-        let (engine, budget) = (self.engine(), self.settings.claim_budget());
-        let exactly =
-            engine.cost_of_mean(64.0, 1).map_err(Halt::from).and_then(|(cost, work)| budget.foresee(cost, work));
-        let enclosed = || engine.cost_of_enclosure(Order::Rpcd, &Schedule::Reshuffled, Extent::Epoch);
-        exactly.or_else(|halt| enclosed().map_or(Err(halt), |(cost, work)| budget.foresee(cost, work)))
+        let enclosed = self.engine().cost_of_enclosure(Order::Rpcd, &Schedule::Reshuffled, Extent::Epoch);
+        let exact = self.engine().cost_of_mean(64.0, 1).map_err(Halt::from);
+        self.settings.claim_budget().foresee_either(enclosed, exact)
     }
 
     /// How many of the fast engine's matrices enumeration has confirmed.

@@ -71,7 +71,7 @@ fn solving_cost(unknowns: usize, places: u64) -> Cost {
 
 fn is_affordable(operator: &Operator, halvings: f64, budget: &Budget) -> bool {
     // Single entries have no symmetry.
-    let engine = operator.engine.for_another(&operator.engine.iteration);
+    let engine = operator.engine.without_groups();
     let general = Operator::new(&engine, operator.order, operator.schedule.clone());
     let Ok((apply, work)) = general.exact_cost(PLACES[0] as f64) else { return false };
     let cost = apply

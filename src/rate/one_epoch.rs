@@ -40,20 +40,26 @@ pub fn estimate(engine: &Engine, order: Order, budget: &Budget) -> Result<f64, H
     })
 }
 
+/// N(W): enclosed where that is quicker and gives all the places, and otherwise exact.
+fn image_of_norm(engine: &Engine, order: Order, schedule: &Schedule, budget: &Budget) -> Result<Bracketed, Halt> {
+    let norm = engine.iteration.norm.matrix();
+    let exact = engine.exact_on(order, schedule.clone(), norm, 1);
+    let exact_cost = exact.as_ref().ok().map(|plan| plan.cost);
+    let exactly = || exact?.map(Bracketed::exact).run(budget);
+    let enclosure = engine.enclosed(order, schedule.clone(), Extent::Epoch, norm);
+    let Some(plan) = enclosure.filter(|plan| plan.cost.pays_against(exact_cost)) else { return exactly() };
+    match plan.run(budget) {
+        Ok(image) if image.error < power_of_ten(-PLACES) => Ok(image),
+        // An enclosure that is wider than asked is better than none.
+        wide => exactly().or(wide),
+    }
+}
+
 pub fn certify(engine: &Engine, order: Order, budget: &Budget) -> Result<Enclosure, Halt> {
     on_quotient(engine, budget, |engine| {
         let (iteration, schedule) = (&engine.iteration, schedule(order, &engine.iteration));
         let norm = iteration.norm.matrix();
-        let exact = engine.exact_on(order, schedule.clone(), norm, 1).map(|plan| plan.map(Bracketed::exact));
-        let enclosed = engine.enclosed(order, schedule.clone(), Extent::Epoch, norm);
-        let enclosed = enclosed.filter(|plan| plan.cost.pays_against(exact.as_ref().ok().map(|exact| exact.cost)));
-        let image = match enclosed.map(|plan| plan.run(budget)) {
-            Some(Ok(image)) if image.error < power_of_ten(-PLACES) => image,
-            // An enclosure that is wider than asked is better than none.
-            wide => {
-                exact.map_err(Halt::from).and_then(|plan| plan.run(budget)).or_else(|halt| wide.unwrap_or(Err(halt)))?
-            }
-        };
+        let image = image_of_norm(engine, order, &schedule, budget)?;
         let least = pencil::least(&(-&image.middle).into(), &norm.clone().into(), None, budget);
         budget.check_no_denial()?;
         let lower = to_places(&(least.lower - &image.error), PLACES, Round::Down).max(Rational::zero());

@@ -77,11 +77,8 @@ impl<'a> Operator<'a> {
     }
 
     pub fn foresee_tests(&self, count: usize, budget: &Budget) -> Result<(), Halt> {
-        let foresee = |(cost, work): (Cost, Work)| budget.foresee(cost.repeated(count as f64), work);
-        match self.cost_of_enclosure(64.0).map(foresee) {
-            Some(Ok(())) => Ok(()),
-            enclosed => self.exact_cost(64.0).and_then(foresee).or_else(|halt| enclosed.unwrap_or(Err(halt))),
-        }
+        let of_all = |(cost, work): (Cost, Work)| (cost.repeated(count as f64), work);
+        budget.foresee_either(self.cost_of_enclosure(64.0).map(of_all), self.exact_cost(64.0).map(of_all))
     }
 
     /// Whether sX − N(X) ≻ 0, where an enclosure of N(X) can tell.

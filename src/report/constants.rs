@@ -43,14 +43,13 @@ pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
     let at_largest = at_largest.map_or_else(|| Family::new(largest).build(), Ok)?;
     let parameters = at_largest.parameters().expect("built from the family");
     let entries = select(Group::Lemmas.entries(), &CLAIMS.map(|(id, _)| id))?;
-    let is_proved = |n: usize| request.proves(n);
     let measure = |&n: &usize| -> Result<Vec<Option<Constant>>> {
         let (problem, settings) = (
             Family::new(n).delta(parameters.delta.clone()).eps(parameters.eps.clone()).build()?,
             request.side_settings(),
         );
         let paper = Paper::new(&Instance::of(&problem), &settings)?;
-        if !is_proved(n) {
+        if !request.proves(n) {
             return entries.iter().map(|&entry| paper.estimate(entry, Ends::Both)).collect();
         }
         Ok(paper.check_all(&entries, &Options::default())?.into_iter().map(|outcome| outcome.constant).collect())
@@ -73,7 +72,7 @@ pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
             let points = SIZES
                 .iter()
                 .enumerate()
-                .filter_map(|(size, &n)| Some((n as f64, upper(size, claim)?, Status::of(is_proved(n)))));
+                .filter_map(|(size, &n)| Some((n as f64, upper(size, claim)?, Status::of(request.proves(n)))));
             Series::new(CLAIMS[claim].1, style, Line::Solid, points)
         });
         let plot = Plot {
@@ -91,7 +90,7 @@ pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
         Cell::number(ends.map_or("undecided".into(), |ends| ends.iter().dedup().join(" to ")))
     };
     let rows = SIZES.iter().zip(&constants).map(|(&n, row)| {
-        [Cell::number(n), Status::of(is_proved(n)).name().into()].into_iter().chain(row.iter().map(cell)).collect()
+        [Cell::number(n), Status::of(request.proves(n)).name().into()].into_iter().chain(row.iter().map(cell)).collect()
     });
     chapter.table(
         "constants",

@@ -58,7 +58,9 @@ impl Factors {
 impl<N: Real> Enclosing<N> {
     /// For the balanced matrix SAS.
     pub fn new(factors: &Factors, balance: &Balance) -> Option<Self> {
-        factors.can_be_enclosed(balance).then_some(())?;
+        if !factors.can_be_enclosed(balance) {
+            return None;
+        }
         let (n, numbers) = (factors.q.len(), factors.balanced::<N>(balance));
         let [q, row, column] = numbers.each_ref().map(|values| sizes(values));
 

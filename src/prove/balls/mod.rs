@@ -112,7 +112,10 @@ impl Compiler<'_> {
     /// The value of what does not vary, or its inverse; `None` where it has none, or holds an unknown.
     fn constant(&self, node: &Node, is_inverted: bool) -> Option<Instruction> {
         let evaluator = self.evaluator;
-        let value = (!node.uses.any(self.varying)).then(|| evaluator.value(node, self.case).ok())??;
+        if node.uses.any(self.varying) {
+            return None;
+        }
+        let value = evaluator.value(node, self.case).ok()?;
         let value = if is_inverted { evaluator.inverse(&value, node.span).ok()?.into() } else { value };
         Some(Instruction::Constant(Ball::of(&evaluator.enclosed(&value).ok()??, 0)))
     }
@@ -145,7 +148,9 @@ impl Compiler<'_> {
             }
             Op::Iterated(Quantity::Mean, iterand) if is_in_v => {
                 let argument = arg(0)?;
-                symmetric::is_symmetric(&node.args[0], self.varying, self.case, self.evaluator).then_some(())?;
+                if !symmetric::is_symmetric(&node.args[0], self.varying, self.case, self.evaluator) {
+                    return None;
+                }
                 let averages = self.evaluator.engine_of(iterand).ok()??;
                 let seconds = averages.engine.cost_of_ball_mean()?.seconds;
                 self.program.seconds += seconds;

@@ -57,10 +57,10 @@ impl Side {
 impl Screen {
     /// For one value of the `for` variables. `None` where the inequality has another form.
     pub fn of(link: &Link, case: &Case, evaluator: &Evaluator) -> Option<Self> {
-        (evaluator.count() >= LEAST_COUNT
-            && link.uses().any(Uses::PERMUTATION)
-            && !link.uses().any(Uses::EVERY_VECTOR | Uses::R))
-        .then_some(())?;
+        let varies_with_p_alone = link.uses().any(Uses::PERMUTATION) && !link.uses().any(Uses::EVERY_VECTOR | Uses::R);
+        if evaluator.count() < LEAST_COUNT || !varies_with_p_alone {
+            return None;
+        }
         Some(Self { left: Side::of(&link.left, case, evaluator)?, right: Side::of(&link.right, case, evaluator)? })
     }
 

@@ -83,11 +83,15 @@ impl Irrationals {
         })
     }
 
+    fn is_error(&self, symbol: Symbol) -> bool {
+        let Symbol::Irrational(place) = symbol else { return false };
+        self.table()[usize::from(place)].identity == Some(Identity::Error)
+    }
+
     /// The value with a new error of the same size in the place of each that it has.
     pub fn with_new_errors(&self, value: &Value) -> Evaluated<Option<Value>> {
-        let is_error = |symbol: &Symbol| matches!(*symbol, Symbol::Irrational(place) if self.table()[usize::from(place)].identity == Some(Identity::Error));
         let mut renewed = BTreeMap::new();
-        for symbol in value.symbols().into_iter().filter(is_error) {
+        for symbol in value.symbols().into_iter().filter(|&symbol| self.is_error(symbol)) {
             renewed.insert(symbol, self.error(&self.range(symbol).expect("an error has a range").upper)?);
         }
         let (Value::Poly(matrix), false) = (value, renewed.is_empty()) else { return Ok(None) };

@@ -30,17 +30,14 @@ pub struct Equation<'a> {
     instance: &'a Evaluator<'a>,
     /// Set where a series may be refuted only along these.
     pub approaches: Option<Approaches>,
-    /// Set where no shape is known to depend on a parameter.
-    is_unpinned: bool,
 }
 
 impl<'a> Equation<'a> {
     pub fn new(link: &'a Link, cases: &'a Cases<'a>, instance: &'a Evaluator<'a>) -> Self {
-        Self { link, cases, instance, approaches: None, is_unpinned: false }
+        Self { link, cases, instance, approaches: None }
     }
 
-    pub fn judge(mut self, claim: &Checked) -> Evaluated<Partial> {
-        self.is_unpinned = claim.pinned.is_empty();
+    pub fn judge(self, claim: &Checked) -> Evaluated<Partial> {
         let (uses, parameters) = (self.link.uses(), &self.instance.instance().parameters);
         // Hypotheses, ranges and shapes were found for this instance only, so no witness may leave it.
         let held = claim.hypothesis_uses() | claim.range_uses();
@@ -52,7 +49,7 @@ impl<'a> Equation<'a> {
             return self.plainly();
         }
         let free = everything.filter(|place| parameters[place].is_free() && !held.depends_on_instance());
-        match self.symbolically(everything, free, None) {
+        match self.symbolically(everything, free, None, claim) {
             Err(Stop::NotPolynomial(_)) => self.plainly(),
             // Too large to expand, it may still be plainly false.
             Ok(found) if matches!(found.answer, Answer::Undecided(_)) => {
@@ -80,9 +77,9 @@ impl<'a> Equation<'a> {
         // A series is about every value of a vector, even of one that was set.
         let vectors = unheld.filter(|place| parameters[place].is_vector()) | remainder.small;
         let free = unheld.filter(|place| parameters[place].is_free()) | vectors;
-        match self.symbolically(everything | remainder.small, free, Some(remainder)) {
+        match self.symbolically(everything | remainder.small, free, Some(remainder), claim) {
             Err(Stop::NotPolynomial(_)) if free != vectors => {
-                self.symbolically(everything | remainder.small, vectors, Some(remainder))
+                self.symbolically(everything | remainder.small, vectors, Some(remainder), claim)
             }
             result => result,
         }
@@ -98,20 +95,23 @@ impl<'a> Equation<'a> {
     }
 
     /// For every parameter if that can be proved, and otherwise for those that are free.
-    fn symbolically(&self, everything: Parameters, free: Parameters, series: Option<Remainder>) -> Evaluated<Partial> {
+    fn symbolically(
+        &self,
+        everything: Parameters,
+        free: Parameters,
+        series: Option<Remainder>,
+        claim: &Checked,
+    ) -> Evaluated<Partial> {
         let in_mode = |symbolic: Parameters, refute: bool| {
             self.compare_all(&self.instance.with(Mode { symbolic, series }, self.instance.point.clone()), refute)
         };
         let holds_for_large_n = self.instance.n() >= LARGE_N
-            && self.is_unpinned
+            && claim.pinned.is_empty()
             && all_n::proves_equation(self.link, series, self.instance)?;
-        let widest =
-            if holds_for_large_n || (free != everything && matches!(in_mode(everything, false), Ok(Answer::Holds))) {
-                None
-            } else {
-                Some(in_mode(free, true)?)
-            };
-        let (answer, covered) = widest.map_or((Answer::Holds, everything), |answer| (answer, free));
+        let holds_everywhere =
+            holds_for_large_n || (free != everything && matches!(in_mode(everything, false), Ok(Answer::Holds)));
+        let (answer, covered) =
+            if holds_everywhere { (Answer::Holds, everything) } else { (in_mode(free, true)?, free) };
         if covered == everything && !self.link.uses().any(Uses::DATA) {
             return Ok(Partial::new(answer, Scope::AllParameters));
         }

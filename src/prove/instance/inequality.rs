@@ -81,7 +81,10 @@ pub fn judge(
         let absorb = |all: &mut Running, case: &Case, local: Option<Finding>| {
             let Some(local) = local else { return ControlFlow::Continue(()) };
             all.exact_cases += 1;
-            if let (UNSCREENED_CASES, [only], false) = (all.exact_cases, cases.assignments(), options.margin) {
+            if all.exact_cases == UNSCREENED_CASES
+                && !options.margin
+                && let [only] = cases.assignments()
+            {
                 all.screen = Screen::of(link, only, evaluator);
             }
             match &local.least.upper {
