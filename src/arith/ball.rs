@@ -21,13 +21,22 @@ pub struct Ball {
     radius: FloatMatrix,
 }
 
+fn is_present((middle, radius): (f64, f64)) -> bool {
+    middle != 0.0 || radius != 0.0
+}
+
+/// What an entry of B multiplies |A| and r_A by, in the error of a sum of this many products.
+fn weights((middle, radius): (f64, f64), terms: usize) -> (f64, f64) {
+    (radius + terms as f64 * f64::EPSILON * middle.abs(), middle.abs() + radius)
+}
+
 impl Ball {
     pub fn new(mut middle: FloatMatrix, mut radius: FloatMatrix) -> Self {
         for (middle, radius) in middle.as_mut_slice().iter_mut().zip(radius.as_mut_slice()) {
             let is_tiny = |value: f64| value != 0.0 && value.abs() < TINY;
             if is_tiny(*middle) | is_tiny(*radius) {
                 *radius += 2.0 * TINY;
-                *middle *= f64::from(!is_tiny(*middle));
+                *middle = if is_tiny(*middle) { 0.0 } else { *middle };
             }
             *radius *= UPWARD;
         }
@@ -116,32 +125,33 @@ impl Ball {
             ((rows, inner), (height, columns)) if inner == height => ((rows, columns), [rows, inner, columns]),
             _ => unreachable!("shapes are checked"),
         };
-        let rounding = inner as f64 * f64::EPSILON;
-        let weights = |(middle, radius): (f64, f64)| (radius + rounding * middle.abs(), middle.abs() + radius);
-        let is_present = |(middle, radius): (f64, f64)| middle != 0.0 || radius != 0.0;
-        if rows * inner * columns > FEW_PRODUCTS
-            && rows * other.entries().filter(|&entry| is_present(entry)).count() > FEW_PRODUCTS
-            && inner > 1
-        {
-            let of_size = other.middle.zip_map(&other.radius, |middle, radius| weights((middle, radius)).0);
-            let of_radius = other.middle.zip_map(&other.radius, |middle, radius| weights((middle, radius)).1);
-            return Self::new(&self.middle * &other.middle, self.middle.abs() * of_size + &self.radius * of_radius);
+        let present = || other.entries().filter(|&entry| is_present(entry)).count();
+        if inner > 1 && rows * inner * columns > FEW_PRODUCTS && rows * present() > FEW_PRODUCTS {
+            self.times_by_library(other)
+        } else {
+            self.times_by_loops(other, shape, rows)
         }
+    }
+
+    fn times_by_library(&self, other: &Self) -> Self {
+        let inner = self.middle.ncols();
+        let of_size = other.middle.zip_map(&other.radius, |middle, radius| weights((middle, radius), inner).0);
+        let of_radius = other.middle.zip_map(&other.radius, |middle, radius| weights((middle, radius), inner).1);
+        Self::new(&self.middle * &other.middle, self.middle.abs() * of_size + &self.radius * of_radius)
+    }
+
+    /// It passes over the zeros of the second factor. The entries of the first are read as columns of this many rows.
+    fn times_by_loops(&self, other: &Self, shape: (usize, usize), rows: usize) -> Self {
         let (mut middle, mut radius) = (FloatMatrix::zeros(shape.0, shape.1), FloatMatrix::zeros(shape.0, shape.1));
-        let (left, errors) = (self.middle.as_slice(), self.radius.as_slice());
-        let mut factors = other.entries();
-        for (sums, bounds) in
-            middle.as_mut_slice().chunks_exact_mut(rows).zip(radius.as_mut_slice().chunks_exact_mut(rows))
-        {
-            for ((column, errors), factor) in left.chunks_exact(rows).zip(errors.chunks_exact(rows)).zip(&mut factors) {
-                if is_present(factor) {
-                    let (of_size, of_radius) = weights(factor);
-                    for (((sum, bound), entry), error) in sums.iter_mut().zip(bounds.iter_mut()).zip(column).zip(errors)
-                    {
-                        *sum += entry * factor.0;
-                        *bound += entry.abs() * of_size + error * of_radius;
-                    }
-                }
+        let inner = self.middle.len() / rows;
+        for (place, factor) in other.entries().enumerate().filter(|&(_, factor)| is_present(factor)) {
+            let (from, to) = (place % inner * rows, place / inner * rows);
+            let (entries, errors) = (&self.middle.as_slice()[from..][..rows], &self.radius.as_slice()[from..][..rows]);
+            let (sums, bounds) = (&mut middle.as_mut_slice()[to..][..rows], &mut radius.as_mut_slice()[to..][..rows]);
+            let (of_size, of_radius) = weights(factor, inner);
+            for i in 0..rows {
+                sums[i] += entries[i] * factor.0;
+                bounds[i] += entries[i].abs() * of_size + errors[i] * of_radius;
             }
         }
         Self::new(middle, radius)
@@ -181,6 +191,7 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
+    use crate::arith::poly::Monomial;
     use crate::arith::rational::power_of_two;
     use crate::arith::{fraction, seeded};
 
@@ -208,6 +219,20 @@ mod tests {
             assert_inside(&nothing.times(&ball_b), &ExactMatrix::zeros(n, n));
             assert_inside(&ball_b.times(&nothing), &ExactMatrix::zeros(n, n));
             assert_inside(&ball_number.times(&ball_a).plus(1.0, &ball_b), &(&a.scaled(&number.entry(0, 0)) + &b));
+        }
+    }
+
+    #[test]
+    fn an_enclosed_number_is_held_at_both_its_ends() {
+        let rng = &mut seeded::stream(3, 0);
+        let (known, part) = (random(4, 4, 30, rng), random(4, 4, 30, rng));
+        for width in [fraction(1, 3), power_of_two(-70)] {
+            let range = Enclosure::new(fraction(-5, 7), fraction(-5, 7) + width);
+            let parts = [(Monomial::of(0), (range.clone(), part.clone()))].into();
+            let ball = Ball::of(&Uncertain { known: known.clone(), parts }, 0);
+            for end in [&range.lower, &range.upper] {
+                assert_inside(&ball, &(&known + &part.scaled(end)));
+            }
         }
     }
 
