@@ -81,8 +81,35 @@ fn every_v_in_floats_agrees_with_v_as_symbols() {
         assert!((ratio - 1.0).abs() < 1e-3, "{floats} {symbols}");
     }
     constant(left, &(exact(&floats["lower"]) * exact(&"999/1000".into())).to_string(), 1);
-    let lopsided = verify("check --n 14 -e \"M(one*v' + v*one') + 1e-40*v*one' <= rho*norm(v)*I\"");
-    assert!(lopsided.code == 2 && lopsided.stderr.contains("symmetric"), "{}", lopsided.stderr);
+}
+
+#[test]
+fn a_sum_that_is_symmetric_only_to_floats_is_refused() {
+    for added in
+        ["1e-40*v*one'", "v*one' + (1 + 1e-40)*one*v'", "1e-40*(v*one' - one*v')", "v*one'/(2 + 1e-40) + one*v'/2"]
+    {
+        let ran = verify(&format!("check --n 14 -e \"M(one*v' + v*one') + {added} <= rho*norm(v)*I\""));
+        assert!(ran.code == 2 && ran.stderr.contains("symmetric"), "{added}: {}", ran.stderr);
+    }
+}
+
+#[test]
+fn every_width_of_vectors_gives_an_enclosure_of_the_same_factors() {
+    for options in ["--n 13 --method subsets", "--n 30"] {
+        let rates = |simd: &str| -> Value {
+            let line = format!("rates --factors-only --format json {options}");
+            serde_json::from_str(&finish(command(&line).env("RPCD_VERIFY_SIMD", simd)).stdout).unwrap()
+        };
+        let widest = rates("widest");
+        for narrower in ["portable", "avx2"].map(rates) {
+            for (one, other) in items(&widest["rates"]).iter().zip(items(&narrower["rates"])) {
+                assert!(
+                    exact(&one["lower"]) <= exact(&other["upper"]) && exact(&other["lower"]) <= exact(&one["upper"])
+                );
+                assert!(width(other) <= 1e-9, "{other}");
+            }
+        }
+    }
 }
 
 #[test]

@@ -9,6 +9,7 @@ use crate::arith::ball::Ball;
 use crate::arith::effort::Unlimited;
 use crate::arith::semidefinite::sign;
 use crate::arith::{Rational, fraction, integer, seeded};
+use crate::engine::independent::ExactStep;
 use crate::engine::tests::{in_groups, random_problem, random_symmetric, seeded_iterations, unlimited};
 use crate::model::parameter::random_spanning;
 use crate::model::{Iteration, Problem, Rule};
@@ -44,6 +45,24 @@ fn every_kind_of_step_and_order_is_enclosed() {
         }
     }
     assert!(errors.len() > 180 && errors.iter().all(|&error| error < 1e-9), "{errors:?}");
+}
+
+#[test]
+fn a_single_draw_is_enclosed() {
+    let mut tested = 0;
+    for iteration in seeded_iterations(8, 4) {
+        let (x, schedule) =
+            (random_symmetric(iteration.size(), &mut seeded::stream(8, 1)), Order::RcdWeighted.schedule(&iteration));
+        let Some(probabilities) = schedule.single_draw(&iteration) else { continue };
+        let engine = Engine::with_fallback(&iteration, Method::Auto);
+        let Some(plan) = engine.enclosed(Order::RcdWeighted, schedule.clone(), Extent::OneDraw, &x) else { continue };
+        let found = plan.run(&unlimited()).unwrap();
+        let off = &ExactStep::new(&iteration, probabilities).apply(&x) - &found.middle;
+        let room = iteration.norm.matrix().scaled(&found.error);
+        assert!(sign(&(&room - &off), &Unlimited).is_definite() && sign(&(&room + &off), &Unlimited).is_definite());
+        tested += 1;
+    }
+    assert!(tested >= 5, "{tested}");
 }
 
 #[test]
