@@ -207,7 +207,7 @@ impl<'a> Workbench<'a> {
         while let Some(last) = powers.last().filter(|_| powers.len() <= t) {
             self.meter.foresee(
                 each * (t + 1 - powers.len()) as f64,
-                Work::Epochs { order: Order::Rpcd, n: iteration.size(), exact: true },
+                Work::Epochs { order: Order::Rpcd, n: iteration.size(), exact: bits.is_some() },
             )?;
             let before = self.meter.budget.spent();
             powers.push(last.followed_by(epoch(&last.middle)?, iteration));

@@ -8,6 +8,7 @@ use super::cases::Cases;
 use super::inequality::{self, Found};
 use super::{Answer, Options};
 use crate::arith::{Rational, fraction};
+use crate::engine::OutOfReach;
 use crate::language::syntax::Binary;
 use crate::language::tree::{Link, Node, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
@@ -64,6 +65,11 @@ fn worth_of_exact(found: &Evaluated<Found>, links: &[&Link], seconds_left: f64) 
     }
 }
 
+fn lacked_time(found: &Evaluated<Found>) -> bool {
+    let (Err(Stop::Unable(reason)) | Ok(Found { answer: Answer::Undecided(reason), .. })) = found else { return false };
+    matches!(reason, Reason::OutOfReach(OutOfReach::Time { .. }))
+}
+
 pub fn judge(
     links: &[&Link],
     cases: &Cases,
@@ -86,5 +92,6 @@ pub fn judge(
         |found: &Evaluated<Found>| found.as_ref().is_ok_and(|found| !matches!(found.answer, Answer::Undecided(_)));
     let exact = at(Precision { encloses: false, abar_bits: options.abar_bits });
     time.check_cancelled()?;
-    if is_decided(&enclosed) && !is_decided(&exact) { enclosed } else { exact }
+    // More time for the enclosure is better advice than whatever stops the exact engines.
+    if !is_decided(&exact) && (is_decided(&enclosed) || lacked_time(&enclosed)) { enclosed } else { exact }
 }
