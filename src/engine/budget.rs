@@ -20,6 +20,11 @@ pub enum Work {
         exact: bool,
         has_faster: bool,
     },
+    /// The same by groups of exchangeable coordinates.
+    Groups {
+        count: usize,
+        n: usize,
+    },
     /// Epochs of any other order.
     Epochs {
         order: Order,

@@ -137,17 +137,15 @@ impl Engine {
     /// Names the work, and refuses sizes at which an engine stops whatever the time limit.
     fn work(&self, order: Order, schedule: &Schedule, exact: bool) -> Result<Work, OutOfReach> {
         let steps = self.iteration.count();
+        let mean = |has_faster| Work::Mean { method: self.method(), steps, exact, has_faster };
         let (work, limit) = match schedule {
-            Schedule::Reshuffled => {
-                let (limit, has_faster) = match self.mean() {
-                    Mean::Enumerate => (limits::ENUMERATED_N, true),
-                    Mean::Subsets => (subsets::MAX_STEPS, self.structure.is_some() && steps > SUBSETS_WIN_N),
-                    Mean::Groups(_) => (limits::DENSE_N, false),
-                    Mean::Structured(_) if exact => (structured::MAX_EXACT_N, false),
-                    Mean::Structured(_) => (limits::FAMILY_N, false),
-                };
-                (Work::Mean { method: self.method(), steps, exact, has_faster }, limit)
-            }
+            Schedule::Reshuffled => match self.mean() {
+                Mean::Enumerate => (mean(true), limits::ENUMERATED_N),
+                Mean::Subsets => (mean(self.structure.is_some() && steps > SUBSETS_WIN_N), subsets::MAX_STEPS),
+                Mean::Groups(groups) => (Work::Groups { count: groups.count(), n: steps }, limits::DENSE_N),
+                Mean::Structured(_) if exact => (mean(false), structured::MAX_EXACT_N),
+                Mean::Structured(_) => (mean(false), limits::FAMILY_N),
+            },
             Schedule::ShuffledOnce => (Work::EveryOrder(steps), limits::ENUMERATED_N),
             Schedule::Drawn(_) | Schedule::Fixed(_) => (Work::Epochs { order, n: self.n(), exact }, usize::MAX),
         };

@@ -11,7 +11,7 @@ use super::{Fault, Hessian, Rule};
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::echelon::Echelon;
 use crate::arith::effort::{Allowance, Unlimited};
-use crate::arith::rational::magnitude;
+use crate::arith::rational::{magnitude, to_float};
 use crate::arith::{Enclosure, ExactMatrix, Rational, effort, integer};
 use crate::limits;
 use crate::sync::cached;
@@ -232,6 +232,11 @@ impl Growth {
     /// The γ of an epoch of this many steps.
     pub fn of_epoch(&self, steps: usize) -> Rational {
         num_traits::Pow::pow(&self.step, steps) * &self.closing
+    }
+
+    /// log₂ of it, to within rounding.
+    pub fn rough_bits_of_epoch(&self, steps: usize) -> f64 {
+        steps as f64 * to_float(&self.step).log2() + to_float(&self.closing).log2()
     }
 
     /// At least log₂ of it, without the long numbers.

@@ -2,6 +2,7 @@
 
 use std::fmt::{Display, Formatter, Result};
 
+use super::plural;
 use crate::arith::decimal::scientific;
 use crate::engine::{Halt, OutOfReach, Work};
 use crate::limits;
@@ -71,6 +72,11 @@ impl Display for Work {
             }
             Self::Mean { method: Method::Structured, steps, .. } => write!(f, "the structured engine at n = {steps}"),
             Self::Mean { steps, .. } => write!(f, "the recursion over all 2^{steps} subsets"),
+            Self::Groups { count, n } => write!(
+                f,
+                "the recursion over {} of exchangeable coordinates at n = {n}",
+                plural(count, "group", "groups")
+            ),
             Self::Epochs { order, n, .. } => write!(f, "{} at n = {n}", order.title()),
             Self::EveryOrder(steps) => write!(f, "going through all {steps}! permutations"),
             Self::Expectation(steps) => write!(f, "a mean over all {steps}! permutations (M(X) is faster)"),
@@ -90,12 +96,12 @@ fn way_out(work: &Work) -> &'static str {
     match *work {
         Work::Mean { has_faster: true, .. } => "use --method auto, which picks a faster engine",
         Work::Mean { method: Method::Subsets, steps, .. } if steps > 22 => {
-            "a general matrix reaches about n = 22, and `rates --samples 100` or `simulate` samples a larger one"
+            "past about n = 22, A needs exact structure that the steps keep (docs/engines.md); without it, `verify rates --samples 100` estimates the factor, and `verify simulate` samples runs"
         }
         Work::Mean { exact: true, .. } | Work::Epochs { exact: true, .. } => {
             "use a smaller n or fewer epochs (`expect` and `rates` go further with --float)"
         }
-        Work::Mean { .. } | Work::Epochs { .. } => "use a smaller n or fewer epochs",
+        Work::Mean { .. } | Work::Groups { .. } | Work::Epochs { .. } => "use a smaller n or fewer epochs",
         Work::LowestTerms => "use fewer epochs or --float",
         Work::Simulation => "use fewer --runs or --epochs",
         Work::Sampling => "use fewer --samples",

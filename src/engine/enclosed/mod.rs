@@ -24,7 +24,7 @@ use crate::model::steps::Left;
 use crate::model::{Order, Schedule};
 
 /// Steps that may stretch an error by more bits than this leave nothing to decide with.
-const MOST_GROWTH_BITS: u64 = 40;
+const MOST_GROWTH_BITS: f64 = 40.0;
 /// The result is rounded to this many binary places, for an X of about one.
 const PLACES: i64 = 104;
 /// For one product of pairs in each of eight lanes, on one core.
@@ -68,7 +68,7 @@ impl Engine {
         let entries = n * n.max(terms);
         let converting =
             Cost { setup_seconds: effort::eigenvectors(self.n()), ..Cost::new(5e-5 + entries * 1e-6, entries * 400.0) };
-        let is_tame = iteration.growth().bits_of_epoch(steps) <= MOST_GROWTH_BITS;
+        let is_tame = iteration.growth().rough_bits_of_epoch(steps) <= MOST_GROWTH_BITS;
         (is_tame && iteration.norm.balanced_floor().is_some()).then_some((applying.and(converting), work))
     }
 
