@@ -1751,7 +1751,7 @@ def holds_near_zero(world: Evaluator, relation: Relation, t: Symbol) -> bool:
 
 def check_fails(claim: Claim) -> str:
     witness = claim.witness
-    point = claim.point | {name: claim.legal_value(name, witness[name]) for name in claim.point if name in witness}
+    point = claim.point | {name: claim.legal_value(name, text) for name, text in witness.get("parameters", {}).items()}
     require_hypotheses(claim, point)
     for name in sorted(claim.free & {"v", "x"}):
         point[name] = vector(witness.get(name, ["0"] * claim.n), claim.n)

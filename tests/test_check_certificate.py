@@ -49,6 +49,8 @@ def stored(name):
         (["all", "--n", "4"], {"eq-2.10"}),
         (["check", ROOT / "fixtures" / "sun-luo-ye.claims"], set()),
         (["check", ROOT / "fixtures" / "young.claims", "--n", "3"], set()),
+        (["check", "--n", "3", "-e", "N == 3; let a = N; let N = 7; a + N == 10"], set()),
+        (["check", "--n", "3", "--region", "-e", "param at = 0 in [0, 1]; param q = 1/3; at <= 1/2; q <= 1"], set()),
         (["check", "--n", "3", "-e", TWO_PARTS, "-e", "M(F) == E[T'*F*T]"], set()),
         (["check", "--matrix", THREE, "--omega", "5/2", "-e", "M(A) <= A", "-e", "M(A) <= 9*A"], set()),
     ],

@@ -31,9 +31,9 @@ impl Script {
     /// `family` has the names that come with the problem, and `own_steps` names the iteration that `G` and `M` mean.
     pub fn standalone(&self, claim: &Claim, family: Option<&Self>, own_steps: Option<&str>) -> Standalone {
         let scripts: Vec<&Self> = family.into_iter().chain([self]).collect();
-        let mut roots: Vec<&Expr> = claim.expressions().chain(claim.loops.iter().flat_map(Loop::ends)).collect();
-        roots.extend(scripts.iter().filter_map(|script| Some(&script.problem.as_ref()?.expr)));
-        let names = names_behind(&scripts, roots, own_steps);
+        let mut roots = read_at_claim(claim);
+        roots.extend(scripts.iter().filter_map(|script| Some(read_in_place(&script.problem.as_ref()?.expr))));
+        let names = self.names_behind(&scripts, roots, own_steps);
 
         let chains = claim.hypotheses.iter().flat_map(|hypothesis| &hypothesis.chains);
         Standalone {
@@ -46,7 +46,7 @@ impl Script {
 
     /// The definitions that a claim uses, directly or not, in the order written.
     pub fn definitions_behind(&self, claim: &Claim) -> Vec<&Definition> {
-        let names = names_behind(&[self], claim.expressions().collect(), None);
+        let names = self.names_behind(&[self], read_at_claim(claim), None);
         self.definitions.iter().filter(|definition| names.contains(definition.name.as_str())).collect()
     }
 
@@ -68,20 +68,44 @@ impl Script {
             |statement: &&Span| wanted.iter().any(|span| (statement.start..statement.end).contains(&span.start));
         self.statements.iter().filter(is_wanted).map(|&statement| self.text(statement)).collect()
     }
+
+    /// Every name that some expressions and one more name lead to.
+    fn names_behind<'a>(
+        &self,
+        scripts: &[&'a Self],
+        mut pending: Vec<Reading<'a>>,
+        first: Option<&'a str>,
+    ) -> HashSet<&'a str> {
+        let mut names = HashSet::new();
+        let mut enter = |name: &'a str, pending: &mut Vec<Reading<'a>>| {
+            if names.insert(name) {
+                pending.extend(scripts.iter().flat_map(|script| script.expressions_of(name)).map(read_in_place));
+            }
+        };
+        first.into_iter().for_each(|name| enter(name, &mut pending));
+        while let Some((expr, read_at)) = pending.pop() {
+            pending.extend(expr.args.iter().map(|arg| (arg, read_at)));
+            // Before its `let`, a name such as `N` is still the built-in one.
+            let is_defined_later =
+                |name| self.place_of(name).is_some_and(|place| self.definitions[place].span.start > read_at);
+            if let Some(name) = expr.name().filter(|&name| !is_defined_later(name)) {
+                enter(name, &mut pending);
+            }
+        }
+        names
+    }
 }
 
-/// Every name that some expressions and one more name lead to.
-fn names_behind<'a>(scripts: &[&'a Script], mut pending: Vec<&'a Expr>, first: Option<&'a str>) -> HashSet<&'a str> {
-    let mut names = HashSet::new();
-    let mut enter = |name: &'a str, pending: &mut Vec<&'a Expr>| {
-        if names.insert(name) {
-            pending.extend(scripts.iter().flat_map(|script| script.expressions_of(name)));
-        }
-    };
-    first.into_iter().for_each(|name| enter(name, &mut pending));
-    while let Some(expr) = pending.pop() {
-        pending.extend(&expr.args);
-        expr.name().into_iter().for_each(|name| enter(name, &mut pending));
-    }
-    names
+/// An expression, with the place in the source that gives its names their meaning.
+type Reading<'a> = (&'a Expr, usize);
+
+fn read_in_place(expr: &Expr) -> Reading<'_> {
+    (expr, expr.span.start)
+}
+
+/// A named hypothesis is read where it is assumed.
+fn read_at_claim(claim: &Claim) -> Vec<Reading<'_>> {
+    let all: Vec<&Expr> = claim.expressions().chain(claim.loops.iter().flat_map(Loop::ends)).collect();
+    let place = all.iter().map(|expr| expr.span.start).max().unwrap_or(0);
+    all.into_iter().map(|expr| (expr, place)).collect()
 }

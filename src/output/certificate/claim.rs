@@ -11,6 +11,7 @@ use crate::output::{Numbers, claims_json};
 use crate::prove::evidence::Evidence;
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::region::{Cut, Parts};
+use crate::prove::witness::Witness;
 
 fn number(value: &Rational) -> Value {
     Numbers::Exact.rational(value)
@@ -27,11 +28,11 @@ fn list(texts: &[String]) -> Value {
     Some(texts).filter(|texts| !texts.is_empty()).into()
 }
 
+fn value_of_parameter(entries: &[Rational]) -> Value {
+    if let [only] = entries { number(only) } else { Numbers::Exact.vector(entries) }
+}
+
 fn parameter(parameter: &Parameter) -> Value {
-    let value = match parameter.value.as_slice() {
-        [only] => number(only),
-        entries => Numbers::Exact.vector(entries),
-    };
     let end =
         |end: &Option<End>| end.as_ref().map(|end| json!({"at": number(&end.value), "included": end.is_included}));
     let range = match &parameter.domain {
@@ -39,7 +40,7 @@ fn parameter(parameter: &Parameter) -> Value {
         Domain::Spanning => "spanning".into(),
         Domain::Interval(interval) => json!({"lower": end(&interval.lower), "upper": end(&interval.upper)}),
     };
-    with(json!({"value": value}), [("range", range)])
+    with(json!({"value": value_of_parameter(&parameter.value)}), [("range", range)])
 }
 
 /// The steps as numbers, with the rule that makes them.
@@ -68,6 +69,13 @@ pub fn setting(instance: &Instance) -> Value {
             ("iteration", iteration(&instance.iteration)),
         ],
     )
+}
+
+/// Its parameters have a key of their own, since one could be called `at` or `vector`.
+fn witness(found: &Witness) -> Value {
+    let parameters = object(found.parameters.iter().map(|(name, value)| (name, value_of_parameter(value))));
+    let rest = Witness { parameters: Vec::new(), ..found.clone() };
+    with(claims_json::witness(&rest, Numbers::Exact), [("parameters", parameters)])
 }
 
 fn region(parts: &Parts) -> Value {
@@ -104,7 +112,7 @@ pub fn of_claim(outcome: &Outcome, evidence: &Evidence, every_n_from: Option<usi
             ("given", object(evidence.given.iter().map(|(name, value)| (name, number(value))))),
             ("rho", serves.filter(|_| outcome.verdict == Verdict::Holds && budget.is_some()).map(number).into()),
             ("budget", budget.into()),
-            ("witness", outcome.witness.as_ref().map(|found| claims_json::witness(found, Numbers::Exact)).into()),
+            ("witness", outcome.witness.as_ref().map(witness).into()),
             ("region", evidence.region.as_ref().map(region).into()),
             ("every_n_from", every_n_from.into()),
         ],
