@@ -25,6 +25,7 @@ class Steps(TypedDict, total=False):
     eps: Numbers
     d: str | Iterable[Number]
     u: Iterable[Number]
+    problem: str
     set: Mapping[str, Numbers]
     load: Mapping[str, Matrix]
     omega: Numbers

@@ -34,6 +34,8 @@ pub struct Subject {
     pub u: Option<Vec<Rational>>,
     /// With its name for messages.
     pub matrix: Option<(String, Arc<ExactMatrix>)>,
+    /// What follows the word in a `problem` statement.
+    pub written: Option<String>,
     pub omega: Option<String>,
     pub steps: StepKind,
     pub sequence: Option<Vec<usize>>,
@@ -81,10 +83,15 @@ impl Subject {
         let mut texts = self.set.iter().map(|(_, text)| text).chain(&self.omega);
         self.sizes.as_ref().is_some_and(|sizes| sizes.len() > 1) || texts.any(|text| text.contains([',', ':']))
     }
-    /// The statements of the text that defines the steps, without its claims; and the iteration's name.
+
+    /// The statements that define the problem and the steps; and the iteration's name.
     fn prelude(&self) -> Result<(Script, Option<String>)> {
-        let StepKind::Written(text) = &self.steps else { return Ok((Script::default(), None)) };
-        let script = Script::default().with_claims(text)?;
+        let mut script = Script::default();
+        if let Some(written) = &self.written {
+            script = script.with_claims(&Text { name: "--problem".into(), content: format!("problem {written}") })?;
+        }
+        let StepKind::Written(text) = &self.steps else { return Ok((script, None)) };
+        let script = script.with_claims(text)?;
         match script.iterations.as_slice() {
             [only] => Ok((script.clone(), Some(only.name.clone()))),
             all => Err(BadRequest::IterationCount(text.name.clone(), all.len()).into()),

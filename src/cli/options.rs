@@ -33,6 +33,9 @@ pub struct ProblemArgs {
     /// Any positive semidefinite matrix: a file (CSV, .mtx, .mat, .npy, .xlsx, …), FILE:NAME, - or '[2,1;1,2]'
     #[arg(long, value_name = "FILE", value_hint = clap::ValueHint::FilePath, conflicts_with_all = ["delta", "eps", "d", "u"])]
     pub matrix: Option<PathBuf>,
+    /// A as an expression of the claim language, which keeps its structure exact: "diag(l) + u*u'", with --load
+    #[arg(long, allow_hyphen_values = true, value_name = "EXPR", conflicts_with_all = ["matrix", "d", "u"])]
+    pub problem: Option<String>,
     /// Set a `param`: to a number, a list 1,5/4, a range 1:0.05:1.9, or an expression in n
     #[arg(long, value_name = "NAME=VALUE")]
     pub set: Vec<String>,

@@ -35,8 +35,9 @@ impl CommandLine {
         self.option(name, (!items.is_empty()).then(|| items.iter().join(",")));
     }
 
-    /// The options that can change a result, apart from the problem and the values of parameters.
+    /// The options that can change a result, apart from the problem's numbers and the values of parameters.
     fn computation(&mut self, common: &Common) {
+        self.option("--problem", common.problem.problem.as_ref());
         common.problem.load.iter().for_each(|load| self.option("--load", Some(load)));
         self.list("--blocks", &common.steps.blocks);
         self.flag("--kaczmarz", common.steps.kaczmarz);

@@ -78,6 +78,7 @@ pub fn subject(Common { problem, steps, .. }: &Common, inputs: &mut Inputs) -> R
         coverage: Coverage { every_n: from.is_some(), region: problem.region },
         d: problem.d.as_ref().map(diagonal).transpose()?,
         u: list("--u", problem.u.as_ref())?,
+        written: problem.problem.clone(),
         omega: steps.omega.clone(),
         steps: step_kind(steps, inputs)?,
         sequence: Some(steps.sequence.clone()).filter(|sequence| !sequence.is_empty()),

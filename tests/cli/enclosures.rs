@@ -171,3 +171,18 @@ fn a_written_matrix_with_the_form_gets_the_structured_engine() {
             && exact(&family["value"]["lower"]) <= exact(&own["value"]["upper"])
     );
 }
+
+#[test]
+fn a_problem_given_by_its_parts_keeps_the_form_that_rounding_would_hide() {
+    let u = (1..=35).map(|k| format!("{:?}", f64::from(k).sin())).collect::<Vec<_>>().join(";");
+    let run = json(&format!("rates --n 35 --order rpcd --problem \"I + u*u'\" --load 'u=[{u}]'"), 0);
+    assert!(run["rates"][0]["n"] == 35 && width(&run["rates"][0]) <= 1e-9);
+    let [own, literal] = ["--problem 'I + J'", "--matrix '[2,1;1,2]'"].map(|a| json(&format!("expect --n 2 {a}"), 0));
+    assert_eq!(own["matrix"], literal["matrix"]);
+    for (options, message) in
+        [("--problem 'I + K'", "--problem:1:"), ("--problem I -e 'problem J'", "problem"), ("--problem -I", "definite")]
+    {
+        let ran = verify(&format!("check -e 'A >= 0' {options}"));
+        assert!(ran.code == 2 && ran.stderr.contains(message), "{}", ran.stderr);
+    }
+}
