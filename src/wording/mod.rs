@@ -17,6 +17,7 @@ pub mod witness;
 pub mod wright_lee;
 
 use itertools::Itertools;
+use num_traits::Zero;
 
 use crate::arith::Rational;
 use crate::arith::decimal::brief;
@@ -33,12 +34,18 @@ pub fn symbol(name: &str) -> &str {
 
 /// A vector for people to read: at most twelve entries.
 pub fn abridged(vector: &[Rational]) -> String {
-    match vector {
-        [first @ .., last] if vector.len() > 12 => {
-            format!("({}, …, {})", first.iter().take(8).map(brief).join(", "), brief(last))
-        }
-        _ => format!("({})", vector.iter().map(brief).join(", ")),
+    const SHOWN: usize = 8;
+    let [first @ .., last] = vector else { return "()".into() };
+    if vector.len() <= 12 {
+        return format!("({})", vector.iter().map(brief).join(", "));
     }
+    let present = vector.iter().zip(1..).filter(|(entry, _)| !entry.is_zero()).collect_vec();
+    // Its first entries alone could pass for the zero vector.
+    if present.len() > SHOWN && present[0].1 <= SHOWN || present.is_empty() {
+        return format!("({}, …, {})", first.iter().take(SHOWN).map(brief).join(", "), brief(last));
+    }
+    let terms = present.iter().take(SHOWN).map(|(entry, place)| format!("{}*e({place})", brief(entry))).join(" + ");
+    if present.len() > SHOWN { terms + " + …" } else { terms }
 }
 
 pub fn plural(count: usize, one: &str, many: &str) -> String {

@@ -223,3 +223,8 @@ fn claims_and_matrices_come_from_standard_input() {
     let ran = finish(command("check -e 'A >= I/2' --matrix -").write_stdin("1,0.30000000000000004\n0.3,1"));
     assert!(ran.code == 0 && ran.stderr.contains("symmetrised"));
 }
+
+#[test]
+fn a_long_witness_is_not_cut_down_to_its_zeros() {
+    assert!(verify("check --n 30 -e \"e(20)*e(20)' <= 0\"").stdout.contains("y = 1*e(20)"));
+}
