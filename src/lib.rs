@@ -3,7 +3,7 @@
 //!
 //! The subject is Wright and Lee's analysis of random-permutation coordinate descent (RPCD) on
 //! f(x) = ½xᵀAx, through the operator M(X) = E\[TᵀXT\], where T is one epoch in a random order.
-//! Floating point may propose a witness; only exact arithmetic gives a [`Verdict`].
+//! A [`Verdict`] rests on exact arithmetic, or on floats with a proved error.
 //!
 //! ```
 //! use rpcd_verify::{Family, Order, Settings, Verdict, check, check_paper, expect, parse_number, rate};

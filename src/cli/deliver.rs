@@ -182,7 +182,7 @@ impl Delivery<'_, '_> {
         if !certificate.left_out.is_empty() {
             let ids = certificate.left_out.iter().unique().join(", ");
             self.inputs.messages.push(format!(
-                "note: the certificate leaves out {ids}, for which it has no statement that a checker could evaluate"
+                "note: the certificate leaves out {ids}, of which it has no case that a checker could evaluate"
             ));
         }
         Ok(())

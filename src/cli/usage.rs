@@ -61,7 +61,10 @@ impl Display for Usage {
             Self::NotAssignment(option, text) => {
                 write!(f, "{option} takes a name, an equals sign and a value, not `{text}`")
             }
-            Self::RelationAsFile(text) => write!(f, "there is no file `{text}`; a relation is given with -e"),
+            Self::RelationAsFile(text) => write!(
+                f,
+                "there is no file `{text}`; a relation or another statement is given with -e, and --iteration takes a file with one"
+            ),
             Self::NoClaims => {
                 f.write_str("give a file of claims, or one with -e, as in: verify check -e 'M(A) <= rho*A'")
             }

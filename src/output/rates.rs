@@ -139,7 +139,7 @@ impl Comparison {
         if !self.instance.iteration.is_plain() {
             lines.push("The paper's bounds are not applicable: they are about the exact line search on a positive definite matrix.".into());
         } else if !self.bounds.is_empty() {
-            lines.push("ratio = (1 − ρ)/(1 − factor), the exact decrease over the theory's.".into());
+            lines.push("ratio = (1 − ρ)/(1 − factor), the true decrease over the theory's.".into());
             if self.instance.problem.parameters().is_none() {
                 lines.push("Section 4's bounds use this matrix's own eigenvalues, after scaling it to a unit diagonal (the weighted one: before).".into());
             }

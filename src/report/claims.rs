@@ -59,8 +59,7 @@ fn to_the_letter(run: &Verdicts, are_remarks: bool) -> Table {
 pub fn chapter(run: &Verdicts) -> Chapter {
     let mut chapter = Chapter::new("The paper's claims");
     let (section, book) = (&run.sections[0], book(run, Numbers::Exact, &|_, _, _| None));
-    let mut finding =
-        format!("The paper's claims, checked exactly at n = {}: {}.", section.instance.n(), book.ticks().line());
+    let mut finding = format!("The paper's claims, checked at n = {}: {}.", section.instance.n(), book.ticks().line());
     if book.ticks().count(Standing::Fails) > 0 {
         let failing = run.outcomes().filter(|outcome| outcome.verdict == Verdict::Fails && !outcome.erratum);
         finding += &format!(" Those that fail: {}.", failing.map(|outcome| &outcome.id).join(", "));

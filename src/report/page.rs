@@ -52,7 +52,7 @@ pub fn html(report: &Report) -> String {
                 p.subject { "For " (report.subject) "." }
                 section.findings { h2 { "Findings" } ul { @for finding in report.findings() { li { (finding) } } } }
                 p.key {
-                    "Each number is marked. " b { "Proved" } ": decided in exact arithmetic, and rounded only for display. " b { "Floating-point" }
+                    "Each number is marked. " b { "Proved" } ": decided exactly or with a proved error, and rounded only for display. " b { "Floating-point" }
                     ": the exact expectation, computed in floats and not certified. " b { "Sampled" } ": a seeded run of the algorithm. "
                     b { "Formula" } ": an expression of the paper, evaluated; whether it is a bound is a separate claim. "
                     b { "Printed" } ": quoted from the paper, whose numbering is used throughout: S. J. Wright and C.-p. Lee, "
