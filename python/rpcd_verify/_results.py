@@ -132,6 +132,13 @@ class Rate(Record):
     def __float__(self) -> float:
         return float("nan") if self.value is None else self.value
 
+    def __format__(self, spec: str) -> str:
+        return format(float(self), spec) if spec else repr(self)
+
+    def columns(self) -> Json:
+        sampled = {} if self.standard_error is None else {"standard_error": self.standard_error}
+        return super().columns() | sampled
+
     @staticmethod
     def of(row: Json, text: str) -> Rate:
         plain = {key: row[key] for key in ("n", "order", "value", "certified", "divergent", "reason")}

@@ -153,3 +153,15 @@ def test_the_wheel_installs_the_command():
         [Path(sys.executable).with_name("verify"), "check", "-e", "A <= 0"], capture_output=True, check=False
     )
     assert ran.returncode == 1 and b"fails" in ran.stdout
+
+
+def test_a_sampled_factor_keeps_its_error_in_a_frame():
+    found = rv.rate(n=6, samples=20)
+    assert found.to_frame()["standard_error"][0] == found.standard_error > 0
+    assert f"{found:.3f}" == f"{found.value:.3f}"
+
+
+def test_a_problem_can_be_given_by_its_parts():
+    rng = np.random.default_rng(1)
+    parts = {"l": 1 + rng.random(40), "u": rng.normal(size=40)}
+    assert rv.rate(problem="diag(l) + u*u'", load=parts).certified
