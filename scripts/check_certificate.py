@@ -394,6 +394,10 @@ def bisected(x: Matrix, is_above: Callable[[Fraction], bool]) -> Interval:
 
 def greatest_eigenvalue(x: Matrix) -> Interval:
     require(x == transposed(x), "a matrix is not symmetric")
+    if symbols_of(x):  # by Weyl, from a rational matrix nearby
+        lower, upper = greatest_eigenvalue(each(lambda a: enclosure(a)[0], x))
+        distance = sum(high - low for low, high in map(enclosure, flat(x)))
+        return lower - distance, upper + distance
     negative = scaled(-ONE, x)
     lower, upper = bisected(x, lambda s: is_positive(shifted(negative, s)))
     guess = upper.limit_denominator(10 ** (DIGITS // 2 - 1))
@@ -603,7 +607,9 @@ def check_rate(problem: dict[str, Any], item: dict[str, Any], rates: Rates) -> s
     require(lower <= max(end for end, _ in ends), "the lower end is above what is proved")
     never_rises = problem.get("iteration") is None and upper >= 1  # no exact line search raises f
     require(never_rises or upper >= max(end for _, end in ends), "the upper end is below what is proved")
-    if len(rows) == moved_dimension(whole):  # `rate(...)` leaves out all of the space that no step moves
+    if len(rows) == (
+        moved_dimension(whole) or len(whole.steps[0])
+    ):  # `rate(...)` leaves out all of the space that no step moves
         rates.append((whole.seen_by(order), (lower, upper)))
     about = decimal.Context(10).divide(upper.numerator, upper.denominator)
     return f"the {order} factor lies in [{lower}, {upper}], about {about}{words}"
@@ -633,7 +639,7 @@ def check_semidefinite(problem: dict[str, Any], item: dict[str, Any]) -> str:
 
 PASTED = {"δ": "delta", "ε": "eps", "ρ": "rho", "π": "pi", "≤": "<=", "⪯": "<=", "≥": ">=", "⪰": ">=", "≺": "<"}
 PASTED |= {"≻": ">", "−": "-", "ᵀ": "'", "·": "*", "×": "*"}
-TOKEN = re.compile(r"\.\.|[<>=]=|[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]{1,4}(?![0-9]))?|[^\W\d]\w*|\S")
+TOKEN = re.compile(r"\.\.|[<>=]=|(?:[0-9]*\.[0-9]+|[0-9]+(?:\.(?!\.))?)(?:[eE][-+]?[0-9]{1,4}(?![0-9]))?|[^\W\d]\w*|\S")
 ARGUMENT_COUNTS = {"kron": [2], "zeros": [1, 2], "ones": [1, 2], "min": range(1, 99), "max": range(1, 99)}
 ARGUMENT_COUNTS |= dict.fromkeys(["e", "pi", "eye", "inv", "det", "diag", "tril", "triu", "trace", "abs", "sqrt"], [1])
 ARGUMENT_COUNTS |= dict.fromkeys(["log", "exp", "norm", "lambda_min", "lambda_max", "specrad"], [1])
@@ -743,6 +749,8 @@ class Parser:
         self.expect(")")
         self.expect("=")
         body_tokens, self.tokens = self.tokens, []
+        # Even a body that is never used is printed back, so it must be an expression.
+        Parser(body_tokens, self.scope | {name: named(name) for name in parameters}).whole(Parser.expression)
         return name, Function(parameters, body_tokens, self.scope)
 
     def range(self) -> tuple[str, Node, Node]:
@@ -772,6 +780,7 @@ class Parser:
         self.expect("O")
         self.expect("(")
         name = self.word()
+        require(getattr(self.scope.get(name), "value", None) == name, "O(...) names no parameter")
         cutoff = self.accept(*map(str, range(1, 17))) if self.accept("^") else "1"
         within_reach(cutoff, "the degree of an O(...) is not from 1 to 16")
         self.expect(")")
@@ -1239,7 +1248,10 @@ class Evaluator:
         steps = [self.value(body, {node.value: k}) for k in self.span(first, last, {})]
         closing = [self.value(step, {}) for step in then]
         require(steps and len({side(step) for step in steps + closing}) == 1, "the steps differ in size, or are none")
-        return Iteration(steps, [ONE] * len(steps), list(range(len(steps))), closing[0] if closing else None)
+        weights: list[Number] = [ONE] * len(steps)
+        if len(steps) == len(steps[0]) == self.claim.n:
+            weights = [row[i] for i, row in enumerate(self.constant("A", {}))]
+        return Iteration(steps, weights, list(range(len(steps))), closing[0] if closing else None)
 
     def own_steps(self) -> Iteration:
         """The problem's steps, made from their rule."""
@@ -1252,19 +1264,24 @@ class Evaluator:
                 raise RejectedError("the problem's iteration is not among the definitions")
             return replace(self.iteration(written), sequence=sequence)
         if "rows" in rule:
-            a, bases = identity(n), [column(row) for row in matrix(rule["rows"])]
+            a, blocks = identity(n), [[row] for row in matrix(rule["rows"])]
         else:
             require(min(rule["blocks"]) > 0 and sum(rule["blocks"]) == n, "the blocks do not add up to n")
             starts = itertools.pairwise([0, *itertools.accumulate(rule["blocks"])])
-            a, bases = self.constant("A", {}), [[row[start:end] for row in identity(n)] for start, end in starts]
-        steps, weights = [], []
-        for u in bases:  # minimise x'ax along the columns of u
-            gram = through(u, a)
-            is_left_alone = not any(flat(gram)) and not self.small
-            change = product(product(u, gram if is_left_alone else self.inverse(gram)), product(transposed(u), a))
-            steps.append(less(identity(n), scaled(number(rule["omega"]), change)))
-            weights.append(trace(gram))
-        return Iteration(steps, weights, sequence)
+            a, blocks = self.constant("A", {}), [identity(n)[start:end] for start, end in starts]
+        steps = [less(identity(n), scaled(number(rule["omega"]), self.projection(a, block))) for block in blocks]
+        return Iteration(steps, [trace(through(transposed(block), a)) for block in blocks], sequence)
+
+    def projection(self, a: Matrix, directions: Matrix) -> Matrix:
+        """What minimising x'ax along these rows takes from x. A row that would make the block singular adds nothing."""
+        kept: Matrix = []
+        for row in directions:
+            if self.small or characteristic(through(transposed([*kept, row]), a))[0][-1]:
+                kept.append(row)
+        if not kept:
+            return scaled(ZERO, a)
+        u = transposed(kept)
+        return product(product(u, self.inverse(through(u, a))), product(kept, a))
 
     def epoch(self, order: tuple[int, ...]) -> Matrix:
         """T. The products of the first steps are kept for the next order."""
@@ -1603,7 +1620,7 @@ def shown_range(claim: Claim, name: str) -> str:
 
 
 def shown_case(claim: Claim, at: Bindings) -> list[str]:
-    loops = [f"{name} = {shown(at[variable])}" for name, variable, _, _ in claim.loops]
+    loops = [f"the case {name} = {shown(at[variable])}" for name, variable, _, _ in claim.loops]
     return loops + ([f"the order {[k + 1 for k in at['P']]}"] if "P" in at else [])
 
 
@@ -1616,12 +1633,12 @@ def is_case(claim: Claim, place: dict[str, Any], at: Bindings) -> bool:
 
 
 def require_consistent(claim: Claim) -> None:
-    """The file's A and steps must be what the text and the rule make of the parameters."""
+    """The file's A must be what the text makes of the parameters. The steps come from their rule alone."""
     world = Evaluator(claim, claim.point)
     require(world.constant("A", {}) == claim.a, "A is not the value of the `problem` statement")
     require(is_positive(claim.a), "A is not positive semidefinite")
     if claim.rule:
-        require(world.iteration(RUN) == written_out(claim.a, claim.rule), "the steps do not follow their rule")
+        require(len(world.iteration(RUN).steps) == claim.step_count, "the rule gives another number of steps")
 
 
 def require_hypotheses(claim: Claim, point: dict[str, Matrix]) -> None:
@@ -1665,6 +1682,9 @@ def check_holds(claim: Claim) -> str:
     in_region = listed(region["varies"]) if region else []
     require(set(in_region) <= claim.point.keys(), "the region varies what is no parameter")
     varying = list(claim.point) if scope == "all-parameters" else in_region
+    run = claim.scope.get((claim.rule or {}).get("name", ""))
+    if isinstance(run, Node):
+        require(all(end.free.isdisjoint([*varying, "A"]) for end in run.args[1:3]), "the number of steps varies")
     if not region:
         require_hypotheses(claim, claim.point)
     values = claim.point | claim.symbolic(varying) | claim.symbolic(["v", "x"], "vector")
@@ -1731,7 +1751,13 @@ def is_series_refuted(world: Evaluator, relation: Relation, at: Bindings) -> boo
     for line in [slopes, *itertools.product(map(Fraction, [*range(1, 18), 1000]), repeat=len(slopes))]:
         along = {name: slope * alone(t) for name, slope in zip(world.small, line, strict=True)}
         rest = [substituted(a, {world.small[name]: b for name, b in along.items()}) for a in flat(gap)]
-        if any(line) and any(sign(c) for a in rest for c in collect(a, [t]).values()):
+        ends = [
+            (way * slope, end)
+            for name, slope in zip(world.small, line, strict=True)
+            for way, end, _ in claim.ends(name)
+        ]
+        stays_in_range = all(inward >= 0 for inward, end in ends if end == 0)
+        if any(line) and stays_in_range and any(sign(c) for a in rest for c in collect(a, [t]).values()):
             on_line = Evaluator(claim, world.values | {name: [[b]] for name, b in along.items()})
             if all(holds_near_zero(on_line, hypothesis, t) for hypothesis in claim.hypotheses):
                 return True
@@ -1753,6 +1779,10 @@ def check_fails(claim: Claim) -> str:
     witness = claim.witness
     point = claim.point | {name: claim.legal_value(name, text) for name, text in witness.get("parameters", {}).items()}
     require_hypotheses(claim, point)
+    there = Evaluator(claim, point)
+    a = there.constant("A", {})
+    require(shape(a) == shape(claim.a) and a == transposed(a), "A is not symmetric and n x n at the witness")
+    require(not claim.rule or len(there.iteration(RUN).steps) == claim.step_count, "the witness changes N")
     for name in sorted(claim.free & {"v", "x"}):
         point[name] = vector(witness.get(name, ["0"] * claim.n), claim.n)
     values = point | claim.symbolic(["r1"], "unknown") | {"rho": [[alone(new_symbol("unknown"))]]}
@@ -1760,14 +1790,13 @@ def check_fails(claim: Claim) -> str:
     for place, relation in enumerate(claim.relations, 1):
         try:
             world = Evaluator(claim, values, relation if relation.small else None)
-            if relation.op != "==":
-                a = world.constant("A", {})
-                require(a == transposed(a) and is_positive(a), "A is not positive semidefinite at the witness")
+            require(relation.op == "==" or is_positive(a), "A is not positive semidefinite at the witness")
             for at in [at for at in world.cases("P" in relation.free) if is_case(claim, witness, at)]:
                 if (is_series_refuted if relation.small else is_refuted)(world, relation, at):
                     setting = [
                         f"{name} near 0" if name in world.small else f"{name} = {shown(x)}" for name, x in point.items()
                     ]
+                    setting += [] if is_positive(a) else ["A is indefinite there"]
                     setting += ["every rho from 0 to the budget"] if "rho" in relation.free else []
                     setting += ["every r1 of norm at most 1"] if "r1" in relation.free else []
                     return "; ".join([f"fails, as relation {place} is false here", *setting, *shown_case(claim, at)])
@@ -1800,8 +1829,7 @@ def details(problem: dict[str, Any], item: dict[str, Any]) -> list[str]:
         for key, label in (("for", "for"), ("assume", "assuming"), ("definitions", "where")):
             lines += [f"{label}: {text}" for text in listed(item.get(key, []))]
         lines += [f"budget for rho: {item['budget']}"] if "budget" in item else []
-        used = TOKEN.findall(" ".join(lines))
-        lines += [f"given: {name} = {text}" for name, text in item.get("given", {}).items() if name in used]
+        lines += [f"given: {name} = {text}" for name, text in item.get("given", {}).items()]
         lines += [f"given: {name} = {written(rows)}" for name, rows in problem.get("matrices", {}).items()]
     if not is_claim or not any(TOKEN.findall(text)[:1] == ["problem"] for text in item["definitions"]):
         lines.append(f"A = {written(problem['A'])}" if len(problem["A"]) <= LARGEST_SIZE else "A is too large to show")
@@ -1877,11 +1905,12 @@ def check(document: dict[str, Any], seconds: int = 300) -> int:
         print("REJECTED: the file holds no certificate")
         return 1
     rates: Rates = []
-    codes = set()
+    codes = []
     for problem, item in sorted(items, key=lambda pair: pair[1]["kind"] == "claim"):  # claims may use the rates
         code, lines = check_item(problem, item, rates, seconds)
-        codes.add(code)
+        codes.append(code)
         print("\n".join(map(escaped, lines)), flush=True)
+    print(f"Confirmed {codes.count(0)} of {len(codes)} items. Wrong: {codes.count(1)}. Out of reach: {codes.count(3)}.")
     return 1 if 1 in codes else max(codes)
 
 

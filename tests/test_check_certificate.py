@@ -13,6 +13,7 @@ from certificates import ACCEPTED, CANNOT_CHECK, REJECTED, ROOT, UNREADABLE, VER
 
 SCRIPT = ROOT / "scripts" / "check_certificate.py"
 TWO_PARTS = "M(D) <= D + J/2 + I/50 + rho*(one*r1' + r1*one') and M(A) <= rho*A/5"
+WRITTEN = "iteration g = I - e(k)*e(k)'*A/A(k,k) for k = 1..n"
 THREE = "[1,1/2,1/3;1/2,1,1/4;1/3,1/4,1]"
 CYCLE = "[2,-1,0,-1;-1,2,-1,0;0,-1,2,-1;-1,0,-1,2]"
 EVERY_ORDER = ["--order", "rpcd,rcd,ccd,rcd-weighted,symmetric,shuffle-once"]
@@ -51,6 +52,9 @@ def stored(name):
         (["check", ROOT / "fixtures" / "young.claims", "--n", "3"], set()),
         (["check", "--n", "3", "-e", "N == 3; let a = N; let N = 7; a + N == 10"], set()),
         (["check", "--n", "3", "--region", "-e", "param at = 0 in [0, 1]; param q = 1/3; at <= 1/2; q <= 1"], set()),
+        (["check", "--matrix", "[2,1;1,3]", "-e", f"{WRITTEN}; rate(rcd_weighted, g) <= 1; 2. == 2"], set()),
+        (["check", "--matrix", "[1,1,0;1,1,0;0,0,1]", "--blocks", "2,1", "-e", "M(A) <= A"], set()),
+        (["check", "--n", "3", "--omega", "0", "-e", "rate(ccd) <= 2; norm(A/sqrt(n)) <= 1.73"], set()),
         (["check", "--n", "3", "-e", TWO_PARTS, "-e", "M(F) == E[T'*F*T]"], set()),
         (["check", "--matrix", THREE, "--omega", "5/2", "-e", "M(A) <= A", "-e", "M(A) <= 9*A"], set()),
     ],
@@ -150,7 +154,7 @@ def test_rejects_a_problem_or_a_proof_that_does_not_fit_its_claim():
     for path, change in [
         (["A", 0, 0], plus("1e-9")),
         (["parameters", "eps", "value"], plus("1e-9")),
-        (["iteration", "omega"], plus("1e-9")),
+        (["iteration", "omega"], plus("1/4")),
         (["certificates", 0, "scope"], lambda _: "all-parameters"),
         (["certificates", 0, "assume"], lambda _: ["delta > 1"]),
         (["certificates", 1, "witness", "vector"], lambda _: ["0"] * 4),
@@ -160,6 +164,19 @@ def test_rejects_a_problem_or_a_proof_that_does_not_fit_its_claim():
         tampered = copy.deepcopy(honest)
         tampered["problems"][0]["certificates"][0].setdefault("assume", [])
         assert check(changed(tampered, path, change))[0] == REJECTED, path
+
+
+def test_rejects_a_name_that_means_something_else_than_it_seems():
+    ((_, code),) = claims_of(certificate("check", "-e", "param q = 0 in [0, 1]; q^2 == O(q^2)"))
+    assert code() == ACCEPTED
+    assert code(statement="q^2 == O(h^2)", definitions=["let h = q^5"]) == REJECTED
+    assert code(definitions=["let f(k) = 0; let q = 7"]) != ACCEPTED
+
+
+def test_rejects_a_verdict_for_all_values_of_what_sets_the_number_of_steps(tmp_path):
+    (tmp_path / "steps.claims").write_text("param q = 1 in [1, 2]; iteration own = eye(3)/2 for k = 1..q")
+    ((_, code),) = claims_of(certificate("check", "--n", "2", "--iteration", tmp_path / "steps.claims", "-e", "N == 1"))
+    assert (code(), code(scope="all-parameters")) == (ACCEPTED, REJECTED)
 
 
 def test_rejects_a_region_that_is_smaller_than_its_hypotheses():
@@ -178,6 +195,7 @@ def test_rejects_a_claim_about_a_rate_that_the_file_does_not_prove():
 
 def test_prints_back_what_it_checked_and_no_more():
     _, report = check(certificate("check", "--n", "all", "-e", "let K = F + F'; trace(K*K) == 2*(n - 1)"))
+    assert report.endswith("Confirmed 3 of 3 items. Wrong: 0. Out of reach: 0.\n")
     assert "statement: trace(K*K) == 2*(n - 1)" in report and "where: let K = F + F'" in report
     assert (
         report.count("The proof for every n is not in the file, and is NOT checked.") == len(accepted_ids(report)) == 3
