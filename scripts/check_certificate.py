@@ -80,6 +80,12 @@ def new_symbol(kind: str, argument: Number = ZERO, bounds: Interval | None = Non
 Monomial = tuple[Symbol, ...]  # sorted, with repeats
 
 
+def is_negligible(monomial: Monomial) -> bool:
+    """In a series, a term is dropped once its degree in the small parameters reaches their common cutoff."""
+    small = [symbol for symbol in monomial if symbol.cutoff]
+    return bool(small) and len(small) >= small[0].cutoff
+
+
 @dataclass
 class Polynomial:
     """Never a constant: that is a Fraction."""
@@ -87,18 +93,14 @@ class Polynomial:
     terms: dict[Monomial, Fraction]
 
     def __add__(self, other: Number) -> Number:
-        total = dict(self.terms)
-        for monomial, c in terms(other).items():
-            total[monomial] = total[monomial] + c if monomial in total else c
-        return from_terms(total)
+        return plus([self, other])
 
     def __mul__(self, other: Number) -> Number:
         if other == 1:
             return self
         total: dict[Monomial, Fraction] = {}
         for (left, a), (right, b) in itertools.product(self.terms.items(), terms(other).items()):
-            cutoffs = [symbol.cutoff for symbol in left + right if symbol.cutoff]
-            if not cutoffs or len(cutoffs) < cutoffs[0]:
+            if not is_negligible(left + right):
                 monomial = tuple(sorted(left + right))
                 total[monomial] = total[monomial] + a * b if monomial in total else a * b
         return from_terms(total)
@@ -325,7 +327,10 @@ def coefficients_of(x: Matrix, symbols: Collection[Symbol]) -> dict[Monomial, Ma
 
 
 def cleared(x: Matrix) -> Matrix:
-    """x times a positive number, so that no reciprocal is left and no root is squared. Newer symbols go first."""
+    """x times a positive number, so that no reciprocal is left and no root is squared.
+
+    `new_reciprocal` has proved each divisor positive. An argument has only older symbols, so newer ones go first.
+    """
     newest = math.inf
     while pending := [s for s in symbols_of(x) if s.kind in ("root", "reciprocal") and s < newest]:
         newest = symbol = max(pending)
@@ -963,7 +968,6 @@ class Evaluator:
         self.latest: dict[Node, tuple[list[Any], Matrix]] = {}
         self.iterations: dict[Node, Iteration] = {}
         self.powers_of_m: dict[Node, list[Matrix]] = {}
-        self.partial_epochs: list[tuple[int, Matrix]] = []
         self.made: list[tuple[object, Number]] = []
         self.squares: dict[Fraction, Number] = {ONE: ONE}  # products of the radicands so far, with their roots
 
@@ -1284,12 +1288,9 @@ class Evaluator:
         return product(product(u, self.inverse(through(u, a))), product(kept, a))
 
     def epoch(self, order: tuple[int, ...]) -> Matrix:
-        """T. The products of the first steps are kept for the next order."""
-        it, done = self.iteration(RUN), self.partial_epochs
-        for place, k in enumerate(order):
-            if place >= len(done) or done[place][0] != k:
-                done[place:] = [(k, product(it.steps[k], done[place - 1][1]) if place else it.steps[k])]
-        return product(it.closing, done[-1][1]) if it.closing else done[-1][1]
+        """T, in which the first step is the factor on the right."""
+        it = self.iteration(RUN)
+        return reduce(product, ([it.closing] if it.closing else []) + [it.steps[k] for k in reversed(order)])
 
     def of_steps(self, node: Node, it: Iteration, at: Bindings) -> Matrix:
         size = len(it.steps[0])
@@ -1359,7 +1360,7 @@ def is_zero(world: Evaluator, a: Number) -> bool:
 
 
 def is_semidefinite(world: Evaluator, x: Matrix, strictly: bool) -> bool:
-    """Turns "for every v and x" into one larger matrix that is semidefinite."""
+    """Turns "for every v and x" into matrices without them that are semidefinite."""
     x = cleared(x)
     entries = sorted(s for s in symbols_of(x) if s.kind == "vector")
     norms = sorted(s for s in symbols_of(x) if s.kind == "root" and not s.bounds)
@@ -1367,41 +1368,45 @@ def is_semidefinite(world: Evaluator, x: Matrix, strictly: bool) -> bool:
         return world.is_positive(x, len(x) if strictly else 0)
     parts = coefficients_of(x, entries + norms)
     if len(x) == 1 and not norms:
-        # A quadratic in z is [z; 1]' Q [z; 1].
-        within_reach(all(len(monomial) <= 2 for monomial in parts), "a number is of degree above 2 in v and x")
-        basis: list[Monomial] = [*[(s,) for s in entries], ()]
-        q = [[scalar(parts.get(tuple(sorted(left + right)), [[ZERO]])) for right in basis] for left in basis]
-        q = table(len(q), len(q), lambda i, j: q[i][j] * (ONE if i == j else ONE / 2))
-        return world.is_positive(q, int(strictly))
+        return world.is_positive(quadratic_form(parts, entries), int(strictly))
     within_reach(all(len(monomial) <= 1 for monomial in parts), "this form in v and x is not known here")
     constant = parts.pop(())
-    if not is_semidefinite(world, constant, strictly) and all(is_homogeneous(s) for s in norms):
-        return False  # at v = x = 0
-    within_reach(is_semidefinite(world, constant, strictly), "this form in v and x is not known here")
-    if len(x) == 1:
-        # With a >= 0, a * norm + rest >= 0 follows from rest >= 0, or from (a * norm)^2 >= rest^2.
-        for norm in norms:
-            a = scalar(parts[(norm,)])
-            rest = scalar(less(x, constant)) - a * alone(norm)
-            if is_semidefinite(world, [[a]], False):
-                squares = a * a * norm.argument - rest * rest
-                if is_semidefinite(world, [[squares]], False) or is_semidefinite(world, [[rest]], False):
-                    return True
+    if not is_semidefinite(world, constant, strictly):
         return False
+    if len(x) == 1:
+        return any(outweighs_the_rest(world, norm, scalar(less(x, constant))) for norm in norms)
     if not norms:
         return all(is_zero(world, a) for part in parts.values() for a in flat(part) if a)
-    # Where ||v|| = 1, the form of [V, B_k; B_k, V] at (v_1 y, ..., v_n y, y) is twice that of V + sum v_k B_k at y.
-    vectors = [sorted(symbols_of(world.values[name])) for name in ("v", "x")]
-    vectors = [v for v in vectors if norms[0].argument == plus(alone(s, s) for s in v) and set(entries) <= set(v)]
-    within_reach(len(norms) == 1 and vectors, "a matrix is not linear in v and norm(v)")
-    zero, bound = scaled(ZERO, x), parts[(norms[0],)]
-    linear = [parts[(s,)] for s in entries]
+    vectors = [symbols_of(world.values[name]) for name in ("v", "x")]
+    is_norm = any(norms[0].argument == plus(alone(s, s) for s in v) and set(entries) <= v for v in vectors)
+    within_reach(len(norms) == 1 and is_norm, "a matrix is not linear in v and norm(v)")
+    return world.is_positive(arrow(parts[(norms[0],)], [parts[(s,)] for s in entries]))
+
+
+def quadratic_form(parts: dict[Monomial, Matrix], entries: list[Symbol]) -> Matrix:
+    """The Q for which a quadratic in z is [z; 1]' Q [z; 1]."""
+    within_reach(all(len(monomial) <= 2 for monomial in parts), "a number is of degree above 2 in v and x")
+    basis: list[Monomial] = [*[(s,) for s in entries], ()]
+    q = [[scalar(parts.get(tuple(sorted(left + right)), [[ZERO]])) for right in basis] for left in basis]
+    return table(len(q), len(q), lambda i, j: q[i][j] * (ONE if i == j else ONE / 2))
+
+
+def outweighs_the_rest(world: Evaluator, norm: Symbol, total: Number) -> bool:
+    """With a >= 0, total = a * norm + rest >= 0 follows from (a * norm)^2 >= rest^2, or from rest >= 0."""
+    a = collect(total, [norm])[(norm,)]
+    rest = total - a * alone(norm)
+    either = (a * a * norm.argument - rest * rest, rest)
+    return is_semidefinite(world, [[a]], False) and any(is_semidefinite(world, [[b]], False) for b in either)
+
+
+def arrow(bound: Matrix, linear: list[Matrix]) -> Matrix:
+    """V on the diagonal, and the B_k in the last row and column.
+
+    Where norm(v) = 1, its form at (v_1 y, ..., v_n y, y) is at most twice that of V + sum v_k B_k at y.
+    """
+    zero = scaled(ZERO, bound)
     blocks = [[bound if j == k else zero for j in range(len(linear))] + [b] for k, b in enumerate(linear)]
-    return world.is_positive(joined([*blocks, [*linear, bound]]))
-
-
-def is_homogeneous(norm: Symbol) -> bool:
-    return all(any(s.kind == "vector" for s in monomial) for monomial in terms(norm.argument))
+    return joined([*blocks, [*linear, bound]])
 
 
 # ---- 10. Regions -----------------------------------------------------------------------------------------------------
@@ -1457,7 +1462,10 @@ class Region(Evaluator):
     """One face of a region, with each parameter written in coordinates that run over [0, 1]."""
 
     def __init__(self, claim: Claim, values: dict[str, Matrix], face: dict[Symbol, Number]) -> None:
-        """The parameters that vary come as symbols. Each then serves as its own coordinate."""
+        """The parameters that vary come as symbols. `plain` reads a symbol as its parameter, to prove the bounds.
+
+        Here the same symbol is that parameter's coordinate.
+        """
         region = claim.item["region"]
         values = {name: each(lambda a: substituted(a, face), x) for name, x in values.items()}
         plain = Evaluator(claim, values)
@@ -1505,26 +1513,20 @@ class Region(Evaluator):
         return dict.fromkeys(self.axes.values(), (ZERO, ONE))
 
     def covers(self, x: Matrix, box: Box, strict: int, test: Test | None = None) -> bool:
-        """x is a combination of its coefficients. On a face of the box, those of that face have positive weights."""
+        """x is a combination of its Bernstein coefficients. `strict` counts rows, as for `is_positive`."""
         coefficients = bernstein(x, box)
         if not all(passes(c, test or is_positive) for c in coefficients.values()):
             return False
         if not strict:
             return True
-        axes = sorted(symbols_of(x) & box.keys())
-        closed_ends = [
-            [power for power, end in zip((0, degree(x, t)), box[t], strict=True) if (t, end) not in self.open_ends]
-            for t in axes
-        ]
-        for powers in itertools.product(*(ends or [-1] for ends in closed_ends)):  # -1: no end, so the whole side
-            on_face = [
-                c
-                for monomial, c in coefficients.items()
-                if all(power in (-1, monomial.count(t)) for t, power in zip(axes, powers, strict=True))
-            ]
-            if not on_face or not passes(reduce(added, on_face), partial(is_positive, strict=strict)):
-                return False
-        return True
+        # Every point of the region has positive weights on all the coefficients of one of these faces.
+        groups = [list(coefficients)]
+        for t in symbols_of(x) & box.keys():
+            ends = zip((0, degree(x, t)), box[t], strict=True)
+            if powers := [power for power, end in ends if (t, end) not in self.open_ends]:
+                groups = [[m for m in group if m.count(t) == power] for group in groups for power in powers]
+        sums = [reduce(added, [coefficients[m] for m in group], scaled(ZERO, x)) for group in groups]
+        return all(passes(total, partial(is_positive, strict=strict)) for total in sums)
 
     def is_positive(self, x: Matrix, strict: int = 0, test: Test | None = None) -> bool:
         used = symbols_of(x) | symbols_of([[a for a, _ in self.conditions]])
@@ -1545,7 +1547,7 @@ class Region(Evaluator):
         raise BeyondError(f"{MOST_BOXES} boxes do not cover the region")
 
     def has_counterexample(self, x: Matrix, box: Box, test: Test) -> bool:
-        """Tries the centre and the corners. This can only turn `cannot check` into a rejection."""
+        """Tries the centre and the corners. What it finds only ever counts as `not proved`."""
         near_ends = [
             [end + (other - end) / 2**30 if (t, end) in self.open_ends else end for end, other in (ends, ends[::-1])]
             for t, ends in box.items()
