@@ -1,6 +1,6 @@
 """Times `verify` beside the baselines, as whole processes, and prints the tables of docs/performance.md.
 
-Needs a Unix system, numpy and python-flint. The ratios take about two minutes, and --all about ten.
+Needs a Unix system, numpy and python-flint. The ratios take about two minutes, and --all about twelve.
 """
 
 import argparse
@@ -34,7 +34,8 @@ GROWTH = [
 ]
 COMMANDS = ["lemmas --n 6", "all --n 6", "report --out DIR"]
 THEOREMS = ["lemmas --n all", "eval M(I)/(1-delta)^2+O(eps^4) --n all", "lemmas --n 6 --region"]
-# A word in capitals is a folder, or one of the files that `write_inputs` makes.
+CHECKED = ["lemmas --n 4", "lemmas --n 6", "all --n 4", "lemmas --n 3 --region"]
+# A word in capitals is a folder or a file that `write_inputs` names.
 SPEEDUPS = {
     "rates --n 100": 10,
     "lemmas --n 100": 5,
@@ -94,7 +95,7 @@ def write_inputs(folder: Path, sampled: Path | None) -> dict[str, str]:
         return [[1 if i == j else by_members_of_first[(3 * i < n) + (3 * j < n)] for j in range(n)] for i in range(n)]
 
     matrices = {f"GENERAL_{n}": general(n) for n in (14, 20)} | {f"GROUPS_{n}": two_groups(n) for n in (30, 300)}
-    words = {"DIR": str(folder / "report")}
+    words = {"DIR": str(folder / "report"), "PROOF": str(folder / "proof.json")}
     for word, rows in (matrices | {"SAMPLED": general(147)}).items():
         path = folder / f"{word}.csv"
         path.write_text("".join(",".join(map(repr, row)) + "\n" for row in rows))
@@ -202,6 +203,17 @@ def against(build: Build, other: Build, every_row: bool) -> bool:
     return all_met
 
 
+def checker(build: Build) -> bool:
+    table(["certificate of `verify …`", "checked in"])
+    all_met = True
+    for command in CHECKED:
+        build.run(f"{command} --certificate PROOF")
+        checked = run([sys.executable, "-B", str(ROOT / "scripts" / "check_certificate.py"), build.words["PROOF"]])
+        all_met &= checked.is_decided and checked.seconds <= 300
+        print(f"| `{command}` | {checked} |")
+    return all_met
+
+
 def machine_limits(verify: str) -> None:
     """The kernels' rates beside what OpenBLAS and a plain read of memory reach on all cores."""
     import numpy as np
@@ -251,7 +263,7 @@ def main() -> int:
             return 0 if against(build, Build(binary_of(options.against, target), build.words), options.all) else 1
         all_met = ratios(build.binary, options.baselines) & relaxation(build)
         if options.all:
-            all_met &= proofs(build) & tenfold(build)
+            all_met &= proofs(build) & tenfold(build) & checker(build)
             growth(build)
             machine_limits(build.binary)
     return 0 if all_met else 1
