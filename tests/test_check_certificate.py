@@ -179,6 +179,13 @@ def test_rejects_a_verdict_for_all_values_of_what_sets_the_number_of_steps(tmp_p
     assert (code(), code(scope="all-parameters")) == (ACCEPTED, REJECTED)
 
 
+def test_rejects_a_witness_at_which_the_problem_has_another_size():
+    ((_, code),) = claims_of(certificate("check", "-e", "param q = 2 in [2, 3]; problem eye(q); trace(A) <= 2"))
+    moved = {"verdict": "fails", "witness": {"parameters": {"q": "3"}}}
+    assert (code(), code(**moved)) == (ACCEPTED, REJECTED)
+    assert code(**moved, definitions=["problem eye(2)*q/2"]) == ACCEPTED
+
+
 def test_rejects_a_region_that_is_smaller_than_its_hypotheses():
     document = certificate("check", "--n", "3", "--region", "-e", "eps <= 1/3 assume delta <= eps and n*eps <= 1")
     ((_, code),) = claims_of(document)
