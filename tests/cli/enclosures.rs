@@ -8,6 +8,10 @@ fn verdict(claim: &str, options: &str) -> String {
     run["results"][0]["verdict"].as_str().unwrap().into()
 }
 
+fn overlap(one: &Value, other: &Value) -> bool {
+    exact(&one["lower"]) <= exact(&other["upper"]) && exact(&other["lower"]) <= exact(&one["upper"])
+}
+
 /// A matrix with a unit diagonal and two groups of coordinates, as a literal.
 fn two_groups(first: usize, n: usize) -> String {
     let entry = |i: usize, j: usize| match (i < first, j < first) {
@@ -53,10 +57,7 @@ fn an_enclosed_constant_holds_the_exact_one() {
     for options in ["--n 40", "--n 13 --omega 3/2"] {
         let [enclosed, exactly] = ["M(A)", "M(A)*I"]
             .map(|side| json(&format!("check -e '{side} <= rho*A' {options}"), 0)["results"][0]["constant"].clone());
-        assert!(
-            exact(&enclosed["lower"]) <= exact(&exactly["upper"])
-                && exact(&exactly["lower"]) <= exact(&enclosed["upper"])
-        );
+        assert!(overlap(&enclosed, &exactly));
         assert!(width(&enclosed) < 1e-9);
     }
 }
@@ -106,9 +107,7 @@ fn every_width_of_vectors_gives_an_enclosure_of_the_same_factors() {
         let widest = rates("widest");
         for narrower in ["portable", "avx2"].map(rates) {
             for (one, other) in items(&widest["rates"]).iter().zip(items(&narrower["rates"])) {
-                assert!(
-                    exact(&one["lower"]) <= exact(&other["upper"]) && exact(&other["lower"]) <= exact(&one["upper"])
-                );
+                assert!(overlap(one, other));
                 assert!(width(other) <= 1e-9, "{other}");
             }
         }
@@ -129,9 +128,7 @@ fn the_screen_lets_no_failing_order_through() {
     }
     let [screened, exactly] = ["T'*A*T", "(T'*A*T)^1"]
         .map(|side| json(&format!("check --n 6 -e \"{side} <= rho*(A + D)\""), 0)["results"][0]["constant"].clone());
-    assert!(
-        exact(&screened["lower"]) <= exact(&exactly["upper"]) && exact(&exactly["lower"]) <= exact(&screened["upper"])
-    );
+    assert!(overlap(&screened, &exactly));
     // The first two orders are symmetric.
     assert_eq!(verify("check --n 5 -e 'I + 1e-40*P <= 2*I'").code, 2);
 }
@@ -153,9 +150,7 @@ fn groups_give_the_factor_that_subsets_give() {
     for omega in ["1", "3/2"] {
         let [grouped, plain] =
             ["auto", "subsets"].map(|method| rate(&two_groups(4, 11), &format!("--omega {omega} --method {method}")));
-        assert!(
-            exact(&grouped["lower"]) <= exact(&plain["upper"]) && exact(&plain["lower"]) <= exact(&grouped["upper"])
-        );
+        assert!(overlap(&grouped, &plain));
     }
     assert!(width(&rate(&two_groups(25, 70), "")) <= 1e-9);
 }
@@ -166,10 +161,7 @@ fn a_written_matrix_with_the_form_gets_the_structured_engine() {
     let written = "problem I/100 + diag(sum(k, 1, n, (k - 1)*e(k)))/(100*(n - 1)) + 0.99*J";
     let [own, family] = [format!("-e '{written}'"), String::new()]
         .map(|problem| json(&format!("eval 'rate(rpcd)' --n 35 {problem}"), 0));
-    assert!(
-        exact(&own["value"]["lower"]) <= exact(&family["value"]["upper"])
-            && exact(&family["value"]["lower"]) <= exact(&own["value"]["upper"])
-    );
+    assert!(overlap(&own["value"], &family["value"]));
 }
 
 #[test]

@@ -15,15 +15,18 @@ use crate::model::parameter::random_spanning;
 use crate::model::{Iteration, Problem, Rule};
 use crate::settings::Method;
 
+/// Whether the exact matrix lies strictly within the bracket.
+fn is_inside(exact: &ExactMatrix, found: &Bracketed, iteration: &Iteration) -> bool {
+    let (off, room) = (exact - &found.middle, iteration.norm.matrix().scaled(&found.error));
+    [&room - &off, &room + &off].iter().all(|side| sign(side, &Unlimited).is_definite())
+}
+
 /// Requires the exact image to lie inside. Returns the error relative to X, or `None` where there is no enclosure.
 fn relative_error(engine: &Engine, order: Order, x: &ExactMatrix) -> Option<f64> {
     let (iteration, budget) = (&engine.iteration, unlimited());
     let found = engine.enclosed(order, order.schedule(iteration), Extent::Epoch, x)?.run(&budget).unwrap();
-    let off = &engine.exact(order, x, 1).unwrap().run(&budget).unwrap() - &found.middle;
-    let room = iteration.norm.matrix().scaled(&found.error);
-    for side in [&room - &off, &room + &off] {
-        assert!(sign(&side, &Unlimited).is_definite(), "{order} {:?} at n = {}", iteration.rule, engine.n());
-    }
+    let exact = engine.exact(order, x, 1).unwrap().run(&budget).unwrap();
+    assert!(is_inside(&exact, &found, iteration), "{order} {:?} at n = {}", iteration.rule, engine.n());
     Some(to_float(&(found.error / iteration.norm.balance().apply(x).norm_bound())))
 }
 
@@ -57,9 +60,7 @@ fn a_single_draw_is_enclosed() {
         let engine = Engine::with_fallback(&iteration, Method::Auto);
         let Some(plan) = engine.enclosed(Order::RcdWeighted, schedule.clone(), Extent::OneDraw, &x) else { continue };
         let found = plan.run(&unlimited()).unwrap();
-        let off = &ExactStep::new(&iteration, probabilities).apply(&x) - &found.middle;
-        let room = iteration.norm.matrix().scaled(&found.error);
-        assert!(sign(&(&room - &off), &Unlimited).is_definite() && sign(&(&room + &off), &Unlimited).is_definite());
+        assert!(is_inside(&ExactStep::new(&iteration, probabilities).apply(&x), &found, &iteration));
         tested += 1;
     }
     assert!(tested >= 5, "{tested}");
@@ -160,6 +161,5 @@ fn an_error_is_carried_through_later_epochs() {
     for _ in 0..3 {
         found = found.followed_by(Bracketed::rounded(&exact(&found.middle, 1), 10, iteration), iteration);
     }
-    let (off, room) = (&exact(a, 3) - &found.middle, a.scaled(&found.error));
-    assert!(sign(&(&room - &off), &Unlimited).is_definite() && sign(&(&room + &off), &Unlimited).is_definite());
+    assert!(is_inside(&exact(a, 3), &found, iteration));
 }
