@@ -1635,12 +1635,13 @@ def is_case(claim: Claim, place: dict[str, Any], at: Bindings) -> bool:
 
 
 def require_consistent(claim: Claim) -> None:
-    """The file's A must be what the text makes of the parameters. The steps come from their rule alone."""
+    """The file's A and steps must be what the text and the rule make of the parameters."""
     world = Evaluator(claim, claim.point)
     require(world.constant("A", {}) == claim.a, "A is not the value of the `problem` statement")
     require(is_positive(claim.a), "A is not positive semidefinite")
     if claim.rule:
-        require(len(world.iteration(RUN).steps) == claim.step_count, "the rule gives another number of steps")
+        made = world.iteration(RUN)  # written steps need not have the size of A
+        require(made == written_out(identity(len(made.steps[0])), claim.rule), "the steps do not follow their rule")
 
 
 def require_hypotheses(claim: Claim, point: dict[str, Matrix]) -> None:

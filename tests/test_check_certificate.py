@@ -55,6 +55,7 @@ def stored(name):
         (["check", "--matrix", "[2,1;1,3]", "-e", f"{WRITTEN}; rate(rcd_weighted, g) <= 1; 2. == 2"], set()),
         (["check", "--matrix", "[1,1,0;1,1,0;0,0,1]", "--blocks", "2,1", "-e", "M(A) <= A"], set()),
         (["check", "--n", "3", "--omega", "0", "-e", "rate(ccd) <= 2; norm(A/sqrt(n)) <= 1.73"], set()),
+        (["check", "--n", "4", "-e", "M(A) <= A/2", "-e", "Abar(2) + M(M(I)) <= sqrt(200)*I"], set()),
         (["check", "--n", "3", "-e", TWO_PARTS, "-e", "M(F) == E[T'*F*T]"], set()),
         (["check", "--matrix", THREE, "--omega", "5/2", "-e", "M(A) <= A", "-e", "M(A) <= 9*A"], set()),
     ],
@@ -101,14 +102,20 @@ def test_version_2_as_stored_opens():
 
 
 def test_rejects_tampered_items_of_version_1():
-    document = stored("certificate-v1.json")
+    """The file is that of `check --n 4 -e 'M(A) <= rho*A' -e 'M(A) <= A/2'`, so its first item has no slack."""
+    document = stored("release-0.1.0/certificate-tight.json")
+    assert check(document)[0] == ACCEPTED
     items = document["problems"][0]["certificates"]
     k = next(k for k, item in enumerate(items) if item["kind"] == "semidefinite" and item["verdict"] == "holds")
     empty = {"terms": [], "constant": [["0"] * len(row) for row in items[k]["constant"]]}
     for path, change in [
         ([k], lambda item: item | empty | {"id": "lemma-3.3/remainder"}),
-        ([k, "constant", 1, 1], plus("-100")),
+        ([k, "terms", 0, "coefficient"], plus("-1e-6")),
+        ([k, "terms", 0, "epochs"], lambda _: 0),
+        ([k, "constant", 1, 1], plus("-1e-6")),
         ([k, "verdict"], lambda _: "fails"),
+        ([k + 1, "verdict"], lambda _: "holds"),
+        ([k + 1, "witness"], lambda _: ["1"] * 4),
     ]:
         assert check(changed(document, ["certificates", *path], change))[0] == REJECTED, path
 
@@ -154,7 +161,8 @@ def test_rejects_a_problem_or_a_proof_that_does_not_fit_its_claim():
     for path, change in [
         (["A", 0, 0], plus("1e-9")),
         (["parameters", "eps", "value"], plus("1e-9")),
-        (["iteration", "omega"], plus("1/4")),
+        (["iteration", "omega"], plus("1e-9")),
+        (["iteration", "steps", 0, "W", 0, 0], plus("1e-9")),
         (["certificates", 0, "scope"], lambda _: "all-parameters"),
         (["certificates", 0, "assume"], lambda _: ["delta > 1"]),
         (["certificates", 1, "witness", "vector"], lambda _: ["0"] * 4),
@@ -224,7 +232,15 @@ def test_says_what_it_cannot_check():
     assert code == CANNOT_CHECK and "more than 1 s" in report
 
 
-@pytest.mark.parametrize("text", ["", "[]", '{"format": "rpcd-verify certificate", "version": 3, "problems": []}'])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "[]",
+        '{"format": "rpcd-verify certificate", "version": 3, "problems": []}',
+        '{"format": "rpcd-verify certificate", "version": 1}',
+    ],
+)
 def test_says_what_it_cannot_read(text, tmp_path):
     (tmp_path / "proof.json").write_text(text)
     ran = subprocess.run([sys.executable, SCRIPT, tmp_path / "proof.json"], capture_output=True, text=True, check=False)
