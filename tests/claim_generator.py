@@ -5,8 +5,13 @@ import random
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-import check_certificate as checker
+import check_certificate  # noqa: F401 (it loads this checkout's rpcd_checker)
 import numpy as np
+from rpcd_checker.algebra.enclosures import enclosure
+from rpcd_checker.algebra.matrices import scalar, symbols_of
+from rpcd_checker.algebra.polynomials import ZERO, terms
+from rpcd_checker.language.claim import Claim
+from rpcd_checker.language.evaluator import Evaluator
 
 WIDE, NARROW = Fraction(1, 10), Fraction(1, 10**25)
 FAMILY = ["let D = diag(d)", "let dav = one'*d/n", "problem delta*I + eps*D + (1-delta)*J"]
@@ -38,14 +43,14 @@ class Setting:
         """The value of an expression, with symbols for what varies, and the names of those symbols."""
         problem = {"A": [["0"] * self.n] * self.n, "parameters": self.parameters, "iteration": self.rule}
         statement = f"{text} == O(eps^{order})" if order else f"{text} == 0"
-        claim = checker.Claim(problem, {"definitions": self.definitions, "statement": statement}, [])
+        claim = Claim(problem, {"definitions": self.definitions, "statement": statement}, [])
         (relation,) = claim.relations
-        world = checker.Evaluator(claim, claim.point | claim.symbolic(varying), relation if order else None)
+        world = Evaluator(claim, claim.point | claim.symbolic(varying), relation if order else None)
         names = {
             symbol: name if len(value) == 1 else f"{name}({k})"
             for name, value in world.values.items()
             for k, row in enumerate(value, 1)
-            for symbol in checker.symbols_of([row])
+            for symbol in symbols_of([row])
         }
         return world.value(relation.lesser, {}), names
 
@@ -54,15 +59,15 @@ class Setting:
 
     def near(self, text):
         """A fraction within 1e-40 of a number."""
-        lower, upper = checker.enclosure(checker.scalar(self.evaluate(text)[0]))
+        lower, upper = enclosure(scalar(self.evaluate(text)[0]))
         assert upper - lower < Fraction(1, 10**45)
         return Fraction(round(upper * 10**42), 10**42)
 
 
 def literal(rows, names=None):
     def entry(a):
-        terms = checker.terms(checker.ZERO + a).items()
-        return " + ".join("*".join([f"({c})", *(names[s] for s in monomial)]) for monomial, c in terms) or "0"
+        parts = terms(ZERO + a).items()
+        return " + ".join("*".join([f"({c})", *(names[s] for s in monomial)]) for monomial, c in parts) or "0"
 
     return "[" + "; ".join(", ".join(map(entry, row)) for row in rows) + "]"
 
@@ -192,7 +197,7 @@ def every_order(rng, setting):
     x = matrix(rng, ["A", "F", "J"], 1)
     orders = itertools.permutations(range(1, setting.step_count + 1))
     epochs = ["*".join(f"G({k})" for k in order) for order in orders]
-    greatest = max(checker.scalar(setting.evaluate(f"trace({x}*{epoch})")[0]) for epoch in epochs)
+    greatest = max(scalar(setting.evaluate(f"trace({x}*{epoch})")[0]) for epoch in epochs)
     yield from around("P", f"trace({x}*T) <= {{c}}", greatest, [NARROW])
 
 

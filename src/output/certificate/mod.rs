@@ -1,4 +1,4 @@
-//! Certificates that scripts/check_certificate.py can check. docs/certificates.md gives the format.
+//! Certificates that python/rpcd_checker can check. docs/certificates.md gives the format.
 
 mod claim;
 mod rate;

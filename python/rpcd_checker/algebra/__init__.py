@@ -1,0 +1,1 @@
+"""Textbook algebra, in exact arithmetic. Nothing here knows of certificates."""

@@ -1,0 +1,115 @@
+"""That a claim fails."""
+
+from __future__ import annotations
+
+import itertools
+from fractions import Fraction
+
+from rpcd_checker.algebra.enclosures import sign
+from rpcd_checker.algebra.matrices import (
+    coefficients_of,
+    flat,
+    is_positive,
+    scalar,
+    shape,
+    symbols_of,
+    through,
+    transposed,
+)
+from rpcd_checker.algebra.polynomials import ZERO, Symbol, alone, collect, new_symbol, plus, rational, substituted
+from rpcd_checker.arguments.setting import is_case, require_hypotheses, shown, shown_case
+from rpcd_checker.data import vector
+from rpcd_checker.language.claim import Claim
+from rpcd_checker.language.evaluator import Bindings, Evaluator
+from rpcd_checker.language.tree import RUN, Relation
+from rpcd_checker.outcomes import BeyondError, RejectedError, require, within_reach
+
+
+def is_refuted(world: Evaluator, relation: Relation, at: Bindings) -> bool:
+    """At the witness, whatever rho and r1 are."""
+    claim, gap = world.claim, world.gap(relation, at)
+    if relation.op == "==":
+        return any(sign(a) for a in flat(gap))
+    if len(gap) > 1:
+        if len(claim.witness.get("vector", [])) != len(gap):
+            return False
+        y = vector(claim.witness["vector"], len(gap))
+        require(any(flat(y)), "the witness's vector is 0")
+        gap = through(y, gap)
+    ends = [scalar(gap)]
+    if claim.budget and "rho" in relation.free:
+        # Where it is linear in one power of rho, its greatest value over r is convex in that power.
+        (rho,) = symbols_of(world.values["rho"])
+        within_reach(len(collect(ends[0], [rho]).keys() - {()}) <= 1, "it has more than one power of rho")
+        ends = [substituted(ends[0], {rho: end}) for end in (ZERO, scalar(world.value(claim.budget, {})))]
+    for end in ends:
+        slopes = collect(end, symbols_of(world.values["r1"]))
+        constant = slopes.pop((), ZERO)
+        within_reach(all(len(monomial) == 1 for monomial in slopes), "it is not linear in r1")
+        greatest = constant + world.root(plus(slope * slope for slope in slopes.values()))
+        if sign(greatest) >= (relation.op == "<"):
+            return False
+    return True
+
+
+def is_series_refuted(world: Evaluator, relation: Relation, at: Bindings) -> bool:
+    """A term must survive along a line to 0 on which the hypotheses come to hold."""
+    claim, gap, t = world.claim, world.gap(relation, at), new_symbol("parameter")
+    if not any(flat(gap)):
+        return False
+    slopes = [rational(scalar(claim.point[name])) for name in world.small]
+    for line in [slopes, *itertools.product(map(Fraction, [*range(1, 18), 1000]), repeat=len(slopes))]:
+        along = {name: slope * alone(t) for name, slope in zip(world.small, line, strict=True)}
+        rest = [substituted(a, {world.small[name]: b for name, b in along.items()}) for a in flat(gap)]
+        ends = [
+            (way * slope, end)
+            for name, slope in zip(world.small, line, strict=True)
+            for way, end, _ in claim.ends(name)
+        ]
+        stays_in_range = all(inward >= 0 for inward, end in ends if end == 0)
+        if any(line) and stays_in_range and any(sign(c) for a in rest for c in collect(a, [t]).values()):
+            on_line = Evaluator(claim, world.values | {name: [[b]] for name, b in along.items()})
+            if all(holds_near_zero(on_line, hypothesis, t) for hypothesis in claim.hypotheses):
+                return True
+    raise BeyondError("found no line to 0 that meets the hypotheses")
+
+
+def holds_near_zero(world: Evaluator, relation: Relation, t: Symbol) -> bool:
+    try:
+        parts = coefficients_of(world.gap(relation, {}), [t])
+    except RejectedError as fault:
+        raise BeyondError("a hypothesis is not polynomial along a line to 0") from fault
+    leading = [part for _, part in sorted(parts.items()) if any(flat(part))]
+    if relation.op == "==" or not leading:
+        return not leading and relation.op != "<"
+    return world.is_positive(leading[0], len(leading[0]) if relation.op == "<" or len(leading) > 1 else 0)
+
+
+def check_fails(claim: Claim) -> str:
+    witness = claim.witness
+    point = claim.point | {name: claim.legal_value(name, text) for name, text in witness.get("parameters", {}).items()}
+    require_hypotheses(claim, point)
+    there = Evaluator(claim, point)
+    a = there.constant("A", {})
+    require(shape(a) == shape(claim.a) and a == transposed(a), "A is not symmetric and n x n at the witness")
+    require(not claim.rule or len(there.iteration(RUN).steps) == claim.step_count, "the witness changes N")
+    for name in sorted(claim.free & {"v", "x"}):
+        point[name] = vector(witness.get(name, ["0"] * claim.n), claim.n)
+    values = point | claim.symbolic(["r1"], "unknown") | {"rho": [[alone(new_symbol("unknown"))]]}
+    obstacle = None
+    for place, relation in enumerate(claim.relations, 1):
+        try:
+            world = Evaluator(claim, values, relation if relation.small else None)
+            require(relation.op == "==" or is_positive(a), "A is not positive semidefinite at the witness")
+            for at in [at for at in world.cases("P" in relation.free) if is_case(claim, witness, at)]:
+                if (is_series_refuted if relation.small else is_refuted)(world, relation, at):
+                    setting = [
+                        f"{name} near 0" if name in world.small else f"{name} = {shown(x)}" for name, x in point.items()
+                    ]
+                    setting += [] if is_positive(a) else ["A is indefinite there"]
+                    setting += ["every rho from 0 to the budget"] if "rho" in relation.free else []
+                    setting += ["every r1 of norm at most 1"] if "r1" in relation.free else []
+                    return "; ".join([f"fails, as relation {place} is false here", *setting, *shown_case(claim, at)])
+        except BeyondError as reason:
+            obstacle = reason
+    raise obstacle or RejectedError("the witness does not refute the claim")

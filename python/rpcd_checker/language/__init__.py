@@ -1,0 +1,1 @@
+"""Reads and evaluates the language of docs/language.md."""

@@ -1,0 +1,28 @@
+"""The two ways in which an item is not accepted, and the limits of this checker."""
+
+from __future__ import annotations
+
+LARGEST_N = 10  # steps under M, and the size of a rate
+LARGEST_P = 8  # steps whose orders are visited one by one
+LARGEST_SIZE = 40  # the n of a claim
+LARGEST_COUNT = 10_000  # an exponent, a size, or the terms of a sum
+MOST_BOXES = 2000
+DIGITS = 70  # of an enclosure
+
+
+class RejectedError(Exception):
+    """The certificate does not prove what it says."""
+
+
+class BeyondError(Exception):
+    """It may be right, but its form, size or cost is beyond this checker."""
+
+
+def require(condition: object, fault: str) -> None:
+    if not condition:
+        raise RejectedError(fault)
+
+
+def within_reach(condition: object, reason: str) -> None:
+    if not condition:
+        raise BeyondError(reason)
