@@ -17,6 +17,8 @@ use crate::output::{Format, Render, SCHEMA};
 use crate::search::Records;
 
 const FORMAT: &str = "rpcd-verify shard";
+/// Of the format. It rises when what a shard holds changes its meaning, as it would if a seed drew other trials.
+const VERSION: u64 = 1;
 pub const MOST_SHARDS: usize = 1_000_000;
 /// Options that may differ between the shards of one run. Each has a value.
 const OWN_OPTIONS: [&str; 4] = ["--shard", "--threads", "--format", "--plot"];
@@ -24,7 +26,7 @@ const OWN_OPTIONS: [&str; 4] = ["--shard", "--threads", "--format", "--plot"];
 /// What all shards of one run have in common.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Run {
-    /// Of the program, since another might draw other trials.
+    /// Of the program that did the work.
     pub version: String,
     pub command: Vec<String>,
     /// What the command read, by the names that it has for them.
@@ -76,7 +78,7 @@ impl Render for Part {
 
     fn json(&self) -> Value {
         let part = serde_json::to_value(self).expect("plain data");
-        json!({"schema": SCHEMA, "format": FORMAT, "checksum": checksum(&part), "part": part})
+        json!({"schema": SCHEMA, "format": FORMAT, "version": VERSION, "checksum": checksum(&part), "part": part})
     }
 
     fn tables(&self) -> Vec<Table> {
@@ -99,6 +101,10 @@ impl Part {
         if whole["format"] != FORMAT {
             return Err(Usage::NoShard);
         }
+        // The first shards did not state their version.
+        if let Some(version) = whole.get("version").filter(|&version| version != VERSION) {
+            return Err(Usage::OtherVersion(excerpt(&version.to_string())));
+        }
         let is_intact = whole["checksum"] == checksum(&whole["part"]);
         let part: Self = serde_json::from_str(&whole["part"].take().to_string())
             .ok()
@@ -106,11 +112,7 @@ impl Part {
             .ok_or(Usage::DamagedShard)?;
         let is_sound = parse_shard(&format!("{}/{}", part.shard.number, part.shard.count)).is_ok()
             && part.book.sheets.iter().all(Sheet::is_well_formed);
-        match part.run.version == env!("CARGO_PKG_VERSION") {
-            true if is_sound => Ok(part),
-            true => Err(Usage::DamagedShard),
-            false => Err(Usage::OtherVersion(excerpt(&part.run.version))),
-        }
+        if is_sound { Ok(part) } else { Err(Usage::DamagedShard) }
     }
 }
 

@@ -88,7 +88,7 @@ impl Display for Usage {
             Self::TruncatedShard => f.write_str("this shard is truncated; run it again"),
             Self::DamagedShard => f.write_str("this shard was changed or damaged after it was written; run it again"),
             Self::OtherVersion(version) => {
-                write!(f, "this shard is from version {version}; merge it with that version, or run it again")
+                write!(f, "this shard has version {version} of the format; merge it with the program that wrote it")
             }
             Self::ForeignShard { name, other, what } => {
                 write!(f, "{name} is foreign to {other}: it is a shard of another run, which differs in its {what}")

@@ -116,6 +116,10 @@ fn a_missing_repeated_truncated_or_foreign_shard_is_named() {
             Some(spoilt("edited.json", &|text| text.replace("\"trial\":5", "\"trial\":4"))),
             "edited.json: this shard was changed",
         ),
+        (
+            Some(spoilt("later.json", &|text| text.replace("\"version\":1,", "\"version\":2,"))),
+            "later.json: this shard has version 2 of the format",
+        ),
         (Some(spoilt("result.json", &|_| "{\"schema\": 1}".into())), "result.json: this is not a shard"),
     ] {
         let ran = finish(command("merge").args([&first, &second]).args(last));
