@@ -1,4 +1,4 @@
-//! A program that uses the whole public interface of release 0.1.0.
+//! A program that uses the whole public interface of the releases.
 
 use std::collections::HashSet;
 use std::fmt::{Debug, Display};
@@ -121,4 +121,23 @@ fn outcomes_keep_their_fields() {
     let found: Vec<_> = paper.iter().map(|outcome| (outcome.id.as_str(), outcome.verdict, outcome.scope)).collect();
     let proved = |id| (id, Verdict::Holds, Scope::AllParameters);
     assert_eq!(found, [proved("lemma-3.1/a"), proved("lemma-3.1/b")]);
+}
+
+#[test]
+fn the_orders_and_scopes_of_the_second_release_stay() {
+    assert_eq!([Scope::AllN, Scope::Region].map(|scope| scope.to_string()), ["all-n", "region"]);
+    for (order, name) in [(Order::Symmetric, "symmetric"), (Order::ShuffleOnce, "shuffle-once")] {
+        assert_eq!(order.to_string(), name);
+        let enclosure = rate(&two_by_two(), order, &Settings::default()).unwrap().enclosure.unwrap();
+        assert!(enclosure.lower <= number("1/16") && number("1/16") <= enclosure.upper);
+    }
+    let once = expect(&two_by_two(), Order::ShuffleOnce, 1, &Settings::default()).unwrap();
+    assert_eq!(once[(0, 0)], number("3/16"));
+}
+
+#[test]
+fn claims_bring_their_own_parameters_problem_and_iteration() {
+    let claims = "param q = 1/4\nproblem I + q*J\niteration half = I/2 for k = 1..n\nM(A, half) == A/16\nA(1,2) > 1/4";
+    let outcomes = check(claims, &two_by_two(), &Settings::default()).unwrap();
+    assert_eq!(outcomes.iter().map(|outcome| outcome.verdict).collect::<Vec<_>>(), [Verdict::Holds, Verdict::Fails]);
 }
