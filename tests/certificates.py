@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -22,17 +23,20 @@ class RefusedError(Exception):
     """The command took its input for wrong."""
 
 
-def run(*arguments, claims=None):
-    """The JSON result and the certificate. `claims` are the lines of a file to check."""
+def run(*arguments, claims=None, iteration=None):
+    """The JSON result and the certificate. `claims` are the lines of a file to check, and `iteration` is its steps."""
     with tempfile.TemporaryDirectory() as folder:
         file, proof = Path(folder) / "made.claims", Path(folder) / "proof.json"
         file.write_text("\n".join(claims or []))
+        if iteration:
+            (Path(folder) / "steps.claims").write_text(iteration)
+            arguments += ("--iteration", Path(folder) / "steps.claims")
         command = [VERIFY, *arguments, *([file] if claims else []), "--format", "json", "--certificate", proof]
         ran = subprocess.run(command, capture_output=True, text=True, check=False)
         if ran.returncode == 2:
             raise RefusedError(ran.stderr)
         assert ran.returncode in (0, 1, 3), ran.stderr
-        return json.loads(ran.stdout), json.loads(proof.read_text())
+        return json.loads(ran.stdout), json.loads(proof.read_text()) if proof.exists() else None
 
 
 def certificate(*arguments):
@@ -45,16 +49,24 @@ def check(document, seconds=300):
         return checker.check(document, seconds), report.getvalue()
 
 
+def forged(name):
+    """A file that was edited to say more than it proves."""
+    return json.loads((ROOT / "tests" / "forged" / f"{name}.json").read_text())
+
+
 def claims_of(document):
     """Each claim, with a function that checks it alone, beside the rates, after changes to its keys."""
-    rates = [
-        {**problem, "certificates": [item for item in problem["certificates"] if item["kind"] == "rate"]}
-        for problem in document["problems"]
-    ]
+
+    def rates_for(statement):
+        orders = {order.replace("_", "-") for order in re.findall(r"rate\(([\w-]+)", statement)}
+        return [
+            {**problem, "certificates": [item for item in problem["certificates"] if item.get("order") in orders]}
+            for problem in document["problems"]
+        ]
 
     def checking(problem, item):
         def code(**changes):
-            problems = [*(rates if "rate(" in item["statement"] else []), {**problem, "certificates": [item | changes]}]
+            problems = [*rates_for(item["statement"]), {**problem, "certificates": [item | changes]}]
             return check({**document, "problems": problems})[0]
 
         return code

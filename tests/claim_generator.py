@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import check_certificate  # noqa: F401 (it loads this checkout's rpcd_checker)
 import numpy as np
+from rpcd_checker.accepted import Accepted
 from rpcd_checker.algebra.enclosures import enclosure
 from rpcd_checker.algebra.matrices import scalar, symbols_of
 from rpcd_checker.algebra.polynomials import ZERO, terms
@@ -43,7 +44,7 @@ class Setting:
         """The value of an expression, with symbols for what varies, and the names of those symbols."""
         problem = {"A": [["0"] * self.n] * self.n, "parameters": self.parameters, "iteration": self.rule}
         statement = f"{text} == O(eps^{order})" if order else f"{text} == 0"
-        claim = Claim(problem, {"definitions": self.definitions, "statement": statement}, [])
+        claim = Claim(problem, {"definitions": self.definitions, "statement": statement}, Accepted())
         (relation,) = claim.relations
         world = Evaluator(claim, claim.point | claim.symbolic(varying), relation if order else None)
         names = {

@@ -247,11 +247,20 @@ def test_says_what_it_cannot_read(text, tmp_path):
     assert ran.returncode == UNREADABLE and ran.stderr.startswith("error: ")
 
 
+def test_the_checker_needs_nothing_but_itself_and_the_standard_library():
+    files = list((ROOT / "python" / "rpcd_checker").rglob("*.py"))
+    imported = {
+        name for file in files for name in re.findall(r"^ *(?:from|import) (\w+)", file.read_text(), re.MULTILINE)
+    }
+    assert imported - sys.stdlib_module_names == {"rpcd_checker"}
+
+
 def test_the_commands_of_the_manual_run(tmp_path):
     """The script runs isolated and without site-packages, so it can use only the standard library."""
     programs = {
         "verify ": [VERIFY],
         "python3 scripts/check_certificate.py ": [sys.executable, "-I", "-S", SCRIPT],
+        "python3 -m rpcd_checker ": [sys.executable, "-m", "rpcd_checker"],
         "python3 -m rpcd_verify.check_certificate ": [sys.executable, "-m", "rpcd_verify.check_certificate"],
     }
     (block,) = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "certificates.md").read_text(), re.DOTALL)

@@ -7,10 +7,10 @@ Exit code: 0 all accepted, 1 one is rejected, 2 unreadable, 3 one cannot be chec
 from __future__ import annotations
 
 import io
-import json
 import signal
 import sys
 
+from rpcd_checker.form import read_json
 from rpcd_checker.report import check, escaped
 
 
@@ -27,7 +27,7 @@ def main() -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with open(arguments[0], "rb") as file:
-            return check(json.load(file), *map(int, arguments[1:]))
-    except (OSError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as fault:
-        print(escaped(f"error: {arguments[0]} is not a readable certificate: {fault!r}"), file=sys.stderr)
+            return check(read_json(file.read()), *map(int, arguments[1:]))
+    except (OSError, ValueError, ArithmeticError, RecursionError) as fault:
+        print(escaped(f"error: {arguments[0]} is not a readable certificate: {fault}"), file=sys.stderr)
         return 2

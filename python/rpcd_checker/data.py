@@ -1,49 +1,49 @@
-"""The numbers, matrices and steps that a file writes out."""
+"""The numbers, matrices and steps that a file writes out. Their form has been checked; their sizes are checked here."""
 
 from __future__ import annotations
 
-import re
 from fractions import Fraction
 from typing import Any
 
 from rpcd_checker.algebra.iterations import Iteration
-from rpcd_checker.algebra.matrices import Matrix, column, identity, is_definite, less, product, shape, transposed
-from rpcd_checker.algebra.polynomials import Interval, rational
+from rpcd_checker.algebra.matrices import (
+    Matrix,
+    column,
+    identity,
+    is_definite,
+    is_positive,
+    less,
+    product,
+    shape,
+    transposed,
+)
+from rpcd_checker.algebra.polynomials import rational
 from rpcd_checker.outcomes import LARGEST_N, require, within_reach
 
 
 def number(text: str) -> Fraction:
-    if not re.fullmatch(r"-?[0-9]+(/[0-9]+)?", text):
-        raise ValueError(f"{text[:40]!r} is not a rational p/q")
     return Fraction(text)
 
 
-def listed(value: Any) -> list[Any]:
-    if not isinstance(value, list):
-        raise ValueError(f"{str(value)[:40]!r} is not a list")
-    return value
-
-
-def matrix(rows: Any) -> Matrix:
-    require(len({len(listed(row)) for row in listed(rows)}) == 1, "a matrix has rows of different lengths")
+def matrix(rows: list[list[str]]) -> Matrix:
     return [[number(entry) for entry in row] for row in rows]
 
 
-def vector(entries: Any, n: int) -> Matrix:
-    require(len(listed(entries)) == n, f"a vector does not have {n} entries")
+def vector(entries: list[str], n: int) -> Matrix:
+    require(len(entries) == n, f"a vector does not have {n} entries")
     return column(map(number, entries))
 
 
-def symmetric(rows: Any, n: int) -> Matrix:
+def symmetric(rows: list[list[str]], n: int) -> Matrix:
     x = matrix(rows)
     require(shape(x) == (n, n), f"a matrix is not {n} x {n}")
     require(x == transposed(x), "a matrix is not symmetric")
     return x
 
 
-def permutation(numbers: Any, count: int) -> list[int]:
+def permutation(numbers: list[int], count: int) -> list[int]:
     require(sorted(numbers) == list(range(1, count + 1)), "a sequence is no permutation of the steps")
-    return [int(k) - 1 for k in numbers]
+    return [k - 1 for k in numbers]
 
 
 def written_out(a: Matrix, given: dict[str, Any] | None) -> Iteration:
@@ -69,7 +69,5 @@ def small_problem(problem: dict[str, Any]) -> tuple[Matrix, Iteration]:
     size = max(len(problem["A"]), len(given["steps"]) if given else 0)
     within_reach(size <= LARGEST_N, f"this checker recomputes the expectation only up to n = {LARGEST_N}")
     a = symmetric(problem["A"], len(problem["A"]))
+    require(is_positive(a), "A is not positive semidefinite")
     return a, written_out(a, given)
-
-
-Rates = list[tuple[list[object], Interval]]

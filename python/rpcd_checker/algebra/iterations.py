@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
-from rpcd_checker.algebra.matrices import Matrix, added, mean, scaled, through
+from rpcd_checker.algebra.matrices import Matrix, added, echelon, identity, mean, product, scaled, shifted, through
 from rpcd_checker.algebra.polynomials import ONE, Number, rational
-from rpcd_checker.outcomes import LARGEST_N, within_reach
+from rpcd_checker.outcomes import LARGEST_N, require, within_reach
+
+ORDERS = ["rpcd", "rcd", "rcd-weighted", "ccd", "symmetric", "shuffle-once"]
 
 
 @dataclass
@@ -19,10 +21,47 @@ class Iteration:
     sequence: list[int]
     closing: Matrix | None = None
 
-    def seen_by(self, order: str) -> list[object]:
-        """All that the factor of this order depends on."""
-        weights = self.weights if order == "rcd-weighted" else None
-        return [order, self.steps, self.closing, weights, self.sequence if order in ("ccd", "symmetric") else None]
+    @property
+    def size(self) -> int:
+        return len(self.steps[0])
+
+    @property
+    def with_closing(self) -> list[Matrix]:
+        return self.steps + ([self.closing] if self.closing else [])
+
+
+@dataclass
+class Factor:
+    """All that a factor depends on, so that equal ones are the same number. It is the factor of y = rows x."""
+
+    order: str
+    steps: list[Matrix]
+    closing: Matrix | None
+    weights: list[Number] | None
+    sequence: list[int] | None
+    rows: Matrix
+
+    @staticmethod
+    def of(it: Iteration, order: str, rows: Matrix) -> Factor:
+        weights = None if order in ("rpcd", "rcd", "ccd", "symmetric", "shuffle-once") else it.weights
+        sequence = None if order in ("rpcd", "rcd", "rcd-weighted", "shuffle-once") else it.sequence
+        return Factor(order, it.steps, it.closing, weights, sequence, rows)
+
+
+def moving_rows(it: Iteration) -> Matrix:
+    """Rows whose null space has the vectors that no step moves."""
+    return echelon([row for step in it.with_closing for row in shifted(step, -ONE)])
+
+
+def rows_modulo(it: Iteration, x: Matrix) -> Matrix:
+    """Rows that leave out the null space of x, if no step moves any of it. Otherwise they leave out nothing."""
+    rows = echelon(x)
+    return rows if rows and echelon(rows + moving_rows(it)) == rows else identity(it.size)
+
+
+def epoch(it: Iteration, order: Sequence[int]) -> Matrix:
+    """T, in which the first step is the factor on the right."""
+    return reduce(product, ([it.closing] if it.closing else []) + [it.steps[k] for k in reversed(order)])
 
 
 def over_all_orders(it: Iteration, x: Matrix, step_before: Callable[[Matrix, Matrix], Matrix]) -> Matrix:
@@ -51,6 +90,7 @@ def operator(it: Iteration, order: str, x: Matrix) -> Matrix:
             x = through(it.steps[i], x)
         return x
     weights = {"rcd": [ONE] * len(it.steps), "rcd-weighted": [rational(w) for w in it.weights]}[order]
+    require(any(weights), "every weight is 0")
     for _ in range(len(it.steps) // draws(it, order)):
         x = reduce(added, [scaled(w / sum(weights), through(g, x)) for g, w in zip(it.steps, weights, strict=True)])
     return x

@@ -131,6 +131,22 @@ def characteristic(x: Matrix) -> tuple[list[Number], Matrix]:
     return coefficients, adjugate
 
 
+def determinant(x: Matrix) -> Number:
+    return characteristic(scaled(-ONE, x))[0][-1]
+
+
+def echelon(x: Matrix) -> Matrix:
+    """The rows of the reduced echelon form that are not 0. Matrices share it just where they share a null space."""
+    pending, done = [[rational(a) for a in row] for row in x], list[list[Fraction]]()
+    for j in range(len(x[0])):
+        if candidates := [row for row in pending if row[j]]:
+            pivot = [a / candidates[0][j] for a in candidates[0]]
+            for row in pending + done:
+                row[:] = [a - row[j] * b for a, b in zip(row, pivot, strict=True)]
+            done.append(pivot)
+    return [list(row) for row in done]
+
+
 def is_positive(x: Matrix, strict: int = 0) -> bool:
     """Whether y'xy >= 0 for all y, and > 0 unless the last `strict` entries of y are 0. By symmetric elimination."""
     rows = [[rational(a) for a in row] for row in x]

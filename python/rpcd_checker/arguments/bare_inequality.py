@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from rpcd_checker.accepted import Accepted
 from rpcd_checker.algebra.enclosures import sign
 from rpcd_checker.algebra.iterations import operator
 from rpcd_checker.algebra.matrices import added, is_positive, scalar, scaled, through
@@ -11,7 +12,7 @@ from rpcd_checker.data import number, small_problem, symmetric, vector
 from rpcd_checker.outcomes import require
 
 
-def check_semidefinite(problem: dict[str, Any], item: dict[str, Any]) -> str:
+def check_semidefinite(problem: dict[str, Any], item: dict[str, Any], _accepted: Accepted) -> str:
     """An item of release 0.1.0. Nothing ties its matrices to a claim."""
     a, it = small_problem(problem)
     require(item["terms"], "it has no terms, so it says nothing about the problem")
@@ -25,7 +26,7 @@ def check_semidefinite(problem: dict[str, Any], item: dict[str, Any]) -> str:
     if item["verdict"] == "holds":
         require(is_positive(total), "the sum is not semidefinite")
     else:
-        require(item["verdict"] == "fails" and item["witness"], "a failure needs a witness")
+        require("witness" in item, "a failure needs a witness")
         require(sign(scalar(through(vector(item["witness"], len(a)), total))) < 0, "the witness is not negative")
     truth = "is" if item["verdict"] == "holds" else "is not"
     return f"the file's K + sum of c M^t(X) {truth} semidefinite. Its label was NOT checked, and no claim follows"

@@ -20,8 +20,8 @@ from rpcd_checker.algebra.matrices import (
 )
 from rpcd_checker.algebra.polynomials import ONE, ZERO, Monomial, Number, Symbol, alone, collect, plus, substituted
 from rpcd_checker.arguments.regions import Region
-from rpcd_checker.language.evaluator import Bindings, Evaluator
-from rpcd_checker.language.tree import Relation
+from rpcd_checker.language.evaluator import Evaluator
+from rpcd_checker.language.tree import Bindings, Relation
 from rpcd_checker.outcomes import within_reach
 
 
@@ -39,6 +39,7 @@ def is_proved(world: Evaluator, relation: Relation, at: Bindings) -> bool:
 
 
 def is_zero(world: Evaluator, a: Number) -> bool:
+    """Either a is both at least and at most 0, or each coefficient of it is 0 on every face of d."""
     varying = [s for s in symbols_of([[a]]) if not s.bounds]
     if not world.small and (isinstance(world, Region) or any(s.kind == "root" for s in varying)):
         return is_semidefinite(world, [[a]], False) and is_semidefinite(world, [[-a]], False)
@@ -58,6 +59,7 @@ def is_semidefinite(world: Evaluator, x: Matrix, strictly: bool) -> bool:
     if len(x) == 1 and not norms:
         return world.is_positive(quadratic_form(parts, entries), int(strictly))
     within_reach(all(len(monomial) <= 1 for monomial in parts), "this form in v and x is not known here")
+    # What is left is a constant plus a part that scales with v and x. It is enough to prove each by itself.
     constant = parts.pop(())
     if not is_semidefinite(world, constant, strictly):
         return False

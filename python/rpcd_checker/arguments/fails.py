@@ -7,11 +7,11 @@ from fractions import Fraction
 
 from rpcd_checker.algebra.enclosures import sign
 from rpcd_checker.algebra.matrices import (
+    Matrix,
     coefficients_of,
     flat,
     is_positive,
     scalar,
-    shape,
     symbols_of,
     through,
     transposed,
@@ -20,8 +20,8 @@ from rpcd_checker.algebra.polynomials import ZERO, Symbol, alone, collect, new_s
 from rpcd_checker.arguments.setting import is_case, require_hypotheses, shown, shown_case
 from rpcd_checker.data import vector
 from rpcd_checker.language.claim import Claim
-from rpcd_checker.language.evaluator import Bindings, Evaluator
-from rpcd_checker.language.tree import RUN, Relation
+from rpcd_checker.language.evaluator import Evaluator
+from rpcd_checker.language.tree import RUN, SOME_R, Bindings, Relation
 from rpcd_checker.outcomes import BeyondError, RejectedError, require, within_reach
 
 
@@ -43,7 +43,7 @@ def is_refuted(world: Evaluator, relation: Relation, at: Bindings) -> bool:
         within_reach(len(collect(ends[0], [rho]).keys() - {()}) <= 1, "it has more than one power of rho")
         ends = [substituted(ends[0], {rho: end}) for end in (ZERO, scalar(world.value(claim.budget, {})))]
     for end in ends:
-        slopes = collect(end, symbols_of(world.values["r1"]))
+        slopes = collect(end, symbols_of(world.values[SOME_R]))
         constant = slopes.pop((), ZERO)
         within_reach(all(len(monomial) == 1 for monomial in slopes), "it is not linear in r1")
         greatest = constant + world.root(plus(slope * slope for slope in slopes.values()))
@@ -86,30 +86,36 @@ def holds_near_zero(world: Evaluator, relation: Relation, t: Symbol) -> bool:
 
 
 def check_fails(claim: Claim) -> str:
+    """One relation must be false in one case, at a legal point that meets the hypotheses."""
     witness = claim.witness
     point = claim.point | {name: claim.legal_value(name, text) for name, text in witness.get("parameters", {}).items()}
     require_hypotheses(claim, point)
     there = Evaluator(claim, point)
-    a = there.constant("A", {})
-    require(shape(a) == shape(claim.a) and a == transposed(a), "A is not symmetric and n x n at the witness")
-    require(not claim.rule or len(there.iteration(RUN).steps) == claim.step_count, "the witness changes N")
+    a = there.problem()
+    require(a == transposed(a), "A is not symmetric at the witness")
+    if claim.rule:
+        there.iteration(RUN)  # it is rejected if the witness changes N
     for name in sorted(claim.free & {"v", "x"}):
         point[name] = vector(witness.get(name, ["0"] * claim.n), claim.n)
-    values = point | claim.symbolic(["r1"], "unknown") | {"rho": [[alone(new_symbol("unknown"))]]}
+    values = point | claim.symbolic([SOME_R], "unknown") | {"rho": [[alone(new_symbol("unknown"))]]}
     obstacle = None
     for place, relation in enumerate(claim.relations, 1):
         try:
             world = Evaluator(claim, values, relation if relation.small else None)
             require(relation.op == "==" or is_positive(a), "A is not positive semidefinite at the witness")
-            for at in [at for at in world.cases("P" in relation.free) if is_case(claim, witness, at)]:
-                if (is_series_refuted if relation.small else is_refuted)(world, relation, at):
-                    setting = [
-                        f"{name} near 0" if name in world.small else f"{name} = {shown(x)}" for name, x in point.items()
-                    ]
-                    setting += [] if is_positive(a) else ["A is indefinite there"]
-                    setting += ["every rho from 0 to the budget"] if "rho" in relation.free else []
-                    setting += ["every r1 of norm at most 1"] if "r1" in relation.free else []
-                    return "; ".join([f"fails, as relation {place} is false here", *setting, *shown_case(claim, at)])
+            refutes = is_series_refuted if relation.small else is_refuted
+            for at in world.cases("P" in relation.free):
+                if is_case(claim, witness, at) and refutes(world, relation, at):
+                    words = shown_witness(point, a, relation) + shown_case(claim, at)
+                    return "; ".join([f"fails, as relation {place} is false here", *words])
         except BeyondError as reason:
             obstacle = reason
     raise obstacle or RejectedError("the witness does not refute the claim")
+
+
+def shown_witness(point: dict[str, Matrix], a: Matrix, relation: Relation) -> list[str]:
+    words = [f"{name} near 0" if name in relation.small else f"{name} = {shown(x)}" for name, x in point.items()]
+    words += [] if is_positive(a) else ["A is indefinite there"]
+    words += ["every rho from 0 to the budget"] if "rho" in relation.free else []
+    words += ["every r1 of norm at most 1"] if SOME_R in relation.free else []
+    return words

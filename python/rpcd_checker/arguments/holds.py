@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from rpcd_checker.algebra.enclosures import sign
 from rpcd_checker.algebra.matrices import Matrix, column, flat
 from rpcd_checker.algebra.polynomials import ONE, ZERO, plus
 from rpcd_checker.arguments.every_vector import faces, is_proved
 from rpcd_checker.arguments.regions import Region
 from rpcd_checker.arguments.setting import is_case, require_hypotheses, shown, shown_case, shown_range
-from rpcd_checker.data import listed, number, vector
+from rpcd_checker.data import number, vector
 from rpcd_checker.language.claim import Claim
-from rpcd_checker.language.evaluator import Bindings, Evaluator
-from rpcd_checker.language.tree import Node, Relation, named
+from rpcd_checker.language.evaluator import Evaluator
+from rpcd_checker.language.tree import SOME_R, Bindings, Relation, named
 from rpcd_checker.outcomes import RejectedError, require, within_reach
 
 
@@ -25,8 +27,9 @@ def chosen_r(claim: Claim, at: Bindings) -> Matrix:
 
 
 def prove(world: Evaluator, relations: list[Relation]) -> None:
+    """For every case of the `for`, and every order."""
     claim = world.claim
-    with_r = [relation for relation in relations if "r1" in relation.free]
+    with_r = [relation for relation in relations if SOME_R in relation.free]
     within_reach(len(with_r) <= 1 or not isinstance(world, Region), "in a region, only one relation may have r1")
     for at in world.cases(any("P" in relation.free for relation in relations)):
         for relation in relations:
@@ -35,50 +38,56 @@ def prove(world: Evaluator, relations: list[Relation]) -> None:
             elif isinstance(world, Region):
                 is_true = world.has_some_r(relation, at)
             else:
-                is_true = is_proved(world, relation, at | {"r1": chosen_r(claim, at)})
+                is_true = is_proved(world, relation, at | {SOME_R: chosen_r(claim, at)})
             if not is_true:
-                is_budget = relation not in claim.relations
-                fault = "rho is above its budget" if is_budget else f"relation {claim.relations.index(relation) + 1} "
-                raise RejectedError(
-                    ", ".join([fault if is_budget else fault + "is not proved", *shown_case(claim, at)])
-                )
+                fault = f"relation {claim.relations.index(relation) + 1} is not proved"
+                raise RejectedError(", ".join([fault, *shown_case(claim, at)]))
+
+
+def worlds(claim: Claim, values: dict[str, Matrix]) -> Iterator[Evaluator]:
+    """Evaluators that together cover the scope. Only a region uses the hypotheses; the others prove more."""
+    if "region" in claim.item:
+        for face in faces([values[name] for name in claim.varies if claim.ranges[name] == "spanning"]):
+            yield Region(claim, values, face)
+    else:
+        require_hypotheses(claim, claim.point)
+        yield Evaluator(claim, values)
 
 
 def check_holds(claim: Claim) -> str:
-    scope, region = claim.item["scope"], claim.item.get("region")
+    scope, has_region = claim.item["scope"], "region" in claim.item
     within_reach(scope != "all-n", "a proof for every n is not in the file")
-    require(bool(region) == (scope == "region") or scope == "all-parameters", "the scope and the `region` disagree")
-    in_region = listed(region["varies"]) if region else []
-    require(set(in_region) <= claim.point.keys(), "the region varies what is no parameter")
-    varying = list(claim.point) if scope == "all-parameters" else in_region
-    run = claim.scope.get((claim.rule or {}).get("name", ""))
-    if isinstance(run, Node):
-        require(all(end.free.isdisjoint([*varying, "A"]) for end in run.args[1:3]), "the number of steps varies")
-    if not region:
-        require_hypotheses(claim, claim.point)
+    require(has_region == (scope == "region") or scope == "all-parameters", "the scope and the `region` disagree")
+    # What is printed as varying is just what is a symbol here.
+    varying = list(claim.point) if scope == "all-parameters" else claim.varies
     values = claim.point | claim.symbolic(varying) | claim.symbolic(["v", "x"], "vector")
-    exact = [relation for relation in claim.relations if not relation.small]
-    series = [relation for relation in claim.relations if relation.small]
-    within_reach(not any("r1" in relation.free for relation in series), "a series has r1")
-    if claim.budget and "rho" in claim.free:
+    if "rho" in claim.free:
         require("rho" in claim.item and number(claim.item["rho"]) >= 0, "it gives no rho that is at least 0")
         values["rho"] = [[number(claim.item["rho"])]]
-        exact.insert(0, Relation(named("rho"), "<=", claim.budget))
-    for relation in series:
-        prove(Evaluator(claim, values, relation), [relation])
-    if region:
-        for face in faces([values[name] for name in in_region if claim.ranges[name] == "spanning"]):
-            prove(Region(claim, values, face), exact)
-    else:
-        prove(Evaluator(claim, values), exact)
-
-    small = [name for relation in series for name in relation.small if not exact]
-    setting = [
-        shown_range(claim, name) if name in varying else f"{name} near 0" if name in small else f"{name} = {shown(x)}"
-        for name, x in claim.point.items()
-    ]
-    setting += [f"every {name}" for name in ("P", "v", "x") if name in claim.free]
-    setting += [f"rho = {shown(values['rho'])}, within the budget"] if "rho" in claim.free else []
-    setting += ["some r1 of norm at most 1 in each case"] if "r1" in claim.free else []
+    for world in worlds(claim, values):
+        if claim.budget and "rho" in claim.free:
+            require(is_proved(world, Relation(named("rho"), "<=", claim.budget), {}), "rho is above its budget")
+        prove(world, [relation for relation in claim.relations if not relation.small])
+    for relation in claim.relations:
+        if relation.small:
+            within_reach(SOME_R not in relation.free, "a series has r1")
+            prove(Evaluator(claim, values, relation), [relation])
     extent = {"instance": "at this instance", "all-parameters": "for all parameters", "region": "over a region"}[scope]
-    return "; ".join([f"holds {extent}{', under its hypotheses' if claim.hypotheses else ''}", *setting])
+    hypotheses = ", under its hypotheses" if claim.hypotheses else ""
+    return "; ".join([f"holds {extent}{hypotheses}", *shown_cover(claim, varying)])
+
+
+def shown_cover(claim: Claim, varying: list[str]) -> list[str]:
+    always_small = {name for name in claim.point if all(name in relation.small for relation in claim.relations)}
+    words = []
+    for name, x in claim.point.items():
+        if name in always_small:
+            words.append(f"{name} near 0")
+        else:
+            words.append(shown_range(claim, name) if name in varying else f"{name} = {shown(x)}")
+    for place, relation in enumerate(claim.relations, 1):
+        words += [f"but {name} near 0 in relation {place}" for name in relation.small if name not in always_small]
+    words += [f"every {name}" for name in ("P", "v", "x") if name in claim.free]
+    words += [f"rho = {number(claim.item['rho'])}, within the budget"] if "rho" in claim.free else []
+    words += ["some r1 of norm at most 1 in each case"] if SOME_R in claim.free else []
+    return words

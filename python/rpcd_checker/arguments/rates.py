@@ -5,53 +5,70 @@ from __future__ import annotations
 import decimal
 import math
 from dataclasses import replace
-from functools import reduce
 from typing import Any
 
-from rpcd_checker.algebra.iterations import Iteration, draws, operator
+from rpcd_checker.accepted import Accepted
+from rpcd_checker.algebra.iterations import Factor, Iteration, draws, operator, rows_modulo
 from rpcd_checker.algebra.matrices import (
     Matrix,
-    added,
-    characteristic,
+    echelon,
+    flat,
     identity,
     is_definite,
     less,
     product,
+    scalar,
     scaled,
-    shifted,
     through,
     transposed,
 )
-from rpcd_checker.algebra.polynomials import ONE, ZERO, Interval
-from rpcd_checker.data import Rates, matrix, number, permutation, small_problem, symmetric
+from rpcd_checker.algebra.polynomials import ZERO, Interval, rational
+from rpcd_checker.data import matrix, number, permutation, small_problem, symmetric
 from rpcd_checker.outcomes import require
 
 
 def modulo(whole: Iteration, a: Matrix, rows: Matrix) -> tuple[Iteration, Matrix]:
-    """The iteration and its objective on y = rows x. No step may move the null space of the rows."""
+    """The iteration and its objective on y = rows x, where the rows come from `rows_modulo`.
+
+    They are in reduced echelon form, so rows * lift = I. No step moves their null space, so any x with that y serves.
+    """
     lift = transposed([identity(len(a))[[bool(entry) for entry in row].index(True)] for row in rows])
-    require(product(rows, lift) == identity(len(rows)), "`modulo` is not in reduced echelon form")
-    null = less(identity(len(a)), product(lift, rows))
 
     def lowered(step: Matrix) -> Matrix:
-        require(product(step, null) == null, "a step moves the null space")
         return product(rows, product(step, lift))
 
     closing = lowered(whole.closing) if whole.closing else None
     return replace(whole, steps=[lowered(step) for step in whole.steps], closing=closing), through(lift, a)
 
 
-def moved_dimension(it: Iteration) -> int:
-    """n, less the dimension of the space that no step moves."""
-    changes = [shifted(step, -ONE) for step in it.steps + ([it.closing] if it.closing else [])]
-    coefficients, _ = characteristic(reduce(added, [product(transposed(x), x) for x in changes]))
-    return max(k for k, c in enumerate(coefficients) if c)
+def kaczmarz_rows(a: Matrix, given: dict[str, Any] | None) -> Matrix | None:
+    """The rows u, where the objective is x'x and the steps are I - omega uu'/u'u with one omega."""
+    if given is None or "closing" in given or a != identity(len(a)):
+        return None
+    rows, omegas = [], set()
+    for step in given["steps"]:
+        u, w = matrix(step["U"]), matrix(step["W"])
+        if len(u[0]) != 1 or not any(flat(u)) or len(echelon([flat(u), flat(w)])) != 1:
+            return None
+        rows.append(flat(u))
+        omegas.add(rational(scalar(product(transposed(u), w))))
+    return rows if len(omegas) == 1 else None
+
+
+def require_right_space(it: Iteration, a: Matrix, given: dict[str, Any] | None, rows: Matrix) -> None:
+    """What a factor leaves out is settled by docs/iterations.md, and is not for the file to choose.
+
+    Steps that look like Kaczmarz's could also be written ones, so both readings pass. A claim knows which it means.
+    """
+    readings = [rows_modulo(it, x) for x in (a, kaczmarz_rows(a, given)) if x]
+    require(rows in readings, "the factor is not taken modulo the null space of the objective, or of Kaczmarz's rows")
 
 
 def proved_ends(it: Iteration, order: str, sides: dict[str, Any]) -> Interval:
+    """Let sX - N(X) be positive definite. The radius of N is below s if X is too, and at least s if X is not."""
     proved = {"below": ZERO}
-    for name in ("above",) if sides["below"] is None else ("above", "below"):
-        s, x = number(sides[name]["s"]), symmetric(sides[name]["X"], len(it.steps[0]))
+    for name in ("above",) if "below" not in sides else ("above", "below"):
+        s, x = number(sides[name]["s"]), symmetric(sides[name]["X"], it.size)
         require(s > 0, f"{name}: s is not positive")
         require(is_definite(x) == (name == "above"), f"{name}: X has the wrong sign")
         require(is_definite(less(scaled(s, x), operator(it, order, x))), f"{name}: sX - N(X) is not positive definite")
@@ -63,6 +80,7 @@ def require_every_order(it: Iteration, a: Matrix, sequences: list[list[int]], gr
     """Rotating a product keeps its spectrum. So does reversing one of self-adjoint steps."""
     by_objective = [product(a, step) for step in it.steps] if is_definite(a) else None
     forms = [by_objective, [product(step, gram) for step in it.steps]]
+    # A step G is self-adjoint where WG or GW is symmetric, for one positive definite W that all the steps share.
     may_reverse = not it.closing and any(xs and all(x == transposed(x) for x in xs) for xs in forms)
     turns = range(1 if it.closing else len(it.steps))
     ways = sequences + [sequence[::-1] for sequence in sequences if may_reverse]
@@ -70,13 +88,13 @@ def require_every_order(it: Iteration, a: Matrix, sequences: list[list[int]], gr
     require(len(covered) == math.factorial(len(it.steps)), "the parts do not cover every order")
 
 
-def check_rate(problem: dict[str, Any], item: dict[str, Any], rates: Rates) -> str:
+def check_rate(problem: dict[str, Any], item: dict[str, Any], accepted: Accepted) -> str:
+    """Each witness bounds the factor of one schedule. That of `shuffle-once` is the greatest over all sequences."""
     a, whole = small_problem(problem)
     order, lower, upper = item["order"], number(item["lower"]), number(item["upper"])
-    it, rows, words = whole, identity(len(a)), ""
-    if "modulo" in item:
-        rows, words = matrix(item["modulo"]), f", modulo a null space of dimension {len(a) - len(item['modulo'])}"
-        it, a = modulo(whole, a, rows)
+    rows = matrix(item["modulo"]) if "modulo" in item else identity(len(a))
+    require_right_space(whole, a, problem.get("iteration"), rows)
+    it, a = modulo(whole, a, rows)
     if order == "shuffle-once":
         sequences = [permutation(part["sequence"], len(it.steps)) for part in item["parts"]]
         require_every_order(it, a, sequences, product(rows, transposed(rows)))
@@ -87,9 +105,7 @@ def check_rate(problem: dict[str, Any], item: dict[str, Any], rates: Rates) -> s
     require(lower <= max(end for end, _ in ends), "the lower end is above what is proved")
     never_rises = problem.get("iteration") is None and upper >= 1  # no exact line search raises f
     require(never_rises or upper >= max(end for _, end in ends), "the upper end is below what is proved")
-    if len(rows) == (
-        moved_dimension(whole) or len(whole.steps[0])
-    ):  # `rate(...)` leaves out all of the space that no step moves
-        rates.append((whole.seen_by(order), (lower, upper)))
+    accepted.factors.append((Factor.of(whole, order, rows), (lower, upper)))
+    words = f", modulo a null space of dimension {whole.size - it.size}" if it.size < whole.size else ""
     about = decimal.Context(10).divide(upper.numerator, upper.denominator)
     return f"the {order} factor lies in [{lower}, {upper}], about {about}{words}"

@@ -1,4 +1,8 @@
-"""That a matrix is semidefinite for all parameters that meet the hypotheses."""
+"""That a matrix is semidefinite for all parameters that meet the hypotheses.
+
+Each parameter is written in a coordinate that runs over [0, 1], between bounds that are proved from the hypotheses.
+The box of coordinates is then cut up, until each piece breaks a hypothesis or has semidefinite Bernstein coefficients.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,6 @@ import itertools
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import partial, reduce
-from typing import Any
 
 from rpcd_checker.algebra.enclosures import Test, passes, sign
 from rpcd_checker.algebra.matrices import (
@@ -46,10 +49,9 @@ from rpcd_checker.algebra.polynomials import (
     with_powers,
 )
 from rpcd_checker.data import number
-from rpcd_checker.language.claim import Claim
-from rpcd_checker.language.evaluator import Bindings, Evaluator
-from rpcd_checker.language.parser import Parser
-from rpcd_checker.language.tree import Relation
+from rpcd_checker.language.claim import Bound, Claim
+from rpcd_checker.language.evaluator import Evaluator
+from rpcd_checker.language.tree import SOME_R, Bindings, Relation
 from rpcd_checker.outcomes import MOST_BOXES, BeyondError, RejectedError, require, within_reach
 
 Condition = tuple[Number, bool]  # that a number is at least 0, and whether strictly
@@ -107,36 +109,33 @@ class Region(Evaluator):
 
         Here the same symbol is that parameter's coordinate.
         """
-        region = claim.item["region"]
         values = {name: each(lambda a: substituted(a, face), x) for name, x in values.items()}
         plain = Evaluator(claim, values)
-        facts = [fact for fact in conditions(plain, region["varies"]) if is_linear(fact[0])]
-        bounded = [bound["name"] for bound in region["bounds"]]
-        numbers = [name for name in region["varies"] if claim.ranges[name] != "spanning"]
-        require(sorted(bounded) == sorted(numbers), "`bounds` does not have each parameter that varies once")
+        facts = [fact for fact in conditions(plain, claim.varies) if is_linear(fact[0])]
+        bounded = [bound.name for bound in claim.bounds]
 
         super().__init__(claim, {name: x for name, x in values.items() if name not in bounded})
         self.axes: dict[str, Symbol] = {}
-        for name in region["varies"]:
+        for name in claim.varies:
             for k, a in enumerate(flat(values[name]), 1):
                 for symbol in symbols_of([[a]]):
                     self.axes[name if name in bounded else f"{name}({k})"] = symbol
         self.open_ends: set[tuple[Symbol, Fraction]] = set()  # sides of the box that have no point of the region
         self.conditions: list[Condition] = []
-        for bound in reversed(region["bounds"]):
-            self.values[bound["name"]] = [[self.mapped(bound, plain, facts)]]
-        for a, strict in conditions(self, region["varies"]):
+        for bound in reversed(claim.bounds):
+            self.values[bound.name] = [[self.mapped(bound, plain, facts)]]
+        for a, strict in conditions(self, claim.varies):
             is_usable = all(s.bounds or s in self.axes.values() for s in symbols_of([[a]]))
             if is_usable and not self.covers([[a]], self.whole_box(), strict):
                 self.conditions.append((a, strict))
 
-    def mapped(self, bound: dict[str, Any], plain: Evaluator, facts: list[Condition]) -> Number:
-        name, ends = bound["name"], []
+    def mapped(self, bound: Bound, plain: Evaluator, facts: list[Condition]) -> Number:
+        """The parameter in terms of its coordinate, so that every value which the facts allow is reached."""
+        name, ends = bound.name, []
         axis, t = self.axes[name], alone(self.axes[name])
-        for key, direction, place in (("lower", ONE, ZERO), ("upper", -ONE, ONE)):
+        for key, node, direction, place in (("lower", bound.lower, ONE, ZERO), ("upper", bound.upper, -ONE, ONE)):
             end, is_open = None, True
-            if bound[key] is not None:
-                node = self.claim.parser(bound[key]).whole(Parser.expression)
+            if node is not None:
                 room = direction * (scalar(plain.values[name]) - scalar(plain.value(node, {})))
                 require(is_linear(room) and follows(room, False, facts), f"the {key} bound of {name} does not follow")
                 end, is_open = scalar(self.value(node, {})), follows(room, True, facts)
@@ -214,7 +213,7 @@ class Region(Evaluator):
     def has_some_r(self, relation: Relation, at: Bindings) -> bool:
         """Whether K + c(1r' + r1') is semidefinite for some r. With c >= 0, such pairs (K, c) form a convex set."""
         r = [new_symbol("unknown") for _ in range(self.claim.n)]
-        gap = self.gap(relation, at | {"r1": column(map(alone, r))})
+        gap = self.gap(relation, at | {SOME_R: column(map(alone, r))})
         k, c = coefficients_of(gap, r)[()], collect(gap[0][0], r).get((r[0],), ZERO) * (ONE / 2)
         has_form = gap == added(k, table(len(r), len(r), lambda i, j: c * (alone(r[i]) + alone(r[j]))))
         is_plain = all(s.bounds or s.kind == "parameter" for s in symbols_of([*k, [c]]))

@@ -9,8 +9,8 @@ from rpcd_checker.algebra.polynomials import rational
 from rpcd_checker.arguments.every_vector import is_proved
 from rpcd_checker.data import written_out
 from rpcd_checker.language.claim import Claim
-from rpcd_checker.language.evaluator import Bindings, Evaluator
-from rpcd_checker.language.tree import RUN
+from rpcd_checker.language.evaluator import Evaluator
+from rpcd_checker.language.tree import RUN, Bindings
 from rpcd_checker.outcomes import require
 
 
@@ -27,13 +27,13 @@ def shown_range(claim: Claim, name: str) -> str:
 
 
 def shown_case(claim: Claim, at: Bindings) -> list[str]:
-    loops = [f"the case {name} = {shown(at[variable])}" for name, variable, _, _ in claim.loops]
+    loops = [f"the case {loop.name} = {shown(at[loop.variable])}" for loop in claim.loops]
     return loops + ([f"the order {[k + 1 for k in at['P']]}"] if "P" in at else [])
 
 
 def is_case(claim: Claim, place: dict[str, Any], at: Bindings) -> bool:
     """Whether a witness is about this case. What it does not name is left open."""
-    loops = {name: at[variable] for name, variable, _, _ in claim.loops}
+    loops = {loop.name: at[loop.variable] for loop in claim.loops}
     if "P" in at and "permutation" in place and place["permutation"] != [k + 1 for k in at["P"]]:
         return False
     return all(loops.get(name) == [[k]] for name, k in place.get("at", {}).items())
@@ -42,11 +42,11 @@ def is_case(claim: Claim, place: dict[str, Any], at: Bindings) -> bool:
 def require_consistent(claim: Claim) -> None:
     """The file's A and steps must be what the text and the rule make of the parameters."""
     world = Evaluator(claim, claim.point)
-    require(world.constant("A", {}) == claim.a, "A is not the value of the `problem` statement")
+    require(world.problem() == claim.a, "A is not the value of the `problem` statement")
     require(is_positive(claim.a), "A is not positive semidefinite")
     if claim.rule:
         made = world.iteration(RUN)  # written steps need not have the size of A
-        require(made == written_out(identity(len(made.steps[0])), claim.rule), "the steps do not follow their rule")
+        require(made == written_out(identity(made.size), claim.rule), "the steps do not follow their rule")
 
 
 def require_hypotheses(claim: Claim, point: dict[str, Matrix]) -> None:

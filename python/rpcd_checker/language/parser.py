@@ -7,28 +7,77 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeVar
 
-from rpcd_checker.algebra.polynomials import ZERO
-from rpcd_checker.language.tree import RUN, Function, Node, Relation, Scope, loop_variable, named
+from rpcd_checker.algebra.iterations import ORDERS
+from rpcd_checker.algebra.polynomials import ONE, ZERO
+from rpcd_checker.language.functions import FUNCTIONS, NAMES
+from rpcd_checker.language.tree import (
+    RUN,
+    THE_PROBLEM,
+    UNKNOWNS,
+    Function,
+    Node,
+    Relation,
+    Scope,
+    iteration_key,
+    loop_variable,
+    named,
+    numeral,
+)
 from rpcd_checker.outcomes import require, within_reach
 
 Item = TypeVar("Item")
 
+NAME = re.compile(r"[^\W\dᵀ][^\Wᵀ]*")
+NUMERAL = re.compile(r"(?:[0-9]*\.[0-9]+|[0-9]+(?:\.(?!\.))?)(?:[eE][-+]?[0-9]{1,4}(?![0-9]))?")
+TOKEN = re.compile(rf"\.\.|\*\*|[<>=]=|{NUMERAL.pattern}|{NAME.pattern}|\S")
+SPELLINGS = {"δ": "delta", "ε": "eps", "ϵ": "eps", "ρ": "rho", "π": "pi", "≤": "<=", "⪯": "<=", "≥": ">=", "⪰": ">="}
+SPELLINGS |= {"≺": "<", "≻": ">", "−": "-", "ᵀ": "'", "’": "'", "′": "'", "·": "*", "×": "*", "**": "^"}
 
-PASTED = {"δ": "delta", "ε": "eps", "ρ": "rho", "π": "pi", "≤": "<=", "⪯": "<=", "≥": ">=", "⪰": ">=", "≺": "<"}
-PASTED |= {"≻": ">", "−": "-", "ᵀ": "'", "·": "*", "×": "*"}
-TOKEN = re.compile(r"\.\.|[<>=]=|(?:[0-9]*\.[0-9]+|[0-9]+(?:\.(?!\.))?)(?:[eE][-+]?[0-9]{1,4}(?![0-9]))?|[^\W\d]\w*|\S")
-ARGUMENT_COUNTS = {"kron": [2], "zeros": [1, 2], "ones": [1, 2], "min": range(1, 99), "max": range(1, 99)}
-ARGUMENT_COUNTS |= dict.fromkeys(["e", "pi", "eye", "inv", "det", "diag", "tril", "triu", "trace", "abs", "sqrt"], [1])
-ARGUMENT_COUNTS |= dict.fromkeys(["log", "exp", "norm", "lambda_min", "lambda_max", "specrad"], [1])
-RESERVED = {"n", "one", "e", "I", "J", "A", "F", "E", "G", "P", "pi", "C", "T", "v", "x", "r1", "rho", "M", "Abar", "O"}
-ORDERS = ["rpcd", "rcd", "rcd-weighted", "ccd", "symmetric", "shuffle-once"]
+# The names that no definition may take, as docs/language.md lists them. Every other gives way to one.
+RESERVED = {"n", "pi", "rho", "one", "v", "x", "I", "J", "A", "F", "E", "P", "C", "T", "e", "G", "M", "Abar", "inv"}
+RESERVED |= {
+    "diag",
+    "tril",
+    "trace",
+    "min",
+    "max",
+    "sqrt",
+    "norm",
+    "lambda_min",
+    "lambda_max",
+    "sum",
+    "prod",
+    "rate",
+    "O",
+}
+
+
+def tokens_of(text: str) -> list[str]:
+    return [SPELLINGS.get(token, token) for token in TOKEN.findall(text)]
+
+
+def require_clear_signs(text: str) -> None:
+    """MATLAB reads [1 -1] as two entries, and this parser would read one. So the language has neither."""
+    in_literal, last = [False], ""
+    for found, token in zip(TOKEN.finditer(text), tokens_of(text), strict=True):
+        if token in ("(", "["):
+            in_literal.append(token == "[" and last != "E")
+        elif token in (")", "]") and len(in_literal) > 1:
+            in_literal.pop()
+        elif token in ("+", "-") and in_literal[-1]:
+            follows_value = last in (")", "]", "'") or NAME.fullmatch(last) or NUMERAL.fullmatch(last)
+            leans_right = text[found.start() - 1].isspace() and not text[found.end() :][:1].isspace()
+            require(not (follows_value and leans_right), "a sign in a matrix could start an entry or continue one")
+        last = token
+
+
+def is_built_in(name: str) -> bool:
+    return name in NAMES or name in FUNCTIONS or name in UNKNOWNS
 
 
 class Parser:
-    def __init__(self, text: str | list[str], scope: Scope) -> None:
-        if not isinstance(text, list):
-            text = TOKEN.findall(text.translate({ord(symbol): f" {word} " for symbol, word in PASTED.items()}))
-        self.tokens, self.scope = list(text), dict(scope)
+    def __init__(self, tokens: list[str], scope: Scope) -> None:
+        self.tokens, self.scope = list(tokens), dict(scope)
 
     def peek(self, ahead: int = 0) -> str:
         return self.tokens[ahead] if ahead < len(self.tokens) else ""
@@ -44,53 +93,69 @@ class Parser:
         within_reach(not self.tokens, f"cannot read the text at `{self.peek()}`")
         return result
 
-    def several(self, part: Callable[[], Item], separator: str = ",") -> list[Item]:
+    def several(self, part: Callable[[], Item], *separators: str) -> list[Item]:
         parts = [part()]
-        while self.accept(separator):
+        while self.accept(*separators):
             parts.append(part())
         return parts
 
+    def closed(self, part: Callable[[], Item], bracket: str = ")") -> Item:
+        result = part()
+        self.expect(bracket)
+        return result
+
     def word(self) -> str:
-        within_reach(self.peek().isidentifier(), f"cannot read the text at `{self.peek()}`")
+        within_reach(NAME.fullmatch(self.peek()), f"cannot read the text at `{self.peek()}`")
         return self.tokens.pop(0)
 
     def new_name(self) -> str:
         require(self.peek() not in RESERVED, f"`{self.peek()}` is a built-in name")
         return self.word()
 
+    # ---- Statements
+
     def definition(self) -> tuple[str, Node | Function]:
         if self.accept("problem"):
-            return "the problem", self.expression()
+            self.accept("=")
+            return THE_PROBLEM, self.expression()
         if self.accept("iteration"):
-            name = self.new_name()
-            self.expect("=")
-            within_reach("for" in self.tokens, "an iteration has no range")
-            end = self.tokens.index("for")
-            step, self.tokens = self.tokens[:end], self.tokens[end + 1 :]
-            index, first, last = self.range()
-            closing = [self.expression()] if self.accept("then") else []
-            k = loop_variable(index)
-            body = Parser(step, self.scope | {index: k}).whole(Parser.expression)
-            return name, Node("iteration", body, first, last, *closing, value=k.value, binds=k.value)
+            return self.closed(self.new_name, "="), self.iteration()
         self.expect("let")
         name = self.new_name()
         if self.accept("="):
             return name, self.expression()
         self.expect("(")
-        parameters = self.several(self.new_name)
-        self.expect(")")
+        parameters = self.closed(lambda: self.several(self.new_name, ","))
+        require(len(set(parameters)) == len(parameters), f"`{name}` has a parameter twice")
         self.expect("=")
-        body_tokens, self.tokens = self.tokens, []
+        body, self.tokens = self.tokens, []
         # Even a body that is never used is printed back, so it must be an expression.
-        Parser(body_tokens, self.scope | {name: named(name) for name in parameters}).whole(Parser.expression)
-        return name, Function(parameters, body_tokens, self.scope)
+        Parser(body, self.scope | {name: named(name) for name in parameters}).whole(Parser.expression)
+        return name, Function(parameters, body, self.scope)
+
+    def iteration(self) -> Node:
+        """`STEP for k = a..b then CLOSING`, where only the step is needed."""
+        # The step uses a variable that is named after it, just before the only `=`.
+        index = self.tokens[self.tokens.index("=") - 1] if "=" in self.tokens else ""
+        k, first, last = loop_variable(index), numeral(ONE), numeral(ONE)
+        step = self.expression_with(index, k)
+        if self.accept("for"):
+            _, first, last = self.range()
+        closing = [self.expression()] if self.accept("then") else []
+        return Node("iteration", step, first, last, *closing, binds=k.value)
+
+    def expression_with(self, name: str, meaning: Node) -> Node:
+        outer, self.scope = self.scope, self.scope | {name: meaning}
+        node, self.scope = self.expression(), outer
+        return node
 
     def range(self) -> tuple[str, Node, Node]:
-        name = self.new_name()
-        self.expect("=")
+        name = self.closed(self.new_name, "=")
         first = self.expression()
         self.expect("..", ":")
         return name, first, self.expression()
+
+    # ---- Relations
 
     def relations(self) -> list[Relation]:
         return [relation for chain in self.several(self.chain, "and") for relation in chain]
@@ -99,8 +164,8 @@ class Parser:
         links: list[Relation] = []
         left = self.expression()
         while op := self.accept("==", "<=", "<", ">=", ">"):
-            right = Node("number", value=ZERO) if self.peek() == "O" else self.expression()
-            if op == "==" and "O" in (self.peek(), self.peek(1)) and self.peek() in ("O", "+", "-"):
+            right = numeral(ZERO) if op == "==" and self.peek() == "O" else self.expression()
+            if op == "==" and (self.peek() == "O" or (self.peek() in ("+", "-") and self.peek(1) == "O")):
                 return [*links, Relation(left, op, right, *self.remainder())]
             links.append(Relation(right, op.replace(">", "<"), left) if ">" in op else Relation(left, op, right))
             left = right
@@ -111,12 +176,13 @@ class Parser:
         self.accept("+", "-")
         self.expect("O")
         self.expect("(")
-        name = self.word()
-        require(getattr(self.scope.get(name), "value", None) == name, "O(...) names no parameter")
-        cutoff = self.accept(*map(str, range(1, 17))) if self.accept("^") else "1"
-        within_reach(cutoff, "the degree of an O(...) is not from 1 to 16")
-        self.expect(")")
-        return ("delta", "eps") if name in ("delta", "eps") else (name,), int(cutoff)
+        inside = self.closed(self.expression)
+        base, cutoff = inside.args if inside.op == "^" else (inside, numeral(ONE))
+        require(base.op == "name", "O(...) names no parameter")
+        within_reach(cutoff.op == "number" and cutoff.value in range(1, 17), "the degree of O(...) is not from 1 to 16")
+        return (base.value,), int(cutoff.value)
+
+    # ---- Expressions
 
     def expression(self) -> Node:
         node = self.term()
@@ -135,33 +201,30 @@ class Parser:
         if op := self.accept("-", "+"):
             return Node("negative", self.factor(is_exponent)) if op == "-" else self.factor(is_exponent)
         node = self.atom()
-        while op := self.accept("(", "" if is_exponent else "'"):
-            node = Node("'", node) if op == "'" else Node("entries", node, *self.closed(self.indices))
-        if self.accept("^"):
-            node = Node("^", node, self.factor(is_exponent=True))
-            while not is_exponent and self.accept("'"):
+        while True:
+            if not is_exponent and self.accept("'"):
                 node = Node("'", node)
-        return node
+            elif self.accept("^"):
+                node = Node("^", node, self.factor(is_exponent=True))
+            elif self.accept("("):
+                node = Node("entries", node, *self.closed(lambda: self.several(self.index, ",")))
+            else:
+                return node
 
-    def closed(self, part: Callable[[], Item], bracket: str = ")") -> Item:
-        result = part()
-        self.expect(bracket)
-        return result
-
-    def indices(self) -> list[Node]:
-        return self.several(lambda: Node(":", *([] if self.accept(":") else self.several(self.expression, ":"))))
+    def index(self) -> Node:
+        return Node(":", *([] if self.accept(":") else self.several(self.expression, ":", "..")))
 
     def arguments(self) -> list[Node]:
         self.expect("(")
-        return self.closed(lambda: self.several(self.expression))
+        return self.closed(lambda: self.several(self.expression, ","))
 
     def atom(self) -> Node:
-        if re.match(r"\.?[0-9]", self.peek()):
-            return Node("number", value=Fraction(self.tokens.pop(0)))
+        if NUMERAL.fullmatch(self.peek()):
+            return numeral(Fraction(self.tokens.pop(0)))
         if self.accept("("):
             return self.closed(self.expression)
         if self.accept("["):
-            rows = self.closed(lambda: self.several(lambda: self.several(self.expression), ";"), "]")
+            rows = self.closed(lambda: self.several(lambda: self.several(self.expression, ","), ";"), "]")
             return Node("blocks", *[block for row in rows for block in row], value=[len(row) for row in rows])
         name = self.word()
         meaning = self.scope.get(name)
@@ -176,30 +239,38 @@ class Parser:
     def built_in(self, name: str) -> Node:
         if name == "E" and self.accept("["):
             return Node("mean", self.closed(self.expression, "]"), binds="P")
-        if name in ("sum", "prod"):
-            self.expect("(")
-            index, outer = self.closed(self.new_name, ","), self.scope
-            first, last, k = self.closed(self.expression, ","), self.closed(self.expression, ","), loop_variable(index)
-            self.scope = outer | {index: k}
-            body, self.scope = self.closed(self.expression), outer
-            return Node(name, body, first, last, value=k.value, binds=k.value)
-        if name == "rate":
-            self.expect("(")
-            order = self.word().replace("_", "-")
-            within_reach(order in ORDERS, f"unknown order `{order}`")
-            return Node(name, self.closed(lambda: self.expression() if self.accept(",") else RUN), value=order)
-        if name in ("M", "Abar", "G", "mean_epoch"):
-            arguments = self.arguments()
-            within_reach(len(arguments) <= (1 if name == "mean_epoch" else 2), f"`{name}` has too many arguments")
-            with_steps = arguments if name == "mean_epoch" else [*arguments, RUN][:2]
-            return Node(name, *with_steps, uses=["A"] if name == "Abar" else [])
-        if name in ARGUMENT_COUNTS and self.peek() == "(":
-            arguments = self.arguments()
-            within_reach(len(arguments) in ARGUMENT_COUNTS[name], f"`{name}` has the wrong number of arguments")
-            return Node(name, *arguments, uses=["P"] if name == "pi" else [])
+        if name in FUNCTIONS and self.accept("("):
+            return self.closed(lambda: self.call(name))
         if name == "C":
-            return Parser("P'*T*P", {}).expression()
-        if name in ("v", "x", "r1", "rho"):
-            return named(name)
-        within_reach(name in ("n", "N", "one", "I", "J", "F", "E", "pi", "A", "P", "T"), f"unknown name `{name}`")
-        return Node("constant", value=name, uses={"A": ["A"], "P": ["P"], "T": ["A", "P"]}.get(name, []))
+            return Parser(tokens_of("P'*T*P"), {}).expression()
+        if name in UNKNOWNS:
+            return named(UNKNOWNS[name])
+        within_reach(name in NAMES, f"unknown name `{name}`")
+        return Node("constant", value=name, uses=NAMES[name].uses)
+
+    def call(self, name: str) -> Node:
+        """What stands between the brackets of a built-in function."""
+        called, binds = FUNCTIONS[name], ""
+        if called.grammar == "range":
+            index = self.closed(self.new_name, ",")
+            first, last, k = self.closed(self.expression, ","), self.closed(self.expression, ","), loop_variable(index)
+            args, binds = [self.expression_with(index, k), first, last], k.value
+        elif called.grammar == "order":
+            order = "-".join(self.several(self.word, "-")).replace("_", "-")
+            within_reach(order in ORDERS, f"unknown order `{order}`")
+            args = [Node("order", value=order), self.last_steps()]
+        elif called.grammar == "steps":
+            args = [self.steps()] if 0 in called.counts else [self.expression(), self.last_steps()]
+        else:
+            args = self.several(self.expression, ",")
+            within_reach(len(args) in called.counts, f"`{name}` has the wrong number of arguments")
+        return Node("call", *args, value=name, uses=called.uses, binds=binds)
+
+    def last_steps(self) -> Node:
+        return self.steps() if self.accept(",") else RUN
+
+    def steps(self) -> Node:
+        """The name of an iteration. One that is defined later may depend on any parameter, as A may."""
+        name = self.word()
+        statement = self.scope.get(iteration_key(name))
+        return Node("steps", value=name, uses=statement.free if isinstance(statement, Node) else ["A"])
