@@ -1,9 +1,12 @@
 """Seeded claims that are true, false or nearly tied. The checker's arithmetic says which; the product is not asked."""
 
 import itertools
+import math
 import random
-from dataclasses import dataclass, field
+import re
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import reduce
 
 import check_certificate  # noqa: F401 (it loads this checkout's rpcd_checker)
 import numpy as np
@@ -26,6 +29,17 @@ class Case:
 
 
 @dataclass
+class Steps:
+    """What the factors of an iteration depend on, as docs/iterations.md has it."""
+
+    sequence: list
+    name: str = ""
+    closing: str | None = None
+    null_space_of: str = "A"
+    weights: str | None = None  # an expression for their vector
+
+
+@dataclass
 class Setting:
     """A problem: as the command is told it, and as the checker is."""
 
@@ -35,6 +49,8 @@ class Setting:
     definitions: list = field(default_factory=list)
     parameters: dict = field(default_factory=dict)
     rule: dict | None = None
+    iteration: str | None = None  # the statement for --iteration
+    steps: list = field(default_factory=list)  # of each iteration that has rates
 
     @property
     def step_count(self):
@@ -57,6 +73,9 @@ class Setting:
 
     def written(self, text, varying=(), order=0):
         return literal(*self.evaluate(text, varying, order))
+
+    def floats(self, text):
+        return np.array(self.evaluate(text)[0], dtype=float)
 
     def near(self, text):
         """A fraction within 1e-40 of a number."""
@@ -83,34 +102,81 @@ def family(rng, n, is_fixed):
         arguments += ["--delta", str(delta), "--eps", str(eps), "--d", ",".join(map(str, d))]
     parameters = {"delta": {"value": str(delta)}, "eps": {"value": str(eps)}}
     parameters["d"] = {"value": list(map(str, d)), "range": "spanning"}
-    return Setting(n, arguments, definitions=FAMILY, parameters=parameters)
+    return Setting(n, arguments, definitions=FAMILY, parameters=parameters, steps=[Steps([*range(1, n + 1)])])
 
 
 def whole_numbers(rng, rows, columns):
     return [[rng.randint(-3, 3) for _ in range(columns)] for _ in range(rows)]
 
 
-def general(rng, n, steps, digits=0):
-    """A random definite matrix, with one kind of steps."""
+def general(rng, n, steps, digits=0, is_singular=False):
+    """A random definite or singular matrix, with one kind of steps, perhaps in a sequence of its own."""
     factor = np.array(whole_numbers(rng, n, n), dtype=object)
     diagonal = np.diag([1 + Fraction(rng.randrange(10**digits), 10**digits) for _ in range(n)])
-    rows = [[str(entry) for entry in row] for row in factor @ factor.T + diagonal]
+    entries = factor @ factor.T + diagonal
+    if is_singular:
+        narrow = np.array([[rng.choice([-2, -1, 1, 2]) for _ in range(n - 1)] for _ in range(n)])
+        narrow = narrow[:, : rng.randint(max(n - 2, 1), n - 1)]
+        entries = narrow @ narrow.T
+    rows = [[str(entry) for entry in row] for row in entries]
     a = "[" + "; ".join(map(", ".join, rows)) + "]"
     setting = Setting(n, ["--matrix", a], definitions=[f"problem {a}"])
     omega = str(Fraction(rng.randint(1, 7), 4))
     if steps in ("sor", "blocks"):
         blocks = [2] + [1] * (n - 2) if steps == "blocks" else [1] * n
         setting.arguments += ["--omega", omega] + (["--blocks", ",".join(map(str, blocks))] * (steps == "blocks"))
-        setting.rule = {"omega": omega, "blocks": blocks, "steps": blocks, "sequence": range(1, len(blocks) + 1)}
+        setting.rule = {"omega": omega, "blocks": blocks, "steps": blocks, "sequence": [*range(1, len(blocks) + 1)]}
     if steps == "kaczmarz":
         setting.arguments += ["--kaczmarz"]
         setting.definitions = ["problem I"]
-        setting.rule = {"omega": "1", "rows": rows, "steps": rows, "sequence": range(1, n + 1)}
+        setting.rule = {"omega": "1", "rows": rows, "steps": rows, "sequence": [*range(1, n + 1)]}
     if steps == "own":
         shift, closing = literal(whole_numbers(rng, n, n)), literal(whole_numbers(rng, n, n))
         own = f"iteration own = I - e(k)*e(k)'*(A + {shift}/4)/A(k,k) for k = 1..n then I + {closing}/9"
         setting.statements = [own]
         setting.definitions.append(own)
+    sequence = [*range(1, setting.step_count + 1)]
+    if rng.random() < 2 / 3:
+        rng.shuffle(sequence)
+        setting.arguments += ["--sequence", ",".join(map(str, sequence))]
+    setting.steps = [Steps(sequence, null_space_of=a)]
+    return setting
+
+
+def named_iterations(rng, n, is_singular):
+    """Several `iteration` statements. --iteration chooses one, and --sequence reaches that one alone."""
+    setting = general(rng, n, "line search", is_singular=is_singular)
+    shift, count = literal(whole_numbers(rng, n, n)), rng.randint(2, 4)
+    every, diagonal = [*range(1, n + 1)], "diag(A)"
+    closing = f"I - {shift}*A/(9*trace(A))" if rng.random() < 1 / 2 else f"I*{rng.randint(2, 3)}/4"
+    statements = {
+        # These leave the null space of A alone, unless the closing step moves it.
+        f"relaxed = I - {rng.randint(1, 7)}/4*e(k)*e(k)'*A/A(k,k) for k = 1..n": Steps(every, weights=diagonal),
+        f"closed = I - e(k)*e(k)'*A/A(k,k) for k = 1..n then {closing}": Steps(
+            every, closing=closing, weights=diagonal
+        ),
+        "once = I - A/trace(A)": Steps([1], weights="1"),
+        # This leaves e(n) alone, whether or not A does.
+        "partial = I - e(k)*e(k)'/2 for k = 1..n - 1": Steps(every[:-1], weights="ones(n - 1, 1)"),
+        # These move everything, and one has a size of its own.
+        f"shifted = I/2 - e(k + 1)*e(k + 1)'*{shift}/5 for k = 0..n - 1": Steps(every, weights=diagonal),
+        f"small = [1/2, 1/k; k/7, 0] for k = 1..{count}": Steps(
+            [*range(1, count + 1)], null_space_of="eye(2)", weights=f"ones({count}, 1)"
+        ),
+    }
+    for text, steps in statements.items():
+        steps.name = text.split()[0]
+    setting.definitions += [f"iteration {text}" for text in statements]
+    setting.statements = setting.definitions[1:]
+    setting.steps += statements.values()
+    if rng.random() < 2 / 3:
+        text, chosen = rng.choice([pair for pair in statements.items() if len(pair[1].sequence) > 2])
+        chosen.sequence = rng.sample(chosen.sequence, len(chosen.sequence))
+        setting.iteration = f"iteration {text}"
+        setting.statements.remove(setting.iteration)
+        setting.arguments[2:] = ["--sequence", ",".join(map(str, chosen.sequence))]
+        setting.rule = {"name": chosen.name, "steps": chosen.sequence, "sequence": chosen.sequence}
+        setting.steps[0] = replace(chosen, name="")
     return setting
 
 
@@ -225,15 +291,70 @@ def irrationals(rng, setting):
     yield from around("enclosed", number + " <= {c}", setting.near(number), [WIDE, Fraction(1, 10**9)])
 
 
+def float_factor(setting, steps, order):
+    """The spectral radius of the mean of kron(T, T), and whether a null space was left out. NumPy works it out."""
+    suffix, count = f", {steps.name}" if steps.name else "", len(steps.sequence)
+    matrices = [setting.floats(f"G({k}{suffix})") for k in range(1, count + 1)]
+    matrices.append(setting.floats(steps.closing) if steps.closing else np.eye(len(matrices[0])))
+    _, sizes, directions = np.linalg.svd(setting.floats(steps.null_space_of))
+    kept, null = directions[sizes > 1e-9].T, directions[sizes <= 1e-9].T
+    is_modulo = null.size > 0 and all(np.allclose(step @ null, null) for step in matrices)
+    if is_modulo:
+        matrices = [kept.T @ step @ kept for step in matrices]
+    *squares, closing = [np.kron(step, step) for step in matrices]
+
+    def epoch(sequence):
+        return reduce(np.matmul, [closing, *(squares[k - 1] for k in reversed(sequence))])
+
+    def drawn(weights):
+        return closing @ np.linalg.matrix_power(np.average(squares, axis=0, weights=weights), count)
+
+    epochs = [epoch(sequence) for sequence in itertools.permutations(steps.sequence)]
+    operators = {
+        "rpcd": lambda: [np.mean(epochs, axis=0)],
+        "rcd": lambda: [drawn(None)],
+        "rcd_weighted": lambda: [drawn(setting.floats(steps.weights).ravel())],
+        "ccd": lambda: [epoch(steps.sequence)],
+        "symmetric": lambda: [epoch(steps.sequence + steps.sequence[::-1])],
+        "shuffle-once": lambda: epochs,
+    }
+    return max(max(abs(np.linalg.eigvals(operator))) for operator in operators[order]()), is_modulo
+
+
 def rates(rng, setting):
-    """A factor is the spectral radius of the mean of kron(T, T). NumPy finds that to well within the gap."""
-    if setting.statements:
-        return
-    means = {"rpcd": "E[kron(T, T)]", "rcd": "(sum(k, 1, N, kron(G(k), G(k)))/N)^N"}
-    means["ccd"] = "prod(k, 1, N, kron(G(N + 1 - k), G(N + 1 - k)))"
-    order = rng.choice(sorted(means))
-    factor = max(abs(np.linalg.eigvals(np.array(setting.evaluate(means[order])[0], dtype=float))))
-    yield from around("rate", f"rate({order}) <= {{c}}", Fraction(f"{factor:.9f}"), [Fraction(1, 10**6)])
+    for steps in setting.steps:
+        orders = ["rpcd", "rcd", "ccd", "symmetric", "shuffle-once"] + ["rcd_weighted"] * bool(steps.weights)
+        is_in_sequence = steps.sequence != sorted(steps.sequence)
+        for order in sorted({rng.choice(orders), *["ccd"] * is_in_sequence}):
+            factor, is_modulo = float_factor(setting, steps, order)
+            kind = "named rate" if steps.name else "rate"
+            kind = "rate in sequence" if is_in_sequence and order == "ccd" else "rate modulo" if is_modulo else kind
+            text = f"rate({order}, {steps.name})" if steps.name else f"rate({order})"
+            # A repeated eigenvalue costs floats most of their digits.
+            gap = Fraction(1, 10**6) if factor > 1e-3 and not is_modulo and not steps.name else Fraction(1, 10**3)
+            yield from around(kind, text + " <= {c}", Fraction(f"{factor:.9f}"), [gap * math.ceil(factor + 1e-9)])
+
+
+def block_matrices(rng, setting):
+    """A written 0 takes its shape from its neighbours. The truth comes from the same blocks with their sizes."""
+    s, x, b = symmetric(rng, setting), averaged(rng, setting), f"diag({definite(rng, setting)})"
+    square, tall, wide = "zeros(n)", "zeros(n, 1)", "zeros(1, n)"
+    forms = [f"[{s}, {square}; {square}, A]", f"[{square}, {x}; {x}', {square}]", f"[{s}, {tall}; {wide}, 2]"]
+    forms += [f"[{square}, {b}; {b}', 1]", f"[A, {square}, {b}; {square}, {s}, {tall}; {b}', {wide}, 0]"]
+    sized = rng.choice(forms)
+    bare, size = re.sub(r"zeros\(.*?\)", "0", sized), len(setting.evaluate(sized)[0])
+    yield from around("blocks", f"{bare} <= {{c}}*eye({size})", setting.near(f"lambda_max({sized})"), [NARROW])
+    row = f"{bare}({rng.randint(1, size)}, :)"
+    yield Case("blocks", f"{row}(:) == {setting.written(row.replace(bare, sized))}", True)
+
+
+def own_names(rng, setting):
+    """A definition may take a built-in name that is not reserved, and so may a variable."""
+    name, variable, other = rng.sample(["epochs", "r1", "N", "det", "abs", "kron", "eye", "log", "mean_epoch"], 3)
+    value = rng.randint(2, 9)
+    setting.statements += [f"let {name} = {value}", f"let {other}(X) = trace(X)**2"]
+    text = f"{name}*{variable} + {other}(I) <= {{c}} for {variable} = 1..2"
+    yield from around("names", text, 2 * value + setting.n**2, [NARROW])
 
 
 def polynomials(rng, setting):
@@ -288,6 +409,7 @@ AT_AN_INSTANCE = [
     some_vector,
     irrationals,
     rates,
+    block_matrices,
 ]
 
 
@@ -301,6 +423,11 @@ def batches(seed):
     yield batch(family(rng, rng.randint(2, 4), is_fixed=True), AT_AN_INSTANCE)
     for steps in ("line search", "sor", "blocks", "kaczmarz", "own"):
         yield batch(general(rng, rng.randint(3, 4), steps), AT_AN_INSTANCE)
+    for steps in ("line search", "sor", "blocks", "kaczmarz"):
+        yield batch(general(rng, rng.randint(3, 4), steps, is_singular=True), [rates])
+    for is_singular in (False, True):
+        yield batch(named_iterations(rng, rng.randint(3, 4), is_singular), [rates])
+    yield batch(Setting(3, ["--n", "3"]), [own_names])
     yield batch(general(rng, 3, rng.choice(["line search", "sor"]), digits=1000), [long_fractions])
     yield batch(family(rng, rng.randint(3, 4), is_fixed=False), [polynomials, series] * 3)
     over_a_region = family(rng, rng.randint(2, 3), is_fixed=False)

@@ -6,12 +6,13 @@ from collections import Counter
 from fractions import Fraction
 
 import pytest
-from certificates import ACCEPTED, CANNOT_CHECK, REJECTED, RefusedError, certificate, claims_of, run
+from certificates import ACCEPTED, REJECTED, RefusedError, certificate, claims_of, run
 from claim_generator import batches
 
 SEEDS = range(int(os.environ.get("ORACLE_SEEDS", 4)))
 KINDS = {"identity", "polynomial", "series", "semidefinite", "tie", "enclosed", "enclosed M", "rate"}
 KINDS |= {"rho", "for", "P", "v", "x", "r1", "region", "every n"}
+KINDS |= {"blocks", "named rate", "rate modulo", "rate in sequence", "names"}
 NUMBER = re.compile(r"(?<![\w.])[0-9]+(?![\w.])")
 # The paper's family has these, and a claim file cannot define them again.
 BUILT_IN = re.compile(r"problem |let (D|dav|dav2|Lbar) =")
@@ -21,7 +22,7 @@ def test_generated_claims_get_their_verdicts_and_the_checker_accepts_just_those(
     tally, agreed, scopes = Counter(), set(), set()
     for setting, cases in (batch for seed in SEEDS for batch in batches(seed)):
         lines = setting.statements + [f"claim c{k}: {case.text}" for k, case in enumerate(cases)]
-        found, document = run("check", *setting.arguments, claims=lines)
+        found, document = run("check", *setting.arguments, claims=lines, iteration=setting.iteration)
         certified = claims_of(document)
         for case, result in zip(cases, found["results"], strict=True):
             tally["cases"] += 1
@@ -32,19 +33,15 @@ def test_generated_claims_get_their_verdicts_and_the_checker_accepts_just_those(
             verdict, opposite = ("holds", "fails") if case.is_true else ("fails", "holds")
             assert result["verdict"] == verdict, place
             checks = [code for item, code in certified if item["id"] == result["id"]]
-            codes = {code() for code in checks}
-            assert codes and REJECTED not in codes, place
+            assert {code() for code in checks} == {ACCEPTED}, place
             assert ACCEPTED not in {code(verdict=opposite) for code in checks}, place
-            if CANNOT_CHECK in codes:
-                tally["skipped"] += 1
-            else:
-                agreed.add((case.kind, verdict))
-                scopes.add(result["scope"])
+            agreed.add((case.kind, verdict))
+            scopes.add(result["scope"])
     print(dict(tally))
     assert agreed == {(kind, verdict) for kind in KINDS for verdict in ("holds", "fails")}
     assert scopes == {"instance", "all-parameters", "region", "all-n"}
     assert tally["cases"] >= 200 * len(SEEDS)
-    assert tally["undecided"] <= tally["cases"] / 100 and tally["skipped"] <= tally["cases"] / 100
+    assert tally["undecided"] <= tally["cases"] / 100
 
 
 def with_one_number_raised(text):
