@@ -59,14 +59,19 @@ def containers(value, key=""):
             yield from containers(entry, key)
 
 
-def one_claim_each(document):
-    """The rates with each claim in turn, as it is and with the opposite verdict."""
-    problems = document["problems"]
-    rates = [problem for problem in problems if problem["certificates"][0]["kind"] == "rate"]
-    for problem in problems:
-        for item, verdict in itertools.product(problem["certificates"], ["holds", "fails"]):
-            if item["kind"] == "claim":
-                yield document | {"problems": [*rates, problem | {"certificates": [item | {"verdict": verdict}]}]}
+def one_claim_each(documents):
+    """Each claim with either verdict. One about a rate comes beside each rate in turn, its own or not."""
+    items = [
+        (problem, item)
+        for document in documents
+        for problem in document["problems"]
+        for item in problem["certificates"]
+    ]
+    rates = [[problem | {"certificates": [item]}] for problem, item in items if item["kind"] == "rate"]
+    for (problem, item), verdict in itertools.product(items, ["holds", "fails"]):
+        if item["kind"] == "claim":
+            for rate in rates if "rate(" in item["statement"] else [[]]:
+                yield documents[0] | {"problems": [*rate, problem | {"certificates": [item | {"verdict": verdict}]}]}
 
 
 def change(rng, document, spares):
@@ -156,7 +161,7 @@ def is_true_claim(problem, item):
 def test_no_change_of_structure_gets_a_false_statement_accepted():
     documents = [certificate("check", *arguments) for arguments in COMMANDS]
     documents += [json.loads(file.read_text()) for file in sorted((ROOT / "tests" / "forged").iterdir())]
-    starts = [with_pairs(single) for document in documents for single in one_claim_each(document)]
+    starts = [with_pairs(single) for single in one_claim_each(documents)]
     spares = defaultdict(list)
     for place, container in (found for start in starts for found in containers(start)):
         spares[place] += [entry for entry in container if entry not in spares[place]]
