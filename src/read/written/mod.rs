@@ -2,6 +2,7 @@
 
 mod brackets;
 mod code;
+mod fortran;
 mod harwell;
 mod json;
 mod latex;

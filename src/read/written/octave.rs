@@ -25,7 +25,8 @@ pub fn is_octave(text: &str) -> bool {
 }
 
 struct Variable<'a> {
-    name: &'a str,
+    /// A member of a struct is named as in `Q.A`.
+    name: String,
     /// From the line with its name to the next variable.
     text: &'a str,
     lines_before: usize,
@@ -51,6 +52,19 @@ impl Variable<'_> {
             None => (self.field("rows")?, self.field("columns")?),
         };
         Some((rows.parse().ok()?, columns.parse().ok()?))
+    }
+
+    /// How many of the variables after it are its members, if it is a struct or a cell.
+    fn members(&self) -> Option<usize> {
+        if self.kind().ends_with("struct") {
+            return self.field("length")?.parse().ok();
+        }
+        let sizes = match self.field("ndims") {
+            _ if self.kind() != "cell" => return None,
+            Some(_) => self.lines().next()?.1.split_whitespace().collect(),
+            None => vec![self.field("rows")?, self.field("columns")?],
+        };
+        sizes.iter().try_fold(1_usize, |count, size| count.checked_mul(size.parse().ok()?))
     }
 
     fn read(&self, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
@@ -87,9 +101,18 @@ fn variables(text: &str) -> Result<Vec<Variable<'_>>> {
         offset += line.len();
     }
     let mut variables = Vec::new();
+    // The structs and cells that are open, each with the number of its members still to come.
+    let mut owners: Vec<(String, usize)> = Vec::new();
     for (k, &(name, start, lines_before)) in starts.iter().enumerate() {
         let end = starts.get(k + 1).map_or(text.len(), |next| next.1);
-        variables.push(Variable { name, text: &text[start..end], lines_before });
+        let mut variable = Variable { name: name.into(), text: &text[start..end], lines_before };
+        owners.retain(|&(_, to_come)| to_come > 0);
+        if let Some((owner, to_come)) = owners.last_mut() {
+            variable.name = format!("{}.{name}", excerpt(owner));
+            *to_come -= 1;
+        }
+        owners.extend(variable.members().map(|count| (variable.name.clone(), count)));
+        variables.push(variable);
     }
     Ok(variables)
 }
@@ -100,10 +123,13 @@ pub(super) fn read(request: Request, ledger: &mut Ledger) -> Result<DMatrix<Rati
     let has_no_entries =
         |variable: &Variable| ["string", "struct", "cell"].iter().any(|end| variable.kind().ends_with(end));
     let (wordy, variables): (Vec<_>, Vec<_>) = variables(ledger.text())?.into_iter().partition(has_no_entries);
-    for (_, line) in wordy.iter().flat_map(Variable::lines) {
-        ledger.set_aside(line);
+    for variable in &wordy {
+        // The only line that a struct or a cell has of its own is its size.
+        let sizes = usize::from(variable.field("ndims").is_some() && variable.members().is_some());
+        variable.lines().take(sizes).for_each(|(_, line)| ledger.understand(line));
+        variable.lines().skip(sizes).for_each(|(_, line)| ledger.set_aside(line));
     }
-    let candidate = |variable: &Variable| Candidate { name: variable.name.into(), shape: variable.shape() };
+    let candidate = |variable: &Variable| Candidate { name: variable.name.clone(), shape: variable.shape() };
     let choice = choose(&variables.iter().map(candidate).collect_vec(), request)?;
     for (_, other) in variables.iter().enumerate().filter(|&(index, _)| index != choice.index) {
         ledger.understand(other.text);
@@ -112,5 +138,5 @@ pub(super) fn read(request: Request, ledger: &mut Ledger) -> Result<DMatrix<Rati
         ledger.warn(warning);
     }
     let variable = &variables[choice.index];
-    variable.read(ledger).map_err(|fault| fault.within(excerpt(variable.name)))
+    variable.read(ledger).map_err(|fault| fault.within(excerpt(&variable.name)))
 }
