@@ -42,6 +42,7 @@ pub enum Fault {
     UnpacksTooLarge,
     Foreign(Foreign),
     Damaged(Container),
+    AfterArray,
 
     NoMatrix,
     Several(Vec<Candidate>),
@@ -147,6 +148,7 @@ impl Cause for Fault {}
 #[derive(Clone, Copy, Debug)]
 pub enum Foreign {
     Hdf5,
+    MatVersion4,
     OctaveBinary,
     OldOffice,
     RData,
@@ -215,4 +217,5 @@ pub enum Warning {
     MayBeLabels,
     EmptyRowAndColumn,
     Stars,
+    StaleFormulas,
 }

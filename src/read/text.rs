@@ -25,17 +25,35 @@ const FOREIGN: [(&[u8], Foreign); 18] = [
     (b"PK\x03\x04", Foreign::OtherZip),
     (b"\xff\xfe\0\0", Foreign::Utf32),
 ];
-const TAR_MARK_AT: usize = 257;
+/// The same for marks that come after a header.
+const FOREIGN_INSIDE: [(usize, &[u8], Foreign); 4] = [
+    (257, b"ustar", Foreign::Tar),
+    (512, b"\x89HDF", Foreign::Hdf5),
+    (1024, b"\x89HDF", Foreign::Hdf5),
+    (2048, b"\x89HDF", Foreign::Hdf5),
+];
 
 fn foreign(bytes: &[u8]) -> Option<Foreign> {
     // A title may begin like any of them.
     if !bytes.iter().take(2000).any(|byte| byte.is_ascii_control() && !byte.is_ascii_whitespace()) {
         return None;
     }
-    if bytes.get(TAR_MARK_AT..).is_some_and(|rest| rest.starts_with(b"ustar")) {
-        return Some(Foreign::Tar);
+    let at_start = FOREIGN.into_iter().map(|(mark, kind)| (0, mark, kind));
+    for (at, mark, kind) in FOREIGN_INSIDE.into_iter().chain(at_start) {
+        if bytes.get(at..).is_some_and(|rest| rest.starts_with(mark)) {
+            return Some(kind);
+        }
     }
-    FOREIGN.iter().find(|(start, _)| bytes.starts_with(start)).map(|&(_, kind)| kind)
+    is_mat_version_4(bytes).then_some(Foreign::MatVersion4)
+}
+
+/// It has no mark. It starts with five numbers: type, rows, columns, whether complex, and the length of a name.
+fn is_mat_version_4(bytes: &[u8]) -> bool {
+    let Some(header) = bytes.as_chunks::<4>().0.first_chunk::<5>() else { return false };
+    [u32::from_le_bytes, u32::from_be_bytes].into_iter().any(|decode| {
+        let [kind, _, _, is_complex, name_length] = header.map(decode);
+        kind < 5000 && is_complex <= 1 && (2..=64).contains(&name_length)
+    })
 }
 
 /// Lines end in `\n` afterwards. Text that is not UTF-8 or UTF-16 is read as Windows-1252, which can

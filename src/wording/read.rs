@@ -39,6 +39,7 @@ impl Display for Fault {
             Self::UnpacksTooLarge => write!(f, "it unpacks to more than the limit of {} MiB", MATRIX_FILE_BYTES >> 20),
             Self::Foreign(kind) => write!(f, "this is {kind}"),
             Self::Damaged(container) => write!(f, "the {container} is damaged or cut short"),
+            Self::AfterArray => write!(f, "a second array, or other data, follows the first; save each array to a file of its own, or all with numpy.savez"),
 
             Self::NoMatrix => write!(f, "there is no matrix in it"),
             Self::Several(candidates) => write!(f, "it holds several matrices: {}; choose one with FILE:NAME", list(candidates)),
@@ -62,7 +63,7 @@ impl Display for Fault {
             Self::MissingEntry => write!(f, "the entry is missing"),
             Self::NotANumber(text) => write!(f, "`{text}` is not a finite number"),
             Self::NotFinite => write!(f, "it is not a finite number"),
-            Self::FormulaWithoutValue => write!(f, "this formula has no stored value; open the file in a spreadsheet program and save it again"),
+            Self::FormulaWithoutValue => write!(f, "this formula was never calculated; open the file in a spreadsheet program, recalculate every cell, and save it again"),
             Self::BadNumber(cause) => write!(f, "{cause}"),
             Self::MixedMarks { comma, point, point_place } => write!(f, "`{comma}` has a decimal comma, but `{point}` at {point_place} has a decimal point"),
             Self::AmbiguousMark(text) => write!(f, "`{text}` is ambiguous: its mark may be a decimal mark or separate thousands; save the file as CSV with decimal points and no thousands marks"),
@@ -120,6 +121,7 @@ impl Display for Warning {
             Self::MayBeLabels => write!(f, "the first row counts like a header, but was read as entries"),
             Self::EmptyRowAndColumn => write!(f, "an empty row and an empty column were left out"),
             Self::Stars => write!(f, "stars after entries were taken for marks of significance"),
+            Self::StaleFormulas => write!(f, "the values stored for the formulas may be out of date; to be sure, recalculate the workbook and save it again"),
         }
     }
 }
@@ -129,6 +131,7 @@ impl Display for Foreign {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         f.write_str(match self {
             Self::Hdf5 => "a MATLAB v7.3 or other HDF5 file, which is not read; save the matrix with save('A.mat', 'A', '-v7'), or as CSV",
+            Self::MatVersion4 => "a MAT version 4 file, which is not read; save the matrix with save('A.mat', 'A', '-v7'), or as CSV",
             Self::OctaveBinary => "Octave's binary format, which is not read; save the matrix with save -text or save -v7",
             Self::OldOffice => "an old or encrypted Office file, which is not read; save the matrix as .xlsx or CSV",
             Self::RData => "an R data file, which is not read; save the matrix with write.csv or Matrix::writeMM",

@@ -6,7 +6,7 @@ use flate2::read::ZlibDecoder;
 use itertools::Itertools;
 
 use super::array::{Array, finite, shape_of};
-use super::mat_element::{COMPRESSED, DAMAGED, Element, Elements, MATRIX};
+use super::mat_element::{COMPRESSED, DAMAGED, Element, Elements, MATRIX, UINT8};
 use super::unpack::Allowance;
 use crate::error::excerpt;
 use crate::read::checks::require_size;
@@ -30,6 +30,7 @@ const SINGLE: u32 = 7;
 const LAST_INTEGER: u32 = 15;
 /// A table, a string or another object, which has a name but no dimensions.
 const OPAQUE: u32 = 17;
+const LOGICAL_FLAG: u32 = 0x200;
 const COMPLEX_FLAG: u32 = 0x800;
 
 /// The header ends with the version, 0x0100, and the letters MI in the file's byte order.
@@ -76,7 +77,7 @@ pub(super) fn read(bytes: &[u8], request: Request, allowance: &mut Allowance) ->
 struct Variable<'a> {
     name: String,
     class: u32,
-    is_complex: bool,
+    flags: u32,
     dimensions: Vec<usize>,
     /// What follows its name.
     content: Elements<'a>,
@@ -114,7 +115,7 @@ fn collect<'a>(
         return Ok(());
     }
     if class != STRUCT || dimensions != [1, 1] || depth == DEEPEST {
-        variables.push(Variable { name, class, is_complex: flags & COMPLEX_FLAG != 0, dimensions, content });
+        variables.push(Variable { name, class, flags, dimensions, content });
         return require_few(variables.len());
     }
     let name_length = content.element()?.content.word()? as usize;
@@ -137,7 +138,7 @@ impl Variable<'_> {
         if !self.is_numeric() {
             return Err(Fault::NotReal(NotReal::Records));
         }
-        if self.is_complex {
+        if self.flags & COMPLEX_FLAG != 0 {
             return Err(Fault::NotReal(NotReal::Complex));
         }
         let (rows, columns) = shape_of(&self.dimensions)?;
@@ -160,11 +161,18 @@ impl Variable<'_> {
         let mut content = self.content;
         let row_of = content.element()?.indices()?;
         let pointers = content.element()?.indices()?;
-        let numbers = content.element()?.numbers()?;
+        let mut values = content.element()?;
         // The lists may have room to spare. The last pointer says how much of them is in use.
+        let count = *pointers.last().ok_or(DAMAGED)?;
+        // MATLAB writes a byte for each logical value, but tags them as doubles.
+        if self.flags & LOGICAL_FLAG != 0 && values.content.bytes.iter().take(count).all(|&byte| byte == 1) {
+            values.kind = UINT8;
+        }
+        let numbers = values.numbers()?;
+        if count > row_of.len().min(numbers.len()) {
+            return Err(DAMAGED);
+        }
         let (rows, columns) = matrix.shape();
-        let count =
-            pointers.last().copied().filter(|&count| count <= row_of.len().min(numbers.len())).ok_or(DAMAGED)?;
         let column_of = owners(&pointers, 0, count).filter(|_| pointers.len() == columns + 1).ok_or(DAMAGED)?;
         for (position, number) in row_of.into_iter().zip(column_of).zip(numbers) {
             if position.0 >= rows {

@@ -5,6 +5,7 @@ use crate::arith::Rational;
 use crate::read::fault::{Container, Fault, Result};
 
 pub const DAMAGED: Fault = Fault::Damaged(Container::Mat);
+pub const UINT8: u32 = 2;
 pub const MATRIX: u32 = 14;
 pub const COMPRESSED: u32 = 15;
 
@@ -67,7 +68,7 @@ impl Element<'_> {
         }
         match self.kind {
             1 => numbers!(i8, whole),
-            2 => numbers!(u8, whole),
+            UINT8 => numbers!(u8, whole),
             3 => numbers!(i16, whole),
             4 => numbers!(u16, whole),
             5 => numbers!(i32, whole),

@@ -31,7 +31,7 @@ pub(super) fn read(bytes: &[u8], request: Request, allowance: &mut Allowance) ->
 
 fn read_zip(bytes: &[u8], request: Request, allowance: &mut Allowance) -> Result<Found> {
     let members = unpack::members(bytes, allowance)?;
-    if members.iter().any(|member| member.name == "xl/workbook.xml") {
+    if xlsx::is_workbook(&members) {
         return xlsx::read(bytes, &members, request);
     }
     if !members.is_empty() && members.iter().all(|member| member.name.ends_with(".npy")) {

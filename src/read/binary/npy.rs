@@ -37,6 +37,11 @@ pub fn read(bytes: &[u8]) -> Result<Array> {
         (TypeChar::Complex, _) => return Err(Fault::NotReal(NotReal::Complex)),
         _ => return Err(Fault::NotReal(NotReal::Type(kind.to_string()))),
     };
+    // numpy.save adds to a file that is still open.
+    let after = split_header(bytes)?.1.get(numbers.len() * kind.size_field() as usize..).unwrap_or_default();
+    if after.iter().any(|byte| *byte != 0 && !byte.is_ascii_whitespace()) {
+        return Err(Fault::AfterArray);
+    }
     Ok(Array { dimensions, numbers, is_by_column, precision })
 }
 

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{Cursor, Read};
 
-use flate2::read::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 use zip::ZipArchive;
 
 use crate::limits;
@@ -39,7 +39,13 @@ pub fn without_gzip<'a>(bytes: &'a [u8], allowance: &mut Allowance) -> Result<Co
     if !bytes.starts_with(GZIP_MAGIC) {
         return Ok(bytes.into());
     }
-    Ok(allowance.unpack(MultiGzDecoder::new(bytes), Container::Gzip)?.into())
+    let (mut rest, mut unpacked) = (bytes, Vec::new());
+    // Streams may follow one another, and tapes and some servers pad them with zeros.
+    while let Some(start) = rest.iter().position(|&byte| byte != 0) {
+        rest = &rest[start..];
+        unpacked.append(&mut allowance.unpack(GzDecoder::new(&mut rest), Container::Gzip)?);
+    }
+    Ok(unpacked.into())
 }
 
 pub struct Member {

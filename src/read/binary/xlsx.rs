@@ -12,7 +12,7 @@ use super::unpack::{Allowance, Member};
 use crate::error::excerpt;
 use crate::limits;
 use crate::read::choose::{choose, require_few};
-use crate::read::fault::{Candidate, Container, Fault, Place, Result};
+use crate::read::fault::{Candidate, Container, Fault, Place, Result, Warning};
 use crate::read::ledger::Ledger;
 use crate::read::table::{self, Delimiter};
 use crate::read::{Found, Request};
@@ -20,6 +20,26 @@ use crate::read::{Found, Request};
 const DAMAGED: Fault = Fault::Damaged(Container::Xlsx);
 
 type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// How a workbook says that the values stored for its formulas are not their results.
+const UNCALCULATED: [(&str, [&str; 2]); 3] =
+    [("fullCalcOnLoad=", ["1", "true"]), ("calcOnSave=", ["0", "false"]), ("calcCompleted=", ["0", "false"])];
+
+/// The parts may have any names, and calamine finds them through `_rels/.rels`.
+pub fn is_workbook(members: &[Member]) -> bool {
+    let links_to_sheet = |member: &Member| {
+        member.name.ends_with(".rels") && String::from_utf8_lossy(&member.bytes).contains("/worksheet")
+    };
+    members.iter().any(links_to_sheet)
+}
+
+fn says_uncalculated(member: &Member) -> bool {
+    let xml = String::from_utf8_lossy(&member.bytes);
+    UNCALCULATED.iter().any(|(attribute, values)| {
+        let mut settings = xml.split(attribute).skip(1).filter_map(|after| after.split(['"', '\'']).nth(1));
+        settings.any(|setting| values.contains(&setting))
+    })
+}
 
 pub(super) fn read(bytes: &[u8], members: &[Member], request: Request) -> Result<Found> {
     let mut workbook: Workbook = Xlsx::new(Cursor::new(bytes)).map_err(|_| DAMAGED)?;
@@ -34,10 +54,14 @@ pub(super) fn read(bytes: &[u8], members: &[Member], request: Request) -> Result
 
     // A shared string may be used many times, so the text is limited as well as the archive.
     let mut allowance = Allowance::new();
+    let is_uncalculated = members.iter().any(says_uncalculated);
     let (mut candidates, mut tables) = (Vec::new(), Vec::new());
     for name in names {
-        let table = sheet_text(&mut workbook, &name, &mut allowance)
-            .and_then(|text| Ledger::audit(&text, |ledger| table::read(Delimiter::Mark('\t'), request.wanted, ledger)));
+        let table = sheet_text(&mut workbook, &name, is_uncalculated, &mut allowance).and_then(|(text, warning)| {
+            let mut found = Ledger::audit(&text, |ledger| table::read(Delimiter::Mark('\t'), request.wanted, ledger))?;
+            found.warnings.extend(warning);
+            Ok(found)
+        });
         if !matches!(table, Err(Fault::NoMatrix)) {
             candidates.push(Candidate { name, shape: table.as_ref().ok().map(|found| found.matrix.shape()) });
             tables.push(table);
@@ -51,15 +75,27 @@ pub(super) fn read(bytes: &[u8], members: &[Member], request: Request) -> Result
 }
 
 /// Line k of the text is row k of the sheet.
-fn sheet_text(workbook: &mut Workbook, name: &str, allowance: &mut Allowance) -> Result<String> {
+fn sheet_text(
+    workbook: &mut Workbook,
+    name: &str,
+    is_uncalculated: bool,
+    allowance: &mut Allowance,
+) -> Result<(String, Option<Warning>)> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(|_| DAMAGED)?;
     let mut text = String::new();
     let mut last = None;
+    let (mut has_formula, mut has_result) = (false, false);
     while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(|_| DAMAGED)? {
         let (row, column) = (cell.pos.0 as usize, cell.pos.1 as usize);
         let written = cell_text(&cell.value);
-        if written.is_empty() && cell.formula.is_some() && cell.value == DataRef::Empty {
-            return Err(Fault::FormulaWithoutValue.at(Place::Cell { line: row + 1, column: column + 1 }));
+        if cell.formula.is_some() {
+            // A program that writes formulas, but cannot calculate them, stores nothing or a zero.
+            let is_placeholder = written.is_empty() || written == "0";
+            if cell.value == DataRef::Empty || (is_placeholder && is_uncalculated) {
+                return Err(Fault::FormulaWithoutValue.at(Place::Cell { line: row + 1, column: column + 1 }));
+            }
+            has_formula = true;
+            has_result |= !is_placeholder;
         }
         if written.is_empty() {
             continue;
@@ -74,7 +110,8 @@ fn sheet_text(workbook: &mut Workbook, name: &str, allowance: &mut Allowance) ->
         text += &"\t".repeat(tabs);
         text += &written;
     }
-    Ok(text)
+    let may_be_stale = has_formula && (is_uncalculated || !has_result);
+    Ok((text, may_be_stale.then_some(Warning::StaleFormulas)))
 }
 
 /// A float is written as the shortest decimal that gives it, which is what the user typed.
