@@ -79,7 +79,7 @@ pub fn is_missing(cell: &str) -> bool {
 }
 
 /// What a display puts for the rows and columns that it has no room for.
-fn is_ellipsis(cell: &str) -> bool {
+pub fn is_ellipsis(cell: &str) -> bool {
     ["...", "..", "…", "⋮", "⋱", "⋯", r"\dots", r"\cdots", r"\ldots", r"\vdots", r"\ddots"].contains(&cell)
 }
 

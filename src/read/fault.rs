@@ -94,6 +94,7 @@ pub enum Fault {
         declared: Shape,
         found: Shape,
     },
+    ColourCodes,
     CommonFactor,
     Elided,
     BrokenWrapping,

@@ -1,7 +1,7 @@
 //! Reads a matrix exactly from a file, as people save them. docs/matrices.md lists the formats.
 //!
-//! The readers of text answer to the `ledger` for every character. Whatever any reader finds then
-//! passes through `from_numbers`.
+//! Text is first rid of what a console adds, in `paste`. Its readers answer to the `ledger` for every
+//! character. Whatever any reader finds then passes through `from_numbers`.
 
 mod binary;
 mod cells;
@@ -9,6 +9,7 @@ pub(crate) mod checks;
 pub(crate) mod choose;
 pub(crate) mod fault;
 mod ledger;
+mod paste;
 mod rounding;
 mod source;
 mod sparse;

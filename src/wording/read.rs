@@ -76,7 +76,8 @@ impl Display for Fault {
             Self::UnmatchedLabel(name) => write!(f, "the rows and the columns do not match at the label `{name}`"),
             Self::LabelOrEntry(text) => write!(f, "`{text}` may be a label or an entry; write entries as plain numbers, and labels as words"),
             Self::SizeDisagrees { declared, found } => write!(f, "the size is given as {} × {}, but the entries make {} × {}", declared.0, declared.1, found.0, found.1),
-            Self::CommonFactor => write!(f, "this is the common factor of MATLAB's rounded display; save the matrix with writematrix instead"),
+            Self::ColourCodes => write!(f, "there are a terminal's colour codes in the text; save it again without colour"),
+            Self::CommonFactor => write!(f, "this is a common factor of the entries, as in MATLAB's rounded display; save the entries themselves, as with writematrix"),
             Self::Elided => write!(f, "entries are left out with `...`; save the matrix to a file, as with numpy.savetxt, instead"),
             Self::BrokenWrapping => write!(f, "the columns are wrapped by the console, and this block does not fit the others"),
 

@@ -14,6 +14,7 @@ use crate::limits;
 use crate::read::choose::{choose, require_few};
 use crate::read::fault::{Candidate, Container, Fault, Place, Result, Warning};
 use crate::read::ledger::Ledger;
+use crate::read::paste::{Caption, require_no_common_factor};
 use crate::read::table::{self, Delimiter};
 use crate::read::{Found, Request};
 
@@ -58,7 +59,9 @@ pub(super) fn read(bytes: &[u8], members: &[Member], request: Request) -> Result
     let (mut candidates, mut tables) = (Vec::new(), Vec::new());
     for name in names {
         let table = sheet_text(&mut workbook, &name, is_uncalculated, &mut allowance).and_then(|(text, warning)| {
-            let mut found = Ledger::audit(&text, |ledger| table::read(Delimiter::Mark('\t'), request.wanted, ledger))?;
+            require_no_common_factor(&text)?;
+            let (tab, caption) = (Delimiter::Mark('\t'), Caption::default());
+            let mut found = Ledger::audit(&text, |ledger| table::read(tab, &caption, request.wanted, ledger))?;
             found.warnings.extend(warning);
             Ok(found)
         });

@@ -12,6 +12,11 @@ use crate::read::{Wanted, Warning};
 
 const YEARS: RangeInclusive<u64> = 1800..=2200;
 
+/// Whether this is what pandas, R and people put over a column of row numbers.
+pub fn is_index_title(title: &str) -> bool {
+    ["", "index", "id", "row", "rownames", "unnamed: 0"].contains(&title.to_lowercase().as_str())
+}
+
 fn whole_numbers<'a>(texts: impl IntoIterator<Item = &'a str>) -> Option<Vec<u64>> {
     texts.into_iter().map(|text| text.parse().ok()).collect()
 }

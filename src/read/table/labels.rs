@@ -3,16 +3,13 @@
 use itertools::Itertools;
 
 use super::Delimiter;
-use super::counting::{counts_up, take_header_of_numbers, texts};
+use super::counting::{counts_up, is_index_title, take_header_of_numbers, texts};
 use super::frame::Frame;
 use super::names::{column_order, columns_with_prefix};
 use crate::read::Wanted;
 use crate::read::cells::{Cell, holds_number, is_missing, is_number};
 use crate::read::fault::{Fault, Result, Warning};
 use crate::read::ledger::Ledger;
-
-/// What pandas, R and people call a column of row numbers.
-const INDEX_TITLES: [&str; 5] = ["index", "id", "row", "rownames", "unnamed: 0"];
 
 pub struct Entries<'a> {
     pub rows: Vec<Vec<Cell<'a>>>,
@@ -131,8 +128,7 @@ impl<'t, 'a> Table<'t, 'a> {
     /// Whether the numbers in the first column could hardly be entries. Under a header of numbers they
     /// could, since a symmetric matrix that lost its first entry looks just so, unless they are 0, 1, 2.
     fn is_plainly_index(&self) -> bool {
-        let has_usual_title =
-            self.title(0).is_none_or(|title| INDEX_TITLES.contains(&title.text.to_lowercase().as_str()));
+        let has_usual_title = self.title(0).is_none_or(|title| is_index_title(&title.text));
         let is_under_words = self.title(1).is_some_and(|title| !title.is_number());
         has_usual_title && (is_under_words || (self.frame.body[0].text(0) == "0" && self.frame.body.len() > 2))
     }

@@ -18,21 +18,23 @@ pub use split::{Delimiter, MOST_CELLS, MOST_COLUMNS};
 use super::Wanted;
 use super::cells::{require_no_ellipsis, to_matrix};
 use super::checks::require_symmetric;
-use super::fault::{Fault, Result, Warning};
+use super::fault::{Expected, Fault, Result, Warning};
 use super::ledger::Ledger;
+use super::paste::Caption;
 use crate::arith::Rational;
 use frame::Frame;
 use triplets::Triplets;
 
-pub fn read(delimiter: Delimiter, wanted: Wanted, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
+pub fn read(delimiter: Delimiter, caption: &Caption, wanted: Wanted, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
     let rows = split::rows(delimiter, ledger)?;
-    from_rows(rows, delimiter, wanted, ledger)
+    from_rows(rows, delimiter, caption, wanted, ledger)
 }
 
 /// The ledger must know of everything in the text but the cells of these rows.
 pub fn from_rows(
     mut rows: Vec<Row>,
     delimiter: Delimiter,
+    caption: &Caption,
     wanted: Wanted,
     ledger: &mut Ledger,
 ) -> Result<DMatrix<Rational>> {
@@ -40,26 +42,29 @@ pub fn from_rows(
     rows.retain(|row| !row.cells.is_empty());
     let empty_rows = row_count - rows.len();
 
-    let declared = console::take_size_line(&mut rows, ledger);
-    console::require_no_common_factor(&rows)?;
     console::drop_test_statistics(&mut rows, ledger);
     console::read_percentages(&mut rows);
-    let rows = console::unwrap_columns(rows, ledger)?;
     let frame = Frame::of(rows, delimiter, empty_rows, ledger)?;
-    let matrix = rows_or_triplets(frame, wanted, ledger)?;
-    match declared {
-        Some((declared, place)) if declared != matrix.shape() => {
-            Err(Fault::SizeDisagrees { declared, found: matrix.shape() }.at(place))
+    let matrix = rows_or_triplets(frame, caption, wanted, ledger)?;
+    match caption.size {
+        Some(size) if size.shape != matrix.shape() => {
+            Err(Fault::SizeDisagrees { declared: size.shape, found: matrix.shape() }.at(size.place))
         }
         _ => Ok(matrix),
     }
 }
 
 /// Three columns of numbers can be either, so the file must settle it or the user be told.
-fn rows_or_triplets(frame: Frame, wanted: Wanted, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
-    let Some(triplets) = Triplets::of(&frame) else { return dense(frame, wanted, ledger) };
+fn rows_or_triplets(frame: Frame, caption: &Caption, wanted: Wanted, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
+    let Some(triplets) = Triplets::of(&frame, caption) else {
+        if caption.has_coordinates {
+            let stray = frame.body.iter().find(|row| row.cells.len() != 3).unwrap_or(&frame.body[0]);
+            return Err(Fault::Expected(Expected::Triplet).at(stray.place()));
+        }
+        return dense(frame, wanted, ledger);
+    };
     let may_be_rows = wanted == Wanted::AnyShape || frame.body.len() <= 3 || counting::has_counting_header(&frame.body);
-    if triplets.is_declared() || !may_be_rows {
+    if triplets.is_declared || !may_be_rows {
         return triplets.read(wanted, ledger);
     }
     if !triplets.is_plausible() {

@@ -18,6 +18,7 @@ pub const MOST_COLUMNS: usize = 2 * limits::DENSE_N + 100;
 pub const MOST_CELLS: usize = MOST_COLUMNS * MOST_COLUMNS;
 /// Lines at the end of the text from which the delimiter is told.
 const SAMPLE_LINES: usize = 40;
+const JULIA_ZERO: &str = "⋅";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Delimiter {
@@ -87,7 +88,11 @@ impl Delimiter {
             rest = after;
             let is_last = self.skip_padding(rest).chars().next().is_none_or(|c| c == '\n');
             let written = if is_last && self == Self::Blanks { written.trim_end_matches(';') } else { written };
-            cells.push(Cell::new(unquoted(written), Place::Cell { line, column: cells.len() + 1 }));
+            let mut cell = Cell::new(unquoted(written), Place::Cell { line, column: cells.len() + 1 });
+            if cell.span == JULIA_ZERO {
+                cell.text = "0".into();
+            }
+            cells.push(cell);
             if is_last {
                 rest = self.skip_padding(rest);
                 break;

@@ -5,58 +5,67 @@ use std::collections::HashSet;
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
+use super::counting::is_index_title;
 use super::frame::Frame;
 use super::{Delimiter, Row};
 use crate::arith::Rational;
 use crate::read::Wanted;
 use crate::read::cells::to_numbers;
 use crate::read::checks::require_size;
-use crate::read::fault::{Fault, Result, Shape, Warning};
+use crate::read::fault::{Fault, Place, Result, Shape, Warning};
 use crate::read::ledger::Ledger;
+use crate::read::paste::{Caption, Size};
 use crate::read::sparse::{Sparse, whole_number};
 
 pub struct Triplets<'t, 'a> {
     frame: &'t Frame<'a>,
     size_line: Option<SizeLine>,
+    /// Each ends with its two indices and its value.
     lines: &'t [Row<'a>],
     /// The indices of each line, as written.
     indices: Vec<(usize, usize)>,
+    /// Whether the file itself says that these are triplets.
+    pub is_declared: bool,
+    /// Whether one triangle stands for both, where that is said: by a display, or by CHOLMOD's fourth number.
+    is_mirrored: Option<bool>,
 }
 
 struct SizeLine {
     shape: Shape,
     count: usize,
-    /// CHOLMOD's fourth number says whether one triangle stands for both.
-    is_mirrored: Option<bool>,
+    place: Place,
+    first_index: Option<usize>,
 }
 
 impl<'t, 'a> Triplets<'t, 'a> {
-    /// `None` unless every line starts with two whole numbers and has one more cell.
-    pub fn of(frame: &'t Frame<'a>) -> Option<Self> {
+    /// `None` unless every line has two whole numbers and one more cell. Under a header, the lines may be numbered.
+    pub fn of(frame: &'t Frame<'a>, caption: &Caption) -> Option<Self> {
         let (first, rest) = frame.body.split_first()?;
+        let has_header = frame.header.as_ref().is_some_and(names_triplets);
+        let is_numbered = |row: &Row| row.cells.len() == 4 && whole_number(row.text(0)).is_some();
+        let start = usize::from(has_header && frame.body.iter().all(is_numbered));
         let indices_of = |row: &Row| {
-            (row.cells.len() == 3).then_some(())?;
-            Some((whole_number(row.text(0))?, whole_number(row.text(1))?))
+            (row.cells.len() == start + 3).then_some(())?;
+            Some((whole_number(row.text(start))?, whole_number(row.text(start + 1))?))
         };
-        let mut indices: Vec<_> = rest.iter().map(indices_of).collect::<Option<_>>()?;
-        let size_line = size_line(first, &indices);
-        if size_line.is_none() {
-            indices.insert(0, indices_of(first)?);
-        }
-        let lines = if size_line.is_some() { rest } else { &frame.body };
-        Some(Self { frame, size_line, lines, indices })
-    }
+        let indices: Vec<_> = rest.iter().map(indices_of).collect::<Option<_>>()?;
+        let is_declared = has_header || caption.has_coordinates;
+        let mut triplets = Self { frame, size_line: None, lines: rest, indices, is_declared, is_mirrored: None };
 
-    /// Whether the file itself says that these are triplets.
-    pub fn is_declared(&self) -> bool {
-        let names = self.frame.header.as_ref().map(|header| [0, 1].map(|k| header.text(k).to_lowercase()));
-        let has_header = names.is_some_and(|[row, column]| {
-            matches!((row.as_str(), column.as_str()), ("i", "j") | ("row", "col" | "column"))
-                // A matrix may have variables i, j and k.
-                && self.frame.header.as_ref().is_some_and(|header| header.text(2) != "k")
-        });
-        let is_cholmod = |size: &SizeLine| size.is_mirrored.is_some() && size.count == self.lines.len();
-        has_header || self.size_line.as_ref().is_some_and(is_cholmod)
+        let is_display = caption.has_coordinates || start > 0 || (has_header && caption.size.is_some());
+        if !is_display && let Some((size, is_mirrored)) = size_line(first, &triplets.indices) {
+            triplets.is_declared |= is_mirrored.is_some() && size.count == rest.len();
+            return Some(Self { size_line: Some(size), is_mirrored, ..triplets });
+        }
+        triplets.lines = &frame.body;
+        triplets.indices.insert(0, indices_of(first)?);
+        triplets.is_mirrored = caption.has_coordinates.then_some(false);
+        if let Some(Size { shape, place, count, first_index, is_mirrored }) = caption.size.filter(|_| is_display) {
+            let count = count.unwrap_or(frame.body.len());
+            triplets.size_line = Some(SizeLine { shape, count, place, first_index: Some(first_index) });
+            triplets.is_mirrored = Some(is_mirrored);
+        }
+        Some(triplets)
     }
 
     /// Whether lines that can be read as rows would make sense as triplets too.
@@ -71,8 +80,12 @@ impl<'t, 'a> Triplets<'t, 'a> {
             && self.indices.iter().any(|(i, j)| i == j)
     }
 
+    fn declared_first_index(&self) -> Option<usize> {
+        self.size_line.as_ref()?.first_index
+    }
+
     fn first_index(&self) -> usize {
-        usize::from(self.indices.iter().all(|&(i, j)| i > 0 && j > 0))
+        self.declared_first_index().unwrap_or_else(|| usize::from(self.indices.iter().all(|&(i, j)| i > 0 && j > 0)))
     }
 
     /// The least shape that holds every index.
@@ -94,12 +107,12 @@ impl<'t, 'a> Triplets<'t, 'a> {
     fn shape(&self) -> Result<Shape> {
         let Some(size) = &self.size_line else {
             // Only the diagonal shows that this is not just a table with three columns.
-            if !self.is_declared() && !self.has_whole_diagonal() {
+            if !self.is_declared && !self.has_whole_diagonal() {
                 return Err(Fault::NotSquare((self.lines.len(), 3)));
             }
             return Ok(self.extent());
         };
-        let (place, found, declared) = (self.frame.body[0].place(), self.lines.len(), size.count);
+        let (place, found, declared) = (size.place, self.lines.len(), size.count);
         require_size(size.shape).map_err(|fault| fault.at(place))?;
         if found < declared {
             return Err(Fault::EndsEarly { found, declared }.at(place));
@@ -109,7 +122,7 @@ impl<'t, 'a> Triplets<'t, 'a> {
         }
         // Were it an entry, the last diagonal entry would not come again.
         let corner = (size.shape.0 - 1 + self.first_index(), size.shape.1 - 1 + self.first_index());
-        if size.is_mirrored.is_none() && !self.indices.contains(&corner) {
+        if self.is_mirrored.is_none() && !self.indices.contains(&corner) {
             return Err(Fault::SizeLineOrEntry.at(place));
         }
         Ok(size.shape)
@@ -117,24 +130,23 @@ impl<'t, 'a> Triplets<'t, 'a> {
 
     pub fn read(&self, wanted: Wanted, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
         let (shape, first_index) = (self.shape()?, self.first_index());
-        let declared_mirrored = self.size_line.as_ref().and_then(|size| size.is_mirrored);
-        let is_mirrored = declared_mirrored.unwrap_or(wanted == Wanted::Symmetric && self.is_one_triangle());
+        let is_mirrored = self.is_mirrored.unwrap_or(wanted == Wanted::Symmetric && self.is_one_triangle());
         let mut matrix = Sparse::new(shape, is_mirrored)?;
 
-        let cells = self.lines.iter().map(|line| &line.cells[2]).collect_vec();
+        let cells = self.lines.iter().filter_map(|line| line.cells.last()).collect_vec();
         let values = to_numbers(&cells, self.frame.delimiter == Delimiter::Mark(';'), ledger)?;
         for (line, value) in self.lines.iter().zip(values) {
-            let position = matrix.position(line.text(0), line.text(1), first_index);
+            let last = line.cells.len() - 1;
+            let position = matrix.position(line.text(last - 2), line.text(last - 1), first_index);
             position.and_then(|position| matrix.set(position, value)).map_err(|fault| fault.at(line.place()))?;
-            ledger.understand(line.span);
         }
+        self.frame.body.iter().for_each(|row| ledger.understand(row.span));
         if let Some(header) = &self.frame.header {
             ledger.set_aside(header.span);
         }
-        if self.size_line.is_some() {
-            ledger.understand(self.frame.body[0].span);
-        }
-        let is_inferred = self.size_line.is_none() || first_index == 0 || (is_mirrored && declared_mirrored.is_none());
+        let is_inferred = self.size_line.is_none()
+            || (first_index == 0 && self.declared_first_index().is_none())
+            || (is_mirrored && self.is_mirrored.is_none());
         if is_inferred {
             ledger.warn(Warning::Triplets { shape, first_index, is_mirrored });
         }
@@ -142,12 +154,22 @@ impl<'t, 'a> Triplets<'t, 'a> {
     }
 }
 
+/// Whether a header is like `i j value`, after any title for the numbers of the lines.
+fn names_triplets(header: &Row) -> bool {
+    let start = usize::from(header.cells.len() == 4 && is_index_title(header.text(0)));
+    let [row, column, value] = [0, 1, 2].map(|k| header.text(start + k).to_lowercase());
+    // A matrix may have variables i, j and k.
+    let are_indices = matches!((row.as_str(), column.as_str()), ("i", "j") | ("row", "col" | "column"));
+    are_indices && value != "k" && header.cells.len() <= start + 3
+}
+
 fn largest(indices: &[(usize, usize)]) -> (usize, usize) {
     indices.iter().fold((0, 0), |(rows, columns), &(i, j)| (rows.max(i), columns.max(j)))
 }
 
 /// A first line of whole numbers that bound every index. Its count may be wrong, if the file is cut short.
-fn size_line(first: &Row, indices: &[(usize, usize)]) -> Option<SizeLine> {
+/// With it comes what a fourth number says of mirroring.
+fn size_line(first: &Row, indices: &[(usize, usize)]) -> Option<(SizeLine, Option<bool>)> {
     let number = |column: usize| whole_number(first.text(column));
     let (shape, count) = ((number(0)?, number(1)?), number(2)?);
     let is_mirrored = match (first.cells.len(), first.text(3)) {
@@ -158,5 +180,6 @@ fn size_line(first: &Row, indices: &[(usize, usize)]) -> Option<SizeLine> {
     };
     let (last_row, last_column) = largest(indices);
     let bounds_all = !indices.is_empty() && last_row <= shape.0 && last_column <= shape.1;
-    (bounds_all || (is_mirrored.is_some() && count == indices.len())).then_some(SizeLine { shape, count, is_mirrored })
+    let size = SizeLine { shape, count, place: first.place(), first_index: None };
+    (bounds_all || (is_mirrored.is_some() && count == indices.len())).then_some((size, is_mirrored))
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use super::code::{is_code, leads_on, opening, option};
+use super::code::{is_code, is_open_assignment, leads_on, opening, option};
 use super::literal::{self, Rows};
 use super::r_call;
 use super::scanner::Scanner;
@@ -40,9 +40,11 @@ pub fn is_bracketed(text: &str) -> bool {
     has_matrix
 }
 
-/// Where a matrix opens on the first line of the text, before any comment. An open call continues the line.
+/// Where a matrix opens on the first line of the text, before any comment. An open call or
+/// assignment continues the line.
 fn matrix_start(text: &str) -> Option<usize> {
-    let is_code = |&(at, c): &(usize, char)| !"\n#%".contains(c) || (c == '\n' && text[..at].ends_with('('));
+    let is_open = |before: &str| before.ends_with('(') || is_open_assignment(before);
+    let is_code = |&(at, c): &(usize, char)| !"\n#%".contains(c) || (c == '\n' && is_open(&text[..at]));
     let mut code = text.char_indices().take_while(is_code).map(|(at, _)| at);
     code.find(|&at| opens_entries(&text[at..]) || r_call::opening_length(&text[at..]).is_some())
 }

@@ -11,6 +11,7 @@ use crate::read::Wanted;
 use crate::read::cells::{Cell, to_matrix};
 use crate::read::fault::{Fault, Place, Result};
 use crate::read::ledger::Ledger;
+use crate::read::paste::Caption;
 use crate::read::table::{self, Delimiter, MOST_CELLS, MOST_COLUMNS, Row};
 
 /// `vmatrix` is a determinant, and so is not among them.
@@ -65,7 +66,7 @@ pub fn read(wanted: Wanted, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
     }
     scanner.set_aside(scanner.rest().len());
     if is_table {
-        return table::from_rows(rows, Delimiter::Mark('&'), wanted, ledger);
+        return table::from_rows(rows, Delimiter::Mark('&'), &Caption::default(), wanted, ledger);
     }
     let rows: Vec<_> = rows.into_iter().map(|row| row.cells).filter(|cells| !cells.is_empty()).collect();
     to_matrix(&rows, false, ledger)

@@ -12,45 +12,56 @@ mod octave;
 mod r_call;
 mod scanner;
 
-use nalgebra::DMatrix;
-
 use super::choose::require_no_name;
-use super::fault::Result;
+use super::fault::{Fault, Place, Result};
 use super::ledger::Ledger;
+use super::paste::{Paste, output_mark, require_no_common_factor};
 use super::table::{self, Delimiter};
 use super::text::is_comment;
 use super::{Found, Request};
-use crate::arith::Rational;
+
+const ESCAPE: char = '\u{1b}';
 
 pub(super) fn read(text: &str, request: Request) -> Result<Found> {
-    Ledger::audit(text, |ledger| read_any(request, ledger))
-}
-
-fn read_any(request: Request, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
-    let text = ledger.text();
     if market::is_market(text) {
         require_no_name(request)?;
-        return market::read(ledger);
+        return Ledger::audit(text, market::read);
     }
     if harwell::is_harwell(text) {
         require_no_name(request)?;
-        return harwell::read(ledger);
+        return Ledger::audit(text, harwell::read);
     }
     if octave::is_octave(text) {
-        return octave::read(request, ledger);
+        return Ledger::audit(text, |ledger| octave::read(request, ledger));
     }
+    let mut found = read_paste(Paste::new(text, None)?, request);
+    // What looks like comments is read only where there is nothing else.
+    if let (Err(Fault::NoMatrix), Some(mark)) = (&found, output_mark(text)) {
+        found = read_paste(Paste::new(text, Some(mark))?, request);
+    }
+    // Colour codes cannot be seen, and so are the likeliest cause of any fault.
+    found.map_err(|fault| match text.lines().position(|line| line.contains(ESCAPE)) {
+        Some(index) => Fault::ColourCodes.at(Place::Line(index + 1)),
+        None => fault,
+    })
+}
+
+fn read_paste(paste: Paste, request: Request) -> Result<Found> {
+    let text = &paste.text();
     if let Some(value) = json::parse(text)? {
-        return json::read(&value, request, ledger);
+        return Ledger::audit(text, |ledger| json::read(&value, request, ledger));
     }
+    require_no_common_factor(text)?;
     if latex::is_latex(text) {
         require_no_name(request)?;
-        return latex::read(request.wanted, ledger);
+        return Ledger::audit(text, |ledger| latex::read(request.wanted, ledger));
     }
     if brackets::is_bracketed(text) {
-        return brackets::read(request, ledger);
+        return Ledger::audit(text, |ledger| brackets::read(request, ledger));
     }
     require_no_name(request)?;
-    table::read(Delimiter::of(text), request.wanted, ledger)
+    let (text, caption) = paste.into_table()?;
+    Ledger::audit(&text, |ledger| table::read(Delimiter::of(&text), &caption, request.wanted, ledger))
 }
 
 /// For formats that declare their size and their count of entries, where a comment can hide no entry.
