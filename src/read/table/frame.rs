@@ -1,5 +1,6 @@
 //! Finds the body of a table between its titles and its notes.
 
+use super::counting::{first_column, texts};
 use super::{Delimiter, Row};
 use crate::error::excerpt;
 use crate::read::cells::is_missing;
@@ -19,9 +20,10 @@ pub struct Frame<'a> {
 impl<'a> Frame<'a> {
     /// Titles and notes are set aside in the ledger. One that could be a row of the matrix is refused.
     pub fn of(mut rows: Vec<Row<'a>>, delimiter: Delimiter, empty_rows: usize, ledger: &mut Ledger) -> Result<Self> {
+        remove_axis_name(&mut rows, ledger);
         let last = rows.iter().rposition(Row::is_data).ok_or(Fault::NoMatrix)?;
         let notes = rows.split_off(last + 1);
-        let body = rows.split_off(start_of_body(&rows, delimiter));
+        let mut body = rows.split_off(start_of_body(&rows, delimiter));
         let mut titles = rows;
 
         let width = body[body.len() - 1].cells.len();
@@ -29,7 +31,7 @@ impl<'a> Frame<'a> {
             let column = note.cells.iter().position(|cell| !cell.is_number()).unwrap_or(note.cells.len()) + 1;
             return Err(Fault::RowLacksNumber.at(Place::Cell { line: note.line, column }));
         }
-        let header = header_index(&titles, &body, delimiter).map(|index| titles.remove(index));
+        let mut header = header_index(&titles, &body, delimiter).map(|index| titles.remove(index));
         for row in titles.iter().chain(&notes) {
             if let Some(header) = &header {
                 require_not_named(row, header)?;
@@ -44,7 +46,26 @@ impl<'a> Frame<'a> {
             // Above a single column, a name cannot be told from a slip in the first entry.
             ledger.doubt(title.span);
         }
+        // A table may start anywhere on its sheet.
+        let indent = |row: &Row| row.cells.iter().take_while(|cell| cell.is_empty()).count();
+        let margin = body.iter().chain(&header).map(indent).min().unwrap_or(0);
+        for row in body.iter_mut().chain(&mut header) {
+            row.cells.drain(..margin);
+        }
         Ok(Self { header, body, delimiter, empty_rows })
+    }
+}
+
+/// pandas puts the name of the index on a line of its own under the header. That is no row without entries
+/// if the rows under it are whole, and are all that the header names.
+fn remove_axis_name(rows: &mut Vec<Row>, ledger: &mut Ledger) {
+    let is_lone_name = |row: &Row| row.filled().count() == 1 && !row.is_data();
+    let Some(end) = rows.iter().rposition(Row::is_data) else { return };
+    let Some(at) = rows[..end].iter().rposition(is_lone_name).filter(|&at| at > 0) else { return };
+    let (header, body) = (texts(&rows[at - 1].cells), &rows[at + 1..=end]);
+    let is_square = body.len() > 1 && body.iter().all(|row| row.cells.len() == body.len() + 1);
+    if is_square && header.len() <= body.len() + 1 && header.ends_with(&first_column(body)) {
+        ledger.set_aside(rows.remove(at).span);
     }
 }
 

@@ -3,7 +3,9 @@
 use itertools::Itertools;
 
 use super::Delimiter;
-use super::counting::{counts_up, is_index_title, take_header_of_numbers, texts};
+use super::counting::{
+    Corner, Evidence, counts_up, first_column, is_index_title, of_first_column, of_first_row, texts,
+};
 use super::frame::Frame;
 use super::names::{column_order, columns_with_prefix};
 use crate::read::Wanted;
@@ -19,32 +21,40 @@ pub struct Entries<'a> {
 
 /// The cells that are entries, with named columns in the order of their rows. The ledger is told of the rest.
 pub fn strip<'a>(mut frame: Frame<'a>, wanted: Wanted, ledger: &mut Ledger) -> Result<Entries<'a>> {
-    let has_numbered_sides = take_header_of_numbers(&mut frame, wanted, ledger);
+    let has_numbers_on_top = take_header_of_numbers(&mut frame, wanted, ledger);
     let table = Table::new(&frame);
     let mut label_columns = table.label_columns(wanted);
-    let has_index =
-        !label_columns.contains(&0) && (has_numbered_sides || table.has_counting_index(label_columns.len(), wanted));
+    let mut evidence = of_first_column(&frame.body, table.corner(0), table.width - label_columns.len());
+    if has_numbers_on_top && table.has_numbered_side() {
+        evidence = Evidence::Labels;
+    }
+    let has_index = evidence.gives_labels(wanted);
     if has_index {
         label_columns.insert(0, 0);
     }
     let mut columns = table.entry_columns(&label_columns, wanted, ledger)?;
+    // An index may have several levels.
+    let is_untitled_level = columns.first().is_some_and(|&k| k > 0 && table.corner(k) != Corner::Other);
+    if is_untitled_level || (!has_index && evidence != Evidence::Entries) {
+        ledger.warn(Warning::ColumnMayBeLabels);
+    }
 
-    // A square that is left shows that its labels are not entries, unless numbers went from both its sides.
-    let has_empty_corner = table.untitled == 0 && table.title(0).is_none();
-    let may_be_entries = wanted == Wanted::AnyShape || (has_index && !has_numbered_sides && !has_empty_corner);
+    // A blank corner shows that the labels are not entries. So does a square that is left, unless an index went too.
+    let are_sure = has_numbers_on_top || table.corner(0) == Corner::Blank;
+    let may_be_entries = !are_sure && (wanted == Wanted::AnyShape || has_index);
     let titles = columns.iter().filter_map(|&k| table.title(k)).collect_vec();
     account_for(&titles, may_be_entries, ledger)?;
     for &k in &label_columns {
-        let labels = table.column(k).collect_vec();
-        account_for(&labels, may_be_entries, ledger)?;
+        let (labels, is_index) = (table.column(k).collect_vec(), has_index && k == 0);
+        account_for(&labels, may_be_entries && !is_index, ledger)?;
         table.account_for_corner(k, &labels, ledger)?;
         // Beside a single row, a name cannot be told from a slip in an entry.
         let is_beside_one_row = frame.header.is_none() && frame.body.len() == 1;
-        if is_beside_one_row || (has_index && k == 0 && !table.is_plainly_index()) {
+        if is_beside_one_row || (is_index && !table.is_plainly_index()) {
             labels.iter().for_each(|label| ledger.doubt(label.span));
         }
     }
-    let are_names_matched = wanted == Wanted::Symmetric && table.match_names(&label_columns, &mut columns, ledger)?;
+    let are_names_matched = table.match_names(&label_columns, &mut columns, wanted, ledger)?;
 
     let mut rows = Vec::new();
     for row in &frame.body {
@@ -53,9 +63,29 @@ pub fn strip<'a>(mut frame: Frame<'a>, wanted: Wanted, ledger: &mut Ledger) -> R
     Ok(Entries { rows, are_names_matched })
 }
 
+/// Makes the first row the header, if its numbers are labels.
+fn take_header_of_numbers(frame: &mut Frame, wanted: Wanted, ledger: &mut Ledger) -> bool {
+    let evidence = of_first_row(frame);
+    if evidence.gives_labels(wanted) {
+        let header = frame.body.remove(0);
+        // With a name before it, it may be a row like the others. Only a square that is wanted says that it is not.
+        let corner = &header.cells[0];
+        if wanted == Wanted::AnyShape && !corner.is_empty() && !corner.is_number() {
+            ledger.warn(Warning::RowTakenForLabels);
+        }
+        if let Some(title) = frame.header.replace(header) {
+            ledger.set_aside(title.span);
+        }
+    } else if evidence != Evidence::Entries {
+        ledger.warn(Warning::RowMayBeLabels);
+    }
+    evidence.gives_labels(wanted)
+}
+
 /// Labels are understood if they are words, or count their rows or columns as `[2,]` and `Item 2` do.
 fn account_for(labels: &[&Cell], may_be_entries: bool, ledger: &mut Ledger) -> Result<()> {
-    let is_counting = counts_up(labels.iter().map(|label| label.text.trim_matches(|c: char| !c.is_ascii_digit())));
+    let digits = labels.iter().map(|label| label.text.trim_matches(|c: char| !c.is_ascii_digit())).collect_vec();
+    let is_counting = counts_up(&digits);
     for label in labels {
         let is_phrase = label.text.starts_with(char::is_alphabetic) && label.text.contains(' ');
         if is_counting || !holds_number(&label.text) {
@@ -117,18 +147,28 @@ impl<'t, 'a> Table<'t, 'a> {
         (0..self.width).filter(is_label_column).collect()
     }
 
-    fn has_counting_index(&self, other_label_columns: usize, wanted: Wanted) -> bool {
-        let is_spare = match wanted {
-            Wanted::Symmetric => self.width == self.frame.body.len() + other_label_columns + 1,
-            Wanted::AnyShape => self.frame.header.is_some() && self.title(0).is_none(),
+    fn corner(&self, column: usize) -> Corner {
+        match self.title(column) {
+            Some(title) if is_index_title(&title.text) => Corner::IndexTitle,
+            None if column < self.untitled => Corner::Absent,
+            None if self.frame.header.is_some() => Corner::Blank,
+            _ => Corner::Other,
+        }
+    }
+
+    /// Under a header of numbers: whether its corner stands over numbers too, or it repeats the first column.
+    fn has_numbered_side(&self) -> bool {
+        let side = first_column(&self.frame.body);
+        let Some(header) = self.frame.header.as_ref().filter(|_| side.iter().all(|text| is_number(text))) else {
+            return false;
         };
-        is_spare && counts_up(self.frame.body.iter().map(|row| row.text(0)))
+        !header.cells[0].is_number() || (self.untitled == 1 && texts(&header.cells) == side)
     }
 
     /// Whether the numbers in the first column could hardly be entries. Under a header of numbers they
     /// could, since a symmetric matrix that lost its first entry looks just so, unless they are 0, 1, 2.
     fn is_plainly_index(&self) -> bool {
-        let has_usual_title = self.title(0).is_none_or(|title| is_index_title(&title.text));
+        let has_usual_title = self.corner(0) != Corner::Other;
         let is_under_words = self.title(1).is_some_and(|title| !title.is_number());
         has_usual_title && (is_under_words || (self.frame.body[0].text(0) == "0" && self.frame.body.len() > 2))
     }
@@ -176,7 +216,13 @@ impl<'t, 'a> Table<'t, 'a> {
     }
 
     /// Puts the columns in the order of the rows, if some column of labels names them.
-    fn match_names(&self, labels: &[usize], columns: &mut Vec<usize>, ledger: &mut Ledger) -> Result<bool> {
+    fn match_names(
+        &self,
+        labels: &[usize],
+        columns: &mut Vec<usize>,
+        wanted: Wanted,
+        ledger: &mut Ledger,
+    ) -> Result<bool> {
         if self.frame.delimiter == Delimiter::Blanks && labels.len() > 1 {
             // The names have blanks in them, so the header does not line up with the columns.
             return Ok(false);
@@ -184,9 +230,8 @@ impl<'t, 'a> Table<'t, 'a> {
         let titles = columns.iter().map(|&k| self.title(k).map_or("", |title| &title.text)).collect_vec();
         for &k in labels {
             let names = self.frame.body.iter().map(|row| row.text(k)).collect_vec();
-            let Some(order) = column_order(&names, &titles)?.or_else(|| columns_with_prefix(&names, &titles)) else {
-                continue;
-            };
+            let prefixed = || columns_with_prefix(&names, &titles).filter(|_| wanted == Wanted::Symmetric);
+            let Some(order) = column_order(&names, &titles, wanted, ledger)?.or_else(prefixed) else { continue };
             let is_whole = self.frame.body.iter().all(|row| columns.iter().all(|&k| !row.text(k).is_empty()));
             if !is_whole && !order.is_sorted() {
                 // Cells are missing, and would move if the columns did.

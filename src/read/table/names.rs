@@ -6,11 +6,29 @@ use nalgebra::DMatrix;
 use crate::arith::Rational;
 use crate::error::excerpt;
 use crate::read::Wanted;
-use crate::read::fault::{Fault, Result};
+use crate::read::fault::{Fault, Result, Warning};
+use crate::read::ledger::Ledger;
+
+/// The order to put the columns in, if any. A matrix of any shape is taken as it is written.
+pub fn column_order(
+    rows: &[&str],
+    columns: &[&str],
+    wanted: Wanted,
+    ledger: &mut Ledger,
+) -> Result<Option<Vec<usize>>> {
+    let order = matching_columns(rows, columns);
+    if wanted == Wanted::Symmetric {
+        return order;
+    }
+    if order.is_ok_and(|order| order.is_some_and(|order| !order.is_sorted())) {
+        ledger.warn(Warning::ColumnsInOtherOrder);
+    }
+    Ok(None)
+}
 
 /// For each row, the column of the same name. `None` where the two sides are named differently.
 /// Sides that share some names, in other places, are not those of one symmetric matrix.
-pub fn column_order(rows: &[&str], columns: &[&str]) -> Result<Option<Vec<usize>>> {
+fn matching_columns(rows: &[&str], columns: &[&str]) -> Result<Option<Vec<usize>>> {
     let column_of = |name: &str| columns.iter().position(|column| *column == name && !name.is_empty());
     let order: Option<Vec<usize>> = rows.iter().map(|name| column_of(name)).collect();
     if let Some(order) = order.filter(|order| order.iter().all_unique()) {
@@ -46,16 +64,14 @@ pub fn in_order_of_rows(
     rows: &[String],
     columns: &[String],
     wanted: Wanted,
+    ledger: &mut Ledger,
 ) -> Result<DMatrix<Rational>> {
     let declared = (rows.len(), columns.len());
     if declared != matrix.shape() {
         return Err(Fault::SizeDisagrees { declared, found: matrix.shape() });
     }
-    if wanted == Wanted::AnyShape {
-        return Ok(matrix);
-    }
     let [rows, columns] = [rows, columns].map(|names| names.iter().map(String::as_str).collect_vec());
-    Ok(match column_order(&rows, &columns)? {
+    Ok(match column_order(&rows, &columns, wanted, ledger)? {
         Some(order) => matrix.select_columns(&order),
         None => matrix,
     })

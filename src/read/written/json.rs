@@ -95,7 +95,7 @@ pub(super) fn read(value: &Value, request: Request, ledger: &mut Ledger) -> Resu
         }
     }
     match labels {
-        Some((rows, columns)) => in_order_of_rows(matrix, &rows, &columns, request.wanted),
+        Some((rows, columns)) => in_order_of_rows(matrix, &rows, &columns, request.wanted, ledger),
         None => Ok(matrix),
     }
 }

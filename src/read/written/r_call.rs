@@ -59,9 +59,8 @@ pub fn read<'a>(scanner: &mut Scanner<'_, 'a>, wanted: Wanted) -> Result<Rows<'a
         DMatrix::from_iterator(rows, columns, 0..found)
     };
     let [row_names, column_names] = arguments.names;
-    if wanted == Wanted::Symmetric
-        && (row_names.len(), column_names.len()) == (rows, columns)
-        && let Some(order) = column_order(&row_names, &column_names)?
+    if (row_names.len(), column_names.len()) == (rows, columns)
+        && let Some(order) = column_order(&row_names, &column_names, wanted, scanner.ledger)?
     {
         grid = grid.select_columns(&order);
     }
