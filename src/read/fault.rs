@@ -219,6 +219,7 @@ pub enum Warning {
     RowTakenForLabels,
     ColumnMayBeLabels,
     ColumnsInOtherOrder,
+    MayBeTotals(String),
     EmptyRowAndColumn,
     Stars,
     StaleFormulas,

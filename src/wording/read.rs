@@ -118,11 +118,12 @@ impl Display for Warning {
                 let part = if *is_mirrored { "one triangle of a symmetric" } else { "a" };
                 write!(f, "read as the triplets (row, column, value) of {part} {rows} × {columns} matrix, counted from {first_index}")
             }
-            Self::MayBeTriplets => write!(f, "each line was read as a row; if they are triplets, put `i j value` above them"),
+            Self::MayBeTriplets => write!(f, "each line was read as a row; if they are triplets, give just their three columns under `i j value`"),
             Self::RowMayBeLabels => write!(f, "the first row looks like a header, but was read as entries; if it is one, remove it"),
             Self::RowTakenForLabels => write!(f, "the first row counts the columns, and was taken for a header"),
             Self::ColumnMayBeLabels => write!(f, "the first column of numbers looks like labels, but was read as entries; if it holds labels, remove it"),
             Self::ColumnsInOtherOrder => write!(f, "the columns have the names of the rows in another order, and were left in that order"),
+            Self::MayBeTotals(label) => write!(f, "the numbers labelled `{label}` were read as entries; if they are totals, remove them"),
             Self::EmptyRowAndColumn => write!(f, "an empty row and an empty column were left out"),
             Self::Stars => write!(f, "stars after entries were taken for marks of significance"),
             Self::StaleFormulas => write!(f, "the values stored for the formulas may be out of date; to be sure, recalculate the workbook and save it again"),

@@ -20,6 +20,7 @@ const SIZES: [(&str, usize); 7] = [
 const COUNTS: [&str; 4] = ["*with # entries", "with # stored*", "*(# nonzero*", "*nnz = #*"];
 /// Lines that say nothing of the entries.
 const HEADINGS: [&str; 2] = ["<* sparse * of dtype '*'", "Coords Values"];
+const COORDINATES: &str = "( #, #)*";
 
 #[derive(Default)]
 pub struct Caption {
@@ -51,14 +52,15 @@ impl Caption {
         }
         lines.retain(|line| HEADINGS.iter().all(|heading| fit(&line.text, heading).is_none()));
 
-        let is_listed = |line: &Line| triplet_in(&line.text).is_some();
-        if let Some((first, last)) = lines.iter().position(is_listed).zip(lines.iter().rposition(is_listed)) {
-            // A lone one may begin a triangle whose rows are named by pairs.
-            caption.has_coordinates = first < last || caption.size.is_some_and(|size| size.count.is_some());
-            for line in lines[first..=last].iter_mut().filter(|_| caption.has_coordinates) {
-                let is_gap = line.text.trim_start().starts_with([':', '⋮']);
-                let fault = || if is_gap { Fault::Elided } else { Fault::Expected(Expected::Triplet) }.at(line.place());
-                line.text = triplet_in(&line.text).ok_or_else(fault)?.into();
+        // A lone one may begin a triangle whose rows are named by pairs.
+        let least = if caption.size.is_some_and(|size| size.count.is_some()) { 1 } else { 2 };
+        caption.has_coordinates = lines.iter().filter(|line| triplet_in(&line.text).is_some()).count() >= least;
+        for line in lines.iter_mut().filter(|_| caption.has_coordinates) {
+            if line.text.trim_start().starts_with([':', '⋮']) {
+                return Err(Fault::Elided.at(line.place()));
+            }
+            if fit(&line.text, COORDINATES).is_some() {
+                line.text = triplet_in(&line.text).ok_or(Fault::Expected(Expected::Triplet).at(line.place()))?.into();
             }
         }
         Ok(caption)
@@ -79,7 +81,7 @@ fn write_zeros_for_points(line: &mut Line) {
 
 /// `2 1 0.5` for `(2,1) 0.5`, or for Octave's `(2, 1) -> 0.5`.
 fn triplet_in(line: &str) -> Option<String> {
-    let indices = fit(line, "( #, #)*")?;
+    let indices = fit(line, COORDINATES)?;
     let value = line.split_once(')')?.1.trim_start().trim_start_matches("->").split_whitespace().exactly_one().ok()?;
     (!value.contains([',', ';', '('])).then(|| format!("{} {} {value}", indices[0], indices[1]))
 }

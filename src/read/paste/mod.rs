@@ -64,6 +64,7 @@ impl<'a> Paste<'a> {
         prompts::comment_out_commands(&mut lines);
         let (comments, mut lines): (Vec<_>, Vec<_>) = lines.into_iter().partition(|line| is_comment(&line.text));
         let caption = Caption::take(&mut lines)?;
+        wrapped::close_up_names(&mut lines);
         wrapped::join(&mut lines)?;
         lines.extend(comments);
         lines.sort_by_key(|line| line.number);

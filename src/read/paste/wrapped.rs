@@ -1,4 +1,4 @@
-//! Joins the blocks of columns into which a console cuts a wide matrix.
+//! Joins the blocks of columns into which a console cuts a wide matrix, and the words of their names.
 
 use std::ops::Range;
 
@@ -23,7 +23,8 @@ pub fn join(lines: &mut Vec<Line>) -> Result<()> {
             let parts = lines[first..blocks.end].iter().step_by(height).map(words).collect_vec();
             let repeated = repeated_words(&parts);
             let more = parts[1..].iter().flat_map(|part| &part[repeated..]);
-            lines[first].text = parts[0].iter().chain(more).join(" ").into();
+            let indent = if lines[first].text.starts_with(' ') { " " } else { "" };
+            lines[first].text = format!("{indent}{}", parts[0].iter().chain(more).join(" ")).into();
         }
         lines.drain(blocks.start + height..blocks.end);
     }
@@ -81,6 +82,36 @@ fn label<'l>(line: &'l Line) -> Option<Vec<&'l str>> {
     let words = words(line);
     let length = label_length(&words);
     (length < words.len()).then(|| words[..length].to_vec())
+}
+
+/// Makes one word of a name such as `arm length`. pandas indents its header, and parts the names by two blanks.
+pub fn close_up_names(lines: &mut [Line]) {
+    let mut columns = None;
+    for k in 0..lines.len() {
+        let text = lines[k].text.trim_end().trim_end_matches('\\');
+        let names = text.split("  ").map(str::trim).filter(|name| !name.is_empty());
+        let is_header = text.starts_with("  ") && names.clone().all(|name| name.starts_with(char::is_alphabetic));
+        if is_header && label(&lines[k]).is_none() && count_entries(&lines[k]).is_some() {
+            let names = names.map(|name| name.replace(' ', "_")).collect_vec();
+            // The name of the index may come before the first row.
+            let first_row = lines[k + 1..].iter().take(2).filter_map(count_entries).find(|&count| count > 0);
+            columns = first_row.filter(|&count| count == names.len());
+            if columns.is_some() {
+                let end = if is_continued(&lines[k]) { " \\" } else { "" };
+                lines[k].text = format!("  {}{end}", names.join(" ")).into();
+            }
+        } else if columns.is_some() && count_entries(&lines[k]) == columns {
+            let words = lines[k].text.split_whitespace().collect_vec();
+            let (name, entries) = words.split_at(label_length(&words));
+            lines[k].text = format!("{} {}", name.join("_"), entries.join(" ")).into();
+        }
+    }
+}
+
+/// The words after the label. `None` if something other than blanks may part the cells.
+fn count_entries(line: &Line) -> Option<usize> {
+    let words = (!line.text.contains([',', ';', '|', '\t', '"'])).then(|| words(line))?;
+    Some(words.len() - label_length(&words))
 }
 
 /// How many words every block repeats at the start of this line: the name of a row or of an axis.

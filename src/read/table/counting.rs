@@ -38,8 +38,8 @@ pub enum Corner {
     Blank,
     /// A title such as `id`.
     IndexTitle,
-    /// The header is one cell short. Between blanks, so may any title be.
-    Absent,
+    /// The header is one cell short. So may any title be, but a console indents its header.
+    Absent { is_indented: bool },
     /// Any other title, or no header.
     Other,
 }
@@ -110,7 +110,7 @@ pub fn of_first_row(frame: &Frame) -> Evidence {
         return beside_corner(&frame.body, corner.is_empty(), top, &side);
     }
     let is_one_short = rest.iter().all(|row| row.cells.len() == all.len() + 1);
-    if is_one_short && (is_axis(&all) || (all == side && rises(&side))) {
+    if is_one_short && (is_axis(&all) || (rises(&all) && (all == side || first.indent() > rest[0].indent()))) {
         return Evidence::Labels;
     }
     let leaves_square = has_counting_header(&frame.body);
@@ -151,7 +151,9 @@ pub fn of_first_column(body: &[Row], corner: Corner, width: usize) -> Evidence {
     let (are_labels, may_be_labels) = match corner {
         Corner::Blank => (counts_up(&side) || (are_distinct && !is_whole), true),
         Corner::IndexTitle => (counts_up(&side) && !is_whole, are_distinct),
-        Corner::Absent => (counts_up(&side) && !is_whole, rises(&side) || leaves_square),
+        Corner::Absent { is_indented } => {
+            ((counts_up(&side) || (is_indented && are_distinct)) && !is_whole, rises(&side) || leaves_square)
+        }
         Corner::Other => (false, is_axis(&side) && !is_whole && (leaves_square || side.len() > 2)),
     };
     match (are_labels, may_be_labels) {

@@ -13,6 +13,9 @@ use crate::read::cells::{Cell, holds_number, is_missing, is_number};
 use crate::read::fault::{Fault, Result, Warning};
 use crate::read::ledger::Ledger;
 
+/// What spreadsheets, R and pandas call a last row or column of sums.
+const TOTALS: [&str; 5] = ["total", "totals", "grand total", "sum", "all"];
+
 pub struct Entries<'a> {
     pub rows: Vec<Vec<Cell<'a>>>,
     /// Whether the rows and the columns have the same names, so that none of either can be missing.
@@ -53,6 +56,12 @@ pub fn strip<'a>(mut frame: Frame<'a>, wanted: Wanted, ledger: &mut Ledger) -> R
         if is_beside_one_row || (is_index && !table.is_plainly_index()) {
             labels.iter().for_each(|label| ledger.doubt(label.span));
         }
+    }
+    let last_labels = [frame.body[frame.body.len() - 1].cells.first(), titles.last().copied()];
+    if let Some(label) =
+        last_labels.into_iter().flatten().find(|label| TOTALS.contains(&label.text.to_lowercase().as_str()))
+    {
+        ledger.warn(Warning::MayBeTotals(label.text.to_string()));
     }
     let are_names_matched = table.match_names(&label_columns, &mut columns, wanted, ledger)?;
 
@@ -148,11 +157,14 @@ impl<'t, 'a> Table<'t, 'a> {
     }
 
     fn corner(&self, column: usize) -> Corner {
+        let Some(header) = &self.frame.header else { return Corner::Other };
         match self.title(column) {
             Some(title) if is_index_title(&title.text) => Corner::IndexTitle,
-            None if column < self.untitled => Corner::Absent,
-            None if self.frame.header.is_some() => Corner::Blank,
-            _ => Corner::Other,
+            Some(_) => Corner::Other,
+            None if column < self.untitled => {
+                Corner::Absent { is_indented: header.indent() > self.frame.body[0].indent() }
+            }
+            None => Corner::Blank,
         }
     }
 
@@ -204,7 +216,7 @@ impl<'t, 'a> Table<'t, 'a> {
                 Err(label.fault(Fault::NotANumber))
             }
             _ if corner.is_number() => Err(corner.fault(Fault::LabelOrEntry)),
-            _ if !corner.text.contains(char::is_numeric) => {
+            _ if !corner.text.contains(char::is_numeric) || is_index_title(&corner.text) => {
                 ledger.understand(corner.span);
                 Ok(())
             }

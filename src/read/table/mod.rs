@@ -61,6 +61,9 @@ fn rows_or_triplets(frame: Frame, caption: &Caption, wanted: Wanted, ledger: &mu
             let stray = frame.body.iter().find(|row| row.cells.len() != 3).unwrap_or(&frame.body[0]);
             return Err(Fault::Expected(Expected::Triplet).at(stray.place()));
         }
+        if wanted == Wanted::AnyShape && frame.header.as_ref().is_some_and(triplets::names_indices) {
+            ledger.warn(Warning::MayBeTriplets);
+        }
         return dense(frame, wanted, ledger);
     };
     let may_be_rows = wanted == Wanted::AnyShape || frame.body.len() <= 3 || counting::has_counting_header(&frame.body);

@@ -29,6 +29,11 @@ impl<'a> Row<'a> {
         self.cells.get(column).map_or("", |cell| &cell.text)
     }
 
+    /// The blanks before its first cell.
+    pub fn indent(&self) -> usize {
+        self.span.len() - self.span.trim_start_matches(' ').len()
+    }
+
     pub fn filled(&self) -> impl Iterator<Item = &Cell<'a>> {
         self.cells.iter().filter(|cell| !cell.is_empty())
     }

@@ -163,6 +163,12 @@ fn names_triplets(header: &Row) -> bool {
     are_indices && value != "k" && header.cells.len() <= start + 3
 }
 
+/// Whether a header has the names of two indices, wherever they stand and whatever else it has.
+pub fn names_indices(header: &Row) -> bool {
+    let has = |name: &str| header.cells.iter().any(|cell| cell.text.eq_ignore_ascii_case(name));
+    (has("i") && has("j") && !has("k")) || (has("row") && (has("col") || has("column")))
+}
+
 fn largest(indices: &[(usize, usize)]) -> (usize, usize) {
     indices.iter().fold((0, 0), |(rows, columns), &(i, j)| (rows.max(i), columns.max(j)))
 }
