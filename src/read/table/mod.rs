@@ -1,12 +1,12 @@
 //! CSV, TSV and blank-separated text: rows of the matrix, one triangle of it, or triplets.
 
-mod console;
 mod counting;
 mod frame;
 mod labels;
 pub mod names;
 mod row;
 mod split;
+mod statistics;
 mod triangle;
 mod triplets;
 
@@ -42,8 +42,8 @@ pub fn from_rows(
     rows.retain(|row| !row.cells.is_empty());
     let empty_rows = row_count - rows.len();
 
-    console::drop_test_statistics(&mut rows, ledger);
-    console::read_percentages(&mut rows);
+    statistics::drop_test_statistics(&mut rows, ledger);
+    statistics::read_percentages(&mut rows);
     let frame = Frame::of(rows, delimiter, empty_rows, ledger)?;
     let matrix = rows_or_triplets(frame, caption, wanted, ledger)?;
     match caption.size {

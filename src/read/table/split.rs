@@ -5,8 +5,8 @@
 
 use itertools::Itertools;
 
-use super::console::read_percentages;
 use super::row::Row;
+use super::statistics::read_percentages;
 use crate::limits;
 use crate::read::cells::Cell;
 use crate::read::fault::{Fault, Place, Result};
