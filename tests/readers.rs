@@ -15,7 +15,7 @@ fn soup(pieces: &'static str) -> impl Strategy<Value = String> {
     prop::collection::vec(select(pieces.split('¦').collect::<Vec<_>>()), 0..24).prop_map(|pieces| pieces.concat())
 }
 
-const MATRIX_PIECES: &str = "1¦0¦2.5¦-¦−¦e¦1e9¦/¦,¦,¦;¦ ¦\t¦\n¦\n¦\r¦\"¦'¦[¦]¦{¦}¦:¦a¦é¦#¦%¦...¦\u{feff}¦\0¦1,2\n¦%%MatrixMarket matrix array real symmetric\n¦%%MatrixMarket matrix coordinate real general\n¦2 2 ";
+const MATRIX_PIECES: &str = "1¦0¦2.5¦-¦−¦e¦1e9¦/¦,¦,¦;¦ ¦\t¦\n¦\n¦\r¦\"¦'¦[¦]¦{¦}¦:¦a¦é¦#¦%¦...¦\u{feff}¦\0¦1,2\n¦%%MatrixMarket matrix array real symmetric\n¦%%MatrixMarket matrix coordinate real general\n¦2 2 ¦>> ¦## ¦ \\\n¦(1,1) ¦2×2 M{}:\n¦Column 1\n¦Column 2\n¦i j x\n";
 
 const SAMPLES: [&[u8]; 4] = [
     b"Title\n,a,b\na,2,0.5\nb,0.5,3\n",
@@ -45,27 +45,17 @@ fn input(name: &str) -> Vec<u8> {
     std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/inputs").join(name)).unwrap()
 }
 
-/// The file, what must happen, and the matrix.
+/// The file, what must happen, the matrix, and what a refusal says.
 fn expectations() -> Vec<Vec<&'static str>> {
     include_str!("../fixtures/inputs/expected.tsv").lines().skip(1).map(|line| line.split('\t').collect()).collect()
 }
 
 #[test]
 fn every_input_is_read_or_refused_as_expected() {
-    let causes = [
-        ("pandas-const-0.csv", "`const` has empty cells"),
-        ("pandas-const-1.csv", "`const` has empty cells"),
-        ("corr-nan-last-noindex.csv", "`intercept` has empty cells"),
-        ("sqrt-first.csv", "`sqrt(2)`"),
-        ("blank-zero-nolabel.csv", "the entry is missing"),
-        ("dtype-plus.txt", "arithmetic"),
-        ("inv.txt", "arithmetic"),
-        ("augmented.txt", "3 rows and 4 columns; if it is [A b]"),
-    ];
-    assert_eq!(expectations().len(), 39);
+    assert_eq!(expectations().len(), 65);
     for row in expectations() {
         let (name, must, matrix) = (row[0], row[1], row[2]);
-        let cause = causes.iter().find(|(file, _)| *file == name).map(|(_, cause)| cause);
+        let cause = Some(row[3]).filter(|cause| !cause.is_empty());
         match (read_matrix(&input(name)), must, cause) {
             (Ok(file), "read" | "either", _) => {
                 let entries: Vec<_> = matrix.split([',', ';']).map(|entry| parse_number(entry).unwrap()).collect();
@@ -96,7 +86,18 @@ fn good_texts() -> Vec<String> {
 }
 
 fn binary_inputs() -> Vec<Vec<u8>> {
-    ["a.mat", "a.xlsx", "a-sparse.npz", "a.mtx.gz", "saved/single.mat", "saved/problem.mat"].map(input).into()
+    [
+        "a.mat",
+        "a.xlsx",
+        "a-sparse.npz",
+        "a.mtx.gz",
+        "saved/single.mat",
+        "saved/problem.mat",
+        "sparse-logical.mat",
+        "zero-padded.mtx.gz",
+    ]
+    .map(input)
+    .into()
 }
 
 proptest! {

@@ -1,4 +1,6 @@
+mod labels;
 mod loading;
+mod pastes;
 
 use super::*;
 use crate::arith::{fraction, integer};
@@ -9,6 +11,14 @@ fn expected() -> DMatrix<Rational> {
 
 fn npy(header: &str, data: &[u8]) -> Vec<u8> {
     [&b"\x93NUMPY"[..], &[1, 0], &(header.len() as u16 + 1).to_le_bytes(), header.as_bytes(), b"\n", data].concat()
+}
+
+fn read_as(wanted: Wanted, text: &str) -> Loaded {
+    load(text.as_bytes(), Request { wanted, name: None }).unwrap_or_else(|fault| panic!("{text}: {fault}"))
+}
+
+fn matrix(text: &str) -> DMatrix<Rational> {
+    read_as(Wanted::AnyShape, text).matrix
 }
 
 fn refusal(content: impl AsRef<[u8]>) -> String {

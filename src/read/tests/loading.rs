@@ -4,10 +4,6 @@ use std::path::Path;
 
 use super::*;
 
-fn matrix(text: &str) -> DMatrix<Rational> {
-    load(text.as_bytes(), Request { wanted: Wanted::AnyShape, name: None }).unwrap().matrix
-}
-
 fn saved(name: &str, wanted: Wanted) -> Result<Loaded> {
     Source::of(&Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/inputs/saved").join(name)).load(wanted, &mut None)
 }
@@ -98,10 +94,58 @@ fn containers_give_their_matrix_or_say_why_not() {
         ("csc.npz:A", "no named matrices"),
         ("complex.mat", "complex"),
         ("formula.xlsx", "line 1, column 3: this formula"),
+        ("manual.xlsx", "line 2, column 2: this formula was never calculated"),
         ("date.xlsx", "`date("),
     ] {
         let said = saved(name, Wanted::Symmetric).unwrap_err().to_string();
         assert!(said.contains(fault), "{said}");
+    }
+}
+
+#[test]
+fn a_result_that_no_spreadsheet_calculated_is_read_with_a_warning() {
+    let loaded = saved("supplied.xlsx", Wanted::Symmetric).unwrap();
+    assert_eq!((loaded.matrix, loaded.warnings), (matrix("[2 1; 1 3]"), vec![Warning::StaleFormulas]));
+}
+
+#[test]
+fn members_of_octave_structs_go_by_their_full_names() {
+    let chosen = |name: &str| saved(&format!("../octave-struct-same-name.txt:{name}"), Wanted::Symmetric).unwrap();
+    assert_eq!(chosen("A").matrix, matrix("[4 1 0; 1 3 -1; 0 -1 2]"));
+    assert_eq!((chosen("Q.A").matrix, chosen("Q.A").warnings), (matrix("[8 2 0; 2 6 -2; 0 -2 4]"), Vec::new()));
+
+    let scalar = |name: &str, value: u8| format!("# name: {name}\n# type: scalar\n{value}\n");
+    let open = |name: &str, length: u8| {
+        format!("# name: {name}\n# type: scalar struct\n# ndims: 2\n 1 1\n# length: {length}\n")
+    };
+    let cell = "# name: c\n# type: cell\n# rows: 1\n# columns: 1\n".to_string() + &scalar("<cell-element>", 9);
+    let text = [open("P", 3), open("Q", 1), scalar("a", 1), cell, scalar("a", 2), scalar("a", 3)].concat();
+    for (name, value) in [("P.Q.a", 1), ("P.a", 2), ("a", 3)] {
+        let loaded = load(text.as_bytes(), Request { wanted: Wanted::AnyShape, name: Some(name) }).unwrap();
+        assert_eq!(loaded.matrix[(0, 0)], integer(value), "{name}");
+    }
+}
+
+#[test]
+fn any_fortran_format_cuts_its_fields() {
+    let file = |format: &str, values: &str| {
+        format!("title\n3 1 1 1\nRSA 2 2 3 0\n(3I2) (3(I1)) {format}\n 1 3 4\n122\n{values}\n")
+    };
+    for (format, values) in [
+        ("(3(1PE7.1))", "2.0E+00-1.0E+03.0E+00"),
+        ("(1P,3(1X,D7.1))", " 2.0D+00 -1.0D+0 3.0D+00"),
+        ("(2X,3F4.1)", "  2.00-1.03.00"),
+        ("(T3,F4.1,TR1,2F4.1)", "  2.00 -1.03.00"),
+        ("(-1P3F4.2)", "0.20-.100.30"),
+        ("(F4.1,1PF4.1)", "2.00-10.\n30.0"),
+        ("(F4.1/2F4.1)", "2.00\n-1.03.00"),
+        ("(1X,F4.1,(F4.1))", " 2.00-1.0\n3.00"),
+        ("( 3 ES8.1E2 )", " 2.0E+00-1.0E+00 3.0E+00"),
+    ] {
+        assert_eq!(matrix(&file(format, values)), matrix("[2 -1; -1 3]"), "{format}");
+    }
+    for format in ["(3X)", "(F4.1,(1X))", "(3F0.1)", "(3A4)", "(999(999(999F4.1)))", "(3(F4.1)"] {
+        assert!(refusal(file(format, "2.0 -1.0 3.0")).contains("line 4: expected three Fortran formats"), "{format}");
     }
 }
 
