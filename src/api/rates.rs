@@ -4,12 +4,12 @@ use rayon::prelude::*;
 
 use super::Point;
 use super::subject::Subject;
-use crate::arith::Enclosure;
 use crate::engine::{Engine, Halt};
 use crate::error::Result;
 use crate::model::{Instance, Order, Schedule};
 use crate::papers::wright_lee::theory::{Bound, bounds};
-use crate::rate::{self, Rate, Sampling, one_epoch};
+use crate::rate::one_epoch::{self, WorstCase};
+use crate::rate::{self, Rate, Sampling};
 use crate::settings::{Method, Settings};
 
 pub struct Request {
@@ -38,8 +38,8 @@ pub struct Factor {
     pub order: Order,
     /// The asymptotic factor, or why it is out of reach.
     pub rate: Result<Rate, Halt>,
-    /// The least q with N(A) ⪯ qA: its estimate, and its enclosure where proved.
-    pub one_epoch: Option<(f64, Option<Enclosure>)>,
+    /// The least q with N(A) ⪯ qA.
+    pub one_epoch: Option<WorstCase>,
 }
 
 impl Factor {
@@ -118,12 +118,8 @@ impl Comparison {
             let mut factor = Factor { order, rate, one_epoch: None };
             settings.progress.found(&factor.headline(instance.n()));
             if factor.rate.is_ok() && factor.standard_error().is_none() && !factors_only {
-                let proved = certified.then(|| one_epoch::certify(&engine, order, &budget).ok()).flatten();
-                let value = proved
-                    .as_ref()
-                    .map(Enclosure::to_float)
-                    .or_else(|| one_epoch::estimate(&engine, order, &settings.job_budget()).ok());
-                factor.one_epoch = value.map(|value| (value, proved));
+                let proof = certified.then_some(&budget);
+                factor.one_epoch = one_epoch::find(&engine, order, proof, &settings.job_budget()).ok();
             }
             factor
         };

@@ -10,6 +10,7 @@ use crate::arith::decimal::{Round, fixed, float_text, scientific};
 use crate::arith::rational::from_float;
 use crate::papers::wright_lee::InThePaper;
 use crate::papers::wright_lee::theory::{Bound, Hypotheses};
+use crate::rate::one_epoch::WorstCase;
 use crate::rate::{Extreme, Rate};
 use crate::wording::model::from_one;
 use crate::wording::request::sampled_text;
@@ -68,8 +69,9 @@ impl Comparison {
         );
         cells[4] = Cell::number(derived(rate, rate.epochs_per_digit().map(|epochs| float_text(epochs, 4))));
         cells[5] = Cell::number(match &factor.one_epoch {
-            Some((_, Some(proved))) => format!("≤ {}", fixed(&proved.upper, 8, Round::Up)),
-            Some((value, None)) => format!("≈{value:.8}"),
+            Some(WorstCase::Proved(proved)) => format!("≤ {}", fixed(&proved.upper, 8, Round::Up)),
+            Some(WorstCase::Estimated(value)) => format!("≈{value:.8}"),
+            Some(WorstCase::Unbounded) => "unbounded".into(),
             None => String::new(),
         });
         cells

@@ -8,6 +8,7 @@ use super::table::{Cell, Table};
 use crate::api::rates::{Comparison, Factor};
 use crate::arith::Enclosure;
 use crate::papers::wright_lee::theory::Bound;
+use crate::rate::one_epoch::WorstCase;
 use crate::rate::{Extreme, Rate};
 
 const OF_RATE: [&str; 8] = ["n", "order", "value", "certified", "lower", "upper", "decrease", "epochs_per_digit"];
@@ -43,13 +44,18 @@ fn row(comparison: &Comparison, factor: &Factor, numbers: Numbers) -> Value {
     let rate = factor.rate.as_ref().ok();
     let found = estimate(rate.map(|rate| rate.value), rate.and_then(|rate| rate.enclosure.as_ref()), numbers);
     let bounds = comparison.bounds.iter().filter(|found| found.order == factor.order);
+    let one_epoch = match &factor.one_epoch {
+        Some(WorstCase::Proved(proved)) => estimate(Some(proved.to_float()), Some(proved), numbers),
+        Some(WorstCase::Estimated(value)) => estimate(Some(*value), None, numbers),
+        Some(WorstCase::Unbounded) | None => Value::Null,
+    };
     let always = json!({
     "n": comparison.instance.n(),
     "order": factor.order.to_string(),
     "value": found["value"], "certified": found["certified"], "lower": found["lower"], "upper": found["upper"],
     "decrease": rate.and_then(Rate::decrease),
     "epochs_per_digit": rate.and_then(Rate::epochs_per_digit),
-    "one_epoch": factor.one_epoch.as_ref().map(|(value, proved)| estimate(Some(*value), proved.as_ref(), numbers)),
+    "one_epoch": one_epoch,
     "reason": factor.shortfall(),
     "bounds": bounds.map(|found| bound(found, rate, numbers)).collect::<Value>(),
     "divergent": rate.and_then(Rate::is_divergent),
@@ -61,6 +67,7 @@ fn row(comparison: &Comparison, factor: &Factor, numbers: Numbers) -> Value {
         [
             ("sampled", factor.standard_error().map(|_| true).into()),
             ("standard_error", factor.standard_error().into()),
+            ("one_epoch_unbounded", matches!(factor.one_epoch, Some(WorstCase::Unbounded)).then_some(true).into()),
             ("nullity", rate.map(Rate::nullity).filter(|&nullity| nullity > 0).into()),
             ("worst", extremes.map(|[worst, _]| extreme(worst, numbers)).into()),
             ("best", extremes.map(|[_, best]| extreme(best, numbers)).into()),

@@ -2,8 +2,11 @@
 
 use nalgebra::DMatrix;
 
+use super::one_epoch::WorstCase;
 use super::*;
 use crate::arith::ExactMatrix;
+use crate::arith::effort::Unlimited;
+use crate::arith::semidefinite::{Sign, sign};
 use crate::engine::tests::{seeded_iterations, sequences_with_chances, unlimited};
 use crate::model::{Problem, Rule};
 use crate::settings::Method;
@@ -16,6 +19,29 @@ fn radius(iteration: &Iteration, epochs: &[(Vec<usize>, Rational)]) -> f64 {
         mean += t.kronecker(&t) * to_float(chance);
     }
     stein::spectral_radius(&mean).unwrap()
+}
+
+/// Against the mean of TᵀAT over all epochs.
+fn assert_worst_case_is_the_least(
+    engine: &Engine,
+    reduced: &Iteration,
+    order: Order,
+    epochs: &[(Vec<usize>, Rational)],
+) {
+    let a = reduced.objective.matrix();
+    let images = epochs.iter().map(|(sequence, chance)| a.congruent(&reduced.epoch(sequence)).scaled(chance));
+    let image = images.reduce(|sum, term| &sum + &term).unwrap();
+    let serves = |q: &Rational| !matches!(sign(&(&a.scaled(q) - &image), &Unlimited), Sign::Indefinite(_));
+    let [proved, estimated] =
+        [Some(&unlimited()), None].map(|proof| one_epoch::find(engine, order, proof, &unlimited()).unwrap());
+    match (proved, estimated) {
+        (WorstCase::Unbounded, WorstCase::Unbounded) => assert!(!serves(&power_of_ten(40))),
+        (WorstCase::Proved(q), WorstCase::Estimated(estimate)) => {
+            assert!(serves(&q.upper) && (q.lower.is_zero() || !serves(&(&q.lower - power_of_ten(-15)))));
+            assert!((q.to_float() - estimate).abs() <= 1e-6 * estimate.max(1.0), "{order} {:?}", reduced.rule);
+        }
+        other => panic!("{other:?}"),
+    }
 }
 
 #[test]
@@ -46,13 +72,7 @@ fn every_kind_of_step_and_order_has_its_factor_enclosed() {
             );
             assert!(to_float(&(upper - lower)) <= slack, "{order} {:?}", iteration.rule);
 
-            let worst_epoch = one_epoch::certify(&engine, order, &unlimited()).unwrap();
-            let estimate = one_epoch::estimate(&engine, order, &unlimited()).unwrap();
-            assert!(
-                (worst_epoch.to_float() - estimate).abs() <= 1e-6 * estimate.max(1.0),
-                "{order} {:?}",
-                iteration.rule
-            );
+            assert_worst_case_is_the_least(&engine, reduced, order, &epochs);
             checked += 1;
             divergent += usize::from(rate.is_divergent() == Some(true));
         }
@@ -69,10 +89,8 @@ fn a_long_jordan_block_is_narrowed_by_bisection() {
         closing: None,
     };
     let problem = Problem::from_exact(ExactMatrix::identity(4)).unwrap();
-    let engine = Engine::with_fallback(
-        &Iteration::new(rule, &problem.hessian, None, &crate::arith::effort::Unlimited).unwrap(),
-        Method::Auto,
-    );
+    let engine =
+        Engine::with_fallback(&Iteration::new(rule, &problem.hessian, None, &Unlimited).unwrap(), Method::Auto);
     let rate = find(&engine, Order::Ccd, Some(9), &unlimited()).unwrap();
     let (enclosure, quarter) = (rate.enclosure.unwrap(), crate::arith::fraction(1, 4));
     assert!(rate.shortfall.is_none() && enclosure.lower <= quarter && quarter <= enclosure.upper);

@@ -78,3 +78,24 @@ fn each_bound_says_whether_it_applies_and_is_met() {
             .all(|bound| bound["met"] == true))
     );
 }
+
+#[test]
+fn the_one_epoch_worst_case_is_about_a_singular_objective_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("it.claims");
+    let line = |matrix: &str, step: &str, options: &str| {
+        std::fs::write(&file, format!("iteration it = {step} for k = 1..1")).unwrap();
+        format!("rates --matrix {matrix} --iteration {} {options}", file.display())
+    };
+    for options in ["--order ccd", "--order rpcd", "--order rcd --float"] {
+        // From the start (0, 1), f goes from 0 to 1/8.
+        let raises_f = line("[1,0;0,0]", "[0,1/2;0,0]", options);
+        let row = &json(&raises_f, 0)["rates"][0];
+        assert!(row["one_epoch"].is_null() && row["one_epoch_unbounded"] == true, "{row}");
+        assert!(verify(&raises_f).stdout.contains("unbounded"));
+
+        let row = &json(&line("[1,-1;-1,1]", "I - (A + J/n)/4", options), 0)["rates"][0];
+        assert!(row["one_epoch"]["value"] == 0.25 && row["one_epoch_unbounded"].is_null(), "{row}");
+        assert_eq!(row["one_epoch"]["certified"], !options.contains("float"));
+    }
+}
