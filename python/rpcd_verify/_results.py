@@ -16,6 +16,8 @@ from ._numbers import fraction
 Json = dict[str, Any]
 # Keys whose strings are words, even where they look like numbers.
 WORDS = frozenset({"term", "relation", "family", "replay", "problem", "name"})
+# Keys of objects whose own keys are the user's names.
+BY_NAME = frozenset({"parameters", "at"})
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,12 @@ def exact(data: Any) -> Any:
         return [exact(item) for item in data]
     if not isinstance(data, dict):
         return data
-    found: Json = {key: item if key in WORDS and isinstance(item, str) else exact(item) for key, item in data.items()}
+    found: Json = {}
+    for key, item in data.items():
+        if key in BY_NAME and isinstance(item, dict):
+            found[key] = {name: exact(value) for name, value in item.items()}
+        else:
+            found[key] = item if key in WORDS and isinstance(item, str) else exact(item)
     return Enclosure(**found) if found.keys() == {"lower", "upper"} else found
 
 
@@ -67,6 +74,7 @@ class Record:
         """Its row of a frame."""
         own = {item.name: getattr(self, item.name) for item in fields(self) if item.name not in ("json", "text")}
         parameters = own.pop("parameters", {})
+        parameters = {f"param {name}" if name in own else name: value for name, value in parameters.items()}
         return {**parameters, **own} if own else self.json
 
     def to_frame(self) -> Any:

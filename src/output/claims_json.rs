@@ -12,6 +12,26 @@ use crate::prove::outcome::{Constant, Outcome};
 use crate::prove::witness::Witness;
 use crate::wording::witness::Datum;
 
+/// The keys of a witness that are not the names of its parameters.
+const WITNESS_KEYS: [&str; 16] = [
+    "at",
+    "permutation",
+    "rho",
+    "A",
+    "v",
+    "x",
+    "r",
+    "vector",
+    "term",
+    "entry",
+    "cases",
+    "relation",
+    "claimed",
+    "computed",
+    "difference",
+    "parameters",
+];
+
 pub fn constant(constant: &Constant, numbers: Numbers) -> Value {
     json!({"lower": numbers.rational(&constant.lower), "upper": constant.upper.as_ref().map(|upper| numbers.rational(upper))})
 }
@@ -52,7 +72,12 @@ pub fn witness(found: &Witness, numbers: Numbers) -> Value {
         Datum::Text(text) => text.into(),
         Datum::List(items) => items.iter().map(|item| witness(item, numbers)).collect(),
     };
-    found.fields().into_iter().map(|(key, value)| (key.to_string(), datum(value))).collect::<Map<_, _>>().into()
+    let parameters: Map<_, _> =
+        found.parameters.iter().map(|(name, value)| (name.clone(), datum(Datum::of_parameter(value)))).collect();
+    let mut ordinary = found.clone();
+    ordinary.parameters.retain(|(name, _)| !WITNESS_KEYS.contains(&name.as_str()));
+    let fields: Map<_, _> = ordinary.fields().into_iter().map(|(key, value)| (key.to_string(), datum(value))).collect();
+    with(fields.into(), [("parameters", Some(parameters).filter(|all| !all.is_empty()).into())])
 }
 
 fn conditions(unmet: &[&str]) -> Value {

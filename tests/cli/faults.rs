@@ -99,3 +99,19 @@ fn a_limit_on_address_space_is_met_or_refused() {
     let refused = limited("expect --n 21 --method subsets --float");
     assert!(refused.code == 2 && refused.stderr.contains("memory"), "{}", refused.stderr);
 }
+
+#[test]
+fn a_parameter_that_is_named_like_a_key_of_the_witness_is_kept_apart() {
+    let witness = |name: &str| {
+        let claim = format!("param {name} = 0 in [0, 1]; {name}*k*I == 0 for k = 1..2");
+        json(&format!("check -e '{claim}' --n 2"), 1)["results"][0]["witness"].clone()
+    };
+    let mut ordinary = witness("q");
+    let value = ordinary.as_object_mut().unwrap().remove("q").unwrap();
+    assert!(ordinary["parameters"]["q"] == value && ordinary["at"]["k"] == 1 && ordinary["entry"].is_array());
+    for name in ordinary.as_object().unwrap().keys().map(String::as_str).chain(["vector", "r", "term", "cases"]) {
+        let mut expected = ordinary.clone();
+        expected["parameters"] = serde_json::json!({name: value});
+        assert_eq!(witness(name), expected, "{name}");
+    }
+}

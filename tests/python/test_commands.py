@@ -165,3 +165,11 @@ def test_a_problem_can_be_given_by_its_parts():
     rng = np.random.default_rng(1)
     parts = {"l": 1 + rng.random(40), "u": rng.normal(size=40)}
     assert rv.rate(problem="diag(l) + u*u'", load=parts).certified
+
+
+def test_a_parameter_may_be_named_like_a_key_or_a_column():
+    found = rv.check("param lower in [0, 1]; param upper in [0, 1]; lower + upper < 2", region=True)[0]
+    assert found.witness["parameters"] == {"lower": 1, "upper": 1}
+    assert rv.check("param term in [0, 1]; term < 1", region=True)[0].witness["parameters"] == {"term": 1}
+    frame = rv.eval("2*value", "param value = 1", set={"value": [1, 2]}).to_frame()
+    assert (list(frame["param value"]), list(frame["value"])) == ([1, 2], [2, 4])
