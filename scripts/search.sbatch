@@ -3,7 +3,8 @@
 #
 #     sbatch --array=1-100 scripts/search.sbatch 100 parts check mine.claims --n 3..12 --trials 1000 --climb
 #
-# Submit it again after a failure: a shard that is there already is not done twice.
+# Submit it again after a failure: a shard that is there already is not done twice. One of another command,
+# or of inputs that have changed since, is done again, and the old file is kept with the ending .old.
 #SBATCH --job-name=verify
 #SBATCH --cpus-per-task=1
 set -euo pipefail
@@ -15,11 +16,14 @@ fi
 count=$1 folder=$2
 shift 2
 part="$folder/$SLURM_ARRAY_TASK_ID-of-$count.json"
-[[ -e $part ]] && exit 0
 
 # A shard gets its name only once it is whole.
 mkdir -p "$folder"
 unfinished="$part.$SLURM_JOB_ID.unfinished"
 trap 'rm -f "$unfinished"' EXIT
-"${VERIFY:-verify}" "$@" --shard "$SLURM_ARRAY_TASK_ID/$count" --threads "${SLURM_CPUS_PER_TASK:-1}" >"$unfinished"
+"${VERIFY:-verify}" "$@" --shard "$SLURM_ARRAY_TASK_ID/$count" --reuse "$part" \
+    --threads "${SLURM_CPUS_PER_TASK:-1}" >"$unfinished"
+if [[ -e $part ]] && ! cmp -s "$part" "$unfinished"; then
+    mv "$part" "$part.$SLURM_JOB_ID.old"
+fi
 mv "$unfinished" "$part"

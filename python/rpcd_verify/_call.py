@@ -86,7 +86,7 @@ class Line:
             self.args.append(f"{option}={self.matrix(value, name)}")
         elif name == "iteration":
             self.args.append(f"{option}={self.text(value, name)}")
-        elif name in ("out", "plot", "certificate"):
+        elif name in ("out", "plot", "certificate", "reuse"):
             if not isinstance(value, str | os.PathLike):
                 raise InputError(f"{name} must be a path, but is of type {type(value).__name__}")
             self.args.append(f"{option}={os.fsdecode(value)}")

@@ -44,6 +44,7 @@ class Sweep(Steps, total=False):
     certificate: Path
     plot: Path
     shard: str
+    reuse: Path
     executor: Executor
     shards: int
 

@@ -12,8 +12,9 @@ use super::input::Inputs;
 use super::replay;
 use super::shard::{Part, Run, joined};
 use super::usage::Usage;
+use crate::api::subject::Shard;
 use crate::api::{self, Request, Results};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, excerpt};
 use crate::output::book::Book;
 use crate::output::certificate::Certificate;
 use crate::output::files::Destination;
@@ -104,6 +105,12 @@ impl Delivery<'_, '_> {
             }
             _ => {}
         }
+        let run = Run::new(args, if shard.is_some() { self.inputs.stored.clone() } else { Default::default() });
+        if let Some((shard, path)) = shard.zip(command.common().and_then(|common| common.reuse.as_deref()))
+            && let Some(part) = self.reusable(path, shard, &run)?
+        {
+            return Ok(Box::new(part));
+        }
         (self.say)(std::mem::take(&mut self.inputs.messages));
 
         let api::Response { mut results, notices } = api::run(&request, &settings)?;
@@ -119,11 +126,26 @@ impl Delivery<'_, '_> {
         let shown = shown(command, &request, results);
         self.save_plot(shown.book(), plot)?;
         Ok(match shard.zip(shown.book()) {
-            Some((shard, book)) => {
-                Box::new(Part { shard, run: Run::new(args, self.inputs.stored.clone()), book: book.clone(), records })
-            }
+            Some((shard, book)) => Box::new(Part { shard, run, book: book.clone(), records }),
             None => shown,
         })
+    }
+
+    /// The shard in a file, if there is one and it is the very one that is asked for.
+    fn reusable(&mut self, path: &Path, shard: Shard, run: &Run) -> Result<Option<Part>> {
+        if !path.exists() {
+            return Ok(None);
+        }
+        let cause = match Part::read(&read_bytes(path, SHARD_BYTES, &mut None)?) {
+            Ok(part) => match part.difference(run, shard.count) {
+                Some(what) => format!("it is of another run, which differs in its {what}"),
+                None if part.shard == shard => return Ok(Some(part)),
+                None => format!("it is shard {}/{}", part.shard.number, part.shard.count),
+            },
+            Err(fault) => fault.to_string(),
+        };
+        self.inputs.warn(&format!("{} is not reused: {cause}", path.display()));
+        Ok(None)
     }
 
     fn merge(&mut self, files: &[PathBuf], plot: Option<&Path>) -> Result<Box<dyn Render>> {
@@ -139,7 +161,12 @@ impl Delivery<'_, '_> {
             ));
             self.inputs.files.push(path.clone());
         }
+        let versions = parts.iter().map(|(_, part)| excerpt(&part.run.version));
+        let others = versions.filter(|version| version != env!("CARGO_PKG_VERSION")).unique().join(" and ");
         let Part { run, mut book, records, .. } = joined(parts)?;
+        if !others.is_empty() {
+            self.inputs.messages.push(format!("note: version {others} wrote shards here, and its results are kept"));
+        }
         let command = Cli::try_parse_from(["verify".into()].into_iter().chain(run.command))
             .map_err(|_| Usage::DamagedShard)?
             .command;

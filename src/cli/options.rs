@@ -88,6 +88,9 @@ pub struct Common {
     /// Do only the Kth of N parts of a search or sweep, and print it as JSON for `verify merge`
     #[arg(long, value_name = "K/N", value_parser = super::shard::parse_shard, help_heading = "Computation")]
     pub shard: Option<Shard>,
+    /// Print this shard instead of doing the work, if it is the same part of this command on these inputs
+    #[arg(long, value_name = "FILE", requires = "shard", help_heading = "Computation")]
+    pub reuse: Option<PathBuf>,
     /// Draw a sweep of factors, values or constants
     #[arg(long, value_name = "FILE.svg", help_heading = "Output")]
     pub plot: Option<PathBuf>,

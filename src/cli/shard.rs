@@ -21,7 +21,7 @@ const FORMAT: &str = "rpcd-verify shard";
 const VERSION: u64 = 1;
 pub const MOST_SHARDS: usize = 1_000_000;
 /// Options that may differ between the shards of one run. Each has a value.
-const OWN_OPTIONS: [&str; 4] = ["--shard", "--threads", "--format", "--plot"];
+const OWN_OPTIONS: [&str; 5] = ["--shard", "--reuse", "--threads", "--format", "--plot"];
 
 /// What all shards of one run have in common.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -95,6 +95,16 @@ impl Render for Part {
 }
 
 impl Part {
+    /// What keeps this from being a part of that run.
+    pub fn difference(&self, run: &Run, count: usize) -> Option<&'static str> {
+        let differences = [
+            ("command", self.run.command != run.command),
+            ("input files", self.run.inputs != run.inputs),
+            ("number of shards", self.shard.count != count),
+        ];
+        differences.into_iter().find_map(|(what, differs)| differs.then_some(what))
+    }
+
     pub fn read(bytes: &[u8]) -> Result<Self, Usage> {
         let mut whole: Value = serde_json::from_slice(bytes)
             .map_err(|cause| if cause.is_eof() { Usage::TruncatedShard } else { Usage::NoShard })?;
@@ -121,12 +131,7 @@ pub fn joined(mut parts: Vec<(String, Part)>) -> Result<Part> {
     let (first_name, first) = &parts[0];
     let count = first.shard.count;
     for (name, part) in &parts {
-        let differences = [
-            ("command", part.run.command != first.run.command),
-            ("input files", part.run.inputs != first.run.inputs),
-            ("number of shards", part.shard.count != count),
-        ];
-        if let Some((what, _)) = differences.into_iter().find(|(_, differs)| *differs) {
+        if let Some(what) = part.difference(&first.run, count) {
             return Err(Usage::ForeignShard { name: name.clone(), other: first_name.clone(), what }.into());
         }
     }

@@ -126,3 +126,50 @@ fn a_missing_repeated_truncated_or_foreign_shard_is_named() {
         assert!(ran.code == 2 && ran.stdout.is_empty() && ran.stderr.contains(cause), "{cause}: {}", ran.stderr);
     }
 }
+
+#[test]
+fn a_shard_is_reused_only_for_the_same_work() {
+    let stored = "fixtures/release-06e1b8d/shards/values-1.json";
+    for (line, cause) in [
+        ("'trace(A)/n' --n 2..4 --shard 1/2 --threads 1", None),
+        ("'trace(A)/n' --n 2..4 --shard 2/2", Some("it is shard 1/2")),
+        ("'trace(A)/n' --n 2..4 --shard 1/3", Some("number of shards")),
+        ("'trace(A)/n' --n 2..5 --shard 1/2", Some("its command")),
+    ] {
+        let ran = verify(&format!("eval {line} --reuse {stored}"));
+        assert!(ran.code == 0 && cause.map_or(ran.stderr.is_empty(), |cause| ran.stderr.contains(cause)), "{line}");
+        // Only the stored one is from that version.
+        assert_eq!(ran.stdout.contains("\"0.1.0\""), cause.is_none(), "{line}");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_job_array_does_a_shard_again_when_its_inputs_have_changed() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, text: &str| fs::write(folder.path().join(name), text).unwrap();
+    let submit_and_merge = |job: &str| {
+        for task in ["1", "2"] {
+            let mut script = assert_cmd::Command::new("bash");
+            script.arg(concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/search.sbatch")).current_dir(folder.path());
+            script.envs([
+                ("VERIFY", env!("CARGO_BIN_EXE_verify")),
+                ("SLURM_JOB_ID", job),
+                ("SLURM_ARRAY_TASK_ID", task),
+            ]);
+            assert_eq!(finish(script.args(words("2 parts check mine.claims --matrix a.csv --set q=1,2"))).code, 0);
+        }
+        let merged = finish(command("merge parts/1-of-2.json parts/2-of-2.json").current_dir(folder.path()));
+        (merged.code, fs::read_dir(folder.path().join("parts")).unwrap().count())
+    };
+    write("a.csv", "2,1\n1,2");
+    write("mine.claims", "param q = 1; q <= A(1,1)");
+    assert_eq!(submit_and_merge("1"), (0, 2));
+    assert_eq!(submit_and_merge("2"), (0, 2));
+    write("mine.claims", "param q = 1; q < A(1,1)");
+    assert_eq!(submit_and_merge("3"), (1, 4));
+    write("a.csv", "3,1\n1,3");
+    assert_eq!(submit_and_merge("4"), (0, 6));
+    write("parts/1-of-2.json", "{");
+    assert_eq!(submit_and_merge("5"), (0, 7));
+}
