@@ -112,17 +112,29 @@ class Display:
         self.width = len(text)
 
 
-def run_shard(line: Line) -> str:
-    return _native.run(line.args, line.given, None)["json"]
+def has_option(words: list[str], name: str) -> bool:
+    return any(word.startswith(f"--{name}=") for word in words)
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_shard(line: Line, count: int, pool_size: int | None) -> str:
+    """Only the worker knows its machine. Where the size of the pool is unknown, each core there may have a shard."""
+    share = [] if has_option(line.args, "workers") else [f"--workers={min(count, pool_size or cores())}"]
+    return _native.run([*line.args[:2], *share, *line.args[2:]], line.given, None)["json"]
 
 
 def in_shards(line: Line, last: list[str], executor: Executor, count: int, show: Show | None) -> tuple[Line, list[str]]:
     """Runs them all, and returns the line that merges them, with the readers' warnings."""
     given, messages = _native.gather(line.args + last, line.given)
     # The executor has the cores, unless the caller says otherwise.
-    threads = [] if any(word.startswith("--threads=") for word in line.args) else ["--threads=1"]
+    threads = [] if has_option(line.args, "threads") else ["--threads=1"]
     shards = [[*line.args, *threads, "--format=json", f"--shard={k}/{count}", *last] for k in range(1, count + 1)]
-    futures = [executor.submit(run_shard, Line(args, given)) for args in shards]
+    # The standard pools, whose workers are all on this machine, have no public word for their size.
+    pool_size = getattr(executor, "_max_workers", None)
+    futures = [executor.submit(run_shard, Line(args, given), count, pool_size) for args in shards]
     merge = Line(["verify", "merge", *(word for word in line.args if word.startswith("--plot="))])
     try:
         for k, future in enumerate(futures, 1):

@@ -36,6 +36,7 @@ class Steps(TypedDict, total=False):
     method: str
     time_limit: float
     threads: int
+    workers: int
     progress: bool | Show
 
 

@@ -14,6 +14,7 @@ use super::shard::{Part, Run, joined};
 use super::usage::Usage;
 use crate::api::subject::Shard;
 use crate::api::{self, Request, Results};
+use crate::engine::memory::Share;
 use crate::error::{Error, Result, excerpt};
 use crate::output::book::Book;
 use crate::output::certificate::Certificate;
@@ -78,6 +79,7 @@ impl Delivery<'_, '_> {
             return self.merge(files, plot.as_deref());
         }
         let (settings, shard) = (self.settings(command)?, command.common().and_then(|common| common.shard));
+        let _share = command.common().and_then(|common| common.workers).map(Share::among);
         self.inputs.keeps = shard.is_some();
         let mut request = command.request(self.inputs)?.expect("the caller answers the other");
         match (shard, request.divisible()) {

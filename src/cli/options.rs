@@ -88,6 +88,9 @@ pub struct Common {
     /// Do only the Kth of N parts of a search or sweep, and print it as JSON for `verify merge`
     #[arg(long, value_name = "K/N", value_parser = super::shard::parse_shard, help_heading = "Computation")]
     pub shard: Option<Shard>,
+    /// Take only a Kth of the memory, since K runs share it [default: 1]
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(1..), help_heading = "Computation")]
+    pub workers: Option<u32>,
     /// Print this shard instead of doing the work, if it is the same part of this command on these inputs
     #[arg(long, value_name = "FILE", requires = "shard", help_heading = "Computation")]
     pub reuse: Option<PathBuf>,

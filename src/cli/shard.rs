@@ -21,7 +21,7 @@ const FORMAT: &str = "rpcd-verify shard";
 const VERSION: u64 = 1;
 pub const MOST_SHARDS: usize = 1_000_000;
 /// Options that may differ between the shards of one run. Each has a value.
-const OWN_OPTIONS: [&str; 5] = ["--shard", "--reuse", "--threads", "--format", "--plot"];
+const OWN_OPTIONS: [&str; 6] = ["--shard", "--workers", "--reuse", "--threads", "--format", "--plot"];
 
 /// What all shards of one run have in common.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

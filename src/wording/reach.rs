@@ -50,7 +50,7 @@ impl Display for OutOfReach {
             }
             Self::Memory { work, bytes, usable } => {
                 let [bytes, usable] = [bytes, usable].map(|bytes| rough(bytes / f64::from(1 << 30)));
-                write!(f, "{work} needs about {bytes} GiB of memory, past the limit of {usable} GiB for this process; {}", way_out(work))
+                write!(f, "{work} needs about {bytes} GiB of memory, past the limit of {usable} GiB for this run; {}", way_out(work))
             }
             Self::Size { work, limit } => write!(f, "{work} is past that engine's limit of n = {limit}; {}", way_out(work)),
             Self::ExactSize => write!(f, "exact results stop at the limit of n = {}; use --float", limits::DENSE_N),

@@ -66,7 +66,7 @@ fn a_climb_reports_the_worst_constant_and_the_tightest_point() {
 
 fn shards(folder: &Path, line: &str, count: usize) -> Vec<PathBuf> {
     let write = |k: usize| {
-        let ran = verify(&format!("{line} --shard {k}/{count} --threads {k} --format json"));
+        let ran = verify(&format!("{line} --shard {k}/{count} --threads {k} --workers {k} --format json"));
         assert_eq!(ran.code, 0, "{line}: {}", ran.stderr);
         let path = folder.join(format!("{k}-of-{count}.json"));
         fs::write(&path, ran.stdout).unwrap();
@@ -172,4 +172,12 @@ fn the_job_array_does_a_shard_again_when_its_inputs_have_changed() {
     assert_eq!(submit_and_merge("4"), (0, 6));
     write("parts/1-of-2.json", "{");
     assert_eq!(submit_and_merge("5"), (0, 7));
+}
+
+#[test]
+fn workers_share_the_memory() {
+    let line = "expect --n 16 --method subsets --float";
+    let (alone, crowded) = (verify(&format!("{line} --workers 1")), verify(&format!("{line} --workers 1000000")));
+    assert!(alone.code == 0 && crowded.code == 2 && crowded.stderr.contains("memory"), "{}", crowded.stderr);
+    assert_eq!(verify(&format!("{line} --workers 0")).code, 2);
 }

@@ -80,6 +80,32 @@ def test_an_executor_gives_the_result_of_one_run(start, tmp_path):
             rv.check("A >", trials=3, executor=pool)
 
 
+def test_shards_share_the_memory_of_their_machine(monkeypatch):
+    large = {"expression": "trace(M(A))", "n": 14, "problem": "2*I - F - F'"}
+    with ThreadPoolExecutor(2) as pool:
+        crowded = rv.eval(**large, executor=pool, shards=2, workers=10**6)
+        assert not crowded and "memory" in crowded.reason
+        assert rv.eval(**large)
+
+    seen, run = [], rv._native.run
+
+    def watched(args, given, show):
+        seen.extend(word for word in args if word.startswith("--workers"))
+        return run(args, given, show)
+
+    class OfUnknownSize:
+        def __init__(self, pool):
+            self.submit = pool.submit
+
+    monkeypatch.setattr(rv._native, "run", watched)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: {0, 1, 2, 3}, raising=False)
+    with ThreadPoolExecutor(3) as pool:
+        for executor, shards, workers in [(pool, 5, 3), (pool, 2, 2), (OfUnknownSize(pool), 5, 4)]:
+            seen.clear()
+            assert rv.eval("n", n=[2, 3], executor=executor, shards=shards)
+            assert seen == [f"--workers={workers}"] * shards
+
+
 def test_shards_merge_by_hand():
     parts = [rv.check(CLAIMS, **SEARCH, shard=f"{k}/2") for k in (2, 1)]
     assert rv.merge(parts).json == rv.check(CLAIMS, **SEARCH).json
