@@ -113,6 +113,9 @@ pub enum Mistake {
 
     // Warnings.
     OneCandidate(&'static str),
+    /// Rows side by side in one pair of brackets, with the literal that stacks them.
+    NestedRows(String),
+    DoubleStar,
     EmptyFold {
         is_product: bool,
     },

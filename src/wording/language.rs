@@ -166,6 +166,13 @@ impl Display for Mistake {
             Self::OneCandidate(name) => format!(
                 "`{name}` of one number is that number; it does not range over permutations, and outside `E[…]` a claim is for every one"
             ),
+            Self::NestedRows(stacked) => {
+                format!("this puts its parts side by side, in one row; to stack them as NumPy does, write `{stacked}`")
+            }
+            Self::DoubleStar => {
+                "`**` is the matrix power here, though in NumPy it acts on each entry; write `^` if the matrix power is meant"
+                    .into()
+            }
             Self::EmptyFold { is_product: true } => {
                 "this range is empty, so the product is the identity; for factors in reverse, write `n + 1 - k` for `k`"
                     .into()

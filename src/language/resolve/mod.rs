@@ -5,6 +5,7 @@
 
 mod calls;
 mod constants;
+mod habits;
 mod iterations;
 mod names;
 mod relations;
@@ -134,6 +135,11 @@ impl<'a> Resolver<'a> {
             return past(Limit::Size);
         }
         let node = self.dispatch(expr, names)?;
+        // The text of a family is not the user's.
+        if let Some(mistake) = names.from_family.is_none().then(|| habits::of_numpy(self.script, expr, &node)).flatten()
+        {
+            self.warn(expr.span, mistake);
+        }
         self.recursion -= 1;
         if node.size > limits::EXPRESSION_SIZE || node.depth > limits::EXPRESSION_DEPTH {
             return past(Limit::Size);
