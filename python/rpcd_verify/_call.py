@@ -127,7 +127,7 @@ def run_shard(line: Line, count: int, pool_size: int | None) -> str:
 
 
 def in_shards(line: Line, last: list[str], executor: Executor, count: int, show: Show | None) -> tuple[Line, list[str]]:
-    """Runs them all, and returns the line that merges them, with the readers' warnings."""
+    """Runs them all, and returns the line that merges them, with the warnings that are known beforehand."""
     given, messages = _native.gather(line.args + last, line.given)
     # The executor has the cores, unless the caller says otherwise.
     threads = [] if has_option(line.args, "threads") else ["--threads=1"]
@@ -160,6 +160,8 @@ def call(line: Line, options: Mapping[str, Any], words: list[str] | None = None)
         progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     show: Show | None = progress if callable(progress) else Display() if progress else None
     last, messages = ["--", *words] if words else [], list[str]()
+    if executor is None and "shards" in options:
+        messages.append("shards has no effect: there is no executor")
     try:
         if executor is not None:
             line, messages = in_shards(line, last, executor, count, show)

@@ -36,9 +36,13 @@ pub struct Values {
 }
 
 impl Request {
-    pub fn run(&self, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Vec<Values>> {
+    pub fn prepare<'a>(&'a self, settings: &'a Settings) -> Result<Prepared<'a>> {
         let read = |script: Script| script.with_expressions(&self.expressions);
-        let prepared = self.subject.prepare_with(self.definitions.as_ref(), &read, None, settings)?;
+        self.subject.prepare_with(self.definitions.as_ref(), &read, None, settings)
+    }
+
+    pub fn run(&self, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Vec<Values>> {
+        let prepared = self.prepare(settings)?;
         if prepared.script.wanted.is_empty() {
             return Err(BadRequest::NoExpression.into());
         }

@@ -57,6 +57,12 @@ impl Cause for BadRequest {}
 #[derive(Clone, Debug)]
 pub enum Notice {
     Suspicious(Diagnostic),
+    /// A range whose step is so long that it has only its start, with the range that was probably meant.
+    LonePoint {
+        name: String,
+        range: String,
+        meant: String,
+    },
     ScaledForm,
     NoQuadruplets,
 }

@@ -10,6 +10,8 @@ pub mod library;
 pub mod paper;
 mod prepared;
 pub mod rates;
+pub mod reads;
+pub mod review;
 pub mod search;
 pub mod simulate;
 pub mod subject;

@@ -36,7 +36,7 @@ pub struct Findings {
 }
 
 impl Request {
-    fn entries(&self) -> Result<Vec<Entry<'static>>> {
+    pub(super) fn entries(&self) -> Result<Vec<Entry<'static>>> {
         select(self.groups.iter().flat_map(|group| group.entries()), &self.only)
     }
 

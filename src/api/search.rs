@@ -106,7 +106,7 @@ impl Request {
         Ok(verdicts)
     }
 
-    fn draws_problems(&self, prepared: &Prepared) -> bool {
+    pub(super) fn draws_problems(&self, prepared: &Prepared) -> bool {
         prepared.is_of_family() && prepared.subject.u.is_none()
     }
 

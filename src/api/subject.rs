@@ -1,6 +1,6 @@
 //! What a request is about: the problems and the steps, at each size and value that was asked for.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use itertools::Itertools;
 
@@ -34,6 +34,8 @@ pub struct Subject {
     pub u: Option<Vec<Rational>>,
     /// With its name for messages.
     pub matrix: Option<(String, Arc<ExactMatrix>)>,
+    /// The problem of that matrix, once it is proved semidefinite.
+    pub validated: OnceLock<Problem>,
     /// What follows the word in a `problem` statement.
     pub written: Option<String>,
     pub omega: Option<String>,
@@ -205,11 +207,15 @@ impl Subject {
         let Some((name, matrix)) = &self.matrix else {
             return if is_kaczmarz { Err(BadRequest::KaczmarzWithoutRows.into()) } else { Ok(None) };
         };
+        if let Some(problem) = self.validated.get() {
+            return Ok(Some(problem.clone()));
+        }
         let problem = match is_kaczmarz {
             true => Problem::squared_norm(matrix.shape().1).map_err(Into::into),
             false => validate(matrix.as_ref().clone(), &settings.job_budget()),
         };
-        problem.map(Some).map_err(|error| error.at(name))
+        let problem = problem.map_err(|error| error.at(name))?;
+        Ok(Some(self.validated.get_or_init(|| problem).clone()))
     }
 
     fn sizes(&self, given: Option<&Problem>, start_length: Option<usize>) -> Result<Vec<usize>, BadRequest> {

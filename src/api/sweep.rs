@@ -2,7 +2,8 @@
 
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::BadRequest;
+use super::{BadRequest, Notice};
+use crate::arith::decimal::power_of_ten;
 use crate::arith::number::{looks_like_number, parse_number};
 use crate::arith::{Rational, integer};
 use crate::error::{Result, excerpt};
@@ -58,6 +59,31 @@ pub fn values(text: &str, n: usize) -> Result<Vec<Rational>> {
         values.extend((0..=steps).map(|k| first + &step * integer(k)));
     }
     Ok(values)
+}
+
+/// A notice for each range of a list that stops at its start, at all these sizes, though it seems meant to go on.
+pub fn lone_points(name: &str, text: &str, sizes: &[usize]) -> Vec<Notice> {
+    let notice = |range: &str| {
+        let is_lone = |&n: &usize| values(range, n).is_ok_and(|values| values.len() == 1);
+        let meant = probably_meant(range, *sizes.last()?).filter(|_| sizes.iter().all(is_lone))?;
+        Some(Notice::LonePoint { name: excerpt(name), range: excerpt(range), meant: excerpt(&meant) })
+    };
+    split_outside_brackets(text, ',').into_iter().filter_map(notice).collect()
+}
+
+/// NumPy's start:stop:step if that has several points, and otherwise the same ends with a shorter step.
+fn probably_meant(range: &str, n: usize) -> Option<String> {
+    let (first, last) = match split_outside_brackets(range, ':')[..] {
+        [first, stop, step] if values(&format!("{first}:{step}:{stop}"), n).is_ok_and(|values| values.len() > 1) => {
+            return Some(format!("{first}:{step}:{stop}"));
+        }
+        [first, last] | [first, _, last] => (first, last),
+        _ => return None,
+    };
+    let length = number(last, n).ok()? - number(first, n).ok()?;
+    let places = (0..30).find(|&places| power_of_ten(-places) * integer(2) <= length.abs())?;
+    let step = if places == 0 { "1".into() } else { format!("0.{}1", "0".repeat(places as usize - 1)) };
+    Some(format!("{first}:{}{step}:{last}", if length.is_negative() { "-" } else { "" }))
 }
 
 /// Whether the values may be others at another n.

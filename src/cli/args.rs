@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::parser::ValueSource;
+use clap::{ArgMatches, Args, FromArgMatches, Parser, Subcommand};
 
 use super::options::Common;
 use crate::api::search::Source;
@@ -54,6 +55,18 @@ pub struct Cli {
     /// How results are written to standard output
     #[arg(long, global = true, value_enum, default_value_t, help_heading = "Output")]
     pub format: Format,
+    /// The names of the fields that the command line set, in its order.
+    #[arg(skip)]
+    pub given: Vec<String>,
+}
+
+impl Cli {
+    pub fn of(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let (_, options) = matches.subcommand().expect("a command is required");
+        let ids = options.ids().map(ToString::to_string);
+        let given = ids.filter(|id| options.value_source(id) == Some(ValueSource::CommandLine)).collect();
+        Ok(Self { given, ..Self::from_arg_matches(matches)? })
+    }
 }
 
 #[derive(Subcommand)]
@@ -193,8 +206,8 @@ pub struct Eval {
     /// A definition, or another statement; may be repeated
     #[arg(short, long, allow_hyphen_values = true, value_name = "STATEMENT")]
     pub expression: Vec<String>,
-    /// The T of the paper's claims, which no expression uses
-    #[arg(long, hide = true)]
+    /// The value of the name `epochs` [default: 20]
+    #[arg(long, value_name = "T")]
     pub epochs: Option<usize>,
     /// Write the witnesses of rates, for an independent check
     #[arg(long, value_name = "FILE")]

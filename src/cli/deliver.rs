@@ -9,9 +9,9 @@ use itertools::Itertools;
 
 use super::args::{Cli, Command};
 use super::input::Inputs;
-use super::replay;
 use super::shard::{Part, Run, joined};
 use super::usage::Usage;
+use super::{idle, replay};
 use crate::api::subject::Shard;
 use crate::api::{self, Request, Results};
 use crate::engine::memory::Share;
@@ -74,7 +74,8 @@ impl Delivery<'_, '_> {
     }
 
     /// `args` is the command line that was parsed, which a shard keeps.
-    pub fn run(&mut self, Cli { command, format, .. }: &Cli, args: &[OsString]) -> Result<Box<dyn Render>> {
+    pub fn run(&mut self, cli: &Cli, args: &[OsString]) -> Result<Box<dyn Render>> {
+        let Cli { command, format, .. } = cli;
         if let Command::Merge { files, plot } = command {
             return self.merge(files, plot.as_deref());
         }
@@ -102,9 +103,6 @@ impl Delivery<'_, '_> {
                 request.admit(&settings)?;
                 folder = Some((Folder::open(&args.out, &self.inputs.files)?, args.out.join(PAGE)));
             }
-            (Command::Expect(args), _) if args.x0.is_some() && *format == Format::Csv => {
-                self.inputs.warn("CSV holds the matrix alone; text and JSON give the value at --x0")
-            }
             _ => {}
         }
         let run = Run::new(args, if shard.is_some() { self.inputs.stored.clone() } else { Default::default() });
@@ -113,10 +111,13 @@ impl Delivery<'_, '_> {
         {
             return Ok(Box::new(part));
         }
-        (self.say)(std::mem::take(&mut self.inputs.messages));
+        let foreseen = idle::review(cli, &request, &settings);
+        (self.say)(self.inputs.messages.drain(..).chain(foreseen.clone()).collect());
 
         let api::Response { mut results, notices } = api::run(&request, &settings)?;
-        self.inputs.messages.extend(notices.iter().map(ToString::to_string).unique());
+        self.inputs
+            .messages
+            .extend(notices.iter().map(ToString::to_string).unique().filter(|said| !foreseen.contains(said)));
         if let Some(destination) = &certificate {
             self.save_certificate(&Certificate::of(&results), destination)?;
         }

@@ -4,6 +4,7 @@
 
 mod args;
 mod deliver;
+mod idle;
 mod input;
 mod options;
 pub mod process;
@@ -21,7 +22,7 @@ use std::io::{ErrorKind, Read, Write};
 use std::sync::Arc;
 
 use args::{Cli, Command};
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 use deliver::Delivery;
 use input::Inputs;
 use usage::Usage;
@@ -58,7 +59,7 @@ pub fn run(args: impl IntoIterator<Item = OsString>, terminal: Terminal) -> u8 {
     let Terminal { stdin, stdout, stderr, colour, progress } = terminal;
     let mut context = Context { inputs: Inputs { stdin: Some(stdin), ..Inputs::default() }, stderr, colour, progress };
     let args: Vec<OsString> = args.into_iter().collect();
-    let answer = match Cli::try_parse_from(&args) {
+    let answer = match Cli::command().try_get_matches_from(&args).and_then(|matches| Cli::of(&matches)) {
         Ok(cli) => thread_pool(cli.threads).and_then(|pool| pool.install(|| context.answer(&cli, &args))),
         Err(usage) if usage.use_stderr() => {
             context.say([usage.render().to_string().trim_end().into()]);
@@ -89,6 +90,7 @@ fn thread_pool(threads: Option<usize>) -> Result<rayon::ThreadPool> {
 impl Context<'_> {
     fn answer(&mut self, cli: &Cli, args: &[OsString]) -> Result<Answer> {
         if let Command::Completions { shell } = &cli.command {
+            self.say(idle::warnings(cli, Some(&Default::default())));
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "verify", &mut script);
             return Ok(Answer(String::from_utf8_lossy(&script).into(), 0));

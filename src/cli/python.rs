@@ -9,7 +9,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, LazyLock, Mutex};
 use std::time::Duration;
 
-use clap::{CommandFactory, FromArgMatches};
+use clap::CommandFactory;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -82,7 +82,7 @@ fn input_error(error: impl ToString) -> PyErr {
 /// To build the parser takes longer than a small problem does, so it is kept.
 fn parse(args: &[OsString]) -> PyResult<Cli> {
     static PARSER: LazyLock<Mutex<clap::Command>> = LazyLock::new(|| Cli::command().into());
-    let parsed = lock(&PARSER).try_get_matches_from_mut(args).and_then(|matches| Cli::from_arg_matches(&matches));
+    let parsed = lock(&PARSER).try_get_matches_from_mut(args).and_then(|matches| Cli::of(&matches));
     // The rest of the message is about the shell.
     let cause = |usage: clap::Error| {
         usage
@@ -174,13 +174,16 @@ fn run(py: Python, args: Vec<OsString>, given: Given, progress: Option<Bound<PyA
     })
 }
 
-/// All that a command line reads, for a machine that does not have its files; and the readers' warnings.
+/// All that a command line reads, for a machine that does not have its files; and the warnings that are known
+/// before the work.
 #[pyfunction]
 fn gather(py: Python, args: Vec<OsString>, given: Given) -> PyResult<(Given, Vec<String>)> {
     let cli = parse(&args)?;
     waited_for(py, cli.threads, None, move |_| {
         let mut inputs = Inputs { keeps: true, ..inputs_of(given) };
-        cli.command.request(&mut inputs)?;
+        if let Some(request) = cli.command.request(&mut inputs)? {
+            inputs.messages.extend(super::idle::review(&cli, &request, &cli.command.settings()));
+        }
         let plain = |stored| match stored {
             Stored::Matrix { name, entries } => (true, name, entries),
             Stored::Text { name, content } => (false, name, content),

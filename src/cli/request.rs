@@ -21,7 +21,7 @@ use crate::report::{self, Precision};
 use crate::settings::Settings;
 
 impl Command {
-    fn claims(&self) -> Option<&args::Claims> {
+    pub fn claims(&self) -> Option<&args::Claims> {
         match self {
             Self::Lemmas(claims) | Self::Identities(claims) => Some(claims),
             Self::Recurrence(args) | Self::All(args) => Some(&args.claims),
@@ -60,13 +60,14 @@ impl Command {
         if let Self::Recurrence(args) | Self::All(args) = self {
             settings.rho_bar = args.rho_bar.clone();
         }
-        settings.epochs = self.claims().and_then(|claims| claims.epochs).unwrap_or(settings.epochs);
+        let epochs =
+            if let Self::Eval(args) = self { args.epochs } else { self.claims().and_then(|claims| claims.epochs) };
+        settings.epochs = epochs.unwrap_or(settings.epochs);
         settings
     }
 
     /// `None` for a command that only the command line has.
     pub fn request(&self, inputs: &mut Inputs) -> Result<Option<Request>> {
-        self.mention_idle_options(inputs);
         Ok(Some(match self {
             Self::Lemmas(args) => Request::Paper(of_paper(&[Group::Lemmas], args, inputs)?),
             Self::Identities(args) => Request::Paper(of_paper(&[Group::Identities], args, inputs)?),
@@ -113,22 +114,6 @@ impl Command {
             Self::Report(args) => Request::Report(of_report(args, inputs)?),
             Self::Completions { .. } | Self::Merge { .. } => return Ok(None),
         }))
-    }
-
-    fn mention_idle_options(&self, inputs: &mut Inputs) {
-        let Some(common) = self.common() else { return };
-        if common.float && (self.claims().is_some() || matches!(self, Self::Eval(_))) {
-            inputs.messages.push(
-                "note: verdicts are always decided exactly; here --float only writes JSON's rationals as numbers"
-                    .into(),
-            );
-        }
-        let options = [("--rho", common.rho.is_some()), ("--digits", common.digits.is_some())];
-        for (option, _) in
-            options.into_iter().filter(|(_, is_given)| *is_given && matches!(self, Self::Expect(_) | Self::Simulate(_)))
-        {
-            inputs.warn(&format!("{option} has no effect on this command"));
-        }
     }
 }
 
@@ -182,10 +167,12 @@ fn of_report(args: &args::Report, inputs: &mut Inputs) -> Result<report::Request
         (_, true) => Precision::Floats,
         _ => Precision::BySize,
     };
-    let (instance, point) = subject(&args.common, inputs)?
-        .instance(None, &Settings { time_limit: args.common.time_limit, ..Settings::default() })?;
+    let subject = subject(&args.common, inputs)?;
+    let (instance, point) =
+        subject.instance(None, &Settings { time_limit: args.common.time_limit, ..Settings::default() })?;
     let command = replay::report(args, &instance);
     Ok(report::Request {
+        subject,
         instance,
         point,
         orders: orders(&args.order, &Order::USUAL),

@@ -41,6 +41,8 @@ pub enum Precision {
 
 #[derive(Clone)]
 pub struct Request {
+    /// What the instance was made from.
+    pub subject: crate::api::subject::Subject,
     pub instance: Instance,
     pub point: Point,
     pub orders: Vec<Order>,

@@ -48,6 +48,10 @@ impl Display for Notice {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
             Self::Suspicious(diagnostic) => write!(f, "warning: {diagnostic}"),
+            Self::LonePoint { name, range, meant } => write!(
+                f,
+                "warning: {name}: the range `{range}` has only one point, since a range is start:step:stop and the step is 1 unless it is given; did you mean `{meant}`?"
+            ),
             Self::ScaledForm => f.write_str("note: B_u is checked in its form (1.13), by the scaling (2.2)"),
             Self::NoQuadruplets => f.write_str("warning: there are no quadruplets to show: they need (1.14) and a ρ̄"),
         }

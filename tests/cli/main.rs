@@ -14,6 +14,7 @@ mod sampled;
 mod search;
 mod sweeps;
 mod theorems;
+mod warnings;
 
 use serde_json::Value;
 

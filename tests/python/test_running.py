@@ -106,6 +106,18 @@ def test_shards_share_the_memory_of_their_machine(monkeypatch):
             assert seen == [f"--workers={workers}"] * shards
 
 
+def test_warnings_arrive_once_with_an_executor_or_without():
+    with ThreadPoolExecutor(2) as pool:
+        for spread in ({}, {"executor": pool, "shards": 2}):
+            with pytest.warns(UserWarning) as caught:
+                assert rv.eval("A**2", n=[2, 3], delta="0.1:0.5", omega=1.5, **spread)
+            said = [str(warning.message) for warning in caught]
+            assert len(said) == 3 and {warning.filename for warning in caught} == {__file__}
+            assert all(words in "".join(said) for words in ("matrix power", "0.1:0.1:0.5", "--omega has no effect"))
+    with pytest.warns(UserWarning, match="no executor"):
+        rv.eval("n", shards=2)
+
+
 def test_shards_merge_by_hand():
     parts = [rv.check(CLAIMS, **SEARCH, shard=f"{k}/2") for k in (2, 1)]
     assert rv.merge(parts).json == rv.check(CLAIMS, **SEARCH).json

@@ -72,6 +72,8 @@ pub struct Resolver<'a> {
     open_iterations: Vec<&'a str>,
     pinned: Parameters,
     warnings: Vec<Fault>,
+    /// Is shown every node, also those that only decide a size.
+    observer: Option<&'a (dyn Fn(&Node) + Sync)>,
     steps: usize,
     recursion: usize,
 }
@@ -89,9 +91,18 @@ impl<'a> Resolver<'a> {
             open_iterations: Vec::new(),
             pinned: Parameters::NONE,
             warnings: Vec::new(),
+            observer: None,
             steps: 0,
             recursion: 0,
         }
+    }
+
+    pub fn observed_by(self, observer: &'a (dyn Fn(&Node) + Sync)) -> Self {
+        Self { observer: Some(observer), ..self }
+    }
+
+    pub fn warnings(&self) -> &[Fault] {
+        &self.warnings
     }
 
     fn n(&self) -> usize {
@@ -139,6 +150,9 @@ impl<'a> Resolver<'a> {
         if let Some(mistake) = names.from_family.is_none().then(|| habits::of_numpy(self.script, expr, &node)).flatten()
         {
             self.warn(expr.span, mistake);
+        }
+        if let Some(observe) = self.observer {
+            observe(&node);
         }
         self.recursion -= 1;
         if node.size > limits::EXPRESSION_SIZE || node.depth > limits::EXPRESSION_DEPTH {

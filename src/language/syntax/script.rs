@@ -69,6 +69,11 @@ impl Script {
         self.parts.last().map_or("", |(name, _)| name)
     }
 
+    /// The name of the text that a span is in.
+    pub fn name_at(&self, span: Span) -> Option<&str> {
+        self.parts.iter().rfind(|(_, start)| *start <= span.start).map(|(name, _)| name.as_str())
+    }
+
     /// The text of a span on one line, without comments.
     pub fn text(&self, span: Span) -> String {
         let lines = self.source[span.start..span.end].lines().map(without_comment);

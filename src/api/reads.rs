@@ -1,0 +1,100 @@
+//! What a piece of work reads. An option that sets nothing of that has no effect.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use crate::language::builtins::{Atom, Function};
+use crate::language::tree::{Node, Op, Quantity};
+use crate::language::uses::Uses;
+use crate::model::{Instance, Order, Rule};
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Read {
+    /// The matrix A.
+    Problem,
+    /// Problems that a search draws.
+    DrawnProblems,
+    Parameter(String),
+    Loaded(String),
+    /// The run's own steps.
+    Steps,
+    StepCount,
+    /// The statements that come with written steps.
+    StepText,
+    /// The fixed order of the run's own steps.
+    Sequence,
+    /// A mean over all permutations.
+    Engine,
+    /// The budget for a `rho`, where the claim has none of its own.
+    Budget,
+    RhoBar,
+    Epochs,
+    Digits,
+    /// Random numbers.
+    Chance,
+}
+
+pub type Reads = BTreeSet<Read>;
+
+/// To run the instance's own steps in these orders.
+pub fn of_orders(orders: &[Order], instance: &Instance) -> Reads {
+    let mut reads = Reads::from([Read::Problem, Read::Steps, Read::StepCount]);
+    reads.extend(of_family(instance));
+    reads.extend(orders.iter().copied().filter_map(of_order));
+    reads
+}
+
+/// The parameters of the problem's family, if it has one.
+pub fn of_family(instance: &Instance) -> impl Iterator<Item = Read> {
+    let parameters = instance.problem.family().into_iter().flat_map(|member| &member.parameters);
+    parameters.map(|parameter| Read::Parameter(parameter.name.clone()))
+}
+
+fn of_order(order: Order) -> Option<Read> {
+    match order {
+        Order::Rpcd | Order::ShuffleOnce => Some(Read::Engine),
+        Order::Ccd | Order::Symmetric => Some(Read::Sequence),
+        Order::Rcd | Order::RcdWeighted => None,
+    }
+}
+
+/// To evaluate one node of an expression.
+pub fn of_node(node: &Node, instance: &Instance) -> Reads {
+    let name = |place: usize| Read::Parameter(instance.parameters[place].name.clone());
+    let mut reads: Reads = node.uses.parameters.places().map(name).collect();
+    if node.uses.any(Uses::HESSIAN) {
+        reads.insert(Read::Problem);
+    }
+    if node.uses.any(Uses::PERMUTATION) {
+        reads.extend([Read::StepCount, Read::Engine]);
+    }
+    match &node.op {
+        Op::Atom(Atom::Count) => reads.extend([Read::StepCount]),
+        Op::Atom(Atom::Epochs) => reads.extend([Read::Epochs]),
+        Op::Call(Function::SpectralRadius) => reads.extend([Read::Digits]),
+        Op::Loaded(matrix) => {
+            let loaded = instance.matrices.iter().filter(|(_, loaded)| Arc::ptr_eq(loaded, matrix));
+            reads.extend(loaded.map(|(name, _)| Read::Loaded(name.clone())));
+        }
+        Op::Iterated(quantity, iterand) => {
+            match quantity {
+                Quantity::Step | Quantity::Epoch | Quantity::PermutedEpoch => {}
+                Quantity::Mean | Quantity::Abar | Quantity::MeanEpoch => reads.extend([Read::Engine]),
+                Quantity::Rate(order) => reads.extend([Read::Digits].into_iter().chain(of_order(*order))),
+            }
+            let is_own = iterand.written.as_ref().is_none_or(|written| own_name(instance) == Some(&written.name));
+            if is_own {
+                reads.extend([Read::Steps, Read::StepCount]);
+            } else {
+                reads.remove(&Read::Sequence);
+            }
+        }
+        _ => {}
+    }
+    reads
+}
+
+/// That of the `iteration` statement which gives the instance its own steps.
+pub fn own_name(instance: &Instance) -> Option<&String> {
+    if let Rule::Written { name, .. } = &instance.iteration.rule { Some(name) } else { None }
+}
