@@ -107,12 +107,27 @@ impl Prepared<'_> {
         let problem = if self.is_of_family() { family.build() } else { self.problem(&point) };
         let mut instance =
             problem.and_then(|problem| bind(&self.script, &problem, &self.choices(&point), self.settings))?;
-        for parameter in &mut instance.parameters {
-            parameter.follows_n |=
-                self.subject.set.iter().any(|(name, text)| *name == parameter.name && sweep::follows_n(text));
+        if self.subject.coverage.every_n {
+            self.add_formulas(k, &mut instance)?;
         }
-        instance.steps_follow_n = self.subject.omega.as_deref().is_some_and(sweep::follows_n);
         Ok(instance)
+    }
+
+    /// Says what the values that the kth point sets are at other n.
+    fn add_formulas(&self, mut k: usize, instance: &mut Instance) -> Result<()> {
+        // From point to point, the last option changes fastest.
+        for (name, text) in self.subject.swept().rev() {
+            let mut formulas = sweep::formulas(text, instance.n())?;
+            let count = formulas.len();
+            let formula = formulas.swap_remove(k % count);
+            k /= count;
+            match instance.parameters.iter_mut().find(|parameter| Some(&parameter.name) == name) {
+                Some(parameter) => parameter.formula = formula,
+                None if name.is_none() => instance.relaxation = Some(formula),
+                None => {}
+            }
+        }
+        Ok(())
     }
 
     /// The instance at a point that a claim names, whatever problem the caller chose.

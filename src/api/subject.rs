@@ -245,12 +245,15 @@ impl Subject {
         }
     }
 
+    /// The texts of the values that are set, each with its parameter's name. That of ω has none.
+    pub(super) fn swept(&self) -> impl DoubleEndedIterator<Item = (Option<&String>, &String)> {
+        self.set.iter().map(|(name, text)| (Some(name), text)).chain(self.omega.iter().map(|text| (None, text)))
+    }
+
     /// Every combination of the values at one size.
     pub(super) fn add_points(&self, n: usize, points: &mut Vec<Point>) -> Result<()> {
         let mut combinations = vec![Point { n, set: Vec::new(), omega: None }];
-        let options =
-            self.set.iter().map(|(name, text)| (Some(name), text)).chain(self.omega.iter().map(|text| (None, text)));
-        for (name, text) in options {
+        for (name, text) in self.swept() {
             let values = sweep::values(text, n).map_err(|error| error.at(name.map_or("omega", String::as_str)))?;
             if points.len() + combinations.len() * values.len() > limits::POINTS {
                 return Err(BadRequest::TooManyPoints.into());

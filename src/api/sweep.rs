@@ -10,6 +10,7 @@ use crate::error::{Result, excerpt};
 use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::{Script, Text};
 use crate::limits;
+use crate::model::parameter::Formula;
 use crate::model::{Instance, Problem};
 
 /// One size, with one value for each parameter that the caller gave.
@@ -86,9 +87,16 @@ fn probably_meant(range: &str, n: usize) -> Option<String> {
     Some(format!("{first}:{}{step}:{last}", if length.is_negative() { "-" } else { "" }))
 }
 
-/// Whether the values may be others at another n.
-pub fn follows_n(text: &str) -> bool {
-    !text.split([',', ':']).all(looks_like_number)
+/// What each of the `values` is at other n.
+pub fn formulas(text: &str, n: usize) -> Result<Vec<Formula>> {
+    let (values, items) = (values(text, n)?, split_outside_brackets(text, ','));
+    if text.split([',', ':']).all(looks_like_number) {
+        return Ok(values.iter().map(Formula::constant).collect());
+    }
+    if text.contains(':') {
+        return Ok(vec![Formula::unknown(text); values.len()]);
+    }
+    items.into_iter().map(|item| Ok(with_formula(item, n)?.1)).collect()
 }
 
 fn split_outside_brackets(text: &str, separator: char) -> Vec<&str> {
@@ -101,15 +109,21 @@ fn split_outside_brackets(text: &str, separator: char) -> Vec<&str> {
 }
 
 fn number(text: &str, n: usize) -> Result<Rational> {
+    Ok(with_formula(text, n)?.0)
+}
+
+fn with_formula(text: &str, n: usize) -> Result<(Rational, Formula)> {
     if looks_like_number(text) {
-        return parse_number(text);
+        let value = parse_number(text)?;
+        return Ok((value.clone(), Formula::constant(&value)));
     }
     let in_n = || {
         let script =
             Script::default().with_expressions(&Text { name: String::new(), content: text.trim().into() }).ok()?;
         let ([wanted], 1) = (script.wanted.as_slice(), script.statements.len()) else { return None };
-        let instance = Instance::of(&Problem::size_only(n));
-        Resolver::new(&script, &instance, &Overrides::default()).constant(wanted).ok()
+        let (instance, overrides) = (Instance::of(&Problem::size_only(n)), Overrides::default());
+        let mut resolver = Resolver::new(&script, &instance, &overrides);
+        resolver.constant(wanted).ok().zip(resolver.formula(&wanted.expr, wanted.visible).ok())
     };
     Ok(in_n().ok_or_else(|| BadRequest::NotValues(excerpt(text)))?)
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::parameter::Formula;
 use super::{Iteration, Parameter, Problem};
 use crate::arith::ExactMatrix;
 
@@ -12,8 +13,8 @@ pub struct Instance {
     /// Those of the problem's family, and then those that the claims declare.
     pub parameters: Vec<Parameter>,
     pub matrices: Vec<(String, Arc<ExactMatrix>)>,
-    /// Whether the steps may be relaxed by another ω at another n.
-    pub steps_follow_n: bool,
+    /// What the steps' ω is at other n, where that is asked.
+    pub relaxation: Option<Formula>,
 }
 
 impl Instance {
@@ -24,7 +25,7 @@ impl Instance {
             iteration: Iteration::exact_line_search(&problem.hessian),
             parameters: problem.family().map(|member| member.parameters.clone()).unwrap_or_default(),
             matrices: Vec::new(),
-            steps_follow_n: false,
+            relaxation: None,
         }
     }
 

@@ -4,6 +4,7 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::arith::in_n::InN;
 use crate::arith::{Rational, fraction, integer};
 
 #[derive(Clone, Debug)]
@@ -15,8 +16,30 @@ pub struct Parameter {
     pub domain: Domain,
     /// `O(…)` in any small parameter counts them all.
     pub is_small: bool,
-    /// Whether its value may be another at another n.
-    pub follows_n: bool,
+    /// What its value is at other n.
+    pub formula: Formula,
+}
+
+/// How a number depends on n.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    pub text: String,
+    /// `None` unless it is known to be this rational function at every n.
+    pub in_n: Option<InN>,
+}
+
+impl Formula {
+    pub fn constant(value: &Rational) -> Self {
+        Self { text: value.to_string(), in_n: Some(value.into()) }
+    }
+
+    pub fn unknown(text: impl Into<String>) -> Self {
+        Self { text: text.into(), in_n: None }
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.in_n.as_ref().is_some_and(|in_n| in_n.constant().is_some())
+    }
 }
 
 /// Where a parameter's value comes from.
@@ -50,10 +73,22 @@ pub struct Interval {
 pub struct End {
     pub value: Rational,
     pub is_included: bool,
-    pub follows_n: bool,
+    pub formula: Formula,
+}
+
+impl End {
+    pub fn constant(value: Rational, is_included: bool) -> Self {
+        Self { formula: Formula::constant(&value), value, is_included }
+    }
 }
 
 impl Interval {
+    /// The lower end with the sign 1, and the upper with −1.
+    pub fn ends(&self) -> impl Iterator<Item = (&End, i8)> {
+        let lower = self.lower.iter().map(|end| (end, 1));
+        lower.chain(self.upper.iter().map(|end| (end, -1)))
+    }
+
     pub fn contains(&self, value: &Rational) -> bool {
         let allows = |end: &End, is_inside: bool| is_inside || (end.is_included && end.value == *value);
         self.lower.iter().all(|end| allows(end, end.value < *value))

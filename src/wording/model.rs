@@ -149,7 +149,7 @@ pub fn coverage(section: &Section) -> String {
     };
     let (free, fixed): (Vec<_>, Vec<_>) = instance.parameters.iter().partition(|parameter| parameter.is_free());
     let value = |parameter: &&Parameter| match parameter.value.as_slice() {
-        _ if parameter.follows_n && coverage.every_n => format!("{} as given", super::symbol(&parameter.name)),
+        _ if coverage.every_n => format!("{} = {}", super::symbol(&parameter.name), parameter.formula.text),
         [number] => format!("{} = {}", super::symbol(&parameter.name), brief(number)),
         vector => format!("{} = {}", parameter.name, super::abridged(vector)),
     };

@@ -49,6 +49,21 @@ fn true_claims_hold_from_their_least_n() {
 }
 
 #[test]
+fn values_and_ranges_may_follow_n() {
+    for (options, holds, fails) in [
+        ("--delta 1/n", "n*delta == 1", "delta > 1/41"),
+        ("--delta 1/n,1/n^2 --eps 0.1,1/n", "n*delta <= 1", "n*delta >= 1/40"),
+        ("-e 'param q = 1/(n + 1)'", "(n + 1)*q == 1", "q > 1/42"),
+        ("--region -e 'param a in (0, 1/n)'", "n*a <= 1", "n*a <= 0.999"),
+        ("--region", "delta*I + (1-delta)*J >= 0", "delta*I + (1-delta)*J >= delta*I"),
+    ] {
+        let run = |claim: &str, code| json(&format!("check --n all {options} -e '{claim}'"), code);
+        assert!(items(&run(holds, 0)["results"]).iter().all(|result| result["scope"] == "all-n"));
+        run(fails, 1);
+    }
+}
+
+#[test]
 fn a_claim_that_is_false_only_from_41_fails_there() {
     for claim in [
         "F^40 == 0",
@@ -76,7 +91,7 @@ fn many_sizes_are_no_proof() {
         ("", "e(k + 1)'*e(1) == 0 for k = 1..min(n - 1, 200)"),
         ("", "zeros(min(n, 200), 1) == 0*one"),
         ("-e 'param q = max(n, 200)'", "q == 200"),
-        ("-e 'param q = n/1000 in (0, 1)'", "q < 1"),
+        ("-e 'param q = n/1000'", "q < 1"),
         ("--delta '1/max(n, 200)'", "delta == 1/200"),
         ("--omega 'max(n, 200)/200'", "M(J) == O(eps^2)"),
     ] {

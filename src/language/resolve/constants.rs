@@ -3,6 +3,7 @@
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
 use super::{Names, Resolved, Resolver};
+use crate::arith::in_n::InN;
 use crate::arith::rational::size;
 use crate::arith::{Enclosure, Rational, fraction, integer};
 use crate::error::excerpt;
@@ -10,11 +11,12 @@ use crate::language::builtins::{Atom, Function};
 use crate::language::mistake::{Mistake, Role, fault};
 use crate::language::syntax::{Binary, Expr, Form, Param, Placed};
 use crate::language::tree::{Node, Op, SCALAR};
-use crate::model::parameter::{End, Interval};
+use crate::model::parameter::{End, Formula, Interval};
 use crate::model::{Domain, Given, Parameter};
 
 /// Longer numbers are left to the evaluator, which counts what they cost.
 const LONGEST_BITS: u64 = 40_000;
+const GREATEST_DEGREE: usize = 40;
 
 impl<'a> Resolver<'a> {
     /// The value of plain arithmetic. Every variable counts as 1.
@@ -78,9 +80,37 @@ impl<'a> Resolver<'a> {
         value.map_or_else(|| fault(expr.span, Mistake::NotConstant(Role::Param)), Ok)
     }
 
-    fn follows_n(&mut self, expr: &'a Expr, visible: usize) -> Resolved<bool> {
+    /// What such a number is at every n.
+    pub fn formula(&mut self, expr: &'a Expr, visible: usize) -> Resolved<Formula> {
         let node = self.number(expr, &Names::top(visible), Role::Param)?;
-        Ok(node.contains(&|node| matches!(node.op, Op::Atom(_))))
+        Ok(Formula { text: self.script.text(expr.span), in_n: self.in_n(&node) })
+    }
+
+    /// Plain arithmetic as a rational function of n, where it is one.
+    pub(super) fn in_n(&self, node: &Node) -> Option<InN> {
+        if !node.contains(&|part| matches!(part.op, Op::Atom(_) | Op::Parameter(_) | Op::Local(_))) {
+            return self.arithmetic(node).map(|value| InN::from(&value));
+        }
+        let arg = |place: usize| self.in_n(&node.args[place]);
+        let value = match node.op {
+            Op::Atom(Atom::N) => InN::n(),
+            Op::Negate => arg(0)?.scaled(-1),
+            Op::Binary(Binary::Add) => arg(0)?.plus(&arg(1)?),
+            Op::Binary(Binary::Subtract) => arg(0)?.plus(&arg(1)?.scaled(-1)),
+            Op::Binary(Binary::Multiply) => arg(0)?.times(&arg(1)?),
+            Op::Binary(Binary::Divide) => arg(0)?.times(&arg(1)?.reciprocal()?),
+            Op::Binary(Binary::Power) => {
+                let exponent = arg(1)?.constant().filter(Rational::is_integer)?.to_i8()?;
+                let base = if exponent < 0 { arg(0)?.reciprocal()? } else { arg(0)? };
+                let count = usize::from(exponent.unsigned_abs());
+                if count * base.degree() > GREATEST_DEGREE {
+                    return None;
+                }
+                (0..count).fold(InN::whole(1), |power, _| power.times(&base))
+            }
+            _ => return None,
+        };
+        (value.degree() <= GREATEST_DEGREE && value.bits() <= LONGEST_BITS).then_some(value)
     }
 
     /// The parameter that a statement declares, with the value that the caller gives it, if any.
@@ -101,20 +131,11 @@ impl<'a> Resolver<'a> {
             );
         }
         let domain = range.map_or(Domain::Unstated, Domain::Interval);
-        let follows_n = param
-            .default
-            .as_ref()
-            .filter(|_| set.is_none())
-            .map(|default| self.follows_n(default, param.visible))
-            .transpose()?;
-        Ok(Parameter {
-            name: param.name.clone(),
-            value: vec![value],
-            given,
-            domain,
-            is_small: false,
-            follows_n: follows_n.unwrap_or(false),
-        })
+        let formula = match (given, &param.default) {
+            (Given::Default, Some(default)) => self.formula(default, param.visible)?,
+            _ => Formula::unknown("as given"),
+        };
+        Ok(Parameter { name: param.name.clone(), value: vec![value], given, domain, is_small: false, formula })
     }
 
     fn interval(&mut self, [lower, upper]: &'a [(Expr, bool); 2], visible: usize) -> Resolved<Box<Interval>> {
@@ -124,7 +145,7 @@ impl<'a> Resolver<'a> {
             false => Ok(Some(End {
                 value: self.constant_at(expr, visible)?,
                 is_included: *is_included,
-                follows_n: self.follows_n(expr, visible)?,
+                formula: self.formula(expr, visible)?,
             })),
         };
         let has_no_lower = matches!(lower.0.form, Form::Negate) && is_infinity(&lower.0.args[0]);

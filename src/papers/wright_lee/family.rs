@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use num_traits::{One, Signed, Zero};
 
+use crate::arith::in_n::InN;
 use crate::arith::{Rational, fraction, integer};
 use crate::error::{Cause, Result};
 use crate::limits;
-use crate::model::parameter::{End, Interval, evenly_spaced};
+use crate::model::parameter::{End, Formula, Interval, evenly_spaced};
 use crate::model::{Domain, Given, Hessian, Member, Origin, Parameter, Problem, RankOne};
 use crate::read::checks::require_short_entries;
 
@@ -103,8 +104,10 @@ impl Family {
         }
         let default = fraction(1, n.max(100));
         let delta = self.delta.clone().unwrap_or_else(|| default.clone());
-        let open = |value, follows_n| Some(End { value, is_included: false, follows_n });
-        let delta_range = Interval { lower: open(integer(0), false), upper: open(fraction(n, n - 1), true) };
+        let greatest = fraction(n, n - 1);
+        let in_n = InN::n().plus(&InN::whole(-1)).reciprocal().map(|reciprocal| reciprocal.times(&InN::n()));
+        let upper = End { value: greatest, is_included: false, formula: Formula { text: "n/(n - 1)".into(), in_n } };
+        let delta_range = Interval { lower: Some(End::constant(integer(0), false)), upper: Some(upper) };
         if !delta_range.contains(&delta) {
             return Err(BadFamily::Delta { delta, n }.into());
         }
@@ -115,14 +118,13 @@ impl Family {
         }
         let parameter = |name: &str, value: Vec<Rational>, is_set: bool, domain| {
             let given = if is_set { Given::Set } else { Given::Default };
-            Parameter {
-                name: name.into(),
-                is_small: value.len() == 1,
-                follows_n: !is_set || value.len() > 1,
-                value,
-                given,
-                domain,
-            }
+            let text = match (is_set, value.len()) {
+                (true, _) => "as given",
+                (false, 1) => "min(1/100, 1/n)",
+                (false, _) => "linspace",
+            };
+            let formula = Formula::unknown(text);
+            Parameter { name: name.into(), is_small: value.len() == 1, formula, value, given, domain }
         };
 
         if let Some(u) = self.u {
@@ -149,8 +151,7 @@ impl Family {
             return Err(BadFamily::NotSpanning(least.clone(), most.clone()).into());
         }
         let lambda = d.iter().map(|d| &delta + &eps * d).collect();
-        let eps_range =
-            Interval { lower: Some(End { value: integer(0), is_included: true, follows_n: false }), upper: None };
+        let eps_range = Interval { lower: Some(End::constant(integer(0), true)), upper: None };
         let parameters = vec![
             parameter("delta", vec![delta.clone()], self.delta.is_some(), Domain::Interval(delta_range.into())),
             parameter("eps", vec![eps], self.eps.is_some(), Domain::Interval(eps_range.into())),

@@ -30,7 +30,7 @@ use crate::language::syntax::Text;
 use crate::language::tree::Checked;
 use crate::language::uses::Uses;
 use crate::limits::DENSE_N;
-use crate::model::parameter::{End, Interval};
+use crate::model::parameter::{End, Formula, Interval};
 use crate::model::{Domain, Given, Instance, Parameter};
 use crate::prove::eval::{Case, Evaluator, Point};
 use crate::prove::instance::{self, Ends, Options};
@@ -148,17 +148,15 @@ impl Paper {
 
     /// ρ̄ as a proof for many instances takes it: any number that is not negative, unless it is set.
     pub fn any_rho_bar(settings: &Settings) -> Parameter {
-        let from_zero = Interval {
-            lower: Some(End { value: Rational::default(), is_included: true, follows_n: false }),
-            upper: None,
-        };
+        let from_zero = Interval { lower: Some(End::constant(Rational::default(), true)), upper: None };
+        let value = settings.rho_bar.clone().unwrap_or_default();
         Parameter {
             name: RHO_BAR.into(),
-            value: vec![settings.rho_bar.clone().unwrap_or_default()],
+            formula: Formula::constant(&value),
+            value: vec![value],
             given: if settings.rho_bar.is_some() { Given::Set } else { Given::Default },
             domain: Domain::Interval(from_zero.into()),
             is_small: false,
-            follows_n: false,
         }
     }
 

@@ -15,6 +15,15 @@ impl Calculus<'_> {
         Ok(Some(reciprocal))
     }
 
+    /// A function of n from outside the calculus, which needs n to be past its poles.
+    pub fn number(&self, value: &InN) -> Evaluated<InN> {
+        if let Some(n) = self.size {
+            return value.at(n).map(|value| InN::from(&value)).ok_or(Stop::TooLong);
+        }
+        self.valid_from(value.denominator().settled_from().ok_or(Stop::TooLong)?);
+        Ok(value.clone())
+    }
+
     /// `None` where the calculus has no way to it.
     pub fn inverse(&self, x: &Sum) -> Evaluated<Option<Sum>> {
         if x.is_number() {

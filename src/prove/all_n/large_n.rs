@@ -58,9 +58,12 @@ pub fn reason_for(script: &Script, stop: Stop) -> Result<Reason> {
 }
 
 impl<'a> Reading<'a> {
-    /// Every parameter is a symbol, but for those that have one value at every n.
+    /// Every parameter is a symbol, but for those that are held at a known function of n.
     pub fn of(instance: &'a Instance, settings: &'a Settings, remainder: Option<Remainder>) -> Self {
-        let is_fixed = |place: &usize| !instance.parameters[*place].is_free() && !instance.parameters[*place].follows_n;
+        let is_fixed = |place: &usize| {
+            let parameter = &instance.parameters[*place];
+            !parameter.is_free() && parameter.formula.in_n.is_some()
+        };
         let small = remainder.map_or(Parameters::NONE, |remainder| remainder.small);
         Self {
             instance,

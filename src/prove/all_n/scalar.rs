@@ -8,6 +8,7 @@ use super::{Calculus, Outside};
 use crate::arith::in_n::InN;
 use crate::arith::integer;
 use crate::language::tree::{Checked, Link, Relation};
+use crate::model::Domain;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
 use crate::prove::eval::{Evaluated, Stop};
@@ -17,6 +18,20 @@ use crate::prove::region::{Condition, is_nonnegative};
 fn slack(translator: &mut Translator, link: &Link) -> Option<Sum> {
     let (left, right) = (translator.sum(&link.left).ok()?, translator.sum(&link.right).ok()?);
     translator.calculus.minus(&right, &left).ok().filter(Sum::is_number)
+}
+
+/// How far each parameter is inside each end of its range, and whether that must be more than nothing.
+fn range_slacks(translator: &Translator) -> Evaluated<Vec<(Sum, bool)>> {
+    let (calculus, mut slacks) = (translator.calculus, Vec::new());
+    for (place, parameter) in translator.reading.instance.parameters.iter().enumerate() {
+        let Domain::Interval(interval) = &parameter.domain else { continue };
+        for (end, sign) in interval.ends() {
+            let Some(at) = &end.formula.in_n else { continue };
+            let excess = calculus.minus(&translator.parameter(place)?, &calculus.number(at)?.into())?;
+            slacks.push((if sign > 0 { excess } else { excess.negated() }, !end.is_included));
+        }
+    }
+    Ok(slacks)
 }
 
 /// An n from which on some hypothesis is false, if there is one that is about n alone.
@@ -82,7 +97,7 @@ pub fn sign(
                 calculus.valid_from(number.settled_from().ok_or(Stop::TooLong)?);
                 if number.is_positive() { Eventually::Holds } else { Eventually::Fails }
             }
-            None if is_proved_over_region(translator, value, strict, checked, from, over_region)? => Eventually::Holds,
+            None if is_proved_over_region(translator, value, strict, checked, from)? => Eventually::Holds,
             None => Eventually::outside(if over_region { Outside::Unproved } else { Outside::UnprovedWithoutRegion }),
         };
         if !matches!(found, Eventually::Holds) {
@@ -99,7 +114,6 @@ fn is_proved_over_region(
     strict: bool,
     checked: &Checked,
     from: i64,
-    over_region: bool,
 ) -> Evaluated<bool> {
     let calculus = translator.calculus;
     let Some(goal) = polynomial(calculus, number)? else { return Ok(false) };
@@ -110,13 +124,9 @@ fn is_proved_over_region(
         conditions
             .extend(polynomial(calculus, &slack)?.into_iter().flat_map(|slack| Condition::of(slack, link.relation)));
     }
-    let instance = translator.reading.instance;
-    let of_family = instance.parameters.len() - instance.own_parameters().len();
-    for (place, parameter) in instance.parameters.iter().enumerate().filter(|(_, parameter)| !parameter.is_vector()) {
-        // A value that follows n may leave its range at some n, unless it is a family's own.
-        if !parameter.follows_n || (parameter.is_free() && (over_region || place < of_family)) {
-            conditions.extend(Condition::of_domain(Symbol::Parameter(place as u8), &parameter.domain, true));
-        }
+    // Outside its range a parameter gives no problem, and so no counterexample.
+    for (slack, is_strict) in range_slacks(translator)? {
+        conditions.extend(polynomial(calculus, &slack)?.map(|poly| Condition { poly, is_strict }));
     }
     conditions.push(Condition::bound(Symbol::Size, &integer(from.max(calculus.least_n.get())), 1, false));
     is_nonnegative(goal, strict, conditions, calculus.meter)

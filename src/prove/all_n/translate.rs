@@ -19,6 +19,7 @@ use crate::language::tree::{Iterand, Node, Op, Quantity};
 use crate::language::uses::{Parameters, Uses};
 use crate::limits;
 use crate::model::Instance;
+use crate::model::parameter::Formula;
 use crate::prove::eval::symbol::{Monomial, Symbol};
 use crate::prove::eval::{Evaluated, Stop};
 use crate::prove::reason::Reason;
@@ -137,13 +138,15 @@ impl<'a> Translator<'a> {
         self.calculus.atom([Some(Site::summed(0)), None], Some(weight), Readings::of_column(Kind::Label))
     }
 
-    fn parameter(&self, place: usize) -> Evaluated<Sum> {
+    pub(super) fn parameter(&self, place: usize) -> Evaluated<Sum> {
         let parameter = &self.reading.instance.parameters[place];
         let symbol = match place as u8 {
             id if parameter.is_vector() => return self.weighted(Weight::Parameter(id)),
             id if self.reading.small.has(place) => Symbol::Small(id),
-            _ if self.reading.fixed.has(place) => return Ok(InN::from(&parameter.value[0]).into()),
-            id => Symbol::Parameter(id),
+            id => match parameter.formula.in_n.as_ref().filter(|_| self.reading.fixed.has(place)) {
+                Some(value) => return Ok(self.calculus.number(value)?.into()),
+                None => Symbol::Parameter(id),
+            },
         };
         let mut sum = Sum::zero([false; 2]);
         self.calculus.add_term(
@@ -245,8 +248,9 @@ impl<'a> Translator<'a> {
     fn iterated(&mut self, quantity: Quantity, iterand: &Iterand, node: &Node) -> Evaluated<Sum> {
         let calculus = self.calculus;
         let instance = self.reading.instance;
-        let is_line_search =
-            iterand.written.is_none() && instance.iteration.rule.is_exact_line_search() && !instance.steps_follow_n;
+        let is_line_search = iterand.written.is_none()
+            && instance.iteration.rule.is_exact_line_search()
+            && instance.relaxation.as_ref().is_none_or(Formula::is_constant);
         if !is_line_search || matches!(quantity, Quantity::Step | Quantity::Rate(_)) {
             return outside(node);
         }

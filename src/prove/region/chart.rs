@@ -43,20 +43,15 @@ impl Condition {
         Self { poly: excess.scaled(&sign.into()), is_strict }
     }
 
-    /// `for_every_n` leaves out the ends that move with n.
-    pub fn of_domain(symbol: Symbol, domain: &Domain, for_every_n: bool) -> Vec<Self> {
+    /// At the n of the instance that has this domain.
+    pub fn of_domain(symbol: Symbol, domain: &Domain) -> Vec<Self> {
         match domain {
             Domain::Unstated => Vec::new(),
             Domain::Spanning => {
                 vec![Self::bound(symbol, &integer(0), 1, false), Self::bound(symbol, &integer(1), -1, false)]
             }
             Domain::Interval(interval) => {
-                let ends = [(&interval.lower, 1), (&interval.upper, -1)]
-                    .into_iter()
-                    .filter_map(|(end, sign)| Some((end.as_ref()?, sign)));
-                ends.filter(|(end, _)| !(for_every_n && end.follows_n))
-                    .map(|(end, sign)| Self::bound(symbol, &end.value, sign, !end.is_included))
-                    .collect()
+                interval.ends().map(|(end, sign)| Self::bound(symbol, &end.value, sign, !end.is_included)).collect()
             }
         }
     }

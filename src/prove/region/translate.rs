@@ -99,7 +99,7 @@ impl<'a> Translator<'a> {
             let (parameter, id) = (&parameters[place], place as u8);
             for k in 0..parameter.value.len() as u16 {
                 let symbol = if parameter.is_vector() { Symbol::Element(id, k) } else { Symbol::Parameter(id) };
-                conditions.extend(Condition::of_domain(symbol, &parameter.domain, false));
+                conditions.extend(Condition::of_domain(symbol, &parameter.domain));
                 axes.push(symbol);
             }
         }
