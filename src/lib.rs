@@ -49,13 +49,14 @@ mod sync;
 mod wording;
 
 pub use api::library::{check, check_paper, expect, expect_float, rate};
+pub use api::outcome::Outcome;
 pub use arith::number::parse_number;
 pub use arith::{Enclosure, Rational};
 pub use error::Error;
 pub use model::{Order, Problem};
 pub use nalgebra::DMatrix;
 pub use papers::wright_lee::family::Family;
-pub use prove::outcome::{Constant, Outcome, Scope, Verdict};
+pub use prove::outcome::{Constant, Scope, Verdict};
 pub use prove::witness::Witness;
 pub use rate::Rate;
 pub use read::{MatrixFile, read_matrix};

@@ -106,6 +106,11 @@ class Outcome(Record):
     def __bool__(self) -> bool:
         return self.verdict == "holds"
 
+    @property
+    def covers(self) -> Json:
+        """For n and each parameter, the value at which it was held or the range over which it was proved."""
+        return dict(self.json.get("covers", {}))
+
     @staticmethod
     def of(row: Json, text: str) -> Outcome:
         words = {key: row.get(key) for key in ("id", "n", "verdict", "scope", "reason", "erratum")}

@@ -205,9 +205,8 @@ pub fn outcomes(
             .map_err(|diagnostic| Trouble::Undefined(diagnostic.into()))
             .and_then(|checked| judge(script, claim, &checked, session, options));
         let outcome = match judged {
-            Err(Trouble::Undefined(diagnostic)) => {
-                Outcome::open(script, claim, n).because(Verdict::Undecided, Reason::Undefined(diagnostic))
-            }
+            Err(Trouble::Undefined(diagnostic)) => Outcome::open(script, claim, &session.instance)
+                .because(Verdict::Undecided, Reason::Undefined(diagnostic)),
             other => other?,
         };
         progress.found(&outcome.headline());

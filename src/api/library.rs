@@ -3,6 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::check::{outcomes, require_claims, resolve_everywhere};
+use super::outcome::Outcome;
 use crate::arith::Rational;
 use crate::engine::Engine;
 use crate::error::Result;
@@ -13,7 +14,6 @@ use crate::model::{Instance, Iteration, Order, Problem};
 use crate::papers::wright_lee::{Paper, catalogue};
 use crate::prove::bind::{Choices, bind};
 use crate::prove::instance::Options;
-use crate::prove::outcome::Outcome;
 use crate::prove::session::Session;
 use crate::rate::{self, Rate};
 use crate::settings::{BadSetting, Settings};
@@ -73,9 +73,9 @@ pub fn check(claims: &str, problem: &Problem, settings: &Settings) -> Result<Vec
         resolve_everywhere(&script, [&instance].into_iter(), &Overrides::default(), &mut Vec::new())?.remove(0);
     let outcomes =
         outcomes(&script, &script.claims, resolved, &Session::new(&instance, settings)?, &Options::default())?;
-    match outcomes.iter().find_map(Outcome::undefined) {
+    match outcomes.iter().find_map(|outcome| outcome.undefined()) {
         Some(diagnostic) => Err(diagnostic.clone().into()),
-        None => Ok(outcomes),
+        None => Ok(outcomes.into_iter().map(Outcome::of).collect()),
     }
 }
 
@@ -88,5 +88,6 @@ pub fn check(claims: &str, problem: &Problem, settings: &Settings) -> Result<Vec
 /// An id is unknown, or the settings name an engine that cannot do the work.
 pub fn check_paper(ids: &[&str], problem: &Problem, settings: &Settings) -> Result<Vec<Outcome>> {
     let entries = catalogue::select(catalogue::entries(), ids)?;
-    Paper::new(&Instance::of(problem), settings)?.check_all(&entries, &Options::default())
+    let outcomes = Paper::new(&Instance::of(problem), settings)?.check_all(&entries, &Options::default())?;
+    Ok(outcomes.into_iter().map(Outcome::of).collect())
 }

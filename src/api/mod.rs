@@ -7,6 +7,7 @@ pub mod eval;
 pub mod expect;
 mod fault;
 pub mod library;
+pub mod outcome;
 pub mod paper;
 mod prepared;
 pub mod rates;

@@ -60,6 +60,7 @@ impl Subject for Placed<'_> {
     fn stated(&self, n: usize) -> Result<(Instance, Checked), Trouble> {
         let mut instance = self.prepared.moved(self.point, n, &[])?;
         if let Claimed::OfPaper(_) = self.claimed {
+            instance = Paper::in_its_form(&instance);
             instance.parameters.push(Paper::any_rho_bar(self.settings));
         }
         let checked = resolve(self.script(), self.claim(), &instance, &self.prepared.overrides());

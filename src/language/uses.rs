@@ -98,6 +98,12 @@ impl Uses {
         Self { flags: self.flags & !these.flags, ..self }
     }
 
+    /// What is left where these parameters are symbols. A is then their function, unless it is data.
+    pub fn apart_from(self, symbols: Parameters) -> Self {
+        let parameters = self.parameters.filter(|place| !symbols.has(place));
+        Self { parameters, ..if self.any(Self::DATA) { self } else { self.without(Self::HESSIAN) } }
+    }
+
     /// Whether it could have another value at another instance of the same size.
     pub fn depends_on_instance(self) -> bool {
         self.any(Self::HESSIAN | Self::DATA) || !self.parameters.is_empty()

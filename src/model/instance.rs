@@ -24,7 +24,7 @@ impl Instance {
             problem: problem.clone(),
             iteration: Iteration::exact_line_search(&problem.hessian),
             parameters: problem.family().map(|member| member.parameters.clone()).unwrap_or_default(),
-            matrices: Vec::new(),
+            matrices: problem.family().map(|member| member.matrices.clone()).unwrap_or_default(),
             relaxation: None,
         }
     }

@@ -18,6 +18,8 @@ pub struct Parameter {
     pub is_small: bool,
     /// What its value is at other n.
     pub formula: Formula,
+    /// Whether the problem's size may depend on it.
+    pub sets_size: bool,
 }
 
 /// How a number depends on n.
@@ -48,6 +50,8 @@ pub enum Given {
     /// From the caller. No verdict needs to cover other values.
     Set,
     Default,
+    /// A default that equations take as it stands. Only a region varies it.
+    Example,
     /// It has none; its value only stands in while its range is explored.
     Missing,
 }
@@ -113,9 +117,14 @@ impl Parameter {
         self.value.len() > 1
     }
 
-    /// Whether a verdict for all parameters has to cover its other values.
-    pub fn is_free(&self) -> bool {
+    /// Whether a verdict on a region has to cover its other values.
+    pub fn should_vary(&self) -> bool {
         self.given != Given::Set && !matches!(self.domain, Domain::Unstated)
+    }
+
+    /// Whether an equation is about its other values too, so that one of them can refute it.
+    pub fn is_free(&self) -> bool {
+        self.should_vary() && self.given != Given::Example && !self.sets_size
     }
 
     /// Legal values that differ from trial to trial, and between parameters at different places.

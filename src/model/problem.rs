@@ -39,9 +39,11 @@ pub(crate) enum Origin {
 pub(crate) struct Member {
     /// The family's name.
     pub label: &'static str,
-    /// In the claim language: the names that come with the family, and perhaps a `problem` that gives A.
+    /// In the claim language: the names that come with the family, and the `problem` that gives A.
     pub text: &'static str,
     pub parameters: Vec<Parameter>,
+    /// Numbers that the text names, and that never vary.
+    pub matrices: Vec<(String, Arc<ExactMatrix>)>,
 }
 
 impl Problem {

@@ -15,6 +15,7 @@ use crate::arith::rational::{factorial, to_float};
 use crate::prove::outcome::{Outcome, Scope, Verdict};
 use crate::settings::Method;
 use crate::wording::plural;
+use crate::wording::theorems::held_line;
 use crate::wording::wright_lee::{conditions_line, regime_line};
 
 pub const SUMMARY_HEADER: [&str; 5] = ["claim", "paper", "verdict", "scope", "constant"];
@@ -60,7 +61,7 @@ fn verdict_cell(outcome: &Outcome) -> Cell {
 
 /// The columns of `SUMMARY_HEADER`.
 pub fn summary_cells(outcome: &Outcome) -> Vec<Cell> {
-    let scope = match (outcome.verdict, outcome.scope) {
+    let scope = match (outcome.verdict, outcome.scope()) {
         (Verdict::Holds, Scope::AllN) => format!("all-n, n ≥ {}", outcome.n),
         (Verdict::Fails, Scope::AllN) => format!("at n = {}", outcome.n),
         (Verdict::Holds, scope) | (Verdict::Fails, scope @ Scope::Instance) => scope.to_string(),
@@ -86,6 +87,7 @@ fn details(outcome: &Outcome) -> Vec<String> {
         lines.extend((!place.is_empty()).then(|| format!("witness: {place}")));
         lines.extend(outcome.about.erratum.as_ref().map(|erratum| erratum.note.clone()));
     }
+    lines.extend(held_line(outcome));
     lines.extend(outcome.reason.iter().flat_map(|reason| reason.lines()).map(String::from));
     lines
 }
@@ -110,7 +112,7 @@ fn data_cells(outcome: &Outcome, note: &str) -> Vec<Cell> {
         Cell::from(&outcome.id),
         Cell::number(outcome.n),
         outcome.verdict.to_string().into(),
-        outcome.scope.to_string().into(),
+        outcome.scope().to_string().into(),
         outcome.erratum.to_string().into(),
         end(constant.map(|constant| &constant.lower), Round::Down),
         end(constant.and_then(|constant| constant.upper.as_ref()), Round::Up),

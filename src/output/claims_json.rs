@@ -5,10 +5,14 @@ use serde_json::{Map, Value, json};
 use super::Numbers;
 use super::json::{outward, with};
 use crate::api::verdicts::Section;
+use crate::arith::in_n::InN;
+use crate::model::Domain;
+use crate::model::parameter::{End, Formula};
 use crate::papers::wright_lee::InThePaper;
 use crate::papers::wright_lee::first_step::FirstStep;
 use crate::papers::wright_lee::recurrence::{Conditions, QUADRUPLET, Quadruplet};
-use crate::prove::outcome::{Constant, Outcome};
+use crate::prove::covers::Extent;
+use crate::prove::outcome::{Constant, Outcome, Scope};
 use crate::prove::witness::Witness;
 use crate::wording::witness::Datum;
 
@@ -36,12 +40,48 @@ pub fn constant(constant: &Constant, numbers: Numbers) -> Value {
     json!({"lower": numbers.rational(&constant.lower), "upper": constant.upper.as_ref().map(|upper| numbers.rational(upper))})
 }
 
+/// Where n varies, a number is its formula in n.
+fn covers(outcome: &Outcome, numbers: Numbers) -> Value {
+    let is_every_n = outcome.scope() == Scope::AllN;
+    let in_n = |formula: &Formula| match formula.in_n.as_ref().and_then(InN::constant) {
+        Some(value) => json!({"value": numbers.rational(&value)}),
+        None => json!({"formula": formula.text}),
+    };
+    let end = |end: &End| {
+        let at = if is_every_n { in_n(&end.formula) } else { json!({"value": numbers.rational(&end.value)}) };
+        with(at, [("included", end.is_included.into())])
+    };
+    let range = |domain: &Domain| match domain {
+        Domain::Unstated => json!({"lower": null, "upper": null}),
+        Domain::Interval(ends) => json!({"lower": ends.lower.as_ref().map(end), "upper": ends.upper.as_ref().map(end)}),
+        Domain::Spanning => "spanning".into(),
+    };
+    let mut all = match is_every_n {
+        true => json!({"n": {"range": {"lower": {"value": outcome.n, "included": true}, "upper": null}}}),
+        false => json!({"n": {"value": outcome.n}}),
+    };
+    for (name, extent) in outcome.covers.extents() {
+        all[name] = match extent {
+            Extent::Held(held) => match held.value.as_slice() {
+                _ if is_every_n || held.value.is_empty() => in_n(&held.formula),
+                [number] => json!({"value": numbers.rational(number)}),
+                vector => json!({"value": numbers.vector(vector)}),
+            },
+            Extent::Ranged { parameter, .. } => {
+                json!({"range": range(&parameter.domain), "within_hypotheses": outcome.covers.has_hypotheses()})
+            }
+        };
+    }
+    all
+}
+
 pub fn outcome(outcome: &Outcome, numbers: Numbers) -> Value {
     let always = json!({
     "id": outcome.id,
     "n": outcome.n,
     "verdict": outcome.verdict.to_string(),
-    "scope": outcome.scope.to_string(),
+    "scope": outcome.scope().to_string(),
+    "covers": covers(outcome, numbers),
     "erratum": outcome.erratum,
     "constant": outcome.constant.as_ref().map(|found| constant(found, numbers)),
     "witness": outcome.witness.as_ref().map(|found| witness(found, numbers)),

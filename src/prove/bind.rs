@@ -13,7 +13,6 @@ use crate::language::mistake::{Limit, Mistake, Role, fault};
 use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::{Script, Span};
 use crate::language::uses::Parameters;
-use crate::model::Domain;
 use crate::model::{Instance, Iteration, Origin, Problem, Rule};
 use crate::settings::{Method, Settings};
 
@@ -100,7 +99,8 @@ impl Binder<'_> {
     }
 
     fn with_params(&self, problem: &Problem) -> Result<Instance> {
-        let mut instance = Instance { matrices: self.choices.matrices.clone(), ..Instance::of(problem) };
+        let mut instance = Instance::of(problem);
+        instance.matrices.extend(self.choices.matrices.iter().cloned());
         for param in &self.script.params {
             if instance.parameters.len() == Parameters::CAPACITY {
                 return self.mistake(param.span, Mistake::PastLimit(Limit::Parameters));
@@ -116,9 +116,8 @@ impl Binder<'_> {
         let (mut instance, overrides) = (self.with_params(&Problem::squared_norm(n)?)?, self.choices.overrides());
         let mut resolver = Resolver::new(self.script, &instance, &overrides);
         let node = resolver.problem_statement(span).map_err(|fault| self.script.error(fault))?;
-        // Another value of these could be another n, so no verdict covers it.
         for place in resolver.pinned().places() {
-            instance.parameters[place].domain = Domain::Unstated;
+            instance.parameters[place].sets_size = true;
         }
         if node.shape.0 != n {
             return match may_resize && node.shape.0 >= 2 {

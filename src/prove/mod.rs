@@ -3,6 +3,7 @@
 pub(crate) mod all_n;
 mod balls;
 pub(crate) mod bind;
+pub(crate) mod covers;
 pub(crate) mod eval;
 pub(crate) mod evidence;
 pub(crate) mod instance;
@@ -15,6 +16,7 @@ pub(crate) mod witness;
 pub(crate) mod workbench;
 
 use eval::Stop;
+use outcome::{Constant, Outcome, Verdict};
 use reason::Reason;
 
 use crate::error::{Error, excerpt};
@@ -45,7 +47,7 @@ pub(crate) trait Subject {
         n: usize,
         values: &[(String, Vec<crate::Rational>)],
         seconds: Option<f64>,
-    ) -> Result<outcome::Outcome, Error>;
+    ) -> Result<Outcome, Error>;
 }
 
 /// What a verdict is to cover beyond one instance.
@@ -61,22 +63,32 @@ impl Coverage {
         self.every_n || self.region
     }
 
-    fn judge_one_size(self, subject: &dyn Subject, n: usize, seconds: Option<f64>) -> Result<outcome::Outcome, Error> {
-        if self.region { region::judge(subject, n, seconds) } else { subject.judge(n, &[], seconds) }
+    fn judge_one_size(self, subject: &dyn Subject, n: usize, seconds: Option<f64>) -> Result<Outcome, Error> {
+        let outcome = if self.region { region::judge(subject, n, seconds)? } else { subject.judge(n, &[], seconds)? };
+        Ok(self.as_wide_as_asked(outcome))
+    }
+
+    /// Whichever prover gave it, a proof that held fixed what was to vary is none of the region.
+    fn as_wide_as_asked(self, outcome: Outcome) -> Outcome {
+        let is_claimed = self.region && outcome.verdict == Verdict::Holds;
+        let Some(name) = outcome.covers.frozen().filter(|_| is_claimed) else { return outcome };
+        let reason = Reason::other(region::Doubt::Frozen(name.into()));
+        let constant = outcome.constant.clone().map(|constant| Constant { upper: None, ..constant });
+        Outcome { witness: None, constant, ..outcome }.because(Verdict::Undecided, reason)
     }
 
     /// `spare_seconds` may go into trying larger n where there is no proof for all.
-    pub fn judge(self, subject: &dyn Subject, n: usize, spare_seconds: f64) -> Result<outcome::Outcome, Error> {
+    pub fn judge(self, subject: &dyn Subject, n: usize, spare_seconds: f64) -> Result<Outcome, Error> {
         let progress = &subject.settings().progress;
         progress.stage(&subject.claim().id);
         let mut outcome = match self.every_n {
-            true => all_n::judge(subject, n, self, spare_seconds)?,
+            true => self.as_wide_as_asked(all_n::judge(subject, n, self, spare_seconds)?),
             false => self.judge_one_size(subject, n, None)?,
         };
-        if self.every_n && outcome.verdict == outcome::Verdict::Holds && subject.wants_evidence() {
+        if self.every_n && outcome.verdict == Verdict::Holds && subject.wants_evidence() {
             let sizes = outcome.n..outcome.n + CERTIFIED_SIZES;
             let each = sizes.filter_map(|n| self.judge_one_size(subject, n, None).ok());
-            outcome.at_small_sizes = each.filter(|small| small.verdict == outcome::Verdict::Holds).collect();
+            outcome.at_small_sizes = each.filter(|small| small.verdict == Verdict::Holds).collect();
         }
         progress.found(&outcome.headline());
         Ok(outcome)

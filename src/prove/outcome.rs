@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::covers::Covers;
 use super::evidence::Evidence;
 use super::reason::Reason;
 use super::witness::Witness;
@@ -10,6 +11,7 @@ use crate::arith::decimal::{Round, significant};
 use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::language::mistake::Diagnostic;
 use crate::language::syntax::{Claim, Erratum, Script};
+use crate::model::Instance;
 
 /// The answer to a claim. Floating point never decides one without a proved error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +27,7 @@ pub enum Verdict {
     NotApplicable,
 }
 
-/// What a verdict covers.
+/// How far a verdict reaches.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Scope {
@@ -49,18 +51,16 @@ pub struct Constant {
     pub upper: Option<Rational>,
 }
 
-/// The verdict on one claim at one n.
+/// The verdict on one claim.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The claim's name, such as `lemma-3.3/remainder`.
+pub(crate) struct Outcome {
     pub id: String,
-    /// The dimension.
+    /// For every n, the least one.
     pub n: usize,
-    /// The answer.
     pub verdict: Verdict,
-    /// What the answer covers.
-    pub scope: Scope,
+    pub covers: Covers,
+    /// Whether the hypotheses were seen to be met somewhere, and the claim to have a value there.
+    pub applies: bool,
     /// Whether the claim is marked as false to the letter, so that its failure is no news.
     pub erratum: bool,
     /// For an inequality with `rho`.
@@ -70,20 +70,20 @@ pub struct Outcome {
     /// Why the claim is undecided or does not apply, or a remark on its scope.
     pub reason: Option<String>,
     /// The same as data.
-    pub(crate) cause: Option<Reason>,
-    pub(crate) about: About,
+    pub cause: Option<Reason>,
+    pub about: About,
     /// The greatest `rho` that would have been accepted.
-    pub(crate) budget: Option<Rational>,
+    pub budget: Option<Rational>,
     /// How far the claim is from failing, relative to its size; a float, for searches only.
-    pub(crate) margin: Option<f64>,
+    pub margin: Option<f64>,
     /// The v behind the constant's lower end.
-    pub(crate) worst_v: Option<ExactMatrix>,
+    pub worst_v: Option<ExactMatrix>,
     /// Set where a certificate is wanted.
-    pub(crate) evidence: Option<Arc<Evidence>>,
+    pub evidence: Option<Arc<Evidence>>,
     /// For the certificate of a proof for every n: the outcomes at its first few sizes.
-    pub(crate) at_small_sizes: Vec<Self>,
+    pub at_small_sizes: Vec<Self>,
     /// The seconds that it was charged.
-    pub(crate) spent: f64,
+    pub spent: f64,
 }
 
 /// The words that come with a claim.
@@ -98,7 +98,7 @@ pub(crate) struct About {
 
 impl Outcome {
     /// Undecided until shown otherwise.
-    pub(crate) fn open(script: &Script, claim: &Claim, n: usize) -> Self {
+    pub fn open(script: &Script, claim: &Claim, instance: &Instance) -> Self {
         let about = About {
             statement: script.text(claim.span),
             citation: claim.citation.clone(),
@@ -108,9 +108,10 @@ impl Outcome {
         };
         Self {
             id: claim.id.clone(),
-            n,
+            n: instance.n(),
             verdict: Verdict::Undecided,
-            scope: Scope::Instance,
+            covers: Covers::instance(&instance.parameters),
+            applies: false,
             erratum: about.erratum.is_some(),
             constant: None,
             witness: None,
@@ -126,28 +127,38 @@ impl Outcome {
         }
     }
 
-    pub(crate) fn because(self, verdict: Verdict, reason: Reason) -> Self {
+    /// The same claim, with nothing found yet.
+    pub fn reopened(&self) -> Self {
+        let cleared = Self { constant: None, witness: None, reason: None, cause: None, budget: None, ..self.clone() };
+        Self { verdict: Verdict::Undecided, margin: None, worst_v: None, evidence: None, spent: 0.0, ..cleared }
+    }
+
+    pub fn scope(&self) -> Scope {
+        self.covers.scope()
+    }
+
+    pub fn because(self, verdict: Verdict, reason: Reason) -> Self {
         Self { verdict, reason: Some(reason.to_string()), cause: Some(reason), ..self }
     }
 
-    pub(crate) fn remarking(self, remark: Reason) -> Self {
+    pub fn remarking(self, remark: Reason) -> Self {
         let verdict = self.verdict;
         self.because(verdict, remark)
     }
 
     /// Why the claim has no meaning here, if it has none.
-    pub(crate) fn undefined(&self) -> Option<&Diagnostic> {
+    pub fn undefined(&self) -> Option<&Diagnostic> {
         match &self.cause {
             Some(Reason::Undefined(diagnostic)) => Some(diagnostic),
             _ => None,
         }
     }
 
-    pub(crate) fn is_remark(&self) -> bool {
+    pub fn is_remark(&self) -> bool {
         self.about.erratum.as_ref().is_some_and(|erratum| erratum.is_remark)
     }
 
-    pub(crate) fn is_refuted_erratum(&self) -> bool {
+    pub fn is_refuted_erratum(&self) -> bool {
         self.erratum && self.verdict == Verdict::Fails
     }
 }

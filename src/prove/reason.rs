@@ -73,11 +73,6 @@ impl Reason {
         matches!(self, Self::Setting(_))
     }
 
-    /// Whether a claim that is undecided for this reason is known to meet its hypotheses.
-    pub fn is_past_hypotheses(&self) -> bool {
-        matches!(self, Self::Overlap | Self::EqualAsFarAsKnown | Self::GapForEveryVector | Self::NoTestForTheForm)
-    }
-
     /// Whether a limit on work is the cause, and not something about this one problem.
     pub fn is_a_limit(&self) -> bool {
         match self {

@@ -179,7 +179,7 @@ impl Search<'_> {
         if let Some((ground, trial)) = first_undefined.filter(|_| counts.decided == 0) {
             again(ground, trial)?;
         }
-        let open = Outcome::open(self.script, claim, grounds.last().map_or(0, |ground| ground.n));
+        let open = Outcome::open(self.script, claim, &grounds.last().expect("a search has a size").spaces[0].1);
         let (mut searched, mut remark) =
             (Searched { outcome: open, counterexample: None, counts, tightest: Vec::new() }, None);
         for (margin, ground, trial) in tightest {

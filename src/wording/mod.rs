@@ -12,7 +12,7 @@ mod read;
 mod reason;
 pub mod request;
 mod search;
-mod theorems;
+pub mod theorems;
 pub mod witness;
 pub mod wright_lee;
 

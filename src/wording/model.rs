@@ -147,7 +147,7 @@ pub fn coverage(section: &Section) -> String {
         Origin::Written(text) => format!("A = {}, {sizes}", excerpt(text)),
         _ => instance.problem.describe(),
     };
-    let (free, fixed): (Vec<_>, Vec<_>) = instance.parameters.iter().partition(|parameter| parameter.is_free());
+    let (free, fixed): (Vec<_>, Vec<_>) = instance.parameters.iter().partition(|parameter| parameter.should_vary());
     let value = |parameter: &&Parameter| match parameter.value.as_slice() {
         _ if coverage.every_n => format!("{} = {}", super::symbol(&parameter.name), parameter.formula.text),
         [number] => format!("{} = {}", super::symbol(&parameter.name), brief(number)),

@@ -2,8 +2,30 @@
 
 use std::fmt::{Display, Formatter, Result};
 
+use itertools::Itertools;
+
+use super::{abridged, symbol};
+use crate::arith::decimal::brief;
 use crate::prove::all_n::{Note, Outside};
+use crate::prove::covers::Held;
+use crate::prove::outcome::{Outcome, Scope, Verdict};
 use crate::prove::region::Doubt;
+
+/// What a wide verdict holds fixed, if anything.
+pub fn held_line(outcome: &Outcome) -> Option<String> {
+    let scope = outcome.scope();
+    let one = |(name, held): (&str, &Held)| match held.value.as_slice() {
+        _ if held.formula.text == "as given" && (scope == Scope::AllN || held.value.is_empty()) => {
+            format!("{} as given", symbol(name))
+        }
+        _ if scope == Scope::AllN => format!("{} = {}", symbol(name), held.formula.text),
+        [number] => format!("{} = {}", symbol(name), brief(number)),
+        vector => format!("{name} = {}", abridged(vector)),
+    };
+    let all = outcome.covers.held().map(one).join(", ");
+    let is_wide = outcome.verdict == Verdict::Holds && matches!(scope, Scope::AllN | Scope::Region);
+    (is_wide && !all.is_empty()).then(|| format!("held fixed: {all}"))
+}
 
 impl Display for Outside {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
@@ -50,7 +72,7 @@ impl Display for Doubt {
             Self::Form => f.write_str("no test covers a region for this form; a symmetric matrix, a number that is quadratic in v and x, r1, and a matrix linear in v against norm(v) have one"),
             Self::Differs => f.write_str("the two sides are different functions of the parameters, but no point of the region was found at which they differ"),
             Self::Series => f.write_str("the series is no identity, and was not seen to differ within the hypotheses"),
-            Self::MovingFrame => f.write_str("a range, a shape or the budget depends on a parameter that varies; set that parameter"),
+            Self::Frozen(name) => write!(f, "`{name}` should vary and cannot, since a size, a range or the budget depends on it; set it to each value in turn"),
             Self::NoCover => f.write_str("no counterexample was found, and no proof: it may be tight along a curve or at an irrational point, where a margin would decide it"),
             Self::NoPoint => f.write_str("no point was found that meets its hypotheses"),
             Self::Empty => f.write_str("no values of the parameters meet its hypotheses"),

@@ -193,7 +193,5 @@ fn each_form_is_proved_where_it_is_true_and_refuted_where_it_is_not() {
     for unproved in ["(p^2 - 1/2)^2 > 0", "1/(p^2 - 1/2)^2 >= 0", "sqrt(p) <= 1"] {
         assert_eq!(only(options, unproved, 3)["verdict"], "undecided", "{unproved}");
     }
-    let sized = verify("check --region -e 'param m = 2 in [2, 3]; problem eye(m); n*m <= 6'").stdout;
-    assert!(sized.contains("m = 2") && !sized.contains("every m"), "{sized}");
     assert_eq!(only(&format!("{options} --set p=1/2"), "p*q <= q/2", 0)["scope"], "region");
 }

@@ -44,8 +44,10 @@ impl<'a> Resolver<'a> {
     fn family_names(&self) -> impl Iterator<Item = &'a str> + use<'a> {
         let parameters = self.instance.problem.family().into_iter().flat_map(|member| &member.parameters);
         let definitions = self.family.into_iter().flat_map(|family| &family.definitions);
+        let matrices = self.instance.problem.family().into_iter().flat_map(|member| &member.matrices);
         parameters
             .map(|parameter| parameter.name.as_str())
+            .chain(matrices.map(|(name, _)| name.as_str()))
             .chain(definitions.map(|definition| definition.name.as_str()))
     }
 
@@ -135,11 +137,8 @@ impl<'a> Resolver<'a> {
                 self.expression(&placed.expr, &Names { from_family: Some(span), ..Names::top(placed.visible) })?
             }
             (None, None) => {
-                // It depends on all the parameters of its family, in a way that is not written.
-                let parameters =
-                    (0..self.instance.problem.family().map_or(0, |member| member.parameters.len())).collect();
                 let node = Node::new(Op::Problem, Vec::new(), shape, span);
-                return Ok(Arc::new(Node { uses: node.uses | Uses::DATA | Uses::of(parameters), ..node }));
+                return Ok(Arc::new(Node { uses: node.uses | Uses::DATA, ..node }));
             }
         };
         Ok(Arc::new(Node::new(Op::Problem, vec![written], shape, span)))

@@ -9,7 +9,7 @@ use crate::model::{Domain, Instance, Iteration, Parameter, Rule};
 use crate::output::json::with;
 use crate::output::{Numbers, claims_json};
 use crate::prove::evidence::Evidence;
-use crate::prove::outcome::{Outcome, Scope, Verdict};
+use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::region::{Cut, Parts};
 use crate::prove::witness::Witness;
 
@@ -94,14 +94,11 @@ fn region(parts: &Parts) -> Value {
 /// `every_n_from` is set where this is one size of a verdict on every n.
 pub fn of_claim(outcome: &Outcome, evidence: &Evidence, every_n_from: Option<usize>) -> Value {
     let text = &evidence.text;
-    // A region in which nothing varies is one instance.
-    let is_one_point = outcome.scope == Scope::Region && outcome.verdict == Verdict::Holds && evidence.region.is_none();
-    let scope = if is_one_point { Scope::Instance } else { outcome.scope };
     let always = json!({
     "kind": "claim",
     "id": outcome.id,
     "verdict": outcome.verdict.to_string(),
-    "scope": scope.to_string(),
+    "scope": outcome.scope().to_string(),
     "definitions": text.definitions,
     "statement": outcome.about.statement,
     });

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_traits::{One, Signed, Zero};
 
 use crate::arith::in_n::InN;
-use crate::arith::{Rational, fraction, integer};
+use crate::arith::{ExactMatrix, Rational, fraction, integer};
 use crate::error::{Cause, Result};
 use crate::limits;
 use crate::model::parameter::{End, Formula, Interval, evenly_spaced};
@@ -16,8 +16,10 @@ use crate::read::checks::require_short_entries;
 pub const MAIN: &str = "1.13";
 /// B_u.
 pub const SCALED: &str = "1.12";
-/// The names that (1.13) brings into the language.
-pub const NAMES: [&str; 7] = ["delta", "eps", "d", "D", "dav", "dav2", "Lbar"];
+/// The names that the families bring into the language.
+pub const NAMES: [&str; 8] = ["delta", "eps", "d", "D", "dav", "dav2", "Lbar", U];
+/// B_u's vector, by a name that leaves `u` to users.
+const U: &str = "u_of_B";
 
 const MAIN_TEXT: &str = "
 let D = diag(d)
@@ -25,7 +27,9 @@ let dav = one'*d/n
 let dav2 = d'*d/n
 let Lbar = -inv(I + (1-delta)*E)
 problem delta*I + eps*D + (1-delta)*J";
-const SCALED_TEXT: &str = "let Lbar = -inv(I + (1-delta)*E)";
+const SCALED_TEXT: &str = "
+let Lbar = -inv(I + (1-delta)*E)
+problem delta*I + (1-delta)*u_of_B*u_of_B'";
 
 /// Builds δI + (1 − δ)11ᵀ + εD of (1.13), or B_u of (1.12).
 ///
@@ -124,20 +128,21 @@ impl Family {
                 (false, _) => "linspace",
             };
             let formula = Formula::unknown(text);
-            Parameter { name: name.into(), is_small: value.len() == 1, formula, value, given, domain }
+            Parameter { name: name.into(), is_small: value.len() == 1, formula, value, given, domain, sets_size: false }
         };
 
         if let Some(u) = self.u {
             if self.eps.is_some() || self.d.is_some() {
                 return Err(BadFamily::UnusedByScaled.into());
             }
-            let parameters = vec![parameter("delta", vec![delta.clone()], self.delta.is_some(), Domain::Unstated)];
-            return assemble(
-                &delta,
-                vec![delta.clone(); n],
-                u,
-                Member { label: SCALED, text: SCALED_TEXT, parameters },
-            );
+            let range = Domain::Interval(definite_range(delta_range, &u).into());
+            let mut only = parameter("delta", vec![delta.clone()], true, range);
+            if self.delta.is_none() {
+                only.given = Given::Example;
+            }
+            let matrices = vec![(U.into(), Arc::new(ExactMatrix::column(&u)))];
+            let member = Member { label: SCALED, text: SCALED_TEXT, parameters: vec![only], matrices };
+            return assemble(&delta, vec![delta.clone(); n], u, member);
         }
 
         let eps = self.eps.clone().unwrap_or(default);
@@ -157,7 +162,22 @@ impl Family {
             parameter("eps", vec![eps], self.eps.is_some(), Domain::Interval(eps_range.into())),
             parameter("d", d, self.d.is_some(), Domain::Spanning),
         ];
-        assemble(&delta, lambda, vec![integer(1); n], Member { label: MAIN, text: MAIN_TEXT, parameters })
+        assemble(
+            &delta,
+            lambda,
+            vec![integer(1); n],
+            Member { label: MAIN, text: MAIN_TEXT, parameters, matrices: Vec::new() },
+        )
+    }
+}
+
+/// The δ of a range at which B_u's eigenvalue along u, δ + (1 − δ)‖u‖², is positive.
+fn definite_range(range: Interval, u: &[Rational]) -> Interval {
+    let square: Rational = u.iter().map(|u| u * u).sum();
+    let end = (square > integer(1)).then(|| &square / (&square - integer(1)));
+    match end.filter(|end| range.contains(end)) {
+        Some(end) => Interval { upper: Some(End::constant(end, false)), ..range },
+        None => range,
     }
 }
 

@@ -27,7 +27,7 @@ use crate::error::{Error, Result};
 use crate::language::mistake::{Fault, Mistake};
 use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::Text;
-use crate::language::tree::Checked;
+use crate::language::tree::{Checked, Op};
 use crate::language::uses::Uses;
 use crate::limits::DENSE_N;
 use crate::model::parameter::{End, Formula, Interval};
@@ -59,8 +59,18 @@ pub(crate) struct Paper {
 impl Paper {
     /// B_u is checked in its form (1.13), where it has one.
     pub fn new(instance: &Instance, settings: &Settings) -> Result<Self> {
-        let in_form = instance.problem.in_paper_form().filter(|_| instance.iteration.is_plain());
-        Self::as_given(in_form.as_ref().map(Instance::of).as_ref().unwrap_or(instance), settings)
+        Self::as_given(&Self::in_its_form(instance), settings)
+    }
+
+    /// The parameters of that form follow B_u's δ, and so a region has to vary them where it has to vary δ.
+    pub fn in_its_form(instance: &Instance) -> Instance {
+        let is_scaled = instance.problem.u().is_some() && instance.iteration.is_plain();
+        let Some(problem) = instance.problem.in_paper_form().filter(|_| is_scaled) else { return instance.clone() };
+        let mut in_form = Instance::of(&problem);
+        for parameter in in_form.parameters.iter_mut().filter(|parameter| parameter.given == Given::Set) {
+            parameter.given = instance.parameters[0].given;
+        }
+        in_form
     }
 
     pub fn as_given(instance: &Instance, settings: &Settings) -> Result<Self> {
@@ -99,7 +109,7 @@ impl Paper {
     }
 
     fn check(&self, entry: Entry, options: &Options) -> Result<Outcome> {
-        let open = Outcome::open(entry.script, entry.claim, self.n());
+        let open = Outcome::open(entry.script, entry.claim, &self.session.instance);
         if !self.session.instance.iteration.is_plain() {
             return Ok(open.because(Verdict::NotApplicable, Note::NeedsExactLineSearch.about_the_setting()));
         }
@@ -116,10 +126,19 @@ impl Paper {
         if let (true, Some(Err(note))) = (entry.needs_rho_bar(), self.rho_bar.get()) {
             return Ok(open.because(Verdict::Undecided, note.clone().into()));
         }
+        let mut outcome = self.by_route(entry, &checked, open, options)?;
+        let names_rho_bar = checked.sides().any(|side| side.contains(&|node| matches!(node.op, Op::Given(_))));
+        if let (true, Some(Ok(rho_bar))) = (names_rho_bar, self.rho_bar.get()) {
+            outcome.covers.hold(RHO_BAR, rho_bar.clone());
+        }
+        Ok(outcome)
+    }
+
+    fn by_route(&self, entry: Entry, checked: &Checked, open: Outcome, options: &Options) -> Result<Outcome> {
         match entry.route() {
-            Route::Plain => Ok(instance::judge(entry.script, entry.claim, &checked, &self.session, options)?),
+            Route::Plain => Ok(instance::judge(entry.script, entry.claim, checked, &self.session, options)?),
             Route::Definition | Route::EpochRemainder => {
-                let outcome = instance::judge(entry.script, entry.claim, &checked, &self.session, options)?;
+                let outcome = instance::judge(entry.script, entry.claim, checked, &self.session, options)?;
                 match entry.route() {
                     _ if !outcome.cause.as_ref().is_some_and(Reason::is_a_limit) => Ok(outcome),
                     Route::Definition => self.at_small_n(entry, outcome, options),
@@ -127,9 +146,9 @@ impl Paper {
                 }
             }
             Route::TwoEpochs => two_epochs::check(open, &self.session),
-            Route::EveryV => self.check_every_v(entry, &checked, options),
+            Route::EveryV => self.check_every_v(entry, checked, options),
             Route::Domination | Route::EveryEpoch => {
-                let outcome = self.check_epochs(entry, &checked, options)?;
+                let outcome = self.check_epochs(entry, checked, options)?;
                 let is_by_hand = outcome.verdict == Verdict::Fails && self.session.settings.rho_bar.is_some();
                 Ok(if is_by_hand { outcome.remarking(Note::RhoBarSetByHand.into()) } else { outcome })
             }
@@ -157,6 +176,7 @@ impl Paper {
             given: if settings.rho_bar.is_some() { Given::Set } else { Given::Default },
             domain: Domain::Interval(from_zero.into()),
             is_small: false,
+            sets_size: false,
         }
     }
 

@@ -234,7 +234,12 @@ fn a_wrong_second_epoch_is_caught_by_the_direct_average() {
         paper.session.engine().expect_exact(crate::Order::Rpcd, None, 2, &paper.session.settings.job_budget()).unwrap();
     let wrong = &right + &ExactMatrix::identity(3).scaled(&fraction(1, 1_000_000_000_000_i64));
     let compare = |matrix| {
-        two_epochs::compare(Outcome::open(&Script::default(), &Default::default(), 3), problem, matrix).verdict
+        two_epochs::compare(
+            Outcome::open(&Script::default(), &Default::default(), &Instance::of(&problem)),
+            problem,
+            matrix,
+        )
+        .verdict
     };
     assert_eq!((compare(&right), compare(&wrong)), (Verdict::Holds, Verdict::Fails));
 }

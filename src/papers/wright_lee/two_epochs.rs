@@ -13,7 +13,8 @@ use crate::engine::cost::{Cost, orders};
 use crate::engine::{Engine, Halt, Work};
 use crate::error::Result;
 use crate::model::Order;
-use crate::model::{Iteration, Problem};
+use crate::model::{Instance, Iteration, Problem};
+use crate::prove::covers::Covers;
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::reason::Reason;
 use crate::prove::session::Session;
@@ -50,7 +51,8 @@ pub fn check(mut outcome: Outcome, session: &Session) -> Result<Outcome> {
         Err(Halt::OutOfReach(reason)) => return Ok(outcome.because(Verdict::Undecided, Reason::OutOfReach(reason))),
         result => result?,
     };
-    Ok(compare(Outcome { n: problem.n(), ..outcome }, &problem, &recursion))
+    let covers = Covers::instance(&Instance::of(&problem).parameters);
+    Ok(compare(Outcome { n: problem.n(), covers, ..outcome }, &problem, &recursion))
 }
 
 pub fn compare(outcome: Outcome, problem: &Problem, recursion: &ExactMatrix) -> Outcome {

@@ -3,7 +3,6 @@
 use super::sum::Sum;
 use super::translate::{Reading, Translator, mixed_kinds};
 use super::{Calculus, Outside, scalar};
-use crate::arith::Rational;
 use crate::engine::Budget;
 use crate::error::{Result, excerpt};
 use crate::language::syntax::Script;
@@ -11,6 +10,7 @@ use crate::language::tree::{Checked, Link, Range, Relation, Remainder};
 use crate::language::uses::{Parameters, Uses};
 use crate::model::Instance;
 use crate::model::Rule;
+use crate::prove::covers::{Covers, Ranged};
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::{Evaluated, Evaluator, Stop};
 use crate::prove::reason::Reason;
@@ -38,6 +38,8 @@ pub struct Finding {
     pub least_n: i64,
     /// It holds for every symmetric A, and at the smaller sizes too.
     pub is_general: bool,
+    /// `None` where the claim could not even be stated.
+    pub covers: Option<Covers>,
 }
 
 impl Eventually {
@@ -115,7 +117,8 @@ struct Examiner<'a> {
 }
 
 pub fn examine(subject: &dyn Subject, from: usize, over_region: bool) -> Result<Finding> {
-    let unknown = |reason| Ok(Finding { eventually: Eventually::Unknown(reason), least_n: 2, is_general: false });
+    let unknown =
+        |reason| Ok(Finding { eventually: Eventually::Unknown(reason), least_n: 2, is_general: false, covers: None });
     let (instance, checked) = match subject.stated(from.max(SAMPLE_N)) {
         Err(Trouble::Undefined(diagnostic)) => return unknown(Reason::Undefined(diagnostic)),
         Err(Trouble::Failed(error)) => return unknown(Reason::other(Outside::Refused(error))),
@@ -142,10 +145,18 @@ pub fn examine(subject: &dyn Subject, from: usize, over_region: bool) -> Result<
 
 impl Examiner<'_> {
     fn examine(&self) -> Result<Finding> {
-        if let Some(least_n) =
-            scalar::last_applicable_n(self.checked, Reading::of(self.instance, self.settings, None), &self.meter)
-        {
-            return Ok(Finding { eventually: Eventually::Inapplicable, least_n, is_general: false });
+        let Self { checked, instance, .. } = self;
+        // The calculus takes no range or shape from a symbol, so it ranges over every parameter that is one.
+        let fixed = self.fixed(checked.links.iter().any(Link::is_inequality));
+        let varied = checked.uses().parameters.filter(|place| !fixed.has(place) && self.varies(place));
+        let covers = Some(Covers::of(checked, instance, self.settings, Ranged::OverRegion(varied)));
+        let finding = |eventually, least_n, is_general| Ok(Finding { eventually, least_n, is_general, covers });
+        if let Some(least_n) = scalar::last_applicable_n(
+            self.checked,
+            Reading { fixed, ..Reading::of(instance, self.settings, None) },
+            &self.meter,
+        ) {
+            return finding(Eventually::Inapplicable, least_n, false);
         }
         let uses = self.checked.uses();
         // A written problem need not be symmetric at every n.
@@ -156,10 +167,22 @@ impl Examiner<'_> {
         if may_be_general && let (Eventually::Holds, least_n) = self.all_links(true, None)? {
             let holds_at = |n: i64| matches!(self.all_links(true, Some(n)), Ok((Eventually::Holds, _)));
             let is_general = least_n <= LAST_GENERAL_N.max(self.from) && (self.from..least_n).all(holds_at);
-            return Ok(Finding { eventually: Eventually::Holds, least_n, is_general });
+            return finding(Eventually::Holds, least_n, is_general);
         }
         let (eventually, least_n) = self.all_links(false, None)?;
-        Ok(Finding { eventually, least_n, is_general: false })
+        finding(eventually, least_n, false)
+    }
+
+    fn varies(&self, place: usize) -> bool {
+        let parameter = &self.instance.parameters[place];
+        if self.over_region { parameter.should_vary() } else { parameter.is_free() }
+    }
+
+    /// The parameters that keep their formulas. Outside a region, an inequality is only about the values that they have.
+    fn fixed(&self, is_inequality: bool) -> Parameters {
+        let parameters = &self.instance.parameters;
+        let may_stay = |place: usize| !self.varies(place) || (is_inequality && !self.over_region);
+        (0..parameters.len()).filter(|&place| may_stay(place) && parameters[place].formula.in_n.is_some()).collect()
     }
 
     /// With the n from which that is so.
@@ -169,7 +192,9 @@ impl Examiner<'_> {
         for link in &self.checked.links {
             let remainder = if let Relation::Series(remainder) = link.relation { Some(remainder) } else { None };
             let calculus = Calculus::new(&self.meter, remainder.map(|remainder| remainder.order), size);
-            let mut translator = Translator::new(&calculus, self.reading(remainder, is_general, budget));
+            let plain = Reading::of(self.instance, self.settings, remainder);
+            let reading = Reading { is_general, rho: budget, fixed: self.fixed(link.is_inequality()), ..plain };
+            let mut translator = Translator::new(&calculus, reading);
             let mut found = Eventually::Holds;
             if let Err(stop) = self.each_case(&mut translator, link, &self.checked.ranges, &mut found) {
                 found = found.and(Eventually::Unknown(reason_for(self.script, stop)?));
@@ -177,10 +202,6 @@ impl Examiner<'_> {
             (all, least_n) = (all.and(found), least_n.max(calculus.least_n.get()));
         }
         Ok((all, least_n))
-    }
-
-    fn reading<'a>(&'a self, remainder: Option<Remainder>, is_general: bool, rho: Option<&'a Rational>) -> Reading<'a> {
-        Reading { is_general, rho, ..Reading::of(self.instance, self.settings, remainder) }
     }
 
     fn each_case(

@@ -4,7 +4,8 @@ use super::large_n::{self, Eventually, Finding};
 use super::{Note, Outside};
 use crate::error::Result;
 use crate::limits;
-use crate::prove::outcome::{Constant, Outcome, Scope, Verdict};
+use crate::prove::covers::Covers;
+use crate::prove::outcome::{Constant, Outcome, Verdict};
 use crate::prove::reason::Reason;
 use crate::prove::{Coverage, Subject};
 
@@ -23,6 +24,8 @@ struct Sizes {
     held: Option<[usize; 2]>,
     /// The first and the last n that are undecided, and the reason at the first.
     doubt: Option<([usize; 2], Reason)>,
+    /// What was covered at each size that the calculus does not cover.
+    small: Vec<Covers>,
     spent: f64,
 }
 
@@ -30,7 +33,7 @@ struct Sizes {
 pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_seconds: f64) -> Result<Outcome> {
     let finding = large_n::examine(subject, from, coverage.region)?;
     let reach = usize::try_from(finding.least_n).ok().filter(|&n| n <= limits::DENSE_N).map(|n| n.max(from));
-    let mut sizes = Sizes { finding, from, reach, held: None, doubt: None, spent: 0.0 };
+    let mut sizes = Sizes { finding, from, reach, held: None, doubt: None, small: Vec::new(), spent: 0.0 };
     let (limit, mut last) = (subject.settings().seconds_per_claim(), None);
     for n in from..=limits::DENSE_N {
         let is_needed = sizes.is_needed(n);
@@ -50,11 +53,7 @@ pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_secon
         last = Some(outcome);
     }
     let last = last.expect("the first size is needed");
-    let open = Outcome {
-        scope: Scope::AllN,
-        about: last.about.clone(),
-        ..Outcome::open(subject.script(), subject.claim(), from)
-    };
+    let open = Outcome { n: from, covers: sizes.covers(&last), ..last.reopened() };
     Ok(sizes.conclusion(open, last))
 }
 
@@ -84,14 +83,13 @@ impl Sizes {
 
     fn record(&mut self, n: usize, outcome: &Outcome) {
         self.spent += outcome.spent + SECONDS_PER_SIZE;
+        if !self.is_covered(n) {
+            self.small.push(outcome.covers.clone());
+        }
         let holds = match (outcome.verdict, &outcome.cause) {
             (Verdict::Holds, _) => true,
             // The proof stands here, and only a hypothesis is in question.
-            (Verdict::Undecided, Some(reason))
-                if self.is_covered(n) && (self.held.is_some() || reason.is_past_hypotheses()) =>
-            {
-                true
-            }
+            (Verdict::Undecided, _) if self.is_covered(n) && (self.held.is_some() || outcome.applies) => true,
             (Verdict::Undecided, reason) => {
                 let reason = reason.clone().expect("what is undecided has a reason");
                 let ([first, _], reason) = self.doubt.take().unwrap_or(([n, n], reason));
@@ -105,9 +103,14 @@ impl Sizes {
         }
     }
 
+    /// `last` stands in where the calculus could not even state the claim.
+    fn covers(&self, last: &Outcome) -> Covers {
+        Covers::every_n(self.finding.covers.as_ref().unwrap_or(&last.covers), &self.small)
+    }
+
     fn failure(&self, outcome: Outcome) -> Outcome {
         let constant = outcome.constant.clone().map(|constant| Constant { upper: None, ..constant });
-        let failed = Outcome { scope: Scope::AllN, constant, ..outcome };
+        let failed = Outcome { covers: self.covers(&outcome), constant, ..outcome };
         match &self.doubt {
             Some(([earlier, _], reason)) if !matches!(reason, Reason::Undefined(_)) => {
                 failed.remarking(Reason::other(Note::PerhapsEarlier(*earlier)))
@@ -133,7 +136,7 @@ impl Sizes {
         let is_false_of_n = self.is_proved() && matches!(self.finding.eventually, Eventually::Inapplicable);
         let applies_nowhere = is_false_of_n || last.cause.as_ref().is_some_and(Reason::is_about_the_setting);
         if applies_nowhere && self.held.is_none() && self.doubt.is_none() {
-            return Outcome { n: self.from, scope: Scope::AllN, ..last };
+            return Outcome { n: self.from, covers: open.covers, ..last };
         }
         let note = match (self.gap(), self.doubt, self.held) {
             (Some(reason), _, held) => Note::Undecided(reason, held.map(|[_, last]| last)),

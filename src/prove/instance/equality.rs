@@ -16,7 +16,6 @@ use crate::model::Domain;
 use crate::prove::all_n;
 use crate::prove::eval::symbol::{PolyMatrix, Symbol};
 use crate::prove::eval::{Assignment, Case, Evaluated, Evaluator, Mode, Stop};
-use crate::prove::outcome::Scope;
 use crate::prove::reason::Reason;
 
 /// From this n, the calculus for every n is quicker than polynomials in n symbols.
@@ -86,8 +85,7 @@ impl<'a> Equation<'a> {
     }
 
     fn plainly(&self) -> Evaluated<Partial> {
-        let scope = if self.link.uses().depends_on_instance() { Scope::Instance } else { Scope::AllParameters };
-        Ok(Partial::new(self.at_instance()?, scope))
+        Ok(Partial::new(self.at_instance()?, self.link.uses()))
     }
 
     pub fn at_instance(&self) -> Evaluated<Answer> {
@@ -112,15 +110,13 @@ impl<'a> Equation<'a> {
             holds_for_large_n || (free != everything && matches!(in_mode(everything, false), Ok(Answer::Holds)));
         let (answer, covered) =
             if holds_everywhere { (Answer::Holds, everything) } else { (in_mode(free, true)?, free) };
-        if covered == everything && !self.link.uses().any(Uses::DATA) {
-            return Ok(Partial::new(answer, Scope::AllParameters));
+        let held = self.link.uses().apart_from(covered);
+        if !held.depends_on_instance() {
+            return Ok(Partial::new(answer, held));
         }
         let names = covered.places().map(|place| self.instance.instance().parameters[place].name.clone()).collect_vec();
         let is_wider = matches!(answer, Answer::Holds) && !names.is_empty() && series.is_none();
-        Ok(Partial {
-            remark: is_wider.then_some(Reason::ProvedForEvery(names)),
-            ..Partial::new(answer, Scope::Instance)
-        })
+        Ok(Partial { remark: is_wider.then_some(Reason::ProvedForEvery(names)), ..Partial::new(answer, held) })
     }
 
     fn compare_all(&self, evaluator: &Evaluator, refute: bool) -> Evaluated<Answer> {

@@ -19,9 +19,10 @@ use equality::Equation;
 pub use every_vector::seconds_for_every_vector;
 pub use single_case::Ends;
 
+use super::covers::{Covers, Ranged};
 use super::eval::{Case, Evaluated, Evaluator, Point, Stop, undefined};
 use super::evidence::Evidence;
-use super::outcome::{Constant, Outcome, Scope, Verdict};
+use super::outcome::{Constant, Outcome, Verdict};
 use super::reason::{Assumed, Reason};
 use super::session::Session;
 use super::witness::Witness;
@@ -68,13 +69,14 @@ impl Answer {
 /// The answer to some of a claim's comparisons.
 pub struct Partial {
     answer: Answer,
-    scope: Scope,
+    /// What of the instance the answer rests on; `None` where there is no answer at all.
+    held: Option<Uses>,
     remark: Option<Reason>,
 }
 
 impl Partial {
-    fn new(answer: Answer, scope: Scope) -> Self {
-        Self { answer, scope, remark: None }
+    fn new(answer: Answer, held: Uses) -> Self {
+        Self { answer, held: Some(held), remark: None }
     }
 }
 
@@ -109,7 +111,9 @@ pub fn estimate(
 fn decide(script: &Script, claim: &Claim, checked: &Checked, bench: &Workbench, options: &Options) -> Result<Outcome> {
     let mut evaluator = Evaluator::new(bench);
     evaluator.point = Point { v: options.v.clone(), ..Point::default() };
-    let open = Outcome::open(script, claim, evaluator.n());
+    let Session { instance, settings, .. } = bench.session;
+    let covers = Covers::of(checked, instance, settings, Ranged::Nothing);
+    let open = Outcome { covers, ..Outcome::open(script, claim, instance) };
     let outcome = match (Judge { script, checked, evaluator: &evaluator, options }).decide(open.clone()) {
         Ok(outcome) => outcome,
         Err(stop) => open.because(Verdict::Undecided, explain(script, stop)?),
@@ -147,11 +151,11 @@ impl Judge<'_> {
         }
         let mut answer = Answer::Holds;
         let ranges_are_general = !checked.range_uses().depends_on_instance();
-        outcome.scope = if ranges_are_general && parts.iter().all(|part| part.scope == Scope::AllParameters) {
-            Scope::AllParameters
-        } else {
-            Scope::Instance
-        };
+        let held = parts.iter().try_fold(checked.range_uses(), |held, part| Some(held | part.held?));
+        let ranged = held.map_or(Ranged::Nothing, |apart_from| Ranged::Identically { apart_from });
+        let settings = &evaluator.session.settings;
+        outcome.covers = Covers::of(checked, evaluator.instance(), settings, ranged);
+        outcome.applies = true;
         if let [Partial { remark: Some(remark), .. }] = parts.as_slice()
             && ranges_are_general
         {
@@ -168,7 +172,7 @@ impl Judge<'_> {
     /// A doubt about one comparison must not hide that another fails.
     fn as_doubt(&self, stop: Stop) -> Evaluated<Partial> {
         let reason = explain(self.script, stop.clone()).map_err(|_| stop)?;
-        Ok(Partial::new(Answer::Undecided(reason), Scope::Instance))
+        Ok(Partial { answer: Answer::Undecided(reason), held: None, remark: None })
     }
 
     fn unmet_hypothesis(&self) -> Evaluated<Option<(Verdict, Reason)>> {
@@ -221,13 +225,9 @@ impl Judge<'_> {
         outcome.margin = room.or(found.margin).filter(|margin| margin.is_finite());
         outcome.budget = uses.any(Uses::RHO).then_some(budget);
         (outcome.constant, outcome.worst_v) = (found.constant, found.point.v);
-        let depends =
-            (uses | self.checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses)).depends_on_instance();
+        let held = uses | self.checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses);
         let remark = (matches!(found.answer, Answer::Holds) && !found.monotone && outcome.budget.is_some())
             .then_some(Reason::LeastRhoIsNotEnough);
-        Ok(Partial {
-            remark,
-            ..Partial::new(found.answer, if depends { Scope::Instance } else { Scope::AllParameters })
-        })
+        Ok(Partial { remark, ..Partial::new(found.answer, held) })
     }
 }

@@ -46,11 +46,7 @@ impl<'a> Explorer<'a> {
     }
 
     pub fn record(&mut self, values: Values, mut outcome: Outcome) {
-        let is_decided = matches!(outcome.verdict, Verdict::Holds | Verdict::Fails);
-        self.tried.insert(
-            values.clone(),
-            is_decided || outcome.cause.as_ref().is_some_and(|reason| reason.is_past_hypotheses()),
-        );
+        self.tried.insert(values.clone(), outcome.applies);
         if let Some(constant) = &outcome.constant {
             self.lower = self.lower.clone().max(constant.lower.clone());
         }

@@ -21,6 +21,7 @@ use itertools::Itertools;
 pub use parts::{Cut, Parts};
 use translate::{Translator, doubt};
 
+use super::covers::{Covers, Ranged, dependencies};
 use super::eval::meter::Meter;
 use super::eval::symbol::{Poly, Symbol};
 use super::eval::{Case, Evaluated, Evaluator, Stop};
@@ -51,8 +52,8 @@ pub enum Doubt {
     Form,
     Differs,
     Series,
-    /// A range, a shape or the budget depends on a parameter that varies.
-    MovingFrame,
+    /// With the name of a parameter that should vary, and that the proof cannot vary.
+    Frozen(String),
     NoCover,
     NoPoint,
     /// No verdict, but the reason that a claim does not apply.
@@ -106,20 +107,21 @@ pub fn chart_of(script: &Script, checked: &Checked, instance: &Instance, setting
 
 pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>) -> Result<Outcome> {
     let own = subject.judge(n, &[], seconds)?;
-    let is_settled = own.scope == Scope::AllParameters && own.verdict == Verdict::Holds;
-    if is_settled || own.cause.as_ref().is_some_and(Reason::is_about_the_setting) {
+    if own.cause.as_ref().is_some_and(Reason::is_about_the_setting) {
         return Ok(own);
     }
     let (instance, checked) = match subject.stated(n) {
         Err(Trouble::Undefined(_)) => return Ok(own),
         stated => stated?,
     };
-    let free = checked.uses().parameters.filter(|place| instance.parameters[place].is_free());
     if checked.links.is_empty() {
         return Ok(Outcome { witness: None, ..own }.because(Verdict::Undecided, Reason::other(Doubt::Form)));
     }
-    if free.is_empty() {
-        return Ok(Outcome { scope: if own.scope == Scope::Instance { Scope::Region } else { own.scope }, ..own });
+    let free = dependencies(&checked, &instance).filter(|place| instance.parameters[place].should_vary());
+    let is_identity = own.scope() == Scope::AllParameters
+        && free.places().all(|place| own.covers.ranges_over(&instance.parameters[place].name));
+    if free.is_empty() || (is_identity && own.verdict == Verdict::Holds) {
+        return Ok(own);
     }
 
     let settings = Settings { time_limit: seconds.or(subject.settings().time_limit), ..subject.settings().clone() };
@@ -129,14 +131,22 @@ pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>) -> Result<Ou
     let translator = Translator { script: subject.script(), checked: &checked, instance: &evaluator, free };
     let mut explorer = Explorer::new(subject, &instance, free, &search);
     let open = Outcome {
-        scope: Scope::Region,
+        covers: Covers::of(&checked, &instance, &settings, Ranged::OverRegion(free)),
         about: own.about.clone(),
-        ..Outcome::open(subject.script(), subject.claim(), n)
+        ..Outcome::open(subject.script(), subject.claim(), &instance)
     };
     let spent = own.spent;
     explorer.record(explorer.named(&Default::default()), own);
 
-    let mut attempt = Attempt { subject, translator, explorer, budget: None, upper: None, covers: Vec::new() };
+    let mut attempt = Attempt {
+        subject,
+        translator,
+        explorer,
+        budget: None,
+        upper: None,
+        covers: Vec::new(),
+        has_used_hypotheses: false,
+    };
     let proof = attempt.prove();
     if proof.is_err() && attempt.explorer.failure.is_none() {
         attempt.sample();
@@ -153,6 +163,7 @@ struct Attempt<'a> {
     budget: Option<Rational>,
     upper: Option<Rational>,
     covers: Vec<Cover>,
+    has_used_hypotheses: bool,
 }
 
 impl Attempt<'_> {
@@ -168,8 +179,12 @@ impl Attempt<'_> {
             translator.instance.session,
             &Options::default(),
         );
-        let is_general =
-            |outcome: &Outcome| outcome.scope == Scope::AllParameters || !link.uses().parameters.meets(translator.free);
+        let is_general = |outcome: &Outcome| {
+            let varied = link.uses().parameters.filter(|place| translator.free.has(place));
+            varied
+                .places()
+                .all(|place| outcome.covers.ranges_over(&translator.instance.instance().parameters[place].name))
+        };
         outcome.is_ok_and(|outcome| outcome.verdict == Verdict::Holds && is_general(&outcome))
     }
 
@@ -177,14 +192,20 @@ impl Attempt<'_> {
     fn prove(&mut self) -> Evaluated<bool> {
         let Translator { checked, instance, free, .. } = self.translator;
         let frame = checked.range_uses() | checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses);
-        if self.explorer.failure.is_some() || frame.parameters.meets(free) {
-            return doubt(Doubt::MovingFrame);
+        let parameters = &instance.instance().parameters;
+        if let Some(place) = free.places().find(|&place| frame.parameters.has(place) || parameters[place].sets_size) {
+            return doubt(Doubt::Frozen(parameters[place].name.clone()));
+        }
+        if self.explorer.failure.is_some() {
+            return doubt(Doubt::NoCover);
         }
         if !self.find_a_point()? {
             return Ok(false);
         }
         let (mut covers, mut first_stop) = (Vec::new(), None);
-        for link in checked.links.iter().filter(|link| link.is_inequality() || !self.is_identity(link)) {
+        let open = checked.links.iter().filter(|link| link.is_inequality() || !self.is_identity(link)).collect_vec();
+        self.has_used_hypotheses = !open.is_empty();
+        for link in open {
             let goals = if matches!(link.relation, Relation::Series(_)) {
                 doubt(Doubt::Series)
             } else {
@@ -259,25 +280,27 @@ impl Attempt<'_> {
         let is_certified = self.subject.wants_evidence() && matches!(proof, Ok(true));
         let evidence = is_certified.then(|| self.evidence().ok()).flatten().map(Arc::new);
         let upper = self.upper.filter(|_| proof.is_ok() && self.explorer.failure.is_none());
+        let applies = self.explorer.has_applied();
         let constant = checked
             .links
             .iter()
             .any(|link| link.uses().any(Uses::RHO))
             .then_some(Constant { lower: self.explorer.lower, upper });
-        let open = Outcome { constant: constant.clone(), budget: self.budget, evidence, ..open };
+        let open = Outcome { constant: constant.clone(), budget: self.budget, evidence, applies, ..open };
         let reason = match (self.explorer.failure, proof) {
-            (Some(failure), _) if failure.scope == Scope::AllParameters => return Ok(Outcome { constant, ..failure }),
-            (Some(failure), _) => return Ok(Outcome { scope: Scope::Region, constant, ..failure }),
+            (Some(failure), _) if failure.scope() == Scope::AllParameters => {
+                return Ok(Outcome { constant, ..failure });
+            }
+            (Some(failure), _) => return Ok(Outcome { covers: open.covers, constant, ..failure }),
             (None, Ok(true)) => {
+                let Translator { instance, free, .. } = self.translator;
+                let apart_from = checked.uses().apart_from(free);
                 let is_identity = !checked.links.iter().any(Link::is_inequality)
-                    && checked.hypotheses.is_empty()
-                    && checked.uses().parameters == self.translator.free
-                    && !checked.uses().any(Uses::DATA);
-                return Ok(Outcome {
-                    verdict: Verdict::Holds,
-                    scope: if is_identity { Scope::AllParameters } else { Scope::Region },
-                    ..open
-                });
+                    && (checked.hypotheses.is_empty() || !self.has_used_hypotheses)
+                    && !apart_from.depends_on_instance();
+                let ranged = if is_identity { Ranged::Identically { apart_from } } else { Ranged::OverRegion(free) };
+                let covers = Covers::of(checked, instance.instance(), &instance.session.settings, ranged);
+                return Ok(Outcome { verdict: Verdict::Holds, covers, ..open });
             }
             (None, Ok(false)) => {
                 return Ok(

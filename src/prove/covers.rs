@@ -1,0 +1,190 @@
+//! What a verdict covers. A prover says what its proof ranged over, everything else counts as held at
+//! one value, and the scope follows from that.
+
+use super::outcome::Scope;
+use crate::arith::{Rational, integer};
+use crate::language::builtins::Atom;
+use crate::language::tree::{Checked, Op};
+use crate::language::uses::{Parameters, Uses};
+use crate::model::parameter::Formula;
+use crate::model::{Instance, Parameter};
+use crate::settings::Settings;
+
+#[derive(Clone, Debug)]
+pub enum Extent {
+    Held(Held),
+    /// Every value of its domain at which the claim's hypotheses are met.
+    Ranged {
+        parameter: Parameter,
+        /// Otherwise the claim is an identity in it.
+        is_region: bool,
+    },
+}
+
+#[derive(Clone, Debug)]
+pub struct Held {
+    /// Empty for a whole matrix.
+    pub value: Vec<Rational>,
+    pub formula: Formula,
+    /// Whether a verdict on a region would have to cover its other values.
+    should_vary: bool,
+}
+
+/// For a verdict that is no proof, it is what was asked for.
+#[derive(Clone, Debug)]
+pub struct Covers {
+    is_every_n: bool,
+    parameters: Vec<(String, Extent)>,
+    /// What the options fix without its being a parameter of the claim, such as ω.
+    settings: Vec<(String, Extent)>,
+    has_hypotheses: bool,
+    /// Whether any proof was attempted beyond the one instance.
+    is_general: bool,
+}
+
+/// What a proof ranged over.
+#[derive(Clone, Copy, Debug)]
+pub enum Ranged {
+    Nothing,
+    /// All that the claim depends on, but for this.
+    Identically {
+        apart_from: Uses,
+    },
+    /// These parameters, within their ranges and the hypotheses.
+    OverRegion(Parameters),
+}
+
+impl Extent {
+    fn held(parameter: &Parameter) -> Self {
+        let (value, formula) = (parameter.value.clone(), parameter.formula.clone());
+        Self::Held(Held { value, formula, should_vary: parameter.should_vary() })
+    }
+
+    fn given(value: Vec<Rational>, formula: Formula) -> Self {
+        Self::Held(Held { value, formula, should_vary: false })
+    }
+
+    fn is_ranged(&self) -> bool {
+        matches!(self, Self::Ranged { .. })
+    }
+}
+
+/// The parameters that a claim depends on. Those that give the problem its size matter to every claim.
+pub fn dependencies(checked: &Checked, instance: &Instance) -> Parameters {
+    let sizing: Parameters = (0..instance.parameters.len()).filter(|&k| instance.parameters[k].sets_size).collect();
+    checked.uses().parameters | sizing
+}
+
+impl Covers {
+    /// One instance, with all of its parameters.
+    pub fn instance(parameters: &[Parameter]) -> Self {
+        let held = parameters.iter().map(|parameter| (parameter.name.clone(), Extent::held(parameter)));
+        Self {
+            is_every_n: false,
+            parameters: held.collect(),
+            settings: Vec::new(),
+            has_hypotheses: false,
+            is_general: false,
+        }
+    }
+
+    pub fn of(checked: &Checked, instance: &Instance, settings: &Settings, ranged: Ranged) -> Self {
+        let (uses, is_region) = (checked.uses(), matches!(ranged, Ranged::OverRegion(_)));
+        let (varied, held) = match ranged {
+            Ranged::Identically { apart_from } => {
+                (uses.parameters.filter(|place| !apart_from.parameters.has(place)), apart_from)
+            }
+            Ranged::Nothing => (Parameters::NONE, uses),
+            Ranged::OverRegion(varied) => (varied, uses),
+        };
+        let (has_hypotheses, is_general) = (!checked.hypotheses.is_empty(), !matches!(ranged, Ranged::Nothing));
+        let mut covers = Self { has_hypotheses, is_general, ..Self::instance(&[]) };
+        for place in dependencies(checked, instance).places() {
+            let parameter = &instance.parameters[place];
+            let extent = match varied.has(place) {
+                true => Extent::Ranged { parameter: parameter.clone(), is_region },
+                false => Extent::held(parameter),
+            };
+            let list = if uses.parameters.has(place) { &mut covers.parameters } else { &mut covers.settings };
+            list.push((parameter.name.clone(), extent));
+        }
+        if held.any(Uses::DATA) || (held.any(Uses::HESSIAN) && held.parameters.is_empty()) {
+            let name = if held.any(Uses::HESSIAN) { "A" } else { "--load" };
+            covers.parameters.push((name.into(), Extent::given(Vec::new(), Formula::unknown("as given"))));
+        }
+        covers.add_settings(checked, instance, settings);
+        covers
+    }
+
+    fn add_settings(&mut self, checked: &Checked, instance: &Instance, settings: &Settings) {
+        if let Some(omega) = instance.iteration.rule.omega().filter(|_| checked.uses().any(Uses::OWN_STEPS)) {
+            let formula = instance.relaxation.clone().unwrap_or_else(|| Formula::constant(omega));
+            let name = if instance.parameters.iter().any(|own| own.name == "omega") { "--omega" } else { "omega" };
+            if *omega != integer(1) || !formula.is_constant() {
+                self.settings.push((name.into(), Extent::given(vec![omega.clone()], formula)));
+            }
+        }
+        let ends = checked.ranges.iter().flat_map(|range| [&range.first, &range.last]);
+        if checked.sides().chain(ends).any(|side| side.contains(&|node| matches!(node.op, Op::Atom(Atom::Epochs)))) {
+            self.hold("epochs", integer(settings.epochs));
+        }
+    }
+
+    /// Adds a number that came from outside the claim's text.
+    pub fn hold(&mut self, name: &str, value: Rational) {
+        let formula = Formula::constant(&value);
+        self.settings.push((name.into(), Extent::given(vec![value], formula)));
+    }
+
+    /// Every n, from what was covered for all large n and at each small one. A parameter is ranged over only
+    /// where it was in all of those.
+    pub fn every_n(large: &Self, small: &[Self]) -> Self {
+        let mut covers = Self { is_every_n: true, ..large.clone() };
+        for (name, extent) in covers.parameters.iter_mut().filter(|(_, extent)| extent.is_ranged()) {
+            let narrower = small.iter().filter_map(|size| size.extent(name)).find(|other| !other.is_ranged());
+            *extent = narrower.unwrap_or(extent).clone();
+        }
+        covers
+    }
+
+    pub fn scope(&self) -> Scope {
+        let extents = || self.parameters.iter().map(|(_, extent)| extent);
+        if self.is_every_n {
+            Scope::AllN
+        } else if extents().any(|extent| matches!(extent, Extent::Ranged { is_region: true, .. })) {
+            Scope::Region
+        } else if self.is_general && extents().all(Extent::is_ranged) {
+            Scope::AllParameters
+        } else {
+            Scope::Instance
+        }
+    }
+
+    pub fn has_hypotheses(&self) -> bool {
+        self.has_hypotheses
+    }
+
+    pub fn extents(&self) -> impl Iterator<Item = &(String, Extent)> {
+        self.parameters.iter().chain(&self.settings)
+    }
+
+    fn extent(&self, name: &str) -> Option<&Extent> {
+        self.extents().find(|(known, _)| known == name).map(|(_, extent)| extent)
+    }
+
+    pub fn ranges_over(&self, name: &str) -> bool {
+        self.extent(name).is_some_and(Extent::is_ranged)
+    }
+
+    pub fn held(&self) -> impl Iterator<Item = (&str, &Held)> {
+        self.extents().filter_map(|(name, extent)| match extent {
+            Extent::Held(held) => Some((name.as_str(), held)),
+            Extent::Ranged { .. } => None,
+        })
+    }
+
+    /// A parameter that a region has to vary, and that was held.
+    pub fn frozen(&self) -> Option<&str> {
+        self.held().find(|(_, held)| held.should_vary).map(|(name, _)| name)
+    }
+}
