@@ -5,7 +5,12 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 /// What went wrong, as data. Each layer has an enum of its own, and `wording` has its `Display`.
-pub(crate) trait Cause: fmt::Display + fmt::Debug + Send + Sync + RefUnwindSafe + 'static {}
+pub(crate) trait Cause: fmt::Display + fmt::Debug + Send + Sync + RefUnwindSafe + 'static {
+    /// Whether it says that this n and these parameters give no problem, though others may.
+    fn is_no_problem(&self) -> bool {
+        false
+    }
+}
 
 /// Why a request was refused. The message names the cause, its place and the way out.
 #[derive(Debug, Clone)]
@@ -24,6 +29,10 @@ impl<C: Cause> From<C> for Error {
 }
 
 impl Error {
+    pub(crate) fn is_no_problem(&self) -> bool {
+        self.cause.is_no_problem()
+    }
+
     /// Adds the place (a file, an option, a line) where the error arose.
     pub(crate) fn at(mut self, place: impl fmt::Display) -> Self {
         self.places.push(place.to_string());

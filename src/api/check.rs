@@ -10,6 +10,7 @@ use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::{Claim, Script, Text};
 use crate::language::tree::Checked;
 use crate::language::uses::Uses;
+use crate::limits::DENSE_N;
 use crate::model::Instance;
 use crate::prove::Trouble;
 use crate::prove::all_n::closed_form::SAMPLE_N;
@@ -96,8 +97,10 @@ impl Request {
         notices: &mut Vec<Notice>,
     ) -> Result<Vec<Section>> {
         // A claim such as e(3) == … has a meaning only from some n on.
-        let larger =
-            prepared.moved(0, instances[0].1.n() + SAMPLE_N, &[]).ok().filter(|_| self.subject.coverage.every_n);
+        let larger = prepared
+            .moved(0, (instances[0].1.n() + SAMPLE_N).min(DENSE_N), &[])
+            .ok()
+            .filter(|_| self.subject.coverage.every_n);
         let resolved = resolve_everywhere(
             &prepared.script,
             instances.iter().map(|(_, instance)| instance).chain(&larger),
@@ -108,7 +111,8 @@ impl Request {
         let claims: Vec<_> = prepared.script.claims.iter().map(super::wide::Claimed::Own).collect();
         let mut sections = Vec::new();
         for point in self.subject.taken(0..instances.len()) {
-            let section = super::wide::section(&claims, prepared, point, settings, &self.options())?;
+            let section =
+                super::wide::section(&claims, prepared, (point, instances[point].1.n()), settings, &self.options())?;
             sections.push(Section { is_about_instance, ..section });
         }
 

@@ -68,7 +68,7 @@ impl Request {
             verdicts.sections.push(match is_wide {
                 true => Section {
                     paper: Some(Findings::default()),
-                    ..super::wide::section(&claims, &prepared, place, settings, &self.options())?
+                    ..super::wide::section(&claims, &prepared, (place, instance.n()), settings, &self.options())?
                 },
                 false => self.section(&entries, point, instance, settings, notices)?,
             });

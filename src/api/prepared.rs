@@ -5,11 +5,12 @@ use itertools::Itertools;
 use super::BadRequest;
 use super::sweep::{self, Point};
 use crate::arith::{Rational, integer};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::language::syntax::Script;
 use crate::model::parameter::{evenly_spaced, random_spanning};
 use crate::model::{Instance, Problem, Rule};
 use crate::papers::wright_lee::family::Family;
+use crate::prove::Coverage;
 use crate::prove::bind::{Choices, Steps, bind};
 use crate::settings::Settings;
 
@@ -18,6 +19,8 @@ use crate::language::resolve::Overrides;
 
 /// A random d has multiples of one over this.
 const RANDOM_D_STEPS: u32 = 1000;
+/// Sizes that have no problem are passed over up to this one.
+const LAST_FIRST_N: usize = 100;
 
 /// A subject with its statements read, and its matrix proved semidefinite.
 pub struct Prepared<'a> {
@@ -146,6 +149,19 @@ impl Prepared<'_> {
 
     /// Every instance, so that a bad one is refused before any work is done.
     pub fn instances(&self) -> Result<Vec<(Point, Instance)>> {
-        self.points.iter().map(|point| Ok((point.clone(), self.instance(point)?))).collect()
+        let first = |(k, point): (usize, &Point)| Ok((point.clone(), self.first_instance(k, point)?));
+        self.points.iter().enumerate().map(first).collect()
+    }
+
+    /// For every n, that of the least size at which the point gives a problem. A region leaves no size out.
+    fn first_instance(&self, k: usize, point: &Point) -> Result<Instance> {
+        let Coverage { every_n, region } = self.subject.coverage;
+        match self.instance(point) {
+            Err(error) if error.is_no_problem() && every_n && !region => {
+                let mut larger = (point.n + 1..=LAST_FIRST_N).map(|n| self.moved(k, n, &[]));
+                larger.find(|found| !found.as_ref().is_err_and(Error::is_no_problem)).unwrap_or(Err(error))
+            }
+            found => found,
+        }
     }
 }

@@ -96,15 +96,15 @@ impl Subject for Placed<'_> {
     }
 }
 
-/// That of the kth point.
+/// That of the kth point, from its first size.
 pub fn section(
     claims: &[Claimed],
     prepared: &Prepared,
-    point: usize,
+    (point, first_n): (usize, usize),
     settings: &Settings,
     options: &Options,
 ) -> Result<Section> {
-    let instance = &prepared.moved(point, prepared.points[point].n, &[])?;
+    let instance = &prepared.moved(point, first_n, &[])?;
     let coverage = prepared.subject.coverage;
     let mut outcomes = Vec::new();
     for &claimed in claims {

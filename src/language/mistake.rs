@@ -250,7 +250,16 @@ pub enum BadText {
     Mistakes(Vec<Diagnostic>),
 }
 
-impl Cause for BadText {}
+impl Cause for BadText {
+    fn is_no_problem(&self) -> bool {
+        let Self::Mistakes(all) = self else { return false };
+        all.iter().all(|diagnostic| match &*diagnostic.mistake {
+            Mistake::OutsideRange { .. } | Mistake::EmptyInterval => true,
+            Mistake::Refused(error) => error.is_no_problem(),
+            _ => false,
+        })
+    }
+}
 
 impl From<Diagnostic> for Error {
     fn from(diagnostic: Diagnostic) -> Self {

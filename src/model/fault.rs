@@ -48,4 +48,8 @@ pub enum Fault {
     Denied,
 }
 
-impl Cause for Fault {}
+impl Cause for Fault {
+    fn is_no_problem(&self) -> bool {
+        matches!(self, Self::Diagonal { .. } | Self::NotDefinite { .. } | Self::ZeroMatrix)
+    }
+}

@@ -176,6 +176,21 @@ impl Covers {
         self.extent(name).is_some_and(Extent::is_ranged)
     }
 
+    pub fn ranges_over_any(&self) -> bool {
+        self.extents().any(|(_, extent)| extent.is_ranged())
+    }
+
+    /// The same with every parameter held.
+    pub fn narrowed(&self) -> Self {
+        let mut covers = self.clone();
+        for (_, extent) in &mut covers.parameters {
+            if let Extent::Ranged { parameter, .. } = extent {
+                *extent = Extent::held(parameter);
+            }
+        }
+        covers
+    }
+
     pub fn held(&self) -> impl Iterator<Item = (&str, &Held)> {
         self.extents().filter_map(|(name, extent)| match extent {
             Extent::Held(held) => Some((name.as_str(), held)),

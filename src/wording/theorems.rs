@@ -38,6 +38,7 @@ impl Display for Outside {
             Self::Unconfirmed(n) => write!(f, "with its parameters free and no hypothesis it is false from n = {n} on, but no instance within reach bears that out"),
             Self::Late(n) => write!(f, "the calculus decides it only from n = {n} on, and the smaller n are too many to go through"),
             Self::NoText => f.write_str("the calculus for every n covers only text of the language, about steps on the n coordinates"),
+            Self::NoProblemAtDefault(error) => write!(f, "a region needs defaults that give a problem: {error}"),
             Self::Refused(error) => write!(f, "at a larger n there is no such problem: {error}"),
         }
     }

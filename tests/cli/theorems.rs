@@ -64,6 +64,26 @@ fn values_and_ranges_may_follow_n() {
 }
 
 #[test]
+fn sizes_that_a_claim_is_not_about_are_passed_over() {
+    for (options, claim, n) in [
+        ("--n all", "E[P*F*P'] == (J-I)/n assume n > 100", 101),
+        ("--n all", "n^2 >= 1000*n assume n >= 1000", 1000),
+        ("--n all --delta 3/2", "A(1,2) == -1/2", 2),
+        ("--n all --delta 11/10", "n <= 10 and delta > 1", 2),
+        ("--n all -e 'param q = 3 in (0, n)'", "q < n", 4),
+        ("--n 500..", "J*J == n*J", 500),
+    ] {
+        let result = only(options, claim, 0);
+        assert!(result["scope"] == "all-n" && result["n"] == n, "{result}");
+    }
+    assert_eq!(only("--n all", "E[P*F*P'] == (J-I)/(n+1) assume n > 100", 1)["n"], 101);
+    assert_eq!(only("--n all --delta 11/10", "n <= 9 and delta > 1", 1)["n"], 10);
+    only("--n all", "n^2 >= 1001*n assume n >= 1000", 3);
+    // Its default leaves n = 3 without a problem, but other values do not.
+    only("--n all --region -e 'param q = 1 in (0, (n - 3)^2 + 1/2)'", "q*(n - 3)^2 > 0", 3);
+}
+
+#[test]
 fn a_claim_that_is_false_only_from_41_fails_there() {
     for claim in [
         "F^40 == 0",

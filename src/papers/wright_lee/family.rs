@@ -64,7 +64,11 @@ pub enum BadFamily {
     NotDefinite(Rational),
 }
 
-impl Cause for BadFamily {}
+impl Cause for BadFamily {
+    fn is_no_problem(&self) -> bool {
+        matches!(self, Self::Delta { .. } | Self::NegativeEps(_) | Self::NotDefinite(_))
+    }
+}
 
 impl Family {
     /// The family in dimension n.

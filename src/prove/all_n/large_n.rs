@@ -1,10 +1,11 @@
 //! What the calculus says of a claim for all large n.
 
+use super::applicable::Applicable;
 use super::sum::Sum;
 use super::translate::{Reading, Translator, mixed_kinds};
 use super::{Calculus, Outside, scalar};
 use crate::engine::Budget;
-use crate::error::{Result, excerpt};
+use crate::error::{Error, Result, excerpt};
 use crate::language::syntax::Script;
 use crate::language::tree::{Checked, Link, Range, Relation, Remainder};
 use crate::language::uses::{Parameters, Uses};
@@ -40,6 +41,7 @@ pub struct Finding {
     pub is_general: bool,
     /// `None` where the claim could not even be stated.
     pub covers: Option<Covers>,
+    pub applicable: Applicable,
 }
 
 impl Eventually {
@@ -117,9 +119,16 @@ struct Examiner<'a> {
 }
 
 pub fn examine(subject: &dyn Subject, from: usize, over_region: bool) -> Result<Finding> {
-    let unknown =
-        |reason| Ok(Finding { eventually: Eventually::Unknown(reason), least_n: 2, is_general: false, covers: None });
-    let (instance, checked) = match subject.stated(from.max(SAMPLE_N)) {
+    let unknown = |reason| {
+        let (eventually, applicable) = (Eventually::Unknown(reason), Applicable::default());
+        Ok(Finding { eventually, least_n: 2, is_general: false, covers: None, applicable })
+    };
+    // A size at which there is no problem cannot be the sample. The first size then shows whether any larger has one.
+    let (stated, refusal) = match subject.stated(from.max(SAMPLE_N)) {
+        Err(Trouble::Failed(error)) if error.is_no_problem() => (subject.stated(from), Some(error)),
+        stated => (stated, None),
+    };
+    let (instance, checked) = match stated {
         Err(Trouble::Undefined(diagnostic)) => return unknown(Reason::Undefined(diagnostic)),
         Err(Trouble::Failed(error)) => return unknown(Reason::other(Outside::Refused(error))),
         Ok(stated) => stated,
@@ -140,23 +149,27 @@ pub fn examine(subject: &dyn Subject, from: usize, over_region: bool) -> Result<
         from: from as i64,
         over_region,
     }
-    .examine()
+    .examine(refusal)
 }
 
 impl Examiner<'_> {
-    fn examine(&self) -> Result<Finding> {
+    /// `refusal` is set where the instance is too small to be a sample.
+    fn examine(&self, refusal: Option<Error>) -> Result<Finding> {
         let Self { checked, instance, .. } = self;
         // The calculus takes no range or shape from a symbol, so it ranges over every parameter that is one.
         let fixed = self.fixed(checked.links.iter().any(Link::is_inequality));
         let varied = checked.uses().parameters.filter(|place| !fixed.has(place) && self.varies(place));
         let covers = Some(Covers::of(checked, instance, self.settings, Ranged::OverRegion(varied)));
-        let finding = |eventually, least_n, is_general| Ok(Finding { eventually, least_n, is_general, covers });
-        if let Some(least_n) = scalar::last_applicable_n(
-            self.checked,
-            Reading { fixed, ..Reading::of(instance, self.settings, None) },
-            &self.meter,
-        ) {
-            return finding(Eventually::Inapplicable, least_n, false);
+        let hypotheses = checked.hypotheses.iter().map(|(link, _)| link).filter(|_| refusal.is_none());
+        let reading = Reading { fixed, ..Reading::of(instance, self.settings, None) };
+        let applicable = Applicable::of(hypotheses, reading, &self.meter);
+        let excluded_from = applicable.excluded_from();
+        let finding =
+            |eventually, least_n, is_general| Ok(Finding { eventually, least_n, is_general, covers, applicable });
+        match (excluded_from, refusal) {
+            (Some(least_n), _) => return finding(Eventually::Inapplicable, least_n, false),
+            (None, Some(error)) => return finding(Eventually::outside(Outside::Refused(error)), 2, false),
+            (None, None) => {}
         }
         let uses = self.checked.uses();
         // A written problem need not be symmetric at every n.

@@ -2,6 +2,7 @@
 //!
 //! docs/theorems.md gives the method. No number of sizes is ever taken for a proof.
 
+mod applicable;
 pub mod bounds;
 pub mod closed_form;
 mod count;
@@ -80,6 +81,8 @@ pub enum Outside {
     NoText,
     /// The problem cannot be built at a larger n.
     Refused(crate::Error),
+    /// A region is explored from the parameters' own values, which give no problem at some n.
+    NoProblemAtDefault(crate::Error),
 }
 
 #[derive(Debug)]

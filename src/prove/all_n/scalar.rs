@@ -3,25 +3,24 @@
 use super::large_n::Eventually;
 use super::sum::Sum;
 use super::term::Term;
-use super::translate::{Reading, Translator};
+use super::translate::Translator;
 use super::{Calculus, Outside};
 use crate::arith::in_n::InN;
 use crate::arith::integer;
-use crate::language::tree::{Checked, Link, Relation};
+use crate::language::tree::{Checked, Link};
 use crate::model::Domain;
-use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
 use crate::prove::eval::{Evaluated, Stop};
 use crate::prove::region::{Condition, is_nonnegative};
 
 /// right − left, where that is a number.
-fn slack(translator: &mut Translator, link: &Link) -> Option<Sum> {
+pub fn slack(translator: &mut Translator, link: &Link) -> Option<Sum> {
     let (left, right) = (translator.sum(&link.left).ok()?, translator.sum(&link.right).ok()?);
     translator.calculus.minus(&right, &left).ok().filter(Sum::is_number)
 }
 
 /// How far each parameter is inside each end of its range, and whether that must be more than nothing.
-fn range_slacks(translator: &Translator) -> Evaluated<Vec<(Sum, bool)>> {
+pub fn range_slacks(translator: &Translator) -> Evaluated<Vec<(Sum, bool)>> {
     let (calculus, mut slacks) = (translator.calculus, Vec::new());
     for (place, parameter) in translator.reading.instance.parameters.iter().enumerate() {
         let Domain::Interval(interval) = &parameter.domain else { continue };
@@ -32,17 +31,6 @@ fn range_slacks(translator: &Translator) -> Evaluated<Vec<(Sum, bool)>> {
         }
     }
     Ok(slacks)
-}
-
-/// An n from which on some hypothesis is false, if there is one that is about n alone.
-pub fn last_applicable_n(checked: &Checked, reading: Reading, meter: &Meter) -> Option<i64> {
-    let false_from = |(link, _): &(Link, _)| {
-        let calculus = Calculus::new(meter, None, None);
-        let slack = slack(&mut Translator::new(&calculus, reading), link)?.in_n()?;
-        let is_false = link.relation == Relation::Equal || !slack.is_positive();
-        Some(slack.settled_from()?.max(calculus.least_n.get())).filter(|_| is_false)
-    };
-    checked.hypotheses.iter().filter_map(false_from).min()
 }
 
 /// A number times its denominators, which are positive for all large n; `None` where it has weights or bounds.

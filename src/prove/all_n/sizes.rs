@@ -2,16 +2,16 @@
 
 use super::large_n::{self, Eventually, Finding};
 use super::{Note, Outside};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits;
 use crate::prove::covers::Covers;
 use crate::prove::outcome::{Constant, Outcome, Verdict};
 use crate::prove::reason::Reason;
 use crate::prove::{Coverage, Subject};
 
-/// Without a proof, this many sizes are tried for a counterexample whatever they cost, and more up to this n while it is cheap.
+/// Without a proof, this many sizes are tried for a counterexample whatever they cost, and up to this many while it is cheap.
 const FIRST_SIZES: usize = 3;
-const LAST_CHEAP_N: usize = 100;
+const CHEAP_SIZES: usize = 99;
 const SECONDS_PER_SIZE: f64 = 2e-4;
 
 /// The sizes from `from` on, as far as they have been decided one by one.
@@ -26,6 +26,7 @@ struct Sizes {
     doubt: Option<([usize; 2], Reason)>,
     /// What was covered at each size that the calculus does not cover.
     small: Vec<Covers>,
+    tried: usize,
     spent: f64,
 }
 
@@ -33,16 +34,24 @@ struct Sizes {
 pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_seconds: f64) -> Result<Outcome> {
     let finding = large_n::examine(subject, from, coverage.region)?;
     let reach = usize::try_from(finding.least_n).ok().filter(|&n| n <= limits::DENSE_N).map(|n| n.max(from));
-    let mut sizes = Sizes { finding, from, reach, held: None, doubt: None, small: Vec::new(), spent: 0.0 };
+    let mut sizes = Sizes { finding, from, reach, held: None, doubt: None, small: Vec::new(), tried: 0, spent: 0.0 };
     let (limit, mut last) = (subject.settings().seconds_per_claim(), None);
     for n in from..=limits::DENSE_N {
+        if n > from && sizes.finding.applicable.excludes(n as i64) {
+            continue;
+        }
         let is_needed = sizes.is_needed(n);
         let seconds = if is_needed || sizes.is_proved() { limit } else { spare_seconds.min(limit) } - sizes.spent;
-        if !is_needed && (seconds <= 0.0 || !sizes.is_worth_trying(n)) {
+        if !is_needed && (seconds <= 0.0 || !sizes.is_worth_trying()) {
             break;
         }
         let seconds = Some(seconds.max(1e-6));
+        sizes.tried += 1;
         let outcome = match coverage.judge_one_size(subject, n, seconds) {
+            Err(error) if error.is_no_problem() && n > from => {
+                sizes.record_no_problem(n, error, coverage.region);
+                continue;
+            }
             Err(_) if !is_needed => break,
             outcome => outcome?,
         };
@@ -54,6 +63,12 @@ pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_secon
     }
     let last = last.expect("the first size is needed");
     let open = Outcome { n: from, covers: sizes.covers(&last), ..last.reopened() };
+    // Past the largest size that can be built, only the calculus can show that the claim applies.
+    let applicable = &sizes.finding.applicable;
+    if sizes.held.is_none() && applicable.has_every_hypothesis && subject.claim().loops.is_empty() {
+        let met_from = applicable.met_from(from as i64).and_then(|n| usize::try_from(n).ok());
+        sizes.held = met_from.filter(|&n| n > limits::DENSE_N && sizes.is_covered(n)).map(|n| [n, n]);
+    }
     Ok(sizes.conclusion(open, last))
 }
 
@@ -70,15 +85,32 @@ impl Sizes {
     fn is_needed(&self, n: usize) -> bool {
         let is_below_reach =
             !matches!(self.finding.eventually, Eventually::Unknown(_)) && self.reach.is_some_and(|reach| n <= reach);
-        is_below_reach || (!self.is_proved() && n < self.from + FIRST_SIZES)
+        is_below_reach || (!self.is_proved() && self.tried < FIRST_SIZES)
     }
 
-    fn is_worth_trying(&self, n: usize) -> bool {
+    fn is_worth_trying(&self) -> bool {
         // A claim that is proved must still be seen to apply somewhere.
         let is_settled =
             self.is_proved() && (self.held.is_some() || matches!(self.finding.eventually, Eventually::Inapplicable));
         let is_out_of_reach = self.doubt.as_ref().is_some_and(|(_, reason)| reason.is_a_limit());
-        n <= LAST_CHEAP_N && !is_settled && !is_out_of_reach
+        self.tried < CHEAP_SIZES && !is_settled && !is_out_of_reach
+    }
+
+    /// The values that the parameters have give no problem at this n, which says nothing of their other values.
+    fn record_no_problem(&mut self, n: usize, error: Error, over_region: bool) {
+        let is_ranged = self.finding.covers.as_ref().is_some_and(Covers::ranges_over_any);
+        if self.is_covered(n) || !is_ranged {
+            return;
+        }
+        match over_region {
+            true => self.add_doubt(n, Reason::other(Outside::NoProblemAtDefault(error))),
+            false => self.small.extend(self.finding.covers.as_ref().map(Covers::narrowed)),
+        }
+    }
+
+    fn add_doubt(&mut self, n: usize, reason: Reason) {
+        let ([first, _], reason) = self.doubt.take().unwrap_or(([n, n], reason));
+        self.doubt = Some(([first, n], reason));
     }
 
     fn record(&mut self, n: usize, outcome: &Outcome) {
@@ -91,9 +123,7 @@ impl Sizes {
             // The proof stands here, and only a hypothesis is in question.
             (Verdict::Undecided, _) if self.is_covered(n) && (self.held.is_some() || outcome.applies) => true,
             (Verdict::Undecided, reason) => {
-                let reason = reason.clone().expect("what is undecided has a reason");
-                let ([first, _], reason) = self.doubt.take().unwrap_or(([n, n], reason));
-                self.doubt = Some(([first, n], reason));
+                self.add_doubt(n, reason.clone().expect("what is undecided has a reason"));
                 false
             }
             (Verdict::NotApplicable | Verdict::Fails, _) => false,
