@@ -75,7 +75,7 @@ impl Uses {
     pub const R: Self = Self::flags(1 << 8);
     pub const RHO: Self = Self::flags(1 << 9);
 
-    /// A matrix whose size is written out, and so may or may not be n.
+    /// A matrix with a size that is written out, and is not known to be n or 1 at every n.
     pub const SIZED: Self = Self::flags(1 << 10);
 
     pub const EVERY_VECTOR: Self = Self::flags(Self::V.flags | Self::X.flags);

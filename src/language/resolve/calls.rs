@@ -5,6 +5,7 @@ use std::sync::Arc;
 use num_traits::ToPrimitive;
 
 use super::{Names, Resolved, Resolver};
+use crate::arith::in_n::InN;
 use crate::arith::integer;
 use crate::error::excerpt;
 use crate::language::builtins::{FUNCTIONS, Function};
@@ -73,8 +74,12 @@ impl<'a> Resolver<'a> {
     }
 
     fn filled(&mut self, name: &str, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {
-        let mut sizes = Vec::new();
+        let (mut sizes, mut uses) = (Vec::new(), Uses::NOTHING);
         for size in &expr.args[1..] {
+            let node = self.number(size, names, Role::Size)?;
+            if !self.in_n(&node).is_some_and(|size| size == InN::n() || size == InN::whole(1)) {
+                uses = Uses::SIZED;
+            }
             sizes.push(self.whole(size, names, Role::Size, 1, limits::DENSE_N as i64)? as usize);
         }
         let shape = match sizes[..] {
@@ -88,7 +93,7 @@ impl<'a> Resolver<'a> {
             }
         };
         let op = if name == "eye" { Op::Eye } else { Op::Number(integer(u8::from(name == "ones"))) };
-        Ok(Node { uses: Uses::SIZED, ..Node::new(op, Vec::new(), shape, expr.span) })
+        Ok(Node { uses, ..Node::new(op, Vec::new(), shape, expr.span) })
     }
 
     fn fold(&mut self, name: &str, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {

@@ -47,21 +47,34 @@ impl Calculus<'_> {
         self.geometric(x, &identity)
     }
 
-    /// (c·unit − S)⁻¹ = Σ Sᵏ/cᵏ⁺¹, for an S that is small.
-    fn geometric(&self, x: &Sum, unit: &Sum) -> Evaluated<Option<Sum>> {
-        let leading = x.filtered(|term| term.monomial.order() == 0);
-        let Some(c) = self.multiple_of(&leading, unit).in_n() else { return Ok(None) };
-        if !self.is_zero(&self.minus(&leading, &self.times(&c.clone().into(), unit)?)?)? {
+    /// The inverse of a·unit + bJ, for a and b in n alone: (unit − bJ/(a + nb))/a.
+    fn plain_inverse(&self, x: &Sum, unit: &Sum) -> Evaluated<Option<Sum>> {
+        let ones = if x.is_number() { Sum::zero(x.shape) } else { self.ones(x.shape)? };
+        let Some((a, b)) = self.multiple_of(x, unit).in_n().zip(self.multiple_of(x, &ones).in_n()) else {
+            return Ok(None);
+        };
+        let combination =
+            |a: &InN, b: &InN| self.plus(&self.times(&a.clone().into(), unit)?, &self.times(&b.clone().into(), &ones)?);
+        if !self.is_zero(&self.minus(x, &combination(&a, &b)?)?)? {
             return Ok(None);
         }
-        let Some(reciprocal) = self.reciprocal(&c)?.map(Sum::from) else { return Ok(None) };
-        let ratio = self.times(&reciprocal, &x.filtered(|term| term.monomial.order() > 0).negated())?;
-        let (mut power, mut sum) = (unit.clone(), unit.clone());
+        let Some((across, along)) = self.reciprocal(&a)?.zip(self.reciprocal(&a.plus(&self.n().times(&b)))?) else {
+            return Ok(None);
+        };
+        combination(&across, &b.times(&across).times(&along).scaled(-1)).map(Some)
+    }
+
+    /// (L − S)⁻¹ = Σ (L⁻¹S)ᵏL⁻¹, for an S that is small.
+    fn geometric(&self, x: &Sum, unit: &Sum) -> Evaluated<Option<Sum>> {
+        let leading = x.filtered(|term| term.monomial.order() == 0);
+        let Some(start) = self.plain_inverse(&leading, unit)? else { return Ok(None) };
+        let ratio = self.times(&start, &x.filtered(|term| term.monomial.order() > 0).negated())?;
+        let (mut power, mut sum) = (start.clone(), start);
         while !power.terms.is_empty() {
             power = self.times(&ratio, &power)?;
             sum = self.plus(&sum, &power)?;
         }
-        Ok(Some(self.times(&reciprocal, &sum)?.read_as(x.readings.transposed().and(unit.readings))))
+        Ok(Some(sum.read_as(x.readings.transposed().and(unit.readings))))
     }
 
     /// T for A = Λ₀ + cJ with Λ₀ diagonal: cΛ⁻¹(I − FᵀQ)⁻¹(I − e₁1ᵀ), where Λ = Λ₀ + cI and Q = Λ₀Λ⁻¹.

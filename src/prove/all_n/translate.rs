@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use num_traits::{ToPrimitive, Zero};
+use num_traits::ToPrimitive;
 
 use super::bounds::Site;
 use super::indices::Local;
@@ -78,11 +78,15 @@ impl<'a> Translator<'a> {
     }
 
     fn operate(&mut self, node: &Node) -> Evaluated<Sum> {
-        let calculus = self.calculus;
+        let (calculus, shape) = (self.calculus, [node.shape.0 > 1, node.shape.1 > 1]);
         match &node.op {
-            Op::Number(_) if node.uses.any(Uses::SIZED) => outside(node),
-            Op::Number(number) if number.is_zero() => Ok(Sum::zero([node.shape.0 > 1, node.shape.1 > 1])),
-            Op::Number(number) => Ok(InN::from(number).into()),
+            Op::Number(_) | Op::Eye if node.uses.any(Uses::SIZED) => outside(node),
+            Op::Number(number) => calculus.times(&InN::from(number).into(), &calculus.ones(shape)?),
+            Op::Eye => match shape {
+                [true, true] => calculus.identity(),
+                [false, false] => Ok(InN::whole(1).into()),
+                _ => outside(node),
+            },
             Op::Atom(atom) => self.atom(*atom, node),
             Op::Parameter(place) => self.parameter(*place),
             Op::Problem if self.reading.is_general => calculus.atom(
@@ -113,7 +117,7 @@ impl<'a> Translator<'a> {
             Op::Part => self.entry(node),
             Op::Fold { variable, product } => self.fold(node, *variable, *product),
             Op::Call(function) => self.call(*function, node),
-            Op::Problem | Op::Eye | Op::Given(_) | Op::Loaded(_) | Op::Blocks(_) => outside(node),
+            Op::Problem | Op::Given(_) | Op::Loaded(_) | Op::Blocks(_) => outside(node),
         }
     }
 
