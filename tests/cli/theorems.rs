@@ -174,6 +174,18 @@ fn the_papers_scalar_steps_hold_in_their_ranges() {
 }
 
 #[test]
+fn a_series_may_be_divided_by_a_small_factor_that_it_has() {
+    let options = "--region -e 'param h = 1/8 in (0, 1/4)'";
+    only(options, "h^3/(h + h^2) == h^2 + O(h^3)", 0);
+    assert_eq!(only(options, "h^3/(h + h^2) == h^2 + O(h^4)", 1)["witness"]["computed"], "-1");
+    only("", "(eps*delta + eps^2)/(eps + eps^2) == delta + eps + O(eps^2)", 0);
+    for no_series in ["h/h^2 == O(h)", "(eps^2 + delta^9)/eps == eps + O(eps^2)", "sqrt(h) == O(h)"] {
+        let reason = only(options, no_series, 3)["reason"].to_string();
+        assert!(!reason.contains("no point"), "{reason}");
+    }
+}
+
+#[test]
 fn sor_contracts_for_every_omega_up_to_two() {
     let sor = |range: &str, claim: &str, code| {
         let options = format!(

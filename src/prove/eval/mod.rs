@@ -9,6 +9,7 @@ mod irrational;
 pub mod meter;
 mod numbers;
 mod parts;
+mod quotient;
 mod spectra;
 mod steps;
 pub mod symbol;
@@ -286,7 +287,7 @@ impl<'a> Evaluator<'a> {
             Op::Binary(Binary::Add) => arg(0)?.plus(1, &*arg(1)?, self.meter),
             Op::Binary(Binary::Subtract) => arg(0)?.plus(-1, &*arg(1)?, self.meter),
             Op::Binary(Binary::Multiply) => self.times(&*arg(0)?, &*arg(1)?),
-            Op::Binary(Binary::Divide) => self.times(&self.inverse_of(&node.args[1], env)?, &*arg(0)?),
+            Op::Binary(Binary::Divide) => self.quotient([&node.args[0], &node.args[1]], env),
             Op::Binary(Binary::Power) => self.raise(&node.args[0], &node.args[1], env),
             Op::Part => self.part(node, env),
             Op::Blocks(corners) => {
