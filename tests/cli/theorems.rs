@@ -211,6 +211,8 @@ fn each_form_is_proved_where_it_is_true_and_refuted_where_it_is_not() {
         ("p*q <= 1/4 assume p + q <= 1", "p*q <= 0.2499 assume p + q <= 1"),
         ("p == q assume p <= q <= p", "p == q assume p <= q"),
         ("(1 + p)*(1 - p^2 - q) >= 0 assume p^2 + q <= 1", "p + q <= 1.2499 assume p^2 + q <= 1"),
+        ("1/(3*p + 1) <= 1000", "1/(3*p - 1) <= 1000"),
+        ("1/(p + q) > 0", "1/(p - q^2) >= -1e9"),
         ("sqrt(2)*p <= 1.4143", "sqrt(2)*p <= 1.4142"),
         ("inv(I + p*J) >= I/4", "inv(I + p*J) >= I/3.99"),
         ("(one'*x)^2*p <= 3*x'*x", "(one'*x)^2*p <= 2.999*x'*x"),

@@ -213,7 +213,11 @@ impl Attempt<'_> {
             };
             // A doubt about one comparison must not hide that another fails.
             match goals {
-                Ok(goals) => covers.extend(goals.into_iter().map(Cover::new)),
+                Ok((goals, None)) => covers.extend(goals.into_iter().map(Cover::new)),
+                Ok((goals, Some(pole))) => {
+                    first_stop = first_stop.or(Some(Stop::Unable(Reason::other(pole))));
+                    goals.into_iter().try_for_each(|goal| self.search(goal))?;
+                }
                 Err(stop) => first_stop = first_stop.or(Some(stop)),
             }
         }
@@ -231,6 +235,14 @@ impl Attempt<'_> {
             None if is_covered => Ok(true),
             None => doubt(Doubt::NoCover),
         }
+    }
+
+    /// Goes through a few boxes for a counterexample.
+    fn search(&mut self, goal: Goal) -> Evaluated<()> {
+        let (cover, instance) = (Cover::new(goal), self.translator.instance);
+        let has_failed = |explorer: &Explorer| explorer.failure.is_some();
+        let mut look = |corner: &[Rational]| self.explorer.look(&cover.goal.chart, corner, &has_failed);
+        cover.cover(&instance.session.settings.rho, FEW_BOXES, &mut look, instance.meter).map(drop)
     }
 
     /// A claim holds only if it applies somewhere. −1 ≥ 0 can be covered only where nothing is left to cover.

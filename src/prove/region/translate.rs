@@ -28,6 +28,8 @@ use crate::prove::reason::Reason;
 
 /// An enclosed number is one more side of the box, with ends of this many digits.
 const ENCLOSED_DIGITS: usize = 18;
+/// A difference with more terms is not searched near a pole, since squared denominators make it far longer.
+const TERMS_NEAR_A_POLE: usize = 200;
 
 pub struct Translator<'a> {
     pub script: &'a Script,
@@ -130,14 +132,15 @@ impl<'a> Translator<'a> {
         self.chart(&evaluator, self.conditions(&evaluator)?, &[], Spanning::Unused)
     }
 
-    /// The definitions, each with a denominator that is proved positive on the region.
+    /// The definitions, each with a denominator that is proved positive on the region. One whose sign is not
+    /// proved is squared, and the first such comes with them as a doubt.
     fn with_positive_denominators(
         &self,
         evaluator: &Evaluator,
         chart: &Arc<Chart>,
         spanning: Spanning,
-    ) -> Evaluated<Vec<Definition>> {
-        let (meter, mut proved) = (evaluator.meter, Vec::new());
+    ) -> Evaluated<(Vec<Definition>, Option<Doubt>)> {
+        let (meter, mut proved, mut pole) = (evaluator.meter, Vec::new(), None);
         // One denominator is not symmetric in the vector's entries, though the claim may be.
         let spanning = if matches!(spanning, Spanning::OneFace(_)) { Spanning::Unused } else { spanning };
         for (Definition { numerator, denominator }, span) in definitions(evaluator) {
@@ -152,12 +155,12 @@ impl<'a> Translator<'a> {
                         Some(Definition { numerator: numerator.scaled(&sign), denominator: denominator.scaled(&sign) });
                 }
             }
-            let Some(signed) = signed else {
-                return doubt(Doubt::Denominator(excerpt(&self.script.text(span))));
-            };
-            proved.push(signed);
+            proved.push(signed.unwrap_or_else(|| {
+                pole.get_or_insert(Doubt::Denominator(excerpt(&self.script.text(span))));
+                Definition { numerator: numerator.times(&denominator), denominator: denominator.times(&denominator) }
+            }));
         }
-        Ok(proved)
+        Ok((proved, pole))
     }
 
     /// right − left. For XᵀX ⪯ Y it is [Y, Xᵀ; X, I], which says the same in half the degree.
@@ -209,8 +212,9 @@ impl<'a> Translator<'a> {
         Ok((each.map(|(case, pi)| Case { pi: has_permutation.then_some(pi), ..case.clone() }).collect(), spanning))
     }
 
-    /// The goals of an inequality. An equation has none, if it is proved.
-    pub fn goals(&self, link: &Link) -> Evaluated<Vec<Goal>> {
+    /// The goals of an inequality. An equation has none, if it is proved. Goals that come with a doubt prove
+    /// nothing, and only show where to look for a counterexample.
+    pub fn goals(&self, link: &Link) -> Evaluated<(Vec<Goal>, Option<Doubt>)> {
         let mut evaluator = self.evaluator();
         let (cases, spanning) = self.cases(link)?;
         evaluator.is_on_face = matches!(spanning, Spanning::OneFace(_)) && link.uses().any(Uses::STEPS);
@@ -218,9 +222,13 @@ impl<'a> Translator<'a> {
             cases.iter().map(|case| self.difference(link, case, &evaluator)).collect::<Evaluated<_>>()?;
         let enclosed = differences.iter().flat_map(Value::symbols).map(Poly::variable).collect_vec();
         let chart = self.chart(&evaluator, self.conditions(&evaluator)?, &enclosed, spanning)?;
-        let (definitions, meter) = (self.with_positive_denominators(&evaluator, &chart, spanning)?, evaluator.meter);
+        let (definitions, pole) = self.with_positive_denominators(&evaluator, &chart, spanning)?;
+        let size: usize = differences.iter().map(|difference| difference.poly().term_count()).sum();
+        if let Some(pole) = pole.clone().filter(|_| size > TERMS_NEAR_A_POLE || !link.is_inequality()) {
+            return doubt(pole);
+        }
 
-        let mut goals = Vec::new();
+        let (meter, mut goals) = (evaluator.meter, Vec::new());
         for difference in differences {
             power_of_rho(&difference)?;
             let mut entries = difference.poly().into_owned().entries;
@@ -240,7 +248,7 @@ impl<'a> Translator<'a> {
             meter.keep(polys.iter().map(|poly| poly.terms().len() as f64 * 200.0).sum())?;
             goals.push(Goal::new(&chart, (form, polys), strict, spanning, meter)?);
         }
-        Ok(goals)
+        Ok((goals, pole))
     }
 }
 
