@@ -207,6 +207,17 @@ impl<V: Variable> Poly<V> {
         )
     }
 
+    /// With other variables, which must be distinct again.
+    pub fn renamed(&self, to: impl Fn(V) -> V) -> Self {
+        let rename = |(monomial, coefficient): &Term<V>| {
+            (
+                Monomial::new(monomial.powers().iter().map(|&(variable, power)| (to(variable), power))),
+                coefficient.clone(),
+            )
+        };
+        Self::from_terms(self.0.iter().map(rename).collect())
+    }
+
     pub fn at(&self, value: &impl Fn(V) -> Rational) -> Rational {
         let term = |(monomial, coefficient): &Term<V>| {
             monomial.powers().iter().fold(Rational::from(coefficient.clone()), |product, &(variable, exponent)| {

@@ -114,18 +114,14 @@ impl Cover {
 
     /// Whether the weight of a coefficient can be positive on the faces that have to be covered.
     fn is_wanted(&self, index: &[usize], sides: &[Side]) -> bool {
-        match self.goal.spanning {
-            Spanning::Unused => true,
-            Spanning::AllFaces(count) => {
-                let zeros = (0..count).filter(|&k| index[k] == 0 && sides[k].lower.is_zero());
-                let ones = (0..count).filter(|&k| index[k] == self.degrees[k] && sides[k].upper.is_one());
-                zeros.cartesian_product(ones).any(|(i, j)| i != j)
-            }
-            Spanning::OneFace(count) => {
-                let are_alike = sides[1..count - 1].iter().all_equal() && self.degrees[1..count - 1].iter().all_equal();
-                !are_alike || index[1..count - 1].is_sorted()
-            }
+        if let Spanning::AllFaces(count) = self.goal.spanning {
+            let zeros = (0..count).filter(|&k| index[k] == 0 && sides[k].lower.is_zero());
+            let ones = (0..count).filter(|&k| index[k] == self.degrees[k] && sides[k].upper.is_one());
+            return zeros.cartesian_product(ones).any(|(i, j)| i != j);
         }
+        let alike = self.goal.alike.clone();
+        let are_alike = sides[alike.clone()].iter().all_equal() && self.degrees[alike.clone()].iter().all_equal();
+        !are_alike || index[alike].is_sorted()
     }
 
     fn coefficients(&self, sides: &[Side], meter: &Meter) -> Evaluated<Arc<Coefficients>> {

@@ -1,5 +1,6 @@
 //! One inequality as polynomials on the unit box.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -29,12 +30,34 @@ pub struct Goal {
     pub polys: Vec<Poly>,
     pub power_of_rho: Option<u32>,
     pub spanning: Spanning,
+    /// The axes that can be permuted without changing whether a coefficient passes.
+    pub alike: Range<usize>,
     /// The conditions, without factors that are positive on the region.
     pub cuts: Vec<Condition>,
 }
 
 fn least_exponent<'a>(polys: impl IntoIterator<Item = &'a Poly>, symbol: Symbol) -> Option<u32> {
     polys.into_iter().flat_map(|poly| poly.exponents(symbol)).min()
+}
+
+/// The polynomials are a matrix that relabelling only permutes, times whatever cleared its denominators. That
+/// factor is symmetric too if the trace is symmetric and is not zero.
+fn has_symmetric_trace(form: Form, polys: &[Poly], symbols: &[Symbol]) -> bool {
+    let diagonal = triangle(form.size).zip(polys).filter(|((i, j), _)| i == j);
+    let trace = Poly::from_terms(diagonal.flat_map(|(_, poly)| poly.terms().iter().cloned()).collect());
+    let is_left_alone = |(&a, &b): (&Symbol, &Symbol)| {
+        trace
+            == trace.renamed(|symbol| {
+                if symbol == a {
+                    b
+                } else if symbol == b {
+                    a
+                } else {
+                    symbol
+                }
+            })
+    };
+    !trace.is_zero() && symbols.iter().tuple_windows().all(is_left_alone)
 }
 
 impl Goal {
@@ -48,6 +71,10 @@ impl Goal {
     ) -> Evaluated<Self> {
         let mut polys = chart.without_conditions(polys, is_strict, meter)?;
         chart.convert(&mut polys, meter)?;
+        let alike = match spanning {
+            Spanning::OneFace(count) if has_symmetric_trace(form, &polys, &chart.axes[1..count - 1]) => 1..count - 1,
+            _ => 0..0,
+        };
         let power_of_rho = polys.iter().flat_map(|poly| poly.exponents(Symbol::Rho)).find(|&power| power > 0);
         if let Some(power) = power_of_rho {
             polys = [0, power]
@@ -62,6 +89,7 @@ impl Goal {
             polys,
             power_of_rho,
             spanning,
+            alike,
             cuts: chart.conditions.clone(),
         };
         for (&symbol, &[is_open, _]) in chart.axes.iter().zip(&chart.is_open) {
@@ -113,5 +141,22 @@ impl Goal {
         {
             *poly = poly.lowered(symbol, common + halves[i] + halves[j]);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_factor_that_is_not_symmetric_is_seen() {
+        let symbols = [1, 2].map(|k| Symbol::Element(0, k));
+        let [a, b] = symbols.map(Poly::variable);
+        let matrix = [a.clone(), a.times(&b), b];
+        let times = |factor: &Poly| matrix.each_ref().map(|entry| entry.times(factor));
+        let form = Form { kind: Kind::Semidefinite, size: 2 };
+        assert!(has_symmetric_trace(form, &times(&Poly::constant(2)), &symbols));
+        assert!(!has_symmetric_trace(form, &times(&Poly::constant(1).plus(&a)), &symbols));
+        assert!(!has_symmetric_trace(form, &times(&Poly::default()), &symbols));
     }
 }
