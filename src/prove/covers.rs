@@ -101,7 +101,8 @@ impl Covers {
         let mut covers = Self { has_hypotheses, is_general, ..Self::instance(&[]) };
         for place in dependencies(checked, instance).places() {
             let parameter = &instance.parameters[place];
-            let extent = match varied.has(place) {
+            // Another value of a parameter that sets the size is another n, of which no proof here says anything.
+            let extent = match varied.has(place) && !parameter.sets_size {
                 true => Extent::Ranged { parameter: parameter.clone(), is_region },
                 false => Extent::held(parameter),
             };

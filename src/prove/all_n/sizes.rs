@@ -33,7 +33,10 @@ struct Sizes {
 /// `spare_seconds` may go into looking for a counterexample where there is no proof.
 pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_seconds: f64) -> Result<Outcome> {
     let finding = large_n::examine(subject, from, coverage.region)?;
-    let reach = usize::try_from(finding.least_n).ok().filter(|&n| n <= limits::DENSE_N).map(|n| n.max(from));
+    // The sizes that are too large to be decided alone must be the calculus's, or be excluded.
+    let mut too_large = limits::DENSE_N as i64 + 1..finding.least_n;
+    let is_reached = finding.least_n <= limits::RANGE && too_large.all(|n| finding.applicable.excludes(n));
+    let reach = usize::try_from(finding.least_n).ok().filter(|_| is_reached).map(|n| n.max(from));
     let mut sizes = Sizes { finding, from, reach, held: None, doubt: None, small: Vec::new(), tried: 0, spent: 0.0 };
     let (limit, mut last) = (subject.settings().seconds_per_claim(), None);
     for n in from..=limits::DENSE_N {
