@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod claims;
+mod covers;
 mod docs;
 mod enclosures;
 mod expect;
