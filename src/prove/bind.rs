@@ -67,7 +67,9 @@ pub fn bind(script: &Script, problem: &Problem, choices: &Choices, settings: &Se
         }
         Steps::Written(name) => binder.written_iteration(&instance, name)?,
     };
-    Ok(Instance { iteration, ..instance })
+    let instance = Instance { iteration, ..instance };
+    binder.read_again(&instance)?;
+    Ok(instance)
 }
 
 /// The problem for a semidefinite matrix, if there is time to prove it that.
@@ -133,6 +135,17 @@ impl Binder<'_> {
             .or_else(|error| self.mistake(span, Mistake::Refused(error)))?;
         let problem = Problem { origin: Origin::Written(self.script.text(span)), ..problem };
         Ok(Instance { iteration: Iteration::exact_line_search(&problem.hessian), problem, ..instance })
+    }
+
+    /// Refuses a problem or steps whose text would mean something else now that the steps are counted.
+    fn read_again(&self, instance: &Instance) -> Result<()> {
+        let overrides = self.choices.overrides();
+        let mut resolver = Resolver::new(self.script, instance, &overrides);
+        let mut read = self.script.problem.iter().try_for_each(|placed| resolver.problem_statement(placed.expr.span).map(drop));
+        if let Steps::Written(name) = &self.choices.steps {
+            read = read.and_then(|()| resolver.written(name, Span::default()).map(drop));
+        }
+        read.map_err(|fault| self.script.error(fault))
     }
 
     fn written_iteration(&self, instance: &Instance, name: &str) -> Result<Arc<Iteration>> {

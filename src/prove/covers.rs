@@ -110,7 +110,12 @@ impl Covers {
             list.push((parameter.name.clone(), extent));
         }
         if held.any(Uses::DATA) || (held.any(Uses::HESSIAN) && held.parameters.is_empty()) {
-            let name = if held.any(Uses::HESSIAN) { "A" } else { "--load" };
+            let name = match instance.problem.family() {
+                _ if !held.any(Uses::HESSIAN) => "--load",
+                Some(member) if !member.matrices.is_empty() => "--u",
+                _ if held.parameters.is_empty() => "A",
+                _ => "--load",
+            };
             covers.parameters.push((name.into(), Extent::given(Vec::new(), Formula::unknown("as given"))));
         }
         covers.add_settings(checked, instance, settings);

@@ -133,3 +133,15 @@ fn what_holds_at_a_wide_scope_holds_at_the_instances_that_it_covers() {
     let held = (0..260u64).into_par_iter().filter(|&seed| narrows(seed)).count();
     assert!(held >= 60, "only {held} claims held");
 }
+
+#[test]
+fn the_number_of_steps_cannot_mean_two_things() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("own.claims");
+    std::fs::write(&file, "iteration own = I/N for k = 1..2").unwrap();
+    let own = format!("--iteration {}", file.display());
+    for options in [format!("--n 3 {own}"), "--blocks 2,2 --problem 'N*I'".into()] {
+        assert_eq!(verify(&format!("check {options} -e 'rate(ccd) <= 1/50'")).code, 2);
+    }
+    first(&format!("--n 2 {own} -e 'G(1) == I/2'"), 0);
+}
