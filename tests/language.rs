@@ -132,17 +132,18 @@ fn series_compare_coefficients() {
     );
     assert_all(
         Verdict::Fails,
-        &["1/(1-delta) == 1 + eps + O(eps^2)", "delta*eps == O(eps^3)", "Abar(1) == O(eps^2)", "eps*d(1) == O(eps^2)"],
+        &[
+            "1/(1-delta) == 1 + eps + O(eps^2)",
+            "delta*eps == O(eps^3)",
+            "Abar(1) == O(eps^2)",
+            "eps*d(1) == O(eps^2)",
+            "eps^2/eps^2 == O(eps)",
+        ],
     );
     // Cut off, each argument would look like a constant.
     assert_all(
         Verdict::Undecided,
-        &[
-            "sqrt(eps^2) == O(eps^2)",
-            "eps^2/eps^2 == O(eps)",
-            "norm(eps^2*one)/eps == O(eps^2)",
-            "max(eps, 0) == O(eps)",
-        ],
+        &["sqrt(eps^2) == O(eps^2)", "norm(eps^2*one)/eps == O(eps^2)", "max(eps, 0) == O(eps)"],
     );
 }
 

@@ -141,7 +141,8 @@ impl Binder<'_> {
     fn read_again(&self, instance: &Instance) -> Result<()> {
         let overrides = self.choices.overrides();
         let mut resolver = Resolver::new(self.script, instance, &overrides);
-        let mut read = self.script.problem.iter().try_for_each(|placed| resolver.problem_statement(placed.expr.span).map(drop));
+        let mut read =
+            self.script.problem.iter().try_for_each(|placed| resolver.problem_statement(placed.expr.span).map(drop));
         if let Steps::Written(name) = &self.choices.steps {
             read = read.and_then(|()| resolver.written(name, Span::default()).map(drop));
         }

@@ -108,7 +108,8 @@ impl<'a> Resolver<'a> {
     pub(super) fn count_own_steps(&mut self, span: Span) -> Resolved<usize> {
         // The problem and the run's own steps were made before those steps were counted, with n for their number.
         let own = &self.instance.iteration;
-        let is_in_own = matches!(&own.rule, Rule::Written { name, .. } if self.open_iterations.contains(&name.as_str()));
+        let is_in_own =
+            matches!(&own.rule, Rule::Written { name, .. } if self.open_iterations.contains(&name.as_str()));
         if own.count() != self.n() && (is_in_own || self.is_in_problem) {
             let role = if self.is_in_problem { Role::Problem } else { Role::Step };
             return fault(span, Mistake::DependsOn(role, Dependence::OwnSteps));
