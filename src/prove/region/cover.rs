@@ -6,14 +6,13 @@ use std::sync::{Arc, Mutex, OnceLock};
 use itertools::Itertools;
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
-use rayon::prelude::*;
 
-use super::algebra::{degree_in, longest};
+use super::algebra::degree_in;
 use super::chart::Condition;
+use super::coefficients::{Coefficients, Conversion, Test};
 use super::goal::{Goal, Spanning};
 use crate::arith::bernstein::{Basis, Side};
-use crate::arith::effort::multiplication;
-use crate::arith::rational::{power_of_two, simplest_between, size};
+use crate::arith::rational::{power_of_two, simplest_between};
 use crate::arith::{Rational, integer};
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
@@ -22,7 +21,6 @@ use crate::sync::lock;
 
 /// No side is split below 2 to the minus this.
 const FINEST_BITS: i64 = 100;
-const BYTES_PER_NUMBER: f64 = 48.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Covered {
@@ -41,14 +39,6 @@ pub enum Seen {
 }
 
 pub type Look<'a> = &'a mut dyn FnMut(&[Rational]) -> Evaluated<Seen>;
-
-struct Coefficients {
-    basis: Basis<Symbol>,
-    of_polys: Vec<Vec<BigInt>>,
-    /// The places of the corners, which are true values.
-    corners: Vec<usize>,
-    bits: f64,
-}
 
 /// A box that was cut in two.
 #[derive(Clone)]
@@ -82,23 +72,6 @@ fn degrees(polys: &[Poly], axes: &[Symbol]) -> Vec<usize> {
     axes.iter().map(|&symbol| degree_in(polys, symbol) as usize).collect()
 }
 
-/// Charges for the coefficients of some polynomials, of which this share is kept. Returns their length in bits.
-fn charge_conversion(polys: &[Poly], degrees: &[usize], sides: &[Side], share: f64, meter: &Meter) -> Evaluated<f64> {
-    let all: f64 = degrees.iter().map(|&degree| degree as f64 + 1.0).product();
-    let growth = degrees
-        .iter()
-        .zip(sides)
-        .map(|(&degree, side)| (degree as u64 * size(&side.lower).max(size(&side.upper))) as f64);
-    let bits = longest(polys) + growth.clone().sum::<f64>();
-    let used = polys.iter().filter(|poly| !poly.is_zero()).count() as f64;
-    meter.require_memory(all * (2.0 + share * used) * (BYTES_PER_NUMBER + bits / 8.0))?;
-    let each = 1e-8 + multiplication(bits, growth.fold(1.0, f64::max)) / 4.0;
-    let setting_up: f64 = degrees.iter().map(|&degree| 2e-6 + (degree as f64).powi(3) * each).sum();
-    meter
-        .charge(setting_up + all * used * (2e-8 + (0.1 + share) * degrees.iter().sum::<usize>() as f64 * each / 2.0))?;
-    Ok(bits)
-}
-
 impl Cover {
     pub fn new(goal: Goal) -> Self {
         Self { degrees: degrees(&goal.polys, &goal.chart.axes), goal, root: OnceLock::new(), splits: Mutex::default() }
@@ -130,15 +103,13 @@ impl Cover {
             Spanning::AllFaces(count) | Spanning::OneFace(count) => count,
         };
         let blocks: f64 = self.degrees[..outer].iter().map(|&degree| degree as f64 + 1.0).product();
-        charge_conversion(&[], &self.degrees, sides, 0.0, meter)?;
+        Conversion::of(&[], &self.degrees, sides, 0.0).charge(meter)?;
         meter.charge(blocks * outer as f64 * 5e-8)?;
         let basis =
             Basis::new(&self.goal.chart.axes, &self.degrees, sides, outer, |index| self.is_wanted(index, sides));
         let share = basis.count() as f64 / self.degrees.iter().map(|&degree| degree as f64 + 1.0).product::<f64>();
-        let bits = charge_conversion(&self.goal.polys, &self.degrees, sides, share, meter)?;
-        let of_polys = self.goal.polys.par_iter().map(|poly| basis.coefficients(poly)).collect();
-        let corners = (0..basis.count()).filter(|&place| self.inner_axes(&basis.index(place)).is_empty()).collect();
-        Ok(Arc::new(Coefficients { basis, of_polys, corners, bits }))
+        let conversion = Conversion::of(&self.goal.polys, &self.degrees, sides, share);
+        Ok(Arc::new(Coefficients::new(&self.goal, basis, conversion, meter)?))
     }
 
     fn inner_axes(&self, index: &[usize]) -> Vec<usize> {
@@ -158,15 +129,8 @@ impl Cover {
         })
     }
 
-    fn passes(&self, found: &Coefficients, place: usize, sigma: &Rational, sides: &[Side]) -> bool {
-        let (length, zero) = (self.goal.length(), BigInt::zero());
-        let part = |k: usize| found.of_polys.get(k).and_then(|all| all.get(place)).unwrap_or(&zero);
-        let numbers = (0..length).map(|k| part(k) * sigma.denom() + part(length + k) * sigma.numer()).collect_vec();
-        self.goal.form.holds(&numbers, self.goal.is_strict && self.is_pillar(&found.basis.index(place), sides))
-    }
-
-    /// The first of some places whose coefficient fails.
-    fn first_failure(
+    /// One of some places whose coefficient fails.
+    fn failure(
         &self,
         found: &Coefficients,
         places: &[usize],
@@ -174,20 +138,8 @@ impl Cover {
         sides: &[Side],
         meter: &Meter,
     ) -> Evaluated<Option<usize>> {
-        let each = self.goal.form.seconds(self.goal.length(), found.bits);
-        for batch in places.chunks((0.02 / each) as usize + 2) {
-            meter.charge(each * batch.len() as f64)?;
-            let fails = |&place: &usize| !self.passes(found, place, sigma, sides);
-            let failure = if each * (batch.len() as f64) < 1e-3 {
-                batch.iter().copied().find(fails)
-            } else {
-                batch.par_iter().copied().find_first(fails)
-            };
-            if failure.is_some() {
-                return Ok(failure);
-            }
-        }
-        Ok(None)
+        let is_strict = |place: usize| self.goal.is_strict && self.is_pillar(&found.basis.index(place), sides);
+        found.failure(&Test { goal: &self.goal, sigma: sigma.clone(), is_strict: &is_strict }, places, meter)
     }
 
     /// `None` where the box misses the region, and otherwise the axes of the conditions that cut it.
@@ -197,8 +149,8 @@ impl Cover {
             let own = axes.iter().positions(|symbol| poly.variables().contains(symbol)).collect_vec();
             let (symbols, sides): (Vec<_>, Vec<_>) = own.iter().map(|&k| (axes[k], sides[k].clone())).unzip();
             let degrees = degrees(std::slice::from_ref(poly), &symbols);
-            charge_conversion(std::slice::from_ref(poly), &degrees, &sides, 1.0, meter)?;
-            let coefficients = Basis::new(&symbols, &degrees, &sides, 0, |_| true).coefficients(poly);
+            Conversion::of(std::slice::from_ref(poly), &degrees, &sides, 1.0).charge(meter)?;
+            let coefficients: Vec<BigInt> = Basis::new(&symbols, &degrees, &sides, 0, |_| true).coefficients(poly);
             let is_unmet = |value: &BigInt| value.is_negative() || (*is_strict && value.is_zero());
             if coefficients.iter().all(is_unmet) && (*is_strict || !poly.is_zero()) {
                 return Ok(None);
@@ -258,7 +210,7 @@ impl Cover {
             };
             self.root.get_or_init(|| found.clone());
 
-            let candidates = match self.first_failure(&found, &found.corners, &sigma, &sides, meter)? {
+            let candidates = match self.failure(&found, &found.basis.corners(), &sigma, &sides, meter)? {
                 Some(place) => match look(&self.corner(&found.basis.index(place), &sides))? {
                     Seen::Wanted => return Ok(Covered::Stopped),
                     Seen::OutsideRegion => {
@@ -267,12 +219,10 @@ impl Cover {
                     Seen::Nothing if self.goal.form.kind == super::form::Kind::EveryVector => Vec::new(),
                     Seen::Nothing => self.degrees.iter().positions(|&degree| degree > 0).collect(),
                 },
-                None => {
-                    match self.first_failure(&found, &(0..found.basis.count()).collect_vec(), &sigma, &sides, meter)? {
-                        Some(place) => self.inner_axes(&found.basis.index(place)),
-                        None => continue,
-                    }
-                }
+                None => match self.failure(&found, &(0..found.basis.count()).collect_vec(), &sigma, &sides, meter)? {
+                    Some(place) => self.inner_axes(&found.basis.index(place)),
+                    None => continue,
+                },
             };
             let widest = candidates.into_iter().rev().max_by_key(|&k| sides[k].width());
             match widest.filter(|&k| sides[k].width() > power_of_two(-FINEST_BITS)) {

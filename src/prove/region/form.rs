@@ -9,7 +9,8 @@ use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
 use crate::arith::effort::{Unlimited, multiplication};
-use crate::arith::rational::{gcd, power_of_two, to_float};
+use crate::arith::floats::FloatMatrix;
+use crate::arith::rational::{from_float, gcd, power_of_two, to_float};
 use crate::arith::semidefinite::sign;
 use crate::arith::{ExactMatrix, Rational, integer};
 use crate::language::builtins::Vector;
@@ -24,6 +25,10 @@ pub enum Kind {
     SomeVector,
     /// ‖v‖·V + Σ v_k·B_k ⪰ 0 for every v.
     EveryVector,
+    /// Y + c(erᵀ + reᵀ) ⪰ 0 for some r with ‖r‖ ≤ 1 and the last entry 0, where e is the last unit vector.
+    SomeLastRow,
+    /// The first number is at least the sum of the sizes of the others.
+    Dominant,
 }
 
 /// It says how a list of numbers is read: as lower triangles of this size, and then perhaps c.
@@ -112,8 +117,8 @@ impl Form {
         let size = self.size as f64;
         let plain = 1e-6 + length as f64 * 1e-7 + size.powi(3) * (4e-8 + multiplication(bits, 64.0) / 2.0);
         match self.kind {
-            Kind::Semidefinite => plain,
-            Kind::SomeVector => 2e-5 + 3.0 * plain,
+            Kind::Semidefinite | Kind::Dominant => plain,
+            Kind::SomeVector | Kind::SomeLastRow => 2e-5 + 3.0 * plain,
             Kind::EveryVector => plain * (2.0 + 2.0 * length as f64 / size.powi(2)),
         }
     }
@@ -136,6 +141,8 @@ impl Form {
             _ if is_strict => false,
             Kind::Semidefinite => is_semidefinite(&first),
             Kind::SomeVector => has_vector(&first, &numbers[numbers.len() - 1]),
+            Kind::SomeLastRow => has_last_row(&first, &numbers[numbers.len() - 1]),
+            Kind::Dominant => numbers[0] >= numbers[1..].iter().map(Signed::abs).sum(),
             Kind::EveryVector => dominates(&first, matrices.filter(|b| !b.is_zero()).collect()),
         }
     }
@@ -168,6 +175,41 @@ fn has_vector(y: &ExactMatrix, c: &BigInt) -> bool {
     serves(cancelling(y, &c))
         || serves(along(&|_| 0.999_999 / (n as f64).sqrt()))
         || proposed().is_some_and(|(r, ..)| serves(along(&|i| r[i])))
+}
+
+/// Vectors r for Y + erᵀ + reᵀ. Each shortens the last row of Y: along itself, or most where the diagonal is least.
+pub fn last_row_proposals(y: &FloatMatrix) -> [Vec<f64>; 2] {
+    let last = y.nrows() - 1;
+    let against = |weight: &dyn Fn(usize) -> f64| -> Vec<f64> {
+        (0..=last).map(|k| if k == last { 0.0 } else { -y[(last, k)] / weight(k) }).collect()
+    };
+    let length = |r: &[f64]| r.iter().map(|entry| entry * entry).sum::<f64>().sqrt() * (1.0 + 1e-9);
+    let weighted = |mu: f64| against(&|k| 1.0 + mu * y[(k, k)].max(0.0));
+    let (mut low, mut high) = (1e-100f64, 1e100f64);
+    for _ in 0..18 {
+        let mu = low.sqrt() * high.sqrt();
+        if length(&weighted(mu)) > 1.0 { low = mu } else { high = mu }
+    }
+    let whole = length(&against(&|_| 1.0)).max(1.0);
+    [against(&|_| whole), weighted(high)]
+}
+
+fn has_last_row(y: &ExactMatrix, c: &BigInt) -> bool {
+    if !c.is_positive() {
+        return c.is_zero() && is_semidefinite(y);
+    }
+    let (n, y) = (y.rows(), y.scaled(&integer(c.clone()).recip()));
+    let serves = |mut r: Vec<Rational>| {
+        r[n - 1] = Rational::zero();
+        let r = ExactMatrix::column(&r);
+        let half = &r * &ExactMatrix::unit(n, n - 1).transpose();
+        r.norm_squared() <= integer(1) && is_semidefinite(&(&y + &(&half + &half.transpose())))
+    };
+    let exactly =
+        |r: &[f64]| r.iter().map(|&entry| entry.is_finite().then(|| from_float(entry))).collect::<Option<_>>();
+    is_semidefinite(&y)
+        || serves((0..n).map(|k| -y.entry(n - 1, k)).collect())
+        || last_row_proposals(&y.to_floats()).iter().filter_map(|r| exactly(r)).any(serves)
 }
 
 /// Σ B_k V⁻¹ B_k ⪯ V bounds every Σ v_k B_k with ‖v‖ ≤ 1 by V, by Cauchy and Schwarz.

@@ -2,12 +2,14 @@
 
 mod algebra;
 mod chart;
+mod coefficients;
 mod constant;
 mod cover;
 mod explore;
 mod form;
 mod goal;
 mod parts;
+mod screen;
 mod translate;
 
 use std::sync::Arc;
