@@ -191,7 +191,10 @@ impl<V: Variable> Poly<V> {
 
     /// What multiplies one power of a variable.
     pub fn coefficient(&self, variable: V, exponent: u32) -> Self {
-        self.by_factors(|other| other == variable).remove(&Monomial::new([(variable, exponent)])).unwrap_or_default()
+        let terms = self.0.iter().filter(|(monomial, _)| monomial.exponent(variable) == exponent);
+        let without =
+            |(monomial, coefficient): &Term<V>| (monomial.split(|other| other == variable).1, coefficient.clone());
+        Self::from_terms(terms.map(without).collect())
     }
 
     /// Divided by a power of a variable that every term has.
@@ -216,6 +219,14 @@ impl<V: Variable> Poly<V> {
             )
         };
         Self::from_terms(self.0.iter().map(rename).collect())
+    }
+
+    pub fn at_floats(&self, value: &impl Fn(V) -> f64) -> f64 {
+        let term = |(monomial, coefficient): &Term<V>| {
+            let powers = monomial.powers().iter().map(|&(variable, exponent)| value(variable).powi(exponent as i32));
+            powers.product::<f64>() * num_traits::ToPrimitive::to_f64(coefficient).unwrap_or(f64::NAN)
+        };
+        self.0.iter().map(term).sum()
     }
 
     pub fn at(&self, value: &impl Fn(V) -> Rational) -> Rational {

@@ -144,10 +144,10 @@ impl Covers {
 
     /// Every n, from what was covered for all large n and at each small one. A parameter is ranged over only
     /// where it was in all of those.
-    pub fn every_n(large: &Self, small: &[Self]) -> Self {
+    pub fn every_n<'a>(large: &Self, small: impl Iterator<Item = &'a Self> + Clone) -> Self {
         let mut covers = Self { is_every_n: true, ..large.clone() };
         for (name, extent) in covers.parameters.iter_mut().filter(|(_, extent)| extent.is_ranged()) {
-            let narrower = small.iter().filter_map(|size| size.extent(name)).find(|other| !other.is_ranged());
+            let narrower = small.clone().filter_map(|size| size.extent(name)).find(|other| !other.is_ranged());
             *extent = narrower.unwrap_or(extent).clone();
         }
         covers

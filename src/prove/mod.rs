@@ -18,6 +18,7 @@ pub(crate) mod workbench;
 use eval::Stop;
 use outcome::{Constant, Outcome, Verdict};
 use reason::Reason;
+use region::Aim;
 
 use crate::error::{Error, excerpt};
 use crate::language::mistake::{Diagnostic, Fault};
@@ -63,8 +64,15 @@ impl Coverage {
         self.every_n || self.region
     }
 
-    fn judge_one_size(self, subject: &dyn Subject, n: usize, seconds: Option<f64>) -> Result<Outcome, Error> {
-        let outcome = if self.region { region::judge(subject, n, seconds)? } else { subject.judge(n, &[], seconds)? };
+    fn judge_one_size(
+        self,
+        subject: &dyn Subject,
+        n: usize,
+        seconds: Option<f64>,
+        aim: &Aim,
+    ) -> Result<Outcome, Error> {
+        let outcome =
+            if self.region { region::judge(subject, n, seconds, aim)? } else { subject.judge(n, &[], seconds)? };
         Ok(self.as_wide_as_asked(outcome))
     }
 
@@ -83,11 +91,11 @@ impl Coverage {
         progress.stage(&subject.claim().id);
         let mut outcome = match self.every_n {
             true => self.as_wide_as_asked(all_n::judge(subject, n, self, spare_seconds)?),
-            false => self.judge_one_size(subject, n, None)?,
+            false => self.judge_one_size(subject, n, None, &Aim::default())?,
         };
         if self.every_n && outcome.verdict == Verdict::Holds && subject.wants_evidence() {
             let sizes = outcome.n..outcome.n + CERTIFIED_SIZES;
-            let each = sizes.filter_map(|n| self.judge_one_size(subject, n, None).ok());
+            let each = sizes.filter_map(|n| self.judge_one_size(subject, n, None, &Aim::default()).ok());
             outcome.at_small_sizes = each.filter(|small| small.verdict == Verdict::Holds).collect();
         }
         progress.found(&outcome.headline());

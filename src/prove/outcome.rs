@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::Values;
 use super::covers::Covers;
 use super::evidence::Evidence;
 use super::reason::Reason;
@@ -65,6 +66,8 @@ pub(crate) struct Outcome {
     pub erratum: bool,
     /// For an inequality with `rho`.
     pub constant: Option<Constant>,
+    /// Whether every rho from the constant's upper end to the budget is known to serve.
+    pub is_monotone: bool,
     /// Present whenever the claim fails.
     pub witness: Option<Witness>,
     /// Why the claim is undecided or does not apply, or a remark on its scope.
@@ -112,6 +115,7 @@ impl Outcome {
             verdict: Verdict::Undecided,
             covers: Covers::instance(&instance.parameters),
             applies: false,
+            is_monotone: false,
             erratum: about.erratum.is_some(),
             constant: None,
             witness: None,
@@ -131,6 +135,14 @@ impl Outcome {
     pub fn reopened(&self) -> Self {
         let cleared = Self { constant: None, witness: None, reason: None, cause: None, budget: None, ..self.clone() };
         Self { verdict: Verdict::Undecided, margin: None, worst_v: None, evidence: None, spent: 0.0, ..cleared }
+    }
+
+    /// Names the values at which it was found, where its witness does not.
+    pub fn add_to_witness(&mut self, values: Values) {
+        let Some(witness) = &mut self.witness else { return };
+        let is_missing = |(name, _): &(String, _)| witness.parameters.iter().all(|(known, _)| known != name);
+        let missing: Values = values.into_iter().filter(is_missing).collect();
+        witness.parameters.splice(0..0, missing);
     }
 
     pub fn scope(&self) -> Scope {

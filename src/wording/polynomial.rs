@@ -41,7 +41,10 @@ pub fn monomial(monomial: &Monomial, instance: &Instance) -> String {
         Symbol::Entry(vector, entry) => format!("{}({})", vector.name(), entry + 1),
         Symbol::Norm(vector) => format!("norm({})", vector.name()),
         Symbol::Size => "n".into(),
-        Symbol::Irrational(_) | Symbol::Defined(_) => unreachable!("a value with one is enclosed, or undecided"),
+        Symbol::Root => "sqrt(n)".into(),
+        Symbol::Irrational(_) | Symbol::Defined(_) | Symbol::AtSite(..) => {
+            unreachable!("a value with one is enclosed, or undecided")
+        }
     };
     monomial.powers().iter().map(|&(symbol, exponent)| power(&name(symbol), exponent)).join("*")
 }

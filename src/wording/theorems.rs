@@ -32,7 +32,9 @@ impl Display for Outside {
         match self {
             Self::Expression(text) => write!(f, "`{text}` is outside the calculus for every n"),
             Self::MixedKinds => f.write_str("a position in the epoch meets the label of a coordinate, as in F*D where F*P'*D*P was perhaps meant; the calculus for every n has no rule for that"),
-            Self::MatrixInequality => f.write_str("for every n, an inequality is proved only between numbers, or combinations of I and J"),
+            Self::MatrixInequality => f.write_str("no test for every n covers this form; a symmetric matrix, a number that is quadratic in x, r1, and a matrix linear in v against norm(v) have one"),
+            Self::Tail => f.write_str("for every n, an M(X) may be scaled and added, and an epoch T may stand in X'*X <= Y; a product of two such is out of reach"),
+            Self::Denominator => f.write_str("a denominator was not proved to stay clear of zero for every n"),
             Self::Unproved => f.write_str("no proof was found for every real n and all parameters that meet the hypotheses"),
             Self::UnprovedWithoutRegion => f.write_str("no proof was found for every real n and all parameters that meet the hypotheses; --region looks for a counterexample among them"),
             Self::Unconfirmed(n) => write!(f, "with its parameters free and no hypothesis it is false from n = {n} on, but no instance within reach bears that out"),
@@ -60,6 +62,9 @@ impl Display for Note {
             }
             Self::PerhapsEarlier(n) => write!(f, "n = {n} is undecided, so it may fail earlier"),
             Self::EverySymmetricMatrix => f.write_str("proved for every symmetric matrix A"),
+            Self::NoCommonRho => f.write_str("a greater rho makes it harder at some n, and no one rho was seen to serve every n; a number in its place would decide it"),
+            Self::FoundAtLargeN => f.write_str("not every smaller n was tried, so it may fail earlier"),
+            Self::BySites => f.write_str("proved by the test for large n, which covers every d"),
             Self::NeverApplies => f.write_str("it is true wherever it applies, but it was not seen to apply at any n"),
         }
     }

@@ -27,7 +27,6 @@ impl Display for Note {
                 write!(f, "ρ̄ could not be measured (--rho-bar sets it): {id}: {reason}")
             }
             Self::RhoBarSetByHand => f.write_str("this is with ρ̄ set by hand; the paper takes ρ̄ large enough for Theorem 3.6"),
-            Self::ByEntries => f.write_str("the upper end bounds each entry for every d and P, and the lower end is from some of the orders"),
             Self::LooseProofOverBudget => f.write_str("the proof from two applications of M is above the budget, and no v was found that is; a larger --time-limit allows the tighter one from n"),
             Self::RunAtSmallN { n, is_family: true } => write!(f, "run at n = {n} with the same δ and ε, since it goes through the orders one by one"),
             Self::RunAtSmallN { n, is_family: false } => write!(f, "run on the leading {n} × {n} block, since it goes through the orders one by one"),

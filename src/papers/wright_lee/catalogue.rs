@@ -21,8 +21,6 @@ pub enum Route {
     TwoEpochs,
     /// It holds an engine against the definition, order by order. A large run checks it at a small n.
     Definition,
-    /// Where all orders are out of reach, see `epoch_remainder`.
-    EpochRemainder,
     /// It bounds `Mv` for every v: see `every_v`.
     EveryV,
     /// It bounds Ā^(t) over a range of t: see `epochs`.
@@ -31,10 +29,9 @@ pub enum Route {
     Domination,
 }
 
-const ROUTES: [(&str, Route); 9] = [
+const ROUTES: [(&str, Route); 8] = [
     ("eq-1.6", Route::Definition),
     ("eq-2.9", Route::Definition),
-    ("lemma-3.2/remainder", Route::EpochRemainder),
     (TWO_EPOCHS, Route::TwoEpochs),
     ("lemma-3.5/remainder", Route::EveryV),
     ("lemma-3.5/bound", Route::EveryV),

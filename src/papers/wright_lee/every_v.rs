@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::language::resolve::Overrides;
 use crate::language::tree::Checked;
 use crate::model::Order;
+use crate::prove::all_n::with_proof_by_sites;
 use crate::prove::eval::{Case, Evaluator, Point};
 use crate::prove::instance::{Ends, Options, estimate, judge, seconds_for_every_vector};
 use crate::prove::outcome::{Constant, Outcome, Verdict};
@@ -49,8 +50,11 @@ impl Paper {
         Ok(match at_worst {
             Some(refuted) if refuted.verdict == Verdict::Fails => Outcome { constant, ..refuted },
             _ if is_proved => Outcome { constant, ..above },
-            _ => Outcome { constant, witness: None, ..above }
-                .because(Verdict::Undecided, Note::LooseProofOverBudget.into()),
+            _ => {
+                let open = Outcome { constant, witness: None, ..above };
+                let open = open.because(Verdict::Undecided, Note::LooseProofOverBudget.into());
+                with_proof_by_sites(open, (entry.script, checked), session, false)?
+            }
         })
     }
 

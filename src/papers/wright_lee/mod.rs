@@ -1,7 +1,6 @@
 //! Wright and Lee's paper: its claims, and Rust for what the language cannot say.
 
 pub(crate) mod catalogue;
-mod epoch_remainder;
 mod epochs;
 mod every_v;
 pub(crate) mod explain;
@@ -137,13 +136,10 @@ impl Paper {
     fn by_route(&self, entry: Entry, checked: &Checked, open: Outcome, options: &Options) -> Result<Outcome> {
         match entry.route() {
             Route::Plain => Ok(instance::judge(entry.script, entry.claim, checked, &self.session, options)?),
-            Route::Definition | Route::EpochRemainder => {
+            Route::Definition => {
                 let outcome = instance::judge(entry.script, entry.claim, checked, &self.session, options)?;
-                match entry.route() {
-                    _ if !outcome.cause.as_ref().is_some_and(Reason::is_a_limit) => Ok(outcome),
-                    Route::Definition => self.at_small_n(entry, outcome, options),
-                    _ => Ok(epoch_remainder::by_entries(outcome, &self.session)?),
-                }
+                let is_out_of_reach = outcome.cause.as_ref().is_some_and(Reason::is_a_limit);
+                if is_out_of_reach { self.at_small_n(entry, outcome, options) } else { Ok(outcome) }
             }
             Route::TwoEpochs => two_epochs::check(open, &self.session),
             Route::EveryV => self.check_every_v(entry, checked, options),

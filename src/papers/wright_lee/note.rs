@@ -12,8 +12,6 @@ pub enum Note {
     /// With the claim of Theorem 3.6 that has no constant, and why.
     NoRhoBar(String, Option<Reason>),
     RhoBarSetByHand,
-    /// The upper end of Lemma 3.2's constant comes from a bound on each entry.
-    ByEntries,
     LooseProofOverBudget,
     /// The claim holds an engine against the definition, and was run at this smaller n.
     RunAtSmallN {

@@ -3,11 +3,33 @@
 use num_traits::{Signed, Zero};
 
 use super::Calculus;
-use super::scalar::{range_slacks, slack};
+use super::sum::Sum;
 use super::translate::{Reading, Translator};
 use crate::arith::in_n::InN;
 use crate::language::tree::{Link, Relation};
+use crate::model::Domain;
+use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
+
+/// right − left, where that is a number.
+pub fn slack_of_number(translator: &mut Translator, link: &Link) -> Option<Sum> {
+    let (left, right) = (translator.sum(&link.left).ok()?, translator.sum(&link.right).ok()?);
+    translator.calculus.minus(&right, &left).ok().filter(Sum::is_number)
+}
+
+/// How far each parameter is inside each end of its range, and whether that must be more than nothing.
+pub fn range_slacks(translator: &Translator) -> Evaluated<Vec<(Sum, bool)>> {
+    let (calculus, mut slacks) = (translator.calculus, Vec::new());
+    for (place, parameter) in translator.reading.instance.parameters.iter().enumerate() {
+        let Domain::Interval(interval) = &parameter.domain else { continue };
+        for (end, sign) in interval.ends() {
+            let Some(at) = &end.formula.in_n else { continue };
+            let excess = calculus.minus(&translator.parameter(place)?, &calculus.number(at)?.into())?;
+            slacks.push((if sign > 0 { excess } else { excess.negated() }, !end.is_included));
+        }
+    }
+    Ok(slacks)
+}
 
 struct OnSize {
     /// right − left.
@@ -45,7 +67,7 @@ impl Applicable {
         let mut found = Self { conditions: Vec::new(), has_every_hypothesis: true };
         for link in hypotheses {
             let calculus = Calculus::new(meter, None, None);
-            match slack(&mut Translator::new(&calculus, reading), link).and_then(|slack| slack.in_n()) {
+            match slack_of_number(&mut Translator::new(&calculus, reading), link).and_then(|slack| slack.in_n()) {
                 Some(slack) => found.add(slack, link.relation, &calculus),
                 None => found.has_every_hypothesis = false,
             }

@@ -37,6 +37,10 @@ impl Site {
         Self::of(FIRST_SUMMED + k as Variable)
     }
 
+    pub fn is_summed(self) -> bool {
+        self.variable >= FIRST_SUMMED
+    }
+
     pub fn plus(self, offset: i64) -> Self {
         Self { offset: self.offset + offset, ..self }
     }

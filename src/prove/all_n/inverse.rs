@@ -77,14 +77,19 @@ impl Calculus<'_> {
         Ok(Some(sum.read_as(x.readings.transposed().and(unit.readings))))
     }
 
-    /// T for A = Λ₀ + cJ with Λ₀ diagonal: cΛ⁻¹(I − FᵀQ)⁻¹(I − e₁1ᵀ), where Λ = Λ₀ + cI and Q = Λ₀Λ⁻¹.
-    pub fn epoch(&self, a: &Sum) -> Evaluated<Option<Sum>> {
-        let (ones, identity) = (self.ones([true; 2])?, self.identity()?);
+    /// Λ and c, where a matrix on labels is Λ + cJ with Λ diagonal.
+    pub fn diagonal_and_multiple_of_ones(&self, a: &Sum) -> Evaluated<Option<(Sum, Sum)>> {
+        let ones = self.ones([true; 2])?;
         let c = self.multiple_of(a, &ones);
         let diagonal = self.minus(a, &self.times(&c, &ones)?)?;
-        if !a.readings.has(Kind::Label, Kind::Label) || diagonal.terms.keys().any(|term| term.ends[0] != term.ends[1]) {
-            return Ok(None);
-        }
+        let is_diagonal = diagonal.terms.keys().all(|term| term.ends[0] == term.ends[1]);
+        Ok((is_diagonal && a.readings.has(Kind::Label, Kind::Label)).then_some((diagonal, c)))
+    }
+
+    /// T for A = Λ₀ + cJ with Λ₀ diagonal: cΛ⁻¹(I − FᵀQ)⁻¹(I − e₁1ᵀ), where Λ = Λ₀ + cI and Q = Λ₀Λ⁻¹.
+    pub fn epoch(&self, a: &Sum) -> Evaluated<Option<Sum>> {
+        let identity = self.identity()?;
+        let Some((diagonal, c)) = self.diagonal_and_multiple_of_ones(a)? else { return Ok(None) };
         let Some(scaling) = self.geometric(&self.plus(&diagonal, &self.times(&c, &identity)?)?, &identity)? else {
             return Ok(None);
         };

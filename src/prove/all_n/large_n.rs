@@ -1,19 +1,20 @@
 //! What the calculus says of a claim for all large n.
 
 use super::applicable::Applicable;
+use super::inequality::{Inequality, Lead, Sizes};
 use super::sum::Sum;
 use super::translate::{Reading, Translator, mixed_kinds};
-use super::{Calculus, Outside, scalar};
-use crate::engine::Budget;
+use super::{Calculus, Outside, Strategy};
+use crate::arith::Rational;
 use crate::error::{Error, Result, excerpt};
 use crate::language::syntax::Script;
 use crate::language::tree::{Checked, Link, Range, Relation, Remainder};
 use crate::language::uses::{Parameters, Uses};
-use crate::model::Instance;
-use crate::model::Rule;
+use crate::limits;
+use crate::model::{Instance, Rule};
 use crate::prove::covers::{Covers, Ranged};
 use crate::prove::eval::meter::Meter;
-use crate::prove::eval::{Evaluated, Evaluator, Stop};
+use crate::prove::eval::{Evaluated, Stop};
 use crate::prove::reason::Reason;
 use crate::prove::{Subject, Trouble, explain};
 use crate::settings::Settings;
@@ -22,16 +23,17 @@ use crate::settings::Settings;
 pub const SAMPLE_N: usize = 7;
 /// The sizes below the calculus's own are proved for a general A only up to this one.
 const LAST_GENERAL_N: i64 = 12;
-const SECONDS_AT_ONE_N: f64 = 0.5;
 
 #[derive(Clone, Debug)]
 pub enum Eventually {
-    Holds,
+    /// With a rho from which on every one up to the budget serves, unless that budget varies.
+    Holds(Option<Rational>),
     /// For parameters without hypotheses. It is no verdict until an instance bears it out.
     Fails,
     /// A hypothesis on n is false.
     Inapplicable,
-    Unknown(Reason),
+    /// With instances at which it may fail.
+    Unknown(Reason, Vec<Lead>),
 }
 
 pub struct Finding {
@@ -42,15 +44,26 @@ pub struct Finding {
     /// `None` where the claim could not even be stated.
     pub covers: Option<Covers>,
     pub applicable: Applicable,
+    pub has_rho: bool,
+    /// Where it is one number at every n.
+    pub budget: Option<Rational>,
 }
 
 impl Eventually {
+    fn holds() -> Self {
+        Self::Holds(Some(Rational::default()))
+    }
+
     pub fn outside(why: Outside) -> Self {
-        Self::Unknown(Reason::other(why))
+        Self::Unknown(Reason::other(why), Vec::new())
     }
 
     fn and(self, next: Self) -> Self {
-        if matches!((&self, &next), (Self::Holds, _) | (Self::Unknown(_), Self::Fails)) { next } else { self }
+        match (self, next) {
+            (Self::Holds(first), Self::Holds(second)) => Self::Holds(first.zip(second).map(|(a, b)| a.max(b))),
+            (Self::Holds(_), next) | (Self::Unknown(..), next @ Self::Fails) => next,
+            (first, _) => first,
+        }
     }
 }
 
@@ -75,13 +88,13 @@ impl<'a> Reading<'a> {
             fixed: (0..instance.parameters.len()).filter(is_fixed).collect(),
             small,
             is_general: false,
-            rho: None,
+            is_inequality: false,
         }
     }
 }
 
 /// right − left.
-fn difference_of(link: &Link, translator: &mut Translator) -> Evaluated<Sum> {
+pub fn difference_of(link: &Link, translator: &mut Translator) -> Evaluated<Sum> {
     let difference = translator.calculus.minus(&translator.sum(&link.right)?, &translator.sum(&link.left)?)?;
     // Without a free permutation, positions and labels may be taken to be the same.
     let has_permutation = link.uses().any(Uses::PERMUTATION);
@@ -89,39 +102,28 @@ fn difference_of(link: &Link, translator: &mut Translator) -> Evaluated<Sum> {
     if has_permutation && !has_reading { mixed_kinds() } else { Ok(difference) }
 }
 
-/// Whether the calculus proves an equation for all parameters at the evaluator's n. Its cost does not grow with n.
-pub fn proves_equation(link: &Link, series: Option<Remainder>, evaluator: &Evaluator) -> Evaluated<bool> {
-    let (instance, settings) = (evaluator.instance(), &evaluator.session.settings);
-    let has_locals = !(link.left.locals.is_empty() && link.right.locals.is_empty());
-    if has_locals
-        || link.uses().any(Uses::DATA | Uses::SIZED)
-        || !matches!(instance.iteration.rule, Rule::Coordinates { .. })
-    {
-        return Ok(false);
-    }
-    // On a meter of its own, so that to give up leaves the claim its time.
-    let meter = Meter::new(Budget::new(SECONDS_AT_ONE_N.min(evaluator.meter.budget.limit() / 4.0), &settings.progress));
-    let calculus = Calculus::new(&meter, series.map(|remainder| remainder.order), None);
-    let reading = Reading { fixed: Parameters::NONE, ..Reading::of(instance, settings, series) };
-    let is_zero = difference_of(link, &mut Translator::new(&calculus, reading)).and_then(|sum| calculus.is_zero(&sum));
-    evaluator.meter.charge(meter.budget.spent())?;
-    Ok(is_zero.unwrap_or(false) && calculus.least_n.get() <= instance.n() as i64)
-}
-
-struct Examiner<'a> {
+pub struct Examiner<'a> {
     script: &'a Script,
     instance: &'a Instance,
     checked: &'a Checked,
     settings: &'a Settings,
-    meter: Meter,
-    from: i64,
-    over_region: bool,
+    pub meter: Meter,
+    strategy: Strategy,
 }
 
-pub fn examine(subject: &dyn Subject, from: usize, over_region: bool) -> Result<Finding> {
+/// Unless a proof is wanted, it only finds what one would cover.
+pub fn examine(subject: &dyn Subject, from: usize, over_region: bool, wants_proof: bool) -> Result<Finding> {
     let unknown = |reason| {
-        let (eventually, applicable) = (Eventually::Unknown(reason), Applicable::default());
-        Ok(Finding { eventually, least_n: 2, is_general: false, covers: None, applicable })
+        let (eventually, applicable) = (Eventually::Unknown(reason, Vec::new()), Applicable::default());
+        Ok(Finding {
+            eventually,
+            least_n: 2,
+            is_general: false,
+            covers: None,
+            applicable,
+            has_rho: false,
+            budget: None,
+        })
     };
     // A size at which there is no problem cannot be the sample. The first size then shows whether any larger has one.
     let (stated, refusal) = match subject.stated(from.max(SAMPLE_N)) {
@@ -138,23 +140,23 @@ pub fn examine(subject: &dyn Subject, from: usize, over_region: bool) -> Result<
     if checked.links.is_empty() || !steps_are_coordinates {
         return unknown(Reason::other(Outside::NoText));
     }
-    let settings = subject.settings();
-    let meter = Meter::new(settings.claim_budget());
-    Examiner {
-        script: subject.script(),
-        instance: &instance,
-        checked: &checked,
-        settings,
-        meter,
-        from: from as i64,
-        over_region,
-    }
-    .examine(refusal)
+    let strategy = Strategy { sizes: Sizes::From(from as i64), over_region };
+    Examiner::new(subject.script(), &instance, &checked, subject.settings(), strategy).examine(refusal, wants_proof)
 }
 
-impl Examiner<'_> {
+impl<'a> Examiner<'a> {
+    pub(super) fn new(
+        script: &'a Script,
+        instance: &'a Instance,
+        checked: &'a Checked,
+        settings: &'a Settings,
+        strategy: Strategy,
+    ) -> Self {
+        Self { script, instance, checked, settings, meter: Meter::new(settings.claim_budget()), strategy }
+    }
+
     /// `refusal` is set where the instance is too small to be a sample.
-    fn examine(&self, refusal: Option<Error>) -> Result<Finding> {
+    fn examine(mut self, refusal: Option<Error>, wants_proof: bool) -> Result<Finding> {
         let Self { checked, instance, .. } = self;
         // The calculus takes no range or shape from a symbol, so it ranges over every parameter that is one.
         let fixed = self.fixed(checked.links.iter().any(Link::is_inequality));
@@ -163,12 +165,17 @@ impl Examiner<'_> {
         let hypotheses = checked.hypotheses.iter().map(|(link, _)| link).filter(|_| refusal.is_none());
         let reading = Reading { fixed, ..Reading::of(instance, self.settings, None) };
         let applicable = Applicable::of(hypotheses, reading, &self.meter);
-        let excluded_from = applicable.excluded_from();
-        let finding =
-            |eventually, least_n, is_general| Ok(Finding { eventually, least_n, is_general, covers, applicable });
+        let (excluded_from, from) = (applicable.excluded_from(), self.strategy.sizes.first());
+        let first_allowed = (from..from + limits::RANGE).find(|&n| excluded_from.is_some() || !applicable.excludes(n));
+        self.strategy.sizes = Sizes::From(first_allowed.unwrap_or(from));
+        let (has_rho, budget) = (checked.uses().any(Uses::RHO), self.budget());
+        let finding = |eventually, least_n, is_general| {
+            Ok(Finding { eventually, least_n, is_general, covers, applicable, has_rho, budget })
+        };
         match (excluded_from, refusal) {
             (Some(least_n), _) => return finding(Eventually::Inapplicable, least_n, false),
             (None, Some(error)) => return finding(Eventually::outside(Outside::Refused(error)), 2, false),
+            (None, None) if !wants_proof => return finding(Eventually::outside(Outside::Unproved), 2, false),
             (None, None) => {}
         }
         let uses = self.checked.uses();
@@ -177,10 +184,10 @@ impl Examiner<'_> {
             && uses.any(Uses::HESSIAN)
             && !uses.any(Uses::STEPS)
             && !self.checked.links.iter().any(Link::is_inequality);
-        if may_be_general && let (Eventually::Holds, least_n) = self.all_links(true, None)? {
-            let holds_at = |n: i64| matches!(self.all_links(true, Some(n)), Ok((Eventually::Holds, _)));
-            let is_general = least_n <= LAST_GENERAL_N.max(self.from) && (self.from..least_n).all(holds_at);
-            return finding(Eventually::Holds, least_n, is_general);
+        if may_be_general && let (Eventually::Holds(_), least_n) = self.all_links(true, None)? {
+            let holds_at = |n: i64| matches!(self.all_links(true, Some(n)), Ok((Eventually::Holds(_), _)));
+            let is_general = least_n <= LAST_GENERAL_N.max(from) && (from..least_n).all(holds_at);
+            return finding(Eventually::holds(), least_n, is_general);
         }
         let (eventually, least_n) = self.all_links(false, None)?;
         finding(eventually, least_n, false)
@@ -188,29 +195,36 @@ impl Examiner<'_> {
 
     fn varies(&self, place: usize) -> bool {
         let parameter = &self.instance.parameters[place];
-        if self.over_region { parameter.should_vary() } else { parameter.is_free() }
+        if self.strategy.over_region { parameter.should_vary() } else { parameter.is_free() }
     }
 
     /// The parameters that keep their formulas. Outside a region, an inequality is only about the values that they have.
     fn fixed(&self, is_inequality: bool) -> Parameters {
         let parameters = &self.instance.parameters;
-        let may_stay = |place: usize| !self.varies(place) || (is_inequality && !self.over_region);
+        let may_stay = |place: usize| !self.varies(place) || (is_inequality && !self.strategy.over_region);
         (0..parameters.len()).filter(|&place| may_stay(place) && parameters[place].formula.in_n.is_some()).collect()
     }
 
+    /// Where it is one number at every n.
+    pub fn budget(&self) -> Option<Rational> {
+        let Some(node) = &self.checked.budget else { return Some(self.settings.rho.clone()) };
+        let calculus = Calculus::new(&self.meter, None, None);
+        let reading = Reading { fixed: self.fixed(true), ..Reading::of(self.instance, self.settings, None) };
+        Translator::new(&calculus, reading).sum(node).ok()?.in_n()?.constant()
+    }
+
     /// With the n from which that is so.
-    fn all_links(&self, is_general: bool, size: Option<i64>) -> Result<(Eventually, i64)> {
-        let (mut all, mut least_n) = (Eventually::Holds, 2);
-        let budget = Some(&self.settings.rho).filter(|_| self.checked.budget.is_none());
+    pub fn all_links(&self, is_general: bool, size: Option<i64>) -> Result<(Eventually, i64)> {
+        let (mut all, mut least_n) = (Eventually::holds(), 2);
         for link in &self.checked.links {
             let remainder = if let Relation::Series(remainder) = link.relation { Some(remainder) } else { None };
             let calculus = Calculus::new(&self.meter, remainder.map(|remainder| remainder.order), size);
-            let plain = Reading::of(self.instance, self.settings, remainder);
-            let reading = Reading { is_general, rho: budget, fixed: self.fixed(link.is_inequality()), ..plain };
+            let (plain, is_inequality) = (Reading::of(self.instance, self.settings, remainder), link.is_inequality());
+            let reading = Reading { is_general, is_inequality, fixed: self.fixed(is_inequality), ..plain };
             let mut translator = Translator::new(&calculus, reading);
-            let mut found = Eventually::Holds;
+            let mut found = Eventually::holds();
             if let Err(stop) = self.each_case(&mut translator, link, &self.checked.ranges, &mut found) {
-                found = found.and(Eventually::Unknown(reason_for(self.script, stop)?));
+                found = found.and(Eventually::Unknown(reason_for(self.script, stop)?, Vec::new()));
             }
             (all, least_n) = (all.and(found), least_n.max(calculus.least_n.get()));
         }
@@ -229,15 +243,14 @@ impl Examiner<'_> {
                 self.each_case(translator, link, inner, found)
             });
         }
-        let (calculus, difference) = (translator.calculus, difference_of(link, translator)?);
-        let next = match link.relation {
-            Relation::AtMost { strict } => {
-                scalar::sign(translator, &difference, strict, self.checked, self.from, self.over_region)?
-            }
-            Relation::Equal | Relation::Series(_) => match calculus.nonzero_part(&difference)? {
-                None => Eventually::Holds,
+        let next = match link.is_inequality() {
+            // One case without a proof is enough to look for a counterexample.
+            true if matches!(found, Eventually::Unknown(_, leads) if !leads.is_empty()) => return Ok(()),
+            true => Inequality { translator, link, checked: self.checked, strategy: self.strategy }.decide()?,
+            false => match translator.calculus.nonzero_part(&difference_of(link, translator)?)? {
+                None => Eventually::holds(),
                 Some(norm) => {
-                    calculus.valid_from(norm.settled_from().ok_or(Stop::TooLong)?);
+                    translator.calculus.valid_from(norm.settled_from().ok_or(Stop::TooLong)?);
                     Eventually::Fails
                 }
             },

@@ -7,11 +7,14 @@ pub mod bounds;
 pub mod closed_form;
 mod count;
 mod indices;
+mod inequality;
 mod inverse;
 mod kinds;
 mod large_n;
+mod links;
 mod mean;
-mod scalar;
+mod one_size;
+mod quotients;
 mod sizes;
 pub mod sum;
 pub mod term;
@@ -22,7 +25,7 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use bounds::{Bound, LAST, Site, ZERO};
-pub use large_n::proves_equation;
+pub use one_size::{proves_equation, with_proof_by_sites};
 pub use sizes::judge;
 
 use super::eval::meter::Meter;
@@ -30,6 +33,13 @@ use super::reason::Reason;
 use crate::arith::in_n::InN;
 use crate::arith::poly::Cutoff;
 use crate::error::Cause;
+
+/// What the calculus is asked to prove a claim for.
+#[derive(Clone, Copy)]
+struct Strategy {
+    sizes: inequality::Sizes,
+    over_region: bool,
+}
 
 /// Arithmetic on sums, which keeps track of the n from which its results are true.
 pub struct Calculus<'a> {
@@ -71,7 +81,10 @@ pub enum Outside {
     Expression(String),
     MixedKinds,
     MatrixInequality,
-    /// An inequality between numbers, for which no proof was found.
+    /// What was cut off an epoch is more than scaled and added.
+    Tail,
+    Denominator,
+    /// An inequality for which no proof was found.
     Unproved,
     /// The claim is false for free parameters from this n on, and was not seen to fail where it applies.
     Unconfirmed(i64),
@@ -95,6 +108,11 @@ pub enum Note {
     PerhapsEarlier(usize),
     EverySymmetricMatrix,
     NeverApplies,
+    /// Each n has a rho, but no one rho was seen to serve them all.
+    NoCommonRho,
+    /// It was found by a look at a few large sizes.
+    FoundAtLargeN,
+    BySites,
 }
 
 impl Cause for Outside {}

@@ -1,58 +1,72 @@
 //! Joins what the calculus says of large n with the verdicts at each small one.
 
-use super::large_n::{self, Eventually, Finding};
+use super::inequality::Lead;
+use super::large_n::{self, Eventually, Finding, SAMPLE_N};
 use super::{Note, Outside};
+use crate::arith::{Rational, integer};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::prove::covers::Covers;
 use crate::prove::outcome::{Constant, Outcome, Verdict};
 use crate::prove::reason::Reason;
-use crate::prove::{Coverage, Subject};
+use crate::prove::region::Aim;
+use crate::prove::{Coverage, Subject, Values};
 
 /// Without a proof, this many sizes are tried for a counterexample whatever they cost, and up to this many while it is cheap.
 const FIRST_SIZES: usize = 3;
 const CHEAP_SIZES: usize = 99;
 const SECONDS_PER_SIZE: f64 = 2e-4;
+const SECONDS_AT_FIRST: f64 = 1.0;
+/// Up to this n, a region's own constant is sought. Later it is enough that the greatest so far serves.
+const LAST_TIGHT_N: usize = 4;
+/// Leads are followed for this many times the seconds that are spare.
+const EFFORT_FOR_LEADS: f64 = 15.0;
 
 /// The sizes from `from` on, as far as they have been decided one by one.
-struct Sizes {
+struct Sizes<'a> {
+    subject: &'a dyn Subject,
+    coverage: Coverage,
     finding: Finding,
     from: usize,
-    /// The n from which the finding is true; `None` where that is past the largest that can be decided alone.
+    /// The n from which the finding is true; `None` where the sizes before that cannot all be decided alone.
     reach: Option<usize>,
     /// The first and the last n that held, with none undecided before.
     held: Option<[usize; 2]>,
     /// The first and the last n that are undecided, and the reason at the first.
     doubt: Option<([usize; 2], Reason)>,
-    /// What was covered at each size that the calculus does not cover.
-    small: Vec<Covers>,
+    /// The outcomes at the sizes that the calculus does not cover.
+    small: Vec<Outcome>,
+    /// Whether some such size has no problem at the parameters' own values.
+    has_gap: bool,
+    /// No smaller rho serves every n.
+    lower: Option<Rational>,
     tried: usize,
+    last_tried: usize,
     spent: f64,
 }
 
 /// `spare_seconds` may go into looking for a counterexample where there is no proof.
 pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_seconds: f64) -> Result<Outcome> {
-    let finding = large_n::examine(subject, from, coverage.region)?;
-    // The sizes that are too large to be decided alone must be the calculus's, or be excluded.
-    let mut too_large = limits::DENSE_N as i64 + 1..finding.least_n;
-    let is_reached = finding.least_n <= limits::RANGE && too_large.all(|n| finding.applicable.excludes(n));
-    let reach = usize::try_from(finding.least_n).ok().filter(|_| is_reached).map(|n| n.max(from));
-    let mut sizes = Sizes { finding, from, reach, held: None, doubt: None, small: Vec::new(), tried: 0, spent: 0.0 };
+    // Most false claims fail at once, and a proof for large n can take seconds.
+    let is_cheap = from <= LAST_TIGHT_N;
     let (limit, mut last) = (subject.settings().seconds_per_claim(), None);
+    let quickly = || coverage.judge_one_size(subject, from, Some(limit.min(SECONDS_AT_FIRST)), &Aim::part_of_every_n(integer(0)));
+    let mut first = is_cheap.then(quickly).transpose()?.filter(|first| !first.cause.as_ref().is_some_and(Reason::is_a_limit));
+    let has_failed = first.as_ref().is_some_and(|first| first.verdict == Verdict::Fails);
+    let mut sizes = Sizes::new(subject, coverage, from, large_n::examine(subject, from, coverage.region, !has_failed)?);
     for n in from..=limits::DENSE_N {
         if n > from && sizes.finding.applicable.excludes(n as i64) {
             continue;
         }
-        let is_needed = sizes.is_needed(n);
-        let seconds = if is_needed || sizes.is_proved() { limit } else { spare_seconds.min(limit) } - sizes.spent;
-        if !is_needed && (seconds <= 0.0 || !sizes.is_worth_trying()) {
+        let is_needed = n == from || sizes.is_needed(n);
+        let seconds = if sizes.is_needed(n) || sizes.is_proved() { limit } else { spare_seconds.max(f64::from(n == from)).min(limit) } - sizes.spent;
+        if !is_needed && (seconds <= 0.0 || !sizes.is_worth_trying(n)) {
             break;
         }
-        let seconds = Some(seconds.max(1e-6));
-        sizes.tried += 1;
-        let outcome = match coverage.judge_one_size(subject, n, seconds) {
+        (sizes.tried, sizes.last_tried) = (sizes.tried + 1, n);
+        let outcome = match first.take().map_or_else(|| sizes.judge_size(n, seconds.max(1e-6)), Ok) {
             Err(error) if error.is_no_problem() && n > from => {
-                sizes.record_no_problem(n, error, coverage.region);
+                sizes.record_no_problem(n, error);
                 continue;
             }
             Err(_) if !is_needed => break,
@@ -64,50 +78,83 @@ pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_secon
         sizes.record(n, &outcome);
         last = Some(outcome);
     }
-    let last = last.expect("the first size is needed");
-    let open = Outcome { n: from, covers: sizes.covers(&last), ..last.reopened() };
+    if let Some(failure) = sizes.follow_leads((EFFORT_FOR_LEADS * spare_seconds).min(limit))? {
+        return Ok(sizes.failure(failure).remarking(Reason::other(Note::FoundAtLargeN)));
+    }
     // Past the largest size that can be built, only the calculus can show that the claim applies.
     let applicable = &sizes.finding.applicable;
     if sizes.held.is_none() && applicable.has_every_hypothesis && subject.claim().loops.is_empty() {
         let met_from = applicable.met_from(from as i64).and_then(|n| usize::try_from(n).ok());
         sizes.held = met_from.filter(|&n| n > limits::DENSE_N && sizes.is_covered(n)).map(|n| [n, n]);
     }
-    Ok(sizes.conclusion(open, last))
+    Ok(sizes.conclusion(last.expect("the first size is needed")))
 }
 
-impl Sizes {
+impl<'a> Sizes<'a> {
+    fn new(subject: &'a dyn Subject, coverage: Coverage, from: usize, finding: Finding) -> Self {
+        // The sizes that are too large to be decided alone must be the calculus's, or be excluded.
+        let mut too_large = limits::DENSE_N as i64 + 1..finding.least_n;
+        let is_reached = finding.least_n <= limits::RANGE && too_large.all(|n| finding.applicable.excludes(n));
+        let reach = usize::try_from(finding.least_n).ok().filter(|_| is_reached).map(|n| n.max(from));
+        let (held, doubt, small, lower) = (None, None, Vec::new(), None);
+        let (has_gap, tried, last_tried, spent) = (false, 0, from, 0.0);
+        Self { subject, coverage, finding, from, reach, held, doubt, small, has_gap, lower, tried, last_tried, spent }
+    }
+
     /// Whether no n from `reach` on is a counterexample.
     fn is_proved(&self) -> bool {
-        matches!(self.finding.eventually, Eventually::Holds | Eventually::Inapplicable) && self.reach.is_some()
+        matches!(self.finding.eventually, Eventually::Holds(_) | Eventually::Inapplicable) && self.reach.is_some()
     }
 
     fn is_covered(&self, n: usize) -> bool {
         self.is_proved() && self.reach.is_some_and(|reach| n >= reach)
     }
 
-    fn is_needed(&self, n: usize) -> bool {
-        let is_below_reach =
-            !matches!(self.finding.eventually, Eventually::Unknown(_)) && self.reach.is_some_and(|reach| n <= reach);
-        is_below_reach || (!self.is_proved() && self.tried < FIRST_SIZES)
+    /// Whether the region at this size can take minutes.
+    fn is_large_region(&self, n: usize) -> bool {
+        self.coverage.region && n >= SAMPLE_N
     }
 
-    fn is_worth_trying(&self) -> bool {
+    /// Whether it is enough to look at a few of its points.
+    fn is_left_to_leads(&self, n: usize) -> bool {
+        self.is_large_region(n) && matches!(&self.finding.eventually, Eventually::Unknown(_, leads) if !leads.is_empty())
+    }
+
+    fn is_needed(&self, n: usize) -> bool {
+        let is_below_reach = match self.finding.eventually {
+            Eventually::Unknown(..) => false,
+            Eventually::Fails => self.reach.is_some_and(|reach| n <= reach),
+            _ => self.reach.is_some_and(|reach| n < reach),
+        };
+        is_below_reach || (!self.is_proved() && self.tried < FIRST_SIZES && !self.is_large_region(n))
+    }
+
+    fn is_worth_trying(&self, n: usize) -> bool {
         // A claim that is proved must still be seen to apply somewhere.
         let is_settled =
             self.is_proved() && (self.held.is_some() || matches!(self.finding.eventually, Eventually::Inapplicable));
         let is_out_of_reach = self.doubt.as_ref().is_some_and(|(_, reason)| reason.is_a_limit());
-        self.tried < CHEAP_SIZES && !is_settled && !is_out_of_reach
+        self.tried < CHEAP_SIZES && !is_settled && !is_out_of_reach && !self.is_left_to_leads(n)
+    }
+
+    fn judge_size(&self, n: usize, seconds: f64) -> Result<Outcome> {
+        let floor = self.uppers().flatten().max().filter(|_| n > LAST_TIGHT_N).unwrap_or_default();
+        let is_point_enough = self.is_covered(n) || self.is_left_to_leads(n);
+        self.coverage.judge_one_size(
+            self.subject,
+            n,
+            Some(seconds),
+            &Aim { is_point_enough, ..Aim::part_of_every_n(floor) },
+        )
     }
 
     /// The values that the parameters have give no problem at this n, which says nothing of their other values.
-    fn record_no_problem(&mut self, n: usize, error: Error, over_region: bool) {
+    fn record_no_problem(&mut self, n: usize, error: Error) {
         let is_ranged = self.finding.covers.as_ref().is_some_and(Covers::ranges_over_any);
-        if self.is_covered(n) || !is_ranged {
-            return;
-        }
-        match over_region {
+        match self.coverage.region {
+            _ if self.is_covered(n) || !is_ranged => {}
             true => self.add_doubt(n, Reason::other(Outside::NoProblemAtDefault(error))),
-            false => self.small.extend(self.finding.covers.as_ref().map(Covers::narrowed)),
+            false => self.has_gap = true,
         }
     }
 
@@ -118,27 +165,72 @@ impl Sizes {
 
     fn record(&mut self, n: usize, outcome: &Outcome) {
         self.spent += outcome.spent + SECONDS_PER_SIZE;
+        self.lower = self.lower.take().max(outcome.constant.as_ref().map(|constant| constant.lower.clone()));
         if !self.is_covered(n) {
-            self.small.push(outcome.covers.clone());
+            self.small.push(outcome.clone());
         }
-        let holds = match (outcome.verdict, &outcome.cause) {
-            (Verdict::Holds, _) => true,
+        let holds = match outcome.verdict {
+            Verdict::Holds => true,
             // The proof stands here, and only a hypothesis is in question.
-            (Verdict::Undecided, _) if self.is_covered(n) && (self.held.is_some() || outcome.applies) => true,
-            (Verdict::Undecided, reason) => {
-                self.add_doubt(n, reason.clone().expect("what is undecided has a reason"));
+            Verdict::Undecided if self.is_covered(n) && (self.held.is_some() || outcome.applies) => true,
+            Verdict::Undecided => {
+                self.add_doubt(n, outcome.cause.clone().expect("what is undecided has a reason"));
                 false
             }
-            (Verdict::NotApplicable | Verdict::Fails, _) => false,
+            Verdict::NotApplicable | Verdict::Fails => false,
         };
         if holds && self.doubt.is_none() {
             self.held = Some([self.held.map_or(n, |[first, _]| first), n]);
         }
     }
 
+    /// The first instance that fails, of those that the large-n form points to.
+    fn follow_leads(&mut self, mut seconds: f64) -> Result<Option<Outcome>> {
+        let Eventually::Unknown(_, leads) = &self.finding.eventually else { return Ok(None) };
+        let mut tried: Vec<(usize, Values)> = Vec::new();
+        for lead in leads.iter().filter(|lead| lead.n > self.last_tried || self.coverage.region) {
+            let point = (lead.n, self.values_at(lead));
+            if seconds <= 0.0 || tried.contains(&point) {
+                continue;
+            }
+            let Ok(mut outcome) = self.subject.judge(lead.n, &point.1, Some(seconds)) else { continue };
+            self.lower = self.lower.take().max(outcome.constant.as_ref().map(|constant| constant.lower.clone()));
+            if outcome.verdict == Verdict::Fails {
+                outcome.add_to_witness(point.1);
+                return Ok(Some(outcome));
+            }
+            seconds -= outcome.spent + SECONDS_PER_SIZE;
+            tried.push(point);
+        }
+        self.subject.settings().claim_budget().check_cancelled()?;
+        Ok(None)
+    }
+
+    /// Of the parameters that a region varies.
+    fn values_at(&self, lead: &Lead) -> Values {
+        let Some((instance, _)) = self.subject.stated(lead.n).ok().filter(|_| self.coverage.region) else {
+            return Vec::new();
+        };
+        let is_ranged = |name: &str| self.finding.covers.as_ref().is_some_and(|covers| covers.ranges_over(name));
+        let mut values = Values::new();
+        for (place, parameter) in
+            instance.parameters.iter().enumerate().filter(|(_, parameter)| is_ranged(&parameter.name))
+        {
+            let value = match lead.numbers.iter().find(|(symbol, _)| symbol.of_parameter() == Some((place, 0))) {
+                _ if parameter.is_vector() => (0..lead.n).map(|k| integer(k + lead.ones >= lead.n)).collect(),
+                Some((_, number)) => vec![number.clone()],
+                None => parameter.value.clone(),
+            };
+            values.push((parameter.name.clone(), value));
+        }
+        values
+    }
+
     /// `last` stands in where the calculus could not even state the claim.
     fn covers(&self, last: &Outcome) -> Covers {
-        Covers::every_n(self.finding.covers.as_ref().unwrap_or(&last.covers), &self.small)
+        let large = self.finding.covers.as_ref().unwrap_or(&last.covers);
+        let small = self.small.iter().map(|outcome| &outcome.covers);
+        Covers::every_n(&if self.has_gap { large.narrowed() } else { large.clone() }, small)
     }
 
     fn failure(&self, outcome: Outcome) -> Outcome {
@@ -156,31 +248,53 @@ impl Sizes {
     fn gap(&self) -> Option<Reason> {
         let least_n = self.finding.least_n;
         match &self.finding.eventually {
-            Eventually::Unknown(reason) => Some(reason.clone()),
+            Eventually::Unknown(reason, _) => Some(reason.clone()),
             Eventually::Fails => Some(Reason::other(Outside::Unconfirmed(least_n))),
-            Eventually::Holds | Eventually::Inapplicable => {
+            Eventually::Holds(_) | Eventually::Inapplicable => {
                 self.reach.is_none().then(|| Reason::other(Outside::Late(least_n)))
             }
         }
     }
 
+    fn proved_sizes(&self) -> impl Iterator<Item = &Outcome> {
+        self.small.iter().filter(|outcome| outcome.verdict == Verdict::Holds)
+    }
+
+    /// The rho that each part of the proof has used.
+    fn uppers(&self) -> impl Iterator<Item = Option<Rational>> {
+        let of_large = if let Eventually::Holds(upper) = &self.finding.eventually { Some(upper.clone()) } else { None };
+        self.proved_sizes().filter_map(|outcome| Some(outcome.constant.as_ref()?.upper.clone())).chain(of_large)
+    }
+
     /// Where no size has failed. `last` is the outcome at the last that was tried.
-    fn conclusion(self, open: Outcome, last: Outcome) -> Outcome {
+    fn conclusion(self, last: Outcome) -> Outcome {
+        let lower = self.lower.clone().or(self.finding.has_rho.then(Rational::default));
+        let constant = |upper| lower.clone().map(|lower| Constant { lower, upper });
+        let open = Outcome { n: self.from, covers: self.covers(&last), constant: constant(None), ..last.reopened() };
         let is_false_of_n = self.is_proved() && matches!(self.finding.eventually, Eventually::Inapplicable);
         let applies_nowhere = is_false_of_n || last.cause.as_ref().is_some_and(Reason::is_about_the_setting);
         if applies_nowhere && self.held.is_none() && self.doubt.is_none() {
             return Outcome { n: self.from, covers: open.covers, ..last };
         }
-        let note = match (self.gap(), self.doubt, self.held) {
+        // A budget that varies with n asks for no common rho.
+        let upper = self.uppers().collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max());
+        let upper = upper.filter(|_| self.finding.budget.is_some());
+        let serves = |outcome: &Outcome| {
+            outcome.is_monotone || outcome.constant.as_ref().is_none_or(|own| upper.is_none() || own.upper == upper)
+        };
+        let note = match (self.gap(), &self.doubt, self.held) {
             (Some(reason), _, held) => Note::Undecided(reason, held.map(|[_, last]| last)),
-            (None, Some((sizes, reason)), _) => Note::SmallN(sizes, reason),
+            (None, Some((sizes, reason)), _) => Note::SmallN(*sizes, reason.clone()),
             (None, None, None) => Note::NeverApplies,
+            (None, None, Some(_)) if !self.proved_sizes().all(serves) => Note::NoCommonRho,
             (None, None, Some([n, _])) => {
-                let proved = Outcome { verdict: Verdict::Holds, n, ..open };
-                return if self.finding.is_general {
-                    proved.remarking(Reason::other(Note::EverySymmetricMatrix))
-                } else {
-                    proved
+                let is_monotone = self.proved_sizes().all(|outcome| outcome.is_monotone);
+                let budget = self.finding.budget.clone().filter(|_| self.finding.has_rho);
+                let (verdict, constant) = (Verdict::Holds, constant(upper));
+                let proved = Outcome { verdict, n, constant, budget, is_monotone, applies: true, ..open };
+                return match self.finding.is_general {
+                    true => proved.remarking(Reason::other(Note::EverySymmetricMatrix)),
+                    false => proved,
                 };
             }
         };

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::Calculus;
 use super::bounds::{Bound, Site};
 use super::kinds::{Kind, Readings};
 use super::term::{Term, Weight};
+use super::{Calculus, Outside};
 use crate::arith::effort::gcd;
 use crate::arith::in_n::InN;
 use crate::prove::eval::{Evaluated, Stop};
+use crate::prove::reason::Reason;
 
 const LONGEST_BITS: u64 = 20_000;
 const GREATEST_DEGREE: u64 = 2000;
@@ -39,6 +40,10 @@ impl Sum {
 
     pub fn is_number(&self) -> bool {
         self.shape == [false; 2]
+    }
+
+    pub fn has_tail(&self) -> bool {
+        self.terms.keys().flat_map(|term| &term.weights).any(|(weight, _)| matches!(weight, Weight::TailRow(_)))
     }
 
     /// Where it is a number that depends on n alone.
@@ -126,6 +131,9 @@ impl Calculus<'_> {
         if right.is_number() && !left.is_number() {
             return self.times(right, left);
         }
+        if left.has_tail() && right.has_tail() {
+            return Err(Stop::Unable(Reason::other(Outside::Tail)));
+        }
         let mut product = match left.is_number() {
             true => Sum::zero(right.shape).read_as(left.readings.and(right.readings)),
             false => Sum::zero([left.shape[0], right.shape[1]]).read_as(left.readings.times(right.readings)),
@@ -180,6 +188,12 @@ impl Calculus<'_> {
 
     pub fn identity(&self) -> Evaluated<Sum> {
         self.atom([Some(Site::summed(0)); 2], None, Readings::such_that(|row, column| row == column))
+    }
+
+    /// With a column on its diagonal.
+    pub fn diagonal_matrix(&self, column: &Sum) -> Evaluated<Sum> {
+        let readings = column.readings.and(Readings::such_that(|row, column| row == column));
+        self.mapped(column, Sum::zero([true; 2]).read_as(readings), |term| Term { ends: [term.ends[0]; 2], ..term })
     }
 
     pub fn ones(&self, shape: [bool; 2]) -> Evaluated<Sum> {

@@ -18,6 +18,11 @@ pub enum Weight {
     Unknown(Vector),
     /// An entry of a general symmetric A.
     Entry,
+    /// The quotient at this place of the `Quotients`.
+    Defined(u8),
+    /// Together they are an entry of the `Tail` at this place.
+    TailRow(u8),
+    TailColumn(u8),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -34,6 +39,11 @@ pub struct Term {
 impl Term {
     pub fn sites(&self) -> impl Iterator<Item = Site> + '_ {
         self.ends.iter().flatten().copied().chain(self.weights.iter().flat_map(|(_, sites)| *sites))
+    }
+
+    /// In order.
+    pub fn weights_at(&self, site: Site) -> Vec<Weight> {
+        self.weights.iter().filter(|(_, [at, _])| *at == site).map(|(weight, _)| *weight).sorted().collect()
     }
 
     /// One more than the greatest variable that it sums over.
@@ -130,6 +140,19 @@ impl Term {
 }
 
 impl Calculus<'_> {
+    /// Whether each site that a term sums over goes through all positions, and no other site is restricted.
+    pub fn is_unconstrained(&self, term: &Term) -> Evaluated<bool> {
+        let summed = term.sites().filter(|site| site.is_summed()).unique().collect_vec();
+        let whole = summed.iter().flat_map(|site| site.between(Site::FIRST, self.last())).collect_vec();
+        for bound in term.bounds.iter().filter(|bound| !whole.contains(bound)) {
+            let opposite = Bound { above: bound.below, below: bound.above, gap: 1 - bound.gap };
+            if bound.above.max(bound.below) >= FIRST_SUMMED || !self.is_impossible(opposite)? {
+                return Ok(false);
+            }
+        }
+        Ok(whole.iter().all(|bound| term.bounds.contains(bound)))
+    }
+
     /// A simpler term and the number that it is to be multiplied by; `None` where it is zero for all large n.
     pub fn simplified(&self, term: &Term) -> Evaluated<Option<(Term, InN)>> {
         self.meter.charge(SECONDS_PER_TERM * (1.0 + (term.bounds.len() as f64 / 12.0).powi(3)))?;

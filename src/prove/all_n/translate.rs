@@ -8,6 +8,8 @@ use num_traits::ToPrimitive;
 use super::bounds::Site;
 use super::indices::Local;
 use super::kinds::{Kind, Readings};
+use super::links::Tail;
+use super::quotients::Quotients;
 use super::sum::Sum;
 use super::term::{Term, Weight};
 use super::{Calculus, Outside};
@@ -38,12 +40,15 @@ pub struct Reading<'a> {
     pub small: Parameters,
     /// A is any symmetric matrix.
     pub is_general: bool,
-    pub rho: Option<&'a Rational>,
+    /// Whether quotients, roots, rho, r1 and the tail of an epoch are allowed, which only an inequality can do with.
+    pub is_inequality: bool,
 }
 
 pub struct Translator<'a> {
     pub calculus: &'a Calculus<'a>,
     pub reading: Reading<'a>,
+    pub quotients: Quotients,
+    pub tails: Vec<Tail>,
     pub(super) locals: Vec<(usize, Local)>,
     /// By the address of a node.
     memo: HashMap<usize, Sum>,
@@ -59,7 +64,14 @@ pub fn mixed_kinds<T>() -> Evaluated<T> {
 
 impl<'a> Translator<'a> {
     pub fn new(calculus: &'a Calculus<'a>, reading: Reading<'a>) -> Self {
-        Self { calculus, reading, locals: Vec::new(), memo: HashMap::new() }
+        Self {
+            calculus,
+            reading,
+            quotients: Quotients::default(),
+            tails: Vec::new(),
+            locals: Vec::new(),
+            memo: HashMap::new(),
+        }
     }
 
     pub fn sum(&mut self, node: &Node) -> Evaluated<Sum> {
@@ -110,6 +122,8 @@ impl<'a> Translator<'a> {
                 let body = self.sum(&node.args[0])?;
                 match body.readings.each().next() {
                     _ if !node.args[0].uses.any(Uses::PERMUTATION) => Ok(body),
+                    // What was cut off an epoch depends on the order.
+                    _ if body.has_tail() => outside(node),
                     Some(reading) => calculus.mean(&body, reading),
                     None => mixed_kinds(),
                 }
@@ -117,7 +131,8 @@ impl<'a> Translator<'a> {
             Op::Part => self.entry(node),
             Op::Fold { variable, product } => self.fold(node, *variable, *product),
             Op::Call(function) => self.call(*function, node),
-            Op::Problem | Op::Given(_) | Op::Loaded(_) | Op::Blocks(_) => outside(node),
+            Op::Given(number) => number.exact().map_or_else(|| outside(node), |number| Ok(InN::from(number).into())),
+            Op::Problem | Op::Loaded(_) | Op::Blocks(_) => outside(node),
         }
     }
 
@@ -126,8 +141,9 @@ impl<'a> Translator<'a> {
         match atom {
             Atom::N | Atom::Count => Ok(calculus.n().into()),
             Atom::Epochs => Ok(InN::whole(self.reading.settings.epochs as i64).into()),
-            Atom::Rho => self.reading.rho.map_or_else(|| outside(node), |rho| Ok(InN::from(rho).into())),
-            Atom::Pi | Atom::Vector(Vector::R) => outside(node),
+            Atom::Pi => outside(node),
+            Atom::Vector(Vector::R) | Atom::Rho if !self.reading.is_inequality => outside(node),
+            Atom::Rho => Ok(calculus.symbol(Symbol::Rho)),
             Atom::Vector(vector) => self.weighted(Weight::Unknown(vector)),
             Atom::One => calculus.ones([true, false]),
             Atom::I => calculus.identity(),
@@ -162,7 +178,12 @@ impl<'a> Translator<'a> {
     }
 
     fn inverse(&mut self, node: &Node) -> Evaluated<Sum> {
-        self.calculus.inverse(&self.sum(node)?)?.map_or_else(|| outside(node), Ok)
+        let x = self.sum(node)?;
+        match self.calculus.inverse(&x)? {
+            None if self.reading.is_inequality => self.defined_inverse(&x)?,
+            inverse => inverse,
+        }
+        .map_or_else(|| outside(node), Ok)
     }
 
     /// A whole number that is the same at every n.
@@ -179,7 +200,14 @@ impl<'a> Translator<'a> {
     }
 
     fn power(&mut self, node: &Node) -> Evaluated<Sum> {
-        let (base, exponent) = (&node.args[0], self.whole(&node.args[1])?);
+        let (base, twice) = (&node.args[0], self.exact_number(&node.args[1])?.scaled(2).constant());
+        if let Some(twice) = twice.filter(Rational::is_integer).and_then(|twice| twice.to_i8()).filter(|k| k % 2 != 0) {
+            let (n, root) = (self.calculus.n(), self.root(base)?);
+            let factor = if twice > 0 { n } else { n.reciprocal().expect("n is not zero") };
+            let whole = (0..twice.div_euclid(2).unsigned_abs()).fold(InN::whole(1), |power, _| power.times(&factor));
+            return self.calculus.times(&whole.into(), &root);
+        }
+        let exponent = self.whole(&node.args[1])?;
         let (factor, count) = match base.op {
             _ if exponent.unsigned_abs() > limits::POWER.into() => return outside(node),
             Op::Call(Function::Norm) if exponent > 0 && exponent % 2 == 0 && base.args[0].shape.1 == 1 => {
@@ -193,11 +221,21 @@ impl<'a> Translator<'a> {
         (0..count).try_fold(start, |power, _| self.calculus.times(&power, &factor))
     }
 
+    /// The square root of n, and of nothing else.
+    fn root(&mut self, node: &Node) -> Evaluated<Sum> {
+        let is_size = self.reading.is_inequality && self.exact_number(node)? == InN::n();
+        if is_size { Ok(self.calculus.symbol(Symbol::Root)) } else { outside(node) }
+    }
+
     fn call(&mut self, function: Function, node: &Node) -> Evaluated<Sum> {
         let (calculus, arg) = (self.calculus, &*node.args[0]);
         match function {
             Function::Unit => return self.unit(arg),
             Function::Inv => return self.inverse(arg),
+            Function::Sqrt => return self.root(arg),
+            Function::Norm if self.reading.is_inequality && matches!(arg.op, Op::Atom(Atom::Vector(Vector::V))) => {
+                return Ok(calculus.symbol(Symbol::Norm(Vector::V)));
+            }
             Function::Diag | Function::Trace | Function::Tril | Function::Triu | Function::Norm => {}
             _ => return outside(node),
         }
@@ -211,12 +249,7 @@ impl<'a> Translator<'a> {
             (Function::Norm, _) => self.norm_of_partial_isometry(&x, node),
             (_, [false, false]) => Ok(x),
             (Function::Diag, [true, true]) => diagonal(&x),
-            (Function::Diag, [is_column, _]) => {
-                let column = if is_column { x } else { x.transposed() };
-                let matrix =
-                    Sum::zero([true; 2]).read_as(column.readings.and(Readings::such_that(|row, column| row == column)));
-                calculus.mapped(&column, matrix, |term| Term { ends: [term.ends[0]; 2], ..term })
-            }
+            (Function::Diag, [is_column, _]) => calculus.diagonal_matrix(&if is_column { x } else { x.transposed() }),
             (Function::Trace, _) => calculus.times(&calculus.ones([false, true])?, &diagonal(&x)?),
             _ => {
                 let x = if function == Function::Tril { x } else { x.transposed() };
@@ -255,25 +288,55 @@ impl<'a> Translator<'a> {
         let is_line_search = iterand.written.is_none()
             && instance.iteration.rule.is_exact_line_search()
             && instance.relaxation.as_ref().is_none_or(Formula::is_constant);
-        if !is_line_search || matches!(quantity, Quantity::Step | Quantity::Rate(_)) {
+        if !is_line_search {
             return outside(node);
         }
         let a = self.sum(&iterand.problem)?;
-        let Some(epoch) = calculus.epoch(&a)? else { return outside(node) };
-        let after_epoch = |x: Sum| match x.readings.has(Kind::Label, Kind::Label) {
-            true => calculus.mean(&calculus.product(&[&epoch.transposed(), &x, &epoch])?, LABELS),
-            false => mixed_kinds(),
+        let found = match quantity {
+            Quantity::Step if self.reading.is_inequality => {
+                let unit = self.unit(&node.args[0])?;
+                self.step(&a, &unit)?
+            }
+            Quantity::Epoch => self.epoch(&a)?,
+            Quantity::PermutedEpoch => {
+                self.epoch(&a)?.map(|epoch| epoch.read_as(Readings::only(Kind::Position, Kind::Position)))
+            }
+            Quantity::MeanEpoch => calculus.epoch(&a)?.map(|epoch| calculus.mean(&epoch, LABELS)).transpose()?,
+            Quantity::Mean if !node.args[0].uses.any(Uses::PERMUTATION) => {
+                let x = self.sum(&node.args[0])?;
+                self.after_epoch(&a, &x)?
+            }
+            Quantity::Abar => {
+                let epochs = self.whole(&node.args[0])?;
+                let mut x = Some(a.clone()).filter(|_| (0..=limits::EPOCHS as i64).contains(&epochs));
+                for _ in 0..epochs {
+                    x = x.map(|x| self.after_epoch(&a, &x)).transpose()?.flatten();
+                }
+                x
+            }
+            _ => None,
         };
-        match quantity {
-            Quantity::Epoch => Ok(epoch),
-            Quantity::PermutedEpoch => Ok(epoch.read_as(Readings::only(Kind::Position, Kind::Position))),
-            Quantity::MeanEpoch => calculus.mean(&epoch, LABELS),
-            Quantity::Mean if !node.args[0].uses.any(Uses::PERMUTATION) => after_epoch(self.sum(&node.args[0])?),
-            Quantity::Abar => match self.whole(&node.args[0])? {
-                epochs if epochs < 0 || epochs > limits::EPOCHS as i64 => outside(node),
-                epochs => (0..epochs).try_fold(a, |x, _| after_epoch(x)),
-            },
-            _ => outside(node),
+        found.map_or_else(|| outside(node), Ok)
+    }
+
+    /// T: exactly or as a series where that is possible, and otherwise with a tail.
+    fn epoch(&mut self, a: &Sum) -> Evaluated<Option<Sum>> {
+        match self.calculus.epoch(a)? {
+            None if self.reading.is_inequality => self.cut_epoch(a),
+            epoch => Ok(epoch),
+        }
+    }
+
+    /// M(X), likewise.
+    fn after_epoch(&mut self, a: &Sum, x: &Sum) -> Evaluated<Option<Sum>> {
+        let calculus = self.calculus;
+        if !x.readings.has(Kind::Label, Kind::Label) {
+            return mixed_kinds();
+        }
+        match calculus.epoch(a)? {
+            Some(epoch) => calculus.mean(&calculus.product(&[&epoch.transposed(), x, &epoch])?, LABELS).map(Some),
+            None if self.reading.is_inequality => self.cut_mean(a, x),
+            None => Ok(None),
         }
     }
 }

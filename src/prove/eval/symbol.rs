@@ -22,6 +22,10 @@ pub enum Symbol {
     Defined(u16),
     /// n itself, in a proof for every n.
     Size,
+    /// The square root of n.
+    Root,
+    /// A weight that is a quotient, by its place among the definitions, at a site.
+    AtSite(u8, u16),
 }
 
 impl Variable for Symbol {

@@ -27,7 +27,7 @@ use super::reason::{Assumed, Reason};
 use super::session::Session;
 use super::witness::Witness;
 use super::workbench::Workbench;
-use super::{Trouble, explain};
+use super::{Trouble, all_n, explain};
 use crate::arith::rational::to_float;
 use crate::arith::{ExactMatrix, Rational};
 use crate::language::builtins::Vector;
@@ -87,7 +87,11 @@ pub fn judge(
     session: &Session,
     options: &Options,
 ) -> Result<Outcome> {
-    decide(script, claim, checked, &Workbench::exact(session), options)
+    let outcome = decide(script, claim, checked, &Workbench::exact(session), options)?;
+    if options.v.is_some() {
+        return Ok(outcome);
+    }
+    Ok(all_n::with_proof_by_sites(outcome, (script, checked), session, false)?)
 }
 
 /// What floats suggest of a claim's constant. It is no verdict, and proves nothing.
@@ -224,6 +228,7 @@ impl Judge<'_> {
             .map(|upper| 1.0 - to_float(upper) / to_float(&budget));
         outcome.margin = room.or(found.margin).filter(|margin| margin.is_finite());
         outcome.budget = uses.any(Uses::RHO).then_some(budget);
+        outcome.is_monotone = found.monotone;
         (outcome.constant, outcome.worst_v) = (found.constant, found.point.v);
         let held = uses | self.checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses);
         let remark = (matches!(found.answer, Answer::Holds) && !found.monotone && outcome.budget.is_some())

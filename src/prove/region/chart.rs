@@ -5,17 +5,15 @@
 
 use std::collections::BTreeMap;
 
-use itertools::Itertools;
-use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
 use super::algebra::{quotients, substitute};
-use crate::arith::{Rational, fraction, integer};
+use super::limit::{Bounds, Limit, Limits};
+use crate::arith::{Rational, integer};
 use crate::language::tree::Relation;
 use crate::model::Domain;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
-use crate::prove::eval::symbol::Term;
 use crate::prove::eval::symbol::{Poly, Symbol};
 
 /// Above this many terms, no polynomial is tried for a factor that is a condition.
@@ -57,48 +55,6 @@ impl Condition {
     }
 }
 
-/// The linear bound poly/denominator on a variable.
-#[derive(Clone)]
-pub struct Limit {
-    pub poly: Poly,
-    pub denominator: BigInt,
-    is_strict: bool,
-}
-
-/// The best of a variable's lower bounds for the sign 1, or upper ones for −1, in variables that are still open.
-fn limit(conditions: &[Condition], symbol: Symbol, sign: i8, open: &[Symbol]) -> Option<Limit> {
-    let as_limit = |Condition { poly, is_strict }: &Condition| {
-        let is_linear = poly.variables().contains(&symbol)
-            && poly.degree() == 1
-            && poly.variables().all(|other| open.contains(&other));
-        let denominator: BigInt = is_linear.then(|| poly.coefficient(symbol, 1).terms()[0].1.clone() * sign)?;
-        denominator.is_positive().then(|| Limit {
-            poly: poly.coefficient(symbol, 0).scaled(&(-sign).into()),
-            denominator,
-            is_strict: *is_strict,
-        })
-    };
-    let tightness = |limit: &Limit| {
-        (limit.poly.degree(), limit.poly.at(&|_| integer(0)) * fraction(sign, limit.denominator.clone()))
-    };
-    // The faces of the box must stay those on which an entry of a vector is 0 or 1, so other bounds on it only cut.
-    let keeps_faces = |limit: &Limit| limit.poly.is_zero() || limit.poly == Poly::constant(limit.denominator.clone());
-    conditions
-        .iter()
-        .filter_map(as_limit)
-        .filter(|limit| !matches!(symbol, Symbol::Element(..)) || keeps_faces(limit))
-        .max_by_key(tightness)
-}
-
-/// One that is bounded above by others, and bounds none itself, if there is one.
-fn next_symbol(conditions: &[Condition], open: &[Symbol]) -> Symbol {
-    let ties =
-        conditions.iter().filter(|condition| condition.poly.variables().unique().count() > 1).cloned().collect_vec();
-    let uppers = open.iter().filter_map(|&symbol| Some((symbol, limit(&ties, symbol, -1, open)?))).collect_vec();
-    let bounds_none = |symbol: Symbol| uppers.iter().all(|(_, upper)| !upper.poly.variables().contains(&symbol));
-    uppers.iter().find(|(symbol, _)| bounds_none(*symbol)).or(uppers.first()).map_or(open[0], |(symbol, _)| *symbol)
-}
-
 pub struct Chart {
     /// Each names a variable first, and then the coordinate of the box that takes its place.
     pub axes: Vec<Symbol>,
@@ -114,7 +70,7 @@ pub struct Chart {
 }
 
 impl Chart {
-    pub fn new(axes: Vec<Symbol>, given: Vec<Condition>, meter: &Meter) -> Evaluated<Self> {
+    pub fn new(axes: Vec<Symbol>, given: Vec<Condition>, bounds: Bounds, meter: &Meter) -> Evaluated<Self> {
         let mut chart = Self {
             axes: axes.clone(),
             moves: Vec::new(),
@@ -126,8 +82,9 @@ impl Chart {
         let mut open = axes;
         meter.charge((open.len().pow(2) * chart.conditions.len()) as f64 * 2e-8)?;
         while !open.is_empty() {
-            let symbol = next_symbol(&chart.conditions, &open);
-            let ends = [1, -1].map(|sign| limit(&chart.conditions, symbol, sign, &open));
+            let limits = Limits { conditions: &chart.conditions, open: &open, bounds, meter };
+            let symbol = limits.next_symbol();
+            let ends = [limits.best(symbol, 1)?, limits.best(symbol, -1)?];
             chart.limits.push((symbol, ends.clone()));
             chart.add_move(symbol, ends, meter)?;
             open.retain(|&other| other != symbol);
@@ -151,17 +108,17 @@ impl Chart {
         let positive = |poly: &Poly| Condition { poly: poly.clone(), is_strict: true };
         let (quotient, implied) = match ends {
             [Some(lower), Some(upper)] => {
-                let start = lower.poly.scaled(&upper.denominator);
-                let width = upper.poly.scaled(&lower.denominator).minus(&start);
-                let quotient = [start.plus(&t.times(&width)), Poly::constant(lower.denominator * upper.denominator)];
+                let start = lower.poly.times(&upper.denominator);
+                let width = upper.poly.times(&lower.denominator).minus(&start);
+                let quotient = [start.plus(&t.times(&width)), lower.denominator.times(&upper.denominator)];
                 (quotient, vec![Condition { poly: width, is_strict: lower.is_strict || upper.is_strict }])
             }
             [Some(lower), None] => (
-                [lower.poly.times(&rest).plus(&t.scaled(&lower.denominator)), rest.scaled(&lower.denominator)],
+                [lower.poly.times(&rest).plus(&t.times(&lower.denominator)), rest.times(&lower.denominator)],
                 vec![positive(&rest)],
             ),
             [None, Some(upper)] => (
-                [upper.poly.times(&t).minus(&rest.scaled(&upper.denominator)), t.scaled(&upper.denominator)],
+                [upper.poly.times(&t).minus(&rest.times(&upper.denominator)), t.times(&upper.denominator)],
                 vec![positive(&t)],
             ),
             [None, None] => ([t.minus(&rest), t.times(&rest)], vec![positive(&t), positive(&rest)]),
@@ -199,11 +156,7 @@ impl Chart {
     pub fn float_values(&self, point: &[f64]) -> BTreeMap<Symbol, f64> {
         let mut values: BTreeMap<Symbol, f64> = self.axes.iter().copied().zip(point.iter().copied()).collect();
         for (symbol, quotient) in self.moves.iter().rev() {
-            let term = |(monomial, coefficient): &Term| {
-                let powers = monomial.powers().iter().map(|(symbol, exponent)| values[symbol].powi(*exponent as i32));
-                powers.product::<f64>() * num_traits::ToPrimitive::to_f64(coefficient).unwrap_or(f64::NAN)
-            };
-            let [numerator, denominator] = quotient.each_ref().map(|poly| poly.terms().iter().map(term).sum::<f64>());
+            let [numerator, denominator] = quotient.each_ref().map(|poly| poly.at_floats(&|symbol| values[&symbol]));
             values.insert(*symbol, numerator / denominator);
         }
         values

@@ -72,8 +72,18 @@ impl Prover<'_, '_> {
         Ok(None)
     }
 
+    /// Where a smaller rho is proved too, so is every one between them: the goals are affine in its power.
+    pub fn serves(&mut self, rho: &Rational) -> Evaluated<bool> {
+        Ok(self.cover_all(rho, true, SOME_BOXES)? == Covered::Proved)
+    }
+
     /// A rho within the budget that serves in the whole region.
-    pub fn upper_end(&mut self, budget: &Rational) -> Evaluated<Option<Rational>> {
+    pub fn upper_end(&mut self, budget: &Rational, floor: Option<&Rational>) -> Evaluated<Option<Rational>> {
+        if let Some(floor) = floor.filter(|&floor| self.explorer.lower <= *floor && floor <= budget)
+            && self.cover_all(floor, true, ONE_BOX)? == Covered::Proved
+        {
+            return Ok(Some(floor.clone()));
+        }
         let upper = match self.climb(0..LADDER.len(), budget, ONE_BOX)? {
             Some(upper) => upper,
             None if self.explorer.failure.is_none() && self.cover_all(budget, true, ALL_BOXES)? == Covered::Proved => {

@@ -11,8 +11,10 @@ use super::algebra::degree_in;
 use super::chart::Condition;
 use super::coefficients::{Coefficients, Conversion, Test};
 use super::goal::{Goal, Spanning};
+use super::screen::Screened;
 use crate::arith::bernstein::{Basis, Side};
-use crate::arith::rational::{power_of_two, simplest_between};
+use crate::arith::decimal::{Round, to_digits};
+use crate::arith::rational::{from_float, power_of_two, simplest_between, to_float};
 use crate::arith::{Rational, integer};
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
@@ -100,7 +102,7 @@ impl Cover {
     fn coefficients(&self, sides: &[Side], meter: &Meter) -> Evaluated<Arc<Coefficients>> {
         let outer = match self.goal.spanning {
             Spanning::Unused => 0,
-            Spanning::AllFaces(count) | Spanning::OneFace(count) => count,
+            Spanning::AllFaces(count) | Spanning::OneFace(count) | Spanning::Alike(_, count) => count,
         };
         let blocks: f64 = self.degrees[..outer].iter().map(|&degree| degree as f64 + 1.0).product();
         Conversion::of(&[], &self.degrees, sides, 0.0).charge(meter)?;
@@ -110,6 +112,49 @@ impl Cover {
         let share = basis.count() as f64 / self.degrees.iter().map(|&degree| degree as f64 + 1.0).product::<f64>();
         let conversion = Conversion::of(&self.goal.polys, &self.degrees, sides, share);
         Ok(Arc::new(Coefficients::new(&self.goal, basis, conversion, meter)?))
+    }
+
+    fn whole(&self) -> Vec<Side> {
+        vec![Side { lower: integer(0), upper: integer(1) }; self.degrees.len()]
+    }
+
+    /// Those of the whole box, which are kept.
+    fn root(&self, meter: &Meter) -> Evaluated<Arc<Coefficients>> {
+        let found = self.root.get().map_or_else(|| self.coefficients(&self.whole(), meter), |root| Ok(root.clone()))?;
+        Ok(self.root.get_or_init(|| found).clone())
+    }
+
+    /// The corners of the whole box at which the goal fails for one rho.
+    pub fn failing_corners(&self, rho: &Rational, meter: &Meter) -> Evaluated<Vec<Vec<Rational>>> {
+        let (found, sides, mut corners) = (self.root(meter)?, self.whole(), Vec::new());
+        for place in found.basis.corners() {
+            if self.failure(&found, &[place], &self.sigma(rho), &sides, meter)?.is_some() {
+                corners.push(self.corner(&found.basis.index(place), &sides));
+            }
+        }
+        Ok(corners)
+    }
+
+    /// About the least rho below `most` at which the whole box passes without being cut, if there is one.
+    pub fn least_rho(&self, most: &Rational, meter: &Meter) -> Evaluated<Option<Rational>> {
+        let (found, sides, mut rho) = (self.root(meter)?, self.whole(), integer(0));
+        let test = Test { goal: &self.goal, sigma: integer(0), is_strict: &|_| false };
+        let power = self.goal.power_of_rho.unwrap_or(0) as i32;
+        // Each failure raises rho until that coefficient passes. The last round tests them all.
+        for (places, step) in [(found.basis.corners(), 1.0001), ((0..found.basis.count()).collect(), 1.003)] {
+            while let Some(place) = self.failure(&found, &places, &self.sigma(&rho), &sides, meter)? {
+                let (mut low, mut high) = ((to_float(&rho) * step).max(to_float(most) * 1e-5), to_float(most));
+                for _ in 0..30 {
+                    let middle = (low * high).sqrt();
+                    let passes = found.screen(&test, middle.powi(power), place) == Screened::Passes;
+                    *(if passes { &mut high } else { &mut low }) = middle;
+                }
+                let raised = high.is_normal().then(|| to_digits(&from_float(high), 4, Round::Up));
+                let Some(raised) = raised.filter(|raised| *raised > rho && raised < most) else { return Ok(None) };
+                rho = raised;
+            }
+        }
+        Ok(Some(rho))
     }
 
     fn inner_axes(&self, index: &[usize]) -> Vec<usize> {
@@ -193,8 +238,7 @@ impl Cover {
     ) -> Evaluated<Covered> {
         let sigma = self.sigma(rho);
         lock(&self.splits).remove(&sigma);
-        let whole = vec![Side { lower: integer(0), upper: integer(1) }; self.degrees.len()];
-        let (mut waiting, mut result, start) = (VecDeque::from([whole]), Covered::Proved, meter.budget.spent());
+        let (mut waiting, mut result, start) = (VecDeque::from([self.whole()]), Covered::Proved, meter.budget.spent());
         for turn in 0..most_boxes {
             // In turn the newest and the oldest, so that neither a sliver nor a far corner is starved.
             let Some(sides) = (if turn % 2 == 0 { waiting.pop_back() } else { waiting.pop_front() }) else {
@@ -204,11 +248,7 @@ impl Cover {
                 return Ok(Covered::GaveUp);
             }
             let Some(cut) = self.cut_axes(&sides, meter)? else { continue };
-            let found = match self.root.get().filter(|_| turn == 0) {
-                Some(root) => root.clone(),
-                None => self.coefficients(&sides, meter)?,
-            };
-            self.root.get_or_init(|| found.clone());
+            let found = if turn == 0 { self.root(meter)? } else { self.coefficients(&sides, meter)? };
 
             let candidates = match self.failure(&found, &found.basis.corners(), &sigma, &sides, meter)? {
                 Some(place) => match look(&self.corner(&found.basis.index(place), &sides))? {

@@ -50,14 +50,8 @@ impl<'a> Explorer<'a> {
         if let Some(constant) = &outcome.constant {
             self.lower = self.lower.clone().max(constant.lower.clone());
         }
-        if let Some(witness) =
-            outcome.witness.as_mut().filter(|_| outcome.verdict == Verdict::Fails && self.failure.is_none())
-        {
-            let missing = values
-                .into_iter()
-                .filter(|(name, _)| witness.parameters.iter().all(|(known, _)| known != name))
-                .collect_vec();
-            witness.parameters.splice(0..0, missing);
+        if outcome.verdict == Verdict::Fails && self.failure.is_none() {
+            outcome.add_to_witness(values);
             self.failure = Some(outcome);
         }
     }

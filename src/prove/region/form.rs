@@ -99,6 +99,8 @@ fn for_every_vector(entries: &[ByUnknowns]) -> Option<Vec<Poly>> {
 }
 
 impl Form {
+    pub const NUMBER: Self = Self { kind: Kind::Semidefinite, size: 1 };
+
     /// The form of a symmetric matrix that is to be semidefinite, and its list of polynomials.
     pub fn of(matrix: &DMatrix<Poly>, n: usize) -> Option<(Self, Vec<Poly>)> {
         let size = matrix.nrows();

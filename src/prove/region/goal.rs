@@ -4,9 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use itertools::Itertools;
+use num_traits::Signed;
+use rayon::prelude::*;
 
 use super::chart::{Chart, Condition};
 use super::form::{Form, Kind, triangle};
+use crate::arith::Rational;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Poly, Symbol};
@@ -20,6 +23,8 @@ pub enum Spanning {
     AllFaces(usize),
     /// Relabelling leaves the claim alone. So the first is 0, the last is 1, and the order of the rest is no matter.
     OneFace(usize),
+    /// Every vector in the cube is covered, and permuting the axes in this range only permutes the rows of the form.
+    Alike(usize, usize),
 }
 
 pub struct Goal {
@@ -71,16 +76,25 @@ impl Goal {
     ) -> Evaluated<Self> {
         let mut polys = chart.without_conditions(polys, is_strict, meter)?;
         chart.convert(&mut polys, meter)?;
+        Ok(Self::on_box(chart, (form, polys), is_strict, spanning))
+    }
+
+    /// For polynomials that are in the chart's coordinates already.
+    pub fn on_box(
+        chart: &Arc<Chart>,
+        (form, mut polys): (Form, Vec<Poly>),
+        is_strict: bool,
+        spanning: Spanning,
+    ) -> Self {
         let alike = match spanning {
+            Spanning::Alike(first, end) => first..end,
             Spanning::OneFace(count) if has_symmetric_trace(form, &polys, &chart.axes[1..count - 1]) => 1..count - 1,
             _ => 0..0,
         };
         let power_of_rho = polys.iter().flat_map(|poly| poly.exponents(Symbol::Rho)).find(|&power| power > 0);
         if let Some(power) = power_of_rho {
-            polys = [0, power]
-                .iter()
-                .flat_map(|&power| polys.iter().map(move |poly| poly.coefficient(Symbol::Rho, power)))
-                .collect();
+            let part = |power: u32| polys.par_iter().map(move |poly| poly.coefficient(Symbol::Rho, power));
+            polys = part(0).chain(part(power)).collect();
         }
         let mut goal = Self {
             chart: chart.clone(),
@@ -100,7 +114,7 @@ impl Goal {
                 goal.divide_out(symbol);
             }
         }
-        Ok(goal)
+        goal
     }
 
     pub fn of_number(
@@ -110,7 +124,14 @@ impl Goal {
         spanning: Spanning,
         meter: &Meter,
     ) -> Evaluated<Self> {
-        Self::new(chart, (Form { kind: Kind::Semidefinite, size: 1 }, vec![number]), is_strict, spanning, meter)
+        Self::new(chart, (Form::NUMBER, vec![number]), is_strict, spanning, meter)
+    }
+
+    /// Whether a point of the box is in the region, or seems to be on its edge.
+    pub fn touches_region(&self, point: &[Rational]) -> bool {
+        let value =
+            |symbol: Symbol| point[self.chart.axes.iter().position(|&axis| axis == symbol).expect("an axis")].clone();
+        self.cuts.iter().all(|cut| !cut.poly.at(&value).is_negative())
     }
 
     /// The length of the form's list.

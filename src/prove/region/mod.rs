@@ -1,13 +1,14 @@
 //! One verdict for all parameters that meet a claim's hypotheses. docs/theorems.md gives the method.
 
-mod algebra;
+pub mod algebra;
 mod chart;
 mod coefficients;
 mod constant;
-mod cover;
+pub mod cover;
 mod explore;
-mod form;
-mod goal;
+pub mod form;
+pub mod goal;
+mod limit;
 mod parts;
 mod screen;
 mod translate;
@@ -20,12 +21,13 @@ use cover::{Cover, Covered, Seen};
 use explore::Explorer;
 use goal::{Goal, Spanning};
 use itertools::Itertools;
+pub use limit::Bounds;
 pub use parts::{Cut, Parts};
 use translate::{Translator, doubt};
 
 use super::covers::{Covers, Ranged, dependencies};
 use super::eval::meter::Meter;
-use super::eval::symbol::{Poly, Symbol};
+use super::eval::symbol::Poly;
 use super::eval::{Case, Evaluated, Evaluator, Stop};
 use super::evidence::Evidence;
 use super::instance::{self, Options};
@@ -33,7 +35,7 @@ use super::outcome::{Constant, Outcome, Scope, Verdict};
 use super::reason::Reason;
 use super::session::Session;
 use super::workbench::Workbench;
-use super::{Subject, Trouble, explain};
+use super::{Subject, Trouble, all_n, explain};
 use crate::arith::{Rational, integer};
 use crate::error::excerpt;
 use crate::error::{Cause, Result};
@@ -64,32 +66,27 @@ pub enum Doubt {
 
 impl Cause for Doubt {}
 
+/// What is wanted of a region beside its verdict.
+#[derive(Clone, Debug, Default)]
+pub struct Aim {
+    /// Set where one rho must serve other sizes too. None below this is then worth looking for.
+    pub floor: Option<Rational>,
+    /// Whether it is only asked if the claim applies anywhere.
+    pub is_point_enough: bool,
+}
+
+impl Aim {
+    pub fn part_of_every_n(floor: Rational) -> Self {
+        Self { floor: Some(floor), is_point_enough: false }
+    }
+}
+
 fn is_proved(goal: Goal, meter: &Meter) -> Evaluated<bool> {
     let cover = Cover::new(goal);
     let chart = &cover.goal.chart;
     let mut look =
         |corner: &[Rational]| Ok(if chart.values(corner).is_some() { Seen::Wanted } else { Seen::OutsideRegion });
     Ok(cover.cover(&integer(0), FEW_BOXES, &mut look, meter)? == Covered::Proved)
-}
-
-/// Whether a polynomial in the parameters and n is proved not to be negative, or to be positive, under some conditions.
-pub fn is_nonnegative(number: Poly, is_strict: bool, mut conditions: Vec<Condition>, meter: &Meter) -> Evaluated<bool> {
-    // In 1/n, a bound such as nε ≤ 1 is linear.
-    let (one, size, mut number) = (Poly::constant(1), Poly::variable(Symbol::Size), [number]);
-    for poly in conditions.iter_mut().map(|condition| &mut condition.poly).chain(&mut number) {
-        algebra::substitute(std::slice::from_mut(poly), Symbol::Size, [&one, &size], false, meter)?;
-    }
-    conditions.push(Condition { poly: size, is_strict: true });
-    let axes = conditions
-        .iter()
-        .map(|condition| &condition.poly)
-        .chain(&number)
-        .flat_map(Poly::variables)
-        .sorted()
-        .dedup()
-        .collect();
-    let chart = Arc::new(Chart::new(axes, conditions, meter)?);
-    is_proved(Goal::of_number(&chart, number[0].clone(), is_strict, Spanning::Unused, meter)?, meter)
 }
 
 /// The chart of a claim's hypotheses, over the parameters that it depends on and that are free.
@@ -107,7 +104,7 @@ pub fn chart_of(script: &Script, checked: &Checked, instance: &Instance, setting
     chart.map_err(|stop| explain(script, stop).map_or_else(Trouble::into, crate::Error::from))
 }
 
-pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>) -> Result<Outcome> {
+pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>, aim: &Aim) -> Result<Outcome> {
     let own = subject.judge(n, &[], seconds)?;
     if own.cause.as_ref().is_some_and(Reason::is_about_the_setting) {
         return Ok(own);
@@ -148,14 +145,19 @@ pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>) -> Result<Ou
         upper: None,
         covers: Vec::new(),
         has_used_hypotheses: false,
+        is_monotone: false,
     };
-    let proof = attempt.prove();
-    if proof.is_err() && attempt.explorer.failure.is_none() {
+    let proof = attempt.prove(aim);
+    if proof.is_err() && !aim.is_point_enough && attempt.explorer.failure.is_none() {
         attempt.sample();
     }
     bench.meter.budget.check_cancelled()?;
     let outcome = attempt.conclude(open, proof)?;
-    Ok(Outcome { spent: spent + bench.meter.budget.spent() + search.budget.spent(), ..outcome })
+    let outcome = Outcome { spent: spent + bench.meter.budget.spent() + search.budget.spent(), ..outcome };
+    match aim.is_point_enough {
+        true => Ok(outcome),
+        false => all_n::with_proof_by_sites(outcome, (subject.script(), &checked), &session, true),
+    }
 }
 
 struct Attempt<'a> {
@@ -166,6 +168,7 @@ struct Attempt<'a> {
     upper: Option<Rational>,
     covers: Vec<Cover>,
     has_used_hypotheses: bool,
+    is_monotone: bool,
 }
 
 impl Attempt<'_> {
@@ -191,7 +194,7 @@ impl Attempt<'_> {
     }
 
     /// `Ok(false)` means that the region is empty.
-    fn prove(&mut self) -> Evaluated<bool> {
+    fn prove(&mut self, aim: &Aim) -> Evaluated<bool> {
         let Translator { checked, instance, free, .. } = self.translator;
         let frame = checked.range_uses() | checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses);
         let parameters = &instance.instance().parameters;
@@ -203,6 +206,9 @@ impl Attempt<'_> {
         }
         if !self.find_a_point()? {
             return Ok(false);
+        }
+        if aim.is_point_enough {
+            return doubt(Doubt::NoCover);
         }
         let (mut covers, mut first_stop) = (Vec::new(), None);
         let open = checked.links.iter().filter(|link| link.is_inequality() || !self.is_identity(link)).collect_vec();
@@ -228,8 +234,9 @@ impl Attempt<'_> {
         if checked.uses().any(Uses::RHO) && prover.explorer.failure.is_none() {
             let own = checked.budget.as_ref().map(|node| instance.enclosure(node, &Case::default())).transpose()?;
             let budget = self.budget.insert(own.map_or_else(|| instance.session.settings.rho.clone(), |own| own.lower));
-            self.upper = prover.upper_end(budget)?;
+            self.upper = prover.upper_end(budget, aim.floor.as_ref())?;
             is_covered &= self.upper.is_some();
+            self.is_monotone = aim.floor.is_some() && is_covered && prover.serves(budget)?;
         }
         self.covers = covers;
         match first_stop {
@@ -300,7 +307,14 @@ impl Attempt<'_> {
             .iter()
             .any(|link| link.uses().any(Uses::RHO))
             .then_some(Constant { lower: self.explorer.lower, upper });
-        let open = Outcome { constant: constant.clone(), budget: self.budget, evidence, applies, ..open };
+        let open = Outcome {
+            constant: constant.clone(),
+            budget: self.budget,
+            evidence,
+            applies,
+            is_monotone: self.is_monotone,
+            ..open
+        };
         let reason = match (self.explorer.failure, proof) {
             (Some(failure), _) if failure.scope() == Scope::AllParameters => {
                 return Ok(Outcome { constant, ..failure });

@@ -3,10 +3,11 @@
 use itertools::Itertools;
 use num_traits::{One, Zero};
 
-use super::chart::{Chart, Limit};
+use super::chart::Chart;
 use super::cover::{Cover, Split};
+use super::limit::Limit;
 use crate::arith::bernstein::Side;
-use crate::arith::{Rational, fraction};
+use crate::arith::{Rational, integer};
 use crate::language::uses::Parameters;
 use crate::model::Instance;
 use crate::prove::eval::symbol::{Symbol, Term};
@@ -59,7 +60,7 @@ impl Names<'_> {
 
     fn text(&self, limit: &Limit) -> Option<String> {
         let term = |(monomial, numerator): &Term| {
-            let coefficient = fraction(numerator.clone(), limit.denominator.clone());
+            let coefficient = integer(numerator.clone()) / limit.denominator.at(&|_| integer(0));
             match monomial.powers() {
                 [] => Some(coefficient.to_string()),
                 [(symbol, _), ..] if coefficient.is_one() => self.of(*symbol),

@@ -8,7 +8,7 @@ use super::algebra::substitute;
 use super::chart::{Chart, Condition};
 use super::form::Form;
 use super::goal::{Goal, Spanning};
-use super::{Doubt, is_proved};
+use super::{Bounds, Doubt, is_proved};
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::{ExactMatrix, integer};
 use crate::engine::Work;
@@ -123,7 +123,7 @@ impl<'a> Translator<'a> {
             conditions.push(Condition::bound(symbol, &to_digits(&range.upper, ENCLOSED_DIGITS, Round::Up), -1, false));
             axes.push(symbol);
         }
-        Ok(Arc::new(Chart::new(axes, conditions, evaluator.meter)?))
+        Ok(Arc::new(Chart::new(axes, conditions, Bounds::Linear, evaluator.meter)?))
     }
 
     /// That of the hypotheses alone.

@@ -34,6 +34,7 @@ pub fn name_of(weight: Weight, instance: &Instance) -> Written {
         Weight::Parameter(place) => Written::name(&instance.parameters[usize::from(place)].name),
         Weight::Unknown(vector) => Written::plain(vector.name()),
         Weight::Entry => Written::plain("A"),
+        Weight::Defined(_) | Weight::TailRow(_) | Weight::TailColumn(_) => unreachable!("only inequalities have these"),
     }
 }
 
