@@ -102,6 +102,8 @@ pub struct Settings {
     /// Estimated seconds above which one piece of work is not started. `None` means 60 for a claim
     /// and 600 for anything else.
     pub time_limit: Option<f64>,
+    /// Whether each range of a claim that ends at `epochs` is endless instead.
+    pub(crate) every_epoch: bool,
     pub(crate) progress: Arc<dyn Progress>,
 }
 
@@ -114,6 +116,7 @@ impl Default for Settings {
             epochs: 20,
             digits: 9,
             time_limit: None,
+            every_epoch: false,
             progress: Arc::new(()),
         }
     }

@@ -3,6 +3,7 @@
 use super::prepared::Prepared;
 use super::subject::Subject;
 use super::verdicts::{Section, Verdicts, exposing_point};
+use super::wide::{self, Claimed};
 use super::{BadRequest, Notice, Point};
 use crate::error::{Error, Result, excerpt};
 use crate::language::mistake::{BadText, Diagnostic};
@@ -14,6 +15,7 @@ use crate::limits::DENSE_N;
 use crate::model::Instance;
 use crate::prove::Trouble;
 use crate::prove::all_n::closed_form::SAMPLE_N;
+use crate::prove::chain::{Chain, Decider, Known};
 use crate::prove::instance::{Options, judge};
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::reason::Reason;
@@ -108,11 +110,15 @@ impl Request {
             notices,
         )?;
         let is_about_instance = resolved.iter().flatten().flatten().any(Checked::is_about_the_instance);
-        let claims: Vec<_> = prepared.script.claims.iter().map(super::wide::Claimed::Own).collect();
+        let script = &prepared.script;
+        let claims: Vec<_> = script.claims.iter().map(|claim| Claimed { script, claim, group: None }).collect();
         let mut sections = Vec::new();
         for point in self.subject.taken(0..instances.len()) {
-            let section =
-                super::wide::section(&claims, prepared, (point, instances[point].1.n()), settings, &self.options())?;
+            let section = wide::Run::new(prepared, point, instances[point].1.n(), settings).section(
+                &claims,
+                &self.options(),
+                false,
+            )?;
             sections.push(Section { is_about_instance, ..section });
         }
 
@@ -190,29 +196,51 @@ pub fn resolve_everywhere<'a>(
     Ok(all)
 }
 
-/// The outcome of each claim. One that is undefined here is undecided for that reason.
-pub fn outcomes(
-    script: &Script,
-    claims: &[Claim],
-    resolved: Vec<Resolved>,
-    session: &Session,
-    options: &Options,
-) -> Result<Vec<Outcome>> {
-    if resolved.iter().flatten().any(|checked| checked.uses().any(Uses::ENGINE)) {
-        session.require_named_method()?;
+/// A user's claims at one instance.
+pub struct AtInstance<'a> {
+    pub session: &'a Session,
+    pub overrides: Overrides,
+}
+
+impl Decider for AtInstance<'_> {
+    fn settings(&self) -> &Settings {
+        &self.session.settings
     }
+
+    fn first_size(&self) -> usize {
+        self.session.instance.n()
+    }
+
+    fn stated(&self, script: &Script, claim: &Claim) -> Result<(Instance, Checked), Trouble> {
+        let checked = resolve(script, claim, &self.session.instance, &self.overrides);
+        Ok((self.session.instance.clone(), checked.map_err(|diagnostic| Trouble::Undefined(diagnostic.into()))?))
+    }
+
+    /// A claim that is undefined here is undecided for that reason.
+    fn decide(&self, script: &Script, claim: &Claim, options: &Options) -> Result<Outcome> {
+        let judged = self.stated(script, claim).and_then(|(_, checked)| {
+            if checked.uses().any(Uses::ENGINE) {
+                self.session.require_named_method().map_err(Error::from)?;
+            }
+            judge(script, claim, &checked, self.session, options)
+        });
+        match judged {
+            Err(Trouble::Undefined(diagnostic)) => {
+                let open = Outcome::open(script, claim, &self.session.instance);
+                Ok(open.because(Verdict::Undecided, Reason::Undefined(diagnostic)))
+            }
+            other => Ok(other?),
+        }
+    }
+}
+
+pub fn outcomes(script: &Script, claims: &[Claim], session: &Session, options: &Options) -> Result<Vec<Outcome>> {
+    let (decider, known) = (AtInstance { session, overrides: Overrides::default() }, Known::default());
     let (n, progress) = (session.instance.n(), &session.settings.progress);
     let mut outcomes = Vec::new();
-    for (claim, resolved) in claims.iter().zip(resolved) {
+    for claim in claims {
         progress.stage(&format!("{} at n = {n}", claim.id));
-        let judged = resolved
-            .map_err(|diagnostic| Trouble::Undefined(diagnostic.into()))
-            .and_then(|checked| judge(script, claim, &checked, session, options));
-        let outcome = match judged {
-            Err(Trouble::Undefined(diagnostic)) => Outcome::open(script, claim, &session.instance)
-                .because(Verdict::Undecided, Reason::Undefined(diagnostic)),
-            other => other?,
-        };
+        let outcome = Chain { decider: &decider, script, options, known: &known }.judge(claim)?;
         progress.found(&outcome.headline());
         outcomes.push(outcome);
     }
@@ -228,7 +256,11 @@ fn section(
     options: &Options,
 ) -> Result<Section> {
     let is_about_instance = resolved.iter().flatten().any(Checked::is_about_the_instance);
-    let outcomes = outcomes(script, claims, resolved, session, options)?;
+    // Before any work is done.
+    if resolved.iter().flatten().any(|checked| checked.uses().any(Uses::ENGINE)) {
+        session.require_named_method()?;
+    }
+    let outcomes = outcomes(script, claims, session, options)?;
     Ok(Section { is_about_instance, ..Section::new(session, point, outcomes) })
 }
 

@@ -69,10 +69,8 @@ pub fn check(claims: &str, problem: &Problem, settings: &Settings) -> Result<Vec
     let script = Script::parse("claims", claims)?;
     require_claims(&script)?;
     let instance = bind(&script, problem, &Choices::default(), settings)?;
-    let resolved =
-        resolve_everywhere(&script, [&instance].into_iter(), &Overrides::default(), &mut Vec::new())?.remove(0);
-    let outcomes =
-        outcomes(&script, &script.claims, resolved, &Session::new(&instance, settings)?, &Options::default())?;
+    resolve_everywhere(&script, [&instance].into_iter(), &Overrides::default(), &mut Vec::new())?;
+    let outcomes = outcomes(&script, &script.claims, &Session::new(&instance, settings)?, &Options::default())?;
     match outcomes.iter().find_map(|outcome| outcome.undefined()) {
         Some(diagnostic) => Err(diagnostic.clone().into()),
         None => Ok(outcomes.into_iter().map(Outcome::of).collect()),
@@ -87,7 +85,7 @@ pub fn check(claims: &str, problem: &Problem, settings: &Settings) -> Result<Vec
 ///
 /// An id is unknown, or the settings name an engine that cannot do the work.
 pub fn check_paper(ids: &[&str], problem: &Problem, settings: &Settings) -> Result<Vec<Outcome>> {
-    let entries = catalogue::select(catalogue::entries(), ids)?;
+    let entries = catalogue::of_groups(&catalogue::Group::ALL, ids)?;
     let outcomes = Paper::new(&Instance::of(problem), settings)?.check_all(&entries, &Options::default())?;
     Ok(outcomes.into_iter().map(Outcome::of).collect())
 }

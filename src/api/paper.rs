@@ -2,21 +2,24 @@
 
 use super::subject::Subject;
 use super::verdicts::{Section, Verdicts, exposing_point};
+use super::wide::{Claimed, Run};
 use super::{BadRequest, Notice, Point};
 use crate::arith::Rational;
 use crate::error::Result;
 use crate::limits;
 use crate::model::Instance;
-use crate::papers::wright_lee::catalogue::{Entry, Group, select};
+use crate::papers::wright_lee::catalogue::{Entry, Group, of_groups, select, theorems};
 use crate::papers::wright_lee::family::Family;
 use crate::papers::wright_lee::first_step::FirstStep;
 use crate::papers::wright_lee::recurrence::{Conditions, Quadruplet};
 use crate::papers::wright_lee::{InThePaper, Paper};
+use crate::prove::Coverage;
 use crate::prove::instance::Options;
 use crate::settings::{Method, Settings};
 
 pub struct Request {
     pub subject: Subject,
+    /// Empty for the chain of theorems.
     pub groups: Vec<Group>,
     /// Ids, or their parts before a slash. Empty for all.
     pub only: Vec<String>,
@@ -36,8 +39,15 @@ pub struct Findings {
 }
 
 impl Request {
+    /// The theorems, each for every n and all parameters.
+    pub fn theorems(only: Vec<String>, evidence: bool) -> Self {
+        let subject =
+            Subject { sizes: Some(vec![2]), coverage: Coverage { every_n: true, region: true }, ..Subject::default() };
+        Self { subject, groups: Vec::new(), only, evidence, quadruplets: false, start: None }
+    }
+
     pub(super) fn entries(&self) -> Result<Vec<Entry<'static>>> {
-        select(self.groups.iter().flat_map(|group| group.entries()), &self.only)
+        if self.groups.is_empty() { select(theorems(), &self.only) } else { of_groups(&self.groups, &self.only) }
     }
 
     fn options(&self) -> Options {
@@ -63,13 +73,14 @@ impl Request {
             Paper::new(instance, settings)?.admit(&entries)?;
         }
         let mut verdicts = Verdicts::default();
-        let claims: Vec<_> = entries.iter().copied().map(super::wide::Claimed::OfPaper).collect();
+        let claims: Vec<_> = entries.iter().copied().map(Claimed::of).collect();
         for (place, (point, instance)) in self.subject.taken(instances.iter().enumerate()) {
             verdicts.sections.push(match is_wide {
-                true => Section {
-                    paper: Some(Findings::default()),
-                    ..super::wide::section(&claims, &prepared, (place, instance.n()), settings, &self.options())?
-                },
+                true => Run::new(&prepared, place, instance.n(), settings).section(
+                    &claims,
+                    &self.options(),
+                    self.groups.is_empty(),
+                )?,
                 false => self.section(&entries, point, instance, settings, notices)?,
             });
         }

@@ -54,7 +54,7 @@ pub enum Stage<'a> {
 impl Request {
     pub fn run(&self, mut stage: Stage, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Verdicts> {
         require_count("trials", self.trials, limits::REPEATS)?;
-        if self.check.subject.coverage.is_wide() {
+        if self.check.subject.coverage.is_wide() || settings.every_epoch {
             return Err(BadRequest::NotWithTheorems("--trials").into());
         }
         let mut prepared = self.check.prepare(settings)?;

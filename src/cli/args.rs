@@ -15,6 +15,7 @@ use crate::output::Format;
 const EXAMPLES: &str = "\
 Examples:
   verify lemmas --n 6                    prove Lemmas 3.1 to 3.5 of Wright and Lee
+  verify theorems                        the whole chain for every n and every epoch
   verify all --n 6                       every claim of the paper, and its errata
   verify rates --matrix A.csv            certified contraction factors for your matrix
     verify rates --omega 3/2 --matrix A    the same for SOR; also --blocks, --kaczmarz, --iteration
@@ -41,7 +42,8 @@ The language (indices start at 1):
                 eye(m) zeros(m,k) ones(m,k) sum(k,a,b,...) prod(k,a,b,...)
   enclosed      sqrt exp norm specrad lambda_min lambda_max rate(ORDER) rate(ORDER, it)
   statements    let  param omega = 3/2 in (0, 2)  problem ...  iteration it = ... for k = 1..n
-  relations     ==  == ... + O(eps^k)  <=  >=";
+  relations     ==  == ... + O(eps^k)  <=  >=
+  clauses       assume ...  for i = 1..n  for t = 1..  using \"ID\"";
 
 #[derive(Parser)]
 #[command(name = "verify", version, after_help = EXAMPLES, max_term_width = 100)]
@@ -86,6 +88,9 @@ pub enum Command {
     /// Every claim of the paper
     #[command(after_help = "Examples:\n  verify all --n 6\n  verify all --only eq-2.5,theorem-3.10")]
     All(Recurrence),
+    /// The paper as it is stated, for every n, all parameters and every epoch, and a better rate
+    #[command(after_help = "Examples:\n  verify theorems\n  verify theorems --only stronger")]
+    Theorems(Theorems),
     /// The catalogue of the paper's claims
     List,
     /// One claim's statement, hypotheses and method
@@ -140,14 +145,44 @@ pub struct Claims {
     /// Only the claims with these ids; lemma-3.3 picks everything under it
     #[arg(long, value_name = "ID", value_delimiter = ',')]
     pub only: Vec<String>,
-    /// The T of claims about epochs 1…T [default: 20]
-    #[arg(long, value_name = "T")]
-    pub epochs: Option<usize>,
+    /// The T of claims about epochs 1…T, or `all` [default: 20]
+    #[arg(long, value_name = "T", value_parser = Epochs::parse)]
+    pub epochs: Option<Epochs>,
     /// Write each verdict with its statement and its proof, for an independent check
     #[arg(long, value_name = "FILE")]
     pub certificate: Option<PathBuf>,
     #[command(flatten)]
     pub common: Common,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Epochs {
+    UpTo(usize),
+    All,
+}
+
+impl Epochs {
+    fn parse(text: &str) -> Result<Self, &'static str> {
+        if text == "all" {
+            Ok(Self::All)
+        } else {
+            text.parse().map(Self::UpTo).or(Err("it must be a whole number, or `all`"))
+        }
+    }
+
+    pub fn count(self) -> Option<usize> {
+        if let Self::UpTo(count) = self { Some(count) } else { None }
+    }
+}
+
+#[derive(Args)]
+pub struct Theorems {
+    /// Only the claims with these ids; lemma-3.3 picks everything under it
+    #[arg(long, value_name = "ID", value_delimiter = ',')]
+    pub only: Vec<String>,
+    /// Write each verdict with its statement and its proof, for an independent check
+    #[arg(long, value_name = "FILE")]
+    pub certificate: Option<PathBuf>,
 }
 
 #[derive(Args)]

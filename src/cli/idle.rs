@@ -57,7 +57,7 @@ fn effect(field: &str, Cli { command, format, .. }: &Cli) -> Option<Effect> {
         "plot" if is_shard => Effect::Never("a shard draws nothing; give it to `verify merge`"),
         "format" if is_shard && *format != Format::Json => Effect::Never("a shard is JSON; give it to `verify merge`"),
         "format" if matches!(command, Command::Completions { .. }) => Effect::Never("a script has one format"),
-        "threads" if common.is_none() && !matches!(command, Command::Merge { .. }) => {
+        "threads" if common.is_none() && !matches!(command, Command::Merge { .. } | Command::Theorems(_)) => {
             Effect::Never("this command computes nothing")
         }
 

@@ -92,7 +92,7 @@ pub fn check(args: &Check, claims: &Text, id: &str, place: &Place, point: &Point
     let own = point.set.iter().filter(|(name, _)| script.defines(name) || problem.family().is_none());
     own.chain(&place.params).for_each(|(name, value)| line.option("--set", Some(format!("{name}={value}"))));
     line.option("--omega", point.omega.as_ref());
-    line.option("--epochs", args.claims.epochs);
+    line.option("--epochs", args.claims.epochs.and_then(super::args::Epochs::count));
     line.computation(&args.claims.common);
     line.text()
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use super::args::{self, Command};
+use super::args::{self, Command, Epochs};
 use super::input::Inputs;
 use super::options::Common;
 use super::replay;
@@ -46,6 +46,7 @@ impl Command {
         match self {
             Self::Eval(args) => args.certificate.as_deref(),
             Self::Rates(args) => args.certificate.as_deref(),
+            Self::Theorems(args) => args.certificate.as_deref(),
             _ => self.claims()?.certificate.as_deref(),
         }
     }
@@ -60,9 +61,13 @@ impl Command {
         if let Self::Recurrence(args) | Self::All(args) = self {
             settings.rho_bar = args.rho_bar.clone();
         }
-        let epochs =
-            if let Self::Eval(args) = self { args.epochs } else { self.claims().and_then(|claims| claims.epochs) };
-        settings.epochs = epochs.unwrap_or(settings.epochs);
+        let epochs = match self {
+            Self::Eval(args) => args.epochs.map(Epochs::UpTo),
+            Self::Theorems(_) => Some(Epochs::All),
+            _ => self.claims().and_then(|claims| claims.epochs),
+        };
+        settings.every_epoch = epochs == Some(Epochs::All);
+        settings.epochs = epochs.and_then(Epochs::count).unwrap_or(settings.epochs);
         settings
     }
 
@@ -83,6 +88,9 @@ impl Command {
                 start: list("--x0", args.x0.as_ref())?,
                 ..of_paper(&[Group::FirstIteration], &args.claims, inputs)?
             }),
+            Self::Theorems(args) => {
+                Request::Paper(paper::Request::theorems(args.only.clone(), args.certificate.is_some()))
+            }
             Self::List => Request::List,
             Self::Explain { id } => Request::Explain(id.clone()),
             Self::Check(args) => of_check(args, inputs)?,

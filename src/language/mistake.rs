@@ -23,6 +23,7 @@ pub enum Mistake {
     ClaimWithoutColon,
     Repeated(Kind),
     UnknownHypothesis(String),
+    UnknownPremise(String),
     ParamWithoutValueOrRange,
 
     // Names.

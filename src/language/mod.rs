@@ -6,3 +6,4 @@ pub(crate) mod resolve;
 pub(crate) mod syntax;
 pub(crate) mod tree;
 pub(crate) mod uses;
+pub(crate) mod written_out;

@@ -198,7 +198,9 @@ pub struct Range {
     pub name: String,
     pub variable: usize,
     pub first: Arc<Node>,
+    /// Of an endless range, the last of those first few values that can be tried.
     pub last: Arc<Node>,
+    pub is_endless: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -222,6 +224,10 @@ impl Checked {
     /// Of the ranges of `for`, and of the shapes.
     pub fn range_uses(&self) -> Uses {
         self.ranges.iter().fold(Uses::of(self.pinned), |uses, range| uses | range.first.uses | range.last.uses)
+    }
+
+    pub fn is_endless(&self) -> bool {
+        self.ranges.iter().any(|range| range.is_endless)
     }
 
     pub fn hypothesis_uses(&self) -> Uses {

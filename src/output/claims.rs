@@ -15,8 +15,8 @@ use crate::arith::rational::{factorial, to_float};
 use crate::prove::outcome::{Outcome, Scope, Verdict};
 use crate::settings::Method;
 use crate::wording::plural;
-use crate::wording::theorems::held_line;
-use crate::wording::wright_lee::{conditions_line, regime_line};
+use crate::wording::theorems::{held_line, premises_line};
+use crate::wording::wright_lee::{assumed_conditions_line, conditions_line, regime_line};
 
 pub const SUMMARY_HEADER: [&str; 5] = ["claim", "paper", "verdict", "scope", "constant"];
 const DATA_HEADER: [&str; 11] = [
@@ -87,6 +87,7 @@ fn details(outcome: &Outcome) -> Vec<String> {
         lines.extend((!place.is_empty()).then(|| format!("witness: {place}")));
         lines.extend(outcome.about.erratum.as_ref().map(|erratum| erratum.note.clone()));
     }
+    lines.extend(premises_line(outcome));
     lines.extend(held_line(outcome));
     lines.extend(outcome.reason.iter().flat_map(|reason| reason.lines()).map(String::from));
     lines
@@ -165,7 +166,12 @@ fn heading(section: &Section) -> Vec<String> {
     let description =
         if section.is_about_instance { section.instance.describe() } else { format!("n = {}", section.instance.n()) };
     match &section.paper {
-        _ if section.coverage.is_wide() => vec![crate::wording::model::coverage(section)],
+        paper if section.coverage.is_wide() => {
+            let conditions =
+                paper.as_ref().and_then(|findings| findings.conditions.as_ref()).map(assumed_conditions_line);
+            let more = conditions.iter().flat_map(|text| text.lines()).map(String::from);
+            [crate::wording::model::coverage(section)].into_iter().chain(more).collect()
+        }
         _ if section.exposes_errata => vec![format!("Errata and remarks that show at other parameters: {description}")],
         Some(findings) => [
             Some(description),

@@ -90,6 +90,7 @@ pub fn outcome(outcome: &Outcome, numbers: Numbers) -> Value {
     with(
         always,
         [
+            ("premises", Some(outcome.premises()).filter(|ids| !ids.is_empty()).into()),
             ("reason", outcome.reason.clone().into()),
             ("budget", outcome.budget.as_ref().map(|budget| numbers.rational(budget)).into()),
             ("citation", outcome.about.citation.clone().into()),

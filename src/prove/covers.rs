@@ -142,15 +142,17 @@ impl Covers {
         self.settings.push((name.into(), Extent::given(vec![value], formula)));
     }
 
-    /// Every n, from what was covered for all large n and at each small one. A parameter is ranged over only
-    /// where it was in all of those.
-    pub fn every_n<'a>(large: &Self, small: impl Iterator<Item = &'a Self> + Clone) -> Self {
-        let mut covers = Self { is_every_n: true, ..large.clone() };
-        for (name, extent) in covers.parameters.iter_mut().filter(|(_, extent)| extent.is_ranged()) {
-            let narrower = small.clone().filter_map(|size| size.extent(name)).find(|other| !other.is_ranged());
+    pub fn for_every_n(self) -> Self {
+        Self { is_every_n: true, ..self }
+    }
+
+    /// For a proof that is made of parts. A parameter is ranged over only where no part has held it.
+    pub fn within<'a>(mut self, parts: impl Iterator<Item = &'a Self> + Clone) -> Self {
+        for (name, extent) in self.parameters.iter_mut().filter(|(_, extent)| extent.is_ranged()) {
+            let narrower = parts.clone().filter_map(|part| part.extent(name)).find(|other| !other.is_ranged());
             *extent = narrower.unwrap_or(extent).clone();
         }
-        covers
+        self
     }
 
     pub fn scope(&self) -> Scope {

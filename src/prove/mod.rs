@@ -3,6 +3,7 @@
 pub(crate) mod all_n;
 mod balls;
 pub(crate) mod bind;
+pub(crate) mod chain;
 pub(crate) mod covers;
 pub(crate) mod eval;
 pub(crate) mod evidence;
@@ -77,7 +78,7 @@ impl Coverage {
     }
 
     /// Whichever prover gave it, a proof that held fixed what was to vary is none of the region.
-    fn as_wide_as_asked(self, outcome: Outcome) -> Outcome {
+    pub fn as_wide_as_asked(self, outcome: Outcome) -> Outcome {
         let is_claimed = self.region && outcome.verdict == Verdict::Holds;
         let Some(name) = outcome.covers.frozen().filter(|_| is_claimed) else { return outcome };
         let reason = Reason::other(region::Doubt::Frozen(name.into()));
@@ -87,8 +88,6 @@ impl Coverage {
 
     /// `spare_seconds` may go into trying larger n where there is no proof for all.
     pub fn judge(self, subject: &dyn Subject, n: usize, spare_seconds: f64) -> Result<Outcome, Error> {
-        let progress = &subject.settings().progress;
-        progress.stage(&subject.claim().id);
         let mut outcome = match self.every_n {
             true => self.as_wide_as_asked(all_n::judge(subject, n, self, spare_seconds)?),
             false => self.judge_one_size(subject, n, None, &Aim::default())?,
@@ -98,7 +97,6 @@ impl Coverage {
             let each = sizes.filter_map(|n| self.judge_one_size(subject, n, None, &Aim::default()).ok());
             outcome.at_small_sizes = each.filter(|small| small.verdict == Verdict::Holds).collect();
         }
-        progress.found(&outcome.headline());
         Ok(outcome)
     }
 }

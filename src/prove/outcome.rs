@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::Values;
+use super::chain::Derivation;
 use super::covers::Covers;
 use super::evidence::Evidence;
 use super::reason::Reason;
@@ -85,6 +86,8 @@ pub(crate) struct Outcome {
     pub evidence: Option<Arc<Evidence>>,
     /// For the certificate of a proof for every n: the outcomes at its first few sizes.
     pub at_small_sizes: Vec<Self>,
+    /// Set where it was proved by rules.
+    pub derivation: Option<Arc<Derivation>>,
     /// The seconds that it was charged.
     pub spent: f64,
 }
@@ -127,6 +130,7 @@ impl Outcome {
             worst_v: None,
             evidence: None,
             at_small_sizes: Vec::new(),
+            derivation: None,
             spent: 0.0,
         }
     }
@@ -143,6 +147,11 @@ impl Outcome {
         let is_missing = |(name, _): &(String, _)| witness.parameters.iter().all(|(known, _)| known != name);
         let missing: Values = values.into_iter().filter(is_missing).collect();
         witness.parameters.splice(0..0, missing);
+    }
+
+    /// The ids of the claims that its proof rests on.
+    pub fn premises(&self) -> Vec<&str> {
+        self.derivation.iter().flat_map(|proof| &proof.premises).map(|premise| premise.id.as_str()).collect()
     }
 
     pub fn scope(&self) -> Scope {

@@ -35,6 +35,8 @@ pub enum Reason {
     /// The claim is about another kind of problem or step, whatever n and the parameters are.
     Setting(Arc<dyn Cause>),
     EmptyRange,
+    /// Only its first values were tried.
+    EndlessRange,
 
     /// The names of the parameters that an identity is proved for, where others are fixed.
     ProvedForEvery(Vec<String>),

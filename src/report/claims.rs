@@ -11,7 +11,7 @@ use crate::output::claims::{SUMMARY_HEADER, book, summary_cells};
 use crate::output::table::{Cell, Table};
 use crate::output::tally::Standing;
 use crate::output::{Numbers, Render};
-use crate::papers::wright_lee::catalogue::entries;
+use crate::papers::wright_lee::catalogue::{Group, of_groups};
 use crate::papers::wright_lee::{InThePaper, Paper};
 use crate::prove::witness::Witness;
 
@@ -19,7 +19,7 @@ use crate::prove::instance::Options;
 use crate::prove::outcome::{Outcome, Verdict};
 
 pub fn run(paper: &Paper, point: &Point) -> Result<Verdicts> {
-    let entries = entries().collect_vec();
+    let entries = of_groups(&Group::ALL, &[""; 0])?;
     let mut run =
         Verdicts { sections: vec![paper::check(paper, &entries, point, &Options::default())?], ..Verdicts::default() };
     if paper.session.problem().parameters().is_some() && paper.session.instance.iteration.is_plain() {

@@ -61,6 +61,7 @@ impl Display for Mistake {
             Self::Repeated(Kind::Hypothesis) => "this hypothesis is already defined".into(),
             Self::Repeated(Kind::Claim) => "this id belongs to an earlier claim".into(),
             Self::Repeated(Kind::Problem) => "there is a `problem` already, and A can be only one matrix".into(),
+            Self::UnknownPremise(id) => format!("no claim `{id}` stands above, and a claim can rest only on earlier ones"),
             Self::UnknownHypothesis(name) => format!("no hypothesis `{name}` is defined above"),
             Self::ParamWithoutValueOrRange => {
                 "a `param` needs a value, a range, or both, as in `param omega = 3/2 in (0, 2)`".into()

@@ -57,6 +57,7 @@ impl Display for Reason {
                 return write!(f, "its hypothesis {assumed} is undecided: {reason}");
             }
             Self::Needs(assumed) => return write!(f, "needs {assumed}"),
+            Self::EndlessRange => "its first cases hold, which proves nothing of an endless range",
             Self::EmptyRange => "its `for` range is empty",
             Self::ProvedForEvery(names) => {
                 return write!(f, "proved for every {}", names.iter().map(|name| super::symbol(name)).join(", "));

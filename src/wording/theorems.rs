@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::{abridged, symbol};
 use crate::arith::decimal::brief;
 use crate::prove::all_n::{Note, Outside};
+use crate::prove::chain;
 use crate::prove::covers::Held;
 use crate::prove::outcome::{Outcome, Scope, Verdict};
 use crate::prove::region::Doubt;
@@ -84,4 +85,22 @@ impl Display for Doubt {
             Self::Empty => f.write_str("no values of the parameters meet its hypotheses"),
         }
     }
+}
+
+impl Display for chain::Doubt {
+    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+        match self {
+            Self::NoRule => f.write_str("no rule covers this form; t may stand in t itself, in c^t, in Abar(t) and in an entry of B^t*x for a written-out B, in a `<=` or `==`"),
+            Self::Premise(id, Verdict::NotApplicable) => write!(f, "it rests on {id}, which does not apply"),
+            Self::Premise(id, Verdict::Fails) => write!(f, "it rests on {id}, which fails"),
+            Self::Premise(id, _) => write!(f, "it rests on {id}, which is undecided"),
+            Self::Obligation(text, Verdict::Fails, _) => write!(f, "its proof needs `{text}`, which fails; no counterexample to the claim itself was found"),
+            Self::Obligation(text, _, reason) => write!(f, "its proof needs `{text}`, which is undecided: {}", reason.as_deref().unwrap_or_default()),
+        }
+    }
+}
+
+/// What a proof by rules rests on.
+pub fn premises_line(outcome: &Outcome) -> Option<String> {
+    Some(outcome.premises().join(", ")).filter(|ids| !ids.is_empty()).map(|ids| format!("rests on {ids}"))
 }

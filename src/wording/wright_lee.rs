@@ -123,6 +123,16 @@ pub fn regime_line(problem: &Problem) -> Option<String> {
     })
 }
 
+/// What (3.31) comes to, where ρ̄ is one number for a whole wide verdict.
+pub fn assumed_conditions_line(conditions: &Conditions) -> String {
+    let origin = if conditions.is_measured { "which serves in all of Theorem 3.6" } else { "set by --rho-bar" };
+    let [rho_hat, twice] = [1, 2].map(|factor| significant(&(&conditions.rho_hat * fraction(factor, 1)), 6, Round::Up));
+    format!(
+        "(1.14) is 0 < δ ≤ ε, ε² < δ and nε ≤ 1. With ρ̄ = {}, {origin}, ρ̂ is {rho_hat}.\n(3.31) then holds where {twice}·ε² ≤ δ and n ≥ 5.",
+        brief(&conditions.rho_bar)
+    )
+}
+
 pub fn conditions_line(conditions: &Conditions) -> String {
     let origin = if conditions.is_measured { "the greatest constant of Theorem 3.6" } else { "set by --rho-bar" };
     let status = match conditions.unmet.as_slice() {

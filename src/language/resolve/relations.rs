@@ -13,6 +13,9 @@ use crate::language::tree::{Checked, Link, Node, Op, Range, Relation, Remainder,
 use crate::language::uses::{Parameters, Uses};
 use crate::limits;
 
+/// The values of an endless range that are tried for a counterexample, wherever one case is.
+const FIRST_VALUES: i64 = 2;
+
 impl<'a> Resolver<'a> {
     pub fn claim(mut self, claim: &'a Claim) -> Resolved<Checked> {
         self.require_free_names(claim.visible)?;
@@ -35,9 +38,19 @@ impl<'a> Resolver<'a> {
         let mut ranges = Vec::new();
         for range in &claim.loops {
             let first = self.fixed_number(&range.first, &names, Role::RangeEnd)?;
-            let last = self.fixed_number(&range.last, &names, Role::RangeEnd)?;
+            let mut last = self.fixed_number(&range.last, &names, Role::RangeEnd)?;
+            if range.is_endless {
+                let more = Node::leaf(Op::Number(integer(FIRST_VALUES - 1)), SCALAR, range.span);
+                last = Arc::new(Node::new(Op::Binary(Binary::Add), vec![last, more], SCALAR, range.span));
+            }
             let variable = self.bind(&range.variable, &mut names)?;
-            ranges.push(Range { name: range.variable.name().unwrap_or_default().into(), variable, first, last });
+            ranges.push(Range {
+                name: range.variable.name().unwrap_or_default().into(),
+                variable,
+                first,
+                last,
+                is_endless: range.is_endless,
+            });
         }
         let links = self.links(&claim.chains, &names)?;
         if let Some(second) = links.iter().filter(|link| link.uses().any(Uses::R)).nth(1) {

@@ -9,6 +9,8 @@ mod statement;
 pub use script::{Script, Text};
 pub use standalone::Standalone;
 
+use std::sync::Arc;
+
 use crate::arith::Rational;
 
 /// A range of bytes in the source.
@@ -58,6 +60,14 @@ pub struct Expr {
 }
 
 impl Expr {
+    pub fn sum(left: Self, right: Self) -> Self {
+        Self { form: Form::Binary(Binary::Add), span: left.span, depth: left.depth + 1, args: vec![left, right] }
+    }
+
+    pub fn whole(value: i64, span: Span) -> Self {
+        Self { form: Form::Number(crate::arith::integer(value)), args: Vec::new(), span, depth: 1 }
+    }
+
     pub fn name(&self) -> Option<&str> {
         match &self.form {
             Form::Name(name) => Some(name),
@@ -133,12 +143,15 @@ pub struct Hypothesis {
     pub chains: Vec<Chain>,
 }
 
-/// `for variable = first..last`.
+/// `for variable = first..last`, or `for variable = first..` in a claim.
 #[derive(Clone, Debug)]
 pub struct Loop {
     pub variable: Expr,
     pub first: Expr,
+    /// Where the range is endless, this is the first again.
     pub last: Expr,
+    pub is_endless: bool,
+    pub span: Span,
 }
 
 /// Says that a claim is false to the letter, so that its failure is no news.
@@ -158,6 +171,8 @@ pub struct Claim {
     pub hypotheses: Vec<Hypothesis>,
     pub loops: Vec<Loop>,
     pub budget: Option<Expr>,
+    /// Earlier claims that a proof may rest on.
+    pub premises: Vec<Arc<Claim>>,
     pub citation: Option<String>,
     pub title: Option<String>,
     pub erratum: Option<Erratum>,

@@ -39,8 +39,16 @@ impl Script {
         Standalone {
             definitions: scripts.iter().flat_map(|script| script.statements_for(&names)).collect(),
             hypotheses: chains.map(|chain| self.text(chain.span())).collect(),
-            ranges: claim.loops.iter().map(|range| self.text(range.variable.span.to(range.last.span))).collect(),
+            ranges: claim.loops.iter().map(|range| self.range_text(range)).collect(),
             budget: claim.budget.as_ref().map(|budget| self.text(budget.span)),
+        }
+    }
+
+    /// As `t = 1..epochs`, or `t = 1..` where it has been made endless.
+    pub fn range_text(&self, range: &Loop) -> String {
+        match range.is_endless {
+            true => format!("{} = {}..", self.text(range.variable.span), self.text(range.first.span)),
+            false => self.text(range.span),
         }
     }
 

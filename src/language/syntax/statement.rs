@@ -4,6 +4,7 @@
 //! file may use them as names of its own.
 
 use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 use super::expression::{Parsed, Parser};
 use super::lexer::{Kind, tokens};
@@ -14,6 +15,8 @@ use crate::arith::number::read_number;
 use crate::error::excerpt;
 use crate::language::mistake::{self, Mistake, Role, Wanted, fault};
 use crate::limits::DENSE_N;
+
+const CLAUSES: [&str; 9] = ["cite", "title", "erratum", "remark", "budget", "assume", "for", "using", "exposed"];
 
 type Hypotheses = HashMap<String, Hypothesis>;
 
@@ -97,7 +100,9 @@ impl Script {
             } else if parser.take("assume") {
                 claim.hypotheses.extend(parser.list("and", |parser| assumption(parser, hypotheses))?);
             } else if parser.take("for") {
-                claim.loops.extend(parser.list(",", range)?);
+                claim.loops.extend(parser.list(",", |parser| range(parser, &|token| self.ends_a_clause(token)))?);
+            } else if parser.take("using") {
+                claim.premises.extend(parser.list("and", |parser| self.premises(parser))?.concat());
             } else if parser.take("exposed") {
                 parser.require("at")?;
                 claim.exposed_at = parser.list(",", |parser| self.setting(parser))?;
@@ -105,6 +110,21 @@ impl Script {
                 return Ok(claim);
             }
         }
+    }
+
+    /// A word that starts a clause does so only where the text has not made it a name.
+    fn ends_a_clause(&self, token: &Kind) -> bool {
+        match token {
+            Kind::Name(word) => CLAUSES.contains(&word.as_str()) && !self.defines(word),
+            _ => matches!(token, Kind::End | Kind::Sign(",")),
+        }
+    }
+
+    /// The earlier claims that a quoted id names.
+    fn premises(&self, parser: &mut Parser) -> Parsed<Vec<Arc<Claim>>> {
+        let id = text(parser)?;
+        let named: Vec<_> = self.claims.iter().filter(|claim| claim.is_named(&id)).cloned().map(Arc::new).collect();
+        if named.is_empty() { fault(parser.last_span(), Mistake::UnknownPremise(excerpt(&id))) } else { Ok(named) }
     }
 
     /// `NAME = NUMBER`.
@@ -171,7 +191,7 @@ fn iteration(parser: &mut Parser, visible: usize) -> Parsed<Iteration> {
     let (span, name) = (parser.peek().span, parser.word()?);
     parser.require("=")?;
     let step = parser.expression()?;
-    let over = if parser.take("for") { Some(range(parser)?) } else { None };
+    let over = if parser.take("for") { Some(range(parser, &|_| false)?) } else { None };
     let closing = if parser.take("then") { Some(parser.expression()?) } else { None };
     Ok(Iteration { name, span, step, over, closing, visible })
 }
@@ -189,12 +209,12 @@ fn assumption(parser: &mut Parser, hypotheses: &Hypotheses) -> Parsed<Hypothesis
     Ok(Hypothesis { label: None, chains: vec![parser.chain()?] })
 }
 
-fn range(parser: &mut Parser) -> Parsed<Loop> {
+/// A range is endless where `..` is followed by what passes the test.
+fn range(parser: &mut Parser, is_end: &dyn Fn(&Kind) -> bool) -> Parsed<Loop> {
     let variable = parser.name()?;
     parser.require("=")?;
     let first = parser.expression()?;
-    if !parser.take(":") {
-        parser.require("..")?;
-    }
-    Ok(Loop { variable, first, last: parser.expression()? })
+    let is_endless = !parser.take(":") && parser.require("..").map(|()| is_end(&parser.peek().kind))?;
+    let last = if is_endless { first.clone() } else { parser.expression()? };
+    Ok(Loop { span: variable.span.to(parser.last_span()), variable, first, last, is_endless })
 }

@@ -27,9 +27,11 @@ pub enum Route {
     EveryEpoch,
     /// The same, and its constant is the least ρ̄.
     Domination,
+    /// It is a step in the proof of other claims, and is shown only with the theorems. It takes ρ̄ as they do.
+    Premise,
 }
 
-const ROUTES: [(&str, Route); 8] = [
+const ROUTES: [(&str, Route); 9] = [
     ("eq-1.6", Route::Definition),
     ("eq-2.9", Route::Definition),
     (TWO_EPOCHS, Route::TwoEpochs),
@@ -37,11 +39,30 @@ const ROUTES: [(&str, Route); 8] = [
     ("lemma-3.5/bound", Route::EveryV),
     ("theorem-3.6/d", Route::EveryV),
     ("theorem-3.7/domination", Route::Domination),
+    ("lemma-3.8/together", Route::Premise),
     ("theorem-3.9/constant", Route::EveryEpoch),
 ];
 
 /// The claims whose greatest constant is ρ̄.
 pub const THEOREM_3_6: &str = "theorem-3.6";
+
+/// The chain from the first lemma to the last theorem, and our own claims.
+const THEOREMS: [&str; 14] = [
+    "lemma-3.1",
+    "lemma-3.2",
+    "lemma-3.3",
+    "lemma-3.4",
+    "lemma-3.5",
+    THEOREM_3_6,
+    "eq-3.26",
+    "theorem-3.7",
+    "eq-3.33",
+    "lemma-3.8",
+    "theorem-3.9",
+    "theorem-3.10/step",
+    "theorem-3.10/expected-corrected",
+    "stronger",
+];
 
 #[derive(Debug)]
 pub enum BadId {
@@ -62,10 +83,11 @@ pub enum Group {
     Recurrence,
     FirstIteration,
     OtherOrders,
+    Stronger,
 }
 
 impl Group {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::Setting,
         Self::Identities,
         Self::Lemmas,
@@ -73,6 +95,7 @@ impl Group {
         Self::Recurrence,
         Self::FirstIteration,
         Self::OtherOrders,
+        Self::Stronger,
     ];
 
     pub fn source(self) -> String {
@@ -84,6 +107,7 @@ impl Group {
             Self::Recurrence => include_str!("claims/recurrence.claims"),
             Self::FirstIteration => include_str!("claims/first_iteration.claims"),
             Self::OtherOrders => include_str!("claims/other_orders.claims"),
+            Self::Stronger => include_str!("claims/stronger.claims"),
         };
         [PRELUDE, text].join("\n")
     }
@@ -95,12 +119,12 @@ impl Group {
             Self::Lemmas => "lemmas",
             Self::Recurrence => "recurrence",
             Self::FirstIteration => "first-iteration",
-            Self::Setting | Self::Proofs | Self::OtherOrders => "all",
+            Self::Setting | Self::Proofs | Self::OtherOrders | Self::Stronger => "all",
         }
     }
 
     pub fn script(self) -> &'static Script {
-        static SCRIPTS: LazyLock<[Script; 7]> = LazyLock::new(|| Group::ALL.map(Group::parse));
+        static SCRIPTS: LazyLock<[Script; 8]> = LazyLock::new(|| Group::ALL.map(Group::parse));
         &SCRIPTS[self as usize]
     }
 
@@ -141,6 +165,19 @@ impl Entry<'_> {
 
 pub fn entries() -> impl Iterator<Item = Entry<'static>> {
     Group::ALL.into_iter().flat_map(Group::entries)
+}
+
+/// What `verify theorems` proves. The slips in the paper's proofs are not among them.
+pub fn theorems() -> impl Iterator<Item = Entry<'static>> {
+    let is_statement = |entry: &Entry| entry.group != Group::Proofs && !entry.claim.id.contains("last-step");
+    entries().filter(is_statement).filter(|entry| THEOREMS.iter().any(|name| entry.claim.is_named(name)))
+}
+
+/// What a group's command checks: all but the premises that are not named.
+pub fn of_groups(groups: &[Group], names: &[impl AsRef<str>]) -> Result<Vec<Entry<'static>>> {
+    let is_shown =
+        |entry: &Entry| entry.route() != Route::Premise || names.iter().any(|name| name.as_ref() == entry.claim.id);
+    select(groups.iter().flat_map(|group| group.entries()).filter(is_shown), names)
 }
 
 /// Those of the entries that are named; all of them where none is.

@@ -31,7 +31,7 @@ impl Paper {
         let mut outcome =
             judge(entry.script, entry.claim, checked, session, &Options { abar_bits, ..options.clone() })?;
         let is_small = is_short && self.n().pow(2) * epochs <= LEAST_RHO_BAR_WORK;
-        if entry.route() == Route::Domination && is_small && self.is_in_regime() {
+        if entry.route() == Route::Domination && !checked.is_endless() && is_small && self.is_in_regime() {
             outcome.constant = self.least_rho_bar(entry)?;
         }
         Ok(outcome)

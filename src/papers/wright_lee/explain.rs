@@ -27,8 +27,7 @@ pub fn explain(entry: Entry) -> Explanation {
             method,
         };
     }
-    let ranges =
-        claim.loops.iter().map(|range| format!("  for {}", script.text(range.variable.span.to(range.last.span))));
+    let ranges = claim.loops.iter().map(|range| format!("  for {}", script.range_text(range)));
     let hypotheses = claim.hypotheses.iter().map(|hypothesis| {
         let chains = hypothesis.chains.iter().map(|chain| script.text(chain.span()));
         let label = hypothesis.label.as_ref().map(|label| format!("{label}: ")).unwrap_or_default();

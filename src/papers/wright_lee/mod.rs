@@ -25,12 +25,13 @@ use crate::arith::{Enclosure, Rational};
 use crate::error::{Error, Result};
 use crate::language::mistake::{Fault, Mistake};
 use crate::language::resolve::{Overrides, Resolver};
-use crate::language::syntax::Text;
+use crate::language::syntax::{Claim, Script, Text};
 use crate::language::tree::{Checked, Op};
 use crate::language::uses::Uses;
 use crate::limits::DENSE_N;
 use crate::model::parameter::{End, Formula, Interval};
 use crate::model::{Domain, Given, Instance, Parameter};
+use crate::prove::chain::{Chain, Decider, Known};
 use crate::prove::eval::{Case, Evaluator, Point};
 use crate::prove::instance::{self, Ends, Options};
 use crate::prove::outcome::{Constant, Outcome, Verdict};
@@ -53,6 +54,7 @@ pub(crate) struct Paper {
     pub session: Session,
     /// ρ̄, or why it could not be measured.
     rho_bar: OnceLock<Result<Rational, Note>>,
+    known: Known,
 }
 
 impl Paper {
@@ -73,7 +75,7 @@ impl Paper {
     }
 
     pub fn as_given(instance: &Instance, settings: &Settings) -> Result<Self> {
-        Ok(Self { session: Session::new(instance, settings)?, rho_bar: OnceLock::new() })
+        Ok(Self { session: Session::new(instance, settings)?, rho_bar: OnceLock::new(), known: Known::default() })
     }
 
     /// Refuses an engine that the user names and that these claims could not use.
@@ -96,11 +98,22 @@ impl Paper {
             if entry.needs_rho_bar() {
                 self.measure_rho_bar(&outcomes)?;
             }
-            let outcome = self.check(entry, options)?;
+            let decider = InGroup { paper: self, group: entry.group };
+            let outcome =
+                Chain { decider: &decider, script: entry.script, options, known: &self.known }.judge(entry.claim)?;
             progress.found(&outcome.headline());
             outcomes.push(outcome);
         }
         Ok(outcomes)
+    }
+
+    /// One claim as it stands, without the rules for every epoch and for premises.
+    pub fn check_directly(&self, entry: Entry, options: &Options) -> Result<Outcome> {
+        self.admit(&[entry])?;
+        if entry.needs_rho_bar() {
+            self.measure_rho_bar(&[])?;
+        }
+        self.check(entry, options)
     }
 
     fn n(&self) -> usize {
@@ -135,7 +148,9 @@ impl Paper {
 
     fn by_route(&self, entry: Entry, checked: &Checked, open: Outcome, options: &Options) -> Result<Outcome> {
         match entry.route() {
-            Route::Plain => Ok(instance::judge(entry.script, entry.claim, checked, &self.session, options)?),
+            Route::Plain | Route::Premise => {
+                Ok(instance::judge(entry.script, entry.claim, checked, &self.session, options)?)
+            }
             Route::Definition => {
                 let outcome = instance::judge(entry.script, entry.claim, checked, &self.session, options)?;
                 let is_out_of_reach = outcome.cause.as_ref().is_some_and(Reason::is_a_limit);
@@ -228,6 +243,31 @@ impl Paper {
             }
         }
         Ok(values)
+    }
+}
+
+/// The paper at one problem, for the claims of one group and the steps of their proofs.
+struct InGroup<'a> {
+    paper: &'a Paper,
+    group: Group,
+}
+
+impl Decider for InGroup<'_> {
+    fn settings(&self) -> &Settings {
+        &self.paper.session.settings
+    }
+
+    fn first_size(&self) -> usize {
+        self.paper.n()
+    }
+
+    fn stated(&self, script: &Script, claim: &Claim) -> Result<(Instance, Checked), Trouble> {
+        let checked = self.paper.resolved(Entry { group: self.group, script, claim }, &self.paper.overrides());
+        Ok((self.paper.session.instance.clone(), checked.map_err(|fault| Trouble::of(script, fault))?))
+    }
+
+    fn decide(&self, script: &Script, claim: &Claim, options: &Options) -> Result<Outcome> {
+        self.paper.check(Entry { group: self.group, script, claim }, options)
     }
 }
 

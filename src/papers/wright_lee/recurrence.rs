@@ -82,6 +82,14 @@ impl Paper {
         }))
     }
 
+    /// (3.31) as a hypothesis of a wide verdict, where it is met by being assumed.
+    pub fn assumed_conditions(&self, rho_bar: Rational, is_measured: bool) -> Result<Conditions> {
+        let overrides = super::with_rho_bar(rho_bar.clone());
+        let rho_hat =
+            self.evaluate(Group::Recurrence, &["rhohat".into()], &overrides, Point::default())?.remove(0).lower;
+        Ok(Conditions { rho_bar, is_measured, rho_hat, unmet: Vec::new() })
+    }
+
     /// For t = 1…T; empty until ρ̄ is known.
     pub fn quadruplets(&self) -> Result<Vec<Quadruplet>> {
         let Some(Ok(_)) = self.rho_bar.get() else { return Ok(Vec::new()) };

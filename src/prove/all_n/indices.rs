@@ -12,6 +12,7 @@ use crate::arith::in_n::InN;
 use crate::language::builtins::Function;
 use crate::language::syntax::Binary;
 use crate::language::tree::{Node, Op, SCALAR};
+use crate::language::written_out;
 use crate::limits;
 use crate::prove::eval::Evaluated;
 
@@ -73,6 +74,17 @@ impl Translator<'_> {
     }
 
     pub(super) fn entry(&mut self, node: &Node) -> Evaluated<Sum> {
+        if let Some(entries) = written_out::entries(&node.args[0], &mut |exponent| self.whole(exponent).ok()) {
+            let ends: Vec<i64> = node.args[1..].iter().map(|end| self.whole(end)).collect::<Evaluated<_>>()?;
+            let place = |end: i64| usize::try_from(end - 1).unwrap_or(usize::MAX);
+            let entry = entries
+                .get(place(ends[0]))
+                .and_then(|row| row.get(place(ends[2])))
+                .filter(|_| ends[0] == ends[1] && ends[2] == ends[3]);
+            // The other entries must have values too.
+            entries.iter().flatten().try_for_each(|other| self.sum(other).map(drop))?;
+            return entry.map_or_else(|| outside(node), |entry| self.sum(entry));
+        }
         let mut x = self.sum(&node.args[0])?;
         for (side, ends) in node.args[1..].chunks(2).enumerate() {
             // A slice, even of one entry here, may have more at another n.

@@ -215,6 +215,9 @@ impl<'a> Examiner<'a> {
 
     /// With the n from which that is so.
     pub fn all_links(&self, is_general: bool, size: Option<i64>) -> Result<(Eventually, i64)> {
+        if self.checked.is_endless() {
+            return Ok((Eventually::Unknown(Reason::EndlessRange, Vec::new()), 2));
+        }
         let (mut all, mut least_n) = (Eventually::holds(), 2);
         for link in &self.checked.links {
             let remainder = if let Relation::Series(remainder) = link.relation { Some(remainder) } else { None };

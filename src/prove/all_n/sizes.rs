@@ -50,8 +50,10 @@ pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_secon
     // Most false claims fail at once, and a proof for large n can take seconds.
     let is_cheap = from <= LAST_TIGHT_N;
     let (limit, mut last) = (subject.settings().seconds_per_claim(), None);
-    let quickly = || coverage.judge_one_size(subject, from, Some(limit.min(SECONDS_AT_FIRST)), &Aim::part_of_every_n(integer(0)));
-    let mut first = is_cheap.then(quickly).transpose()?.filter(|first| !first.cause.as_ref().is_some_and(Reason::is_a_limit));
+    let quickly =
+        || coverage.judge_one_size(subject, from, Some(limit.min(SECONDS_AT_FIRST)), &Aim::part_of_every_n(integer(0)));
+    let mut first =
+        is_cheap.then(quickly).transpose()?.filter(|first| !first.cause.as_ref().is_some_and(Reason::is_a_limit));
     let has_failed = first.as_ref().is_some_and(|first| first.verdict == Verdict::Fails);
     let mut sizes = Sizes::new(subject, coverage, from, large_n::examine(subject, from, coverage.region, !has_failed)?);
     for n in from..=limits::DENSE_N {
@@ -59,7 +61,11 @@ pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_secon
             continue;
         }
         let is_needed = n == from || sizes.is_needed(n);
-        let seconds = if sizes.is_needed(n) || sizes.is_proved() { limit } else { spare_seconds.max(f64::from(n == from)).min(limit) } - sizes.spent;
+        let seconds = if sizes.is_needed(n) || sizes.is_proved() {
+            limit
+        } else {
+            spare_seconds.max(f64::from(n == from)).min(limit)
+        } - sizes.spent;
         if !is_needed && (seconds <= 0.0 || !sizes.is_worth_trying(n)) {
             break;
         }
@@ -117,7 +123,8 @@ impl<'a> Sizes<'a> {
 
     /// Whether it is enough to look at a few of its points.
     fn is_left_to_leads(&self, n: usize) -> bool {
-        self.is_large_region(n) && matches!(&self.finding.eventually, Eventually::Unknown(_, leads) if !leads.is_empty())
+        self.is_large_region(n)
+            && matches!(&self.finding.eventually, Eventually::Unknown(_, leads) if !leads.is_empty())
     }
 
     fn is_needed(&self, n: usize) -> bool {
@@ -230,7 +237,7 @@ impl<'a> Sizes<'a> {
     fn covers(&self, last: &Outcome) -> Covers {
         let large = self.finding.covers.as_ref().unwrap_or(&last.covers);
         let small = self.small.iter().map(|outcome| &outcome.covers);
-        Covers::every_n(&if self.has_gap { large.narrowed() } else { large.clone() }, small)
+        if self.has_gap { large.narrowed() } else { large.clone() }.within(small).for_every_n()
     }
 
     fn failure(&self, outcome: Outcome) -> Outcome {

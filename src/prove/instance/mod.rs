@@ -153,7 +153,7 @@ impl Judge<'_> {
         if !inequalities.is_empty() {
             parts.push(self.inequalities(&inequalities, &cases, &mut outcome).or_else(|stop| self.as_doubt(stop))?);
         }
-        let mut answer = Answer::Holds;
+        let mut answer = if checked.is_endless() { Answer::Undecided(Reason::EndlessRange) } else { Answer::Holds };
         let ranges_are_general = !checked.range_uses().depends_on_instance();
         let held = parts.iter().try_fold(checked.range_uses(), |held, part| Some(held | part.held?));
         let ranged = held.map_or(Ranged::Nothing, |apart_from| Ranged::Identically { apart_from });
@@ -166,6 +166,9 @@ impl Judge<'_> {
             outcome = outcome.remarking(remark.clone());
         }
         parts.into_iter().for_each(|part| answer.merge(part.answer));
+        if checked.is_endless() {
+            outcome.constant.iter_mut().for_each(|constant| constant.upper = None);
+        }
         Ok(match answer {
             Answer::Holds => Outcome { verdict: Verdict::Holds, ..outcome },
             Answer::Fails(witness) => Outcome { verdict: Verdict::Fails, witness: Some(*witness), ..outcome },

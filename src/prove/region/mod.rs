@@ -207,6 +207,9 @@ impl Attempt<'_> {
         if !self.find_a_point()? {
             return Ok(false);
         }
+        if checked.is_endless() {
+            return Err(Stop::Unable(Reason::EndlessRange));
+        }
         if aim.is_point_enough {
             return doubt(Doubt::NoCover);
         }
