@@ -17,7 +17,7 @@ use crate::prove::chain::{Chain, Decider, Known};
 use crate::prove::instance::Options;
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::session::Session;
-use crate::prove::{Coverage, Subject, Trouble, Values};
+use crate::prove::{CERTIFIED_SIZES, Coverage, Subject, Trouble, Values};
 use crate::settings::{Quiet, Settings};
 
 /// For trying larger n where a claim has no proof for all. The paper has many such claims in one run.
@@ -169,6 +169,22 @@ impl<'a> Run<'a> {
         Ok(greatest)
     }
 
+    /// What a certificate has of a proof by rules: the same proof at the run's own parameters, at its first sizes.
+    fn at_small_instances(&self, claimed: Claimed, first: usize, options: &Options) -> Vec<Outcome> {
+        let settings = Settings { progress: Quiet::of(&self.settings.progress), ..self.settings.clone() };
+        let at = |n: usize| {
+            let instance = self.prepared.moved(self.point, n, &[])?;
+            let Some(entry) = claimed.entry() else {
+                let session = Session::new(&instance, &settings)?;
+                let decider = AtInstance { session: &session, overrides: self.prepared.overrides() };
+                return Chain { decider: &decider, script: claimed.script, options, known: &Known::default() }.judge(claimed.claim);
+            };
+            Ok(Paper::new(&instance, &settings)?.check_all(&[entry], options)?.remove(0))
+        };
+        let count = if self.coverage().every_n { CERTIFIED_SIZES } else { 1 };
+        (first..first + count).filter_map(|n| at(n).ok()).filter(|outcome| outcome.verdict == Verdict::Holds).collect()
+    }
+
     /// A claim of the recurrence is for every ρ̄, unless it rests on others or all are to have one.
     pub fn section(&self, claims: &[Claimed], options: &Options, has_one_rho_bar: bool) -> Result<Section> {
         let (instance, known) = (&self.prepared.moved(self.point, self.first_n, &[])?, Known::default());
@@ -186,6 +202,9 @@ impl<'a> Run<'a> {
             let mut outcome = run.judge(claimed, options, &known)?;
             if let (Some(_), Some(witness)) = (claimed.group, &mut outcome.witness) {
                 witness.parameters.retain(|(name, _)| name != RHO_BAR);
+            }
+            if options.evidence && outcome.derivation.is_some() {
+                (outcome.at_small_sizes, outcome.evidence) = (run.at_small_instances(claimed, outcome.n, options), None);
             }
             progress.found(&outcome.headline());
             outcomes.push(outcome);

@@ -29,7 +29,8 @@ use crate::model::Instance;
 use crate::settings::Settings;
 
 /// The sizes that a certificate has of a proof for every n.
-const CERTIFIED_SIZES: usize = 3;
+pub(crate) const CERTIFIED_SIZES: usize = 3;
+const SECONDS_PER_CERTIFIED_SIZE: f64 = 10.0;
 
 /// Values of parameters, by name.
 pub(crate) type Values = Vec<(String, Vec<crate::Rational>)>;
@@ -94,7 +95,8 @@ impl Coverage {
         };
         if self.every_n && outcome.verdict == Verdict::Holds && subject.wants_evidence() {
             let sizes = outcome.n..outcome.n + CERTIFIED_SIZES;
-            let each = sizes.filter_map(|n| self.judge_one_size(subject, n, None, &Aim::default()).ok());
+            let seconds = Some(SECONDS_PER_CERTIFIED_SIZE.min(subject.settings().seconds_per_claim()));
+            let each = sizes.filter_map(|n| self.judge_one_size(subject, n, seconds, &Aim::default()).ok());
             outcome.at_small_sizes = each.filter(|small| small.verdict == Verdict::Holds).collect();
         }
         Ok(outcome)

@@ -9,7 +9,7 @@ use crate::model::{Domain, Instance, Iteration, Parameter, Rule};
 use crate::output::json::with;
 use crate::output::{Numbers, claims_json};
 use crate::prove::evidence::Evidence;
-use crate::prove::outcome::{Outcome, Verdict};
+use crate::prove::outcome::{Outcome, Scope, Verdict};
 use crate::prove::region::{Cut, Parts};
 use crate::prove::witness::Witness;
 
@@ -91,8 +91,10 @@ fn region(parts: &Parts) -> Value {
     json!({"varies": parts.varies, "bounds": bounds, "cuts": cuts})
 }
 
-/// `every_n_from` is set where this is one size of a verdict on every n.
-pub fn of_claim(outcome: &Outcome, evidence: &Evidence, every_n_from: Option<usize>) -> Value {
+/// `whole` is set where this is one size, or one instance, of a wider verdict.
+pub fn of_claim(outcome: &Outcome, evidence: &Evidence, whole: Option<&Outcome>) -> Value {
+    let every_n_from = whole.filter(|whole| whole.scope() == Scope::AllN).map(|whole| whole.n);
+    let is_point_of_region = whole.is_some_and(|whole| whole.derivation.is_some() && whole.covers.ranges_over_any());
     let text = &evidence.text;
     let always = json!({
     "kind": "claim",
@@ -115,6 +117,8 @@ pub fn of_claim(outcome: &Outcome, evidence: &Evidence, every_n_from: Option<usi
             ("witness", outcome.witness.as_ref().map(witness).into()),
             ("region", evidence.region.as_ref().map(region).into()),
             ("every_n_from", every_n_from.into()),
+            ("point_of_region", is_point_of_region.then_some(true).into()),
+            ("premises", outcome.derivation.as_ref().map(|_| outcome.premises()).into()),
         ],
     )
 }

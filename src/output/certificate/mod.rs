@@ -23,9 +23,9 @@ pub struct Certificate {
     problems: Vec<(Value, Vec<Value>)>,
     /// The place of a problem in that list, by its text.
     places: HashMap<String, usize>,
-    /// Whether it holds anything that version 1 has no words for.
-    needs_second_version: bool,
-    /// Decided claims that the language cannot state.
+    /// The least version that has words for all that it holds, where that is not the first.
+    version: u8,
+    /// Decided claims that the language cannot state, or whose proof the checker could not follow.
     pub left_out: Vec<String>,
 }
 
@@ -84,7 +84,9 @@ impl Certificate {
         for rate in rates {
             let Some(item) = of_rate(rate) else { continue };
             let (iteration, steps) = (&rate.iteration, steps(&rate.iteration));
-            self.needs_second_version |= !steps.is_null() || !Order::USUAL.contains(&rate.order);
+            if !steps.is_null() || !Order::USUAL.contains(&rate.order) {
+                self.version = self.version.max(2);
+            }
             let description = Instance { iteration: iteration.clone(), ..instance.clone() }.describe();
             let setting = json!({"description": description, "A": matrix(iteration.objective.matrix())});
             self.add(with(setting, [("iteration", steps)]), item);
@@ -100,12 +102,9 @@ impl Certificate {
             self.add_rates(&evidence.instance, &evidence.rates);
         }
         for outcome in outcomes.iter().filter(|outcome| matches!(outcome.verdict, Verdict::Holds | Verdict::Fails)) {
-            let sizes = outcome.at_small_sizes.iter().map(|small| (small, Some(outcome.n)));
-            let mut is_covered = false;
-            for (part, every_n_from) in sizes.chain([(outcome, None)]) {
-                let Some(evidence) = &part.evidence else { continue };
-                self.add(claim::setting(&evidence.instance), claim::of_claim(part, evidence, every_n_from));
-                (is_covered, self.needs_second_version) = (true, true);
+            let mut is_covered = self.add_claim(outcome, None);
+            for part in &outcome.at_small_sizes {
+                is_covered |= self.add_claim(part, Some(outcome));
             }
             if !is_covered {
                 self.left_out.push(outcome.id.clone());
@@ -113,12 +112,25 @@ impl Certificate {
         }
     }
 
+    /// With its premises before it. `whole` is the wider verdict that it is a part of. Returns whether it was added.
+    fn add_claim(&mut self, outcome: &Outcome, whole: Option<&Outcome>) -> bool {
+        let Some(evidence) = &outcome.evidence else { return false };
+        let premises = outcome.derivation.iter().flat_map(|proof| &proof.premises);
+        if !premises.into_iter().all(|premise| self.add_claim(premise, None)) {
+            return false;
+        }
+        self.add(claim::setting(&evidence.instance), claim::of_claim(outcome, evidence, whole));
+        let is_endless = evidence.text.ranges.iter().any(|range| range.ends_with(".."));
+        self.version = self.version.max(if is_endless || outcome.derivation.is_some() { 3 } else { 2 });
+        true
+    }
+
     pub fn is_empty(&self) -> bool {
         self.problems.is_empty()
     }
 
     pub fn text(&self) -> String {
-        let version = if self.needs_second_version { 2 } else { 1 };
+        let version = self.version.max(1);
         let problem =
             |(setting, items): &(Value, Vec<Value>)| with(setting.clone(), [("certificates", items.clone().into())]);
         let problems: Value = self.problems.iter().map(problem).collect();

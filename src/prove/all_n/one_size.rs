@@ -64,6 +64,6 @@ pub fn with_proof_by_sites(
     let lower = outcome.constant.clone().map(|constant| constant.lower).unwrap_or_default();
     let budget = outcome.budget.clone().or_else(|| has_rho.then(|| examiner.budget()).flatten());
     let constant = has_rho.then_some(Constant { lower, upper });
-    let proved = Outcome { constant, budget, witness: None, is_monotone: true, ..outcome };
+    let proved = Outcome { constant, budget, witness: None, evidence: None, is_monotone: true, ..outcome };
     Ok(proved.because(Verdict::Holds, Reason::other(Note::BySites)))
 }

@@ -289,7 +289,7 @@ impl Chain<'_> {
     ) -> Result<Result<Vec<Outcome>, Box<Outcome>>> {
         let mut outcomes = Vec::new();
         for (text, script, step) in steps {
-            let outcome = self.remembered(text, step, || self.decider.decide(script, step, self.options))?;
+            let outcome = self.remembered(text, step, || self.decider.decide(script, step, &Options::default()))?;
             if outcome.verdict != Verdict::Holds {
                 return Ok(Err(Box::new(outcome)));
             }
