@@ -177,7 +177,8 @@ impl<'a> Run<'a> {
             let Some(entry) = claimed.entry() else {
                 let session = Session::new(&instance, &settings)?;
                 let decider = AtInstance { session: &session, overrides: self.prepared.overrides() };
-                return Chain { decider: &decider, script: claimed.script, options, known: &Known::default() }.judge(claimed.claim);
+                return Chain { decider: &decider, script: claimed.script, options, known: &Known::default() }
+                    .judge(claimed.claim);
             };
             Ok(Paper::new(&instance, &settings)?.check_all(&[entry], options)?.remove(0))
         };
@@ -204,7 +205,8 @@ impl<'a> Run<'a> {
                 witness.parameters.retain(|(name, _)| name != RHO_BAR);
             }
             if options.evidence && outcome.derivation.is_some() {
-                (outcome.at_small_sizes, outcome.evidence) = (run.at_small_instances(claimed, outcome.n, options), None);
+                (outcome.at_small_sizes, outcome.evidence) =
+                    (run.at_small_instances(claimed, outcome.n, options), None);
             }
             progress.found(&outcome.headline());
             outcomes.push(outcome);

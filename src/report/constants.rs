@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::{Chapter, Job, PROVED_N};
+use crate::api::verdicts::Section;
 use crate::arith::decimal::{Round, brief, float_text, significant};
 use crate::arith::rational::to_float;
 use crate::error::Result;
@@ -14,7 +15,7 @@ use crate::papers::wright_lee::Paper;
 use crate::papers::wright_lee::catalogue::{Group, select};
 use crate::papers::wright_lee::family::Family;
 use crate::prove::instance::{Ends, Options};
-use crate::prove::outcome::Constant;
+use crate::prove::outcome::{Constant, Verdict};
 
 const SIZES: [usize; 9] = [2, 4, 6, 10, PROVED_N, 25, 40, 64, 100];
 /// In the order of the catalogue.
@@ -28,7 +29,14 @@ const CLAIMS: [(&str, &str); 7] = [
     ("lemma-3.5/ones", "(3.22) bound"),
 ];
 
-pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
+/// For each of the claims, the constant that is proved to serve every n and all of the regime.
+fn uniform_constants(theorems: &Section) -> Option<Vec<Option<Constant>>> {
+    let proved =
+        |id: &str| theorems.outcomes.iter().find(|outcome| outcome.id == id && outcome.verdict == Verdict::Holds);
+    CLAIMS.iter().map(|(id, _)| proved(id).map(|outcome| outcome.constant.clone())).collect()
+}
+
+pub fn fill(request: &Job, theorems: Option<&Section>, chapter: &mut Chapter) -> Result<()> {
     request.admit_part(6.0)?;
     let largest = SIZES[SIZES.len() - 1];
     // The problem's own δ and ε serve only if (1.14) lasts to the largest n.
@@ -92,12 +100,24 @@ pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
     let rows = SIZES.iter().zip(&constants).map(|(&n, row)| {
         [Cell::number(n), Status::of(request.proves(n)).name().into()].into_iter().chain(row.iter().map(cell)).collect()
     });
+    let uniform = theorems.and_then(uniform_constants);
+    let for_all = uniform
+        .iter()
+        .map(|row| ["all".into(), Status::Proved.name().into()].into_iter().chain(row.iter().map(cell)).collect());
     chapter.table(
         "constants",
-        "The least constants, to three digits.",
-        Table::new(["n", "status"].into_iter().chain(CLAIMS.map(|(_, name)| name)), rows),
+        "The least constants, to three digits. A row for all $n$ covers all of (1.14) and every $d$ too.",
+        Table::new(["n", "status"].into_iter().chain(CLAIMS.map(|(_, name)| name)), rows.chain(for_all)),
     );
 
+    let uppers = uniform.iter().flatten().flatten().filter_map(|constant| constant.upper.as_ref());
+    if let Some(greatest) = uppers.max() {
+        chapter.findings.push(format!(
+            "The hidden constants of Lemmas 3.3 to 3.5 do not depend on n, as the paper says: {} serves for every n, every d and all of (1.14) (proved).",
+            significant(greatest, 3, Round::Up)
+        ));
+        return Ok(());
+    }
     let greatest = |size: usize| (0..CLAIMS.len()).filter_map(|claim| upper(size, claim)).fold(0.0, f64::max);
     let (last, overall) = (SIZES.len() - 1, (0..SIZES.len()).map(greatest).fold(0.0, f64::max));
     let growth = (0..CLAIMS.len())

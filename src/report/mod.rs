@@ -153,8 +153,11 @@ impl Job<'_> {
         let mut chapters =
             vec![attempt("Theoretical against exact contraction factors", &|chapter| factors::fill(self, chapter))];
         if self.instance.problem.delta().is_some() && self.instance.iteration.is_plain() {
+            let theorems = theorems::prove(self);
             chapters.extend([
-                attempt("For every n, and over the whole regime", &|chapter| theorems::fill(self, chapter)),
+                attempt("For every n, and over the whole regime", &|chapter| {
+                    theorems::fill(self, theorems.as_ref().map_err(Error::clone)?, chapter)
+                }),
                 attempt("The paper's Tables 1 and 2", &|chapter| paper_tables::fill(self, chapter)),
                 attempt("The paper's figures, and the first iteration", &|chapter| {
                     curves::paper_figures(self, chapter)
@@ -162,7 +165,9 @@ impl Job<'_> {
                 attempt("The exact expectation against the paper's bounds", &|chapter| {
                     four_term::fill(self, &paper, &run, chapter)
                 }),
-                attempt("Are the hidden constants independent of n?", &|chapter| constants::fill(self, chapter)),
+                attempt("Are the hidden constants independent of n?", &|chapter| {
+                    constants::fill(self, theorems.as_ref().ok(), chapter)
+                }),
             ]);
         } else {
             chapters.push(attempt("Expected and sampled convergence", &|chapter| curves::own_matrix(self, chapter)));

@@ -1,23 +1,28 @@
-//! What is proved of the lemmas for every n and over the whole regime, and the next term of each.
+//! The paper as a theorem, for every n and over the whole regime, and the next term of each lemma.
 
 use itertools::Itertools;
 
 use super::{Block, Chapter, Job, Precision};
 use crate::api::subject::Subject;
+use crate::api::verdicts::Section;
 use crate::api::{eval, paper};
+use crate::engine::Work;
+use crate::engine::cost::Cost;
 use crate::error::Result;
 use crate::language::syntax::Text;
 use crate::output::claims::{SUMMARY_HEADER, summary_cells};
 use crate::output::table::{Cell, Table};
-use crate::papers::wright_lee::catalogue::Group;
 use crate::prove::Coverage;
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::values::Found;
+use crate::settings::Settings;
 use crate::wording::formula::formula;
+use crate::wording::wright_lee::assumed_conditions_line;
 
-/// The sizes at which the whole regime is covered, without `--certify` and with it.
-const REGION_SIZES: [usize; 2] = [3, 6];
-const FOR_EVERY_N: [&str; 6] = [
+/// About what `verify theorems` takes.
+const SECONDS: f64 = 60.0;
+/// What a report in floats proves all the same, since it takes no time.
+const IDENTITIES: [&str; 6] = [
     "lemma-3.1",
     "lemma-3.2/expansion",
     "lemma-3.3/expansion",
@@ -25,8 +30,6 @@ const FOR_EVERY_N: [&str; 6] = [
     "lemma-3.5/expansion",
     "lemma-3.5/ones-expansion",
 ];
-const FOR_THE_REGIME: [&str; 4] =
-    ["lemma-3.2/remainder", "lemma-3.3/remainder", "lemma-3.4/remainder", "lemma-3.5/ones"];
 /// Each lemma with the matrix that it is about, in the language and in LaTeX.
 const EXPANDED: [(&str, &str, &str); 4] = [
     ("Lemma 3.3", "I", "I"),
@@ -35,39 +38,38 @@ const EXPANDED: [(&str, &str, &str); 4] = [
     ("(3.22)", "J", r"\mathbf{1}\mathbf{1}^\top"),
 ];
 
-fn subject(n: usize, coverage: Coverage) -> Subject {
-    Subject { sizes: Some(vec![n]), coverage, ..Subject::default() }
+/// The verdicts of `verify theorems`.
+pub fn prove(job: &Job) -> Result<Section> {
+    let is_in_floats = job.precision == Precision::Floats;
+    job.settings.job_budget().foresee(Cost::seconds(if is_in_floats { 1.0 } else { SECONDS }), Work::Report)?;
+    job.settings.progress.stage("the theorems for every n");
+    let only = IDENTITIES.iter().filter(|_| is_in_floats).map(ToString::to_string).collect();
+    let settings = Settings { every_epoch: true, ..job.side_settings() };
+    Ok(paper::Request::theorems(only, false).run(&settings, &mut Vec::new())?.sections.remove(0))
 }
 
-fn outcomes(job: &Job, ids: &[&str], subject: Subject) -> Result<Vec<Outcome>> {
-    let only = ids.iter().map(ToString::to_string).collect();
-    let request =
-        paper::Request { subject, groups: vec![Group::Lemmas], only, evidence: false, quadruplets: false, start: None };
-    Ok(request.run(&job.side_settings(), &mut Vec::new())?.outcomes().cloned().collect())
-}
-
-pub fn fill(job: &Job, chapter: &mut Chapter) -> Result<()> {
-    job.admit_part(1.0)?;
-    job.settings.progress.stage("the lemmas for every n, and over the regime");
-    let (every_n, n) =
-        (Coverage { every_n: true, region: false }, REGION_SIZES[usize::from(job.precision == Precision::Proved)]);
-    let identities = outcomes(job, &FOR_EVERY_N, subject(2, every_n))?;
-    let remainders = outcomes(job, &FOR_THE_REGIME, subject(n, Coverage { every_n: false, region: true }))?;
-    let [proved, bounded] =
-        [&identities, &remainders].map(|all| all.iter().filter(|outcome| outcome.verdict == Verdict::Holds).count());
-    chapter.findings.push(format!("Of the lemmas' {} identities and expansions, {proved} hold for every n. Of the {} remainders that have no v, {bounded} are bounded at n = {n} over all of (1.14) and every d (proved).", identities.len(), remainders.len()));
+pub fn fill(job: &Job, theorems: &Section, chapter: &mut Chapter) -> Result<()> {
+    let holds = |outcome: &&Outcome| outcome.verdict == Verdict::Holds;
+    let (all, proved) = (theorems.outcomes.len(), theorems.outcomes.iter().filter(holds).count());
+    let what = match job.precision {
+        Precision::Floats => "identities and expansions of the lemmas",
+        _ => "statements from Lemma 3.1 to Theorem 3.10, with three of our own",
+    };
+    chapter.findings.push(format!("Of the {all} {what}, {proved} hold for every n, all parameters and every epoch that their hypotheses allow (proved)."));
+    if theorems.outcomes.iter().filter(holds).any(|outcome| outcome.id == "stronger/rate") {
+        chapter.findings.push("For every n and all of (1.14), the factor of RPCD is at most (1 − δ)². The paper proves 1 − 1.4δ, and needs (3.31) for it (proved).".into());
+    }
+    let conditions = theorems.paper.iter().filter_map(|findings| findings.conditions.as_ref());
+    conditions.for_each(|conditions| chapter.prose(assumed_conditions_line(conditions).replace('\n', " ")));
     let row = |outcome: &Outcome| {
         [summary_cells(outcome), vec![outcome.about.title.clone().unwrap_or_default().into()]].concat()
     };
-    let caption = format!(
-        "Theorems, not instances. The scope region is every $\\delta$ and $\\epsilon$ of (1.14) and every $d$, at $n = {n}$; its constant is the least that serves for them all."
-    );
-    chapter.table(
-        "theorems",
-        caption,
-        Table::new(SUMMARY_HEADER.into_iter().chain(["about"]), identities.iter().chain(&remainders).map(row)),
-    );
-    next_terms(job, subject(2, every_n), chapter)
+    let caption =
+        "Theorems, not instances. A constant encloses the least that serves for every $n$ and all parameters at once.";
+    let table = Table::new(SUMMARY_HEADER.into_iter().chain(["about"]), theorems.outcomes.iter().map(row));
+    chapter.table("theorems", caption, table);
+    let coverage = Coverage { every_n: true, region: false };
+    next_terms(job, Subject { sizes: Some(vec![2]), coverage, ..Subject::default() }, chapter)
 }
 
 fn next_terms(job: &Job, subject: Subject, chapter: &mut Chapter) -> Result<()> {

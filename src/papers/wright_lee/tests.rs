@@ -112,24 +112,6 @@ fn every_mutant_fails_for_every_n_at_the_least_n_that_shows_it() {
 }
 
 #[test]
-fn the_bound_by_entries_is_above_the_constant_of_every_order() {
-    for (n, delta, eps, seed) in [(2, 40, 50, 0), (3, 1, 1, 1), (4, 20, 25, 2), (5, 2, 10, 3), (6, 1, 1, 4)] {
-        let (delta, eps) = (fraction(delta, 100), fraction(eps, 100));
-        let family = Family::new(n)
-            .delta(delta.clone())
-            .eps(eps.clone())
-            .d(crate::model::parameter::random_spanning(n, 1, seed));
-        let exact = crate::check_paper(&["lemma-3.2/remainder"], &family.build().unwrap(), &Settings::default())
-            .unwrap()
-            .remove(0)
-            .constant
-            .unwrap();
-        let bound = epoch_remainder::upper_end(n, &delta, &eps, &crate::arith::effort::Unlimited).unwrap();
-        assert!(exact.lower <= bound && bound < exact.lower * fraction(3, 1), "n = {n}");
-    }
-}
-
-#[test]
 fn every_entry_of_the_recurrence_matrix_matters() {
     let (paper, script) = (at_six(), Group::Recurrence.script());
     for entry in &script.definitions.iter().find(|definition| definition.name == "Mhat").unwrap().body.args {

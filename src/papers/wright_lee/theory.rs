@@ -13,6 +13,8 @@ use crate::rate::Rate;
 use crate::settings::Settings;
 use num_traits::Signed;
 
+const THEOREM_3_9: &str = "theorem-3.9";
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Hypotheses {
     Met,
@@ -52,7 +54,7 @@ impl Bound {
 
     /// Whether the state of its hypotheses rests on a measured ρ̄.
     pub fn needs_rho_bar(&self) -> bool {
-        self.order == Order::Rpcd
+        self.id == THEOREM_3_9
             && matches!(self.hypotheses, Hypotheses::Met | Hypotheses::NotSmall(_) | Hypotheses::Undecided)
     }
 
@@ -97,8 +99,11 @@ pub fn bounds(instance: &Instance, settings: &Settings, orders: &[Order], certif
     Ok(bounds)
 }
 
+/// `hypotheses` are those of Theorem 3.9. The bound (1 − δ)² is the claim `stronger/rate`, which needs only (1.14).
 pub fn rpcd_bounds(family: &Problem, hypotheses: Hypotheses) -> [Bound; 3] {
     let delta = family.delta().cloned().unwrap_or_default();
+    let outside = family.parameters().map(|parameters| parameters.outside_regime()).unwrap_or_default();
+    let regime = if outside.is_empty() { Hypotheses::Met } else { Hypotheses::OutsideRegime(outside) };
     let bound = |id, name, value: Rational, hypotheses| Bound {
         order: Order::Rpcd,
         id,
@@ -107,9 +112,9 @@ pub fn rpcd_bounds(family: &Problem, hypotheses: Hypotheses) -> [Bound; 3] {
         hypotheses,
     };
     [
-        bound("theorem-3.9", "Theorem 3.9: 1 − 1.4δ", integer(1) - &delta * fraction(7, 5), hypotheses),
+        bound(THEOREM_3_9, "Theorem 3.9: 1 − 1.4δ", integer(1) - &delta * fraction(7, 5), hypotheses),
         bound("benchmark", "benchmark 1 − 2δ", integer(1) - &delta * integer(2), Hypotheses::None),
-        bound("leading-factor", "(1 − δ)²", (integer(1) - &delta).pow(2), Hypotheses::None),
+        bound("leading-factor", "(1 − δ)²", (integer(1) - &delta).pow(2), regime),
     ]
 }
 

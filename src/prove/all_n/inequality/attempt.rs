@@ -1,7 +1,6 @@
 //! One attempt to prove a slack, on one chart.
 
 use itertools::Itertools;
-use num_traits::Signed;
 
 use super::every_vector::least_multiple;
 use super::leads::{Corner, failing_corners};
@@ -112,11 +111,12 @@ impl Attempt<'_> {
         let mut on_box = matrix.on_box(&mut of_r, self.space)?;
         let mut polys = triangle(size).map(|place| std::mem::take(&mut on_box.lower[place])).collect_vec();
         let mut kind = Kind::Semidefinite;
-        if let Some((_, leading)) = of_r[0].terms().first().filter(|_| drawn > 0) {
+        if drawn > 0 && !of_r[0].is_zero() {
             let share = to_places(&Enclosure::point(fraction(1, 4 * drawn)).root(2).lower, 3, Round::Down);
             polys.iter_mut().for_each(|poly| *poly = poly.scaled(share.denom()));
             // r and −r are as good as each other.
-            polys.push(of_r[0].scaled(&(share.numer() * leading.signum())));
+            let sign = if of_r[0].at_floats(&|_| 0.5) < 0.0 { -1 } else { 1 };
+            polys.push(of_r[0].scaled(&(share.numer() * sign)));
             kind = Kind::SomeLastRow;
         }
         Ok(Goal::on_box(&on_box.chart, (Form { kind, size }, polys), self.is_strict, on_box.spanning))
