@@ -23,6 +23,7 @@ from ._commands import (
     recurrence,
     report,
     simulate,
+    theorems,
 )
 from ._native import VERSION, InputError
 from ._results import Enclosure, Outcome, Rate, Record, Results, Value
@@ -53,4 +54,5 @@ __all__ = [
     "recurrence",
     "report",
     "simulate",
+    "theorems",
 ]

@@ -134,6 +134,11 @@ def first_iteration(**options: Unpack[FirstIteration]) -> Results[Outcome]:
     return results(run("first-iteration", options))
 
 
+def theorems(*, only: str | Iterable[str] | None = None, certificate: Path | None = None) -> Results[Outcome]:
+    """The chain from Lemma 3.1 to Theorem 3.10 for every n, all parameters and every epoch, and a better rate."""
+    return results(run("theorems", {"only": only, "certificate": certificate}))
+
+
 def check_all(**options: Unpack[Recurrence]) -> Results[Outcome]:
     """Every claim of the paper. Its errata fail, so the result is false; `.exit_code` does not count them."""
     return results(run("all", options))

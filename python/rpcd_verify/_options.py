@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from typing_extensions import TypedDict
 
@@ -54,7 +54,7 @@ class Claims(Sweep, total=False):
     matrix: Matrix
     rho: Number
     region: bool
-    epochs: int
+    epochs: int | Literal["all"]
     only: str | Iterable[str]
 
 

@@ -111,6 +111,11 @@ class Outcome(Record):
         """For n and each parameter, the value at which it was held or the range over which it was proved."""
         return dict(self.json.get("covers", {}))
 
+    @property
+    def premises(self) -> tuple[str, ...]:
+        """The ids of the claims that its proof rests on."""
+        return tuple(self.json.get("premises", ()))
+
     @staticmethod
     def of(row: Json, text: str) -> Outcome:
         words = {key: row.get(key) for key in ("id", "n", "verdict", "scope", "reason", "erratum")}
