@@ -47,14 +47,13 @@ const ROUTES: [(&str, Route); 9] = [
 pub const THEOREM_3_6: &str = "theorem-3.6";
 
 /// The chain from the first lemma to the last theorem, and our own claims.
-const THEOREMS: [&str; 14] = [
+const THEOREMS: [&str; 13] = [
     "lemma-3.1",
     "lemma-3.2",
     "lemma-3.3",
     "lemma-3.4",
     "lemma-3.5",
     THEOREM_3_6,
-    "eq-3.26",
     "theorem-3.7",
     "eq-3.33",
     "lemma-3.8",

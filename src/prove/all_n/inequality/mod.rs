@@ -2,6 +2,7 @@
 
 mod attempt;
 mod banded;
+mod charts;
 mod every_vector;
 mod leads;
 mod sites;
@@ -32,7 +33,7 @@ use crate::language::uses::Uses;
 use crate::prove::eval::symbol::Symbol;
 use crate::prove::eval::{Evaluated, Stop};
 use crate::prove::reason::Reason;
-use crate::prove::region::{Bounds, Condition};
+use crate::prove::region::Condition;
 
 /// Where a proof from the first size is not found, or an epoch has a tail, it starts at the first of these that
 /// serves. Each smaller n is decided alone, which over a region is in reach only below the first.
@@ -152,34 +153,29 @@ impl Inequality<'_, '_> {
         at_once.into_iter().chain(later.map(|start| start.max(first))).dedup().map(Sizes::From).collect()
     }
 
-    /// Tries the cheapest charts first. The first leaves out what is curved, and so keeps the degrees down.
     fn search_for_proof(&self, slack: &Slack, most: &Rational) -> Evaluated<Result<Rational, Eventually>> {
-        let (calculus, conditions) = (self.translator.calculus, self.conditions()?);
-        let degree = |condition: &Condition| {
-            let terms = condition.poly.terms().iter();
-            terms.map(|(term, _)| term.split(|symbol| symbol.of_parameter().is_some()).0.degree()).max()
-        };
-        let straight = conditions.iter().filter(|condition| degree(condition) <= Some(1)).cloned().collect_vec();
-        let mut charts = vec![(conditions.clone(), Bounds::Curved { is_n_large: true })];
-        if straight.len() < conditions.len() {
-            charts.insert(0, (straight, Bounds::Curved { is_n_large: true }));
-            charts
-                .extend(self.translator.tails.is_empty().then_some((conditions, Bounds::Curved { is_n_large: false })));
-        }
+        let Translator { calculus, tails, quotients, .. } = &*self.translator;
+        let layouts = charts::layouts(self.conditions()?, slack, !tails.is_empty());
         let (mut why, mut leads) = (Outside::Denominator, Vec::new());
-        for sizes in self.starts() {
-            for chart in &charts {
-                let definitions = &self.translator.quotients.0;
-                let Some(space) = Space::new(chart.clone(), sizes, definitions, calculus.meter)? else { continue };
-                let (tails, is_strict) = (&self.translator.tails, self.is_strict());
+        'layouts: for (sizes, pieces) in self.starts().into_iter().cartesian_product(&layouts) {
+            let mut greatest = Rational::default();
+            for piece in pieces {
+                let Some(space) = Space::new(piece.clone(), sizes, &quotients.0, calculus.meter)? else {
+                    continue 'layouts;
+                };
+                let is_strict = self.is_strict();
                 let mut attempt = Attempt { space: &space, calculus, tails, is_strict, most, corners: Vec::new() };
-                if let Some(least) = attempt.prove(slack)? {
-                    calculus.valid_from(sizes.first());
-                    return Ok(Ok(least));
-                }
-                why = if self.strategy.over_region { Outside::Unproved } else { Outside::UnprovedWithoutRegion };
-                leads = leads::leads(&attempt.corners, &space)?;
+                let Some(least) = attempt.prove(slack)? else {
+                    why = if self.strategy.over_region { Outside::Unproved } else { Outside::UnprovedWithoutRegion };
+                    if pieces.len() == 1 {
+                        leads = leads::leads(&attempt.corners, &space)?;
+                    }
+                    continue 'layouts;
+                };
+                greatest = greatest.max(least);
             }
+            calculus.valid_from(sizes.first());
+            return Ok(Ok(greatest));
         }
         Ok(Err(Eventually::Unknown(Reason::other(why), leads)))
     }

@@ -220,7 +220,7 @@ pub struct SiteMatrix {
     pub named: usize,
     pub drawn: usize,
     /// What it has been multiplied by, so that its entries are whole.
-    scale: Poly,
+    pub scale: Poly,
     /// Only where the drawn sites among the row and the column are the first. Relabelling gives the rest.
     entries: BTreeMap<(usize, usize), Poly>,
 }
@@ -292,24 +292,28 @@ impl SiteMatrix {
         ((back(row), back(column)), order)
     }
 
+    /// The lower triangle, from the entries that are kept.
+    pub fn lower(&self) -> DMatrix<Poly> {
+        DMatrix::from_fn(self.size(), self.size(), |row, column| {
+            let (place, order) = self.representative((row, column));
+            let relabelled = |poly| with_sites(poly, |site| order[usize::from(site)] as u16);
+            self.entries.get(&place).filter(|_| row >= column).map(relabelled).unwrap_or_default()
+        })
+    }
+
     /// All its entries on a chart, and some numbers that are multiplied as they are.
-    pub fn on_box(self, numbers: &mut [Poly], space: &Space) -> Evaluated<OnBox> {
+    pub fn on_box(mut self, numbers: &mut [Poly], space: &Space) -> Evaluated<OnBox> {
         let scaled = numbers.iter().map(|number| number.times(&self.scale));
         let mut polys = self.entries.values().cloned().chain(scaled).collect_vec();
         let chart = space.to_box(&mut polys, self.alike())?;
         numbers.clone_from_slice(&polys.split_off(self.entries.len()));
-        let kept: BTreeMap<_, _> = self.entries.keys().zip(polys).collect();
         space
             .meter
-            .charge_terms((kept.values().map(|poly| poly.terms().len()).sum::<usize>() * self.size()) as f64, 64.0)?;
-        let entry = |row: usize, column: usize| {
-            let (place, order) = self.representative((row, column));
-            let relabelled = |poly| with_sites(poly, |site| order[usize::from(site)] as u16);
-            kept.get(&place).filter(|_| row >= column).map(relabelled).unwrap_or_default()
-        };
+            .charge_terms((polys.iter().map(|poly| poly.terms().len()).sum::<usize>() * self.size()) as f64, 64.0)?;
+        self.entries.values_mut().zip(polys).for_each(|(entry, converted)| *entry = converted);
         let axes_before =
             |end: u16| chart.axes.iter().filter(|&&axis| site_of(axis).is_some_and(|site| site < end)).count();
         let spanning = Spanning::Alike(axes_before(self.alike().start), axes_before(self.alike().end));
-        Ok(OnBox { lower: DMatrix::from_fn(self.size(), self.size(), entry), chart, spanning })
+        Ok(OnBox { lower: self.lower(), chart, spanning })
     }
 }

@@ -1,0 +1,64 @@
+//! The ways to lay a region out as boxes, the cheapest first.
+
+use itertools::Itertools;
+use num_traits::Zero;
+
+use super::slack::Slack;
+use crate::arith::{Rational, integer};
+use crate::prove::eval::symbol::{Poly, Symbol};
+use crate::prove::region::algebra::degree_in;
+use crate::prove::region::{Bounds, Condition};
+
+/// Pieces that together hold the region. A proof needs every one of them.
+pub type Pieces = Vec<(Vec<Condition>, Bounds)>;
+
+fn is_straight(condition: &Condition) -> bool {
+    let is_parameter = |symbol: Symbol| symbol.of_parameter().is_some();
+    condition.poly.terms().iter().all(|(term, _)| term.split(is_parameter).0.degree() <= 1)
+}
+
+/// A value other than 0 of one parameter at which a polynomial vanishes whatever the other symbols are.
+fn common_root(poly: &Poly, parameter: Symbol) -> Option<Rational> {
+    let parts = poly.by_factors(|symbol| symbol != parameter).into_values().collect_vec();
+    let mean_of_roots = |part: &Poly| {
+        let degree = degree_in(std::slice::from_ref(part), parameter);
+        let count = degree - part.exponents(parameter).min()?;
+        let coefficient = |power: u32| part.coefficient(parameter, power).at(&|_| integer(0));
+        (count > 0).then(|| -coefficient(degree - 1) / coefficient(degree) / integer(count))
+    };
+    let is_root = |value: &Rational| !value.is_zero() && parts.iter().all(|part| part.at(&|_| value.clone()).is_zero());
+    parts.iter().filter_map(mean_of_roots).find(is_root)
+}
+
+/// Where a claim may be tight inside its region. Halving boxes proves nothing there, unless it happens to cut there.
+fn seam(slack: &Slack) -> Option<(Symbol, Rational)> {
+    let Slack::Forms(forms) = slack else { return None };
+    forms.iter().flat_map(|form| form.0.values()).find_map(|poly| {
+        let mut parameters = poly.variables().filter(|symbol| matches!(symbol, Symbol::Parameter(_))).unique();
+        parameters.find_map(|parameter| Some((parameter, common_root(poly, parameter)?)))
+    })
+}
+
+/// The first leaves out what is curved, and so keeps the degrees down. With a tail, every attempt is dear.
+pub fn layouts(conditions: Vec<Condition>, slack: &Slack, has_tail: bool) -> Vec<Pieces> {
+    let bounds = Bounds::Curved { is_n_large: true };
+    let straight = conditions.iter().filter(|condition| is_straight(condition)).cloned().collect_vec();
+    let is_curved = straight.len() < conditions.len();
+    let mut layouts = Vec::new();
+    if is_curved {
+        layouts.push(vec![(straight, bounds)]);
+    }
+    layouts.push(vec![(conditions.clone(), bounds)]);
+    if has_tail {
+        return layouts;
+    }
+    if is_curved {
+        layouts.push(vec![(conditions.clone(), Bounds::Curved { is_n_large: false })]);
+    }
+    if let Some((parameter, value)) = seam(slack) {
+        let side =
+            |sign| ([conditions.clone(), vec![Condition::bound(parameter, &value, sign, false)]].concat(), bounds);
+        layouts.push(vec![side(-1), side(1)]);
+    }
+    layouts
+}
