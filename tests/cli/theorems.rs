@@ -11,15 +11,10 @@ fn only(options: &str, claim: &str, code: i32) -> Value {
 fn the_identities_and_expansions_hold_for_every_n() {
     let run = json(
         "all --n all --only lemma-3.1,lemma-3.2,lemma-3.3,lemma-3.4,lemma-3.5,eq-3.4,eq-3.5,eq-3.6,eq-3.8,eq-3.9,eq-B.1,eq-B.2,eq-B.3,eq-B.4,eq-B.5,eq-B.6,eq-B.7,eq-B.8,eq-B.9,eq-B.10,eq-B.11,eq-B.12,eq-B.13,eq-B.14,eq-B.15",
-        3,
+        0,
     );
     for result in items(&run["results"]) {
-        let is_inequality = result["statement"].as_str().unwrap().contains("<=");
-        let expected = match (result["erratum"] == true, is_inequality) {
-            (true, _) => "fails",
-            (false, true) => "undecided",
-            (false, false) => "holds",
-        };
+        let expected = if result["erratum"] == true { "fails" } else { "holds" };
         assert!(result["verdict"] == expected && (result["n"] == 2 || expected == "fails"), "{result}");
     }
 }

@@ -1,0 +1,91 @@
+//! Claims about every epoch, and claims that rest on others.
+
+use super::*;
+
+const MATRIX: &str = "--matrix '[2,1;1,2]'";
+
+/// The result of the last claim.
+#[track_caller]
+fn last(options: &str, claims: &str, code: i32) -> Value {
+    items(&json(&format!("check {options} -e '{claims}'"), code)["results"]).last().unwrap().clone()
+}
+
+#[test]
+fn each_kind_of_sequence_is_proved_and_refuted() {
+    let state = "let s(t) = [1/2, 1/4; 1/4, 1/2]^t*[1; 0]; ";
+    for (holds, fails, at) in [
+        ("Abar(t) <= (3/16)^t*A for t = 1..", "Abar(t) <= (1/8)^t*A for t = 1..", 1),
+        ("Abar(t)/2 <= 2^(-t)*I for t = 1..", "Abar(t) <= 1000*(1/10)^t*A for t = 1..", 0),
+        ("t <= t^2 for t = 1..", "t^2 <= 1500*t for t = 1..", 1501),
+        ("(1/2)^t <= (2/3)^t for t = 0..", "0.99^t >= 1e-6 for t = 0..", 1375),
+        ("(1/4)^t*t + 2*(1/2)^t >= (1/3)^(t-1) for t = 1..", "(-1/2)^t >= 0 for t = 2..", 3),
+        ("(t + 1)*2^t == t*2^t + 2^(t-1)*2 for t = 1..", "t^2 == t for t = 0..", 2),
+        (
+            &format!("{state}0 <= s(t)(1) <= (3/4)^t and s(t)(2) <= (3/4)^t for t = 0.."),
+            &format!("{state}s(t)(1) <= 0.7^t for t = 0.."),
+            10,
+        ),
+        ("0 <= ([1, 1; 0, 1]^t*[0; 1])(1) for t = 1..", "0 <= ([1, -1; 0, 1]^t*[40; 1])(1) for t = 1..", 41),
+    ] {
+        assert!(last(MATRIX, holds, 0)["covers"].get("epochs").is_none(), "{holds}");
+        let found = &last(MATRIX, fails, 1)["witness"]["at"]["t"];
+        assert!(*found == at || (at == 0 && found.as_u64().unwrap() > 10), "{fails}: {found}");
+    }
+}
+
+#[test]
+fn many_epochs_are_no_proof() {
+    for claim in ["t <= 1e7", "min(t, 1e7) == t", "t*(1/2)^t <= 1", "Abar(2*t) <= A", "(1/2)^t > 0"] {
+        for options in [MATRIX, "--n all", "--n 2 --region", "--n 2 --trials 2"] {
+            last(&format!("{options} --time-limit 0.2"), &format!("{claim} for t = 1.."), 3);
+        }
+    }
+    last("", "t <= 25 for t = 1..epochs", 0);
+    assert_eq!(last("--epochs all", "t <= 25 for t = 1..epochs", 1)["witness"]["at"]["t"], 26);
+    // A name of one's own is no clause, and no `epochs`.
+    last("--epochs all", "let epochs = 3; let budget = 3; t + k <= 6 for t = 1..epochs, k = 1..budget", 0);
+}
+
+#[test]
+fn a_rate_that_is_a_little_too_good_fails_after_thousands_of_epochs() {
+    let claim = "Abar(t) <= 3*eps*(1 - 3.05*delta)^t*(I + J) for t = 1..";
+    assert!(last("--n 2", claim, 1)["witness"]["at"]["t"].as_u64().unwrap() > 1000);
+}
+
+#[test]
+fn a_claim_holds_only_where_its_premises_do() {
+    let options = "--n 2 --region -e 'param q in [0, 1]' -e 'problem [1, q/2; q/2, 1]'";
+    let chain = |assumed: [&str; 2], factor: &str| {
+        let [first, second] = assumed.map(|bound| format!("assume q <= {bound}"));
+        format!(
+            "claim step: M(A) <= A/{factor} {first}; claim all: Abar(t) <= A/{factor}^t for t = 1.. {second} using \"step\"; \
+             claim factor: rate(rpcd) <= 1/{factor} {second} using \"all\""
+        )
+        .replace("A/16^t", "(1/16)^t*A")
+        .replace("A/4^t", "(1/4)^t*A")
+    };
+    let proved = last(options, &chain(["1", "1"], "4"), 0);
+    assert!(proved["scope"] == "region" && proved["premises"] == serde_json::json!(["all"]), "{proved}");
+    last(options, &chain(["1/2", "1/3"], "16"), 0);
+    let run = json(&format!("check {options} -e '{}'", chain(["1/2", "1"], "16")), 1);
+    assert!(result(&run, "step")["verdict"] == "holds" && result(&run, "all")["verdict"] == "fails", "{run}");
+    assert_ne!(result(&run, "factor")["verdict"], "holds");
+    let slow = chain(["1", "1"], "4").replace("rate(rpcd) <= 1/4", "rate(rpcd) <= 1/20");
+    assert_ne!(last(options, &slow, 1)["verdict"], "holds");
+    assert!(verify("check -e 'n >= 2 using \"later\"; claim later: n >= 2'").stderr.contains("no claim `later`"));
+}
+
+#[test]
+fn a_premise_says_nothing_of_earlier_epochs() {
+    let claims =
+        "claim late: Abar(t) <= 0.01*A for t = 3..; claim all: Abar(t) <= 0.01*A + 0*t*A for t = 1.. using \"late\"";
+    assert_eq!(last(MATRIX, claims, 1)["verdict"], "fails");
+}
+
+#[test]
+fn the_recurrence_holds_for_every_epoch_only_with_a_constant_that_serves() {
+    let run = json("recurrence --epochs all", 0);
+    assert!(run["summary"]["holds"] == 19 && result(&run, "lemma-3.8/a")["premises"][0] == "lemma-3.8/together");
+    let short = json("recurrence --epochs all --rho-bar 0 --only theorem-3.7", 1);
+    assert_eq!(short["results"][0]["verdict"], "fails");
+}
