@@ -14,6 +14,7 @@ from rpcd_checker.form import (
     WHOLE,
     by_name,
     depending,
+    fits,
     list_of,
     one_of,
     record,
@@ -21,6 +22,7 @@ from rpcd_checker.form import (
     such_that,
 )
 from rpcd_checker.kinds import KINDS
+from rpcd_checker.language.parser import tokens_of
 
 END = record({"at": RATIONAL, "included": TRUTH})
 RANGE = depending(
@@ -48,6 +50,22 @@ PROBLEM = record(
     {"description": TEXT, "parameters": by_name(PARAMETER), "matrices": by_name(MATRIX), "iteration": ITERATION},
 )
 VERSION = such_that(
-    WHOLE, lambda version: version in (1, 2), "is neither 1 nor 2, which are all that this checker reads"
+    WHOLE, lambda version: version in (1, 2, 3), "is not 1, 2 or 3, which are all that this checker reads"
 )
 DOCUMENT = record({"format": one_of("rpcd-verify certificate"), "version": VERSION, "problems": list_of(PROBLEM)})
+
+
+def require_before_version_3(item: dict[str, Any], place: str) -> None:
+    for key in ("premises", "point_of_region"):
+        fits(key not in item, place, f"has the unknown key `{key}`, which needs version 3")
+    for text in item.get("for", []):
+        fits(tokens_of(text)[-1:] != [".."], place, "has a range with no end, which needs version 3")
+
+
+def checked_document(value: Any) -> Any:
+    document = DOCUMENT(value, "file")
+    if document["version"] < 3:
+        for i, problem in enumerate(document["problems"]):
+            for k, item in enumerate(problem["certificates"]):
+                require_before_version_3(item, f"file.problems[{i}].certificates[{k}]")
+    return document

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-from rpcd_checker.accepted import Accepted
+from rpcd_checker.accepted import Accepted, Json
 from rpcd_checker.algebra.iterations import ORDERS
 from rpcd_checker.arguments.bare_inequality import check_semidefinite
 from rpcd_checker.arguments.fails import check_fails
 from rpcd_checker.arguments.holds import check_holds
+from rpcd_checker.arguments.premises import check_by_rules
 from rpcd_checker.arguments.rates import check_rate
 from rpcd_checker.arguments.setting import require_consistent
 from rpcd_checker.form import (
@@ -18,6 +18,7 @@ from rpcd_checker.form import (
     NUMBER_OR_VECTOR,
     RATIONAL,
     TEXT,
+    TRUTH,
     VECTOR,
     WHOLE,
     Form,
@@ -32,8 +33,6 @@ from rpcd_checker.form import (
 from rpcd_checker.language.claim import Claim
 from rpcd_checker.language.parser import tokens_of
 from rpcd_checker.outcomes import LARGEST_SIZE
-
-Json = dict[str, Any]
 
 
 @dataclass
@@ -134,6 +133,8 @@ CLAIM_FORM = item_form(
         "witness": WITNESS,
         "region": REGION,
         "every_n_from": WHOLE,
+        "premises": list_of(TEXT),
+        "point_of_region": TRUTH,
     },
 )
 
@@ -141,7 +142,12 @@ CLAIM_FORM = item_form(
 def check_claim(problem: Json, item: Json, accepted: Accepted) -> str:
     claim = Claim(problem, item, accepted)
     require_consistent(claim)
-    words = check_holds(claim) if item["verdict"] == "holds" else check_fails(claim)
+    if item["verdict"] == "fails":
+        words = check_fails(claim)
+    elif "premises" in item or claim.endless:
+        words = check_by_rules(problem, claim)
+    else:
+        words = check_holds(claim)
     return "; ".join([words, *claim.surprises])
 
 
@@ -159,9 +165,14 @@ def claim_details(problem: Json, item: Json) -> list[str]:
     lines = []
     if "every_n_from" in item:
         lines.append("Only this one n was checked. The proof for every n is not in the file, and is NOT checked.")
+    if item.get("point_of_region"):
+        lines.append(
+            "Only this one point was checked, for every t that it claims. The rest of its region is NOT checked."
+        )
     lines.append(f"statement: {item['statement']}")
     for key, label in (("for", "for"), ("assume", "assuming"), ("definitions", "where")):
         lines += [f"{label}: {text}" for text in item.get(key, [])]
+    lines += [f"premise: {name}" for name in item.get("premises", []) if item["verdict"] == "holds"]
     lines += [f"budget for rho: {item['budget']}"] if "budget" in item else []
     lines += [f"given: {name} = {text}" for name, text in item.get("given", {}).items()]
     lines += [f"given: {name} = {written(rows)}" for name, rows in problem.get("matrices", {}).items()]

@@ -7,6 +7,8 @@ LARGEST_P = 8  # steps whose orders are visited one by one
 LARGEST_SIZE = 40  # the n of a claim
 LARGEST_COUNT = 10_000  # an exponent, a size, or the terms of a sum
 MOST_BOXES = 2000
+MOST_FACTORS = 64  # of a power of a sequence
+MOST_REPLACEMENTS = 12  # of unknowns by their bounds, one after another
 DIGITS = 70  # of an enclosure
 
 

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from rpcd_checker.accepted import Accepted
-from rpcd_checker.document import DOCUMENT
-from rpcd_checker.kinds import KINDS, Json
+from rpcd_checker.accepted import Accepted, Json
+from rpcd_checker.document import checked_document
+from rpcd_checker.kinds import KINDS
 from rpcd_checker.outcomes import BeyondError, RejectedError
 
 
@@ -53,7 +53,7 @@ def escaped(text: str) -> str:
 
 def check(document: Any, seconds: int = 300) -> int:
     """Prints a report on parsed JSON, and gives the exit code. It raises a ValueError if that is no certificate."""
-    document = DOCUMENT(document, "file")
+    document = checked_document(document)
     items = [(problem, item) for problem in document["problems"] for item in problem["certificates"]]
     if not items:
         print("REJECTED: the file holds no certificate")
@@ -63,6 +63,10 @@ def check(document: Any, seconds: int = 300) -> int:
     for problem, item in sorted(items, key=lambda pair: list(KINDS).index(pair[1]["kind"])):
         code, lines = check_item(problem, item, accepted, seconds)
         codes.append(code)
+        if code == 0:
+            accepted.items.append((problem, item))
+        elif code == 3:
+            accepted.out_of_reach.append((problem, item))
         print("\n".join(map(escaped, lines)), flush=True)
     print(f"Confirmed {codes.count(0)} of {len(codes)} items. Wrong: {codes.count(1)}. Out of reach: {codes.count(3)}.")
     return 1 if 1 in codes else max(codes)

@@ -3,11 +3,24 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import reduce
 
-from rpcd_checker.algebra.matrices import Matrix, added, echelon, identity, mean, product, scaled, shifted, through
+from rpcd_checker.algebra.matrices import (
+    Matrix,
+    added,
+    echelon,
+    identity,
+    mean,
+    product,
+    scaled,
+    shifted,
+    table,
+    through,
+)
 from rpcd_checker.algebra.polynomials import ONE, Number, rational
 from rpcd_checker.outcomes import LARGEST_N, require, within_reach
 
@@ -73,6 +86,28 @@ def over_all_orders(it: Iteration, x: Matrix, step_before: Callable[[Matrix, Mat
         sets = list(map(frozenset, itertools.combinations(range(count), size)))
         means = {s: mean([step_before(it.steps[i], means[s - {i}]) for i in s]) for s in sets}
     return means[frozenset(range(count))]
+
+
+def after_many_epochs(it: Iteration, x: Matrix, epochs: int) -> Matrix:
+    """M^epochs of a symmetric matrix of fractions. In whole numbers, since reducing long fractions is what is slow."""
+    n = it.size
+    places = list(itertools.combinations_with_replacement(range(n), 2))
+
+    def whole_numbers(matrices: list[Matrix]) -> tuple[list[list[int]], int]:
+        entries = [[rational(y[i][j]) for i, j in places] for y in matrices]
+        denominator = math.lcm(*(a.denominator for row in entries for a in row))
+        return [[int(a * denominator) for a in row] for row in entries], denominator
+
+    def unit(place: tuple[int, int]) -> Matrix:
+        return table(n, n, lambda i, j: place in ((i, j), (j, i)))
+
+    images, scale = whole_numbers([over_all_orders(it, unit(place), through) for place in places])
+    (entries,), denominator = whole_numbers([x])
+    for _ in range(epochs):
+        entries = [sum(a * image[k] for a, image in zip(entries, images, strict=True)) for k in range(len(places))]
+    denominator *= scale**epochs
+    result = {place: Fraction(a, denominator) for place, a in zip(places, entries, strict=True)}
+    return table(n, n, lambda i, j: result[min(i, j), max(i, j)])
 
 
 def draws(it: Iteration, order: str) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from fractions import Fraction
+from functools import partial
 
 from rpcd_checker.algebra.enclosures import sign
 from rpcd_checker.algebra.matrices import (
@@ -19,7 +20,7 @@ from rpcd_checker.algebra.matrices import (
 from rpcd_checker.algebra.polynomials import ZERO, Symbol, alone, collect, new_symbol, plus, rational, substituted
 from rpcd_checker.arguments.setting import is_case, require_hypotheses, shown, shown_case
 from rpcd_checker.data import vector
-from rpcd_checker.language.claim import Claim
+from rpcd_checker.language.claim import Claim, Loop
 from rpcd_checker.language.evaluator import Evaluator
 from rpcd_checker.language.tree import RUN, SOME_R, Bindings, Relation
 from rpcd_checker.outcomes import BeyondError, RejectedError, require, within_reach
@@ -85,6 +86,15 @@ def holds_near_zero(world: Evaluator, relation: Relation, t: Symbol) -> bool:
     return world.is_positive(leading[0], len(leading[0]) if relation.op == "<" or len(leading) > 1 else 0)
 
 
+def witnessed_epoch(claim: Claim, loop: Loop, first: int) -> list[int] | None:
+    """Of an endless range, only the value that the witness names is visited, and only if it is in the range."""
+    if loop.last:
+        return None
+    require(loop.name in claim.witness.get("at", {}), f"the witness names no {loop.name}")
+    epoch: int = claim.witness["at"][loop.name]
+    return [epoch] if epoch >= first else []
+
+
 def check_fails(claim: Claim) -> str:
     """One relation must be false in one case, at a legal point that meets the hypotheses."""
     witness = claim.witness
@@ -104,7 +114,7 @@ def check_fails(claim: Claim) -> str:
             world = Evaluator(claim, values, relation if relation.small else None)
             require(relation.op == "==" or is_positive(a), "A is not positive semidefinite at the witness")
             refutes = is_series_refuted if relation.small else is_refuted
-            for at in world.cases("P" in relation.free):
+            for at in world.cases("P" in relation.free, partial(witnessed_epoch, claim)):
                 if is_case(claim, witness, at) and refutes(world, relation, at):
                     words = shown_witness(point, a, relation) + shown_case(claim, at)
                     return "; ".join([f"fails, as relation {place} is false here", *words])

@@ -88,6 +88,9 @@ def shown_cover(claim: Claim, varying: list[str]) -> list[str]:
     for place, relation in enumerate(claim.relations, 1):
         words += [f"but {name} near 0 in relation {place}" for name in relation.small if name not in always_small]
     words += [f"every {name}" for name in ("P", "v", "x") if name in claim.free]
-    words += [f"rho = {number(claim.item['rho'])}, within the budget"] if "rho" in claim.free else []
+    if "rho" in claim.free:
+        words += [
+            f"rho = {number(claim.item['rho'])}, within the budget" if "rho" in claim.item else "rho = its budget"
+        ]
     words += ["some r1 of norm at most 1 in each case"] if SOME_R in claim.free else []
     return words

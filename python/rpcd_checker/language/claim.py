@@ -34,7 +34,7 @@ class Loop:
     name: str
     variable: str  # the name by which expressions know it
     first: Node
-    last: Node
+    last: Node | None  # None where the range has no end
 
 
 @dataclass
@@ -77,6 +77,7 @@ class Claim:
         self.varies: list[str] = region.get("varies", [])
         self.bounds = [self.bound(entry) for entry in region.get("bounds", [])]
         self.loops = [self.loop(text) for text in item.get("for", [])]
+        self.endless = next((loop for loop in self.loops if loop.last is None), None)
         self.relations = [self.with_all_small(r) for r in self.read(item["statement"], Parser.relations)]
         self.free = frozenset[str]().union(*(relation.free for relation in self.relations))
         self.require_fixed_clauses()
@@ -111,7 +112,7 @@ class Claim:
         return Bound(entry["name"], lower, upper)
 
     def loop(self, text: str) -> Loop:
-        name, first, last = self.read(text, Parser.range)
+        name, first, last = self.read(text, Parser.loop_range)
         if name in self.scope or is_built_in(name):
             self.surprises.append(f"in the statement, {name} is the variable of a `for`, which hides the other {name}")
         self.scope[name] = variable = loop_variable(name)
@@ -128,7 +129,7 @@ class Claim:
         return relation
 
     def require_fixed_clauses(self) -> None:
-        ends = [end for loop in self.loops for end in (loop.first, loop.last)]
+        ends = [end for loop in self.loops for end in (loop.first, loop.last) if end]
         clauses = {
             "a hypothesis": [relation.free for relation in self.hypotheses],
             "the budget": [self.budget.free] if self.budget else [],

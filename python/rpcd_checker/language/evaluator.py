@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import reduce
 from typing import Any
@@ -29,11 +29,14 @@ from rpcd_checker.algebra.matrices import (
 )
 from rpcd_checker.algebra.polynomials import ONE, ZERO, alone, new_symbol, rational
 from rpcd_checker.algebra.reals import Reals
-from rpcd_checker.language.claim import Claim
+from rpcd_checker.language.claim import Claim, Loop
 from rpcd_checker.language.functions import FUNCTIONS, NAMES, Call
 from rpcd_checker.language.steps import made_steps
 from rpcd_checker.language.tree import THE_PROBLEM, Bindings, Node, Relation, is_written_zero
 from rpcd_checker.outcomes import LARGEST_COUNT, LARGEST_P, BeyondError, require, within_reach
+
+# It takes a loop and its first value, and gives the values to visit, or None for all.
+Choice = Callable[[Loop, int], list[int] | None]
 
 
 class Evaluator(Reals):
@@ -187,9 +190,18 @@ class Evaluator(Reals):
         )
         return gap
 
-    def cases(self, with_order: bool) -> list[Bindings]:
+    def cases(self, with_order: bool, chosen: Choice = lambda loop, first: None) -> list[Bindings]:
+        """Every case, but for the loops whose values are chosen. Those of an endless one must be."""
+
+        def values_of(loop: Loop, case: Bindings) -> list[Matrix]:
+            if (some := chosen(loop, self.whole(loop.first, case))) is not None:
+                return [[[Fraction(k)]] for k in some]
+            if loop.last is None:
+                raise BeyondError("a range has no end")
+            return self.span(loop.first, loop.last, case)
+
         cases: list[Bindings] = [{}]
         for loop in self.claim.loops:
-            cases = [case | {loop.variable: k} for case in cases for k in self.span(loop.first, loop.last, case)]
+            cases = [case | {loop.variable: k} for case in cases for k in values_of(loop, case)]
         require(cases, "the range of its `for` is empty, so it says nothing")
         return [case | {"P": order} for case in cases for order in self.orders()] if with_order else cases

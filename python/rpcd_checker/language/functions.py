@@ -10,7 +10,7 @@ from functools import reduce
 from typing import TYPE_CHECKING, Literal
 
 from rpcd_checker.algebra.enclosures import PI, enclosure, increasing_bounds, spectral_radius
-from rpcd_checker.algebra.iterations import Factor, Iteration, epoch, over_all_orders
+from rpcd_checker.algebra.iterations import Factor, Iteration, after_many_epochs, epoch, over_all_orders
 from rpcd_checker.algebra.matrices import (
     Matrix,
     added,
@@ -25,6 +25,7 @@ from rpcd_checker.algebra.matrices import (
     scaled,
     shape,
     side,
+    symbols_of,
     table,
     through,
     trace,
@@ -284,6 +285,9 @@ def mean_epoch(call: Call) -> Matrix:
 def objective_after(call: Call) -> Matrix:
     it, epochs = call.steps(), call.whole(0, 0)
     powers = call.world.powers_of_m.setdefault(call.node.args[-1].value, [objective(call.world, it)])
+    is_rational = not any(map(symbols_of, [powers[0], *it.with_closing]))
+    if epochs > len(powers) + it.size**2 and is_rational and powers[0] == transposed(powers[0]):
+        return after_many_epochs(it, powers[0], epochs)
     while len(powers) <= epochs:
         powers.append(over_all_orders(it, powers[-1], through))
     return powers[epochs]

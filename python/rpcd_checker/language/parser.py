@@ -155,6 +155,12 @@ class Parser:
         self.expect("..", ":")
         return name, first, self.expression()
 
+    def loop_range(self) -> tuple[str, Node, Node | None]:
+        """Only the `for` of a claim may have no end."""
+        if self.tokens[-1:] != [".."]:
+            return self.range()
+        return self.closed(self.new_name, "="), self.closed(self.expression, ".."), None
+
     # ---- Relations
 
     def relations(self) -> list[Relation]:
