@@ -104,7 +104,9 @@ pub fn of_claim(outcome: &Outcome, evidence: &Evidence, whole: Option<&Outcome>)
     "definitions": text.definitions,
     "statement": outcome.about.statement,
     });
-    let budget = outcome.budget.as_ref().map(|budget| text.budget.clone().unwrap_or_else(|| budget.to_string()));
+    let budget = text.budget.clone().or_else(|| outcome.budget.as_ref().map(ToString::to_string));
+    // Where the budget took the place of rho, the file has the budget alone.
+    let has_rho = outcome.budget.is_some();
     let serves = outcome.constant.as_ref().and_then(|constant| constant.upper.as_ref());
     with(
         always,
@@ -112,7 +114,7 @@ pub fn of_claim(outcome: &Outcome, evidence: &Evidence, whole: Option<&Outcome>)
             ("assume", list(&text.hypotheses)),
             ("for", list(&text.ranges)),
             ("given", object(evidence.given.iter().map(|(name, value)| (name, number(value))))),
-            ("rho", serves.filter(|_| outcome.verdict == Verdict::Holds && budget.is_some()).map(number).into()),
+            ("rho", serves.filter(|_| outcome.verdict == Verdict::Holds && has_rho).map(number).into()),
             ("budget", budget.into()),
             ("witness", outcome.witness.as_ref().map(witness).into()),
             ("region", evidence.region.as_ref().map(region).into()),
