@@ -237,7 +237,7 @@ def test_says_what_it_cannot_check():
     [
         "",
         "[]",
-        '{"format": "rpcd-verify certificate", "version": 3, "problems": []}',
+        '{"format": "rpcd-verify certificate", "version": 4, "problems": []}',
         '{"format": "rpcd-verify certificate", "version": 1}',
     ],
 )

@@ -31,6 +31,7 @@ COMMANDS = [
     ["--matrix", "[1,0;0,0]", "-e", f"{STEPS}; rate(ccd, it) < 1/2"],
 ]
 NAMES = ["p", "q", "i", "K", "it", "trace", "rho", "r1", "epochs", "N", "lower", "upper", "for", "assume", "above"]
+NAMES += ["premises", "point_of_region", "shrinks", "t = 0..", "t = 1..", "t = 1..2"]
 
 
 class Pairs(list):
@@ -72,6 +73,16 @@ def one_claim_each(documents):
         if item["kind"] == "claim":
             for rate in rates if "rate(" in item["statement"] else [[]]:
                 yield documents[0] | {"problems": [*rate, problem | {"certificates": [item | {"verdict": verdict}]}]}
+
+
+def with_premises():
+    """Version 3: each stored claim after its premise, as it is and with a base that makes it false."""
+    document = json.loads((ROOT / "fixtures" / "certificate-v3.json").read_text())
+    problem = document["problems"][-1]
+    for item, base in itertools.product(problem["certificates"], ["3/16", "1/16"]):
+        premises = [other for other in problem["certificates"] if other["id"] in item.get("premises", [])]
+        changed = item | {"statement": item["statement"].replace("3/16", base), "point_of_region": True}
+        yield document | {"problems": [problem | {"certificates": [*premises, changed]}]}
 
 
 def change(rng, document, spares):
@@ -130,6 +141,8 @@ def verdict_at(problem, item, point):
     lines = [f"param {name} = 0" for name in point]
     lines += [f"let {name} = {value}" for name, value in item.get("given", {}).items() if name != "epochs"]
     clauses = [f"{key} {text}" for key in ("assume", "for") for text in item.get(key, [])]
+    if item["verdict"] == "holds":  # its first epochs are decided directly, with no rule and no premise
+        clauses = [clause + "12" if clause.endswith("..") else clause for clause in clauses]
     clauses += [f"budget {item['budget']}"] if "budget" in item else []
     return verdict_on(tuple(arguments), (*lines, *item["definitions"], " ".join([item["statement"], *clauses])))
 
@@ -161,7 +174,7 @@ def is_true_claim(problem, item):
 def test_no_change_of_structure_gets_a_false_statement_accepted():
     documents = [certificate("check", *arguments) for arguments in COMMANDS]
     documents += [json.loads(file.read_text()) for file in sorted((ROOT / "tests" / "forged").iterdir())]
-    starts = [with_pairs(single) for single in one_claim_each(documents)]
+    starts = [with_pairs(single) for single in [*one_claim_each(documents), *with_premises()]]
     spares = defaultdict(list)
     for place, container in (found for start in starts for found in containers(start)):
         spares[place] += [entry for entry in container if entry not in spares[place]]
