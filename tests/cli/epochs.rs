@@ -89,3 +89,21 @@ fn the_recurrence_holds_for_every_epoch_only_with_a_constant_that_serves() {
     let short = json("recurrence --epochs all --rho-bar 0 --only theorem-3.7", 1);
     assert_eq!(short["results"][0]["verdict"], "fails");
 }
+
+#[test]
+fn an_obligation_means_what_the_claim_does() {
+    for lines in [
+        &["param m = 2 in [1,5]", "(1/2)^t*trace(eye(m)) <= 1 for t = 1.."][..],
+        &["param index_3 = 10", "index_3*t <= 25*i + t*i for i = 1..2, t = 1.."],
+        &[
+            "param q = 0.1 in [0,1]",
+            "claim p: q <= 1/6 assume sum(k,1,3,k)*q <= 1",
+            "claim c: q <= 1/6 for t = 1.. assume q <= 0.3 using \"p\"",
+        ],
+    ] {
+        let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_verify"));
+        command.args(["check", "--n", "2", "--region", "--time-limit", "2"]);
+        command.args(lines.iter().flat_map(|line| ["-e", line]));
+        assert!(matches!(command.output().unwrap().status.code(), Some(1 | 3)), "{lines:?}");
+    }
+}

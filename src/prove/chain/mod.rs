@@ -194,6 +194,9 @@ impl Chain<'_> {
         let Ok((instance, checked)) = self.decider.stated(self.script, &endless) else {
             return Ok(Err((Doubt::NoRule, None)));
         };
+        if !writer::is_faithful(&checked, &instance, self.decider.coverage().region) {
+            return Ok(Err((Doubt::NoRule, None)));
+        }
         let (mut premises, mut stated) = (Vec::new(), Vec::new());
         for premise in claim.premises.iter().map(|premise| self.for_every_epoch(premise)) {
             premises.push(self.judge_as_written(&premise)?);

@@ -70,8 +70,9 @@ pub fn plan(checked: &Checked, premises: &[(Checked, &Outcome)], mut expander: E
     expander.writer = Writer { rho, epoch: epoch.map(|range| range.variable).zip(start), ..expander.writer };
     let mut planner = Planner { expander, bounds: Vec::new(), known: Vec::new(), obligations };
     for (premise, outcome) in premises {
-        for missing in hypotheses(premise, &planner.expander.writer)?.into_iter().filter(|text| !assumed.contains(text))
-        {
+        // A premise numbers its variables on its own, so none of them is the claim's epoch.
+        let writer = Writer { epoch: None, ..planner.expander.writer.clone() };
+        for missing in hypotheses(premise, &writer)?.into_iter().filter(|text| !assumed.contains(text)) {
             planner.obligations.add(missing);
         }
         planner.learn(premise, outcome, start)?;

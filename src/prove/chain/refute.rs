@@ -46,7 +46,7 @@ impl Chain<'_> {
     /// Doubles the epoch until the claim fails, and then halves its way back to an early one that does.
     fn scan(&self, claim: &Claim, place: &Place, seconds: &mut f64) -> Option<Outcome> {
         let mut at = |offset: i64| {
-            let outcome = self.at_epoch(claim, place, offset).filter(|_| *seconds > 0.0)?;
+            let outcome = (*seconds > 0.0).then(|| self.at_epoch(claim, place, offset))??;
             *seconds -= outcome.spent + 1e-3;
             Some(outcome)
         };

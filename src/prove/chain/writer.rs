@@ -50,8 +50,19 @@ pub fn iteration_argument(iterand: &Iterand) -> String {
     iterand.written.as_ref().map(|written| format!(", {}", written.name)).unwrap_or_default()
 }
 
+const VARIABLE_PREFIX: &str = "index_";
+
 pub fn variable(id: usize) -> String {
-    format!("index_{id}")
+    format!("{VARIABLE_PREFIX}{id}")
+}
+
+/// Whether text keeps the meaning of a claim. It does not where a variable could hide a name, or where a
+/// size is written as a number although the parameter that sets it should vary.
+pub fn is_faithful(checked: &crate::language::tree::Checked, instance: &Instance, over_region: bool) -> bool {
+    let parameters = instance.parameters.iter().map(|parameter| parameter.name.to_string());
+    let mut names = parameters.chain(instance.matrices.iter().map(|(name, _)| name.clone()));
+    let freezes = checked.pinned.places().any(|place| instance.parameters[place].should_vary());
+    !(names.any(|name| name.starts_with(VARIABLE_PREFIX)) || (over_region && freezes))
 }
 
 impl Writer<'_> {
