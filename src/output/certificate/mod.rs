@@ -121,7 +121,8 @@ impl Certificate {
         }
         self.add(claim::setting(&evidence.instance), claim::of_claim(outcome, evidence, whole));
         let is_endless = evidence.text.ranges.iter().any(|range| range.ends_with(".."));
-        self.version = self.version.max(if is_endless || outcome.derivation.is_some() { 3 } else { 2 });
+        let is_derived = outcome.derivation.is_some() || whole.is_some_and(|whole| whole.derivation.is_some());
+        self.version = self.version.max(if is_endless || is_derived { 3 } else { 2 });
         true
     }
 
