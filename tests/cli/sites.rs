@@ -123,3 +123,15 @@ fn a_mutant_of_each_statement_is_refuted() {
         assert_eq!(ran.code, 1, "{id}\n{}{}", ran.stdout, ran.stderr);
     }
 }
+
+#[test]
+fn what_is_false_or_meaningless_at_a_later_size_never_holds() {
+    for claim in
+        ["e(1)*e(1)' + J > 0", "I <= (1 + rho^2)*I budget 10 - n", "(n-2)*F <= (n-2)*F + I", "norm(v)*(F + F') <= 2*I"]
+    {
+        let command = std::process::Command::new(env!("CARGO_BIN_EXE_verify"))
+            .args(["check", "-e", claim, "--n", "all", "--time-limit", "2"])
+            .output();
+        assert!(matches!(command.unwrap().status.code(), Some(1..=3)), "{claim}");
+    }
+}

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::every_vector::least_multiple;
 use super::leads::{Corner, failing_corners};
-use super::sites::{FreeSums, Writing, Y};
+use super::sites::{FreeSums, SiteMatrix, Writing, Y};
 use super::slack::{Slack, V};
 use super::space::Space;
 use crate::arith::decimal::{Round, to_places};
@@ -96,7 +96,12 @@ impl Attempt<'_> {
         let Some((rest, of_r)) = split_off_r(&kept) else { return Ok(None) };
         let has_y = rest.0.keys().any(|product| product.count(Y) > 0);
         for writing in Writing::ALL.into_iter().take(if has_y { usize::MAX } else { 1 }) {
-            if let Some(least) = self.prove_goal(self.site_goal(&rest, &of_r, writing)?)? {
+            let matrix = rest.means(writing, self.calculus)?.matrix();
+            // With no drawn site the matrix sees only a few entries of y, so the form is never definite.
+            if self.is_strict && has_y && matrix.drawn == 0 {
+                return Ok(None);
+            }
+            if let Some(least) = self.prove_goal(self.site_goal(matrix, &of_r)?)? {
                 return Ok(Some(least));
             }
         }
@@ -104,8 +109,7 @@ impl Attempt<'_> {
     }
 
     /// The k drawn sites may choose any r whose squares have a mean of at most 1/n.
-    fn site_goal(&self, form: &FreeSums, of_r: &Poly, writing: Writing) -> Evaluated<Goal> {
-        let matrix = form.means(writing, self.calculus)?.matrix();
+    fn site_goal(&self, matrix: SiteMatrix, of_r: &Poly) -> Evaluated<Goal> {
         let (size, drawn) = (matrix.size(), matrix.drawn);
         let mut of_r = [of_r.times(&Poly::variable(Symbol::Root))];
         let mut on_box = matrix.on_box(&mut of_r, self.space)?;

@@ -150,6 +150,9 @@ impl Terms {
 impl Banded {
     fn terms(&self, tails: &[Tail], space: &Space, calculus: &Calculus) -> Evaluated<Option<Terms>> {
         let sums = || [&self.y].into_iter().chain(self.gram.iter().flatten());
+        if sums().any(|sum| sum.has_symbol(Symbol::Norm(crate::language::builtins::Vector::V))) {
+            return Ok(None);
+        }
         let multiple = calculus.common_denominator(sums().flat_map(|sum| sum.terms.values()))?;
         let whole = |term: &Term, number: &InN| in_size(&term.monomial, &number.times(&multiple));
         let number =

@@ -79,6 +79,9 @@ impl Inequality<'_, '_> {
         let calculus = self.translator.calculus;
         let budget = if self.link.uses().any(Uses::RHO) { self.budget()? } else { InN::default().into() };
         let most = budget.in_n().and_then(|budget| budget.constant());
+        if most.is_none() && self.by_signs_in_n(&budget)? != Some(true) {
+            return Ok(Eventually::outside(Outside::Unproved));
+        }
         let with_rho = |sum: Sum| if most.is_some() { Ok(sum) } else { calculus.with_rho(&sum, &budget) };
         let (rho, mut by_signs) = (most.clone().unwrap_or_default(), None);
         let slack = if let Some([x, y]) = self.gram()? {
@@ -86,6 +89,9 @@ impl Inequality<'_, '_> {
             calculus.slack_of_gram(with_rho(x)?, &with_rho(y)?, &rho, self.strategy.sizes.first())?
         } else {
             let difference = difference_of(self.link, self.translator)?;
+            if !self.has_symmetric_side()? {
+                return Ok(Eventually::outside(Outside::MatrixInequality));
+            }
             by_signs = self.by_signs_in_n(&calculus.with_rho(&difference, &budget)?)?;
             let difference = with_rho(difference)?;
             match by_signs {
@@ -105,6 +111,13 @@ impl Inequality<'_, '_> {
             Err(_) if by_signs.is_some() => Eventually::Holds(most),
             Err(unknown) => unknown,
         })
+    }
+
+    /// The difference is tested later, so the cheaper side is enough.
+    fn has_symmetric_side(&mut self) -> Evaluated<bool> {
+        let (calculus, Link { left, right, .. }) = (self.translator.calculus, self.link);
+        let side = self.translator.sum(if left.uses.any(Uses::STEPS) { right } else { left })?;
+        Ok(side.is_number() || calculus.is_zero(&calculus.minus(&side, &side.transposed())?)?)
     }
 
     /// Whether it holds for all large n, where its eigenvalues depend on n alone.

@@ -145,6 +145,10 @@ impl<'a> Space<'a> {
 
     /// Whether a goal is proved for one rho. Its corners are no instances, so one that fails only ends the attempt.
     pub fn covers(&self, cover: &Cover, rho: &Rational) -> Evaluated<bool> {
+        // Bernstein coefficients would take any other symbol for 1.
+        if !symbols(&cover.goal.polys).iter().all(|symbol| cover.goal.chart.axes.contains(symbol)) {
+            return Ok(false);
+        }
         let mut look = |corner: &[Rational]| {
             Ok(if cover.goal.touches_region(corner) { Seen::Wanted } else { Seen::OutsideRegion })
         };
