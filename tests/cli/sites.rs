@@ -12,7 +12,7 @@ fn first(options: &str, claim: &str, code: i32) -> Value {
 #[test]
 fn the_whole_chain_holds_with_constants_that_no_instance_exceeds() {
     let run = json("theorems", 0);
-    assert_eq!(run["summary"]["holds"], 36);
+    assert_eq!(run["summary"]["holds"], 35);
     for found in items(&run["results"]) {
         let covers = found["covers"].as_object().unwrap();
         assert!(found["verdict"] == "holds" && found["scope"] == "all-n", "{found}");

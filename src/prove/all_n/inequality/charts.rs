@@ -17,26 +17,27 @@ fn is_straight(condition: &Condition) -> bool {
     condition.poly.terms().iter().all(|(term, _)| term.split(is_parameter).0.degree() <= 1)
 }
 
-/// A value other than 0 of one parameter at which a polynomial vanishes whatever the other symbols are.
-fn common_root(poly: &Poly, parameter: Symbol) -> Option<Rational> {
-    let parts = poly.by_factors(|symbol| symbol != parameter).into_values().collect_vec();
-    let mean_of_roots = |part: &Poly| {
-        let degree = degree_in(std::slice::from_ref(part), parameter);
-        let count = degree - part.exponents(parameter).min()?;
-        let coefficient = |power: u32| part.coefficient(parameter, power).at(&|_| integer(0));
-        (count > 0).then(|| -coefficient(degree - 1) / coefficient(degree) / integer(count))
-    };
-    let is_root = |value: &Rational| !value.is_zero() && parts.iter().all(|part| part.at(&|_| value.clone()).is_zero());
-    parts.iter().filter_map(mean_of_roots).find(is_root)
+/// The root of a polynomial in one parameter, where it has just one apart from 0.
+fn only_root(poly: &Poly, parameter: Symbol) -> Option<Rational> {
+    let degree = degree_in(std::slice::from_ref(poly), parameter);
+    let count = Some(degree - poly.exponents(parameter).min()?).filter(|&count| count > 0)?;
+    let coefficient = |power: u32| poly.coefficient(parameter, power).at(&|_| integer(0));
+    let mean_of_roots = -coefficient(degree - 1) / coefficient(degree) / integer(count);
+    (!mean_of_roots.is_zero() && poly.at(&|_| mean_of_roots.clone()).is_zero()).then_some(mean_of_roots)
 }
 
-/// Where a claim may be tight inside its region. Halving boxes proves nothing there, unless it happens to cut there.
+/// Where a claim may be tight inside its region: the value of a parameter at which most coefficients vanish.
+/// Halving boxes proves nothing there, unless it happens to cut there.
 fn seam(slack: &Slack) -> Option<(Symbol, Rational)> {
     let Slack::Forms(forms) = slack else { return None };
-    forms.iter().flat_map(|form| form.0.values()).find_map(|poly| {
-        let mut parameters = poly.variables().filter(|symbol| matches!(symbol, Symbol::Parameter(_))).unique();
-        parameters.find_map(|parameter| Some((parameter, common_root(poly, parameter)?)))
-    })
+    let mut roots = Vec::new();
+    for poly in forms.iter().flat_map(|form| form.0.values()) {
+        for parameter in poly.variables().filter(|symbol| matches!(symbol, Symbol::Parameter(_))).unique() {
+            let coefficients = poly.by_factors(|symbol| symbol != parameter).into_values();
+            roots.extend(coefficients.filter_map(|part| Some((parameter, only_root(&part, parameter)?))));
+        }
+    }
+    roots.into_iter().sorted().dedup_with_count().max().map(|(_, root)| root)
 }
 
 /// The first leaves out what is curved, and so keeps the degrees down. With a tail, every attempt is dear.

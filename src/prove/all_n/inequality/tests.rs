@@ -16,6 +16,8 @@ use crate::language::syntax::Script;
 use crate::model::parameter::random_spanning;
 use crate::model::{Instance, Order};
 use crate::prove::all_n::Calculus;
+use crate::prove::all_n::bounds::Site;
+use crate::prove::all_n::kinds::Readings;
 use crate::prove::all_n::term::Weight;
 use crate::prove::all_n::translate::Reading;
 use crate::prove::eval::defined::Definition;
@@ -50,7 +52,9 @@ fn with_cut(shape: &str, test: impl Fn(&Cut, &Calculus)) {
     let chart = (inequality.conditions().unwrap(), Bounds::Curved { is_n_large: true });
     let space = Space::new(chart, strategy.sizes, &translator.quotients.0, &meter).unwrap().unwrap();
     let [kept, lost] = space.split_off_tails(&forms[0], &translator.tails).unwrap().unwrap();
-    let multiple = calculus.common_denominator(difference.terms.values()).unwrap();
+    let y = calculus.atom([Some(Site::summed(0)), None], Some(Y), Readings::ALL).unwrap();
+    let form = calculus.product(&[&y.transposed(), &difference, &y]).unwrap();
+    let multiple = calculus.common_denominator(form.terms.values()).unwrap();
     assert!(calculus.least_n.get() <= 7);
     test(&Cut { kept, lost, multiple, definitions: translator.quotients.0.clone() }, &calculus);
 }
