@@ -121,12 +121,6 @@ impl<'a> Sizes<'a> {
         self.coverage.region && n >= SAMPLE_N
     }
 
-    /// Whether it is enough to look at a few of its points.
-    fn is_left_to_leads(&self, n: usize) -> bool {
-        self.is_large_region(n)
-            && matches!(&self.finding.eventually, Eventually::Unknown(_, leads) if !leads.is_empty())
-    }
-
     fn is_needed(&self, n: usize) -> bool {
         let is_below_reach = match self.finding.eventually {
             Eventually::Unknown(..) => false,
@@ -141,12 +135,12 @@ impl<'a> Sizes<'a> {
         let is_settled =
             self.is_proved() && (self.held.is_some() || matches!(self.finding.eventually, Eventually::Inapplicable));
         let is_out_of_reach = self.doubt.as_ref().is_some_and(|(_, reason)| reason.is_a_limit());
-        self.tried < CHEAP_SIZES && !is_settled && !is_out_of_reach && !self.is_left_to_leads(n)
+        self.tried < CHEAP_SIZES && !is_settled && !is_out_of_reach
     }
 
     fn judge_size(&self, n: usize, seconds: f64) -> Result<Outcome> {
         let floor = self.uppers().flatten().max().filter(|_| n > LAST_TIGHT_N).unwrap_or_default();
-        let is_point_enough = self.is_covered(n) || self.is_left_to_leads(n);
+        let is_point_enough = self.is_covered(n);
         self.coverage.judge_one_size(
             self.subject,
             n,
