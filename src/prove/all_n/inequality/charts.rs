@@ -40,7 +40,7 @@ fn seam(slack: &Slack) -> Option<(Symbol, Rational)> {
     roots.into_iter().sorted().dedup_with_count().max().map(|(_, root)| root)
 }
 
-/// The first leaves out what is curved, and so keeps the degrees down. With a tail, every attempt is dear.
+/// To leave out what is curved keeps the degrees down. With a tail, every attempt is dear, and so there are few.
 pub fn layouts(conditions: Vec<Condition>, slack: &Slack, has_tail: bool) -> Vec<Pieces> {
     let bounds = Bounds::Curved { is_n_large: true };
     let straight = conditions.iter().filter(|condition| is_straight(condition)).cloned().collect_vec();
@@ -59,7 +59,7 @@ pub fn layouts(conditions: Vec<Condition>, slack: &Slack, has_tail: bool) -> Vec
     if let Some((parameter, value)) = seam(slack) {
         let side =
             |sign| ([conditions.clone(), vec![Condition::bound(parameter, &value, sign, false)]].concat(), bounds);
-        layouts.push(vec![side(-1), side(1)]);
+        layouts.insert(0, vec![side(-1), side(1)]);
     }
     layouts
 }

@@ -41,10 +41,11 @@ pub struct Writing {
 }
 
 impl Writing {
-    pub const ALL: [Self; 3] = [
+    pub const ALL: [Self; 4] = [
         Self { anchor: 0, is_centred: false },
         Self { anchor: 0, is_centred: true },
         Self { anchor: 1, is_centred: false },
+        Self { anchor: 1, is_centred: true },
     ];
 
     fn scale(self) -> Poly {
