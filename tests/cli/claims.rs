@@ -174,11 +174,12 @@ fn the_proof_from_two_applications_contains_the_tighter_one() {
 
 #[test]
 fn what_is_out_of_reach_is_undecided_with_a_lower_bound() {
-    json("lemmas --n 14 --only lemma-3.2", 0);
+    let proved = json("lemmas --n 14 --only lemma-3.2", 0);
     let run = json("lemmas --n 14 --only lemma-3.2 --rho 9.2", 3);
     let remainder = result(&run, "lemma-3.2/remainder");
     assert!(remainder["reason"].as_str().unwrap().contains("14! permutations"));
-    assert!(exact(&remainder["constant"]["lower"]) > exact(&"7".into()) && meets(&remainder["constant"], "9.2"));
+    assert!(exact(&remainder["constant"]["lower"]) > exact(&"8".into()) && remainder["constant"]["upper"].is_null());
+    assert!(meets(&result(&proved, "lemma-3.2/remainder")["constant"], "9.2"));
     let large = json("all --n 12 --only eq-1.6,eq-2.9", 0);
     assert!(result(&large, "eq-2.9")["reason"].as_str().unwrap().contains("run at n = 5"));
     json("lemmas --n 14 --only lemma-3.2 --rho 7", 1);

@@ -69,7 +69,7 @@ fn claims_are_decided_past_the_reach_of_the_exact_engines() {
     assert_eq!(verdict("M(A) + M(I) <= M(A + I)", "--n 260"), "undecided");
     let growing = "--eps 0 --delta 0.123456789123456789123456789 --n 200 --omega 2.001 --time-limit 2";
     assert_eq!(verdict("M(A) <= 2*A", growing), "holds");
-    assert!(verify("check -e 'M(A) <= 0.993*A' --n 260 --time-limit 0.3").stdout.contains("raise --time-limit"));
+    assert!(verify("check -e 'M(A*A) <= A*A' --n 260 --time-limit 0.3").stdout.contains("raise --time-limit"));
 }
 
 #[test]

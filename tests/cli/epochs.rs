@@ -23,7 +23,7 @@ fn each_kind_of_sequence_is_proved_and_refuted() {
         (
             &format!("{state}0 <= s(t)(1) <= (3/4)^t and s(t)(2) <= (3/4)^t for t = 0.."),
             &format!("{state}s(t)(1) <= 0.7^t for t = 0.."),
-            10,
+            11,
         ),
         ("0 <= ([1, 1; 0, 1]^t*[0; 1])(1) for t = 1..", "0 <= ([1, -1; 0, 1]^t*[40; 1])(1) for t = 1..", 41),
     ] {
@@ -48,7 +48,7 @@ fn many_epochs_are_no_proof() {
 
 #[test]
 fn a_rate_that_is_a_little_too_good_fails_after_thousands_of_epochs() {
-    let claim = "Abar(t) <= 3*eps*(1 - 3.05*delta)^t*(I + J) for t = 1..";
+    let claim = "Abar(t) <= 3*eps*(1 - 4.42*delta)^t*(I + J) for t = 1..";
     assert!(last("--n 2", claim, 1)["witness"]["at"]["t"].as_u64().unwrap() > 1000);
 }
 
