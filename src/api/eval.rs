@@ -12,7 +12,7 @@ use crate::prove::Trouble;
 use crate::prove::all_n::closed_form::{SAMPLE_N, derive};
 use crate::prove::reason::Reason;
 use crate::prove::session::Session;
-use crate::prove::values::{Found, evaluate};
+use crate::prove::values::{Evaluation, evaluate};
 use crate::rate::Rate;
 use crate::settings::Settings;
 
@@ -29,7 +29,7 @@ pub struct Values {
     pub instance: Instance,
     pub point: Point,
     /// Each with its text.
-    pub found: Vec<(String, Found)>,
+    pub found: Vec<(String, Evaluation)>,
     pub is_about_instance: bool,
     pub is_for_every_n: bool,
     pub rates: Vec<Rate>,
@@ -71,7 +71,7 @@ impl Request {
             for placed in &script.wanted {
                 settings.progress.stage(&format!("{} at n = {}", script.text(placed.expr.span), values.point.n));
                 let found = match one(script, placed, &session, &mut values.is_about_instance, notices) {
-                    Err(Trouble::Undefined(diagnostic)) => Found::Undecided(Reason::Undefined(diagnostic)),
+                    Err(Trouble::Undefined(diagnostic)) => Evaluation::Undecided(Reason::Undefined(diagnostic)),
                     other => other?,
                 };
                 values.found.push((script.text(placed.expr.span), found));
@@ -91,7 +91,7 @@ fn one(
     session: &Session,
     is_about_instance: &mut bool,
     notices: &mut Vec<Notice>,
-) -> Result<Found, Trouble> {
+) -> Result<Evaluation, Trouble> {
     let wanted = Resolver::new(script, &session.instance, &Overrides::default())
         .wanted(placed)
         .map_err(|fault| Trouble::of(script, fault))?;
@@ -128,7 +128,7 @@ fn closed_forms(prepared: &Prepared, point: usize, settings: &Settings, notices:
 fn require_defined_somewhere(all: &[Values]) -> Result<()> {
     for place in 0..all[0].found.len() {
         let undefined = |values: &Values| match &values.found[place].1 {
-            Found::Undecided(Reason::Undefined(diagnostic)) => Some(diagnostic.clone()),
+            Evaluation::Undecided(Reason::Undefined(diagnostic)) => Some(diagnostic.clone()),
             _ => None,
         };
         if let Some(diagnostic) = undefined(&all[0]).filter(|_| all.iter().all(|values| undefined(values).is_some())) {

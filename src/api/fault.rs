@@ -1,7 +1,7 @@
 //! What can be wrong with a request, and what is worth saying about one that is right.
 
 use crate::error::Cause;
-use crate::language::mistake::{Diagnostic, Fault};
+use crate::language::mistake::{Diagnostic, LocatedMistake};
 use crate::language::syntax::Script;
 
 /// Users' text in here is shortened already.
@@ -69,7 +69,7 @@ pub enum Notice {
 
 impl Notice {
     /// Each place is warned of once.
-    pub fn add_warnings(script: &Script, warnings: &[Fault], notices: &mut Vec<Self>) {
+    pub fn add_warnings(script: &Script, warnings: &[LocatedMistake], notices: &mut Vec<Self>) {
         for warning in warnings.iter().map(|fault| script.diagnostic(fault.clone())) {
             if !notices.iter().any(|known| matches!(known, Self::Suspicious(known) if known.is_at(&warning))) {
                 notices.push(Self::Suspicious(warning));

@@ -11,7 +11,7 @@ use crate::model::parameter::{evenly_spaced, random_spanning};
 use crate::model::{Instance, Problem, Rule};
 use crate::papers::wright_lee::family::Family;
 use crate::prove::Coverage;
-use crate::prove::bind::{Choices, Steps, bind};
+use crate::prove::bind::{Choices, ChosenSteps, bind};
 use crate::settings::Settings;
 
 use super::subject::{Diagonal, StepKind, Subject};
@@ -67,10 +67,10 @@ impl Prepared<'_> {
     pub fn choices(&self, point: &Point) -> Choices {
         let (subject, omega) = (self.subject, point.omega.clone().unwrap_or_else(|| integer(1)));
         let steps = match (&subject.steps, &subject.matrix, &self.iteration) {
-            (_, _, Some(name)) => Steps::Written(name.clone()),
-            (StepKind::Blocks(sizes), ..) => Steps::Rule(Rule::Blocks { omega, sizes: sizes.clone() }),
-            (StepKind::Kaczmarz, Some((_, rows)), _) => Steps::Rule(Rule::Rows { omega, rows: rows.clone() }),
-            _ => Steps::Rule(Rule::Coordinates { omega }),
+            (_, _, Some(name)) => ChosenSteps::Written(name.clone()),
+            (StepKind::Blocks(sizes), ..) => ChosenSteps::Rule(Rule::Blocks { omega, sizes: sizes.clone() }),
+            (StepKind::Kaczmarz, Some((_, rows)), _) => ChosenSteps::Rule(Rule::Rows { omega, rows: rows.clone() }),
+            _ => ChosenSteps::Rule(Rule::Coordinates { omega }),
         };
         Choices {
             steps,

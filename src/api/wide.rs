@@ -17,7 +17,7 @@ use crate::prove::chain::{Chain, Decider, Known};
 use crate::prove::instance::Options;
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::session::Session;
-use crate::prove::{CERTIFIED_SIZES, Coverage, Subject, Trouble, Values};
+use crate::prove::{CERTIFIED_SIZES, Coverage, Decidable, ParameterValues, Trouble};
 use crate::settings::{Quiet, Settings};
 
 /// For trying larger n where a claim has no proof for all. The paper has many such claims in one run.
@@ -59,7 +59,7 @@ struct Placed<'a> {
     options: &'a Options,
 }
 
-impl Subject for Placed<'_> {
+impl Decidable for Placed<'_> {
     fn script(&self) -> &Script {
         self.claimed.script
     }
@@ -129,7 +129,7 @@ impl Decider for Run<'_> {
         &self,
         script: &Script,
         claim: &Claim,
-        (n, values): &(usize, Values),
+        (n, values): &(usize, ParameterValues),
         options: &Options,
     ) -> Result<Outcome> {
         self.placed(script, claim, options).judge(*n, values, None)

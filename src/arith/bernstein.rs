@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 
 use super::Rational;
-use super::poly::{Monomial, Poly, Variable};
+use super::poly::{Indeterminate, Monomial, Poly};
 use super::rational::lcm;
 use super::univariate::Univariate;
 
@@ -19,13 +19,13 @@ pub struct Side {
 }
 
 /// What the coefficients are computed in. The change of basis only adds up multiples that are not negative.
-pub trait Number: Clone + Default {
+pub trait Coefficient: Clone + Default {
     fn of(whole: &BigInt) -> Self;
     fn is_nothing(&self) -> bool;
     fn add_product(&mut self, value: &Self, share: &Self);
 }
 
-impl Number for BigInt {
+impl Coefficient for BigInt {
     fn of(whole: &BigInt) -> Self {
         whole.clone()
     }
@@ -49,7 +49,7 @@ pub struct Rounded {
     pub size: f64,
 }
 
-impl Number for Rounded {
+impl Coefficient for Rounded {
     fn of(whole: &BigInt) -> Self {
         let value = whole.to_f64().unwrap_or(f64::INFINITY);
         Self { value, size: value.abs() }
@@ -97,7 +97,7 @@ fn digits(mut place: usize, lengths: &[usize]) -> Vec<usize> {
     index
 }
 
-impl<V: Variable> Basis<V> {
+impl<V: Indeterminate> Basis<V> {
     /// `is_wanted` sees the indices on the first `outer` axes.
     pub fn new(
         variables: &[V],
@@ -156,7 +156,7 @@ impl<V: Variable> Basis<V> {
     }
 
     /// The wanted ones; none at all for zero.
-    pub fn coefficients<T: Number>(&self, poly: &Poly<V>) -> Vec<T> {
+    pub fn coefficients<T: Coefficient>(&self, poly: &Poly<V>) -> Vec<T> {
         if poly.is_zero() {
             return Vec::new();
         }
@@ -191,7 +191,7 @@ impl<V: Variable> Basis<V> {
         sum
     }
 
-    fn change_axis<T: Number>(&self, tensor: &mut [T], axis: usize) {
+    fn change_axis<T: Coefficient>(&self, tensor: &mut [T], axis: usize) {
         let (length, stride) = (self.lengths[axis], self.lengths[axis + 1..].iter().product::<usize>());
         if length == 1 {
             return;

@@ -55,14 +55,14 @@ fn normalise(text: &str) -> String {
     text.trim().replace(['−', '–'], "-").replace('⁄', "/")
 }
 
-struct Parts<'a> {
+struct Numeral<'a> {
     negative: bool,
     whole: &'a str,
     decimals: &'a str,
     exponent: &'a str,
 }
 
-fn split(text: &str) -> Option<Parts<'_>> {
+fn split(text: &str) -> Option<Numeral<'_>> {
     let digits = |s: &str| s.bytes().all(|b| b.is_ascii_digit());
     let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
     let (mantissa, exponent) = unsigned.split_once(['e', 'E', 'd', 'D']).unwrap_or((unsigned, "0"));
@@ -73,7 +73,7 @@ fn split(text: &str) -> Option<Parts<'_>> {
         && digits(exponent_digits)
         && !exponent_digits.is_empty()
         && whole.len() + decimals.len() > 0;
-    valid.then_some(Parts { negative: text.starts_with('-'), whole, decimals, exponent })
+    valid.then_some(Numeral { negative: text.starts_with('-'), whole, decimals, exponent })
 }
 
 fn decimal(text: &str) -> Result<Rational, Flaw> {

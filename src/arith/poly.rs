@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::Rational;
 
-pub trait Variable: Copy + Debug + Ord + Hash + Send + Sync + 'static {
+pub trait Indeterminate: Copy + Debug + Ord + Hash + Send + Sync + 'static {
     /// Whether it counts towards the order of a term of a series. Such variables sort first.
     fn is_small(self) -> bool {
         false
@@ -18,7 +18,7 @@ pub trait Variable: Copy + Debug + Ord + Hash + Send + Sync + 'static {
 }
 
 /// Variables that are just numbered.
-impl Variable for u16 {}
+impl Indeterminate for u16 {}
 
 /// Powers of distinct variables, in order.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,7 +33,7 @@ impl<V> Default for Monomial<V> {
     }
 }
 
-impl<V: Variable> Monomial<V> {
+impl<V: Indeterminate> Monomial<V> {
     /// From powers of distinct variables in any order.
     pub fn new(powers: impl IntoIterator<Item = (V, u32)>) -> Self {
         let mut powers: SmallVec<_> = powers.into_iter().filter(|&(_, exponent)| exponent > 0).collect();
@@ -84,11 +84,11 @@ impl<V: Variable> Monomial<V> {
     }
 }
 
-pub type Term<V> = (Monomial<V>, BigInt);
+pub type PolyTerm<V> = (Monomial<V>, BigInt);
 
 /// Terms in order, with distinct monomials and no zero coefficient.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Poly<V>(Vec<Term<V>>);
+pub struct Poly<V>(Vec<PolyTerm<V>>);
 
 impl<V> Default for Poly<V> {
     fn default() -> Self {
@@ -96,8 +96,8 @@ impl<V> Default for Poly<V> {
     }
 }
 
-impl<V: Variable> Poly<V> {
-    pub fn from_terms(mut terms: Vec<Term<V>>) -> Self {
+impl<V: Indeterminate> Poly<V> {
+    pub fn from_terms(mut terms: Vec<PolyTerm<V>>) -> Self {
         terms.sort_by(|a, b| a.0.cmp(&b.0));
         terms.dedup_by(|later, earlier| {
             let same = later.0 == earlier.0;
@@ -115,7 +115,7 @@ impl<V: Variable> Poly<V> {
         Self(if coefficient.is_zero() { Vec::new() } else { vec![(monomial, coefficient)] })
     }
 
-    pub fn terms(&self) -> &[Term<V>] {
+    pub fn terms(&self) -> &[PolyTerm<V>] {
         &self.0
     }
 
@@ -123,12 +123,12 @@ impl<V: Variable> Poly<V> {
         self.0.is_empty()
     }
 
-    pub fn scaled_terms<'a>(&'a self, factor: &'a BigInt) -> impl Iterator<Item = Term<V>> + 'a {
+    pub fn scaled_terms<'a>(&'a self, factor: &'a BigInt) -> impl Iterator<Item = PolyTerm<V>> + 'a {
         self.0.iter().map(move |(monomial, coefficient)| (monomial.clone(), coefficient * factor))
     }
 
     /// Appends the terms of self · other, not yet combined.
-    pub fn multiply_into(&self, other: &Self, cutoff: Cutoff, terms: &mut Vec<Term<V>>) {
+    pub fn multiply_into(&self, other: &Self, cutoff: Cutoff, terms: &mut Vec<PolyTerm<V>>) {
         for (left, a) in &self.0 {
             for (right, b) in &other.0 {
                 if cutoff.is_none_or(|cutoff| left.order() + right.order() < cutoff) {
@@ -139,7 +139,7 @@ impl<V: Variable> Poly<V> {
     }
 }
 
-impl<V: Variable> Poly<V> {
+impl<V: Indeterminate> Poly<V> {
     pub fn constant(value: impl Into<BigInt>) -> Self {
         Self::term(Monomial::default(), value.into())
     }
@@ -181,7 +181,7 @@ impl<V: Variable> Poly<V> {
 
     /// What multiplies each product of the chosen variables.
     pub fn by_factors(&self, chosen: impl Fn(V) -> bool) -> BTreeMap<Monomial<V>, Self> {
-        let mut parts: BTreeMap<Monomial<V>, Vec<Term<V>>> = BTreeMap::new();
+        let mut parts: BTreeMap<Monomial<V>, Vec<PolyTerm<V>>> = BTreeMap::new();
         for (monomial, coefficient) in &self.0 {
             let (factor, rest) = monomial.split(&chosen);
             parts.entry(factor).or_default().push((rest, coefficient.clone()));
@@ -193,7 +193,7 @@ impl<V: Variable> Poly<V> {
     pub fn coefficient(&self, variable: V, exponent: u32) -> Self {
         let terms = self.0.iter().filter(|(monomial, _)| monomial.exponent(variable) == exponent);
         let without =
-            |(monomial, coefficient): &Term<V>| (monomial.split(|other| other == variable).1, coefficient.clone());
+            |(monomial, coefficient): &PolyTerm<V>| (monomial.split(|other| other == variable).1, coefficient.clone());
         Self::from_terms(terms.map(without).collect())
     }
 
@@ -212,7 +212,7 @@ impl<V: Variable> Poly<V> {
 
     /// With other variables, which must be distinct again.
     pub fn renamed(&self, to: impl Fn(V) -> V) -> Self {
-        let rename = |(monomial, coefficient): &Term<V>| {
+        let rename = |(monomial, coefficient): &PolyTerm<V>| {
             (
                 Monomial::new(monomial.powers().iter().map(|&(variable, power)| (to(variable), power))),
                 coefficient.clone(),
@@ -222,7 +222,7 @@ impl<V: Variable> Poly<V> {
     }
 
     pub fn at_floats(&self, value: &impl Fn(V) -> f64) -> f64 {
-        let term = |(monomial, coefficient): &Term<V>| {
+        let term = |(monomial, coefficient): &PolyTerm<V>| {
             let powers = monomial.powers().iter().map(|&(variable, exponent)| value(variable).powi(exponent as i32));
             powers.product::<f64>() * num_traits::ToPrimitive::to_f64(coefficient).unwrap_or(f64::NAN)
         };
@@ -230,7 +230,7 @@ impl<V: Variable> Poly<V> {
     }
 
     pub fn at(&self, value: &impl Fn(V) -> Rational) -> Rational {
-        let term = |(monomial, coefficient): &Term<V>| {
+        let term = |(monomial, coefficient): &PolyTerm<V>| {
             monomial.powers().iter().fold(Rational::from(coefficient.clone()), |product, &(variable, exponent)| {
                 product * num_traits::Pow::pow(value(variable), exponent)
             })

@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 
 use super::ExactMatrix;
-use super::poly::{Cutoff, Monomial, Poly, Term, Variable};
+use super::poly::{Cutoff, Indeterminate, Monomial, Poly, PolyTerm};
 use super::product::from_columns;
 use super::rational::{gcd, lcm};
 
@@ -18,7 +18,7 @@ pub struct PolyMatrix<V> {
     pub denominator: BigInt,
 }
 
-impl<V: Variable> From<&ExactMatrix> for PolyMatrix<V> {
+impl<V: Indeterminate> From<&ExactMatrix> for PolyMatrix<V> {
     fn from(exact: &ExactMatrix) -> Self {
         Self {
             entries: exact.numerators().map(|x| Poly::term(Monomial::default(), x)),
@@ -27,13 +27,13 @@ impl<V: Variable> From<&ExactMatrix> for PolyMatrix<V> {
     }
 }
 
-impl<V: Variable> PolyMatrix<V> {
+impl<V: Indeterminate> PolyMatrix<V> {
     /// Builds each entry from terms that need not be combined; `work` is about their total number.
     pub fn from_terms(
         (rows, columns): (usize, usize),
         work: usize,
         denominator: BigInt,
-        terms: impl Fn(usize, usize) -> Vec<Term<V>> + Sync + Send,
+        terms: impl Fn(usize, usize) -> Vec<PolyTerm<V>> + Sync + Send,
     ) -> Self {
         let entries = from_columns(rows, columns, work, |j| (0..rows).map(|i| Poly::from_terms(terms(i, j))).collect());
         Self { entries, denominator }
@@ -50,7 +50,7 @@ impl<V: Variable> PolyMatrix<V> {
         self.entries.shape()
     }
 
-    pub fn terms(&self) -> impl Iterator<Item = &Term<V>> {
+    pub fn terms(&self) -> impl Iterator<Item = &PolyTerm<V>> {
         self.entries.iter().flat_map(Poly::terms)
     }
 

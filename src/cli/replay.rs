@@ -11,7 +11,7 @@ use crate::language::syntax::{Script, Text};
 use crate::model::parameter::evenly_spaced;
 use crate::model::{Instance, Origin};
 use crate::papers::wright_lee::InThePaper;
-use crate::search::Place;
+use crate::search::TrialPlace;
 use crate::settings::Method;
 use crate::wording::witness::literal;
 
@@ -63,7 +63,7 @@ impl CommandLine {
 }
 
 /// Checks one claim at the problem that a search found.
-pub fn check(args: &Check, claims: &Text, id: &str, place: &Place, point: &Point) -> String {
+pub fn check(args: &Check, claims: &Text, id: &str, place: &TrialPlace, point: &Point) -> String {
     let script = Script::default().with_claims(claims).unwrap_or_default();
     let (problem, given) = (&place.instance.problem, &args.claims.common.problem);
     let mut line = CommandLine(vec!["verify".into(), "check".into()]);

@@ -21,7 +21,7 @@ pub enum Mistake {
     Expected(Wanted, Option<Hint>),
     AmbiguousSign,
     ClaimWithoutColon,
-    Repeated(Kind),
+    Repeated(Declared),
     UnknownHypothesis(String),
     UnknownPremise(String),
     ParamWithoutValueOrRange,
@@ -158,7 +158,7 @@ pub enum Hint {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Kind {
+pub enum Declared {
     Name,
     Parameter,
     Hypothesis,
@@ -214,13 +214,13 @@ pub enum Takes {
 
 /// A mistake at its place in the source.
 #[derive(Clone, Debug)]
-pub struct Fault {
+pub struct LocatedMistake {
     pub span: Span,
     pub mistake: Box<Mistake>,
 }
 
-pub fn fault<T>(span: Span, mistake: Mistake) -> Result<T, Fault> {
-    Err(Fault { span, mistake: Box::new(mistake) })
+pub fn fault<T>(span: Span, mistake: Mistake) -> Result<T, LocatedMistake> {
+    Err(LocatedMistake { span, mistake: Box::new(mistake) })
 }
 
 /// A mistake with all that is needed to show it.

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::builtins::{Atom, Function};
-use super::mistake::Fault;
+use super::mistake::LocatedMistake;
 use super::syntax::{Binary, Span};
-use super::uses::{Parameters, Uses};
+use super::uses::{ParameterSet, Uses};
 use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::model::Order;
 
@@ -70,12 +70,12 @@ pub struct Iterand {
     /// The matrix A, which is the objective where it has the size of a step.
     pub problem: Arc<Node>,
     /// `None` for the instance's own steps, where a rule makes them from A.
-    pub written: Option<Written>,
+    pub written: Option<WrittenSteps>,
     pub uses: Uses,
 }
 
 #[derive(Debug)]
-pub struct Written {
+pub struct WrittenSteps {
     pub name: String,
     pub variable: usize,
     /// The value of the variable at the first step.
@@ -120,7 +120,7 @@ impl Node {
         match &op {
             Op::Atom(atom) => uses = atom.uses(),
             Op::Loaded(_) => uses = Uses::DATA,
-            Op::Parameter(place) => uses = Uses::of(Parameters::one(*place)),
+            Op::Parameter(place) => uses = Uses::of(ParameterSet::one(*place)),
             Op::Problem => uses = uses | Uses::HESSIAN,
             Op::Iterated(quantity, iterand) => {
                 uses = uses | quantity.uses(iterand);
@@ -158,7 +158,7 @@ impl Node {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Remainder {
     pub order: u32,
-    pub small: Parameters,
+    pub small: ParameterSet,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -211,8 +211,8 @@ pub struct Checked {
     pub ranges: Vec<Range>,
     pub budget: Option<Arc<Node>>,
     /// Parameters that some shape depends on, and that therefore cannot vary.
-    pub pinned: Parameters,
-    pub warnings: Vec<Fault>,
+    pub pinned: ParameterSet,
+    pub warnings: Vec<LocatedMistake>,
 }
 
 impl Checked {
@@ -259,9 +259,9 @@ impl Checked {
 
 /// An expression whose value is asked for.
 #[derive(Clone, Debug)]
-pub struct Wanted {
+pub struct CheckedExpr {
     pub node: Arc<Node>,
     pub remainder: Option<Remainder>,
-    pub pinned: Parameters,
-    pub warnings: Vec<Fault>,
+    pub pinned: ParameterSet,
+    pub warnings: Vec<LocatedMistake>,
 }

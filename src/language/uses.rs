@@ -4,9 +4,9 @@ use std::ops::BitOr;
 
 /// Some of an instance's parameters, by their places in its list.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Parameters(u64);
+pub struct ParameterSet(u64);
 
-impl Parameters {
+impl ParameterSet {
     pub const NONE: Self = Self(0);
     pub const CAPACITY: usize = u64::BITS as usize;
 
@@ -35,13 +35,13 @@ impl Parameters {
     }
 }
 
-impl FromIterator<usize> for Parameters {
+impl FromIterator<usize> for ParameterSet {
     fn from_iter<I: IntoIterator<Item = usize>>(places: I) -> Self {
         places.into_iter().fold(Self::NONE, |all, place| all | Self::one(place))
     }
 }
 
-impl BitOr for Parameters {
+impl BitOr for ParameterSet {
     type Output = Self;
 
     fn bitor(self, other: Self) -> Self {
@@ -53,7 +53,7 @@ impl BitOr for Parameters {
 pub struct Uses {
     flags: u16,
     /// By name, or through A or an iteration.
-    pub parameters: Parameters,
+    pub parameters: ParameterSet,
 }
 
 impl Uses {
@@ -83,10 +83,10 @@ impl Uses {
     pub const UNKNOWNS: Self = Self::flags(Self::EVERY_VECTOR.flags | Self::R.flags | Self::RHO.flags);
 
     const fn flags(flags: u16) -> Self {
-        Self { flags, parameters: Parameters::NONE }
+        Self { flags, parameters: ParameterSet::NONE }
     }
 
-    pub fn of(parameters: Parameters) -> Self {
+    pub fn of(parameters: ParameterSet) -> Self {
         Self { flags: 0, parameters }
     }
 
@@ -99,7 +99,7 @@ impl Uses {
     }
 
     /// What is left where these parameters are symbols. A is then their function, unless it is data.
-    pub fn apart_from(self, symbols: Parameters) -> Self {
+    pub fn apart_from(self, symbols: ParameterSet) -> Self {
         let parameters = self.parameters.filter(|place| !symbols.has(place));
         Self { parameters, ..if self.any(Self::DATA) { self } else { self.without(Self::HESSIAN) } }
     }

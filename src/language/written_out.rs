@@ -10,9 +10,9 @@ const GREATEST_POWER: i64 = 3;
 const MOST_ENTRIES: usize = 100;
 
 /// Row by row.
-pub type Entries = Vec<Vec<Arc<Node>>>;
+pub type EntryNodes = Vec<Vec<Arc<Node>>>;
 
-fn filled((rows, columns): Shape, entry: impl Fn(usize, usize) -> Arc<Node>) -> Entries {
+fn filled((rows, columns): Shape, entry: impl Fn(usize, usize) -> Arc<Node>) -> EntryNodes {
     (0..rows).map(|i| (0..columns).map(|j| entry(i, j)).collect()).collect()
 }
 
@@ -20,7 +20,7 @@ fn joined(operator: Binary, left: &Arc<Node>, right: &Arc<Node>) -> Arc<Node> {
     Arc::new(Node::new(Op::Binary(operator), vec![left.clone(), right.clone()], SCALAR, left.span))
 }
 
-fn product(left: &Entries, right: &Entries) -> Entries {
+fn product(left: &EntryNodes, right: &EntryNodes) -> EntryNodes {
     filled((left.len(), right[0].len()), |i, j| {
         let terms = (0..right.len()).map(|k| joined(Binary::Multiply, &left[i][k], &right[k][j]));
         terms.reduce(|sum, term| joined(Binary::Add, &sum, &term)).expect("no matrix is empty")
@@ -28,7 +28,7 @@ fn product(left: &Entries, right: &Entries) -> Entries {
 }
 
 /// `None` where its size is not written out. `whole` gives the value of an exponent.
-pub fn entries(node: &Node, whole: &mut dyn FnMut(&Node) -> Option<i64>) -> Option<Entries> {
+pub fn entries(node: &Node, whole: &mut dyn FnMut(&Node) -> Option<i64>) -> Option<EntryNodes> {
     let (shape, args) = (node.shape, &node.args);
     let is_number = |place: usize| args[place].shape == SCALAR;
     let found = match node.op {

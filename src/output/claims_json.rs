@@ -11,7 +11,7 @@ use crate::model::parameter::{End, Formula};
 use crate::papers::wright_lee::InThePaper;
 use crate::papers::wright_lee::first_step::FirstStep;
 use crate::papers::wright_lee::recurrence::{Conditions, QUADRUPLET, Quadruplet};
-use crate::prove::covers::Extent;
+use crate::prove::covers::Variation;
 use crate::prove::outcome::{Constant, Outcome, Scope};
 use crate::prove::witness::Witness;
 use crate::wording::witness::Datum;
@@ -62,12 +62,12 @@ fn covers(outcome: &Outcome, numbers: Numbers) -> Value {
     };
     for (name, extent) in outcome.covers.extents() {
         all[name] = match extent {
-            Extent::Held(held) => match held.value.as_slice() {
+            Variation::Held(held) => match held.value.as_slice() {
                 _ if is_every_n || held.value.is_empty() => in_n(&held.formula),
                 [number] => json!({"value": numbers.rational(number)}),
                 vector => json!({"value": numbers.vector(vector)}),
             },
-            Extent::Ranged { parameter, .. } => {
+            Variation::Ranged { parameter, .. } => {
                 json!({"range": range(&parameter.domain), "within_hypotheses": outcome.covers.has_hypotheses()})
             }
         };

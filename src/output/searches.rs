@@ -7,12 +7,12 @@ use super::claims::add_outcomes;
 use super::json::with;
 use super::{Numbers, claims_json};
 use crate::api::Point;
-use crate::search::{Place, Searched, Tight};
+use crate::search::{Searched, Tight, TrialPlace};
 
 /// The command that checks the claim with this id at a place, where the other values are those of the point.
-pub type Replay<'a> = &'a dyn Fn(&str, &Place, &Point) -> Option<String>;
+pub type Replay<'a> = &'a dyn Fn(&str, &TrialPlace, &Point) -> Option<String>;
 
-fn place_json(place: &Place, numbers: Numbers) -> Value {
+fn place_json(place: &TrialPlace, numbers: Numbers) -> Value {
     let problem = &place.instance.problem;
     let matrix = problem.family().is_none().then(|| numbers.matrix(problem.hessian.matrix()));
     let params: serde_json::Map<_, _> =

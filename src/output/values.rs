@@ -13,7 +13,7 @@ use crate::api::eval::Values;
 use crate::arith::Enclosure;
 use crate::arith::decimal::{Round, significant};
 use crate::prove::reason::Reason;
-use crate::prove::values::Found;
+use crate::prove::values::Evaluation;
 use crate::wording::formula::{formula, remainder};
 use crate::wording::polynomial;
 
@@ -38,11 +38,11 @@ fn in_full(number: &Enclosure) -> String {
     }
 }
 
-fn cells(found: &Found, values: &Values) -> DMatrix<Cell> {
+fn cells(found: &Evaluation, values: &Values) -> DMatrix<Cell> {
     let texts = match found {
-        Found::Numbers(numbers) => return numbers.map(|number| Cell::number(readable(&number))),
-        Found::Polynomials(matrix) => polynomial::entries(matrix, &values.instance),
-        Found::Formula(form) => {
+        Evaluation::Numbers(numbers) => return numbers.map(|number| Cell::number(readable(&number))),
+        Evaluation::Polynomials(matrix) => polynomial::entries(matrix, &values.instance),
+        Evaluation::Formula(form) => {
             let (written, rest) = (formula(form, &values.instance, " "), remainder(form, &values.instance));
             return DMatrix::from_element(
                 1,
@@ -50,37 +50,37 @@ fn cells(found: &Found, values: &Values) -> DMatrix<Cell> {
                 Cell::formula(&(written.text + &rest.text), &(written.latex + &rest.latex)),
             );
         }
-        Found::Undecided(reason) => DMatrix::from_element(1, 1, format!("undecided: {reason}")),
+        Evaluation::Undecided(reason) => DMatrix::from_element(1, 1, format!("undecided: {reason}")),
     };
     texts.map(Cell::from)
 }
 
-fn json(expression: &str, found: &Found, values: &Values, numbers: Numbers) -> Value {
+fn json(expression: &str, found: &Evaluation, values: &Values, numbers: Numbers) -> Value {
     let parameters = numbers.parameters(&values.point, &values.instance);
     let mut row = json!({"expression": expression, "n": values.point.n, "parameters": parameters, "value": null});
     match found {
-        Found::Numbers(matrix) if matrix.len() == 1 => row["value"] = numbers.number(&matrix[0]),
-        Found::Numbers(matrix) => {
+        Evaluation::Numbers(matrix) if matrix.len() == 1 => row["value"] = numbers.number(&matrix[0]),
+        Evaluation::Numbers(matrix) => {
             row["value"] =
                 matrix.row_iter().map(|row| row.iter().map(|entry| numbers.number(entry)).collect::<Value>()).collect()
         }
-        Found::Polynomials(matrix) => {
+        Evaluation::Polynomials(matrix) => {
             row["formula"] = polynomial::literal(&polynomial::entries(matrix, &values.instance)).into()
         }
-        Found::Formula(form) => {
+        Evaluation::Formula(form) => {
             let written = formula(form, &values.instance, " ");
             (row["formula"], row["latex"], row["from_n"]) =
                 (written.text.into(), written.latex.into(), form.from_n.into());
             row["order"] = form.remainder.map(|remainder| remainder.order).into();
         }
-        Found::Undecided(reason) => return with(row, [("reason", reason.to_string().into())]),
+        Evaluation::Undecided(reason) => return with(row, [("reason", reason.to_string().into())]),
     }
     row
 }
 
 /// The columns `value`, `lower` and `upper`.
-fn data_cells(found: &Found, place: (usize, usize), shown: &Cell) -> [Cell; 3] {
-    let Found::Numbers(numbers) = found else { return [shown.clone(), Cell::default(), Cell::default()] };
+fn data_cells(found: &Evaluation, place: (usize, usize), shown: &Cell) -> [Cell; 3] {
+    let Evaluation::Numbers(numbers) = found else { return [shown.clone(), Cell::default(), Cell::default()] };
     let number = &numbers[place];
     let value = number.exact().map_or_else(|| format!("{:?}", number.to_float()), ToString::to_string);
     [value, significant(&number.lower, 17, Round::Down), significant(&number.upper, 17, Round::Up)].map(Cell::number)
@@ -95,8 +95,10 @@ pub fn sheet(values: &Values, numbers: Numbers) -> Sheet {
     for (expression, found) in &values.found {
         let shown = cells(found, values);
         match found {
-            Found::Numbers(only) if only.len() == 1 => sheet.lines([format!("{expression} = {}", in_full(&only[0]))]),
-            Found::Formula(form) => {
+            Evaluation::Numbers(only) if only.len() == 1 => {
+                sheet.lines([format!("{expression} = {}", in_full(&only[0]))])
+            }
+            Evaluation::Formula(form) => {
                 let (written, rest) = (formula(form, &values.instance, "\n    "), remainder(form, &values.instance));
                 let subject = form
                     .remainder
@@ -105,7 +107,7 @@ pub fn sheet(values: &Values, numbers: Numbers) -> Sheet {
                 let equation = format!("{subject} == {}{}\n# for every n >= {}", written.text, rest.text, form.from_n);
                 sheet.lines(equation.lines().map(String::from));
             }
-            Found::Undecided(_) => sheet.lines([format!("{expression} is {}", shown[0].text)]),
+            Evaluation::Undecided(_) => sheet.lines([format!("{expression} is {}", shown[0].text)]),
             _ if shown.len() == 1 => sheet.lines([format!("{expression} = {}", shown[0].text)]),
             _ => {
                 sheet.lines([format!("{expression} =")]);
@@ -115,7 +117,7 @@ pub fn sheet(values: &Values, numbers: Numbers) -> Sheet {
         }
         for (i, j) in iproduct!(0..shown.nrows(), 0..shown.ncols()) {
             let entry = if shown.len() == 1 { String::new() } else { format!("({}, {})", i + 1, j + 1) };
-            let from = if let Found::Formula(form) = found { form.from_n.to_string() } else { String::new() };
+            let from = if let Evaluation::Formula(form) = found { form.from_n.to_string() } else { String::new() };
             table.rows.push(vec![expression.into(), Cell::from(&entry), Cell::number(&from), shown[(i, j)].clone()]);
             let place = [
                 Cell::number(if from.is_empty() { values.point.n.to_string() } else { from }),
@@ -124,7 +126,7 @@ pub fn sheet(values: &Values, numbers: Numbers) -> Sheet {
                 Cell::number(j + 1),
             ];
             data.rows.push(place.into_iter().chain(data_cells(found, (i, j), &shown[(i, j)])).collect());
-            if let Found::Numbers(numbers) = found {
+            if let Evaluation::Numbers(numbers) = found {
                 sheet.mark(format!("{expression} {entry}").trim_end(), numbers[(i, j)].to_float(), Status::Proved);
             }
         }
@@ -136,10 +138,10 @@ pub fn sheet(values: &Values, numbers: Numbers) -> Sheet {
         undefined: values
             .found
             .iter()
-            .map(|(_, found)| matches!(found, Found::Undecided(Reason::Undefined(_))))
+            .map(|(_, found)| matches!(found, Evaluation::Undecided(Reason::Undefined(_))))
             .collect(),
         problem: Some(numbers.problem(&values.instance)),
-        falls_short: values.found.iter().any(|(_, found)| matches!(found, Found::Undecided(_))),
+        falls_short: values.found.iter().any(|(_, found)| matches!(found, Evaluation::Undecided(_))),
         ..sheet
     }
 }

@@ -12,14 +12,14 @@ use crate::error::{Error, Result};
 use crate::language::mistake::{Limit, Mistake, Role, fault};
 use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::{Script, Span};
-use crate::language::uses::Parameters;
+use crate::language::uses::ParameterSet;
 use crate::model::{Instance, Iteration, Origin, Problem, Rule};
 use crate::settings::{Method, Settings};
 
 /// What the caller has chosen besides the problem.
 #[derive(Clone, Debug, Default)]
 pub struct Choices {
-    pub steps: Steps,
+    pub steps: ChosenSteps,
     /// Counted from one.
     pub sequence: Option<Vec<usize>>,
     /// Values for the script's `param`s.
@@ -32,13 +32,13 @@ pub struct Choices {
 }
 
 #[derive(Clone, Debug)]
-pub enum Steps {
+pub enum ChosenSteps {
     Rule(Rule),
     /// The script's iteration of this name.
     Written(String),
 }
 
-impl Default for Steps {
+impl Default for ChosenSteps {
     fn default() -> Self {
         Self::Rule(Rule::default())
     }
@@ -58,14 +58,14 @@ pub fn bind(script: &Script, problem: &Problem, choices: &Choices, settings: &Se
         None => binder.with_params(problem)?,
     };
     let iteration = match &choices.steps {
-        Steps::Rule(rule) if rule.is_exact_line_search() && choices.sequence.is_none() => return Ok(instance),
-        Steps::Rule(rule) => {
+        ChosenSteps::Rule(rule) if rule.is_exact_line_search() && choices.sequence.is_none() => return Ok(instance),
+        ChosenSteps::Rule(rule) => {
             let budget = settings.job_budget();
             let made = Iteration::new(rule.clone(), &instance.problem.hessian, choices.sequence.as_deref(), &budget);
             budget.check_no_denial()?;
             made?
         }
-        Steps::Written(name) => binder.written_iteration(&instance, name)?,
+        ChosenSteps::Written(name) => binder.written_iteration(&instance, name)?,
     };
     let instance = Instance { iteration, ..instance };
     binder.read_again(&instance)?;
@@ -104,7 +104,7 @@ impl Binder<'_> {
         let mut instance = Instance::of(problem);
         instance.matrices.extend(self.choices.matrices.iter().cloned());
         for param in &self.script.params {
-            if instance.parameters.len() == Parameters::CAPACITY {
+            if instance.parameters.len() == ParameterSet::CAPACITY {
                 return self.mistake(param.span, Mistake::PastLimit(Limit::Parameters));
             }
             let set = self.choices.set.iter().find(|(name, _)| *name == param.name).map(|(_, value)| value);
@@ -143,7 +143,7 @@ impl Binder<'_> {
         let mut resolver = Resolver::new(self.script, instance, &overrides);
         let mut read =
             self.script.problem.iter().try_for_each(|placed| resolver.problem_statement(placed.expr.span).map(drop));
-        if let Steps::Written(name) = &self.choices.steps {
+        if let ChosenSteps::Written(name) = &self.choices.steps {
             read = read.and_then(|()| resolver.written(name, Span::default()).map(drop));
         }
         read.map_err(|fault| self.script.error(fault))

@@ -5,13 +5,13 @@ use super::outcome::Scope;
 use crate::arith::{Rational, integer};
 use crate::language::builtins::Atom;
 use crate::language::tree::{Checked, Op};
-use crate::language::uses::{Parameters, Uses};
+use crate::language::uses::{ParameterSet, Uses};
 use crate::model::parameter::Formula;
 use crate::model::{Instance, Parameter};
 use crate::settings::Settings;
 
 #[derive(Clone, Debug)]
-pub enum Extent {
+pub enum Variation {
     Held(Held),
     /// Every value of its domain at which the claim's hypotheses are met.
     Ranged {
@@ -34,9 +34,9 @@ pub struct Held {
 #[derive(Clone, Debug)]
 pub struct Covers {
     is_every_n: bool,
-    parameters: Vec<(String, Extent)>,
+    parameters: Vec<(String, Variation)>,
     /// What the options fix without its being a parameter of the claim, such as ω.
-    settings: Vec<(String, Extent)>,
+    settings: Vec<(String, Variation)>,
     has_hypotheses: bool,
     /// Whether any proof was attempted beyond the one instance.
     is_general: bool,
@@ -51,10 +51,10 @@ pub enum Ranged {
         apart_from: Uses,
     },
     /// These parameters, within their ranges and the hypotheses.
-    OverRegion(Parameters),
+    OverRegion(ParameterSet),
 }
 
-impl Extent {
+impl Variation {
     fn held(parameter: &Parameter) -> Self {
         let (value, formula) = (parameter.value.clone(), parameter.formula.clone());
         Self::Held(Held { value, formula, should_vary: parameter.should_vary() })
@@ -70,15 +70,15 @@ impl Extent {
 }
 
 /// The parameters that a claim depends on. Those that give the problem its size matter to every claim.
-pub fn dependencies(checked: &Checked, instance: &Instance) -> Parameters {
-    let sizing: Parameters = (0..instance.parameters.len()).filter(|&k| instance.parameters[k].sets_size).collect();
+pub fn dependencies(checked: &Checked, instance: &Instance) -> ParameterSet {
+    let sizing: ParameterSet = (0..instance.parameters.len()).filter(|&k| instance.parameters[k].sets_size).collect();
     checked.uses().parameters | sizing
 }
 
 impl Covers {
     /// One instance, with all of its parameters.
     pub fn instance(parameters: &[Parameter]) -> Self {
-        let held = parameters.iter().map(|parameter| (parameter.name.clone(), Extent::held(parameter)));
+        let held = parameters.iter().map(|parameter| (parameter.name.clone(), Variation::held(parameter)));
         Self {
             is_every_n: false,
             parameters: held.collect(),
@@ -94,7 +94,7 @@ impl Covers {
             Ranged::Identically { apart_from } => {
                 (uses.parameters.filter(|place| !apart_from.parameters.has(place)), apart_from)
             }
-            Ranged::Nothing => (Parameters::NONE, uses),
+            Ranged::Nothing => (ParameterSet::NONE, uses),
             Ranged::OverRegion(varied) => (varied, uses),
         };
         let (has_hypotheses, is_general) = (!checked.hypotheses.is_empty(), !matches!(ranged, Ranged::Nothing));
@@ -103,8 +103,8 @@ impl Covers {
             let parameter = &instance.parameters[place];
             // Another value of a parameter that sets the size is another n, of which no proof here says anything.
             let extent = match varied.has(place) && !parameter.sets_size {
-                true => Extent::Ranged { parameter: parameter.clone(), is_region },
-                false => Extent::held(parameter),
+                true => Variation::Ranged { parameter: parameter.clone(), is_region },
+                false => Variation::held(parameter),
             };
             let list = if uses.parameters.has(place) { &mut covers.parameters } else { &mut covers.settings };
             list.push((parameter.name.clone(), extent));
@@ -116,7 +116,7 @@ impl Covers {
                 _ if held.parameters.is_empty() => "A",
                 _ => "--load",
             };
-            covers.parameters.push((name.into(), Extent::given(Vec::new(), Formula::unknown("as given"))));
+            covers.parameters.push((name.into(), Variation::given(Vec::new(), Formula::unknown("as given"))));
         }
         covers.add_settings(checked, instance, settings);
         covers
@@ -127,7 +127,7 @@ impl Covers {
             let formula = instance.relaxation.clone().unwrap_or_else(|| Formula::constant(omega));
             let name = if instance.parameters.iter().any(|own| own.name == "omega") { "--omega" } else { "omega" };
             if *omega != integer(1) || !formula.is_constant() {
-                self.settings.push((name.into(), Extent::given(vec![omega.clone()], formula)));
+                self.settings.push((name.into(), Variation::given(vec![omega.clone()], formula)));
             }
         }
         let ends = checked.ranges.iter().flat_map(|range| [&range.first, &range.last]);
@@ -139,7 +139,7 @@ impl Covers {
     /// Adds a number that came from outside the claim's text.
     pub fn hold(&mut self, name: &str, value: Rational) {
         let formula = Formula::constant(&value);
-        self.settings.push((name.into(), Extent::given(vec![value], formula)));
+        self.settings.push((name.into(), Variation::given(vec![value], formula)));
     }
 
     pub fn for_every_n(self) -> Self {
@@ -159,9 +159,9 @@ impl Covers {
         let extents = || self.parameters.iter().map(|(_, extent)| extent);
         if self.is_every_n {
             Scope::AllN
-        } else if extents().any(|extent| matches!(extent, Extent::Ranged { is_region: true, .. })) {
+        } else if extents().any(|extent| matches!(extent, Variation::Ranged { is_region: true, .. })) {
             Scope::Region
-        } else if self.is_general && extents().all(Extent::is_ranged) {
+        } else if self.is_general && extents().all(Variation::is_ranged) {
             Scope::AllParameters
         } else {
             Scope::Instance
@@ -172,16 +172,16 @@ impl Covers {
         self.has_hypotheses
     }
 
-    pub fn extents(&self) -> impl Iterator<Item = &(String, Extent)> {
+    pub fn extents(&self) -> impl Iterator<Item = &(String, Variation)> {
         self.parameters.iter().chain(&self.settings)
     }
 
-    fn extent(&self, name: &str) -> Option<&Extent> {
+    fn extent(&self, name: &str) -> Option<&Variation> {
         self.extents().find(|(known, _)| known == name).map(|(_, extent)| extent)
     }
 
     pub fn ranges_over(&self, name: &str) -> bool {
-        self.extent(name).is_some_and(Extent::is_ranged)
+        self.extent(name).is_some_and(Variation::is_ranged)
     }
 
     pub fn ranges_over_any(&self) -> bool {
@@ -192,8 +192,8 @@ impl Covers {
     pub fn narrowed(&self) -> Self {
         let mut covers = self.clone();
         for (_, extent) in &mut covers.parameters {
-            if let Extent::Ranged { parameter, .. } = extent {
-                *extent = Extent::held(parameter);
+            if let Variation::Ranged { parameter, .. } = extent {
+                *extent = Variation::held(parameter);
             }
         }
         covers
@@ -201,8 +201,8 @@ impl Covers {
 
     pub fn held(&self) -> impl Iterator<Item = (&str, &Held)> {
         self.extents().filter_map(|(name, extent)| match extent {
-            Extent::Held(held) => Some((name.as_str(), held)),
-            Extent::Ranged { .. } => None,
+            Variation::Held(held) => Some((name.as_str(), held)),
+            Variation::Ranged { .. } => None,
         })
     }
 

@@ -22,7 +22,7 @@ use reason::Reason;
 use region::Aim;
 
 use crate::error::{Error, excerpt};
-use crate::language::mistake::{Diagnostic, Fault};
+use crate::language::mistake::{Diagnostic, LocatedMistake};
 use crate::language::syntax::{Claim, Script};
 use crate::language::tree::Checked;
 use crate::model::Instance;
@@ -33,10 +33,10 @@ pub(crate) const CERTIFIED_SIZES: usize = 3;
 const SECONDS_PER_CERTIFIED_SIZE: f64 = 10.0;
 
 /// Values of parameters, by name.
-pub(crate) type Values = Vec<(String, Vec<crate::Rational>)>;
+pub(crate) type ParameterValues = Vec<(String, Vec<crate::Rational>)>;
 
 /// One claim, with the means to decide it at any instance. The wider scopes build on this.
-pub(crate) trait Subject {
+pub(crate) trait Decidable {
     fn script(&self) -> &Script;
     fn claim(&self) -> &Claim;
     fn settings(&self) -> &Settings;
@@ -68,7 +68,7 @@ impl Coverage {
 
     fn judge_one_size(
         self,
-        subject: &dyn Subject,
+        subject: &dyn Decidable,
         n: usize,
         seconds: Option<f64>,
         aim: &Aim,
@@ -82,13 +82,13 @@ impl Coverage {
     pub fn as_wide_as_asked(self, outcome: Outcome) -> Outcome {
         let is_claimed = self.region && outcome.verdict == Verdict::Holds;
         let Some(name) = outcome.covers.frozen().filter(|_| is_claimed) else { return outcome };
-        let reason = Reason::other(region::Doubt::Frozen(name.into()));
+        let reason = Reason::other(region::RegionDoubt::Frozen(name.into()));
         let constant = outcome.constant.clone().map(|constant| Constant { upper: None, ..constant });
         Outcome { witness: None, constant, ..outcome }.because(Verdict::Undecided, reason)
     }
 
     /// `spare_seconds` may go into trying larger n where there is no proof for all.
-    pub fn judge(self, subject: &dyn Subject, n: usize, spare_seconds: f64) -> Result<Outcome, Error> {
+    pub fn judge(self, subject: &dyn Decidable, n: usize, spare_seconds: f64) -> Result<Outcome, Error> {
         let mut outcome = match self.every_n {
             true => self.as_wide_as_asked(all_n::judge(subject, n, self, spare_seconds)?),
             false => self.judge_one_size(subject, n, None, &Aim::default())?,
@@ -112,7 +112,7 @@ pub(crate) enum Trouble {
 }
 
 impl Trouble {
-    pub fn of(script: &Script, fault: Fault) -> Self {
+    pub fn of(script: &Script, fault: LocatedMistake) -> Self {
         Self::Undefined(Box::new(script.diagnostic(fault)))
     }
 }

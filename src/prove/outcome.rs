@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::Values;
+use super::ParameterValues;
 use super::chain::Derivation;
 use super::covers::Covers;
 use super::evidence::Evidence;
@@ -142,10 +142,10 @@ impl Outcome {
     }
 
     /// Names the values at which it was found, where its witness does not.
-    pub fn add_to_witness(&mut self, values: Values) {
+    pub fn add_to_witness(&mut self, values: ParameterValues) {
         let Some(witness) = &mut self.witness else { return };
         let is_missing = |(name, _): &(String, _)| witness.parameters.iter().all(|(known, _)| known != name);
-        let missing: Values = values.into_iter().filter(is_missing).collect();
+        let missing: ParameterValues = values.into_iter().filter(is_missing).collect();
         witness.parameters.splice(0..0, missing);
     }
 

@@ -11,10 +11,10 @@ use super::{Trouble, explain};
 use crate::arith::{Enclosure, effort};
 use crate::language::mistake::{Dependence, Mistake, Role};
 use crate::language::syntax::Script;
-use crate::language::tree::Wanted;
+use crate::language::tree::CheckedExpr;
 use crate::language::uses::Uses;
 
-pub enum Found {
+pub enum Evaluation {
     Numbers(DMatrix<Enclosure>),
     /// Polynomials in unknown vectors, or the leading terms of a series.
     Polynomials(PolyMatrix),
@@ -23,12 +23,12 @@ pub enum Found {
     Undecided(Reason),
 }
 
-pub fn evaluate(script: &Script, wanted: &Wanted, session: &Session) -> Result<Found, Trouble> {
+pub fn evaluate(script: &Script, wanted: &CheckedExpr, session: &Session) -> Result<Evaluation, Trouble> {
     let bench = Workbench::exact(session);
-    value(wanted, &Evaluator::new(&bench)).or_else(|stop| explain(script, stop).map(Found::Undecided))
+    value(wanted, &Evaluator::new(&bench)).or_else(|stop| explain(script, stop).map(Evaluation::Undecided))
 }
 
-fn value(Wanted { node, remainder, pinned, .. }: &Wanted, instance: &Evaluator) -> Evaluated<Found> {
+fn value(CheckedExpr { node, remainder, pinned, .. }: &CheckedExpr, instance: &Evaluator) -> Evaluated<Evaluation> {
     if node.uses.any(Uses::PERMUTATION) {
         return undefined(node.span, Mistake::DependsOn(Role::Value, Dependence::Permutation));
     }
@@ -46,12 +46,12 @@ fn value(Wanted { node, remainder, pinned, .. }: &Wanted, instance: &Evaluator) 
         .meter
         .charge((rows * columns * monomials.min(8)) as f64 * 3.0 * effort::gcd(value.bits(), value.bits()))?;
     if let Some(enclosed) = evaluator.enclosed(&value)?.filter(|_| remainder.is_none()) {
-        return Ok(Found::Numbers(DMatrix::from_fn(rows, columns, |i, j| enclosed.entry(i, j))));
+        return Ok(Evaluation::Numbers(DMatrix::from_fn(rows, columns, |i, j| enclosed.entry(i, j))));
     }
     if value.symbols().iter().any(|symbol| matches!(symbol, Symbol::Irrational(_))) {
         return Err(Stop::NotPolynomial(node.span));
     }
-    Ok(Found::Polynomials(
+    Ok(Evaluation::Polynomials(
         value.poly().filtered(|monomial| mode.cutoff().is_none_or(|cutoff| monomial.order() < cutoff)),
     ))
 }

@@ -28,7 +28,7 @@ pub struct Witness {
 #[derive(Clone, Debug)]
 pub(crate) struct Sides {
     /// `None` for an equation.
-    pub bound: Option<Bound>,
+    pub bound: Option<ClaimedBound>,
     pub claimed: Enclosure,
     pub computed: Enclosure,
     /// Computed less claimed, which may be known better than either.
@@ -37,7 +37,7 @@ pub(crate) struct Sides {
 
 /// What the computed side was claimed to be, against the other.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Bound {
+pub(crate) enum ClaimedBound {
     AtMost,
     Below,
     AtLeast,

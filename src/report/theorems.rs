@@ -14,7 +14,7 @@ use crate::output::claims::{SUMMARY_HEADER, summary_cells};
 use crate::output::table::{Cell, Table};
 use crate::prove::Coverage;
 use crate::prove::outcome::{Outcome, Verdict};
-use crate::prove::values::Found;
+use crate::prove::values::Evaluation;
 use crate::settings::Settings;
 use crate::wording::formula::formula;
 use crate::wording::wright_lee::assumed_conditions_line;
@@ -79,7 +79,7 @@ fn next_terms(job: &Job, subject: Subject, chapter: &mut Chapter) -> Result<()> 
     let values = request.run(&job.side_settings(), &mut Vec::new())?.remove(0);
     let mut table = Table::new(["paper", "from n", "terms of second order"], []);
     for ((citation, _, matrix), (_, found)) in EXPANDED.into_iter().zip(values.found) {
-        let Found::Formula(mut form) = found else { continue };
+        let Evaluation::Formula(mut form) = found else { continue };
         form.sum = form.sum.filtered(|term| term.monomial.degree() == 2);
         chapter.prose(format!("{citation}: for every $n \\ge {}$, the terms of second order of $M({matrix})/(1 - \\delta)^2$ are (proved)", form.from_n));
         let written = formula(&form, &values.instance, "\n");

@@ -36,7 +36,7 @@ pub struct Peak {
 }
 
 #[derive(Default)]
-struct State {
+struct ClimbState {
     best: Option<Peak>,
     /// The last full evaluation.
     last: Option<Peak>,
@@ -51,7 +51,7 @@ struct Climber<'a> {
     terrain: &'a Terrain<'a>,
     /// Floats have no way to some claims, such as those with v or P. Exact arithmetic then measures the margin, slowly.
     is_exact: bool,
-    state: RefCell<State>,
+    state: RefCell<ClimbState>,
 }
 
 impl Climber<'_> {

@@ -20,7 +20,7 @@ const MOST_TERMS: usize = 10_000;
 pub type Scratches = HashMap<usize, Scratch>;
 
 /// Every method gives `None` where floats have no value for something, or no way to it.
-pub struct Floats<'a> {
+pub struct FloatEvaluator<'a> {
     pub instance: &'a Instance,
     pub parameters: Vec<Vec<f64>>,
     /// A, unless the text gives it.
@@ -52,7 +52,7 @@ fn times(left: FloatMatrix, right: FloatMatrix) -> FloatMatrix {
     }
 }
 
-impl Floats<'_> {
+impl FloatEvaluator<'_> {
     pub fn value(&mut self, node: &Node) -> Option<FloatMatrix> {
         let is_lasting = node.named && node.locals.is_empty() && !node.uses.any(Uses::RHO | Uses::ENGINE);
         if let Some(known) = self.named.get(&address(node)) {

@@ -3,7 +3,7 @@
 //! A plain difference would lead a climb to where both sides merely tend to the same thing, as M(A) and A
 //! do when A becomes singular. So a difference is measured against its own natural scale.
 
-use super::floats::Floats;
+use super::floats::FloatEvaluator;
 use crate::arith::floats::{FloatMatrix, eigen, sandwich, whitening};
 use crate::language::tree::{Checked, Link, Range};
 use crate::language::uses::Uses;
@@ -24,7 +24,7 @@ fn least_ratio(x: &FloatMatrix, scale: FloatMatrix, size: f64) -> Option<f64> {
     Some(eigen(&sandwich(&whitening(&(scale + floor))?, x))?.eigenvalues.min())
 }
 
-impl Floats<'_> {
+impl FloatEvaluator<'_> {
     fn sides(&mut self, link: &Link) -> Option<[FloatMatrix; 2]> {
         Some([self.value(&link.left)?, self.value(&link.right)?])
     }

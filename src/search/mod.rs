@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use space::Space;
-pub use trial::{Entry, Record};
+pub use trial::{Record, TrialEntry};
 
 use crate::error::{Cause, Result};
 use crate::language::syntax::{Claim, Script};
@@ -45,12 +45,12 @@ pub struct Ground {
 }
 
 /// The records of some trials of one claim, for each ground.
-pub type Records = Vec<Vec<Entry>>;
+pub type Records = Vec<Vec<TrialEntry>>;
 
 pub struct Searched {
     /// The failure, or an undecided outcome that says how many trials found none.
     pub outcome: Outcome,
-    pub counterexample: Option<Place>,
+    pub counterexample: Option<TrialPlace>,
     pub counts: Counts,
     /// For each size at which some trial held, the one nearest to failing.
     pub tightest: Vec<Tight>,
@@ -58,7 +58,7 @@ pub struct Searched {
 
 /// Where a trial was.
 #[derive(Clone, Debug)]
-pub struct Place {
+pub struct TrialPlace {
     pub instance: Instance,
     /// The values of the `param`s that varied.
     pub params: Vec<(String, crate::Rational)>,
@@ -67,7 +67,7 @@ pub struct Place {
 #[derive(Clone, Debug)]
 pub struct Tight {
     pub margin: f64,
-    pub place: Place,
+    pub place: TrialPlace,
     pub constant: Option<Constant>,
     pub structure: structure::Structure,
 }
@@ -121,7 +121,7 @@ impl Search<'_> {
                 Ok(entry)
             };
             let wanted = numbers.iter().take_while(|&&trial| trial <= last_wanted());
-            let mut done: Vec<Entry> = wanted.par_bridge().map(one).collect::<Result<_>>()?;
+            let mut done: Vec<TrialEntry> = wanted.par_bridge().map(one).collect::<Result<_>>()?;
             done.retain(|entry| entry.trial <= last_wanted());
             done.sort_by_key(|entry| entry.trial);
             records.push(done);
@@ -137,7 +137,7 @@ impl Search<'_> {
         let (mut counts, mut tightest) = (Counts::default(), Vec::new());
         let (mut first_undecided, mut first_undefined, mut failure) = (None, None, None);
         for (place, ground) in grounds.iter().enumerate() {
-            let mut nearest: Option<(f64, &Entry)> = None;
+            let mut nearest: Option<(f64, &TrialEntry)> = None;
             for trial in 0..self.trials {
                 let entry =
                     records.get(place).and_then(|entries| entries.get(trial)).filter(|entry| entry.trial == trial);
@@ -171,9 +171,9 @@ impl Search<'_> {
             }
         }
 
-        let again = |ground: &Ground, entry: &Entry| {
+        let again = |ground: &Ground, entry: &TrialEntry| {
             let tried = self.again(claim, ground, entry.trial, entry.peak.as_ref())?;
-            tried.found.map(|(instance, outcome)| (Place { instance, params: tried.spot.params }, outcome))
+            tried.found.map(|(instance, outcome)| (TrialPlace { instance, params: tried.spot.params }, outcome))
         };
         // A claim may divide by zero at some problems; it is an error if it does at all of them.
         if let Some((ground, trial)) = first_undefined.filter(|_| counts.decided == 0) {
@@ -195,7 +195,7 @@ impl Search<'_> {
             if outcome.verdict == Verdict::Fails {
                 return Ok(Searched {
                     outcome,
-                    counterexample: Some(Place { instance, params: simple.spot.params }),
+                    counterexample: Some(TrialPlace { instance, params: simple.spot.params }),
                     ..searched
                 });
             }

@@ -9,7 +9,7 @@ use itertools::Itertools;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
-use super::floats::{Floats, Scratches};
+use super::floats::{FloatEvaluator, Scratches};
 use super::space::Space;
 use super::trial::Spot;
 use super::{Ground, Search};
@@ -64,7 +64,7 @@ impl<'a> Terrain<'a> {
         Some(point).filter(|point| point.iter().all(|t| t.is_finite()))
     }
 
-    pub fn floats<'b>(&'b self, x: &[f64], is_probe: bool, scratches: &'b mut Scratches) -> Option<Floats<'b>> {
+    pub fn floats<'b>(&'b self, x: &[f64], is_probe: bool, scratches: &'b mut Scratches) -> Option<FloatEvaluator<'b>> {
         let mut parameters = self
             .instance
             .parameters
@@ -77,7 +77,7 @@ impl<'a> Terrain<'a> {
         let own = || self.instance.problem.hessian.matrix().to_floats();
         let matrix = Some(self.space.matrix(&x[self.chart.axes.len()..]).unwrap_or_else(own));
         let (instance, epochs) = (self.instance, self.epochs);
-        Some(Floats {
+        Some(FloatEvaluator {
             instance,
             parameters,
             matrix,

@@ -49,7 +49,7 @@ pub enum Record {
 
 /// A trial, as a shard keeps it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
+pub struct TrialEntry {
     pub trial: usize,
     pub record: Record,
     /// Where it climbed to.
@@ -83,7 +83,7 @@ impl Search<'_> {
         seeded::stream(self.seed, (n as u64) << 32 | trial as u64)
     }
 
-    pub(super) fn entry(&self, claim: &Claim, ground: &Ground, trial: usize) -> Result<Entry> {
+    pub(super) fn entry(&self, claim: &Claim, ground: &Ground, trial: usize) -> Result<TrialEntry> {
         let peak = self.climbs.then(|| self.climb(claim, ground, trial)).transpose()?;
         let tried = self.again(claim, ground, trial, peak.as_ref())?;
         let has_constant = tried.found.as_ref().is_ok_and(|(_, outcome)| outcome.constant.is_some());
@@ -91,7 +91,7 @@ impl Search<'_> {
             (Record::Holds(_), Some(peak)) if !has_constant && peak.margin < 1e6 => Record::Holds(Some(peak.margin)),
             (record, _) => record,
         };
-        Ok(Entry { trial, record, peak })
+        Ok(TrialEntry { trial, record, peak })
     }
 
     /// A trial's exact part, which is the same on every machine.

@@ -8,10 +8,10 @@ use unicode_width::UnicodeWidthStr;
 use super::model::interval;
 use crate::arith::decimal::brief;
 use crate::error::printable;
-use crate::language::mistake::{BadText, Dependence, Diagnostic, Hint, Kind, Limit, Mistake, Role, Takes, Wanted};
+use crate::language::mistake::{BadText, Declared, Dependence, Diagnostic, Hint, Limit, Mistake, Role, Takes, Wanted};
 use crate::language::syntax::Binary;
 use crate::language::tree::{SCALAR, Shape};
-use crate::language::uses::Parameters;
+use crate::language::uses::ParameterSet;
 use crate::limits;
 use crate::model::Order;
 
@@ -56,11 +56,11 @@ impl Display for Mistake {
                 "this could start a new entry or continue the last; separate entries by `,` and rows by `;`".into()
             }
             Self::ClaimWithoutColon => "a claim starts with its name and a colon, as in `claim shift: …`".into(),
-            Self::Repeated(Kind::Name) => "this name is already defined".into(),
-            Self::Repeated(Kind::Parameter) => "this parameter is named twice".into(),
-            Self::Repeated(Kind::Hypothesis) => "this hypothesis is already defined".into(),
-            Self::Repeated(Kind::Claim) => "this id belongs to an earlier claim".into(),
-            Self::Repeated(Kind::Problem) => "there is a `problem` already, and A can be only one matrix".into(),
+            Self::Repeated(Declared::Name) => "this name is already defined".into(),
+            Self::Repeated(Declared::Parameter) => "this parameter is named twice".into(),
+            Self::Repeated(Declared::Hypothesis) => "this hypothesis is already defined".into(),
+            Self::Repeated(Declared::Claim) => "this id belongs to an earlier claim".into(),
+            Self::Repeated(Declared::Problem) => "there is a `problem` already, and A can be only one matrix".into(),
             Self::UnknownPremise(id) => format!("no claim `{id}` stands above, and a claim can rest only on earlier ones"),
             Self::UnknownHypothesis(name) => format!("no hypothesis `{name}` is defined above"),
             Self::ParamWithoutValueOrRange => {
@@ -239,7 +239,7 @@ fn past(limit: Limit) -> String {
             limits::NUMBER_BITS,
             limits::DEGREE
         ),
-        Limit::Parameters => format!("there are more parameters than the limit of {}", Parameters::CAPACITY),
+        Limit::Parameters => format!("there are more parameters than the limit of {}", ParameterSet::CAPACITY),
         Limit::Exponential => format!("the argument of `exp` is past the limit of ±{}", limits::POWER),
     }
 }

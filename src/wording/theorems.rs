@@ -6,11 +6,11 @@ use itertools::Itertools;
 
 use super::{abridged, symbol};
 use crate::arith::decimal::brief;
-use crate::prove::all_n::{Note, Outside};
+use crate::prove::all_n::{Outside, SizeNote};
 use crate::prove::chain;
 use crate::prove::covers::Held;
 use crate::prove::outcome::{Outcome, Scope, Verdict};
-use crate::prove::region::Doubt;
+use crate::prove::region::RegionDoubt;
 
 /// What a wide verdict holds fixed, if anything.
 pub fn held_line(outcome: &Outcome) -> Option<String> {
@@ -47,7 +47,7 @@ impl Display for Outside {
     }
 }
 
-impl Display for Note {
+impl Display for SizeNote {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
             Self::Undecided(reason, None) => reason.fmt(f),
@@ -71,7 +71,7 @@ impl Display for Note {
     }
 }
 
-impl Display for Doubt {
+impl Display for RegionDoubt {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         match self {
             Self::NotRational(text) => write!(f, "`{text}` varies, and is used in a way that is not rational in the parameters, so no box can be proved; no point that was tried refutes it"),

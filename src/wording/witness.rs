@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::abridged;
 use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::language::builtins::Vector;
-use crate::prove::witness::{Bound, Witness};
+use crate::prove::witness::{ClaimedBound, Witness};
 
 pub enum Datum<'a> {
     Number(Enclosure),
@@ -87,7 +87,7 @@ pub fn literal(matrix: &ExactMatrix) -> String {
     format!("[{}]", matrix.to_rationals().row_iter().map(|row| row.iter().join(",")).join(";"))
 }
 
-impl Display for Bound {
+impl Display for ClaimedBound {
     fn fmt(&self, f: &mut Formatter<'_>) -> Result {
         f.write_str(match self {
             Self::AtMost => "at most",

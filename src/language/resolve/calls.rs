@@ -10,7 +10,7 @@ use crate::arith::integer;
 use crate::error::excerpt;
 use crate::language::builtins::{FUNCTIONS, Function};
 use crate::language::mistake::{Mistake, Role, Takes, fault};
-use crate::language::syntax::{Binary, Definition, Expr, Form};
+use crate::language::syntax::{Binary, Definition, Expr, ExprKind};
 use crate::language::tree::{Node, Op, SCALAR, Shape};
 use crate::language::uses::Uses;
 use crate::limits;
@@ -143,10 +143,10 @@ impl<'a> Resolver<'a> {
 
     fn stretch(&mut self, index: &'a Expr, length: usize, names: &Names<'a>) -> Resolved<Stretch> {
         let (first, last) = match (&index.form, index.args.as_slice()) {
-            (Form::Range, [first, last]) => {
+            (ExprKind::Range, [first, last]) => {
                 (self.number(first, names, Role::Index)?, self.number(last, names, Role::Index)?)
             }
-            (Form::Range, _) => return Ok(self.stretch_of_all(length, index)),
+            (ExprKind::Range, _) => return Ok(self.stretch_of_all(length, index)),
             _ => {
                 let only = self.number(index, names, Role::Index)?;
                 return Ok(([only.clone(), only], 1));

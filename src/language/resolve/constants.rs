@@ -9,7 +9,7 @@ use crate::arith::{Enclosure, Rational, fraction, integer};
 use crate::error::excerpt;
 use crate::language::builtins::{Atom, Function};
 use crate::language::mistake::{Mistake, Role, fault};
-use crate::language::syntax::{Binary, Expr, Form, Param, Placed};
+use crate::language::syntax::{Binary, Expr, ExprKind, Param, Placed};
 use crate::language::tree::{Node, Op, SCALAR};
 use crate::model::parameter::{End, Formula, Interval};
 use crate::model::{Domain, Given, Parameter};
@@ -156,7 +156,7 @@ impl<'a> Resolver<'a> {
                 formula: self.formula(expr, visible)?,
             })),
         };
-        let has_no_lower = matches!(lower.0.form, Form::Negate) && is_infinity(&lower.0.args[0]);
+        let has_no_lower = matches!(lower.0.form, ExprKind::Negate) && is_infinity(&lower.0.args[0]);
         let interval = Interval { lower: end(lower, has_no_lower)?, upper: end(upper, is_infinity(&upper.0))? };
         match (&interval.lower, &interval.upper) {
             (Some(low), Some(high)) if low.value >= high.value => {

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::{Names, Resolved, Resolver};
 use crate::error::excerpt;
 use crate::language::mistake::{Dependence, Mistake, Role, Takes, fault};
-use crate::language::syntax::{Expr, Iteration, Span};
-use crate::language::tree::{Iterand, Node, Op, Quantity, SCALAR, Written};
+use crate::language::syntax::{Expr, IterationStatement, Span};
+use crate::language::tree::{Iterand, Node, Op, Quantity, SCALAR, WrittenSteps};
 use crate::language::uses::Uses;
 use crate::limits;
 use crate::model::{Order, Rule};
@@ -59,7 +59,7 @@ impl<'a> Resolver<'a> {
         Ok(iterand)
     }
 
-    fn iteration_statement(&mut self, iteration: &'a Iteration) -> Resolved<Iterand> {
+    fn iteration_statement(&mut self, iteration: &'a IterationStatement) -> Resolved<Iterand> {
         self.require_free_names(iteration.visible)?;
         let (outside, most) = (Names::top(iteration.visible), limits::STEP_TERMS as i64);
         let mut inside = outside.clone();
@@ -83,7 +83,7 @@ impl<'a> Resolver<'a> {
             uses = uses | node.uses;
             closing = Some(node);
         }
-        let written = Written { name: iteration.name.clone(), variable, first, step, closing };
+        let written = WrittenSteps { name: iteration.name.clone(), variable, first, step, closing };
         let problem = self.name("A", iteration.span, &outside)?;
         Ok(Iterand { count: (last - first + 1) as usize, size, problem, written: Some(written), uses })
     }

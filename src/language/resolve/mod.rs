@@ -16,15 +16,15 @@ use std::sync::Arc;
 
 pub use names::family_script;
 
-use super::mistake::{Dependence, Fault, Limit, Mistake, Role, fault};
-use super::syntax::{Binary, Expr, Form, Script, Span};
+use super::mistake::{Dependence, Limit, LocatedMistake, Mistake, Role, fault};
+use super::syntax::{Binary, Expr, ExprKind, Script, Span};
 use super::tree::{Iterand, Node, Op, SCALAR};
-use super::uses::{Parameters, Uses};
+use super::uses::{ParameterSet, Uses};
 use crate::arith::Enclosure;
 use crate::limits;
 use crate::model::Instance;
 
-type Resolved<T = Arc<Node>> = Result<T, Fault>;
+type Resolved<T = Arc<Node>> = Result<T, LocatedMistake>;
 
 /// What a caller puts in place of names in the text.
 #[derive(Clone, Debug, Default)]
@@ -70,8 +70,8 @@ pub struct Resolver<'a> {
     /// The statements that are being resolved, and so cannot be used yet.
     is_in_problem: bool,
     open_iterations: Vec<&'a str>,
-    pinned: Parameters,
-    warnings: Vec<Fault>,
+    pinned: ParameterSet,
+    warnings: Vec<LocatedMistake>,
     /// Is shown every node, also those that only decide a size.
     observer: Option<&'a (dyn Fn(&Node) + Sync)>,
     steps: usize,
@@ -89,7 +89,7 @@ impl<'a> Resolver<'a> {
             iterands: HashMap::new(),
             is_in_problem: false,
             open_iterations: Vec::new(),
-            pinned: Parameters::NONE,
+            pinned: ParameterSet::NONE,
             warnings: Vec::new(),
             observer: None,
             steps: 0,
@@ -101,7 +101,7 @@ impl<'a> Resolver<'a> {
         Self { observer: Some(observer), ..self }
     }
 
-    pub fn warnings(&self) -> &[Fault] {
+    pub fn warnings(&self) -> &[LocatedMistake] {
         &self.warnings
     }
 
@@ -110,13 +110,13 @@ impl<'a> Resolver<'a> {
     }
 
     /// The parameters that some shape has depended on so far.
-    pub fn pinned(&self) -> Parameters {
+    pub fn pinned(&self) -> ParameterSet {
         self.pinned
     }
 
     fn warn(&mut self, span: Span, mistake: Mistake) {
         if self.warnings.iter().all(|known| known.span != span) {
-            self.warnings.push(Fault { span, mistake: Box::new(mistake) });
+            self.warnings.push(LocatedMistake { span, mistake: Box::new(mistake) });
         }
     }
 
@@ -163,22 +163,22 @@ impl<'a> Resolver<'a> {
 
     fn dispatch(&mut self, expr: &'a Expr, names: &Names<'a>) -> Resolved {
         let (op, args) = match &expr.form {
-            Form::Name(name) => return self.name(name, names.place(expr), names),
-            Form::Apply => return self.apply(expr, names),
-            Form::Range => return fault(expr.span, Mistake::MisplacedRange),
-            Form::Literal(row_lengths) => return shapes::blocks(expr, row_lengths, self.each(&expr.args, names)?),
-            Form::Number(value) => (Op::Number(value.clone()), Vec::new()),
-            Form::Binary(Binary::Power) if expr.args[1].name() == Some("T") => {
+            ExprKind::Name(name) => return self.name(name, names.place(expr), names),
+            ExprKind::Apply => return self.apply(expr, names),
+            ExprKind::Range => return fault(expr.span, Mistake::MisplacedRange),
+            ExprKind::Literal(row_lengths) => return shapes::blocks(expr, row_lengths, self.each(&expr.args, names)?),
+            ExprKind::Number(value) => (Op::Number(value.clone()), Vec::new()),
+            ExprKind::Binary(Binary::Power) if expr.args[1].name() == Some("T") => {
                 return fault(expr.args[1].span, Mistake::CaretTranspose);
             }
-            Form::Binary(Binary::Power) => {
+            ExprKind::Binary(Binary::Power) => {
                 let base = self.expression(&expr.args[0], names)?;
                 (Op::Binary(Binary::Power), vec![base, self.number(&expr.args[1], names, Role::Exponent)?])
             }
-            Form::Binary(operator) => (Op::Binary(*operator), self.each(&expr.args, names)?),
-            Form::Negate => (Op::Negate, self.each(&expr.args, names)?),
-            Form::Transpose => (Op::Transpose, self.each(&expr.args, names)?),
-            Form::Expectation => (Op::Expectation, self.each(&expr.args, names)?),
+            ExprKind::Binary(operator) => (Op::Binary(*operator), self.each(&expr.args, names)?),
+            ExprKind::Negate => (Op::Negate, self.each(&expr.args, names)?),
+            ExprKind::Transpose => (Op::Transpose, self.each(&expr.args, names)?),
+            ExprKind::Expectation => (Op::Expectation, self.each(&expr.args, names)?),
         };
         let shape = shapes::shape_of(expr, &args)?;
         Ok(Arc::new(Node::new(op, args, shape, names.place(expr))))

@@ -8,9 +8,9 @@ use super::shapes::widen_zero;
 use super::{Names, Resolved, Resolver};
 use crate::arith::integer;
 use crate::language::mistake::{Dependence, Mistake, Role, fault};
-use crate::language::syntax::{Binary, Chain, Claim, Comparison, Expr, Form, Placed};
-use crate::language::tree::{Checked, Link, Node, Op, Range, Relation, Remainder, SCALAR, Wanted};
-use crate::language::uses::{Parameters, Uses};
+use crate::language::syntax::{Binary, Claim, Comparison, ComparisonChain, Expr, ExprKind, Placed};
+use crate::language::tree::{Checked, CheckedExpr, Link, Node, Op, Range, Relation, Remainder, SCALAR};
+use crate::language::uses::{ParameterSet, Uses};
 use crate::limits;
 
 /// The values of an endless range that are tried for a counterexample, wherever one case is.
@@ -60,10 +60,10 @@ impl<'a> Resolver<'a> {
     }
 
     /// An expression that stands alone, perhaps with a remainder.
-    pub fn wanted(mut self, Placed { expr, visible }: &'a Placed) -> Resolved<Wanted> {
+    pub fn wanted(mut self, Placed { expr, visible }: &'a Placed) -> Resolved<CheckedExpr> {
         self.require_free_names(*visible)?;
         let (node, remainder) = self.with_remainder(expr, &Names::top(*visible))?;
-        Ok(Wanted { node, remainder, pinned: self.pinned, warnings: self.warnings })
+        Ok(CheckedExpr { node, remainder, pinned: self.pinned, warnings: self.warnings })
     }
 
     fn fixed_number(&mut self, expr: &'a Expr, names: &Names<'a>, role: Role) -> Resolved {
@@ -75,9 +75,9 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn links(&mut self, chains: &'a [Chain], names: &Names<'a>) -> Resolved<Vec<Link>> {
+    fn links(&mut self, chains: &'a [ComparisonChain], names: &Names<'a>) -> Resolved<Vec<Link>> {
         let mut links = Vec::new();
-        for Chain { members, comparisons } in chains {
+        for ComparisonChain { members, comparisons } in chains {
             let mut shared = None;
             for (place, &comparison) in comparisons.iter().enumerate() {
                 // In `low <= X <= high` the subject is X.
@@ -133,10 +133,10 @@ impl<'a> Resolver<'a> {
     /// Takes `b + O(eps^k)` apart.
     fn with_remainder(&mut self, expr: &'a Expr, names: &Names<'a>) -> Resolved<(Arc<Node>, Option<Remainder>)> {
         let (body, last) = match expr.form {
-            Form::Binary(Binary::Add | Binary::Subtract) => (Some(&expr.args[0]), &expr.args[1]),
+            ExprKind::Binary(Binary::Add | Binary::Subtract) => (Some(&expr.args[0]), &expr.args[1]),
             _ => (None, expr),
         };
-        if !matches!(last.form, Form::Apply) || last.args[0].name() != Some("O") {
+        if !matches!(last.form, ExprKind::Apply) || last.args[0].name() != Some("O") {
             return Ok((self.expression(expr, names)?, None));
         }
         let remainder = self.remainder(last, names)?;
@@ -149,8 +149,8 @@ impl<'a> Resolver<'a> {
 
     fn remainder(&mut self, call: &'a Expr, names: &Names<'a>) -> Resolved<Remainder> {
         let (base, order) = match &call.args[1..] {
-            [Expr { form: Form::Binary(Binary::Power), args, .. }] => match &args[1].form {
-                Form::Number(order) if order.is_integer() => (&args[0], order.to_u32()),
+            [Expr { form: ExprKind::Binary(Binary::Power), args, .. }] => match &args[1].form {
+                ExprKind::Number(order) if order.is_integer() => (&args[0], order.to_u32()),
                 _ => (&args[0], None),
             },
             [base] => (base, Some(1)),
@@ -165,7 +165,7 @@ impl<'a> Resolver<'a> {
         let small = if all[*place].is_small {
             (0..all.len()).filter(|&other| all[other].is_small).collect()
         } else {
-            Parameters::one(*place)
+            ParameterSet::one(*place)
         };
         Ok(Remainder { order, small })
     }

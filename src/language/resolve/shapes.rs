@@ -7,14 +7,14 @@ use num_traits::{Signed, Zero};
 use super::Resolved;
 use crate::arith::integer;
 use crate::language::mistake::{Limit, Mistake, Role, fault};
-use crate::language::syntax::{Binary, Expr, Form};
+use crate::language::syntax::{Binary, Expr, ExprKind};
 use crate::language::tree::{Node, Op, SCALAR, Shape};
 use crate::limits;
 
 pub fn shape_of(expr: &Expr, args: &[Arc<Node>]) -> Resolved<Shape> {
     let (left, right) = (args.first().map_or(SCALAR, |arg| arg.shape), args.last().map_or(SCALAR, |arg| arg.shape));
-    let Form::Binary(operator) = expr.form else {
-        return Ok(if matches!(expr.form, Form::Transpose) { (left.1, left.0) } else { left });
+    let ExprKind::Binary(operator) = expr.form else {
+        return Ok(if matches!(expr.form, ExprKind::Transpose) { (left.1, left.0) } else { left });
     };
     match operator {
         Binary::Add | Binary::Subtract if left == right => Ok(left),

@@ -1,11 +1,11 @@
 //! The grammar of expressions and of chains of comparisons.
 
-use super::lexer::{Kind, Token};
-use super::{Binary, Chain, Comparison, Expr, Form, Span};
-use crate::language::mistake::{Fault, Hint, Limit, Mistake, Wanted, fault};
+use super::lexer::{Token, TokenKind};
+use super::{Binary, Comparison, ComparisonChain, Expr, ExprKind, Span};
+use crate::language::mistake::{Hint, Limit, LocatedMistake, Mistake, Wanted, fault};
 use crate::limits;
 
-/// Reads tokens that end with `Kind::End`.
+/// Reads tokens that end with `TokenKind::End`.
 pub struct Parser<'a> {
     pub tokens: &'a [Token],
     pub place: usize,
@@ -15,7 +15,7 @@ pub struct Parser<'a> {
     recursion: usize,
 }
 
-pub type Parsed<T> = Result<T, Fault>;
+pub type Parsed<T> = Result<T, LocatedMistake>;
 
 const COMPARISONS: [(&str, Comparison); 5] = [
     ("==", Comparison::Equal),
@@ -25,7 +25,7 @@ const COMPARISONS: [(&str, Comparison); 5] = [
     (">", Comparison::Above),
 ];
 
-fn build(form: Form, args: Vec<Expr>, span: Span) -> Parsed<Expr> {
+fn build(form: ExprKind, args: Vec<Expr>, span: Span) -> Parsed<Expr> {
     let depth = 1 + args.iter().map(|arg| arg.depth).max().unwrap_or(0);
     if depth > limits::EXPRESSION_DEPTH {
         fault(span, Mistake::PastLimit(Limit::Depth))
@@ -36,7 +36,7 @@ fn build(form: Form, args: Vec<Expr>, span: Span) -> Parsed<Expr> {
 
 fn binary(operator: Binary, left: Expr, right: Expr) -> Parsed<Expr> {
     let span = left.span.to(right.span);
-    build(Form::Binary(operator), vec![left, right], span)
+    build(ExprKind::Binary(operator), vec![left, right], span)
 }
 
 impl<'a> Parser<'a> {
@@ -55,8 +55,8 @@ impl<'a> Parser<'a> {
     /// Takes the next token if it is this sign or word.
     pub fn take(&mut self, wanted: &str) -> bool {
         let found = match &self.peek().kind {
-            Kind::Sign(sign) => *sign == wanted,
-            Kind::Name(name) => name == wanted,
+            TokenKind::Sign(sign) => *sign == wanted,
+            TokenKind::Name(name) => name == wanted,
             _ => false,
         };
         self.place += usize::from(found);
@@ -69,19 +69,20 @@ impl<'a> Parser<'a> {
 
     /// Whether the rest of the statement compares anything.
     pub fn has_comparison_ahead(&self) -> bool {
-        let mut rest = self.tokens[self.place..].iter().take_while(|token| token.kind != Kind::End);
-        rest.any(|token| COMPARISONS.iter().any(|(sign, _)| token.kind == Kind::Sign(sign)))
+        let mut rest = self.tokens[self.place..].iter().take_while(|token| token.kind != TokenKind::End);
+        rest.any(|token| COMPARISONS.iter().any(|(sign, _)| token.kind == TokenKind::Sign(sign)))
     }
 
     pub fn unexpected<T>(&self, wanted: Wanted) -> Parsed<T> {
         let last = self.place.checked_sub(1).map(|place| &self.tokens[place].kind);
-        let follows_value = matches!(last, Some(Kind::Name(_) | Kind::Number(_) | Kind::Sign(")" | "]" | "'")));
+        let follows_value =
+            matches!(last, Some(TokenKind::Name(_) | TokenKind::Number(_) | TokenKind::Sign(")" | "]" | "'")));
         let hint = match &self.peek().kind {
-            Kind::End => Some(Hint::Indent),
-            Kind::Sign("=") => Some(Hint::DoubleEquals),
-            Kind::Sign("[") if follows_value => Some(Hint::RoundBrackets),
-            Kind::Name(_) | Kind::Number(_) if self.in_literal => Some(Hint::Separators),
-            Kind::Name(_) | Kind::Number(_) if follows_value => Some(Hint::Star),
+            TokenKind::End => Some(Hint::Indent),
+            TokenKind::Sign("=") => Some(Hint::DoubleEquals),
+            TokenKind::Sign("[") if follows_value => Some(Hint::RoundBrackets),
+            TokenKind::Name(_) | TokenKind::Number(_) if self.in_literal => Some(Hint::Separators),
+            TokenKind::Name(_) | TokenKind::Number(_) if follows_value => Some(Hint::Star),
             _ => None,
         };
         fault(self.peek().span, Mistake::Expected(wanted, hint))
@@ -97,9 +98,9 @@ impl<'a> Parser<'a> {
     }
 
     pub fn name(&mut self) -> Parsed<Expr> {
-        let Token { kind: Kind::Name(name), span } = self.peek() else { return self.unexpected(Wanted::Name) };
+        let Token { kind: TokenKind::Name(name), span } = self.peek() else { return self.unexpected(Wanted::Name) };
         self.place += 1;
-        build(Form::Name(name.clone()), Vec::new(), *span)
+        build(ExprKind::Name(name.clone()), Vec::new(), *span)
     }
 
     /// The text of a name.
@@ -107,8 +108,8 @@ impl<'a> Parser<'a> {
         Ok(self.name()?.name().unwrap_or_default().into())
     }
 
-    pub fn chain(&mut self) -> Parsed<Chain> {
-        let mut chain = Chain { members: vec![self.expression()?], comparisons: Vec::new() };
+    pub fn chain(&mut self) -> Parsed<ComparisonChain> {
+        let mut chain = ComparisonChain { members: vec![self.expression()?], comparisons: Vec::new() };
         while let Some((_, comparison)) = COMPARISONS.into_iter().find(|(sign, _)| self.take(sign)) {
             chain.comparisons.push(comparison);
             chain.members.push(self.expression()?);
@@ -150,7 +151,7 @@ impl<'a> Parser<'a> {
         let value = if self.take("-") {
             let operand = self.signed(transposable)?;
             let span = start.to(operand.span);
-            build(Form::Negate, vec![operand], span)
+            build(ExprKind::Negate, vec![operand], span)
         } else if self.take("+") {
             self.signed(transposable)
         } else {
@@ -165,13 +166,13 @@ impl<'a> Parser<'a> {
         loop {
             let start = value.span;
             value = if transposable && self.take("'") {
-                build(Form::Transpose, vec![value], start.to(self.last_span()))?
+                build(ExprKind::Transpose, vec![value], start.to(self.last_span()))?
             } else if self.take("^") {
                 binary(Binary::Power, value, self.signed(false)?)?
             } else if self.take("(") {
                 let mut args = self.bracketed(false, ")", |parser| parser.list(",", Self::argument))?;
                 args.insert(0, value);
-                build(Form::Apply, args, start.to(self.last_span()))?
+                build(ExprKind::Apply, args, start.to(self.last_span()))?
             } else {
                 return Ok(value);
             };
@@ -181,7 +182,7 @@ impl<'a> Parser<'a> {
     /// An expression, or a range of indices.
     fn argument(&mut self) -> Parsed<Expr> {
         if self.take(":") {
-            return build(Form::Range, Vec::new(), self.last_span());
+            return build(ExprKind::Range, Vec::new(), self.last_span());
         }
         let first = self.expression()?;
         if !(self.take(":") || self.take("..")) {
@@ -189,7 +190,7 @@ impl<'a> Parser<'a> {
         }
         let last = self.expression()?;
         let span = first.span.to(last.span);
-        build(Form::Range, vec![first, last], span)
+        build(ExprKind::Range, vec![first, last], span)
     }
 
     fn bracketed<T>(
@@ -208,16 +209,16 @@ impl<'a> Parser<'a> {
     fn primary(&mut self) -> Parsed<Expr> {
         let Token { kind, span: start } = self.peek();
         match kind {
-            Kind::Number(value) => {
+            TokenKind::Number(value) => {
                 self.place += 1;
-                build(Form::Number(value.clone()), Vec::new(), *start)
+                build(ExprKind::Number(value.clone()), Vec::new(), *start)
             }
-            Kind::Name(name) if name == "E" && self.tokens[self.place + 1].kind == Kind::Sign("[") => {
+            TokenKind::Name(name) if name == "E" && self.tokens[self.place + 1].kind == TokenKind::Sign("[") => {
                 self.place += 2;
                 let body = self.bracketed(false, "]", Self::expression)?;
-                build(Form::Expectation, vec![body], start.to(self.last_span()))
+                build(ExprKind::Expectation, vec![body], start.to(self.last_span()))
             }
-            Kind::Name(_) => self.name(),
+            TokenKind::Name(_) => self.name(),
             _ if self.take("(") => {
                 let inner = self.bracketed(false, ")", Self::expression)?;
                 Ok(Expr { span: start.to(self.last_span()), ..inner })
@@ -226,7 +227,7 @@ impl<'a> Parser<'a> {
                 let rows =
                     self.bracketed(true, "]", |parser| parser.list(";", |parser| parser.list(",", Self::expression)))?;
                 build(
-                    Form::Literal(rows.iter().map(Vec::len).collect()),
+                    ExprKind::Literal(rows.iter().map(Vec::len).collect()),
                     rows.into_iter().flatten().collect(),
                     start.to(self.last_span()),
                 )

@@ -3,11 +3,11 @@
 use super::Span;
 use crate::arith::Rational;
 use crate::arith::number::read_number;
-use crate::language::mistake::{Fault, Limit, Mistake, fault};
+use crate::language::mistake::{Limit, LocatedMistake, Mistake, fault};
 use crate::limits;
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Kind {
+pub enum TokenKind {
     Number(Rational),
     Name(String),
     /// Quoted text, or the id of a claim.
@@ -19,7 +19,7 @@ pub enum Kind {
 
 #[derive(Clone, Debug)]
 pub struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub span: Span,
 }
 
@@ -64,16 +64,16 @@ const LEADING_WORDS: [&str; 9] = ["and", "assume", "for", "budget", "at", "in", 
 /// Whether an indented line that starts with this word is a new statement. After a whole value, no name could follow.
 fn opens_statement(word: &str, last: Option<&Token>) -> bool {
     let follows_value = last.is_some_and(|last| match &last.kind {
-        Kind::Name(name) => !LEADING_WORDS.contains(&name.as_str()),
-        Kind::Sign(sign) => [")", "]", "'"].contains(sign),
-        Kind::Number(_) | Kind::Text(_) | Kind::End => true,
+        TokenKind::Name(name) => !LEADING_WORDS.contains(&name.as_str()),
+        TokenKind::Sign(sign) => [")", "]", "'"].contains(sign),
+        TokenKind::Number(_) | TokenKind::Text(_) | TokenKind::End => true,
     });
     ["let", "claim", "hypothesis"].contains(&word)
         || (follows_value && ["param", "problem", "iteration"].contains(&word))
 }
 
 /// The tokens from byte `first` on.
-pub fn tokens(source: &str, first: usize) -> Result<Vec<Token>, Fault> {
+pub fn tokens(source: &str, first: usize) -> Result<Vec<Token>, LocatedMistake> {
     let mut tokens: Vec<Token> = Vec::new();
     let mut open: Vec<Span> = Vec::new();
     let mut start = first;
@@ -83,26 +83,27 @@ pub fn tokens(source: &str, first: usize) -> Result<Vec<Token>, Fault> {
             start += if first == '#' { rest.find('\n').unwrap_or(rest.len()) } else { first.len_utf8() };
             continue;
         }
-        let names_claim = tokens.last().is_some_and(|last| matches!(&last.kind, Kind::Name(name) if name == "claim"));
+        let names_claim =
+            tokens.last().is_some_and(|last| matches!(&last.kind, TokenKind::Name(name) if name == "claim"));
         let (kind, length) =
             next(rest, names_claim).or_else(|(length, mistake)| fault(Span { start, end: start + length }, mistake))?;
         let span = Span { start, end: start + length };
-        let is_keyword = matches!(&kind, Kind::Name(name) if opens_statement(name, tokens.last()));
+        let is_keyword = matches!(&kind, TokenKind::Name(name) if opens_statement(name, tokens.last()));
         if let (true, Some(&bracket)) = (is_keyword, open.last()) {
             return fault(bracket, Mistake::UnclosedBracket);
         }
-        if open.is_empty() && (is_keyword || kind == Kind::Sign(";") || source[..start].ends_with('\n')) {
+        if open.is_empty() && (is_keyword || kind == TokenKind::Sign(";") || source[..start].ends_with('\n')) {
             end_statement(&mut tokens);
         }
         match kind {
-            Kind::Sign("(" | "[") if open.len() == limits::NESTING => {
+            TokenKind::Sign("(" | "[") if open.len() == limits::NESTING => {
                 return fault(span, Mistake::PastLimit(Limit::Nesting));
             }
-            Kind::Sign("(" | "[") => open.push(span),
-            Kind::Sign(")" | "]") if open.pop().is_none() => return fault(span, Mistake::UnopenedBracket),
+            TokenKind::Sign("(" | "[") => open.push(span),
+            TokenKind::Sign(")" | "]") if open.pop().is_none() => return fault(span, Mistake::UnopenedBracket),
             _ => {}
         }
-        if !(open.is_empty() && kind == Kind::Sign(";")) {
+        if !(open.is_empty() && kind == TokenKind::Sign(";")) {
             tokens.push(Token { kind, span });
         }
         start += length;
@@ -115,31 +116,31 @@ pub fn tokens(source: &str, first: usize) -> Result<Vec<Token>, Fault> {
 }
 
 fn end_statement(tokens: &mut Vec<Token>) {
-    if let Some(last) = tokens.last().filter(|last| last.kind != Kind::End) {
-        tokens.push(Token { kind: Kind::End, span: Span { start: last.span.end, end: last.span.end } });
+    if let Some(last) = tokens.last().filter(|last| last.kind != TokenKind::End) {
+        tokens.push(Token { kind: TokenKind::End, span: Span { start: last.span.end, end: last.span.end } });
     }
 }
 
 /// The token at the start of the text and its length, or the length and cause of a mistake.
-fn next(text: &str, names_claim: bool) -> Result<(Kind, usize), (usize, Mistake)> {
+fn next(text: &str, names_claim: bool) -> Result<(TokenKind, usize), (usize, Mistake)> {
     let run = |accept: &dyn Fn(char) -> bool| text.find(|c| !accept(c)).unwrap_or(text.len());
     if let Some(quoted) = text.strip_prefix('"') {
         return match quoted.find(['"', '\n']) {
-            Some(end) if quoted[end..].starts_with('"') => Ok((Kind::Text(quoted[..end].into()), end + 2)),
+            Some(end) if quoted[end..].starts_with('"') => Ok((TokenKind::Text(quoted[..end].into()), end + 2)),
             _ => Err((1, Mistake::UnclosedQuotation)),
         };
     }
     let id_length = if names_claim { run(&|c| c != ':' && c != '#' && !c.is_whitespace()) } else { 0 };
     if id_length > 0 {
-        return Ok((Kind::Text(text[..id_length].into()), id_length));
+        return Ok((TokenKind::Text(text[..id_length].into()), id_length));
     }
     if let Some((spelling, sign)) = SIGNS.iter().find(|(spelling, _)| text.starts_with(spelling)) {
-        return Ok((Kind::Sign(sign), spelling.len()));
+        return Ok((TokenKind::Sign(sign), spelling.len()));
     }
     if text.trim_start_matches('.').starts_with(|c: char| c.is_ascii_digit()) {
         let length = number_length(text.as_bytes());
         return read_number(&text[..length])
-            .map(|value| (Kind::Number(value), length))
+            .map(|value| (TokenKind::Number(value), length))
             .map_err(|bad| (length, Mistake::Number(bad)));
     }
     let length = run(&|c| (c.is_alphanumeric() && c != 'ᵀ') || c == '_');
@@ -151,7 +152,7 @@ fn next(text: &str, names_claim: bool) -> Result<(Kind, usize), (usize, Mistake)
         "π" => "pi",
         name => name,
     };
-    Ok((Kind::Name(name.into()), length))
+    Ok((TokenKind::Name(name.into()), length))
 }
 
 fn stray(text: &str) -> (usize, Mistake) {

@@ -36,7 +36,7 @@ pub enum Binary {
 }
 
 #[derive(Clone, Debug)]
-pub enum Form {
+pub enum ExprKind {
     Number(Rational),
     Name(String),
     /// The first argument called, or indexed, with the rest.
@@ -53,7 +53,7 @@ pub enum Form {
 
 #[derive(Clone, Debug)]
 pub struct Expr {
-    pub form: Form,
+    pub form: ExprKind,
     pub args: Vec<Expr>,
     pub span: Span,
     depth: usize,
@@ -61,16 +61,16 @@ pub struct Expr {
 
 impl Expr {
     pub fn sum(left: Self, right: Self) -> Self {
-        Self { form: Form::Binary(Binary::Add), span: left.span, depth: left.depth + 1, args: vec![left, right] }
+        Self { form: ExprKind::Binary(Binary::Add), span: left.span, depth: left.depth + 1, args: vec![left, right] }
     }
 
     pub fn whole(value: i64, span: Span) -> Self {
-        Self { form: Form::Number(crate::arith::integer(value)), args: Vec::new(), span, depth: 1 }
+        Self { form: ExprKind::Number(crate::arith::integer(value)), args: Vec::new(), span, depth: 1 }
     }
 
     pub fn name(&self) -> Option<&str> {
         match &self.form {
-            Form::Name(name) => Some(name),
+            ExprKind::Name(name) => Some(name),
             _ => None,
         }
     }
@@ -87,12 +87,12 @@ pub enum Comparison {
 
 /// Expressions joined by comparisons, one fewer than they.
 #[derive(Clone, Debug)]
-pub struct Chain {
+pub struct ComparisonChain {
     pub members: Vec<Expr>,
     pub comparisons: Vec<Comparison>,
 }
 
-impl Chain {
+impl ComparisonChain {
     pub fn span(&self) -> Span {
         self.members[0].span.to(self.members[self.members.len() - 1].span)
     }
@@ -126,7 +126,7 @@ pub struct Param {
 
 /// `iteration NAME = step for k = first..last then closing`.
 #[derive(Clone, Debug)]
-pub struct Iteration {
+pub struct IterationStatement {
     pub name: String,
     pub span: Span,
     pub step: Expr,
@@ -140,7 +140,7 @@ pub struct Iteration {
 pub struct Hypothesis {
     /// How messages name it, such as "(1.14)".
     pub label: Option<String>,
-    pub chains: Vec<Chain>,
+    pub chains: Vec<ComparisonChain>,
 }
 
 /// `for variable = first..last`, or `for variable = first..` in a claim.
@@ -167,7 +167,7 @@ pub struct Claim {
     pub id: String,
     /// The relations, without the clauses.
     pub span: Span,
-    pub chains: Vec<Chain>,
+    pub chains: Vec<ComparisonChain>,
     pub hypotheses: Vec<Hypothesis>,
     pub loops: Vec<Loop>,
     pub budget: Option<Expr>,

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::{Claim, Definition, Iteration, Param, Placed, Span};
+use super::{Claim, Definition, IterationStatement, Param, Placed, Span};
 use crate::error::{Error, Result, printable};
-use crate::language::mistake::{BadText, Diagnostic, Fault};
+use crate::language::mistake::{BadText, Diagnostic, LocatedMistake};
 use crate::limits;
 
 /// Characters that a message quotes on each side of a mistake.
@@ -28,7 +28,7 @@ pub struct Script {
     pub(super) places: HashMap<String, usize>,
     pub params: Vec<Param>,
     pub problem: Option<Placed>,
-    pub iterations: Vec<Iteration>,
+    pub iterations: Vec<IterationStatement>,
     pub claims: Vec<Claim>,
     /// The expressions whose values are asked for.
     pub wanted: Vec<Placed>,
@@ -80,7 +80,7 @@ impl Script {
         lines.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
     }
 
-    pub fn diagnostic(&self, Fault { span, mistake }: Fault) -> Diagnostic {
+    pub fn diagnostic(&self, LocatedMistake { span, mistake }: LocatedMistake) -> Diagnostic {
         let (file, part_start) =
             self.parts.iter().rfind(|(_, start)| *start <= span.start).cloned().unwrap_or_default();
         let line_start = self.source[..span.start].rfind('\n').map_or(0, |place| place + 1);
@@ -100,7 +100,7 @@ impl Script {
         }
     }
 
-    pub fn error(&self, fault: Fault) -> Error {
+    pub fn error(&self, fault: LocatedMistake) -> Error {
         self.diagnostic(fault).into()
     }
 

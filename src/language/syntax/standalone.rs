@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Claim, Definition, Expr, Iteration, Loop, Script, Span};
+use super::{Claim, Definition, Expr, IterationStatement, Loop, Script, Span};
 
 /// The parts of a claim that bear on its truth, as they were written.
 #[derive(Clone, Debug)]
@@ -21,7 +21,7 @@ impl Loop {
     }
 }
 
-impl Iteration {
+impl IterationStatement {
     fn expressions(&self) -> impl Iterator<Item = &Expr> {
         [&self.step].into_iter().chain(self.over.iter().flat_map(Loop::ends)).chain(&self.closing)
     }
@@ -62,7 +62,7 @@ impl Script {
     fn expressions_of(&self, name: &str) -> Vec<&Expr> {
         let body = self.place_of(name).map(|place| &self.definitions[place].body);
         let iteration = self.iterations.iter().find(|iteration| iteration.name == name);
-        body.into_iter().chain(iteration.into_iter().flat_map(Iteration::expressions)).collect()
+        body.into_iter().chain(iteration.into_iter().flat_map(IterationStatement::expressions)).collect()
     }
 
     /// The text of the `problem` statement, and of those that define these names.
@@ -81,11 +81,11 @@ impl Script {
     fn names_behind<'a>(
         &self,
         scripts: &[&'a Self],
-        mut pending: Vec<Reading<'a>>,
+        mut pending: Vec<ExprAt<'a>>,
         first: Option<&'a str>,
     ) -> HashSet<&'a str> {
         let mut names = HashSet::new();
-        let mut enter = |name: &'a str, pending: &mut Vec<Reading<'a>>| {
+        let mut enter = |name: &'a str, pending: &mut Vec<ExprAt<'a>>| {
             if names.insert(name) {
                 pending.extend(scripts.iter().flat_map(|script| script.expressions_of(name)).map(read_in_place));
             }
@@ -105,14 +105,14 @@ impl Script {
 }
 
 /// An expression, with the place in the source that gives its names their meaning.
-type Reading<'a> = (&'a Expr, usize);
+type ExprAt<'a> = (&'a Expr, usize);
 
-fn read_in_place(expr: &Expr) -> Reading<'_> {
+fn read_in_place(expr: &Expr) -> ExprAt<'_> {
     (expr, expr.span.start)
 }
 
 /// A named hypothesis is read where it is assumed.
-fn read_at_claim(claim: &Claim) -> Vec<Reading<'_>> {
+fn read_at_claim(claim: &Claim) -> Vec<ExprAt<'_>> {
     let all: Vec<&Expr> = claim.expressions().chain(claim.loops.iter().flat_map(Loop::ends)).collect();
     let place = all.iter().map(|expr| expr.span.start).max().unwrap_or(0);
     all.into_iter().map(|expr| (expr, place)).collect()

@@ -7,31 +7,31 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::expression::{Parsed, Parser};
-use super::lexer::{Kind, tokens};
-use super::{Claim, Definition, Erratum, Expr, Hypothesis, Iteration, Loop, Param, Placed, Script, Span};
+use super::lexer::{TokenKind, tokens};
+use super::{Claim, Definition, Erratum, Expr, Hypothesis, IterationStatement, Loop, Param, Placed, Script, Span};
 use crate::arith::Enclosure;
 use crate::arith::Rational;
 use crate::arith::number::read_number;
 use crate::error::excerpt;
-use crate::language::mistake::{self, Mistake, Role, Wanted, fault};
+use crate::language::mistake::{Declared, Mistake, Role, Wanted, fault};
 use crate::limits::DENSE_N;
 
 const CLAUSES: [&str; 9] = ["cite", "title", "erratum", "remark", "budget", "assume", "for", "using", "exposed"];
 
-type Hypotheses = HashMap<String, Hypothesis>;
+type NamedHypotheses = HashMap<String, Hypothesis>;
 
 impl Script {
     pub(super) fn read_statements(&mut self, start: usize, has_expressions: bool) -> Parsed<()> {
         let tokens = tokens(&self.source, start)?;
         let mut parser = Parser::new(&tokens);
 
-        let (mut hypotheses, mut ids) = (Hypotheses::new(), HashSet::new());
+        let (mut hypotheses, mut ids) = (NamedHypotheses::new(), HashSet::new());
         while parser.place < tokens.len() {
             let (start, second) = (parser.peek().span, &tokens[parser.place + 1]);
-            let (visible, is_before_name) = (self.definitions.len(), matches!(second.kind, Kind::Name(_)));
+            let (visible, is_before_name) = (self.definitions.len(), matches!(second.kind, TokenKind::Name(_)));
             let is_relation = parser.has_comparison_ahead();
             let taken_name =
-                matches!(&second.kind, Kind::Name(name) if self.defines(name)).then_some(mistake::Kind::Name);
+                matches!(&second.kind, TokenKind::Name(name) if self.defines(name)).then_some(Declared::Name);
             let repeated = if parser.take("let") {
                 let definition = definition(&mut parser, start)?;
                 self.places.insert(definition.name.clone(), visible);
@@ -45,24 +45,24 @@ impl Script {
                 taken_name
             } else if !is_relation && !self.defines("problem") && parser.take("problem") {
                 parser.take("=");
-                self.problem.replace(Placed { expr: parser.expression()?, visible }).map(|_| mistake::Kind::Problem)
+                self.problem.replace(Placed { expr: parser.expression()?, visible }).map(|_| Declared::Problem)
             } else if parser.take("hypothesis") {
                 let name = parser.word()?;
                 let label = text(&mut parser).unwrap_or_else(|_| name.clone());
                 parser.require(":")?;
                 let hypothesis = Hypothesis { label: Some(label), chains: parser.list("and", Parser::chain)? };
-                hypotheses.insert(name, hypothesis).map(|_| mistake::Kind::Hypothesis)
+                hypotheses.insert(name, hypothesis).map(|_| Declared::Hypothesis)
             } else if has_expressions && !is_relation {
                 self.wanted.push(Placed { expr: parser.expression()?, visible });
                 None
             } else {
                 self.claims.push(self.claim(&mut parser, &hypotheses)?);
-                self.claims.last().filter(|new| !ids.insert(new.id.clone())).map(|_| mistake::Kind::Claim)
+                self.claims.last().filter(|new| !ids.insert(new.id.clone())).map(|_| Declared::Claim)
             };
             if let Some(kind) = repeated {
                 return fault(second.span, Mistake::Repeated(kind));
             }
-            if parser.peek().kind != Kind::End {
+            if parser.peek().kind != TokenKind::End {
                 return parser.unexpected(Wanted::EndOfStatement);
             }
             self.statements.push(start.to(parser.last_span()));
@@ -71,7 +71,7 @@ impl Script {
         Ok(())
     }
 
-    fn claim(&self, parser: &mut Parser, hypotheses: &Hypotheses) -> Parsed<Claim> {
+    fn claim(&self, parser: &mut Parser, hypotheses: &NamedHypotheses) -> Parsed<Claim> {
         let mut claim = Claim {
             id: format!("claim-{}", self.claims.len() + 1),
             visible: self.definitions.len(),
@@ -113,10 +113,10 @@ impl Script {
     }
 
     /// A word that starts a clause does so only where the text has not made it a name.
-    fn ends_a_clause(&self, token: &Kind) -> bool {
+    fn ends_a_clause(&self, token: &TokenKind) -> bool {
         match token {
-            Kind::Name(word) => CLAUSES.contains(&word.as_str()) && !self.defines(word),
-            _ => matches!(token, Kind::End | Kind::Sign(",")),
+            TokenKind::Name(word) => CLAUSES.contains(&word.as_str()) && !self.defines(word),
+            _ => matches!(token, TokenKind::End | TokenKind::Sign(",")),
         }
     }
 
@@ -142,7 +142,7 @@ impl Script {
 }
 
 fn text(parser: &mut Parser) -> Parsed<String> {
-    let Kind::Text(text) = &parser.peek().kind else {
+    let TokenKind::Text(text) = &parser.peek().kind else {
         return fault(parser.peek().span, Mistake::Expected(Wanted::Quotation, None));
     };
     parser.place += 1;
@@ -158,7 +158,7 @@ fn definition(parser: &mut Parser, start: Span) -> Parsed<Definition> {
     }
     let mut seen = HashSet::new();
     if let Some(repeated) = parameters.iter().find(|parameter| !seen.insert(parameter.name())) {
-        return fault(repeated.span, Mistake::Repeated(mistake::Kind::Parameter));
+        return fault(repeated.span, Mistake::Repeated(Declared::Parameter));
     }
     parser.require("=")?;
     let body = parser.expression()?;
@@ -187,18 +187,18 @@ fn interval(parser: &mut Parser) -> Parsed<[(Expr, bool); 2]> {
     Ok([(lower, includes_lower), (upper, includes_upper)])
 }
 
-fn iteration(parser: &mut Parser, visible: usize) -> Parsed<Iteration> {
+fn iteration(parser: &mut Parser, visible: usize) -> Parsed<IterationStatement> {
     let (span, name) = (parser.peek().span, parser.word()?);
     parser.require("=")?;
     let step = parser.expression()?;
     let over = if parser.take("for") { Some(range(parser, &|_| false)?) } else { None };
     let closing = if parser.take("then") { Some(parser.expression()?) } else { None };
-    Ok(Iteration { name, span, step, over, closing, visible })
+    Ok(IterationStatement { name, span, step, over, closing, visible })
 }
 
-fn assumption(parser: &mut Parser, hypotheses: &Hypotheses) -> Parsed<Hypothesis> {
-    if let Kind::Name(name) = &parser.peek().kind
-        && !matches!(parser.tokens[parser.place + 1].kind, Kind::Sign(_))
+fn assumption(parser: &mut Parser, hypotheses: &NamedHypotheses) -> Parsed<Hypothesis> {
+    if let TokenKind::Name(name) = &parser.peek().kind
+        && !matches!(parser.tokens[parser.place + 1].kind, TokenKind::Sign(_))
     {
         parser.place += 1;
         return hypotheses
@@ -210,7 +210,7 @@ fn assumption(parser: &mut Parser, hypotheses: &Hypotheses) -> Parsed<Hypothesis
 }
 
 /// A range is endless where `..` is followed by what passes the test.
-fn range(parser: &mut Parser, is_end: &dyn Fn(&Kind) -> bool) -> Parsed<Loop> {
+fn range(parser: &mut Parser, is_end: &dyn Fn(&TokenKind) -> bool) -> Parsed<Loop> {
     let variable = parser.name()?;
     parser.require("=")?;
     let first = parser.expression()?;

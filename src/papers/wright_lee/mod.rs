@@ -23,7 +23,7 @@ use note::Note;
 
 use crate::arith::{Enclosure, Rational};
 use crate::error::{Error, Result};
-use crate::language::mistake::{Fault, Mistake};
+use crate::language::mistake::{LocatedMistake, Mistake};
 use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::{Claim, Script, Text};
 use crate::language::tree::{Checked, Op};
@@ -205,7 +205,7 @@ impl Paper {
         with_rho_bar(self.rho_bar.get().and_then(|measured| measured.clone().ok()).unwrap_or_default())
     }
 
-    fn resolved(&self, entry: Entry, overrides: &Overrides) -> Result<Checked, Fault> {
+    fn resolved(&self, entry: Entry, overrides: &Overrides) -> Result<Checked, LocatedMistake> {
         Resolver::new(entry.script, &self.session.instance, overrides).claim(entry.claim)
     }
 
@@ -271,6 +271,6 @@ impl Decider for InGroup<'_> {
     }
 }
 
-fn lacks_family(fault: &Fault) -> bool {
+fn lacks_family(fault: &LocatedMistake) -> bool {
     matches!(&*fault.mistake, Mistake::Unknown { name, .. } if family::NAMES.contains(&name.as_str()))
 }

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::arith::{ExactMatrix, fraction};
-use crate::language::syntax::{Binary, Expr, Form, Script, Span};
+use crate::language::syntax::{Binary, Expr, ExprKind, Script, Span};
 use family::Family;
 
 fn at_six() -> Paper {
@@ -21,8 +21,8 @@ fn verdict(paper: &Paper, group: Group, source: &str, id: &str) -> Verdict {
 fn mutations(expr: &Expr, source: &str, found: &mut Vec<(Span, String)>) {
     let text = |expr: &Expr| &source[expr.span.start..expr.span.end];
     match expr.form {
-        Form::Number(_) => found.push((expr.span, format!("({} + 1)", text(expr)))),
-        Form::Binary(Binary::Add | Binary::Subtract) => {
+        ExprKind::Number(_) => found.push((expr.span, format!("({} + 1)", text(expr)))),
+        ExprKind::Binary(Binary::Add | Binary::Subtract) => {
             found.extend(expr.args.iter().map(|term| (term.span, format!("(1.1*({}))", text(term)))))
         }
         _ => {}

@@ -10,14 +10,14 @@ use crate::arith::in_n::InN;
 use crate::error::Result;
 use crate::language::mistake::{Dependence, Mistake, Role, fault};
 use crate::language::syntax::Script;
-use crate::language::tree::{Node, Op, Remainder, Wanted};
+use crate::language::tree::{CheckedExpr, Node, Op, Remainder};
 use crate::language::uses::Uses;
 use crate::model::Instance;
 use crate::model::Rule;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
 use crate::prove::reason::Reason;
-use crate::prove::values::Found;
+use crate::prove::values::Evaluation;
 use crate::settings::Settings;
 
 /// Below the calculus's own n, this many sizes are tried one by one.
@@ -32,18 +32,18 @@ pub struct ClosedForm {
 /// `instance` and `wanted` are for some n of at least `SAMPLE_N`.
 pub fn derive(
     script: &Script,
-    wanted: &Wanted,
+    wanted: &CheckedExpr,
     instance: &Instance,
     settings: &Settings,
     from: usize,
-) -> Result<Found> {
+) -> Result<Evaluation> {
     let node = &wanted.node;
     if node.uses.any(Uses::PERMUTATION) {
         return fault(node.span, Mistake::DependsOn(Role::Value, Dependence::Permutation))
             .map_err(|fault| script.error(fault));
     }
     if !matches!(instance.iteration.rule, Rule::Coordinates { .. }) {
-        return Ok(Found::Undecided(Reason::other(super::Outside::NoText)));
+        return Ok(Evaluation::Undecided(Reason::other(super::Outside::NoText)));
     }
     // A stays A unless the expression looks inside it.
     let is_general = script.problem.is_none()
@@ -52,8 +52,8 @@ pub fn derive(
         && !names_a_parameter(node);
     let reading = Reading { is_general, ..Reading::of(instance, settings, wanted.remainder) };
     match closed_form(wanted, reading, &Meter::new(settings.claim_budget()), from as i64) {
-        Ok(form) => Ok(Found::Formula(form)),
-        Err(stop) => Ok(Found::Undecided(reason_for(script, stop)?)),
+        Ok(form) => Ok(Evaluation::Formula(form)),
+        Err(stop) => Ok(Evaluation::Undecided(reason_for(script, stop)?)),
     }
 }
 
@@ -62,7 +62,7 @@ fn names_a_parameter(node: &Node) -> bool {
         || (!matches!(node.op, Op::Problem) && node.args.iter().any(|arg| names_a_parameter(arg)))
 }
 
-fn closed_form(wanted: &Wanted, reading: Reading, meter: &Meter, from: i64) -> Evaluated<ClosedForm> {
+fn closed_form(wanted: &CheckedExpr, reading: Reading, meter: &Meter, from: i64) -> Evaluated<ClosedForm> {
     let cutoff = wanted.remainder.map(|remainder| remainder.order);
     let calculus = Calculus::new(meter, cutoff, None);
     let sum = Translator::new(&calculus, reading).sum(&wanted.node)?;

@@ -15,7 +15,7 @@ use crate::arith::{Rational, fraction, integer};
 use crate::prove::eval::Evaluated;
 
 /// A polynomial in the variables.
-type Summand = BTreeMap<Monomial<Variable>, Rational>;
+type PositionPoly = BTreeMap<Monomial<Variable>, Rational>;
 
 const SECONDS_PER_TERM: f64 = 4e-6;
 
@@ -31,7 +31,7 @@ fn power_sum(k: u32) -> Vec<Rational> {
 }
 
 /// Adds factor · p(site) to a sum, for a p given by its coefficients.
-fn add_at(sum: &mut Summand, p: &[Rational], site: Site, (monomial, factor): (&Monomial<Variable>, Rational)) {
+fn add_at(sum: &mut PositionPoly, p: &[Rational], site: Site, (monomial, factor): (&Monomial<Variable>, Rational)) {
     let mut shifted = p.to_vec();
     for low in 0..p.len() {
         for k in (low..p.len() - 1).rev() {
@@ -45,8 +45,8 @@ fn add_at(sum: &mut Summand, p: &[Rational], site: Site, (monomial, factor): (&M
     }
 }
 
-fn summed(summand: &Summand, variable: Variable, low: Site, high: Site) -> Summand {
-    let mut sum = Summand::new();
+fn summed(summand: &PositionPoly, variable: Variable, low: Site, high: Site) -> PositionPoly {
+    let mut sum = PositionPoly::new();
     for (monomial, coefficient) in summand {
         let (power, rest) = monomial.split(|other| other == variable);
         let antidifference = power_sum(power.degree() as u32);
@@ -74,12 +74,12 @@ impl Calculus<'_> {
         if let Some(known) = self.counts.borrow().get(&bounds) {
             return Ok(known.clone());
         }
-        let count = self.sum_over(&bounds, &Summand::from([(Monomial::default(), integer(1))]))?;
+        let count = self.sum_over(&bounds, &PositionPoly::from([(Monomial::default(), integer(1))]))?;
         self.counts.borrow_mut().insert(bounds, count.clone());
         Ok(count)
     }
 
-    fn sum_over(&self, bounds: &[Bound], summand: &Summand) -> Evaluated<InN> {
+    fn sum_over(&self, bounds: &[Bound], summand: &PositionPoly) -> Evaluated<InN> {
         self.meter.charge(SECONDS_PER_TERM * (10 + 4 * summand.len() + bounds.len().pow(2)) as f64)?;
         if self.closure(bounds).is_none() {
             return Ok(InN::default());

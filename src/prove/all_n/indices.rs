@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_traits::ToPrimitive;
 
 use super::bounds::{FIRST_LOCAL, Site, Variable, ZERO};
-use super::kinds::Kind;
+use super::kinds::IndexKind;
 use super::sum::Sum;
 use super::translate::{Translator, outside};
 use crate::arith::in_n::InN;
@@ -61,8 +61,8 @@ impl Translator<'_> {
     /// e(index). An index that can be out of range is a mistake in the claim, and no zero.
     pub(super) fn unit(&mut self, index: &Node) -> Evaluated<Sum> {
         let (position, kind) = match index.op {
-            Op::Call(Function::Pi) => (&*index.args[0], Kind::Label),
-            _ => (index, Kind::Position),
+            Op::Call(Function::Pi) => (&*index.args[0], IndexKind::Label),
+            _ => (index, IndexKind::Position),
         };
         let (site, calculus) = (self.site(position)?, self.calculus);
         for beyond in [Site::of(ZERO).at_least(site), site.at_least(calculus.last().plus(1))] {

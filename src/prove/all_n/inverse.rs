@@ -2,7 +2,7 @@
 
 use super::Calculus;
 use super::bounds::Site;
-use super::kinds::{Kind, Readings};
+use super::kinds::{IndexKind, Readings};
 use super::sum::Sum;
 use crate::arith::in_n::InN;
 use crate::prove::eval::{Evaluated, Stop};
@@ -83,7 +83,7 @@ impl Calculus<'_> {
         let c = self.multiple_of(a, &ones);
         let diagonal = self.minus(a, &self.times(&c, &ones)?)?;
         let is_diagonal = diagonal.terms.keys().all(|term| term.ends[0] == term.ends[1]);
-        Ok((is_diagonal && a.readings.has(Kind::Label, Kind::Label)).then_some((diagonal, c)))
+        Ok((is_diagonal && a.readings.has(IndexKind::Label, IndexKind::Label)).then_some((diagonal, c)))
     }
 
     /// T for A = Λ₀ + cJ with Λ₀ diagonal: cΛ⁻¹(I − FᵀQ)⁻¹(I − e₁1ᵀ), where Λ = Λ₀ + cI and Q = Λ₀Λ⁻¹.
@@ -95,8 +95,8 @@ impl Calculus<'_> {
         };
         let carried = self.product(&[&self.shift(-1)?, &diagonal, &scaling])?;
         let Some(chain) = self.geometric(&self.minus(&identity, &carried)?, &identity)? else { return Ok(None) };
-        let first = self.times(&self.unit(Site::FIRST, Kind::Position)?, &self.ones([false, true])?)?;
+        let first = self.times(&self.unit(Site::FIRST, IndexKind::Position)?, &self.ones([false, true])?)?;
         let epoch = self.product(&[&c, &scaling, &chain, &self.minus(&identity, &first)?])?;
-        Ok(Some(epoch.read_as(Readings::only(Kind::Label, Kind::Label))))
+        Ok(Some(epoch.read_as(Readings::only(IndexKind::Label, IndexKind::Label))))
     }
 }

@@ -4,7 +4,7 @@
 //! such as I and J, can be read in more than one way, so a matrix has a set of readings.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum IndexKind {
     Label,
     Position,
 }
@@ -13,16 +13,16 @@ pub enum Kind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Readings(u8);
 
-const KINDS: [Kind; 2] = [Kind::Label, Kind::Position];
+const KINDS: [IndexKind; 2] = [IndexKind::Label, IndexKind::Position];
 
 impl Readings {
     pub const ALL: Self = Self(0b1111);
 
-    fn bit(row: Kind, column: Kind) -> u8 {
+    fn bit(row: IndexKind, column: IndexKind) -> u8 {
         1 << (2 * row as u8 + column as u8)
     }
 
-    pub fn such_that(test: impl Fn(Kind, Kind) -> bool) -> Self {
+    pub fn such_that(test: impl Fn(IndexKind, IndexKind) -> bool) -> Self {
         Self(
             Self::ALL
                 .each()
@@ -32,20 +32,20 @@ impl Readings {
         )
     }
 
-    pub fn only(row: Kind, column: Kind) -> Self {
+    pub fn only(row: IndexKind, column: IndexKind) -> Self {
         Self(Self::bit(row, column))
     }
 
-    pub fn of_column(kind: Kind) -> Self {
+    pub fn of_column(kind: IndexKind) -> Self {
         Self::such_that(|row, _| row == kind)
     }
 
-    pub fn has(self, row: Kind, column: Kind) -> bool {
+    pub fn has(self, row: IndexKind, column: IndexKind) -> bool {
         self.0 & Self::bit(row, column) != 0
     }
 
     /// Those with labels come first.
-    pub fn each(self) -> impl Iterator<Item = (Kind, Kind)> {
+    pub fn each(self) -> impl Iterator<Item = (IndexKind, IndexKind)> {
         itertools::iproduct!(KINDS, KINDS).filter(move |&(row, column)| self.has(row, column))
     }
 

@@ -9,14 +9,14 @@ use crate::arith::Rational;
 use crate::error::{Error, Result, excerpt};
 use crate::language::syntax::Script;
 use crate::language::tree::{Checked, Link, Range, Relation, Remainder};
-use crate::language::uses::{Parameters, Uses};
+use crate::language::uses::{ParameterSet, Uses};
 use crate::limits;
 use crate::model::{Instance, Rule};
 use crate::prove::covers::{Covers, Ranged};
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::{Evaluated, Stop};
 use crate::prove::reason::Reason;
-use crate::prove::{Subject, Trouble, explain};
+use crate::prove::{Decidable, Trouble, explain};
 use crate::settings::Settings;
 
 /// At this n and above, a size of n cannot be taken for 1, and few indices are out of range.
@@ -36,7 +36,7 @@ pub enum Eventually {
     Unknown(Reason, Vec<Lead>),
 }
 
-pub struct Finding {
+pub struct LargeN {
     pub eventually: Eventually,
     pub least_n: i64,
     /// It holds for every symmetric A, and at the smaller sizes too.
@@ -81,7 +81,7 @@ impl<'a> Reading<'a> {
             let parameter = &instance.parameters[*place];
             !parameter.is_free() && parameter.formula.in_n.is_some()
         };
-        let small = remainder.map_or(Parameters::NONE, |remainder| remainder.small);
+        let small = remainder.map_or(ParameterSet::NONE, |remainder| remainder.small);
         Self {
             instance,
             settings,
@@ -112,18 +112,10 @@ pub struct Examiner<'a> {
 }
 
 /// Unless a proof is wanted, it only finds what one would cover.
-pub fn examine(subject: &dyn Subject, from: usize, over_region: bool, wants_proof: bool) -> Result<Finding> {
+pub fn examine(subject: &dyn Decidable, from: usize, over_region: bool, wants_proof: bool) -> Result<LargeN> {
     let unknown = |reason| {
         let (eventually, applicable) = (Eventually::Unknown(reason, Vec::new()), Applicable::default());
-        Ok(Finding {
-            eventually,
-            least_n: 2,
-            is_general: false,
-            covers: None,
-            applicable,
-            has_rho: false,
-            budget: None,
-        })
+        Ok(LargeN { eventually, least_n: 2, is_general: false, covers: None, applicable, has_rho: false, budget: None })
     };
     // A size at which there is no problem cannot be the sample. The first size then shows whether any larger has one.
     let (stated, refusal) = match subject.stated(from.max(SAMPLE_N)) {
@@ -156,7 +148,7 @@ impl<'a> Examiner<'a> {
     }
 
     /// `refusal` is set where the instance is too small to be a sample.
-    fn examine(mut self, refusal: Option<Error>, wants_proof: bool) -> Result<Finding> {
+    fn examine(mut self, refusal: Option<Error>, wants_proof: bool) -> Result<LargeN> {
         let Self { checked, instance, .. } = self;
         // The calculus takes no range or shape from a symbol, so it ranges over every parameter that is one.
         let fixed = self.fixed(checked.links.iter().any(Link::is_inequality));
@@ -170,7 +162,7 @@ impl<'a> Examiner<'a> {
         self.strategy.sizes = Sizes::From(first_allowed.unwrap_or(from));
         let (has_rho, budget) = (checked.uses().any(Uses::RHO), self.budget());
         let finding = |eventually, least_n, is_general| {
-            Ok(Finding { eventually, least_n, is_general, covers, applicable, has_rho, budget })
+            Ok(LargeN { eventually, least_n, is_general, covers, applicable, has_rho, budget })
         };
         match (excluded_from, refusal) {
             (Some(least_n), _) => return finding(Eventually::Inapplicable, least_n, false),
@@ -199,7 +191,7 @@ impl<'a> Examiner<'a> {
     }
 
     /// The parameters that keep their formulas. Outside a region, an inequality is only about the values that they have.
-    fn fixed(&self, is_inequality: bool) -> Parameters {
+    fn fixed(&self, is_inequality: bool) -> ParameterSet {
         let parameters = &self.instance.parameters;
         let may_stay = |place: usize| !self.varies(place) || (is_inequality && !self.strategy.over_region);
         (0..parameters.len()).filter(|&place| may_stay(place) && parameters[place].formula.in_n.is_some()).collect()

@@ -11,7 +11,7 @@ use itertools::{Itertools, iproduct};
 use num_traits::Pow;
 
 use super::bounds::Site;
-use super::kinds::{Kind, Readings};
+use super::kinds::{IndexKind, Readings};
 use super::quotients::Quotients;
 use super::sum::Sum;
 use super::term::{Term, Weight};
@@ -26,7 +26,7 @@ use crate::prove::eval::{Evaluated, Stop};
 pub const SITES: usize = 4;
 /// T keeps the terms with fewer links than this. It is not averaged, so its sites cost less.
 const LINKS_OF_ONE_ORDER: usize = 6;
-const LABELS: (Kind, Kind) = (Kind::Label, Kind::Label);
+const LABELS: (IndexKind, IndexKind) = (IndexKind::Label, IndexKind::Label);
 
 /// A matrix R that was left out. For M(X) it is symmetric with −τW ⪯ R ⪯ τW, and for T it has RᵀR ⪯ τ²W/2.
 /// In a sum it is the product of two weights of its own, which stands for any matrix as long as it is used linearly.
@@ -53,7 +53,7 @@ impl Tail {
 
 /// What X does to Ty on one side.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Shape {
+enum Pattern {
     /// A diagonal matrix with these weights.
     Diagonal(Vec<Weight>),
     /// The symmetric part of abᵀ, for the vectors with these weights.
@@ -61,7 +61,7 @@ enum Shape {
 }
 
 /// X as a combination of shapes; `None` where it has any other term.
-fn shapes(x: &Sum, translator: &Translator) -> Evaluated<Option<BTreeMap<Shape, Sum>>> {
+fn shapes(x: &Sum, translator: &Translator) -> Evaluated<Option<BTreeMap<Pattern, Sum>>> {
     let (calculus, mut all) = (translator.calculus, BTreeMap::new());
     for (term, number) in &x.terms {
         let [Some(row), Some(column)] = term.ends else { return Ok(None) };
@@ -70,8 +70,8 @@ fn shapes(x: &Sum, translator: &Translator) -> Evaluated<Option<BTreeMap<Shape, 
         }
         let at = |end: Site| term.weights_at(end);
         let shape = match row == column {
-            true => Shape::Diagonal(at(row)),
-            false => Shape::RankOne([Ord::min(at(row), at(column)), Ord::max(at(row), at(column))]),
+            true => Pattern::Diagonal(at(row)),
+            false => Pattern::RankOne([Ord::min(at(row), at(column)), Ord::max(at(row), at(column))]),
         };
         let is_end = |variable| variable == row.variable || variable == column.variable;
         let mut rest = Term { ends: [None; 2], ..term.clone() };
@@ -100,7 +100,7 @@ impl Translator<'_> {
         let Some((q, weights)) = self.defined_weight([&diagonal, &pivots])? else { return Ok(None) };
         let link = calculus.times(&calculus.shift(-1)?, &weights)?;
         let mut of_epoch = vec![calculus.minus(&calculus.identity()?, &weights)?];
-        let last = calculus.unit(calculus.last(), Kind::Label)?.transposed();
+        let last = calculus.unit(calculus.last(), IndexKind::Label)?.transposed();
         let mut of_total = vec![calculus.times(&last, &weights)?.negated()];
         for j in 1..count {
             of_epoch.push(calculus.times(&of_epoch[j - 1], &link)?);
@@ -128,7 +128,7 @@ impl Translator<'_> {
             return Ok(None);
         };
         let before = of_epoch.iter().try_fold(Sum::zero([true; 2]), |sum, part| calculus.plus(&sum, part))?;
-        let first = calculus.times(&calculus.unit(Site::FIRST, Kind::Label)?, &calculus.ones([false, true])?)?;
+        let first = calculus.times(&calculus.unit(Site::FIRST, IndexKind::Label)?, &calculus.ones([false, true])?)?;
         let kept = calculus.minus(&before, &calculus.times(&before, &first)?)?;
         let size = calculus.times(&InN::whole(2).into(), &rest)?;
         let tail = Tail { q, is_of_mean: false, size, kept: (0..of_epoch.len()).collect(), least_cut: of_epoch.len() };
@@ -179,11 +179,11 @@ impl Translator<'_> {
         Ok(Some((rows, self.calculus.times(&norm, &links.most[0])?)))
     }
 
-    fn mean_of_shape(&mut self, shape: &Shape, links: &Links) -> Evaluated<Option<Sum>> {
+    fn mean_of_shape(&mut self, shape: &Pattern, links: &Links) -> Evaluated<Option<Sum>> {
         let calculus = self.calculus;
         let sides = match shape {
-            Shape::RankOne([left, right]) => self.side(left, links)?.zip(self.side(right, links)?),
-            Shape::Diagonal(weights) => {
+            Pattern::RankOne([left, right]) => self.side(left, links)?.zip(self.side(right, links)?),
+            Pattern::Diagonal(weights) => {
                 let Some([vector, greatest, _]) = self.vector_with_bounds(weights)? else { return Ok(None) };
                 let diagonal = calculus.diagonal_matrix(&vector)?;
                 let weighted = links.of_epoch.iter().map(|part| calculus.times(&diagonal, part)).try_collect()?;
@@ -193,7 +193,7 @@ impl Translator<'_> {
         };
         let Some(((left, left_bound), (right, right_bound))) = sides else { return Ok(None) };
         // Two chains that end at the same site share their sites.
-        let share_sites = !matches!(shape, Shape::RankOne([_, greater]) if !greater.is_empty());
+        let share_sites = !matches!(shape, Pattern::RankOne([_, greater]) if !greater.is_empty());
         let pairs = iproduct!(0..SITES, 0..SITES).filter(|(i, j)| share_sites || i + j + 2 <= SITES).collect_vec();
         let mut inner = Sum::zero([true; 2]);
         for &(i, j) in &pairs {
@@ -213,7 +213,7 @@ impl Translator<'_> {
     /// E[KᵀXK] for a symmetric X. The ones of K stay outside the means, where they need no sites.
     fn mean_between_k(&self, x: &Sum) -> Evaluated<Sum> {
         let calculus = self.calculus;
-        let first = calculus.unit(Site::FIRST, Kind::Label)?;
+        let first = calculus.unit(Site::FIRST, IndexKind::Label)?;
         let column = calculus.times(x, &first)?;
         let corner = calculus.mean(&calculus.times(&first.transposed(), &column)?, LABELS)?;
         let across = calculus.times(&calculus.mean(&column, LABELS)?, &calculus.ones([false, true])?)?;
@@ -233,7 +233,8 @@ impl Translator<'_> {
 impl super::Calculus<'_> {
     /// The matrix that stands for a tail.
     pub fn tail(&self, place: u8) -> Evaluated<Sum> {
-        let vector = |weight| self.atom([Some(Site::summed(0)), None], Some(weight), Readings::of_column(Kind::Label));
+        let vector =
+            |weight| self.atom([Some(Site::summed(0)), None], Some(weight), Readings::of_column(IndexKind::Label));
         self.times(&vector(Weight::TailRow(place))?, &vector(Weight::TailColumn(place))?.transposed())
     }
 

@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use super::Calculus;
 use super::bounds::Site;
-use super::kinds::{Kind, Readings};
+use super::kinds::{IndexKind, Readings};
 use super::sum::Sum;
 use super::term::Term;
 use crate::arith::in_n::InN;
@@ -41,7 +41,7 @@ fn mergers(count: usize) -> Vec<(Partition, i64)> {
 type Separated = BTreeMap<(Term, Term), InN>;
 
 impl Calculus<'_> {
-    pub fn mean(&self, body: &Sum, (row, column): (Kind, Kind)) -> Evaluated<Sum> {
+    pub fn mean(&self, body: &Sum, (row, column): (IndexKind, IndexKind)) -> Evaluated<Sum> {
         let mergers =
             (0..=body.terms.keys().map(|term| term.sites().unique().count()).max().unwrap_or(0).min(MOST_SITES))
                 .map(mergers)
@@ -51,7 +51,7 @@ impl Calculus<'_> {
             self.separate(term, number, [row, column], &mergers, &mut separated)?;
         }
 
-        let fits = |has_many: bool, kind: Kind, wanted: Kind| !has_many || kind == wanted;
+        let fits = |has_many: bool, kind: IndexKind, wanted: IndexKind| !has_many || kind == wanted;
         let mut mean = Sum::zero(body.shape)
             .read_as(Readings::such_that(|i, j| fits(body.shape[0], i, row) && fits(body.shape[1], j, column)));
         for ((positions, labels), number) in separated.iter().filter(|(_, number)| !number.is_zero()) {
@@ -80,13 +80,13 @@ impl Calculus<'_> {
         &self,
         term: &Term,
         number: &InN,
-        kinds: [Kind; 2],
+        kinds: [IndexKind; 2],
         mergers: &[Vec<(Partition, i64)>],
         into: &mut Separated,
     ) -> Evaluated<()> {
-        let ends_of = |kind: Kind| [0, 1].map(|k| term.ends[k].filter(|_| kinds[k] == kind));
-        let positions = Term { ends: ends_of(Kind::Position), bounds: term.bounds.clone(), ..Term::default() };
-        let labels = Term { ends: ends_of(Kind::Label), bounds: Vec::new(), ..term.clone() };
+        let ends_of = |kind: IndexKind| [0, 1].map(|k| term.ends[k].filter(|_| kinds[k] == kind));
+        let positions = Term { ends: ends_of(IndexKind::Position), bounds: term.bounds.clone(), ..Term::default() };
+        let labels = Term { ends: ends_of(IndexKind::Label), bounds: Vec::new(), ..term.clone() };
         let sites = labels.sites().unique().collect_vec();
         let patterns = mergers.get(sites.len()).ok_or(Stop::TooLong)?;
 

@@ -99,7 +99,7 @@ pub enum Outside {
 }
 
 #[derive(Debug)]
-pub enum Note {
+pub enum SizeNote {
     /// With the last n of those that were tried in turn, and held.
     Undecided(Reason, Option<usize>),
     /// It is proved for all large n. These are the first and the last n at which it is undecided.
@@ -116,4 +116,4 @@ pub enum Note {
 }
 
 impl Cause for Outside {}
-impl Cause for Note {}
+impl Cause for SizeNote {}

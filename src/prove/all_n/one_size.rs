@@ -3,12 +3,12 @@
 use super::inequality::Sizes;
 use super::large_n::{Eventually, Examiner, difference_of};
 use super::translate::{Reading, Translator};
-use super::{Calculus, Note, Strategy};
+use super::{Calculus, SizeNote, Strategy};
 use crate::engine::Budget;
 use crate::error::Result;
 use crate::language::syntax::Script;
 use crate::language::tree::{Checked, Link, Remainder};
-use crate::language::uses::{Parameters, Uses};
+use crate::language::uses::{ParameterSet, Uses};
 use crate::model::Rule;
 use crate::model::parameter::Formula;
 use crate::prove::eval::meter::Meter;
@@ -32,7 +32,7 @@ pub fn proves_equation(link: &Link, series: Option<Remainder>, evaluator: &Evalu
     // On a meter of its own, so that to give up leaves the claim its time.
     let meter = Meter::new(Budget::new(SECONDS_AT_ONE_N.min(evaluator.meter.budget.limit() / 4.0), &settings.progress));
     let calculus = Calculus::new(&meter, series.map(|remainder| remainder.order), None);
-    let reading = Reading { fixed: Parameters::NONE, ..Reading::of(instance, settings, series) };
+    let reading = Reading { fixed: ParameterSet::NONE, ..Reading::of(instance, settings, series) };
     let is_zero = difference_of(link, &mut Translator::new(&calculus, reading)).and_then(|sum| calculus.is_zero(&sum));
     evaluator.meter.charge(meter.budget.spent())?;
     Ok(is_zero.unwrap_or(false) && calculus.least_n.get() <= instance.n() as i64)
@@ -65,5 +65,5 @@ pub fn with_proof_by_sites(
     let budget = outcome.budget.clone().or_else(|| has_rho.then(|| examiner.budget()).flatten());
     let constant = has_rho.then_some(Constant { lower, upper });
     let proved = Outcome { constant, budget, witness: None, evidence: None, is_monotone: true, ..outcome };
-    Ok(proved.because(Verdict::Holds, Reason::other(Note::BySites)))
+    Ok(proved.because(Verdict::Holds, Reason::other(SizeNote::BySites)))
 }

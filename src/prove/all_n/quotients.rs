@@ -2,12 +2,12 @@
 
 use super::Calculus;
 use super::bounds::Site;
-use super::kinds::{Kind, Readings};
+use super::kinds::{IndexKind, Readings};
 use super::sum::Sum;
 use super::term::{Term, Weight};
 use super::translate::Translator;
 use crate::arith::in_n::InN;
-use crate::prove::eval::defined::Definition;
+use crate::prove::eval::defined::Quotient;
 use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
 use crate::prove::eval::{Evaluated, Stop};
 
@@ -16,10 +16,10 @@ pub const ANY_SITE: u16 = 0;
 
 /// A weight is followed by its values at d = 0 and at d = 1.
 #[derive(Clone, Default)]
-pub struct Quotients(pub Vec<Definition>);
+pub struct Quotients(pub Vec<Quotient>);
 
 impl Quotients {
-    fn add(&mut self, definitions: &[Definition]) -> Evaluated<u8> {
+    fn add(&mut self, definitions: &[Quotient]) -> Evaluated<u8> {
         let known = self.0.windows(definitions.len()).position(|known| known == definitions);
         let place = known.unwrap_or(self.0.len());
         if known.is_none() {
@@ -93,11 +93,11 @@ pub fn in_size(monomial: &Monomial, polynomial: &InN) -> Poly {
 }
 
 impl Translator<'_> {
-    fn definition(&self, [above, below]: [&Sum; 2]) -> Evaluated<Option<Definition>> {
+    fn definition(&self, [above, below]: [&Sum; 2]) -> Evaluated<Option<Quotient>> {
         let Some([numerator, denominator]) = self.calculus.polynomials([above, below])? else { return Ok(None) };
         let is_unknown = |symbol: Symbol| matches!(symbol, Symbol::Rho | Symbol::Norm(_));
         let is_plain = !numerator.variables().chain(denominator.variables()).any(is_unknown);
-        Ok((is_plain && !denominator.is_zero()).then_some(Definition { numerator, denominator }))
+        Ok((is_plain && !denominator.is_zero()).then_some(Quotient { numerator, denominator }))
     }
 
     /// 1/x for a number that depends on the parameters, on n, and perhaps on one entry of d.
@@ -113,7 +113,7 @@ impl Translator<'_> {
             return Ok(Some(calculus.symbol(Symbol::Defined(self.quotients.add(&[definition])?.into()))));
         };
         // The same function of every entry, as a diagonal matrix.
-        let (unit, mut diagonal) = (calculus.unit(site, Kind::Label)?, Sum::zero([true; 2]));
+        let (unit, mut diagonal) = (calculus.unit(site, IndexKind::Label)?, Sum::zero([true; 2]));
         let identity = calculus.identity()?;
         for ((term, number), plain) in x.terms.iter().zip(identity.terms.keys().cycle()) {
             let weights = term.weights.iter().map(|&(weight, _)| (weight, [Site::summed(0); 2])).collect();
@@ -130,7 +130,7 @@ impl Translator<'_> {
     /// The quotient of two diagonal matrices, with its place among the definitions.
     pub(super) fn defined_weight(&mut self, parts: [&Sum; 2]) -> Evaluated<Option<(u8, Sum)>> {
         let Some(weight) = self.definition(parts)? else { return Ok(None) };
-        let at = |end: u8| Definition {
+        let at = |end: u8| Quotient {
             numerator: at_end(&weight.numerator, end),
             denominator: at_end(&weight.denominator, end),
         };
@@ -139,7 +139,7 @@ impl Translator<'_> {
             let number = calculus.symbol(Quotients::at_end(place, 0));
             return Ok(Some((place, calculus.times(&number, &calculus.identity()?)?)));
         }
-        let on_labels = Readings::only(Kind::Label, Kind::Label);
+        let on_labels = Readings::only(IndexKind::Label, IndexKind::Label);
         Ok(Some((place, calculus.atom([Some(Site::summed(0)); 2], Some(Weight::Defined(place)), on_labels)?)))
     }
 }

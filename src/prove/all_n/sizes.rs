@@ -1,8 +1,8 @@
 //! Joins what the calculus says of large n with the verdicts at each small one.
 
 use super::inequality::Lead;
-use super::large_n::{self, Eventually, Finding, SAMPLE_N};
-use super::{Note, Outside};
+use super::large_n::{self, Eventually, LargeN, SAMPLE_N};
+use super::{Outside, SizeNote};
 use crate::arith::{Rational, integer};
 use crate::error::{Error, Result};
 use crate::limits;
@@ -10,7 +10,7 @@ use crate::prove::covers::Covers;
 use crate::prove::outcome::{Constant, Outcome, Verdict};
 use crate::prove::reason::Reason;
 use crate::prove::region::Aim;
-use crate::prove::{Coverage, Subject, Values};
+use crate::prove::{Coverage, Decidable, ParameterValues};
 
 /// Without a proof, this many sizes are tried for a counterexample whatever they cost, and up to this many while it is cheap.
 const FIRST_SIZES: usize = 3;
@@ -23,10 +23,10 @@ const LAST_TIGHT_N: usize = 4;
 const EFFORT_FOR_LEADS: f64 = 15.0;
 
 /// The sizes from `from` on, as far as they have been decided one by one.
-struct Sizes<'a> {
-    subject: &'a dyn Subject,
+struct SizeBySize<'a> {
+    subject: &'a dyn Decidable,
     coverage: Coverage,
-    finding: Finding,
+    finding: LargeN,
     from: usize,
     /// The n from which the finding is true; `None` where the sizes before that cannot all be decided alone.
     reach: Option<usize>,
@@ -46,7 +46,7 @@ struct Sizes<'a> {
 }
 
 /// `spare_seconds` may go into looking for a counterexample where there is no proof.
-pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_seconds: f64) -> Result<Outcome> {
+pub fn judge(subject: &dyn Decidable, from: usize, coverage: Coverage, spare_seconds: f64) -> Result<Outcome> {
     // Most false claims fail at once, and a proof for large n can take seconds.
     let is_cheap = from <= LAST_TIGHT_N;
     let (limit, mut last) = (subject.settings().seconds_per_claim(), None);
@@ -55,7 +55,8 @@ pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_secon
     let mut first =
         is_cheap.then(quickly).transpose()?.filter(|first| !first.cause.as_ref().is_some_and(Reason::is_a_limit));
     let has_failed = first.as_ref().is_some_and(|first| first.verdict == Verdict::Fails);
-    let mut sizes = Sizes::new(subject, coverage, from, large_n::examine(subject, from, coverage.region, !has_failed)?);
+    let mut sizes =
+        SizeBySize::new(subject, coverage, from, large_n::examine(subject, from, coverage.region, !has_failed)?);
     for n in from..=limits::DENSE_N {
         if n > from && sizes.finding.applicable.excludes(n as i64) {
             continue;
@@ -85,7 +86,7 @@ pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_secon
         last = Some(outcome);
     }
     if let Some(failure) = sizes.follow_leads((EFFORT_FOR_LEADS * spare_seconds).min(limit))? {
-        return Ok(sizes.failure(failure).remarking(Reason::other(Note::FoundAtLargeN)));
+        return Ok(sizes.failure(failure).remarking(Reason::other(SizeNote::FoundAtLargeN)));
     }
     // Past the largest size that can be built, only the calculus can show that the claim applies.
     let applicable = &sizes.finding.applicable;
@@ -96,8 +97,8 @@ pub fn judge(subject: &dyn Subject, from: usize, coverage: Coverage, spare_secon
     Ok(sizes.conclusion(last.expect("the first size is needed")))
 }
 
-impl<'a> Sizes<'a> {
-    fn new(subject: &'a dyn Subject, coverage: Coverage, from: usize, finding: Finding) -> Self {
+impl<'a> SizeBySize<'a> {
+    fn new(subject: &'a dyn Decidable, coverage: Coverage, from: usize, finding: LargeN) -> Self {
         // The sizes that are too large to be decided alone must be the calculus's, or be excluded.
         let mut too_large = limits::DENSE_N as i64 + 1..finding.least_n;
         let is_reached = finding.least_n <= limits::RANGE && too_large.all(|n| finding.applicable.excludes(n));
@@ -188,7 +189,7 @@ impl<'a> Sizes<'a> {
     /// The first instance that fails, of those that the large-n form points to.
     fn follow_leads(&mut self, mut seconds: f64) -> Result<Option<Outcome>> {
         let Eventually::Unknown(_, leads) = &self.finding.eventually else { return Ok(None) };
-        let mut tried: Vec<(usize, Values)> = Vec::new();
+        let mut tried: Vec<(usize, ParameterValues)> = Vec::new();
         for lead in leads.iter().filter(|lead| lead.n > self.last_tried || self.coverage.region) {
             let point = (lead.n, self.values_at(lead));
             if seconds <= 0.0 || tried.contains(&point) {
@@ -208,12 +209,12 @@ impl<'a> Sizes<'a> {
     }
 
     /// Of the parameters that a region varies.
-    fn values_at(&self, lead: &Lead) -> Values {
+    fn values_at(&self, lead: &Lead) -> ParameterValues {
         let Some((instance, _)) = self.subject.stated(lead.n).ok().filter(|_| self.coverage.region) else {
             return Vec::new();
         };
         let is_ranged = |name: &str| self.finding.covers.as_ref().is_some_and(|covers| covers.ranges_over(name));
-        let mut values = Values::new();
+        let mut values = ParameterValues::new();
         for (place, parameter) in
             instance.parameters.iter().enumerate().filter(|(_, parameter)| is_ranged(&parameter.name))
         {
@@ -239,7 +240,7 @@ impl<'a> Sizes<'a> {
         let failed = Outcome { covers: self.covers(&outcome), constant, ..outcome };
         match &self.doubt {
             Some(([earlier, _], reason)) if !matches!(reason, Reason::Undefined(_)) => {
-                failed.remarking(Reason::other(Note::PerhapsEarlier(*earlier)))
+                failed.remarking(Reason::other(SizeNote::PerhapsEarlier(*earlier)))
             }
             _ => failed,
         }
@@ -284,17 +285,17 @@ impl<'a> Sizes<'a> {
             outcome.is_monotone || outcome.constant.as_ref().is_none_or(|own| upper.is_none() || own.upper == upper)
         };
         let note = match (self.gap(), &self.doubt, self.held) {
-            (Some(reason), _, held) => Note::Undecided(reason, held.map(|[_, last]| last)),
-            (None, Some((sizes, reason)), _) => Note::SmallN(*sizes, reason.clone()),
-            (None, None, None) => Note::NeverApplies,
-            (None, None, Some(_)) if !self.proved_sizes().all(serves) => Note::NoCommonRho,
+            (Some(reason), _, held) => SizeNote::Undecided(reason, held.map(|[_, last]| last)),
+            (None, Some((sizes, reason)), _) => SizeNote::SmallN(*sizes, reason.clone()),
+            (None, None, None) => SizeNote::NeverApplies,
+            (None, None, Some(_)) if !self.proved_sizes().all(serves) => SizeNote::NoCommonRho,
             (None, None, Some([n, _])) => {
                 let is_monotone = self.proved_sizes().all(|outcome| outcome.is_monotone);
                 let budget = self.finding.budget.clone().filter(|_| self.finding.has_rho);
                 let (verdict, constant) = (Verdict::Holds, constant(upper));
                 let proved = Outcome { verdict, n, constant, budget, is_monotone, applies: true, ..open };
                 return match self.finding.is_general {
-                    true => proved.remarking(Reason::other(Note::EverySymmetricMatrix)),
+                    true => proved.remarking(Reason::other(SizeNote::EverySymmetricMatrix)),
                     false => proved,
                 };
             }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::bounds::{Bound, Site};
-use super::kinds::{Kind, Readings};
+use super::kinds::{IndexKind, Readings};
 use super::term::{Term, Weight};
 use super::{Calculus, Outside};
 use crate::arith::effort::gcd;
@@ -200,7 +200,7 @@ impl Calculus<'_> {
         self.atom([0, 1].map(|k| shape[k].then(|| Site::summed(k))), None, Readings::ALL)
     }
 
-    pub fn unit(&self, site: Site, kind: Kind) -> Evaluated<Sum> {
+    pub fn unit(&self, site: Site, kind: IndexKind) -> Evaluated<Sum> {
         self.atom([Some(site), None], None, Readings::of_column(kind))
     }
 
@@ -209,13 +209,13 @@ impl Calculus<'_> {
         self.atom(
             [Some(Site::summed(0)), Some(Site::summed(0).plus(distance))],
             None,
-            Readings::only(Kind::Position, Kind::Position),
+            Readings::only(IndexKind::Position, IndexKind::Position),
         )
     }
 
     /// Ones below the diagonal: E.
     pub fn below(&self) -> Evaluated<Sum> {
-        let all = self.ones([true; 2])?.read_as(Readings::only(Kind::Position, Kind::Position));
+        let all = self.ones([true; 2])?.read_as(Readings::only(IndexKind::Position, IndexKind::Position));
         self.entries_with(&all, |row, column| vec![row.at_least(column.plus(1))])
     }
 

@@ -7,7 +7,7 @@ use num_traits::ToPrimitive;
 
 use super::bounds::Site;
 use super::indices::Local;
-use super::kinds::{Kind, Readings};
+use super::kinds::{IndexKind, Readings};
 use super::links::Tail;
 use super::quotients::Quotients;
 use super::sum::Sum;
@@ -18,7 +18,7 @@ use crate::arith::in_n::InN;
 use crate::language::builtins::{Atom, Function, Vector};
 use crate::language::syntax::Binary;
 use crate::language::tree::{Iterand, Node, Op, Quantity};
-use crate::language::uses::{Parameters, Uses};
+use crate::language::uses::{ParameterSet, Uses};
 use crate::limits;
 use crate::model::Instance;
 use crate::model::parameter::Formula;
@@ -27,7 +27,7 @@ use crate::prove::eval::{Evaluated, Stop};
 use crate::prove::reason::Reason;
 use crate::settings::Settings;
 
-const LABELS: (Kind, Kind) = (Kind::Label, Kind::Label);
+const LABELS: (IndexKind, IndexKind) = (IndexKind::Label, IndexKind::Label);
 
 /// What the names of an expression are taken to be.
 #[derive(Clone, Copy)]
@@ -35,9 +35,9 @@ pub struct Reading<'a> {
     pub instance: &'a Instance,
     pub settings: &'a Settings,
     /// Those that keep their value. The others are symbols.
-    pub fixed: Parameters,
+    pub fixed: ParameterSet,
     /// Those in which there is a series.
-    pub small: Parameters,
+    pub small: ParameterSet,
     /// A is any symmetric matrix.
     pub is_general: bool,
     /// Whether quotients, roots, rho, r1 and the tail of an epoch are allowed, which only an inequality can do with.
@@ -104,7 +104,7 @@ impl<'a> Translator<'a> {
             Op::Problem if self.reading.is_general => calculus.atom(
                 [0, 1].map(|k| Some(Site::summed(k))),
                 Some(Weight::Entry),
-                Readings::only(Kind::Label, Kind::Label),
+                Readings::only(IndexKind::Label, IndexKind::Label),
             ),
             Op::Problem if !node.args.is_empty() => self.sum(&node.args[0]),
             Op::Local(variable) => {
@@ -150,12 +150,12 @@ impl<'a> Translator<'a> {
             Atom::J => calculus.ones([true; 2]),
             Atom::F => calculus.shift(1),
             Atom::E => calculus.below(),
-            Atom::P => Ok(calculus.identity()?.read_as(Readings::only(Kind::Label, Kind::Position))),
+            Atom::P => Ok(calculus.identity()?.read_as(Readings::only(IndexKind::Label, IndexKind::Position))),
         }
     }
 
     fn weighted(&self, weight: Weight) -> Evaluated<Sum> {
-        self.calculus.atom([Some(Site::summed(0)), None], Some(weight), Readings::of_column(Kind::Label))
+        self.calculus.atom([Some(Site::summed(0)), None], Some(weight), Readings::of_column(IndexKind::Label))
     }
 
     pub(super) fn parameter(&self, place: usize) -> Evaluated<Sum> {
@@ -257,7 +257,7 @@ impl<'a> Translator<'a> {
                     &calculus.entries_with(&x, |row, column| vec![row.at_least(column.plus(1))])?,
                     &on_diagonal(&x)?,
                 )?;
-                let lower = lower.read_as(x.readings.and(Readings::only(Kind::Position, Kind::Position)));
+                let lower = lower.read_as(x.readings.and(Readings::only(IndexKind::Position, IndexKind::Position)));
                 Ok(if function == Function::Tril { lower } else { lower.transposed() })
             }
         }
@@ -299,7 +299,7 @@ impl<'a> Translator<'a> {
             }
             Quantity::Epoch => self.epoch(&a)?,
             Quantity::PermutedEpoch => {
-                self.epoch(&a)?.map(|epoch| epoch.read_as(Readings::only(Kind::Position, Kind::Position)))
+                self.epoch(&a)?.map(|epoch| epoch.read_as(Readings::only(IndexKind::Position, IndexKind::Position)))
             }
             Quantity::MeanEpoch => calculus.epoch(&a)?.map(|epoch| calculus.mean(&epoch, LABELS)).transpose()?,
             Quantity::Mean if !node.args[0].uses.any(Uses::PERMUTATION) => {
@@ -330,7 +330,7 @@ impl<'a> Translator<'a> {
     /// M(X), likewise.
     fn after_epoch(&mut self, a: &Sum, x: &Sum) -> Evaluated<Option<Sum>> {
         let calculus = self.calculus;
-        if !x.readings.has(Kind::Label, Kind::Label) {
+        if !x.readings.has(IndexKind::Label, IndexKind::Label) {
             return mixed_kinds();
         }
         match calculus.epoch(a)? {

@@ -16,7 +16,7 @@ use crate::prove::instance::affine::{Affine, power_of_rho};
 /// Fewer things have too few orders for it to pay.
 const LEAST_COUNT: usize = 5;
 
-enum Side {
+enum ScreenedSide {
     /// It has no rho.
     Varying(Program),
     /// base + rho^power·slope, at every permutation.
@@ -25,11 +25,11 @@ enum Side {
 
 /// Only a side without P has rho, so the inequality is as monotone in rho at one permutation as at another.
 pub struct Screen {
-    left: Side,
-    right: Side,
+    left: ScreenedSide,
+    right: ScreenedSide,
 }
 
-impl Side {
+impl ScreenedSide {
     fn of(node: &Node, case: &Case, evaluator: &Evaluator) -> Option<Self> {
         is_symmetric(node, Uses::PERMUTATION, case, evaluator).then_some(())?;
         if node.uses.any(Uses::PERMUTATION) {
@@ -61,7 +61,10 @@ impl Screen {
         if evaluator.count() < LEAST_COUNT || !varies_with_p_alone {
             return None;
         }
-        Some(Self { left: Side::of(&link.left, case, evaluator)?, right: Side::of(&link.right, case, evaluator)? })
+        Some(Self {
+            left: ScreenedSide::of(&link.left, case, evaluator)?,
+            right: ScreenedSide::of(&link.right, case, evaluator)?,
+        })
     }
 
     /// For one permutation.

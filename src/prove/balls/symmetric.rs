@@ -9,15 +9,15 @@ use crate::prove::eval::{Case, Evaluator};
 const LARGEST: usize = 2000;
 
 /// An expression, and whether it is transposed.
-type Factor<'a> = (&'a Node, bool);
+type MatrixFactor<'a> = (&'a Node, bool);
 
 /// A term of a sum: ±(numbers)/(divisors) times a product of matrices.
 #[derive(Default)]
-struct Term<'a> {
+struct SignedProduct<'a> {
     is_negated: bool,
     numbers: Vec<&'a Node>,
     divisors: Vec<&'a Node>,
-    matrices: Vec<Factor<'a>>,
+    matrices: Vec<MatrixFactor<'a>>,
 }
 
 struct Reader<'a> {
@@ -30,7 +30,7 @@ pub fn is_symmetric(node: &Node, varying: Uses, case: &Case, evaluator: &Evaluat
     node.size <= LARGEST && Reader { varying, case, evaluator }.is_symmetric(node)
 }
 
-impl<'a> Term<'a> {
+impl<'a> SignedProduct<'a> {
     fn multiply(&mut self, node: &'a Node, is_transposed: bool) {
         match node.op {
             _ if node.shape == SCALAR => self.numbers.push(node),
@@ -57,14 +57,14 @@ impl Reader<'_> {
         node.uses.any(self.varying)
     }
 
-    fn add_terms<'a>(&self, node: &'a Node, is_negated: bool, terms: &mut Vec<Term<'a>>) {
+    fn add_terms<'a>(&self, node: &'a Node, is_negated: bool, terms: &mut Vec<SignedProduct<'a>>) {
         if let Op::Binary(operator @ (Binary::Add | Binary::Subtract)) = node.op
             && self.varies(node)
         {
             self.add_terms(&node.args[0], is_negated, terms);
             self.add_terms(&node.args[1], is_negated ^ (operator == Binary::Subtract), terms);
         } else {
-            let mut term = Term { is_negated, ..Term::default() };
+            let mut term = SignedProduct { is_negated, ..SignedProduct::default() };
             term.multiply(node, false);
             terms.push(term);
         }
@@ -82,8 +82,9 @@ impl Reader<'_> {
                 self.add_terms(node, false, &mut terms);
                 while let Some(term) = terms.pop() {
                     if !self.are_mirrored(&term, &term) {
-                        let is_partner =
-                            |other: &Term| self.have_one_coefficient(&term, other) && self.are_mirrored(&term, other);
+                        let is_partner = |other: &SignedProduct| {
+                            self.have_one_coefficient(&term, other) && self.are_mirrored(&term, other)
+                        };
                         let Some(partner) = terms.iter().position(is_partner) else { return false };
                         terms.swap_remove(partner);
                     }
@@ -95,19 +96,19 @@ impl Reader<'_> {
     }
 
     /// Whether one product of matrices is the transpose of the other.
-    fn are_mirrored(&self, a: &Term, b: &Term) -> bool {
+    fn are_mirrored(&self, a: &SignedProduct, b: &SignedProduct) -> bool {
         let mirrored = b.matrices.iter().rev().map(|&(node, is_transposed)| (node, !is_transposed));
         a.matrices.len() == b.matrices.len() && a.matrices.iter().zip(mirrored).all(|(&a, b)| self.are_equal(a, b))
     }
 
-    fn have_one_coefficient(&self, a: &Term, b: &Term) -> bool {
+    fn have_one_coefficient(&self, a: &SignedProduct, b: &SignedProduct) -> bool {
         let agree = |a: &[&Node], b: &[&Node]| {
             a.len() == b.len() && a.iter().zip(b).all(|(a, b)| self.are_equal((a, false), (b, false)))
         };
         a.is_negated == b.is_negated && agree(&a.numbers, &b.numbers) && agree(&a.divisors, &b.divisors)
     }
 
-    fn are_equal(&self, (a, a_is_transposed): Factor, (b, b_is_transposed): Factor) -> bool {
+    fn are_equal(&self, (a, a_is_transposed): MatrixFactor, (b, b_is_transposed): MatrixFactor) -> bool {
         let is_turned = a_is_transposed != b_is_transposed;
         if !self.varies(a) && !self.varies(b) {
             let Ok([a, b]) = self.evaluator.values([a, b], self.case) else { return false };

@@ -24,7 +24,7 @@ use super::outcome::{Constant, Outcome, Verdict};
 use super::reason::Reason;
 use super::session::Session;
 use super::workbench::Workbench;
-use super::{Coverage, Trouble, Values};
+use super::{Coverage, ParameterValues, Trouble};
 use crate::error::{Cause, Result, excerpt};
 use crate::language::syntax::{Claim, Loop, Script, Text};
 use crate::language::tree::Checked;
@@ -53,7 +53,7 @@ pub trait Decider {
         &self,
         script: &Script,
         claim: &Claim,
-        _place: &(usize, Values),
+        _place: &(usize, ParameterValues),
         options: &Options,
     ) -> Result<Outcome> {
         self.decide(script, claim, options)

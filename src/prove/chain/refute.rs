@@ -4,7 +4,7 @@ use super::Chain;
 use crate::error::Result;
 use crate::language::syntax::{Claim, Expr, Loop};
 use crate::limits;
-use crate::prove::Values;
+use crate::prove::ParameterValues;
 use crate::prove::instance::Options;
 use crate::prove::outcome::{Outcome, Verdict};
 
@@ -14,7 +14,7 @@ const MOST_SECONDS: f64 = 20.0;
 /// Exact epochs are rounded to this many bits, and one more for each epoch, since Ā^(t) shrinks.
 const BITS: i64 = 128;
 
-type Place = (usize, Values);
+type Place = (usize, ParameterValues);
 
 impl Chain<'_> {
     /// The claim at the first values of its range, at the run's own parameters.

@@ -12,19 +12,19 @@ use crate::sync::lock;
 
 /// A quotient of polynomials in the parameters and in earlier symbols of this kind.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Definition {
+pub struct Quotient {
     pub numerator: Poly,
     pub denominator: Poly,
 }
 
 /// Each with the place in the text that led to it.
 #[derive(Default)]
-pub struct Definitions(Mutex<Vec<(Definition, Span)>>);
+pub struct DefinedSymbols(Mutex<Vec<(Quotient, Span)>>);
 
 const MOST_DEFINITIONS: usize = 2000;
 
-impl Definitions {
-    pub fn all(&self) -> Vec<(Definition, Span)> {
+impl DefinedSymbols {
+    pub fn all(&self) -> Vec<(Quotient, Span)> {
         lock(&self.0).clone()
     }
 
@@ -32,7 +32,7 @@ impl Definitions {
         lock(&self.0).is_empty()
     }
 
-    fn symbol(&self, definition: Definition, span: Span) -> Evaluated<Value> {
+    fn symbol(&self, definition: Quotient, span: Span) -> Evaluated<Value> {
         let mut table = lock(&self.0);
         let known = table.iter().position(|(known, _)| *known == definition);
         if known.is_none() && table.len() == MOST_DEFINITIONS {
@@ -46,7 +46,7 @@ impl Definitions {
 
 impl Evaluator<'_> {
     /// A number as a quotient, where it is free of the unknowns of a claim.
-    fn as_definition(&self, number: &Value) -> Option<Definition> {
+    fn as_definition(&self, number: &Value) -> Option<Quotient> {
         let is_known = |symbol: &Symbol| {
             matches!(symbol, Symbol::Defined(_))
                 || symbol.of_parameter().is_some()
@@ -57,7 +57,7 @@ impl Evaluator<'_> {
             .symbols()
             .iter()
             .all(is_known)
-            .then(|| Definition { numerator: poly.entries[0].clone(), denominator: Poly::constant(poly.denominator) })
+            .then(|| Quotient { numerator: poly.entries[0].clone(), denominator: Poly::constant(poly.denominator) })
     }
 
     /// The inverse of a value with symbols, where this evaluator makes definitions. Whoever uses it must
@@ -68,8 +68,8 @@ impl Evaluator<'_> {
             let (adjugate, determinant) = self.adjugate_and_determinant(value)?;
             return self.times(&self.inverse(&determinant, span)?, &adjugate);
         }
-        let Definition { numerator, denominator } = self.as_definition(value).ok_or(Stop::NotPolynomial(span))?;
-        definitions.symbol(Definition { numerator: denominator, denominator: numerator }, span)
+        let Quotient { numerator, denominator } = self.as_definition(value).ok_or(Stop::NotPolynomial(span))?;
+        definitions.symbol(Quotient { numerator: denominator, denominator: numerator }, span)
     }
 
     /// A row with one symbol for each entry that has several terms, so that long products of rows stay short.

@@ -14,7 +14,7 @@ use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, fraction};
 use crate::language::builtins::Vector;
 use crate::model::Order;
-use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, Symbol, Term};
+use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, PolyTerm, Symbol};
 use crate::prove::reason::Reason;
 use crate::sync::lock;
 
@@ -33,7 +33,7 @@ pub enum Identity {
 }
 
 #[derive(Clone)]
-struct Entry {
+struct Irrational {
     /// `None` for the norm of a vector with unknowns in it.
     range: Option<Enclosure>,
     square: Option<Value>,
@@ -41,17 +41,17 @@ struct Entry {
 }
 
 #[derive(Default)]
-pub struct Irrationals(Mutex<Vec<Entry>>);
+pub struct Irrationals(Mutex<Vec<Irrational>>);
 
 /// Values for symbols; `None` leaves a symbol as it is.
 pub type Assignment<'a> = &'a dyn Fn(Symbol) -> Option<Enclosure>;
 
 impl Irrationals {
-    fn table(&self) -> MutexGuard<'_, Vec<Entry>> {
+    fn table(&self) -> MutexGuard<'_, Vec<Irrational>> {
         lock(&self.0)
     }
 
-    fn enter(&self, entry: Entry) -> Evaluated<Symbol> {
+    fn enter(&self, entry: Irrational) -> Evaluated<Symbol> {
         let mut table = self.table();
         let known = entry
             .identity
@@ -71,12 +71,12 @@ impl Irrationals {
             return Ok(exact.clone().into());
         }
         let square = if let Some(Identity::Root(square)) = &identity { Some(square.clone().into()) } else { None };
-        self.enter(Entry { range: Some(range), square, identity }).map(Value::from)
+        self.enter(Irrational { range: Some(range), square, identity }).map(Value::from)
     }
 
     /// Some number of at most this size, unrelated to any other.
     pub fn error(&self, size: &Rational) -> Evaluated<Symbol> {
-        self.enter(Entry {
+        self.enter(Irrational {
             range: Some(Enclosure::new(-size, size.clone())),
             square: None,
             identity: Some(Identity::Error),
@@ -95,7 +95,7 @@ impl Irrationals {
             renewed.insert(symbol, self.error(&self.range(symbol).expect("an error has a range").upper)?);
         }
         let (Value::Poly(matrix), false) = (value, renewed.is_empty()) else { return Ok(None) };
-        let rename = |(monomial, coefficient): &Term| {
+        let rename = |(monomial, coefficient): &PolyTerm| {
             let powers =
                 monomial.powers().iter().map(|(symbol, exponent)| (*renewed.get(symbol).unwrap_or(symbol), *exponent));
             (Monomial::new(powers), coefficient.clone())
@@ -106,7 +106,7 @@ impl Irrationals {
 
     /// The whole numbers whose roots are symbols.
     pub fn radicands(&self) -> Vec<num_bigint::BigInt> {
-        let radicand = |entry: &Entry| match &entry.identity {
+        let radicand = |entry: &Irrational| match &entry.identity {
             Some(Identity::Root(square)) => Some(square.numer().clone()),
             _ => None,
         };
@@ -115,7 +115,7 @@ impl Irrationals {
 
     /// The root of a sum of squares with unknowns in it.
     pub fn norm(&self, square: Value) -> Evaluated<Value> {
-        self.enter(Entry { range: None, square: Some(square), identity: None }).map(Value::from)
+        self.enter(Irrational { range: None, square: Some(square), identity: None }).map(Value::from)
     }
 
     pub fn range(&self, symbol: Symbol) -> Option<Enclosure> {

@@ -33,10 +33,10 @@ use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
 use crate::engine::{Halt, OutOfReach};
 use crate::error::Error;
 use crate::language::builtins::Vector;
-use crate::language::mistake::{Fault, Limit, Mistake, fault};
+use crate::language::mistake::{Limit, LocatedMistake, Mistake, fault};
 use crate::language::syntax::{Binary, Span};
 use crate::language::tree::{Node, Op, Remainder};
-use crate::language::uses::{Parameters, Uses};
+use crate::language::uses::{ParameterSet, Uses};
 use crate::model::Instance;
 use crate::sync::lock;
 
@@ -44,7 +44,7 @@ use crate::sync::lock;
 #[derive(Clone, Debug)]
 pub enum Stop {
     /// There is none: a division by zero, say.
-    Undefined(Fault),
+    Undefined(LocatedMistake),
     /// A symbol is used in a way that is not polynomial.
     NotPolynomial(Span),
     /// A number would be past the limit on length; becomes `Undefined` once its place is known.
@@ -79,13 +79,13 @@ pub fn undefined<T>(span: Span, mistake: Mistake) -> Evaluated<T> {
 /// Which parameters are symbols.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Mode {
-    pub symbolic: Parameters,
+    pub symbolic: ParameterSet,
     /// Those of them in which values are cut-off series.
     pub series: Option<Remainder>,
 }
 
 impl Mode {
-    pub const INSTANCE: Self = Self { symbolic: Parameters::NONE, series: None };
+    pub const INSTANCE: Self = Self { symbolic: ParameterSet::NONE, series: None };
 
     pub fn cutoff(self) -> Cutoff {
         self.series.map(|remainder| remainder.order)
@@ -159,7 +159,7 @@ pub struct Evaluator<'a> {
     keeps_norm: bool,
     pub irrationals: Irrationals,
     /// Where set, parameters may be divided by.
-    pub definitions: Option<defined::Definitions>,
+    pub definitions: Option<defined::DefinedSymbols>,
     /// Where set, a vector parameter that is a symbol has the first entry 0 and the last entry 1.
     pub is_on_face: bool,
     /// Set to ask for the laws of a whole claim, whose r1 may be chosen anew after relabelling.

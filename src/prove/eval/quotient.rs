@@ -3,7 +3,7 @@
 use super::symbol::{Monomial, Poly, Symbol};
 use super::value::Value;
 use super::{Env, Evaluated, Evaluator, Mode, Stop};
-use crate::arith::poly::Variable;
+use crate::arith::poly::Indeterminate;
 use crate::language::tree::{Node, Remainder};
 use crate::limits;
 

@@ -10,7 +10,7 @@ use crate::arith::effort::pass;
 use crate::engine::enumerate::{self, positions};
 use crate::language::mistake::{Mistake, Role};
 use crate::language::syntax::Span;
-use crate::language::tree::{Iterand, Node, Quantity, Written};
+use crate::language::tree::{Iterand, Node, Quantity, WrittenSteps};
 use crate::limits;
 use crate::model::{Iteration, Rule};
 use crate::prove::session::Averages;
@@ -59,7 +59,7 @@ impl Evaluator<'_> {
     pub fn iteration(
         &self,
         iterand: &Iterand,
-        written: &Written,
+        written: &WrittenSteps,
         sequence: Option<&[usize]>,
     ) -> Evaluated<Option<Arc<Iteration>>> {
         let mut matrices = Vec::new();
@@ -76,7 +76,7 @@ impl Evaluator<'_> {
         made.map(Some).or_else(|fault| undefined(written.step.span, Mistake::Refused(fault.into())))
     }
 
-    fn written_step(&self, written: &Written, k: usize) -> Evaluated<Arc<Value>> {
+    fn written_step(&self, written: &WrittenSteps, k: usize) -> Evaluated<Arc<Value>> {
         self.value(&written.step, &Case { pi: None, locals: vec![(written.variable, written.first + k as i64)] })
     }
 

@@ -1,6 +1,6 @@
 //! The unknowns that a value can hold.
 
-use crate::arith::poly::{self, Variable};
+use crate::arith::poly::{self, Indeterminate};
 use crate::arith::poly_matrix;
 use crate::language::builtins::Vector;
 
@@ -28,7 +28,7 @@ pub enum Symbol {
     AtSite(u8, u16),
 }
 
-impl Variable for Symbol {
+impl Indeterminate for Symbol {
     fn is_small(self) -> bool {
         matches!(self, Self::Small(_))
     }
@@ -46,6 +46,6 @@ impl Symbol {
 }
 
 pub type Monomial = poly::Monomial<Symbol>;
-pub type Term = poly::Term<Symbol>;
+pub type PolyTerm = poly::PolyTerm<Symbol>;
 pub type Poly = poly::Poly<Symbol>;
 pub type PolyMatrix = poly_matrix::PolyMatrix<Symbol>;

@@ -20,7 +20,7 @@ use crate::language::syntax::Binary;
 use crate::language::tree::{Iterand, Node, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
 use crate::model::Rule;
-use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, Symbol, Term};
+use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, PolyTerm, Symbol};
 
 /// Whether relabelling permutes the rows, and whether it permutes the columns.
 pub type Law = (bool, bool);
@@ -229,7 +229,7 @@ impl Evaluator<'_> {
         self.meter.charge_terms(terms, at_identity.bits())?;
 
         let common = placements(patterns.keys().map(|(indices, _)| *indices).max().unwrap_or(0));
-        let mut entries: Vec<Vec<Term>> = vec![Vec::new(); rows * columns];
+        let mut entries: Vec<Vec<PolyTerm>> = vec![Vec::new(); rows * columns];
         for ((indices, (i, j, monomial)), coefficient) in patterns {
             let share = coefficient * (&common / placements(indices));
             for placement in (0..n).permutations(indices) {

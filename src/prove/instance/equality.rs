@@ -11,7 +11,7 @@ use super::difference::refutation;
 use super::{Answer, Partial};
 use crate::arith::{Enclosure, integer};
 use crate::language::tree::{Checked, Link, Relation, Remainder};
-use crate::language::uses::{Parameters, Uses};
+use crate::language::uses::{ParameterSet, Uses};
 use crate::model::Domain;
 use crate::prove::all_n;
 use crate::prove::eval::symbol::{PolyMatrix, Symbol};
@@ -61,7 +61,7 @@ impl<'a> Equation<'a> {
     fn judge_series(
         mut self,
         remainder: Remainder,
-        everything: Parameters,
+        everything: ParameterSet,
         held: Uses,
         claim: &Checked,
     ) -> Evaluated<Partial> {
@@ -95,12 +95,12 @@ impl<'a> Equation<'a> {
     /// For every parameter if that can be proved, and otherwise for those that are free.
     fn symbolically(
         &self,
-        everything: Parameters,
-        free: Parameters,
+        everything: ParameterSet,
+        free: ParameterSet,
         series: Option<Remainder>,
         claim: &Checked,
     ) -> Evaluated<Partial> {
-        let in_mode = |symbolic: Parameters, refute: bool| {
+        let in_mode = |symbolic: ParameterSet, refute: bool| {
             self.compare_all(&self.instance.with(Mode { symbolic, series }, self.instance.point.clone()), refute)
         };
         let holds_for_large_n = self.instance.n() >= LARGE_N

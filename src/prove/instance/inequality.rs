@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use num_traits::{Signed, Zero};
 
 use super::cases::{Cases, add_vectors, free_vectors};
-use super::single_case::{Finding, Refutation, Test};
+use super::single_case::{CaseFinding, Refutation, SingleCase};
 use super::{Answer, Options};
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::effort::gcd;
@@ -20,7 +20,7 @@ use crate::prove::eval::value::Value;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop};
 use crate::prove::outcome::Constant;
 use crate::prove::reason::Reason;
-use crate::prove::witness::{Bound, Sides, Witness};
+use crate::prove::witness::{ClaimedBound, Sides, Witness};
 
 const CONSTANT_DIGITS: usize = 12;
 /// The first cases show whether the claim is monotone in rho, and what the others may cost.
@@ -28,7 +28,7 @@ const UNSCREENED_CASES: usize = 2;
 /// Above this n, a witness keeps the v that refutes it as it was found.
 const SIMPLE_WITNESS_N: usize = 32;
 
-pub struct Found {
+pub struct Judgement {
     pub answer: Answer,
     pub constant: Option<Constant>,
     /// Each r₁ that proves a case.
@@ -65,7 +65,7 @@ pub fn judge(
     evaluator: &Evaluator,
     budget: &Rational,
     options: &Options,
-) -> Evaluated<Found> {
+) -> Evaluated<Judgement> {
     let mut all = Running { monotone: true, ..Running::default() };
     for (place, &link) in links.iter().enumerate() {
         (all.exact_cases, all.screen) = (0, None);
@@ -76,9 +76,9 @@ pub fn judge(
                     return Ok(None);
                 }
             }
-            Test { link, case, evaluator, budget, needed: Some(&all.upper), options }.run().map(Some)
+            SingleCase { link, case, evaluator, budget, needed: Some(&all.upper), options }.run().map(Some)
         };
-        let absorb = |all: &mut Running, case: &Case, local: Option<Finding>| {
+        let absorb = |all: &mut Running, case: &Case, local: Option<CaseFinding>| {
             let Some(local) = local else { return ControlFlow::Continue(()) };
             all.exact_cases += 1;
             if all.exact_cases == UNSCREENED_CASES
@@ -142,7 +142,7 @@ fn conclude(
     cases: &Cases,
     evaluator: &Evaluator,
     budget: &Rational,
-) -> Evaluated<Found> {
+) -> Evaluated<Judgement> {
     let has_rho = links.iter().any(|link| link.uses().any(Uses::RHO));
     let upper = all.open.is_none().then(|| all.upper.clone());
     let constant = (has_rho && !all.impossible && (upper.is_some() || all.lower.is_positive())).then(|| Constant {
@@ -154,7 +154,7 @@ fn conclude(
         upper,
     });
     let worst_point = all.worst.as_ref().map_or_else(Point::default, |(.., refutation)| refutation.point.clone());
-    let mut found = Found {
+    let mut found = Judgement {
         answer: Answer::Holds,
         constant,
         proofs: all.proofs,
@@ -245,10 +245,10 @@ fn confirm(
     witness.direction = (link.left.shape != SCALAR).then(|| x.entries());
     let (computed, claimed) = if link.subject_is_left { (left, right) } else { (right, left) };
     let bound = match (link.subject_is_left, is_strict) {
-        (true, false) => Bound::AtMost,
-        (true, true) => Bound::Below,
-        (false, false) => Bound::AtLeast,
-        (false, true) => Bound::Above,
+        (true, false) => ClaimedBound::AtMost,
+        (true, true) => ClaimedBound::Below,
+        (false, false) => ClaimedBound::AtLeast,
+        (false, true) => ClaimedBound::Above,
     };
     witness.sides = Some(Box::new(Sides { bound: Some(bound), difference: &computed - &claimed, claimed, computed }));
     Ok(Some(witness))

@@ -95,7 +95,7 @@ pub fn judge(
 }
 
 /// What floats suggest of a claim's constant. It is no verdict, and proves nothing.
-pub struct Estimate {
+pub struct ConstantEstimate {
     pub constant: Option<Constant>,
     pub worst_v: Option<ExactMatrix>,
 }
@@ -107,9 +107,9 @@ pub fn estimate(
     checked: &Checked,
     session: &Session,
     options: &Options,
-) -> Result<Estimate> {
+) -> Result<ConstantEstimate> {
     let Outcome { constant, worst_v, .. } = decide(script, claim, checked, &Workbench::in_floats(session), options)?;
-    Ok(Estimate { constant, worst_v })
+    Ok(ConstantEstimate { constant, worst_v })
 }
 
 fn decide(script: &Script, claim: &Claim, checked: &Checked, bench: &Workbench, options: &Options) -> Result<Outcome> {

@@ -5,7 +5,7 @@
 //! just scaled, added and passed to M: each θ then reaches a side as a number times one semidefinite matrix.
 
 use super::cases::Cases;
-use super::inequality::{self, Found};
+use super::inequality::{self, Judgement};
 use super::{Answer, Options};
 use crate::arith::{Rational, fraction};
 use crate::engine::OutOfReach;
@@ -46,7 +46,7 @@ fn is_linear_in_means(node: &Node) -> bool {
 }
 
 /// The seconds of exact work for which a better answer is worth having.
-fn worth_of_exact(found: &Evaluated<Found>, links: &[&Link], seconds_left: f64) -> f64 {
+fn worth_of_exact(found: &Evaluated<Judgement>, links: &[&Link], seconds_left: f64) -> f64 {
     let found = match found {
         Ok(found) => found,
         Err(Stop::Failed(_)) => return 0.0,
@@ -65,8 +65,10 @@ fn worth_of_exact(found: &Evaluated<Found>, links: &[&Link], seconds_left: f64) 
     }
 }
 
-fn lacked_time(found: &Evaluated<Found>) -> bool {
-    let (Err(Stop::Unable(reason)) | Ok(Found { answer: Answer::Undecided(reason), .. })) = found else { return false };
+fn lacked_time(found: &Evaluated<Judgement>) -> bool {
+    let (Err(Stop::Unable(reason)) | Ok(Judgement { answer: Answer::Undecided(reason), .. })) = found else {
+        return false;
+    };
     matches!(reason, Reason::OutOfReach(OutOfReach::Time { .. }))
 }
 
@@ -76,7 +78,7 @@ pub fn judge(
     evaluator: &Evaluator,
     budget: &Rational,
     options: &Options,
-) -> Evaluated<Found> {
+) -> Evaluated<Judgement> {
     let at =
         |precision: Precision| inequality::judge(links, cases, &evaluator.at_precision(precision), budget, options);
     let mut sides = links.iter().flat_map(|link| [&link.left, &link.right]);
@@ -89,7 +91,7 @@ pub fn judge(
         return enclosed;
     }
     let is_decided =
-        |found: &Evaluated<Found>| found.as_ref().is_ok_and(|found| !matches!(found.answer, Answer::Undecided(_)));
+        |found: &Evaluated<Judgement>| found.as_ref().is_ok_and(|found| !matches!(found.answer, Answer::Undecided(_)));
     let exact = at(Precision { encloses: false, abar_bits: options.abar_bits });
     time.check_cancelled()?;
     // More time for the enclosure is better advice than whatever stops the exact engines.

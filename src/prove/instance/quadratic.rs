@@ -12,7 +12,7 @@ use crate::arith::semidefinite::Sign;
 use crate::arith::uncertain::Uncertain;
 use crate::language::builtins::Vector;
 use crate::prove::eval::Point;
-use crate::prove::eval::symbol::{Poly, PolyMatrix, Symbol, Term};
+use crate::prove::eval::symbol::{Poly, PolyMatrix, PolyTerm, Symbol};
 use crate::prove::eval::value::Value;
 
 /// The form in the coordinates (vectors…, 1).
@@ -26,7 +26,7 @@ impl Gram {
     /// `None` where the degree is above two.
     pub fn of(number: &PolyMatrix, vectors: Vec<Vector>, n: usize) -> Option<Self> {
         let size = n * vectors.len() + 1;
-        let mut entries: Vec<Vec<Term>> = vec![Vec::new(); size * size];
+        let mut entries: Vec<Vec<PolyTerm>> = vec![Vec::new(); size * size];
         for (monomial, coefficient) in number.terms() {
             let (unknown, rest) = monomial.split(|symbol| matches!(symbol, Symbol::Entry(..)));
             let place = |symbol: Symbol| match symbol {

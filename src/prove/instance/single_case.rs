@@ -36,7 +36,7 @@ pub struct Refutation {
 
 /// What is known of the least rho. Without rho in the claim it is 0 or impossible.
 #[derive(Default)]
-pub struct Finding {
+pub struct CaseFinding {
     pub least: Least<Refutation>,
     /// Whether every rho above the upper end serves too.
     pub monotone: bool,
@@ -47,14 +47,14 @@ pub struct Finding {
     pub margin: Option<f64>,
 }
 
-impl Finding {
+impl CaseFinding {
     pub fn doubt(&self) -> Reason {
         self.doubt.clone().unwrap_or(Reason::Overlap)
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Test<'a> {
+pub struct SingleCase<'a> {
     pub link: &'a Link,
     pub case: &'a Case,
     pub evaluator: &'a Evaluator<'a>,
@@ -64,8 +64,8 @@ pub struct Test<'a> {
     pub options: &'a super::Options,
 }
 
-impl Test<'_> {
-    pub fn run(self) -> Evaluated<Finding> {
+impl SingleCase<'_> {
+    pub fn run(self) -> Evaluated<CaseFinding> {
         let has_free_vector = !free_vectors(self.link.uses(), &self.evaluator.point).is_empty();
         match self.by_form() {
             Ok(Some(local)) => Ok(local),
@@ -75,7 +75,7 @@ impl Test<'_> {
         }
     }
 
-    fn by_form(self) -> Evaluated<Option<Finding>> {
+    fn by_form(self) -> Evaluated<Option<CaseFinding>> {
         let (linear, without_entries) = (self.linear_parts()?, self.evaluator.without_entries_of_v());
         let evaluator = if linear.is_some() { &without_entries } else { self.evaluator };
         let sides = evaluator.values([&self.link.left, &self.link.right], self.case)?;
@@ -100,7 +100,7 @@ impl Test<'_> {
             evaluator.charge_enclosing(&difference)?;
         }
         let (budget, needed) = (Pow::pow(self.budget, power), self.needed.map(|rho| Pow::pow(rho, power)));
-        let in_sigma = Test { budget: &budget, needed: needed.as_ref(), ..self };
+        let in_sigma = SingleCase { budget: &budget, needed: needed.as_ref(), ..self };
         let solved = match linear {
             Some(linear) => {
                 in_sigma.for_every_vector(Vector::V, || EveryVector::with_linear(linear, &difference.poly(), evaluator))
@@ -137,7 +137,7 @@ impl Test<'_> {
         Ok(parts)
     }
 
-    fn solve(self, difference: &Value) -> Evaluated<Option<Finding>> {
+    fn solve(self, difference: &Value) -> Evaluated<Option<CaseFinding>> {
         let (evaluator, symbols) = (self.evaluator, difference.symbols());
         let appears = |vector: Vector| {
             symbols
@@ -151,11 +151,11 @@ impl Test<'_> {
             let Some(form) = SomeVector::of(difference, evaluator)? else { return Ok(None) };
 
             let (least, r) = form.least(self.budget, time);
-            return Ok(Some(Finding {
+            return Ok(Some(CaseFinding {
                 least: least.map_witness(along),
                 monotone: form.is_monotone(time),
                 r,
-                ..Finding::default()
+                ..CaseFinding::default()
             }));
         }
         if vectors.is_empty() {
@@ -193,7 +193,7 @@ impl Test<'_> {
         self,
         vector: Vector,
         form: impl FnOnce() -> Option<EveryVector>,
-    ) -> Evaluated<Option<Finding>> {
+    ) -> Evaluated<Option<CaseFinding>> {
         let (evaluator, time) = (self.evaluator, &self.evaluator.meter.budget);
         evaluator.meter.charge(seconds_to_bound(evaluator.n(), self.link.left.shape.0))?;
         let Some(form) = form() else { return Ok(None) };
@@ -203,11 +203,11 @@ impl Test<'_> {
             least.upper = form.upper_bound(self.budget);
         }
         let doubt = Reason::GapForEveryVector;
-        Ok(Some(Finding {
+        Ok(Some(CaseFinding {
             least: least.map_witness(|(v, x)| at(v, x)),
             monotone: form.bound.is_monotone(time),
             doubt: Some(doubt),
-            ..Finding::default()
+            ..CaseFinding::default()
         }))
     }
 
@@ -217,7 +217,7 @@ impl Test<'_> {
         affine: &Affine,
         strict_sign: fn(&Uncertain, &dyn Allowance) -> Sign,
         refutation: impl FnOnce(ExactMatrix) -> Refutation,
-    ) -> Evaluated<Finding> {
+    ) -> Evaluated<CaseFinding> {
         let time = &self.evaluator.meter.budget;
         self.evaluator.meter.charge(6.0 * effort::pass(affine.base.rows(), affine.base.known.bits() as f64))?;
         let monotone = affine.is_monotone(time);
@@ -238,15 +238,15 @@ impl Test<'_> {
             }
             _ => pencil::least(&affine.base, &affine.slope, Some(self.budget), time),
         };
-        Ok(Finding { least: least.map_witness(refutation), monotone, ..Finding::default() })
+        Ok(CaseFinding { least: least.map_witness(refutation), monotone, ..CaseFinding::default() })
     }
 
     /// Where no test fits the form, particular vectors can still refute the claim.
-    fn by_sampling(self) -> Evaluated<Finding> {
+    fn by_sampling(self) -> Evaluated<CaseFinding> {
         let mut least = Least::default();
         for point in sample_points(self.evaluator.n(), self.link.uses(), &self.evaluator.point) {
             let evaluator = self.evaluator.with(self.evaluator.mode, point);
-            match (Test { evaluator: &evaluator, needed: None, ..self }).by_form() {
+            match (SingleCase { evaluator: &evaluator, needed: None, ..self }).by_form() {
                 Ok(Some(found)) if found.least.impossible || found.least.lower > least.lower => {
                     least = Least { upper: None, ..found.least }
                 }
@@ -259,7 +259,7 @@ impl Test<'_> {
             }
         }
         let doubt = Reason::NoTestForTheForm;
-        Ok(Finding { least, doubt: Some(doubt), ..Finding::default() })
+        Ok(CaseFinding { least, doubt: Some(doubt), ..CaseFinding::default() })
     }
 
     /// The least eigenvalue of right − left, relative to the right side where that is definite and to

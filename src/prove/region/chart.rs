@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use num_traits::{Signed, Zero};
 
 use super::algebra::{quotients, substitute};
-use super::limit::{Bounds, Limit, Limits};
+use super::limit::{BoundFinder, Charting, VariableBound};
 use crate::arith::{Rational, integer};
 use crate::language::tree::Relation;
 use crate::model::Domain;
@@ -61,7 +61,7 @@ pub struct Chart {
     /// In order: a variable, as a quotient in its coordinate and in the variables of later moves.
     moves: Vec<(Symbol, [Poly; 2])>,
     /// The lower and the upper bound behind each move, and behind those that change nothing.
-    pub limits: Vec<(Symbol, [Option<Limit>; 2])>,
+    pub limits: Vec<(Symbol, [Option<VariableBound>; 2])>,
     /// As they were given, and in the coordinates of the box.
     given: Vec<Condition>,
     pub conditions: Vec<Condition>,
@@ -70,7 +70,7 @@ pub struct Chart {
 }
 
 impl Chart {
-    pub fn new(axes: Vec<Symbol>, given: Vec<Condition>, bounds: Bounds, meter: &Meter) -> Evaluated<Self> {
+    pub fn new(axes: Vec<Symbol>, given: Vec<Condition>, bounds: Charting, meter: &Meter) -> Evaluated<Self> {
         let mut chart = Self {
             axes: axes.clone(),
             moves: Vec::new(),
@@ -82,7 +82,7 @@ impl Chart {
         let mut open = axes;
         meter.charge((open.len().pow(2) * chart.conditions.len()) as f64 * 2e-8)?;
         while !open.is_empty() {
-            let limits = Limits { conditions: &chart.conditions, open: &open, bounds, meter };
+            let limits = BoundFinder { conditions: &chart.conditions, open: &open, bounds, meter };
             let symbol = limits.next_symbol();
             let ends = [limits.best(symbol, 1)?, limits.best(symbol, -1)?];
             chart.limits.push((symbol, ends.clone()));
@@ -102,7 +102,7 @@ impl Chart {
         Ok(chart)
     }
 
-    fn add_move(&mut self, symbol: Symbol, ends: [Option<Limit>; 2], meter: &Meter) -> Evaluated<()> {
+    fn add_move(&mut self, symbol: Symbol, ends: [Option<VariableBound>; 2], meter: &Meter) -> Evaluated<()> {
         let t = Poly::variable(symbol);
         let rest = Poly::constant(1).minus(&t);
         let positive = |poly: &Poly| Condition { poly: poly.clone(), is_strict: true };

@@ -70,7 +70,7 @@ pub struct Coefficients {
 }
 
 /// The test that a goal's coefficients are put to.
-pub struct Test<'a> {
+pub struct CoefficientTest<'a> {
     pub goal: &'a Goal,
     /// The power of rho that the goal has.
     pub sigma: Rational,
@@ -85,7 +85,7 @@ impl Coefficients {
         Ok(Self { basis, rounded, exact: OnceLock::new(), conversion, singles: 0.into() })
     }
 
-    pub fn screen(&self, test: &Test, sigma: f64, place: usize) -> Screened {
+    pub fn screen(&self, test: &CoefficientTest, sigma: f64, place: usize) -> Screened {
         let (length, error) = (test.goal.length(), 2.0 * self.basis.error());
         let part = |k: usize| self.rounded.get(k).and_then(|all| all.get(place)).copied().unwrap_or_default();
         let near = |k: usize| {
@@ -95,7 +95,7 @@ impl Coefficients {
         test.goal.form.screen(&(0..length).map(near).collect_vec(), (test.is_strict)(place))
     }
 
-    fn passes_exactly(&self, test: &Test, place: usize) -> bool {
+    fn passes_exactly(&self, test: &CoefficientTest, place: usize) -> bool {
         let part = |k: usize| match self.exact.get() {
             Some(all) => all.get(k).and_then(|all| all.get(place)).cloned().unwrap_or_default(),
             None => test.goal.polys.get(k).map_or_else(BigInt::zero, |poly| self.basis.coefficient(poly, place)),
@@ -123,7 +123,7 @@ impl Coefficients {
     }
 
     /// One of some places whose coefficient does not pass.
-    pub fn failure(&self, test: &Test, places: &[usize], meter: &Meter) -> Evaluated<Option<usize>> {
+    pub fn failure(&self, test: &CoefficientTest, places: &[usize], meter: &Meter) -> Evaluated<Option<usize>> {
         let (goal, sigma) = (test.goal, to_float(&test.sigma));
         let fits_a_float = test.sigma.is_zero() || (1e-100..1e100).contains(&sigma);
         let mut doubtful = Vec::new();

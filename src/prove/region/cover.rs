@@ -9,7 +9,7 @@ use num_traits::{One, Signed, Zero};
 
 use super::algebra::degree_in;
 use super::chart::Condition;
-use super::coefficients::{Coefficients, Conversion, Test};
+use super::coefficients::{CoefficientTest, Coefficients, Conversion};
 use super::goal::{Goal, Spanning};
 use super::screen::Screened;
 use crate::arith::bernstein::{Basis, Side};
@@ -138,7 +138,7 @@ impl Cover {
     /// About the least rho below `most` at which the whole box passes without being cut, if there is one.
     pub fn least_rho(&self, most: &Rational, meter: &Meter) -> Evaluated<Option<Rational>> {
         let (found, sides, mut rho) = (self.root(meter)?, self.whole(), integer(0));
-        let test = Test { goal: &self.goal, sigma: integer(0), is_strict: &|_| false };
+        let test = CoefficientTest { goal: &self.goal, sigma: integer(0), is_strict: &|_| false };
         let power = self.goal.power_of_rho.unwrap_or(0) as i32;
         // Each failure raises rho until that coefficient passes. The last round tests them all.
         for (places, step) in [(found.basis.corners(), 1.0001), ((0..found.basis.count()).collect(), 1.003)] {
@@ -184,7 +184,7 @@ impl Cover {
         meter: &Meter,
     ) -> Evaluated<Option<usize>> {
         let is_strict = |place: usize| self.goal.is_strict && self.is_pillar(&found.basis.index(place), sides);
-        found.failure(&Test { goal: &self.goal, sigma: sigma.clone(), is_strict: &is_strict }, places, meter)
+        found.failure(&CoefficientTest { goal: &self.goal, sigma: sigma.clone(), is_strict: &is_strict }, places, meter)
     }
 
     /// `None` where the box misses the region, and otherwise the axes of the conditions that cut it.
@@ -256,7 +256,7 @@ impl Cover {
                     Seen::OutsideRegion => {
                         [cut, self.degrees.iter().positions(|&degree| degree > 0).collect()].concat()
                     }
-                    Seen::Nothing if self.goal.form.kind == super::form::Kind::EveryVector => Vec::new(),
+                    Seen::Nothing if self.goal.form.kind == super::form::FormKind::EveryVector => Vec::new(),
                     Seen::Nothing => self.degrees.iter().positions(|&degree| degree > 0).collect(),
                 },
                 None => match self.failure(&found, &(0..found.basis.count()).collect_vec(), &sigma, &sides, meter)? {

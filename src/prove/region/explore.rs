@@ -11,13 +11,13 @@ use super::chart::Chart;
 use super::cover::Seen;
 use crate::arith::decimal::power_of_ten;
 use crate::arith::{Rational, fraction, integer};
-use crate::language::uses::Parameters;
+use crate::language::uses::ParameterSet;
 use crate::model::Instance;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::Symbol;
 use crate::prove::outcome::{Outcome, Verdict};
-use crate::prove::{Subject, Values};
+use crate::prove::{Decidable, ParameterValues};
 
 /// A corner on an open face is moved inward by these powers of ten.
 const NUDGES: [i64; 4] = [-2, -4, -8, -16];
@@ -25,19 +25,19 @@ const SAMPLES: usize = 60;
 const SAMPLING_SECONDS: f64 = 2.0;
 
 pub struct Explorer<'a> {
-    subject: &'a dyn Subject,
+    subject: &'a dyn Decidable,
     instance: &'a Instance,
-    free: Parameters,
+    free: ParameterSet,
     meter: &'a Meter,
     /// Whether the claim applied at each point that was tried.
-    tried: BTreeMap<Values, bool>,
+    tried: BTreeMap<ParameterValues, bool>,
     /// No smaller rho serves.
     pub lower: Rational,
     pub failure: Option<Outcome>,
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(subject: &'a dyn Subject, instance: &'a Instance, free: Parameters, meter: &'a Meter) -> Self {
+    pub fn new(subject: &'a dyn Decidable, instance: &'a Instance, free: ParameterSet, meter: &'a Meter) -> Self {
         Self { subject, instance, free, meter, tried: BTreeMap::new(), lower: Rational::zero(), failure: None }
     }
 
@@ -45,7 +45,7 @@ impl<'a> Explorer<'a> {
         self.tried.values().any(|applied| *applied)
     }
 
-    pub fn record(&mut self, values: Values, mut outcome: Outcome) {
+    pub fn record(&mut self, values: ParameterValues, mut outcome: Outcome) {
         self.tried.insert(values.clone(), outcome.applies);
         if let Some(constant) = &outcome.constant {
             self.lower = self.lower.clone().max(constant.lower.clone());
@@ -57,7 +57,7 @@ impl<'a> Explorer<'a> {
     }
 
     /// The free parameters by name, with values where these are given.
-    pub fn named(&self, given: &BTreeMap<Symbol, Rational>) -> Values {
+    pub fn named(&self, given: &BTreeMap<Symbol, Rational>) -> ParameterValues {
         let mut all = self
             .instance
             .parameters

@@ -18,7 +18,7 @@ use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
 use crate::prove::instance::some_vector::{cross, propose};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum FormKind {
     /// S ⪰ 0.
     Semidefinite,
     /// Y + c(1rᵀ + r1ᵀ) ⪰ 0 for some r with ‖r‖ ≤ 1. Where no c is negative, their r average to one that serves.
@@ -34,7 +34,7 @@ pub enum Kind {
 /// It says how a list of numbers is read: as lower triangles of this size, and then perhaps c.
 #[derive(Clone, Copy, Debug)]
 pub struct Form {
-    pub kind: Kind,
+    pub kind: FormKind,
     pub size: usize,
 }
 
@@ -63,7 +63,7 @@ fn quadratic(number: &ByUnknowns) -> Option<(Form, Vec<Poly>)> {
             .map(|poly| poly.scaled(&(1 + u8::from(i == j)).into()))
             .unwrap_or_default()
     };
-    Some((Form { kind: Kind::Semidefinite, size: basis.len() }, triangle(basis.len()).map(entry).collect()))
+    Some((Form { kind: FormKind::Semidefinite, size: basis.len() }, triangle(basis.len()).map(entry).collect()))
 }
 
 fn with_some_vector(entries: &[ByUnknowns], size: usize) -> Option<Vec<Poly>> {
@@ -99,19 +99,19 @@ fn for_every_vector(entries: &[ByUnknowns]) -> Option<Vec<Poly>> {
 }
 
 impl Form {
-    pub const NUMBER: Self = Self { kind: Kind::Semidefinite, size: 1 };
+    pub const NUMBER: Self = Self { kind: FormKind::Semidefinite, size: 1 };
 
     /// The form of a symmetric matrix that is to be semidefinite, and its list of polynomials.
     pub fn of(matrix: &DMatrix<Poly>, n: usize) -> Option<(Self, Vec<Poly>)> {
         let size = matrix.nrows();
         let form = |kind| move |polys| (Self { kind, size }, polys);
         if !matrix.iter().flat_map(Poly::variables).any(is_unknown) {
-            return Some(form(Kind::Semidefinite)(triangle(size).map(|place| matrix[place].clone()).collect()));
+            return Some(form(FormKind::Semidefinite)(triangle(size).map(|place| matrix[place].clone()).collect()));
         }
         let entries = triangle(size).map(|place| matrix[place].by_factors(is_unknown)).collect_vec();
         let as_number = (size == 1).then(|| quadratic(&entries[0])).flatten();
-        let with_r = || with_some_vector(&entries, size).filter(|_| size == n).map(form(Kind::SomeVector));
-        as_number.or_else(with_r).or_else(|| for_every_vector(&entries).map(form(Kind::EveryVector)))
+        let with_r = || with_some_vector(&entries, size).filter(|_| size == n).map(form(FormKind::SomeVector));
+        as_number.or_else(with_r).or_else(|| for_every_vector(&entries).map(form(FormKind::EveryVector)))
     }
 
     /// For one test of a list of this length.
@@ -119,9 +119,9 @@ impl Form {
         let size = self.size as f64;
         let plain = 1e-6 + length as f64 * 1e-7 + size.powi(3) * (4e-8 + multiplication(bits, 64.0) / 2.0);
         match self.kind {
-            Kind::Semidefinite | Kind::Dominant => plain,
-            Kind::SomeVector | Kind::SomeLastRow => 2e-5 + 3.0 * plain,
-            Kind::EveryVector => plain * (2.0 + 2.0 * length as f64 / size.powi(2)),
+            FormKind::Semidefinite | FormKind::Dominant => plain,
+            FormKind::SomeVector | FormKind::SomeLastRow => 2e-5 + 3.0 * plain,
+            FormKind::EveryVector => plain * (2.0 + 2.0 * length as f64 / size.powi(2)),
         }
     }
 
@@ -139,13 +139,13 @@ impl Form {
         let mut matrices = self.matrices(numbers);
         let first = matrices.next().expect("every form has a matrix");
         match self.kind {
-            Kind::Semidefinite if is_strict => sign(&first, &Unlimited).is_definite(),
+            FormKind::Semidefinite if is_strict => sign(&first, &Unlimited).is_definite(),
             _ if is_strict => false,
-            Kind::Semidefinite => is_semidefinite(&first),
-            Kind::SomeVector => has_vector(&first, &numbers[numbers.len() - 1]),
-            Kind::SomeLastRow => has_last_row(&first, &numbers[numbers.len() - 1]),
-            Kind::Dominant => numbers[0] >= numbers[1..].iter().map(Signed::abs).sum(),
-            Kind::EveryVector => dominates(&first, matrices.filter(|b| !b.is_zero()).collect()),
+            FormKind::Semidefinite => is_semidefinite(&first),
+            FormKind::SomeVector => has_vector(&first, &numbers[numbers.len() - 1]),
+            FormKind::SomeLastRow => has_last_row(&first, &numbers[numbers.len() - 1]),
+            FormKind::Dominant => numbers[0] >= numbers[1..].iter().map(Signed::abs).sum(),
+            FormKind::EveryVector => dominates(&first, matrices.filter(|b| !b.is_zero()).collect()),
         }
     }
 }

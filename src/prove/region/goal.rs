@@ -8,7 +8,7 @@ use num_traits::Signed;
 use rayon::prelude::*;
 
 use super::chart::{Chart, Condition};
-use super::form::{Form, Kind, triangle};
+use super::form::{Form, FormKind, triangle};
 use crate::arith::Rational;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
@@ -144,7 +144,7 @@ impl Goal {
         let common = least_exponent(&self.polys, symbol).unwrap_or(0);
         let places = triangle(self.form.size).collect_vec();
         let mut halves = vec![0; self.form.size];
-        if self.form.kind == Kind::Semidefinite {
+        if self.form.kind == FormKind::Semidefinite {
             let order = |place: usize| {
                 least_exponent(self.polys.iter().skip(place).step_by(places.len()), symbol).map(|order| order - common)
             };
@@ -175,7 +175,7 @@ mod tests {
         let [a, b] = symbols.map(Poly::variable);
         let matrix = [a.clone(), a.times(&b), b];
         let times = |factor: &Poly| matrix.each_ref().map(|entry| entry.times(factor));
-        let form = Form { kind: Kind::Semidefinite, size: 2 };
+        let form = Form { kind: FormKind::Semidefinite, size: 2 };
         assert!(has_symmetric_trace(form, &times(&Poly::constant(2)), &symbols));
         assert!(!has_symmetric_trace(form, &times(&Poly::constant(1).plus(&a)), &symbols));
         assert!(!has_symmetric_trace(form, &times(&Poly::default()), &symbols));

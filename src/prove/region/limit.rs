@@ -16,7 +16,7 @@ use crate::prove::eval::symbol::{Poly, Symbol};
 
 /// Which conditions a chart may take as bounds. The others only cut its box.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Bounds {
+pub enum Charting {
     /// Those that are linear in all variables. A certificate can state these.
     Linear,
     /// Those that are linear in the variable that they bound, as ε² < δ is in δ. Of several, the tightest where all
@@ -26,34 +26,34 @@ pub enum Bounds {
 
 /// The bound poly/denominator, whose denominator is positive on the region.
 #[derive(Clone)]
-pub struct Limit {
+pub struct VariableBound {
     pub poly: Poly,
     pub denominator: Poly,
     pub is_strict: bool,
 }
 
-pub struct Limits<'a> {
+pub struct BoundFinder<'a> {
     pub conditions: &'a [Condition],
     /// The variables that no coordinate has replaced yet.
     pub open: &'a [Symbol],
-    pub bounds: Bounds,
+    pub bounds: Charting,
     pub meter: &'a Meter,
 }
 
-impl Limits<'_> {
+impl BoundFinder<'_> {
     /// A condition as a lower bound for the sign 1, or an upper one for −1, if its denominator turns out positive.
-    fn candidate(&self, Condition { poly, is_strict }: &Condition, symbol: Symbol, sign: i8) -> Option<Limit> {
-        let common = poly.exponents(symbol).min().filter(|_| self.bounds != Bounds::Linear).unwrap_or(0);
+    fn candidate(&self, Condition { poly, is_strict }: &Condition, symbol: Symbol, sign: i8) -> Option<VariableBound> {
+        let common = poly.exponents(symbol).min().filter(|_| self.bounds != Charting::Linear).unwrap_or(0);
         let poly = poly.lowered(symbol, if degree_in(std::slice::from_ref(poly), symbol) > 1 { common } else { 0 });
         let is_linear = match self.bounds {
-            Bounds::Linear => poly.degree() == 1 && poly.variables().contains(&symbol),
-            Bounds::Curved { .. } => degree_in(std::slice::from_ref(&poly), symbol) == 1,
+            Charting::Linear => poly.degree() == 1 && poly.variables().contains(&symbol),
+            Charting::Curved { .. } => degree_in(std::slice::from_ref(&poly), symbol) == 1,
         };
         if !is_linear || !poly.variables().all(|other| self.open.contains(&other)) {
             return None;
         }
         let (rest, slope) = (poly.coefficient(symbol, 0), poly.coefficient(symbol, 1));
-        let limit = Limit {
+        let limit = VariableBound {
             poly: rest.scaled(&(-sign).into()),
             denominator: slope.scaled(&sign.into()),
             is_strict: *is_strict,
@@ -70,15 +70,15 @@ impl Limits<'_> {
 
     fn typical(&self, symbol: Symbol) -> Rational {
         match self.bounds {
-            Bounds::Linear => integer(0),
-            Bounds::Curved { is_n_large: false } if symbol == Symbol::Size => fraction(1, 2),
-            Bounds::Curved { .. } => fraction(1, 16),
+            Charting::Linear => integer(0),
+            Charting::Curved { is_n_large: false } if symbol == Symbol::Size => fraction(1, 2),
+            Charting::Curved { .. } => fraction(1, 16),
         }
     }
 
-    fn tightness(&self, limit: &Limit, sign: i8) -> (u64, Rational) {
+    fn tightness(&self, limit: &VariableBound, sign: i8) -> (u64, Rational) {
         let [above, below] = [&limit.poly, &limit.denominator].map(|poly| poly.at(&|other| self.typical(other)));
-        let degree = if self.bounds == Bounds::Linear { limit.poly.degree() } else { 0 };
+        let degree = if self.bounds == Charting::Linear { limit.poly.degree() } else { 0 };
         (degree, above / below * integer(sign))
     }
 
@@ -90,12 +90,12 @@ impl Limits<'_> {
         let axes = poly.variables().sorted().dedup().collect_vec();
         let is_own = |condition: &&Condition| condition.poly.variables().all(|symbol| axes.contains(&symbol));
         let conditions = self.conditions.iter().filter(is_own).cloned().collect();
-        let chart = Arc::new(Chart::new(axes, conditions, Bounds::Linear, self.meter)?);
+        let chart = Arc::new(Chart::new(axes, conditions, Charting::Linear, self.meter)?);
         is_proved(Goal::of_number(&chart, poly.clone(), true, Spanning::Unused, self.meter)?, self.meter)
     }
 
     /// The best of a variable's lower bounds for the sign 1, or upper ones for −1.
-    pub fn best(&self, symbol: Symbol, sign: i8) -> Evaluated<Option<Limit>> {
+    pub fn best(&self, symbol: Symbol, sign: i8) -> Evaluated<Option<VariableBound>> {
         let candidates = self.conditions.iter().filter_map(|condition| self.candidate(condition, symbol, sign));
         for limit in candidates.sorted_by_cached_key(|limit| self.tightness(limit, sign)).rev() {
             if self.is_positive(&limit.denominator)? {

@@ -21,9 +21,9 @@ use cover::{Cover, Covered, Seen};
 use explore::Explorer;
 use goal::{Goal, Spanning};
 use itertools::Itertools;
-pub use limit::Bounds;
+pub use limit::Charting;
 pub use parts::{Cut, Parts};
-use translate::{Translator, doubt};
+use translate::{GoalMaker, doubt};
 
 use super::covers::{Covers, Ranged, dependencies};
 use super::eval::meter::Meter;
@@ -35,7 +35,7 @@ use super::outcome::{Constant, Outcome, Scope, Verdict};
 use super::reason::Reason;
 use super::session::Session;
 use super::workbench::Workbench;
-use super::{Subject, Trouble, all_n, explain};
+use super::{Decidable, Trouble, all_n, explain};
 use crate::arith::{Rational, integer};
 use crate::error::excerpt;
 use crate::error::{Cause, Result};
@@ -49,7 +49,7 @@ use crate::settings::Settings;
 const FEW_BOXES: (usize, f64) = (3000, 5.0);
 
 #[derive(Clone, Debug)]
-pub enum Doubt {
+pub enum RegionDoubt {
     /// With its text.
     NotRational(String),
     Denominator(String),
@@ -64,7 +64,7 @@ pub enum Doubt {
     Empty,
 }
 
-impl Cause for Doubt {}
+impl Cause for RegionDoubt {}
 
 /// What is wanted of a region beside its verdict.
 #[derive(Clone, Debug, Default)]
@@ -100,11 +100,11 @@ pub fn chart_of(script: &Script, checked: &Checked, instance: &Instance, setting
     };
     let session = Session::new(instance, settings)?;
     let bench = Workbench::exact(&session);
-    let chart = Translator { script, checked: &checked, instance: &Evaluator::new(&bench), free }.plain_chart();
+    let chart = GoalMaker { script, checked: &checked, instance: &Evaluator::new(&bench), free }.plain_chart();
     chart.map_err(|stop| explain(script, stop).map_or_else(Trouble::into, crate::Error::from))
 }
 
-pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>, aim: &Aim) -> Result<Outcome> {
+pub fn judge(subject: &dyn Decidable, n: usize, seconds: Option<f64>, aim: &Aim) -> Result<Outcome> {
     let own = subject.judge(n, &[], seconds)?;
     if own.cause.as_ref().is_some_and(Reason::is_about_the_setting) {
         return Ok(own);
@@ -114,7 +114,7 @@ pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>, aim: &Aim) -
         stated => stated?,
     };
     if checked.links.is_empty() {
-        return Ok(Outcome { witness: None, ..own }.because(Verdict::Undecided, Reason::other(Doubt::Form)));
+        return Ok(Outcome { witness: None, ..own }.because(Verdict::Undecided, Reason::other(RegionDoubt::Form)));
     }
     let free = dependencies(&checked, &instance).filter(|place| instance.parameters[place].should_vary());
     let is_identity = own.scope() == Scope::AllParameters
@@ -127,7 +127,7 @@ pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>, aim: &Aim) -
     let session = Session::new(&instance, &settings)?;
     let (bench, search) = (Workbench::exact(&session), Meter::new(settings.claim_budget()));
     let evaluator = Evaluator::new(&bench);
-    let translator = Translator { script: subject.script(), checked: &checked, instance: &evaluator, free };
+    let translator = GoalMaker { script: subject.script(), checked: &checked, instance: &evaluator, free };
     let mut explorer = Explorer::new(subject, &instance, free, &search);
     let open = Outcome {
         covers: Covers::of(&checked, &instance, &settings, Ranged::OverRegion(free)),
@@ -137,7 +137,7 @@ pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>, aim: &Aim) -
     let spent = own.spent;
     explorer.record(explorer.named(&Default::default()), own);
 
-    let mut attempt = Attempt {
+    let mut attempt = RegionProof {
         subject,
         translator,
         explorer,
@@ -160,9 +160,9 @@ pub fn judge(subject: &dyn Subject, n: usize, seconds: Option<f64>, aim: &Aim) -
     }
 }
 
-struct Attempt<'a> {
-    subject: &'a dyn Subject,
-    translator: Translator<'a>,
+struct RegionProof<'a> {
+    subject: &'a dyn Decidable,
+    translator: GoalMaker<'a>,
     explorer: Explorer<'a>,
     budget: Option<Rational>,
     upper: Option<Rational>,
@@ -171,7 +171,7 @@ struct Attempt<'a> {
     is_monotone: bool,
 }
 
-impl Attempt<'_> {
+impl RegionProof<'_> {
     /// Whether an equation is an identity, and so needs no hypothesis.
     fn is_identity(&self, link: &Link) -> bool {
         let (subject, translator) = (self.subject, &self.translator);
@@ -195,14 +195,14 @@ impl Attempt<'_> {
 
     /// `Ok(false)` means that the region is empty.
     fn prove(&mut self, aim: &Aim) -> Evaluated<bool> {
-        let Translator { checked, instance, free, .. } = self.translator;
+        let GoalMaker { checked, instance, free, .. } = self.translator;
         let frame = checked.range_uses() | checked.budget.as_ref().map_or(Uses::NOTHING, |budget| budget.uses);
         let parameters = &instance.instance().parameters;
         if let Some(place) = free.places().find(|&place| frame.parameters.has(place) || parameters[place].sets_size) {
-            return doubt(Doubt::Frozen(parameters[place].name.clone()));
+            return doubt(RegionDoubt::Frozen(parameters[place].name.clone()));
         }
         if self.explorer.failure.is_some() {
-            return doubt(Doubt::NoCover);
+            return doubt(RegionDoubt::NoCover);
         }
         if !self.find_a_point()? {
             return Ok(false);
@@ -211,14 +211,14 @@ impl Attempt<'_> {
             return Err(Stop::Unable(Reason::EndlessRange));
         }
         if aim.is_point_enough {
-            return doubt(Doubt::NoCover);
+            return doubt(RegionDoubt::NoCover);
         }
         let (mut covers, mut first_stop) = (Vec::new(), None);
         let open = checked.links.iter().filter(|link| link.is_inequality() || !self.is_identity(link)).collect_vec();
         self.has_used_hypotheses = !open.is_empty();
         for link in open {
             let goals = if matches!(link.relation, Relation::Series(_)) {
-                doubt(Doubt::Series)
+                doubt(RegionDoubt::Series)
             } else {
                 self.translator.goals(link)
             };
@@ -245,7 +245,7 @@ impl Attempt<'_> {
         match first_stop {
             Some(stop) => Err(stop),
             None if is_covered => Ok(true),
-            None => doubt(Doubt::NoCover),
+            None => doubt(RegionDoubt::NoCover),
         }
     }
 
@@ -274,7 +274,7 @@ impl Attempt<'_> {
             Covered::Stopped => {}
             Covered::GaveUp => self.explorer.sample(&chart, self.spanning_axes(), &Explorer::has_applied)?,
         }
-        if self.explorer.has_applied() { Ok(true) } else { doubt(Doubt::NoPoint) }
+        if self.explorer.has_applied() { Ok(true) } else { doubt(RegionDoubt::NoPoint) }
     }
 
     fn spanning_axes(&self) -> usize {
@@ -284,17 +284,17 @@ impl Attempt<'_> {
     /// Whatever stops this, the reason that there is no proof stays the one to give.
     fn sample(&mut self) {
         let bench = Workbench::exact(self.translator.instance.session);
-        let chart = Translator { instance: &Evaluator::new(&bench), ..self.translator }.plain_chart();
+        let chart = GoalMaker { instance: &Evaluator::new(&bench), ..self.translator }.plain_chart();
         let _ = chart.and_then(|chart| {
             self.explorer.sample(&chart, self.spanning_axes(), &|explorer| explorer.failure.is_some())
         });
     }
 
     fn evidence(&self) -> Evaluated<Evidence> {
-        let Translator { script, checked, instance, free } = self.translator;
+        let GoalMaker { script, checked, instance, free } = self.translator;
         // On a meter of its own, so that a verdict does not depend on whether it is certified.
         let bench = Workbench::exact(instance.session);
-        let chart = Translator { instance: &Evaluator::new(&bench), ..self.translator }.plain_chart()?;
+        let chart = GoalMaker { instance: &Evaluator::new(&bench), ..self.translator }.plain_chart()?;
         let parts = Parts::of(&chart, &self.covers, &self.upper.clone().unwrap_or_default(), instance.instance(), free);
         Ok(Evidence { region: Some(parts), ..Evidence::of(script, self.subject.claim(), checked, instance.session) })
     }
@@ -324,7 +324,7 @@ impl Attempt<'_> {
             }
             (Some(failure), _) => return Ok(Outcome { covers: open.covers, constant, ..failure }),
             (None, Ok(true)) => {
-                let Translator { instance, free, .. } = self.translator;
+                let GoalMaker { instance, free, .. } = self.translator;
                 let apart_from = checked.uses().apart_from(free);
                 let is_identity = !checked.links.iter().any(Link::is_inequality)
                     && (checked.hypotheses.is_empty() || !self.has_used_hypotheses)
@@ -334,11 +334,12 @@ impl Attempt<'_> {
                 return Ok(Outcome { verdict: Verdict::Holds, covers, ..open });
             }
             (None, Ok(false)) => {
-                return Ok(
-                    Outcome { constant: None, ..open }.because(Verdict::NotApplicable, Reason::other(Doubt::Empty))
-                );
+                return Ok(Outcome { constant: None, ..open }
+                    .because(Verdict::NotApplicable, Reason::other(RegionDoubt::Empty)));
             }
-            (None, Err(Stop::NotPolynomial(span))) => Reason::other(Doubt::NotRational(excerpt(&script.text(span)))),
+            (None, Err(Stop::NotPolynomial(span))) => {
+                Reason::other(RegionDoubt::NotRational(excerpt(&script.text(span))))
+            }
             (None, Err(stop)) => match explain(script, stop) {
                 Err(Trouble::Undefined(diagnostic)) => Reason::Undefined(diagnostic),
                 reason => reason?,

@@ -5,12 +5,12 @@ use num_traits::{One, Zero};
 
 use super::chart::Chart;
 use super::cover::{Cover, Split};
-use super::limit::Limit;
+use super::limit::VariableBound;
 use crate::arith::bernstein::Side;
 use crate::arith::{Rational, integer};
-use crate::language::uses::Parameters;
+use crate::language::uses::ParameterSet;
 use crate::model::Instance;
-use crate::prove::eval::symbol::{Symbol, Term};
+use crate::prove::eval::symbol::{PolyTerm, Symbol};
 
 #[derive(Clone, Debug)]
 pub struct Parts {
@@ -31,10 +31,10 @@ pub struct Cut {
 
 impl Parts {
     /// Of the covers that proved a claim for this rho.
-    pub(super) fn of(chart: &Chart, covers: &[Cover], rho: &Rational, instance: &Instance, free: Parameters) -> Self {
-        let names = Names(instance);
+    pub(super) fn of(chart: &Chart, covers: &[Cover], rho: &Rational, instance: &Instance, free: ParameterSet) -> Self {
+        let names = SymbolNames(instance);
         let bounds = chart.limits.iter().filter(|(symbol, _)| matches!(symbol, Symbol::Parameter(_)));
-        let named = |(symbol, ends): &(Symbol, [Option<Limit>; 2])| {
+        let named = |(symbol, ends): &(Symbol, [Option<VariableBound>; 2])| {
             Some((names.of(*symbol)?, ends.each_ref().map(|end| names.text(end.as_ref()?))))
         };
         let cuts = covers.iter().flat_map(|cover| {
@@ -49,17 +49,17 @@ impl Parts {
 }
 
 /// Gives `None` for whatever holds an enclosed number, which has no name.
-struct Names<'a>(&'a Instance);
+struct SymbolNames<'a>(&'a Instance);
 
-impl Names<'_> {
+impl SymbolNames<'_> {
     fn of(&self, symbol: Symbol) -> Option<String> {
         let (place, entry) = symbol.of_parameter()?;
         let parameter = &self.0.parameters[place];
         Some(if parameter.is_vector() { format!("{}({})", parameter.name, entry + 1) } else { parameter.name.clone() })
     }
 
-    fn text(&self, limit: &Limit) -> Option<String> {
-        let term = |(monomial, numerator): &Term| {
+    fn text(&self, limit: &VariableBound) -> Option<String> {
+        let term = |(monomial, numerator): &PolyTerm| {
             let coefficient = integer(numerator.clone()) / limit.denominator.at(&|_| integer(0));
             match monomial.powers() {
                 [] => Some(coefficient.to_string()),

@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::form::{Form, Kind, last_row_proposals, triangle};
+use super::form::{Form, FormKind, last_row_proposals, triangle};
 use crate::prove::instance::some_vector::propose;
 
 /// A number that is at most `radius` from `middle`. The radius has room for a few more roundings of the middle.
@@ -98,13 +98,13 @@ impl Form {
     pub fn screen(self, numbers: &[Near], is_strict: bool) -> Screened {
         let (size, first) = (self.size, |i: usize, j: usize| numbers[place(i, j)]);
         match self.kind {
-            Kind::Semidefinite => definite(size, &first, !is_strict),
+            FormKind::Semidefinite => definite(size, &first, !is_strict),
             _ if is_strict => Screened::Fails,
-            Kind::Dominant => {
+            FormKind::Dominant => {
                 let rest = numbers[1..].iter().fold(numbers[0], |rest, &term| rest.plus(-term.middle.signum(), term));
                 definite(1, &|_, _| rest, true)
             }
-            Kind::EveryVector => {
+            FormKind::EveryVector => {
                 // [V, B₁ … B_m; B_k, V on the diagonal] is semidefinite just where Σ B_k V⁻¹ B_k ⪯ V.
                 let length = place(size, 0);
                 let block = |i: usize, j: usize| match (i.max(j) / size, i.min(j) / size) {
@@ -114,7 +114,7 @@ impl Form {
                 };
                 definite(size * (numbers.len() / length), &block, true)
             }
-            Kind::SomeVector | Kind::SomeLastRow => self.with_some_vector(numbers),
+            FormKind::SomeVector | FormKind::SomeLastRow => self.with_some_vector(numbers),
         }
     }
 
@@ -124,7 +124,7 @@ impl Form {
         if c.is_zero() || !(c.middle > c.radius && c.middle.is_finite()) {
             return if c.is_zero() { without } else { Screened::Doubtful };
         }
-        let along = |i: usize| f64::from(self.kind == Kind::SomeVector || i == size - 1);
+        let along = |i: usize| f64::from(self.kind == FormKind::SomeVector || i == size - 1);
         let serves = |r: &[f64]| {
             // An entry so small that its product could underflow is left out.
             let r: Vec<f64> = r.iter().map(|&entry| if entry.abs() < 1e-100 { 0.0 } else { entry }).collect();
@@ -136,7 +136,7 @@ impl Form {
             let y = DMatrix::from_fn(size, size, |i, j| numbers[place(i, j)].middle / c.middle);
             match self.kind {
                 _ if !y.iter().all(|entry| entry.is_finite()) => false,
-                Kind::SomeLastRow => last_row_proposals(&y).iter().any(|r| serves(r)),
+                FormKind::SomeLastRow => last_row_proposals(&y).iter().any(|r| serves(r)),
                 _ => {
                     let scale = y.amax().max(1e-100);
                     let proposed = || propose(&(&y / scale), 1.0 / scale).map(|(r, ..)| r * (1.0 - 1e-9));
@@ -162,25 +162,31 @@ mod tests {
         let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(2);
         let (mut passed, mut refused) = (0, 0);
         for trial in 0..3000 {
-            let kinds = [Kind::Semidefinite, Kind::SomeVector, Kind::SomeLastRow, Kind::EveryVector, Kind::Dominant];
+            let kinds = [
+                FormKind::Semidefinite,
+                FormKind::SomeVector,
+                FormKind::SomeLastRow,
+                FormKind::EveryVector,
+                FormKind::Dominant,
+            ];
             let kind = kinds[trial % 5];
-            let form = Form { kind, size: if kind == Kind::Dominant { 1 } else { 3 } };
+            let form = Form { kind, size: if kind == FormKind::Dominant { 1 } else { 3 } };
             let rows = [(); 3].map(|()| [(); 2].map(|()| i128::from(rng.random::<i32>())));
             let nudge = i128::from(rng.random_range(-1..=3)) << rng.random_range(0..64);
             let gram =
                 |(i, j): (usize, usize)| rows[i][0] * rows[j][0] + rows[i][1] * rows[j][1] + nudge * i128::from(i == j);
             let mut exact: Vec<i128> = triangle(form.size).map(gram).collect();
             match kind {
-                Kind::Semidefinite => {}
-                Kind::SomeVector | Kind::SomeLastRow => exact.push(1 << rng.random_range(0..64)),
-                Kind::EveryVector => exact.extend(exact.clone().iter().map(|entry| entry - nudge / 2)),
-                Kind::Dominant => exact.extend([exact[0] / 3, nudge - exact[0] * 2 / 3]),
+                FormKind::Semidefinite => {}
+                FormKind::SomeVector | FormKind::SomeLastRow => exact.push(1 << rng.random_range(0..64)),
+                FormKind::EveryVector => exact.extend(exact.clone().iter().map(|entry| entry - nudge / 2)),
+                FormKind::Dominant => exact.extend([exact[0] / 3, nudge - exact[0] * 2 / 3]),
             }
             let near = |&whole: &i128| Near { middle: whole as f64, radius: (whole as f64).abs() * 4.0 * f64::EPSILON };
             let screened = form.screen(&exact.iter().map(near).collect::<Vec<_>>(), false);
             let holds = form.holds(&exact.iter().map(|&whole| BigInt::from(whole)).collect::<Vec<_>>(), false);
             // An r that floats have proved need not be one that the exact test tries.
-            let is_complete = !matches!(kind, Kind::SomeVector | Kind::SomeLastRow);
+            let is_complete = !matches!(kind, FormKind::SomeVector | FormKind::SomeLastRow);
             assert!(holds || screened != Screened::Passes || !is_complete, "{kind:?}: {exact:?}");
             assert!(!holds || screened != Screened::Fails, "{kind:?}: {exact:?}");
             passed += usize::from(screened == Screened::Passes);

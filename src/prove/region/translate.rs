@@ -8,7 +8,7 @@ use super::algebra::substitute;
 use super::chart::{Chart, Condition};
 use super::form::Form;
 use super::goal::{Goal, Spanning};
-use super::{Bounds, Doubt, is_proved};
+use super::{Charting, RegionDoubt, is_proved};
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::{ExactMatrix, integer};
 use crate::engine::Work;
@@ -17,8 +17,8 @@ use crate::error::excerpt;
 use crate::language::syntax::Span;
 use crate::language::syntax::{Binary, Script};
 use crate::language::tree::{Checked, Link, Op, Relation, SCALAR};
-use crate::language::uses::{Parameters, Uses};
-use crate::prove::eval::defined::{Definition, Definitions};
+use crate::language::uses::{ParameterSet, Uses};
+use crate::prove::eval::defined::{DefinedSymbols, Quotient};
 use crate::prove::eval::symbol::{Poly, Symbol};
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Mode, Point, Stop};
@@ -31,22 +31,22 @@ const ENCLOSED_DIGITS: usize = 18;
 /// A difference with more terms is not searched near a pole, since squared denominators make it far longer.
 const TERMS_NEAR_A_POLE: usize = 200;
 
-pub struct Translator<'a> {
+pub struct GoalMaker<'a> {
     pub script: &'a Script,
     pub checked: &'a Checked,
     /// At the run's own instance.
     pub instance: &'a Evaluator<'a>,
-    pub free: Parameters,
+    pub free: ParameterSet,
 }
 
-pub fn doubt<T>(doubt: Doubt) -> Evaluated<T> {
+pub fn doubt<T>(doubt: RegionDoubt) -> Evaluated<T> {
     Err(Stop::Unable(Reason::other(doubt)))
 }
 
-impl<'a> Translator<'a> {
+impl<'a> GoalMaker<'a> {
     fn evaluator(&self) -> Evaluator<'a> {
         let mut evaluator = self.instance.with(Mode { symbolic: self.free, series: None }, Point::default());
-        evaluator.definitions = Some(Definitions::default());
+        evaluator.definitions = Some(DefinedSymbols::default());
         evaluator
     }
 
@@ -118,12 +118,12 @@ impl<'a> Translator<'a> {
         let all =
             conditions.iter().map(|condition| &condition.poly).chain(others).chain(&defined).flat_map(Poly::variables);
         for symbol in all.filter(|symbol| matches!(symbol, Symbol::Irrational(_))).sorted().dedup().collect_vec() {
-            let Some(range) = evaluator.irrationals.range(symbol) else { return doubt(Doubt::Form) };
+            let Some(range) = evaluator.irrationals.range(symbol) else { return doubt(RegionDoubt::Form) };
             conditions.push(Condition::bound(symbol, &to_digits(&range.lower, ENCLOSED_DIGITS, Round::Down), 1, false));
             conditions.push(Condition::bound(symbol, &to_digits(&range.upper, ENCLOSED_DIGITS, Round::Up), -1, false));
             axes.push(symbol);
         }
-        Ok(Arc::new(Chart::new(axes, conditions, Bounds::Linear, evaluator.meter)?))
+        Ok(Arc::new(Chart::new(axes, conditions, Charting::Linear, evaluator.meter)?))
     }
 
     /// That of the hypotheses alone.
@@ -139,11 +139,11 @@ impl<'a> Translator<'a> {
         evaluator: &Evaluator,
         chart: &Arc<Chart>,
         spanning: Spanning,
-    ) -> Evaluated<(Vec<Definition>, Option<Doubt>)> {
+    ) -> Evaluated<(Vec<Quotient>, Option<RegionDoubt>)> {
         let (meter, mut proved, mut pole) = (evaluator.meter, Vec::new(), None);
         // One denominator is not symmetric in the vector's entries, though the claim may be.
         let spanning = if matches!(spanning, Spanning::OneFace(_)) { Spanning::Unused } else { spanning };
-        for (Definition { numerator, denominator }, span) in definitions(evaluator) {
+        for (Quotient { numerator, denominator }, span) in definitions(evaluator) {
             let mut signed = None;
             for sign in [1.into(), (-1).into()] {
                 let mut cleared = [denominator.scaled(&sign)];
@@ -152,12 +152,12 @@ impl<'a> Translator<'a> {
                     && is_proved(Goal::of_number(chart, cleared[0].clone(), true, spanning, meter)?, meter)?
                 {
                     signed =
-                        Some(Definition { numerator: numerator.scaled(&sign), denominator: denominator.scaled(&sign) });
+                        Some(Quotient { numerator: numerator.scaled(&sign), denominator: denominator.scaled(&sign) });
                 }
             }
             proved.push(signed.unwrap_or_else(|| {
-                pole.get_or_insert(Doubt::Denominator(excerpt(&self.script.text(span))));
-                Definition { numerator: numerator.times(&denominator), denominator: denominator.times(&denominator) }
+                pole.get_or_insert(RegionDoubt::Denominator(excerpt(&self.script.text(span))));
+                Quotient { numerator: numerator.times(&denominator), denominator: denominator.times(&denominator) }
             }));
         }
         Ok((proved, pole))
@@ -214,7 +214,7 @@ impl<'a> Translator<'a> {
 
     /// The goals of an inequality. An equation has none, if it is proved. Goals that come with a doubt prove
     /// nothing, and only show where to look for a counterexample.
-    pub fn goals(&self, link: &Link) -> Evaluated<(Vec<Goal>, Option<Doubt>)> {
+    pub fn goals(&self, link: &Link) -> Evaluated<(Vec<Goal>, Option<RegionDoubt>)> {
         let mut evaluator = self.evaluator();
         let (cases, spanning) = self.cases(link)?;
         evaluator.is_on_face = matches!(spanning, Spanning::OneFace(_)) && link.uses().any(Uses::STEPS);
@@ -235,7 +235,7 @@ impl<'a> Translator<'a> {
             let Relation::AtMost { strict } = link.relation else {
                 clear(entries.as_mut_slice(), &definitions, &evaluator)?;
                 chart.convert(entries.as_mut_slice(), meter)?;
-                if entries.iter().all(Poly::is_zero) { continue } else { return doubt(Doubt::Differs) }
+                if entries.iter().all(Poly::is_zero) { continue } else { return doubt(RegionDoubt::Differs) }
             };
             let mut skew = itertools::iproduct!(0..entries.nrows(), 0..entries.nrows())
                 .filter(|(i, j)| i < j)
@@ -243,7 +243,7 @@ impl<'a> Translator<'a> {
                 .collect_vec();
             clear(&mut skew, &definitions, &evaluator)?;
             let form = Form::of(&entries, evaluator.n()).filter(|_| skew.iter().all(Poly::is_zero));
-            let Some((form, mut polys)) = form else { return doubt(Doubt::Form) };
+            let Some((form, mut polys)) = form else { return doubt(RegionDoubt::Form) };
             clear(&mut polys, &definitions, &evaluator)?;
             meter.keep(polys.iter().map(|poly| poly.terms().len() as f64 * 200.0).sum())?;
             goals.push(Goal::new(&chart, (form, polys), strict, spanning, meter)?);
@@ -252,13 +252,13 @@ impl<'a> Translator<'a> {
     }
 }
 
-fn definitions(evaluator: &Evaluator) -> Vec<(Definition, Span)> {
-    evaluator.definitions.as_ref().map(Definitions::all).unwrap_or_default()
+fn definitions(evaluator: &Evaluator) -> Vec<(Quotient, Span)> {
+    evaluator.definitions.as_ref().map(DefinedSymbols::all).unwrap_or_default()
 }
 
 /// Writes out the defined symbols, the last first. The denominators must be positive.
-fn clear(polys: &mut [Poly], definitions: &[Definition], evaluator: &Evaluator) -> Evaluated<()> {
-    for (place, Definition { numerator, denominator }) in definitions.iter().enumerate().rev() {
+fn clear(polys: &mut [Poly], definitions: &[Quotient], evaluator: &Evaluator) -> Evaluated<()> {
+    for (place, Quotient { numerator, denominator }) in definitions.iter().enumerate().rev() {
         substitute(polys, Symbol::Defined(place as u16), [numerator, denominator], false, evaluator.meter)?;
     }
     Ok(())

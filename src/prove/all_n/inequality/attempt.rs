@@ -15,9 +15,9 @@ use crate::prove::all_n::Calculus;
 use crate::prove::all_n::links::Tail;
 use crate::prove::all_n::term::Weight;
 use crate::prove::eval::Evaluated;
-use crate::prove::eval::symbol::{Poly, Symbol, Term};
+use crate::prove::eval::symbol::{Poly, PolyTerm, Symbol};
 use crate::prove::region::cover::Cover;
-use crate::prove::region::form::{Form, Kind, triangle};
+use crate::prove::region::form::{Form, FormKind, triangle};
 use crate::prove::region::goal::Goal;
 
 const R: Weight = Weight::Unknown(Vector::R);
@@ -114,14 +114,14 @@ impl Attempt<'_> {
         let mut of_r = [of_r.times(&Poly::variable(Symbol::Root))];
         let mut on_box = matrix.on_box(&mut of_r, self.space)?;
         let mut polys = triangle(size).map(|place| std::mem::take(&mut on_box.lower[place])).collect_vec();
-        let mut kind = Kind::Semidefinite;
+        let mut kind = FormKind::Semidefinite;
         if drawn > 0 && !of_r[0].is_zero() {
             let share = to_places(&Enclosure::point(fraction(1, 4 * drawn)).root(2).lower, 3, Round::Down);
             polys.iter_mut().for_each(|poly| *poly = poly.scaled(share.denom()));
             // r and −r are as good as each other.
             let sign = if of_r[0].at_floats(&|_| 0.5) < 0.0 { -1 } else { 1 };
             polys.push(of_r[0].scaled(&(share.numer() * sign)));
-            kind = Kind::SomeLastRow;
+            kind = FormKind::SomeLastRow;
         }
         Ok(Goal::on_box(&on_box.chart, (Form { kind, size }, polys), self.is_strict, on_box.spanning))
     }
@@ -132,7 +132,7 @@ impl Attempt<'_> {
             let multiple = least_multiple([&kept, &lost], &integer(1), self.space, self.calculus)?;
             return Ok(multiple.map(|_| integer(0)));
         }
-        let has_rho_with_norm = |(term, _): &Term| {
+        let has_rho_with_norm = |(term, _): &PolyTerm| {
             term.exponent(Symbol::Rho) == term.exponent(Symbol::Norm(Vector::V)) && term.exponent(Symbol::Rho) <= 1
         };
         let is_homogeneous = kept.0.values().flat_map(Poly::terms).all(has_rho_with_norm);

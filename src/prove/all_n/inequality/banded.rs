@@ -19,7 +19,7 @@ use crate::prove::all_n::sum::Sum;
 use crate::prove::all_n::term::{Term, Weight};
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
-use crate::prove::region::form::{Form, Kind};
+use crate::prove::region::form::{Form, FormKind};
 use crate::prove::region::goal::{Goal, Spanning};
 
 /// A wider band would have too many sites in a row.
@@ -206,7 +206,7 @@ impl Banded {
         }
         let goal = |mut list: Vec<Poly>| {
             let chart = space.to_box(&mut list, 0..0)?;
-            Ok(Goal::on_box(&chart, (Form { kind: Kind::Dominant, size: 1 }, list), false, Spanning::Unused))
+            Ok(Goal::on_box(&chart, (Form { kind: FormKind::Dominant, size: 1 }, list), false, Spanning::Unused))
         };
         rows.into_iter().map(goal).collect::<Evaluated<_>>().map(Some)
     }

@@ -7,10 +7,10 @@ use super::slack::Slack;
 use crate::arith::{Rational, integer};
 use crate::prove::eval::symbol::{Poly, Symbol};
 use crate::prove::region::algebra::degree_in;
-use crate::prove::region::{Bounds, Condition};
+use crate::prove::region::{Charting, Condition};
 
 /// Pieces that together hold the region. A proof needs every one of them.
-pub type Pieces = Vec<(Vec<Condition>, Bounds)>;
+pub type Pieces = Vec<(Vec<Condition>, Charting)>;
 
 fn is_straight(condition: &Condition) -> bool {
     let is_parameter = |symbol: Symbol| symbol.of_parameter().is_some();
@@ -42,7 +42,7 @@ fn seam(slack: &Slack) -> Option<(Symbol, Rational)> {
 
 /// To leave out what is curved keeps the degrees down. With a tail, every attempt is dear, and so there are few.
 pub fn layouts(conditions: Vec<Condition>, slack: &Slack, has_tail: bool) -> Vec<Pieces> {
-    let bounds = Bounds::Curved { is_n_large: true };
+    let bounds = Charting::Curved { is_n_large: true };
     let straight = conditions.iter().filter(|condition| is_straight(condition)).cloned().collect_vec();
     let is_curved = straight.len() < conditions.len();
     let mut layouts = Vec::new();
@@ -54,7 +54,7 @@ pub fn layouts(conditions: Vec<Condition>, slack: &Slack, has_tail: bool) -> Vec
         return layouts;
     }
     if is_curved {
-        layouts.push(vec![(conditions.clone(), Bounds::Curved { is_n_large: false })]);
+        layouts.push(vec![(conditions.clone(), Charting::Curved { is_n_large: false })]);
     }
     if let Some((parameter, value)) = seam(slack) {
         let side =

@@ -16,7 +16,7 @@ use crate::prove::all_n::term::Weight;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
 use crate::prove::region::cover::Cover;
-use crate::prove::region::form::{Form, Kind, triangle};
+use crate::prove::region::form::{Form, FormKind, triangle};
 use crate::prove::region::goal::Goal;
 
 const V: Weight = Weight::Unknown(Vector::V);
@@ -81,7 +81,7 @@ fn block_goal(on_box: &OnBox, [rows, columns]: [&Rows; 2], scale: usize, moved: 
             _ => Poly::default(),
         }
     };
-    let form = Form { kind: Kind::Semidefinite, size: all.len() };
+    let form = Form { kind: FormKind::Semidefinite, size: all.len() };
     Goal::on_box(&on_box.chart, (form, triangle(all.len()).map(entry).collect()), false, on_box.spanning)
 }
 

@@ -18,7 +18,7 @@ use crate::prove::all_n::bounds::Site;
 use crate::prove::all_n::quotients::{Quotients, in_size};
 use crate::prove::all_n::sum::Sum;
 use crate::prove::all_n::term::Weight;
-use crate::prove::eval::symbol::{Monomial, Poly, Symbol, Term};
+use crate::prove::eval::symbol::{Monomial, Poly, PolyTerm, Symbol};
 use crate::prove::eval::{Evaluated, Stop};
 use crate::prove::region::Chart;
 use crate::prove::region::goal::Spanning;
@@ -98,7 +98,7 @@ impl Product {
     }
 }
 
-fn collected(terms: BTreeMap<Product, Vec<Term>>) -> BTreeMap<Product, Poly> {
+fn collected(terms: BTreeMap<Product, Vec<PolyTerm>>) -> BTreeMap<Product, Poly> {
     let polys = terms.into_iter().map(|(product, terms)| (product, Poly::from_terms(terms)));
     polys.filter(|(_, poly)| !poly.is_zero()).collect()
 }
@@ -110,7 +110,7 @@ impl FreeSums {
         let sites = number.terms.keys().flat_map(|term| term.sites());
         let named: Vec<Site> = sites.filter(|site| !site.is_summed()).sorted().dedup().collect();
         let multiple = calculus.common_denominator(number.terms.values())?;
-        let mut terms: BTreeMap<Product, Vec<Term>> = BTreeMap::new();
+        let mut terms: BTreeMap<Product, Vec<PolyTerm>> = BTreeMap::new();
         for (term, coefficient) in &number.terms {
             if !calculus.is_unconstrained(term)? || term.weights.iter().any(|(weight, _)| *weight == Weight::Entry) {
                 return Ok(None);
@@ -177,7 +177,7 @@ impl FreeSums {
     /// Each free sum falls on a site that the product has already, or on a new one.
     pub fn means(&self, writing: Writing, calculus: &Calculus) -> Evaluated<Means> {
         let named = self.0.keys().next().map_or(0, |product| product.named.len());
-        let mut terms: BTreeMap<Product, Vec<Term>> = BTreeMap::new();
+        let mut terms: BTreeMap<Product, Vec<PolyTerm>> = BTreeMap::new();
         for (product, coefficient) in self.written(writing) {
             if named + product.others.len() > MOST_SITES {
                 return Err(Stop::TooLong);
@@ -240,7 +240,7 @@ impl Means {
         let (total, ways) = (named + drawn, |used: usize| (1..=drawn - used).product::<usize>());
         let mut matrix =
             SiteMatrix { named, drawn, scale: self.scale.scaled(&(2 * ways(0)).into()), entries: BTreeMap::new() };
-        let mut terms: BTreeMap<(usize, usize), Vec<Term>> = BTreeMap::new();
+        let mut terms: BTreeMap<(usize, usize), Vec<PolyTerm>> = BTreeMap::new();
         for (product, coefficient) in &self.products {
             for places in (named..total).permutations(product.others.len()) {
                 let (mut monomial, mut ends) = (Monomial::default(), Vec::new());

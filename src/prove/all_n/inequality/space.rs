@@ -13,14 +13,14 @@ use crate::arith::{Enclosure, Rational, fraction, integer};
 use crate::model::Domain;
 use crate::prove::all_n::quotients::ANY_SITE;
 use crate::prove::eval::Evaluated;
-use crate::prove::eval::defined::Definition;
+use crate::prove::eval::defined::Quotient;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
 use crate::prove::region::algebra::{degree_in, substitute};
 use crate::prove::region::cover::{Cover, Covered, Seen};
 use crate::prove::region::form::Form;
 use crate::prove::region::goal::{Goal, Spanning};
-use crate::prove::region::{Bounds, Chart, Condition};
+use crate::prove::region::{Chart, Charting, Condition};
 
 /// The most boxes for one goal, and about the most seconds.
 const BOXES: (usize, f64) = (3000, 3.0);
@@ -45,9 +45,9 @@ pub struct Space<'a> {
     pub sizes: Sizes,
     /// In the parameters, n and its root.
     conditions: Vec<Condition>,
-    bounds: Bounds,
+    bounds: Charting,
     /// Each with a denominator that is proved positive.
-    definitions: Vec<Definition>,
+    definitions: Vec<Quotient>,
 }
 
 /// The site that a symbol belongs to, if any.
@@ -75,8 +75,8 @@ fn symbols<'a>(polys: impl IntoIterator<Item = &'a Poly>) -> Vec<Symbol> {
 }
 
 /// Writes out the quotients, the last first. An even power of a denominator needs no sign.
-pub fn clear(polys: &mut [Poly], definitions: &[Definition], is_even: bool, meter: &Meter) -> Evaluated<()> {
-    for (place, Definition { numerator, denominator }) in definitions.iter().enumerate().rev() {
+pub fn clear(polys: &mut [Poly], definitions: &[Quotient], is_even: bool, meter: &Meter) -> Evaluated<()> {
+    for (place, Quotient { numerator, denominator }) in definitions.iter().enumerate().rev() {
         for symbol in symbols(&*polys) {
             let site = match symbol {
                 Symbol::Defined(own) if usize::from(own) == place => ANY_SITE,
@@ -113,14 +113,14 @@ fn to_coordinate(polys: &mut [Poly], has_root: bool) {
 impl<'a> Space<'a> {
     /// `None` where the sign of a denominator is not proved.
     pub fn new(
-        (conditions, bounds): (Vec<Condition>, Bounds),
+        (conditions, bounds): (Vec<Condition>, Charting),
         sizes: Sizes,
-        definitions: &[Definition],
+        definitions: &[Quotient],
         meter: &'a Meter,
     ) -> Evaluated<Option<Self>> {
         let mut space = Self { meter, sizes, conditions, bounds, definitions: Vec::new() };
         for definition in definitions {
-            let negated = Definition {
+            let negated = Quotient {
                 numerator: definition.numerator.scaled(&(-1).into()),
                 denominator: definition.denominator.scaled(&(-1).into()),
             };
@@ -135,7 +135,7 @@ impl<'a> Space<'a> {
         Ok(Some(space))
     }
 
-    pub fn definitions(&self) -> &[Definition] {
+    pub fn definitions(&self) -> &[Quotient] {
         &self.definitions
     }
 

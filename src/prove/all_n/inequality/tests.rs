@@ -20,10 +20,10 @@ use crate::prove::all_n::bounds::Site;
 use crate::prove::all_n::kinds::Readings;
 use crate::prove::all_n::term::Weight;
 use crate::prove::all_n::translate::Reading;
-use crate::prove::eval::defined::Definition;
+use crate::prove::eval::defined::Quotient;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::Poly;
-use crate::prove::region::Bounds;
+use crate::prove::region::Charting;
 use crate::settings::{Method, Settings};
 
 const SHAPES: [&str; 5] = ["I", "D", "J", "d*one' + one*d'", "v*one' + one*v'"];
@@ -34,7 +34,7 @@ struct Cut {
     kept: FreeSums,
     lost: FreeSums,
     multiple: InN,
-    definitions: Vec<Definition>,
+    definitions: Vec<Quotient>,
 }
 
 fn with_cut(shape: &str, test: impl Fn(&Cut, &Calculus)) {
@@ -49,7 +49,7 @@ fn with_cut(shape: &str, test: impl Fn(&Cut, &Calculus)) {
     let Ok(Some(Slack::Forms(forms))) = calculus.slack(&difference) else { panic!("{shape} has a form") };
     let strategy = Strategy { sizes: Sizes::From(7), over_region: true };
     let inequality = Inequality { translator: &mut translator, link: &checked.links[0], checked: &checked, strategy };
-    let chart = (inequality.conditions().unwrap(), Bounds::Curved { is_n_large: true });
+    let chart = (inequality.conditions().unwrap(), Charting::Curved { is_n_large: true });
     let space = Space::new(chart, strategy.sizes, &translator.quotients.0, &meter).unwrap().unwrap();
     let [kept, lost] = space.split_off_tails(&forms[0], &translator.tails).unwrap().unwrap();
     let y = calculus.atom([Some(Site::summed(0)), None], Some(Y), Readings::ALL).unwrap();
@@ -81,7 +81,7 @@ impl Point {
         (&self.delta + &self.eps * &self.d[k]) / (integer(1) + &self.eps * &self.d[k])
     }
 
-    fn symbol(&self, symbol: Symbol, definitions: &[Definition], sites: &[usize]) -> Rational {
+    fn symbol(&self, symbol: Symbol, definitions: &[Quotient], sites: &[usize]) -> Rational {
         match symbol {
             Symbol::Parameter(0) => self.delta.clone(),
             Symbol::Parameter(1) => self.eps.clone(),
@@ -92,7 +92,7 @@ impl Point {
             Symbol::Element(_, site) => self.d[sites[usize::from(site)]].clone(),
             Symbol::AtSite(_, site) => self.q(sites[usize::from(site)]),
             Symbol::Defined(place) => {
-                let Definition { numerator, denominator } = &definitions[usize::from(place)];
+                let Quotient { numerator, denominator } = &definitions[usize::from(place)];
                 let at = |poly: &Poly| poly.at(&|symbol| self.symbol(symbol, definitions, sites));
                 at(numerator) / at(denominator)
             }
