@@ -2,6 +2,7 @@
 
 pub mod ball;
 pub mod bernstein;
+pub mod cross_term;
 pub mod crt;
 pub mod decimal;
 pub mod echelon;

@@ -1,8 +1,10 @@
-//! From claims to verdicts: the evaluator, and one folder for each scope.
+//! From claims to verdicts. Each folder builds only on those before it: `eval`, `balls`, `boxes`, `all_n`,
+//! `instance`, `region`, `chain`.
 
 pub(crate) mod all_n;
 mod balls;
 pub(crate) mod bind;
+pub(crate) mod boxes;
 pub(crate) mod chain;
 pub(crate) mod covers;
 pub(crate) mod eval;
@@ -12,6 +14,7 @@ pub(crate) mod outcome;
 pub(crate) mod reason;
 pub(crate) mod region;
 pub(crate) mod session;
+mod sizes;
 pub(crate) mod values;
 pub(crate) mod witness;
 pub(crate) mod workbench;
@@ -33,7 +36,7 @@ pub(crate) const CERTIFIED_SIZES: usize = 3;
 const SECONDS_PER_CERTIFIED_SIZE: f64 = 10.0;
 
 /// Values of parameters, by name.
-pub(crate) type ParameterValues = Vec<(String, Vec<crate::Rational>)>;
+pub(crate) type ParameterValues = Vec<(String, Vec<crate::arith::Rational>)>;
 
 /// One claim, with the means to decide it at any instance. The wider scopes build on this.
 pub(crate) trait Decidable {
@@ -48,7 +51,7 @@ pub(crate) trait Decidable {
     fn judge(
         &self,
         n: usize,
-        values: &[(String, Vec<crate::Rational>)],
+        values: &[(String, Vec<crate::arith::Rational>)],
         seconds: Option<f64>,
     ) -> Result<Outcome, Error>;
 }
@@ -90,7 +93,7 @@ impl Coverage {
     /// `spare_seconds` may go into trying larger n where there is no proof for all.
     pub fn judge(self, subject: &dyn Decidable, n: usize, spare_seconds: f64) -> Result<Outcome, Error> {
         let mut outcome = match self.every_n {
-            true => self.as_wide_as_asked(all_n::judge(subject, n, self, spare_seconds)?),
+            true => self.as_wide_as_asked(sizes::judge(subject, n, self, spare_seconds)?),
             false => self.judge_one_size(subject, n, None, &Aim::default())?,
         };
         if self.every_n && outcome.verdict == Verdict::Holds && subject.wants_evidence() {

@@ -179,7 +179,7 @@ impl FloatEvaluator<'_> {
         if self.is_idle && matches!(quantity, Quantity::Rate(_)) {
             return Some(number(1.0));
         }
-        let is_mean = matches!(quantity, Quantity::Mean | Quantity::Abar | Quantity::Rate(crate::Order::Rpcd));
+        let is_mean = matches!(quantity, Quantity::Mean | Quantity::Abar | Quantity::Rate(crate::model::Order::Rpcd));
         let steps = self.steps(iterand).filter(|_| !is_mean || iterand.count <= MOST_STEPS)?;
         let (start, epochs) = match quantity {
             Quantity::Step => return self.position(&node.args[0], iterand.count).map(|k| steps.steps[k].clone()),

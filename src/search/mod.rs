@@ -61,7 +61,7 @@ pub struct Searched {
 pub struct TrialPlace {
     pub instance: Instance,
     /// The values of the `param`s that varied.
-    pub params: Vec<(String, crate::Rational)>,
+    pub params: Vec<(String, crate::arith::Rational)>,
 }
 
 #[derive(Clone, Debug)]

@@ -20,8 +20,9 @@ use crate::language::resolve::Resolver;
 use crate::language::syntax::Claim;
 use crate::language::tree::Checked;
 use crate::model::Instance;
+use crate::prove::boxes::Chart;
 use crate::prove::eval::symbol::Symbol;
-use crate::prove::region::{Chart, chart_of};
+use crate::prove::region::chart_of;
 
 /// A coordinate of the box stays this far, in logits, from its faces.
 const FARTHEST_LOGIT: f64 = 14.0;
@@ -95,7 +96,7 @@ impl<'a> Terrain<'a> {
     /// The exact spot, with this many decimal places; `None` where rounding leaves the space.
     pub fn spot(&self, x: &[f64], places: i64) -> Option<Spot> {
         let point = self.in_box(x)?.iter().map(|&t| to_places(&from_float(t), places, Round::Nearest)).collect_vec();
-        let mut values: BTreeMap<usize, Vec<crate::Rational>> = BTreeMap::new();
+        let mut values: BTreeMap<usize, Vec<crate::arith::Rational>> = BTreeMap::new();
         for (symbol, value) in self.chart.values(&point)? {
             symbol
                 .of_parameter()

@@ -61,7 +61,7 @@ pub struct Tried {
     pub spot: Spot,
     pub space: Arc<dyn Space>,
     /// An error where the claim has no meaning there.
-    pub found: Result<(Instance, Outcome), crate::Error>,
+    pub found: Result<(Instance, Outcome), crate::error::Error>,
 }
 
 impl Tried {

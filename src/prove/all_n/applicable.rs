@@ -48,7 +48,7 @@ pub struct Applicable {
 
 impl OnSize {
     fn is_false_at(&self, n: i64) -> bool {
-        let is_false = |value: crate::Rational| match self.relation {
+        let is_false = |value: crate::arith::Rational| match self.relation {
             Relation::AtMost { strict } => value.is_negative() || (strict && value.is_zero()),
             _ => !value.is_zero(),
         };

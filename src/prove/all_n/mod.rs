@@ -1,4 +1,4 @@
-//! One verdict for every n: a calculus proves it from some n on, and each smaller n is decided alone.
+//! A calculus of matrices for every n at once, which proves a claim from some n on.
 //!
 //! docs/theorems.md gives the method. No number of sizes is ever taken for a proof.
 
@@ -10,12 +10,11 @@ mod indices;
 mod inequality;
 mod inverse;
 mod kinds;
-mod large_n;
+pub mod large_n;
 mod links;
 mod mean;
 mod one_size;
 mod quotients;
-mod sizes;
 pub mod sum;
 pub mod term;
 mod translate;
@@ -25,8 +24,8 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use bounds::{Bound, LAST, Site, ZERO};
+pub use inequality::Lead;
 pub use one_size::{proves_equation, with_proof_by_sites};
-pub use sizes::judge;
 
 use super::eval::meter::Meter;
 use super::reason::Reason;
@@ -93,9 +92,9 @@ pub enum Outside {
     UnprovedWithoutRegion,
     NoText,
     /// The problem cannot be built at a larger n.
-    Refused(crate::Error),
+    Refused(crate::error::Error),
     /// A region is explored from the parameters' own values, which give no problem at some n.
-    NoProblemAtDefault(crate::Error),
+    NoProblemAtDefault(crate::error::Error),
 }
 
 #[derive(Debug)]

@@ -10,8 +10,8 @@ use crate::arith::{ExactMatrix, Rational};
 use crate::engine::ball_mean::Room;
 use crate::language::tree::{Link, Node};
 use crate::language::uses::Uses;
+use crate::prove::eval::affine::{Affine, power_of_rho};
 use crate::prove::eval::{Case, Evaluator};
-use crate::prove::instance::affine::{Affine, power_of_rho};
 
 /// Fewer things have too few orders for it to pay.
 const LEAST_COUNT: usize = 5;

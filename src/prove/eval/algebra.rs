@@ -2,6 +2,7 @@
 
 use num_traits::{Signed, ToPrimitive};
 
+use super::symbol::{Monomial, PolyMatrix};
 use super::value::Value;
 use super::{Env, Evaluated, Evaluator, Stop, undefined};
 use crate::arith::effort::gcd;
@@ -11,7 +12,6 @@ use crate::language::mistake::{Limit, Mistake};
 use crate::language::syntax::Span;
 use crate::language::tree::{Node, SCALAR};
 use crate::limits;
-use crate::prove::eval::symbol::{Monomial, PolyMatrix};
 use crate::prove::reason::{Operation, Reason};
 
 impl Evaluator<'_> {

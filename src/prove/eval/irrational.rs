@@ -8,13 +8,13 @@ use std::sync::{Mutex, MutexGuard};
 
 use num_traits::Signed;
 
+use super::symbol::{Monomial, Poly, PolyMatrix, PolyTerm, Symbol};
 use super::value::Value;
 use super::{Evaluated, Evaluator, Stop};
 use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, fraction};
 use crate::language::builtins::Vector;
 use crate::model::Order;
-use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, PolyTerm, Symbol};
 use crate::prove::reason::Reason;
 use crate::sync::lock;
 

@@ -1,5 +1,6 @@
 //! Evaluates checked expressions exactly, with unknowns as symbols.
 
+pub mod affine;
 mod algebra;
 mod atoms;
 mod average;

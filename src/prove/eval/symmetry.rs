@@ -12,6 +12,7 @@ use nalgebra::DMatrix;
 use num_bigint::BigInt;
 use num_traits::Zero;
 
+use super::symbol::{Monomial, Poly, PolyMatrix, PolyTerm, Symbol};
 use super::value::Value;
 use super::{Evaluated, Evaluator};
 use crate::language::builtins::Vector;
@@ -20,7 +21,6 @@ use crate::language::syntax::Binary;
 use crate::language::tree::{Iterand, Node, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
 use crate::model::Rule;
-use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, PolyTerm, Symbol};
 
 /// Whether relabelling permutes the rows, and whether it permutes the columns.
 pub type Law = (bool, bool);

@@ -8,13 +8,13 @@ use num_traits::Zero;
 
 use super::Evaluated;
 use super::meter::Meter;
+use super::symbol::{Monomial, Poly, PolyMatrix, Symbol};
 use crate::arith::effort::{gcd, multiplication};
 use crate::arith::matrix::asymmetry;
 use crate::arith::poly::Cutoff;
 use crate::arith::{ExactMatrix, Rational, rational};
 use crate::language::tree::{SCALAR, Shape};
 use crate::limits::DEGREE;
-use crate::prove::eval::symbol::{Monomial, Poly, PolyMatrix, Symbol};
 
 /// A number is a 1 × 1 matrix. `Poly` holds at least one symbol.
 #[derive(Clone, Debug)]

@@ -9,7 +9,6 @@ use nalgebra::DVector;
 use num_traits::Zero;
 use rayon::prelude::*;
 
-use super::affine::{Affine, cofactor};
 use crate::arith::ball::Ball;
 use crate::arith::floats::{FloatMatrix, as_matrix, eigen, least_eigenpair, sandwich, whitening};
 use crate::arith::pencil::{Least, candidates_above};
@@ -20,6 +19,7 @@ use crate::engine::Engine;
 use crate::language::builtins::Vector;
 use crate::prove::balls::seconds_for_linear_parts;
 use crate::prove::eval::Evaluator;
+use crate::prove::eval::affine::{Affine, cofactor};
 use crate::prove::eval::symbol::{Monomial, PolyMatrix, Symbol};
 
 pub struct EveryVector {

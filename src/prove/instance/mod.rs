@@ -1,6 +1,5 @@
 //! From a checked claim to its verdict.
 
-pub mod affine;
 mod approach;
 pub mod cases;
 mod difference;
@@ -10,7 +9,7 @@ mod inequality;
 mod precision;
 mod quadratic;
 mod single_case;
-pub mod some_vector;
+mod some_vector;
 
 use num_traits::Signed;
 

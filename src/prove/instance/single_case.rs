@@ -2,7 +2,6 @@
 
 use num_traits::{Pow, Signed, Zero};
 
-use super::affine::{Affine, power_of_rho};
 use super::cases::{free_vectors, sample_points};
 use super::every_vector::{EveryVector, multiple_of_norm, seconds_to_bound};
 use super::quadratic::Gram;
@@ -19,6 +18,7 @@ use crate::language::mistake::{Mistake, Role};
 use crate::language::tree::{Link, Relation, SCALAR};
 use crate::language::uses::Uses;
 use crate::prove::balls::linear_parts;
+use crate::prove::eval::affine::{Affine, power_of_rho};
 use crate::prove::eval::symbol::Symbol;
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop, undefined};

@@ -2,10 +2,10 @@
 
 use num_traits::Zero;
 
-use super::cover::{Cover, Covered};
 use super::explore::Explorer;
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::{Rational, fraction};
+use crate::prove::boxes::cover::{Cover, Covered};
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
 

@@ -7,12 +7,12 @@ use num_traits::{One, Zero};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::chart::Chart;
-use super::cover::Seen;
 use crate::arith::decimal::power_of_ten;
 use crate::arith::{Rational, fraction, integer};
 use crate::language::uses::ParameterSet;
 use crate::model::Instance;
+use crate::prove::boxes::Chart;
+use crate::prove::boxes::cover::Seen;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::Symbol;

@@ -1,30 +1,21 @@
 //! One verdict for all parameters that meet a claim's hypotheses. docs/theorems.md gives the method.
 
-pub mod algebra;
-mod chart;
-mod coefficients;
 mod constant;
-pub mod cover;
 mod explore;
-pub mod form;
-pub mod goal;
-mod limit;
 mod parts;
-mod screen;
 mod translate;
 
 use std::sync::Arc;
 
-pub use chart::{Chart, Condition};
 use constant::Prover;
-use cover::{Cover, Covered, Seen};
 use explore::Explorer;
-use goal::{Goal, Spanning};
 use itertools::Itertools;
-pub use limit::Charting;
 pub use parts::{Cut, Parts};
 use translate::{GoalMaker, doubt};
 
+use super::boxes::cover::{Cover, Covered};
+use super::boxes::goal::{Goal, Spanning};
+use super::boxes::{Chart, FEW_BOXES};
 use super::covers::{Covers, Ranged, dependencies};
 use super::eval::meter::Meter;
 use super::eval::symbol::Poly;
@@ -44,9 +35,6 @@ use crate::language::tree::{Checked, Link, Relation};
 use crate::language::uses::Uses;
 use crate::model::Instance;
 use crate::settings::Settings;
-
-/// Boxes for a side question, such as the sign of a denominator.
-const FEW_BOXES: (usize, f64) = (3000, 5.0);
 
 #[derive(Clone, Debug)]
 pub enum RegionDoubt {
@@ -81,14 +69,6 @@ impl Aim {
     }
 }
 
-fn is_proved(goal: Goal, meter: &Meter) -> Evaluated<bool> {
-    let cover = Cover::new(goal);
-    let chart = &cover.goal.chart;
-    let mut look =
-        |corner: &[Rational]| Ok(if chart.values(corner).is_some() { Seen::Wanted } else { Seen::OutsideRegion });
-    Ok(cover.cover(&integer(0), FEW_BOXES, &mut look, meter)? == Covered::Proved)
-}
-
 /// The chart of a claim's hypotheses, over the parameters that it depends on and that are free.
 pub fn chart_of(script: &Script, checked: &Checked, instance: &Instance, settings: &Settings) -> Result<Arc<Chart>> {
     let free = checked.uses().parameters.filter(|place| instance.parameters[place].is_free());
@@ -101,7 +81,7 @@ pub fn chart_of(script: &Script, checked: &Checked, instance: &Instance, setting
     let session = Session::new(instance, settings)?;
     let bench = Workbench::exact(&session);
     let chart = GoalMaker { script, checked: &checked, instance: &Evaluator::new(&bench), free }.plain_chart();
-    chart.map_err(|stop| explain(script, stop).map_or_else(Trouble::into, crate::Error::from))
+    chart.map_err(|stop| explain(script, stop).map_or_else(Trouble::into, crate::error::Error::from))
 }
 
 pub fn judge(subject: &dyn Decidable, n: usize, seconds: Option<f64>, aim: &Aim) -> Result<Outcome> {

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 use num_traits::{One, Zero};
 
-use super::chart::Chart;
-use super::cover::{Cover, Split};
-use super::limit::VariableBound;
+use crate::prove::boxes::cover::{Cover, Split};
+use crate::prove::boxes::{Chart, VariableBound};
+
 use crate::arith::bernstein::Side;
 use crate::arith::{Rational, integer};
 use crate::language::uses::ParameterSet;

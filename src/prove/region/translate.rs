@@ -4,11 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::algebra::substitute;
-use super::chart::{Chart, Condition};
-use super::form::Form;
-use super::goal::{Goal, Spanning};
-use super::{Charting, RegionDoubt, is_proved};
+use super::RegionDoubt;
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::{ExactMatrix, integer};
 use crate::engine::Work;
@@ -18,11 +14,15 @@ use crate::language::syntax::Span;
 use crate::language::syntax::{Binary, Script};
 use crate::language::tree::{Checked, Link, Op, Relation, SCALAR};
 use crate::language::uses::{ParameterSet, Uses};
+use crate::prove::boxes::algebra::substitute;
+use crate::prove::boxes::form::Form;
+use crate::prove::boxes::goal::{Goal, Spanning};
+use crate::prove::boxes::{Chart, Charting, Condition, is_proved};
+use crate::prove::eval::affine::power_of_rho;
 use crate::prove::eval::defined::{DefinedSymbols, Quotient};
 use crate::prove::eval::symbol::{Poly, Symbol};
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Mode, Point, Stop};
-use crate::prove::instance::affine::power_of_rho;
 use crate::prove::instance::cases::Cases;
 use crate::prove::reason::Reason;
 

@@ -14,11 +14,11 @@ use crate::language::builtins::Vector;
 use crate::prove::all_n::Calculus;
 use crate::prove::all_n::links::Tail;
 use crate::prove::all_n::term::Weight;
+use crate::prove::boxes::cover::Cover;
+use crate::prove::boxes::form::{Form, FormKind, triangle};
+use crate::prove::boxes::goal::Goal;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::symbol::{Poly, PolyTerm, Symbol};
-use crate::prove::region::cover::Cover;
-use crate::prove::region::form::{Form, FormKind, triangle};
-use crate::prove::region::goal::Goal;
 
 const R: Weight = Weight::Unknown(Vector::R);
 

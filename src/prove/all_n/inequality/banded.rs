@@ -17,10 +17,10 @@ use crate::prove::all_n::links::Tail;
 use crate::prove::all_n::quotients::in_size;
 use crate::prove::all_n::sum::Sum;
 use crate::prove::all_n::term::{Term, Weight};
+use crate::prove::boxes::form::{Form, FormKind};
+use crate::prove::boxes::goal::{Goal, Spanning};
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
-use crate::prove::region::form::{Form, FormKind};
-use crate::prove::region::goal::{Goal, Spanning};
 
 /// A wider band would have too many sites in a row.
 const GREATEST_REACH: i64 = 8;

@@ -5,9 +5,9 @@ use num_traits::Zero;
 
 use super::slack::Slack;
 use crate::arith::{Rational, integer};
+use crate::prove::boxes::algebra::degree_in;
+use crate::prove::boxes::{Charting, Condition};
 use crate::prove::eval::symbol::{Poly, Symbol};
-use crate::prove::region::algebra::degree_in;
-use crate::prove::region::{Charting, Condition};
 
 /// Pieces that together hold the region. A proof needs every one of them.
 pub type Pieces = Vec<(Vec<Condition>, Charting)>;

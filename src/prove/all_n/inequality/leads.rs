@@ -8,9 +8,9 @@ use num_traits::{One, Zero};
 use super::space::{Space, site_of};
 use crate::arith::{Rational, fraction, integer};
 use crate::limits::DENSE_N;
+use crate::prove::boxes::cover::Cover;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::symbol::Symbol;
-use crate::prove::region::cover::Cover;
 
 const MOST_CORNERS: usize = 6;
 

@@ -30,10 +30,10 @@ use crate::arith::in_n::InN;
 use crate::language::syntax::Binary;
 use crate::language::tree::{Checked, Link, Op, Relation};
 use crate::language::uses::Uses;
+use crate::prove::boxes::Condition;
 use crate::prove::eval::symbol::Symbol;
 use crate::prove::eval::{Evaluated, Stop};
 use crate::prove::reason::Reason;
-use crate::prove::region::Condition;
 
 /// Where a proof from the first size is not found, or an epoch has a tail, it starts at the first of these that
 /// serves. Each smaller n is decided alone, which over a region is in reach only below the first.

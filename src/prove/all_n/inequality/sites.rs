@@ -18,10 +18,10 @@ use crate::prove::all_n::bounds::Site;
 use crate::prove::all_n::quotients::{Quotients, in_size};
 use crate::prove::all_n::sum::Sum;
 use crate::prove::all_n::term::Weight;
+use crate::prove::boxes::Chart;
+use crate::prove::boxes::goal::Spanning;
 use crate::prove::eval::symbol::{Monomial, Poly, PolyTerm, Symbol};
 use crate::prove::eval::{Evaluated, Stop};
-use crate::prove::region::Chart;
-use crate::prove::region::goal::Spanning;
 
 /// The vector of the quadratic form.
 pub const Y: Weight = Weight::Unknown(Vector::X);

@@ -12,15 +12,15 @@ use crate::arith::decimal::{Round, to_digits};
 use crate::arith::{Enclosure, Rational, fraction, integer};
 use crate::model::Domain;
 use crate::prove::all_n::quotients::ANY_SITE;
+use crate::prove::boxes::algebra::{degree_in, substitute};
+use crate::prove::boxes::cover::{Cover, Covered, Seen};
+use crate::prove::boxes::form::Form;
+use crate::prove::boxes::goal::{Goal, Spanning};
+use crate::prove::boxes::{Chart, Charting, Condition};
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::defined::Quotient;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
-use crate::prove::region::algebra::{degree_in, substitute};
-use crate::prove::region::cover::{Cover, Covered, Seen};
-use crate::prove::region::form::Form;
-use crate::prove::region::goal::{Goal, Spanning};
-use crate::prove::region::{Chart, Charting, Condition};
 
 /// The most boxes for one goal, and about the most seconds.
 const BOXES: (usize, f64) = (3000, 3.0);

@@ -7,9 +7,9 @@ use crate::arith::{Rational, fraction, integer};
 use crate::prove::all_n::links::Tail;
 use crate::prove::all_n::quotients::{ANY_SITE, Quotients, in_size};
 use crate::prove::all_n::term::Weight;
+use crate::prove::boxes::cover::Cover;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::symbol::{Poly, Symbol};
-use crate::prove::region::cover::Cover;
 
 /// A bound on a tail is a whole polynomial over this.
 pub const TAIL_SCALE: u32 = 1000;

@@ -20,10 +20,10 @@ use crate::prove::all_n::bounds::Site;
 use crate::prove::all_n::kinds::Readings;
 use crate::prove::all_n::term::Weight;
 use crate::prove::all_n::translate::Reading;
+use crate::prove::boxes::Charting;
 use crate::prove::eval::defined::Quotient;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::Poly;
-use crate::prove::region::Charting;
 use crate::settings::{Method, Settings};
 
 const SHAPES: [&str; 5] = ["I", "D", "J", "d*one' + one*d'", "v*one' + one*v'"];
@@ -121,7 +121,7 @@ impl Point {
 
     fn shape(&self, shape: &str) -> ExactMatrix {
         let n = self.d.len();
-        let cross = |vector: &[Rational]| crate::prove::instance::some_vector::cross(&ExactMatrix::column(vector));
+        let cross = |vector: &[Rational]| crate::arith::cross_term::cross(&ExactMatrix::column(vector));
         let all = [
             ExactMatrix::identity(n),
             ExactMatrix::diagonal(&self.d),
@@ -239,7 +239,7 @@ fn the_mean_of_the_site_matrix_is_the_form() {
                     let values: std::collections::HashMap<_, _> = symbols
                         .map(|symbol| (symbol, to_float(&point.symbol(symbol, &cut.definitions, &sites))))
                         .collect();
-                    for (i, j) in crate::prove::region::form::triangle(y.len()) {
+                    for (i, j) in crate::prove::boxes::form::triangle(y.len()) {
                         let term = lower[(i, j)].at_floats(&|symbol| values[&symbol])
                             * y[i]
                             * y[j]

@@ -8,6 +8,7 @@ use nalgebra::DMatrix;
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
+use crate::arith::cross_term::{cross, propose};
 use crate::arith::effort::{Unlimited, multiplication};
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{from_float, gcd, power_of_two, to_float};
@@ -15,7 +16,6 @@ use crate::arith::semidefinite::sign;
 use crate::arith::{ExactMatrix, Rational, integer};
 use crate::language::builtins::Vector;
 use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
-use crate::prove::instance::some_vector::{cross, propose};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FormKind {

@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 
 use super::form::{Form, FormKind, last_row_proposals, triangle};
-use crate::prove::instance::some_vector::propose;
+use crate::arith::cross_term::propose;
 
 /// A number that is at most `radius` from `middle`. The radius has room for a few more roundings of the middle.
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,10 +1,10 @@
 //! A matrix that is affine in one power of rho.
 
+use super::symbol::{Monomial, PolyMatrix, Symbol};
+use super::value::Value;
+use super::{Evaluated, Evaluator, Stop};
 use crate::arith::effort::Allowance;
 use crate::arith::uncertain::Uncertain;
-use crate::prove::eval::symbol::{Monomial, PolyMatrix, Symbol};
-use crate::prove::eval::value::Value;
-use crate::prove::eval::{Evaluated, Evaluator, Stop};
 use crate::prove::reason::Reason;
 
 /// base + σ·slope, where σ is a power of rho.

@@ -1,16 +1,15 @@
-//! Joins what the calculus says of large n with the verdicts at each small one.
+//! One verdict for every n: the calculus proves it from some n on, and each smaller n is decided alone.
 
-use super::inequality::Lead;
-use super::large_n::{self, Eventually, LargeN, SAMPLE_N};
-use super::{Outside, SizeNote};
+use super::all_n::large_n::{self, Eventually, LargeN, SAMPLE_N};
+use super::all_n::{Lead, Outside, SizeNote};
+use super::covers::Covers;
+use super::outcome::{Constant, Outcome, Verdict};
+use super::reason::Reason;
+use super::region::Aim;
+use super::{Coverage, Decidable, ParameterValues};
 use crate::arith::{Rational, integer};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::prove::covers::Covers;
-use crate::prove::outcome::{Constant, Outcome, Verdict};
-use crate::prove::reason::Reason;
-use crate::prove::region::Aim;
-use crate::prove::{Coverage, Decidable, ParameterValues};
 
 /// Without a proof, this many sizes are tried for a counterexample whatever they cost, and up to this many while it is cheap.
 const FIRST_SIZES: usize = 3;
