@@ -2,7 +2,8 @@
 //! where there are many X, and a few digits decide.
 
 use super::cost::Cost;
-use super::structured::{self, Enclosing};
+use super::structured::Enclosing;
+pub use super::structured::Room;
 use super::{Engine, Mean};
 use crate::arith::ball::Ball;
 use crate::arith::floats::Balance;
@@ -14,8 +15,6 @@ const LEAST_SIZE: f64 = 1e-100;
 pub struct BallMean {
     enclosing: Enclosing<f64>,
 }
-
-pub type Room = structured::Room<f64>;
 
 impl Engine {
     /// That of one application; `None` where there is no such mean.

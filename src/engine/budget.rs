@@ -174,13 +174,13 @@ impl Allowance for Budget {
     }
 }
 
-type Job<'a, T> = Box<dyn FnOnce(&Budget) -> Result<T, Halt> + 'a>;
+type PlannedJob<'a, T> = Box<dyn FnOnce(&Budget) -> Result<T, Halt> + 'a>;
 
 /// Work with its cost. Only a budget can start it.
 pub struct Plan<'a, T> {
     pub cost: Cost,
     pub work: Work,
-    job: Job<'a, T>,
+    job: PlannedJob<'a, T>,
 }
 
 impl<'a, T> Plan<'a, T> {

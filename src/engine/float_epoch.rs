@@ -82,7 +82,7 @@ impl Engine {
         let apply: Apply = match (schedule, self.mean()) {
             (Schedule::Reshuffled | Schedule::ShuffledOnce, Mean::Structured(tables)) => {
                 let mut scratch = Vec::new();
-                let table = structured::Prepared::in_floats(&tables.factors, &balance, &mut scratch);
+                let table = structured::Integrator::in_floats(&tables.factors, &balance, &mut scratch);
                 Box::new(move |x, _| Ok(table.apply(x, &mut scratch)))
             }
             (Schedule::Reshuffled | Schedule::ShuffledOnce, Mean::Groups(groups)) => {

@@ -20,18 +20,18 @@ pub struct Groups {
     /// The coordinates of each, with the largest group last.
     members: Vec<Vec<usize>>,
     group_of: Vec<usize>,
-    rows: Rows<Rational>,
+    rows: GroupRows<Rational>,
 }
 
 /// The step on a coordinate i of each group is I − e_i·gᵀ.
-pub struct Rows<N> {
+pub struct GroupRows<N> {
     /// g_i.
     own: Vec<N>,
     /// g_j for any other j, by the group of i and then that of j.
     others: Vec<Vec<N>>,
 }
 
-impl<N: Copy> Rows<N> {
+impl<N: Copy> GroupRows<N> {
     pub fn entries(&self) -> impl Iterator<Item = N> {
         self.own.iter().chain(self.others.iter().flatten()).copied()
     }
@@ -69,7 +69,7 @@ impl Groups {
             let scale = &iteration.steps.scales[own[0]];
             members.iter().map(|other| scale * a.entry(own[0], other[other.len() - 1])).collect()
         };
-        let rows = Rows { own: vec![omega.clone(); members.len()], others: members.iter().map(row).collect() };
+        let rows = GroupRows { own: vec![omega.clone(); members.len()], others: members.iter().map(row).collect() };
         Some(Self { members, group_of, rows })
     }
 
@@ -87,21 +87,21 @@ impl Groups {
     }
 
     /// S⁻¹GS.
-    pub fn balanced_rows<N: Real>(&self, balance: &Balance) -> Rows<N> {
+    pub fn balanced_rows<N: Real>(&self, balance: &Balance) -> GroupRows<N> {
         let exponent = |group: usize| balance.exponents[self.members[group][0]];
         let row = |(own, row): (usize, &Vec<Rational>)| {
             row.iter().enumerate().map(|(other, entry)| N::of(entry, exponent(other) - exponent(own))).collect()
         };
-        Rows {
+        GroupRows {
             own: self.rows.own.iter().map(|entry| N::of(entry, 0)).collect(),
             others: self.rows.others.iter().enumerate().map(row).collect(),
         }
     }
 
     /// `None` where the prime divides a denominator.
-    pub fn rows_modulo(&self, prime: Prime) -> Option<Rows<f64>> {
+    pub fn rows_modulo(&self, prime: Prime) -> Option<GroupRows<f64>> {
         let residues = |row: &Vec<Rational>| row.iter().map(|entry| prime.of_rational(entry)).collect();
-        Some(Rows {
+        Some(GroupRows {
             own: residues(&self.rows.own)?,
             others: self.rows.others.iter().map(residues).collect::<Option<_>>()?,
         })
@@ -132,7 +132,7 @@ impl Groups {
     pub fn apply<N: Real, R: Ring<N>>(
         &self,
         ring: R,
-        rows: &Rows<N>,
+        rows: &GroupRows<N>,
         x: &DMatrix<N>,
         progress: &dyn Progress,
     ) -> (DMatrix<N>, f64) {
@@ -232,7 +232,7 @@ impl<N: Real> Classes<N> {
 
 /// What G_iᵀYG_i = Y − g·hᵀ − h·gᵀ needs to know of one coordinate.
 #[derive(Clone, Copy, Default)]
-struct Site<N> {
+struct StepShare<N> {
     g: N,
     h: N,
 }
@@ -242,25 +242,25 @@ struct Stepper<R, N> {
     minus_half: N,
     /// The coordinates of each class, for the S at hand.
     counts: Vec<usize>,
-    sites: Vec<Site<N>>,
+    sites: Vec<StepShare<N>>,
 }
 
 impl<N: Real, R: Ring<N>> Stepper<R, N> {
     fn new(ring: R, groups: usize) -> Self {
-        let (counts, sites) = (vec![0; 2 * groups], vec![Site::default(); 2 * groups]);
+        let (counts, sites) = (vec![0; 2 * groups], vec![StepShare::default(); 2 * groups]);
         Self { ring, minus_half: -ring.invert(2.0.into()), counts, sites }
     }
 
     /// Adds G_iᵀYG_i for every i of one group in S. In Y = M_{S∖i}, the coordinate i is outside.
-    fn add_group(&mut self, y: &Classes<N>, group: usize, rows: &Rows<N>, sum: &mut Classes<N>) {
+    fn add_group(&mut self, y: &Classes<N>, group: usize, rows: &GroupRows<N>, sum: &mut Classes<N>) {
         let (ring, own, was) = (self.ring, inside(group), outside(group));
         let half_pivot = ring.mul(self.minus_half, y.diagonal(was));
-        let site = |along: N, g: N| Site { g, h: ring.reduce(along + half_pivot * g) };
+        let site = |along: N, g: N| StepShare { g, h: ring.reduce(along + half_pivot * g) };
         let stepped = site(y.diagonal(was), rows.own[group]);
         for (class, place) in self.sites.iter_mut().enumerate() {
             *place = site(y.between(was, class), rows.others[group][class / 2]);
         }
-        let after = |entry: N, j: Site<N>, l: Site<N>| ring.reduce(entry + -(j.g * l.h + j.h * l.g));
+        let after = |entry: N, j: StepShare<N>, l: StepShare<N>| ring.reduce(entry + -(j.g * l.h + j.h * l.g));
         let (counts, sites) = (&self.counts, &self.sites);
         // The steps on other coordinates than those of the entry.
         let others = |taken: usize| N::from((counts[own] - taken) as f64);

@@ -20,7 +20,7 @@ use crate::model::{Iteration, Order, Schedule};
 
 /// Columns that go through the recursion together.
 const LANES: usize = 8;
-type Lanes = [f64; LANES];
+type ColumnLanes = [f64; LANES];
 
 impl Engine {
     pub fn mean_epoch(&self) -> Result<Plan<'_, ExactMatrix>, OutOfReach> {
@@ -85,12 +85,12 @@ struct Columns<'a> {
 }
 
 impl WithSimd for Columns<'_> {
-    type Output = Vec<Lanes>;
+    type Output = Vec<ColumnLanes>;
 
     #[inline(always)]
-    fn with_simd<S: Simd>(self, _: S) -> Vec<Lanes> {
+    fn with_simd<S: Simd>(self, _: S) -> Vec<ColumnLanes> {
         let n = self.steps.size();
-        let mut below: Vec<Lanes> =
+        let mut below: Vec<ColumnLanes> =
             (0..n).map(|i| std::array::from_fn(|lane| f64::from(i == self.first + lane))).collect();
         for level in &self.levels.subsets[1..] {
             let mut above = vec![[0.0; LANES]; level.len() * n];
@@ -109,7 +109,7 @@ impl WithSimd for Columns<'_> {
 impl Columns<'_> {
     /// Adds G_k·x to the sum. Only reduced residues are added, a few thousand at most.
     #[inline(always)]
-    fn add_step(&self, k: usize, x: &[Lanes], sum: &mut [Lanes]) {
+    fn add_step(&self, k: usize, x: &[ColumnLanes], sum: &mut [ColumnLanes]) {
         let (prime, n) = (self.prime, x.len());
         sum.as_flattened_mut().iter_mut().zip(x.as_flattened()).for_each(|(sum, x)| *sum += x);
         for term in self.steps.spans[k].clone() {

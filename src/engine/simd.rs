@@ -17,14 +17,14 @@ pub fn arch() -> Arch {
 
 /// Floats in one vector register.
 pub fn lanes() -> usize {
-    struct Lanes;
-    impl pulp::WithSimd for Lanes {
+    struct LaneCount;
+    impl pulp::WithSimd for LaneCount {
         type Output = usize;
         fn with_simd<S: pulp::Simd>(self, _: S) -> usize {
             S::F64_LANES
         }
     }
-    arch().dispatch(Lanes)
+    arch().dispatch(LaneCount)
 }
 
 /// Asks for a value to be brought into the cache. It is only a hint, so any address will do.

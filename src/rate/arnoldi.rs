@@ -3,7 +3,7 @@
 use nalgebra::DVector;
 
 use super::lanczos::SMALL_RESIDUAL;
-use super::propose::{Goal, Proposer};
+use super::propose::{Proposer, Stopping};
 use super::stein::{self, spectral_radius};
 use crate::arith::floats::{FloatMatrix, sandwich};
 use crate::engine::cost::Cost;
@@ -25,7 +25,7 @@ impl Arnoldi {
     pub fn run(
         root: FloatMatrix,
         mut operator: FloatOperator,
-        goal: &Goal,
+        stopping: &Stopping,
         work: Work,
         budget: &Budget,
     ) -> Result<Self, Halt> {
@@ -53,12 +53,12 @@ impl Arnoldi {
             norm = next.norm();
 
             let is_whole = step == dimension || norm <= 1e-15 * size;
-            let is_last = is_whole || step >= goal.most_steps.min(MOST_STEPS);
+            let is_last = is_whole || step >= stopping.most_steps.min(MOST_STEPS);
             if step == next_look || is_last {
                 next_look = step + 1 + step / 4;
                 budget.charge(Cost::seconds(stein::seconds(step)), work)?;
                 this.estimate = spectral_radius(&this.projected).ok_or(OutOfReach::SingularToFloats)?;
-                let coordinates = this.coordinates(this.estimate + goal.gap_at(this.estimate));
+                let coordinates = this.coordinates(this.estimate + stopping.gap_at(this.estimate));
                 this.converged = is_whole || norm * coordinates[step - 1].abs() < SMALL_RESIDUAL;
                 if this.converged || is_last {
                     break;

@@ -8,7 +8,7 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 use rayon::prelude::*;
 
-use super::operator::{Bounds, Operator, Position, Side};
+use super::operator::{Operator, Position, ProvedEnd, ProvedEnds};
 use crate::arith::decimal::{Round, to_places};
 use crate::arith::effort::multiplication;
 use crate::arith::rational::{from_float, to_float};
@@ -25,21 +25,23 @@ const MOST_SECONDS: f64 = 120.0;
 /// The bounds as they are where they are narrow enough, or where this would not fit the budget.
 pub fn narrowed<'a>(
     operator: &'a Operator<'a>,
-    bounds: Option<Bounds>,
+    bounds: Option<ProvedEnds>,
     estimate: f64,
     digits: u32,
     budget: &Budget,
-) -> Result<Option<Bounds>, Halt> {
+) -> Result<Option<ProvedEnds>, Halt> {
     let gap = operator.gap(digits.min(MOST_DIGITS), estimate);
     let (mut below, mut above) = bounds.map_or((None, None), |bounds| (bounds.below, Some(bounds.above)));
-    let lower = |below: &Option<Side>| below.as_ref().map_or_else(Rational::zero, |(s, _)| s.clone());
-    let width = |below: &Option<Side>, above: &Option<Side>| above.as_ref().map(|(s, _)| to_float(&(s - lower(below))));
+    let lower = |below: &Option<ProvedEnd>| below.as_ref().map_or_else(Rational::zero, |(s, _)| s.clone());
+    let width = |below: &Option<ProvedEnd>, above: &Option<ProvedEnd>| {
+        above.as_ref().map(|(s, _)| to_float(&(s - lower(below))))
+    };
     // The two sides were each rounded, to a hundredth of the gap.
     let wanted = 2.05 * gap;
 
     let halvings = (width(&below, &above).unwrap_or(4.0 * estimate.max(1.0)) / wanted).log2().ceil();
     if halvings > 0.0 && is_affordable(operator, halvings, budget) {
-        let written = Written::of(operator, budget)?;
+        let written = WrittenOut::of(operator, budget)?;
         while width(&below, &above).is_none_or(|width| width > wanted) {
             let upper = above
                 .as_ref()
@@ -57,7 +59,7 @@ pub fn narrowed<'a>(
             }
         }
     }
-    Ok(above.map(|above| Bounds { below, above }))
+    Ok(above.map(|above| ProvedEnds { below, above }))
 }
 
 fn unknowns(operator: &Operator) -> usize {
@@ -81,14 +83,14 @@ fn is_affordable(operator: &Operator, halvings: f64, budget: &Budget) -> bool {
 }
 
 /// N on balanced matrices, entry by entry.
-struct Written<'a> {
+struct WrittenOut<'a> {
     operator: &'a Operator<'a>,
     entries: Vec<(usize, usize)>,
     /// The image of the symmetric matrix that is 1 at each of the entries.
     images: Vec<ExactMatrix>,
 }
 
-impl<'a> Written<'a> {
+impl<'a> WrittenOut<'a> {
     fn of(operator: &'a Operator<'a>, budget: &Budget) -> Result<Self, Halt> {
         let (n, balance) = (operator.engine.n(), operator.engine.iteration.norm.balance());
         let entries: Vec<_> = (0..n).flat_map(|j| (j..n).map(move |i| (i, j))).collect();
@@ -100,7 +102,7 @@ impl<'a> Written<'a> {
         Ok(Self { operator, entries, images })
     }
 
-    fn place_one_of(&self, points: &[Rational], budget: &Budget) -> Result<Option<(Position, Side)>, Halt> {
+    fn place_one_of(&self, points: &[Rational], budget: &Budget) -> Result<Option<(Position, ProvedEnd)>, Halt> {
         for (places, s) in itertools::iproduct!(PLACES, points) {
             budget.charge(solving_cost(self.entries.len(), places), Work::Factor(self.operator.order))?;
             if let Some(x) = self.solve(s, places)

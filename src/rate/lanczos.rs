@@ -4,7 +4,7 @@
 //! X = (W + (s − N)⁻¹N(W))/s. It starts at N(W) because W itself has large stiff parts, whose
 //! rounding errors would swamp the slow ones when W is ill-conditioned.
 
-use super::propose::{Goal, Proposer};
+use super::propose::{Proposer, Stopping};
 use crate::arith::floats::{FloatMatrix, sandwich};
 use crate::engine::{Budget, FloatOperator, Halt, OutOfReach, memory};
 
@@ -26,7 +26,12 @@ pub struct Lanczos {
 
 impl Lanczos {
     /// There is no reorthogonalisation: it costs more than the iterations it saves, and the exact test follows.
-    pub fn run(root: FloatMatrix, mut operator: FloatOperator, goal: &Goal, budget: &Budget) -> Result<Self, Halt> {
+    pub fn run(
+        root: FloatMatrix,
+        mut operator: FloatOperator,
+        stopping: &Stopping,
+        budget: &Budget,
+    ) -> Result<Self, Halt> {
         let n = root.nrows();
         let first = operator.apply(&FloatMatrix::identity(n, n), budget)?;
         let start = first.norm().max(f64::MIN_POSITIVE);
@@ -43,15 +48,16 @@ impl Lanczos {
             }
             this.diagonal.push(along);
             this.norms.push(norm);
-            if goal.gap.is_some() {
+            if stopping.gap.is_some() {
                 this.basis.push(current.clone());
             }
             // Several orders may be at work at once.
             let bytes = (8 * n * n * this.basis.len()) as f64;
-            let is_last = step >= goal.most_steps.min(MOST_STEPS) || bytes > BASIS_BYTES || !memory::fits(4.0 * bytes);
+            let is_last =
+                step >= stopping.most_steps.min(MOST_STEPS) || bytes > BASIS_BYTES || !memory::fits(4.0 * bytes);
             if step < 64 || step % 8 == 0 || is_last || norm < 1e-14 {
                 this.estimate = this.top_ritz_value();
-                let s = this.estimate + goal.gap_at(this.estimate);
+                let s = this.estimate + stopping.gap_at(this.estimate);
                 let residual = norm * this.coordinates(s)[step - 1].abs() / s.min(start);
                 this.converged = residual < SMALL_RESIDUAL || norm < 1e-16 * this.estimate.max(1.0);
                 if this.converged || is_last {

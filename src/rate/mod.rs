@@ -18,8 +18,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use num_traits::{One, Zero};
-pub(crate) use operator::Bounds;
 use operator::Operator;
+pub(crate) use operator::ProvedEnds;
 pub(crate) use propose::FEWEST_APPLICATIONS;
 use rayon::prelude::*;
 pub(crate) use sampled::{Sampling, sample};
@@ -57,7 +57,7 @@ pub struct Rate {
 pub(crate) struct Proof {
     /// Set where the order keeps one sequence.
     pub sequence: Option<Vec<usize>>,
-    pub bounds: Bounds,
+    pub bounds: ProvedEnds,
 }
 
 #[derive(Clone, Debug)]
@@ -114,7 +114,7 @@ struct Measured {
     sequence: Option<Vec<usize>>,
     value: f64,
     is_settled: bool,
-    proved: Option<(Enclosure, Bounds)>,
+    proved: Option<(Enclosure, ProvedEnds)>,
 }
 
 /// Runs something on the engine for the iteration modulo its null space.

@@ -19,14 +19,14 @@ const LEAST_GAP: f64 = 2e-15;
 const GAP_SHARE: f64 = 0.4;
 
 /// An s, and an X with sX − N(X) ≻ 0.
-pub type Side = (Rational, ExactMatrix);
+pub type ProvedEnd = (Rational, ExactMatrix);
 
 /// The two matrices behind an enclosure of N's spectral radius.
 #[derive(Clone, Debug)]
-pub struct Bounds {
+pub struct ProvedEnds {
     /// `None` where the lower end is 0.
-    pub below: Option<Side>,
-    pub above: Side,
+    pub below: Option<ProvedEnd>,
+    pub above: ProvedEnd,
 }
 
 /// An epoch; or one step, where an epoch is just that step again and again.
@@ -147,9 +147,14 @@ impl<'a> Operator<'a> {
     }
 
     /// Tests what floats propose on each side of their estimate.
-    pub fn bounds_from(&self, proposer: &dyn Proposer, digits: u32, budget: &Budget) -> Result<Option<Bounds>, Halt> {
+    pub fn bounds_from(
+        &self,
+        proposer: &dyn Proposer,
+        digits: u32,
+        budget: &Budget,
+    ) -> Result<Option<ProvedEnds>, Halt> {
         let Some(above) = self.side_from(proposer, digits, Position::Above, budget)? else { return Ok(None) };
-        Ok(Some(Bounds { above, below: self.side_from(proposer, digits, Position::AtOrBelow, budget)? }))
+        Ok(Some(ProvedEnds { above, below: self.side_from(proposer, digits, Position::AtOrBelow, budget)? }))
     }
 
     /// A gap that floats cannot resolve is widened until they can.
@@ -159,7 +164,7 @@ impl<'a> Operator<'a> {
         digits: u32,
         position: Position,
         budget: &Budget,
-    ) -> Result<Option<Side>, Halt> {
+    ) -> Result<Option<ProvedEnd>, Halt> {
         let (estimate, balance) = (proposer.estimate(), self.engine.iteration.norm.balance());
         let mut gap = self.gap(digits, estimate);
         while gap < 0.5 * estimate.max(1.0) {

@@ -49,13 +49,13 @@ impl Whitening {
 }
 
 /// When a Krylov method stops.
-pub struct Goal<'a> {
+pub struct Stopping<'a> {
     /// The distance from the estimate at which a solution is wanted; `None` where only the estimate is.
     pub gap: Option<&'a dyn Fn(f64) -> f64>,
     pub most_steps: usize,
 }
 
-impl Goal<'_> {
+impl Stopping<'_> {
     pub fn gap_at(&self, estimate: f64) -> f64 {
         let for_estimate = (1e-4 * (1.0 - estimate).abs()).clamp(1e-14, 1e-7) * estimate.max(1.0);
         self.gap.map_or(for_estimate, |gap| gap(estimate))
@@ -80,10 +80,10 @@ pub fn proposer(operator: &Operator, digits: Option<u32>, budget: &Budget) -> Re
     budget.foresee(whitened.cost.repeated(FEWEST_APPLICATIONS as f64), work)?;
     let gap = digits.map(|digits| move |estimate: f64| operator.gap(digits, estimate));
     let most_steps = (ITERATION_SHARE * (budget.limit() - budget.spent()) / whitened.cost.seconds) as usize;
-    let goal = Goal { gap: gap.as_ref().map(|gap| gap as _), most_steps: most_steps.max(1) };
+    let stopping = Stopping { gap: gap.as_ref().map(|gap| gap as _), most_steps: most_steps.max(1) };
     Ok(match iteration.is_self_adjoint() {
-        true => Box::new(Lanczos::run(whitening.root, whitened, &goal, budget)?),
-        false => Box::new(Arnoldi::run(whitening.root, whitened, &goal, work, budget)?),
+        true => Box::new(Lanczos::run(whitening.root, whitened, &stopping, budget)?),
+        false => Box::new(Arnoldi::run(whitening.root, whitened, &stopping, work, budget)?),
     })
 }
 

@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::lanczos::Lanczos;
-use super::propose::{FEWEST_APPLICATIONS, Goal, Proposer, Whitening, whitened_steps};
+use super::propose::{FEWEST_APPLICATIONS, Proposer, Stopping, Whitening, whitened_steps};
 use super::{Rate, Shortfall, on_quotient};
 use crate::arith::floats::{FloatMatrix, sandwich, symmetrised};
 use crate::arith::seeded;
@@ -28,14 +28,14 @@ pub struct Sampling {
     pub seed: u64,
 }
 
-struct Estimate {
+struct SampledFactor {
     value: f64,
     standard_error: f64,
     is_settled: bool,
 }
 
 /// The slowest mode of some epochs, with norm 1.
-struct Mode {
+struct SlowestMode {
     matrix: FloatMatrix,
     is_settled: bool,
 }
@@ -76,7 +76,7 @@ fn draw(iteration: &Iteration, Sampling { count, seed }: Sampling, budget: &Budg
     (0..count).into_par_iter().map(epoch).collect()
 }
 
-fn estimate(epochs: &[FloatMatrix], budget: &Budget) -> Result<Estimate, Halt> {
+fn estimate(epochs: &[FloatMatrix], budget: &Budget) -> Result<SampledFactor, Halt> {
     let (first, second) = epochs.split_at(epochs.len() / 2);
     let of_all = slowest_mode(epochs, budget)?;
     let (of_first, of_second) = (slowest_mode(first, budget)?, slowest_mode(second, budget)?);
@@ -94,21 +94,21 @@ fn estimate(epochs: &[FloatMatrix], budget: &Budget) -> Result<Estimate, Halt> {
         return Err(OutOfReach::SingularToFloats.into());
     }
     let is_settled = of_all.is_settled && of_first.is_settled && of_second.is_settled;
-    Ok(Estimate { value: (high - bias).max(0.0), standard_error, is_settled })
+    Ok(SampledFactor { value: (high - bias).max(0.0), standard_error, is_settled })
 }
 
-fn slowest_mode(epochs: &[FloatMatrix], budget: &Budget) -> Result<Mode, Halt> {
+fn slowest_mode(epochs: &[FloatMatrix], budget: &Budget) -> Result<SlowestMode, Halt> {
     let n = epochs[0].nrows();
     let cost = cost_of_application(n, epochs.len());
     let operator = FloatOperator::new(cost, Work::Sampling, |x, budget| mean_image(epochs, x, budget));
     let gap = |factor: f64| 1e-5 * factor.min((1.0 - factor).abs()) + ROUNDING * factor.max(1.0);
     let most_steps = (FIT_SHARE * (budget.limit() - budget.spent()) / cost.seconds) as usize;
-    let goal = Goal { gap: Some(&gap), most_steps: most_steps.max(1) };
+    let stopping = Stopping { gap: Some(&gap), most_steps: most_steps.max(1) };
 
-    let found = Lanczos::run(FloatMatrix::identity(n, n), operator, &goal, budget)?;
+    let found = Lanczos::run(FloatMatrix::identity(n, n), operator, &stopping, budget)?;
     // Just above the factor, the slowest mode is nearly all of the solution.
     let solution = found.solve(found.estimate() + gap(found.estimate()), budget)?;
-    Ok(Mode { matrix: solution.normalize(), is_settled: found.is_settled() })
+    Ok(SlowestMode { matrix: solution.normalize(), is_settled: found.is_settled() })
 }
 
 fn cost_of_application(n: usize, count: usize) -> Cost {
@@ -131,7 +131,7 @@ fn mean_image(epochs: &[FloatMatrix], x: &FloatMatrix, budget: &Budget) -> Resul
 }
 
 /// ⟨X, TᵀXT⟩ for each epoch, which is the same for its reverse.
-fn quotients(mode: &Mode, epochs: &[FloatMatrix]) -> Vec<f64> {
+fn quotients(mode: &SlowestMode, epochs: &[FloatMatrix]) -> Vec<f64> {
     epochs.par_iter().map(|epoch| sandwich(epoch, &mode.matrix).dot(&mode.matrix)).collect()
 }
 

@@ -17,9 +17,9 @@ const ROWS: usize = 4;
 
 /// Pairs in memory: all the high parts, and then all the low ones.
 #[derive(Clone, Copy)]
-struct Split<'a>(Pair<&'a [f64]>);
+struct SplitPairs<'a>(Pair<&'a [f64]>);
 
-impl<'a> Split<'a> {
+impl<'a> SplitPairs<'a> {
     #[inline(always)]
     fn of(both: &'a [f64]) -> Self {
         let (high, low) = both.split_at(both.len() / 2);
@@ -54,19 +54,19 @@ fn set_vector<S: Simd>(both: &mut [f64], place: usize, value: Pairs<S>) {
 #[inline(always)]
 fn add_multiple<S: Simd>(simd: S, sum: &mut [f64], factor: Pair, row: &[f64]) {
     for place in (0..row.len() / 2).step_by(S::F64_LANES) {
-        let (so_far, entries) = (Split::of(sum).vector::<S>(place), Split::of(row).vector::<S>(place));
+        let (so_far, entries) = (SplitPairs::of(sum).vector::<S>(place), SplitPairs::of(row).vector::<S>(place));
         set_vector::<S>(sum, place, add_product(simd, so_far, factor.splat(simd), entries));
     }
 }
 
-struct Term {
+struct PairTerm {
     /// The entries of u that are not zero.
     u: Vec<(usize, Pair)>,
     g: Vec<f64>,
 }
 
 pub struct Step {
-    terms: Vec<Term>,
+    terms: Vec<PairTerm>,
     /// 1 + Σ ‖u‖₁·‖g‖∞. The terms of an entry of GᵀYG add up in size to at most its square times max |Y|.
     pub stretch: f64,
 }
@@ -82,7 +82,7 @@ impl Step {
                 present.clone().map(|i| u_column[i].bits() as i64 - u.denominator().bits() as i64 - exponents[i]);
             let shift = sizes.max().unwrap_or(0);
             let entry = |i: usize| (i, Pair::of_ratio(&u_column[i], u.denominator(), -exponents[i] - shift));
-            let mut term = Term { u: present.map(entry).collect(), g: vec![0.0; 2 * layout.width] };
+            let mut term = PairTerm { u: present.map(entry).collect(), g: vec![0.0; 2 * layout.width] };
             for (i, entry) in w_column.iter().enumerate() {
                 set(&mut term.g, i, Pair::of_ratio(entry, w.denominator(), exponents[i] + shift));
             }
@@ -117,16 +117,16 @@ impl Packing {
 
     pub fn unpack(&self, packed: &[f64]) -> DMatrix<Pair> {
         let n = self.layout.n;
-        DMatrix::from_fn(n, n, |i, j| Split::of(packed).get(self.places[i * n + j]))
+        DMatrix::from_fn(n, n, |i, j| SplitPairs::of(packed).get(self.places[i * n + j]))
     }
 
     /// out = Σ weight·GᵀYG.
-    pub fn mean(&self, sources: &[Source], out: &mut [f64], scratch: &mut Vec<f64>) {
+    pub fn mean(&self, sources: &[WeightedStep], out: &mut [f64], scratch: &mut Vec<f64>) {
         simd::arch().dispatch(MeanTask { packing: self, sources, out, scratch });
     }
 }
 
-pub struct Source<'a> {
+pub struct WeightedStep<'a> {
     pub y: &'a [f64],
     pub step: &'a Step,
     pub weight: Pair,
@@ -134,7 +134,7 @@ pub struct Source<'a> {
 
 struct MeanTask<'a> {
     packing: &'a Packing,
-    sources: &'a [Source<'a>],
+    sources: &'a [WeightedStep<'a>],
     out: &'a mut [f64],
     scratch: &'a mut Vec<f64>,
 }
@@ -171,11 +171,11 @@ impl WithSimd for MeanTask<'_> {
     }
 }
 
-impl Source<'_> {
+impl WeightedStep<'_> {
     /// Adds −weight·h to zeros. `row` is scratch space.
     #[inline(always)]
-    fn find_h<S: Simd>(&self, simd: S, term: &Term, packing: &Packing, row: &mut [f64], h: &mut [f64]) {
-        let (n, y) = (packing.layout.n, Split::of(self.y));
+    fn find_h<S: Simd>(&self, simd: S, term: &PairTerm, packing: &Packing, row: &mut [f64], h: &mut [f64]) {
+        let (n, y) = (packing.layout.n, SplitPairs::of(self.y));
         for &(i, u) in &term.u {
             for (j, &place) in packing.places[i * n..][..n].iter().enumerate() {
                 set(row, j, y.get(place));
@@ -186,7 +186,7 @@ impl Source<'_> {
         for other in &self.step.terms {
             let mut pivot = Pair::default();
             for &(i, u) in &other.u {
-                pivot += u * Split::of(row).get(i);
+                pivot += u * SplitPairs::of(row).get(i);
             }
             add_multiple(simd, h, Pair::from(-0.5) * pivot, &other.g);
         }
@@ -197,7 +197,7 @@ impl Source<'_> {
 #[inline(always)]
 fn sum_tile<'a, S: Simd>(
     simd: S,
-    sources: &[Source],
+    sources: &[WeightedStep],
     mut each_h: impl Iterator<Item = &'a [f64]>,
     column: usize,
     rows: [usize; ROWS],
@@ -206,10 +206,10 @@ fn sum_tile<'a, S: Simd>(
     let mut sums = [Pair::default().splat(simd); ROWS];
     for source in sources {
         for (sum, place) in sums.iter_mut().zip(places) {
-            *sum = add_product(simd, *sum, source.weight.splat(simd), Split::of(source.y).vector::<S>(place));
+            *sum = add_product(simd, *sum, source.weight.splat(simd), SplitPairs::of(source.y).vector::<S>(place));
         }
         for (term, h) in source.step.terms.iter().zip(&mut each_h) {
-            let (g, h) = (Split::of(&term.g), Split::of(h));
+            let (g, h) = (SplitPairs::of(&term.g), SplitPairs::of(h));
             for (down, across) in [(g, h), (h, g)] {
                 let across = across.vector::<S>(column);
                 for (sum, row) in sums.iter_mut().zip(rows) {

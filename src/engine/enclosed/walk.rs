@@ -3,7 +3,7 @@
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
-use super::steps::{Packing, Source, Step};
+use super::steps::{Packing, Step, WeightedStep};
 use crate::arith::floats::largest;
 use crate::arith::pair::Pair;
 use crate::arith::real::Real;
@@ -59,7 +59,7 @@ impl<'a> Walk<'a> {
     /// The mean over some steps, with weights that add up to one.
     fn take(&mut self, weighted: &[(usize, Pair)]) {
         self.count_mean(largest(self.current.iter().copied()));
-        let source = |&(k, weight): &(usize, Pair)| Source { y: &self.current, step: &self.steps[k], weight };
+        let source = |&(k, weight): &(usize, Pair)| WeightedStep { y: &self.current, step: &self.steps[k], weight };
         let mut next = vec![0.0; self.packing.length];
         self.packing.mean(&weighted.iter().map(source).collect::<Vec<_>>(), &mut next, &mut Vec::new());
         self.current = next;
@@ -99,7 +99,7 @@ impl<'a> Walk<'a> {
                     sources.clear();
                     for k in members(subset) {
                         let y = &below[levels.place_without(subset, k) * length..][..length];
-                        sources.push(Source { y, step: &self.steps[k], weight });
+                        sources.push(WeightedStep { y, step: &self.steps[k], weight });
                     }
                     self.packing.mean(&sources, out, &mut scratch);
                 }

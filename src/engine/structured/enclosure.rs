@@ -2,8 +2,8 @@
 
 use nalgebra::DMatrix;
 
-use super::nodes::Node;
-use super::{Factors, Prepared, Scratch, quadrature, terms};
+use super::nodes::RuleNode;
+use super::{Factors, Integrator, NodeArrays, quadrature, terms};
 use crate::arith::floats::{Balance, FloatMatrix};
 use crate::arith::real::Real;
 use crate::arith::ring::Floats;
@@ -26,9 +26,9 @@ const UNDERFLOW: f64 = 1e-90;
 const DROPPED: f64 = 1e-50;
 
 pub struct Enclosing<N> {
-    prepared: Prepared<Floats, N>,
+    prepared: Integrator<Floats, N>,
     /// It adds up the sizes of the terms that the other adds up.
-    of_sizes: Prepared<Floats>,
+    of_sizes: Integrator<Floats>,
     /// The relative error of a term.
     rounding: f64,
     /// The error of the rule in each entry, for an X whose entries are at most 1 in size.
@@ -37,9 +37,9 @@ pub struct Enclosing<N> {
 
 /// What one thread keeps between applications.
 #[derive(Default)]
-pub struct Room<N> {
-    for_values: Vec<Scratch<N>>,
-    for_sizes: Vec<Scratch>,
+pub struct Room<N = f64> {
+    for_values: Vec<NodeArrays<N>>,
+    for_sizes: Vec<NodeArrays>,
 }
 
 fn sizes<N: Real>(values: &[N]) -> Vec<f64> {
@@ -78,10 +78,11 @@ impl<N: Real> Enclosing<N> {
         // Every term of an entry goes through fewer roundings than this.
         let rounding = (16 * (n + nodes.len()) + 4096) as f64 * N::ERROR;
         let in_floats =
-            |node: &Node<N>| Node { w: node.w.map(N::leading), weight: node.weight.leading(), face: node.face };
+            |node: &RuleNode<N>| RuleNode { w: node.w.map(N::leading), weight: node.weight.leading(), face: node.face };
         let float_nodes = nodes.iter().map(in_floats).collect();
-        let of_sizes = Prepared::new(Floats, terms::without_signs(n), [q, row, column], float_nodes, &mut Vec::new())?;
-        let prepared = Prepared::new(Floats, terms::formula(n), numbers, nodes, &mut Vec::new())?;
+        let of_sizes =
+            Integrator::new(Floats, terms::without_signs(n), [q, row, column], float_nodes, &mut Vec::new())?;
+        let prepared = Integrator::new(Floats, terms::formula(n), numbers, nodes, &mut Vec::new())?;
         Some(Self { prepared, of_sizes, rounding, of_quadrature })
     }
 

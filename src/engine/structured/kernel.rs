@@ -3,8 +3,8 @@
 use nalgebra::DMatrix;
 use pulp::{Simd, WithSimd};
 
-use super::nodes::Node;
-use super::terms::{Polynomial, Power, Slot, Source, Table};
+use super::nodes::RuleNode;
+use super::terms::{FromY, Power, PowerTerms, Slot, TermTable};
 use crate::arith::real::Real;
 use crate::arith::ring::{PRODUCTS_PER_SUM, Ring};
 
@@ -31,20 +31,20 @@ macro_rules! lanewise {
 }
 
 /// The sum H over some nodes, a multiple of `LANES` of them.
-pub struct Sum<'a, R, N> {
+pub struct NodeSum<'a, R, N> {
     pub ring: R,
-    pub table: &'a Table,
-    pub nodes: &'a [Node<N>],
+    pub table: &'a TermTable,
+    pub nodes: &'a [RuleNode<N>],
     /// q_k⁰ … q_k⁴.
     pub q: &'a [[N; 5]],
     /// `None` for a table that does not read Y.
     pub y: Option<&'a DMatrix<N>>,
-    pub scratch: &'a mut Scratch<N>,
+    pub scratch: &'a mut NodeArrays<N>,
 }
 
 /// Arrays over index and node, with the node running fastest; kept between applications.
 #[derive(Default)]
-pub struct Scratch<N = f64> {
+pub struct NodeArrays<N = f64> {
     f: Vec<Lanes<N>>,
     /// Some q^a F^b, as the left side of a product.
     left: Vec<Lanes<N>>,
@@ -52,7 +52,7 @@ pub struct Scratch<N = f64> {
     slots: Vec<Vec<Lanes<N>>>,
 }
 
-impl<N: Real, R: Ring<N>> WithSimd for Sum<'_, R, N> {
+impl<N: Real, R: Ring<N>> WithSimd for NodeSum<'_, R, N> {
     /// `None` where some φ vanishes modulo the prime.
     type Output = Option<DMatrix<N>>;
 
@@ -68,11 +68,11 @@ impl<N: Real, R: Ring<N>> WithSimd for Sum<'_, R, N> {
     }
 }
 
-impl<N: Real, R: Ring<N>> Sum<'_, R, N> {
+impl<N: Real, R: Ring<N>> NodeSum<'_, R, N> {
     #[inline(always)]
-    fn add_batch(&mut self, simd: impl Simd, nodes: &[Node<N>], total: &mut DMatrix<N>) -> Option<()> {
+    fn add_batch(&mut self, simd: impl Simd, nodes: &[RuleNode<N>], total: &mut DMatrix<N>) -> Option<()> {
         let (ring, n, groups) = (self.ring, self.q.len(), nodes.len() / LANES);
-        let Scratch { f, left, products, slots } = &mut *self.scratch;
+        let NodeArrays { f, left, products, slots } = &mut *self.scratch;
         for array in [f, left].into_iter().chain(products).chain(slots) {
             array.resize(n * groups, [N::default(); LANES]);
         }
@@ -132,10 +132,10 @@ impl<N: Real, R: Ring<N>> Sum<'_, R, N> {
 
     /// Stores F_k = 1/φ_k and returns ∏φ_k. Modulo a prime, one inversion serves all k.
     #[inline(always)]
-    fn invert_phi(&mut self, nodes: &[Node<N>], group: usize, groups: usize) -> Option<Lanes<N>> {
+    fn invert_phi(&mut self, nodes: &[RuleNode<N>], group: usize, groups: usize) -> Option<Lanes<N>> {
         let ring = self.ring;
         let w: [Lanes<N>; 3] = [0, 1, 2].map(|e| lanewise!(|z| nodes[z].w[e]));
-        let Scratch { f, left: phis, .. } = &mut *self.scratch;
+        let NodeArrays { f, left: phis, .. } = &mut *self.scratch;
         let mut product = [N::from(1.0); LANES];
         for (k, q) in self.q.iter().enumerate() {
             let phi = lanewise!(|z| ring.reduce(w[0][z] + w[1][z] * q[1] + w[2][z] * q[2]));
@@ -164,7 +164,7 @@ impl<N: Real, R: Ring<N>> Sum<'_, R, N> {
 
     #[inline(always)]
     fn fill_left(&mut self, power: Power, groups: usize) {
-        let Scratch { f, left, .. } = &mut *self.scratch;
+        let NodeArrays { f, left, .. } = &mut *self.scratch;
         for ((left, f), q) in left.chunks_exact_mut(groups).zip(f.chunks_exact(groups)).zip(self.q) {
             for (left, f) in left.iter_mut().zip(f) {
                 *left = power_of(self.ring, f, q, power);
@@ -174,16 +174,16 @@ impl<N: Real, R: Ring<N>> Sum<'_, R, N> {
 
     /// What Y contributes at index k, which is at `place` in the arrays.
     #[inline(always)]
-    fn source(&self, source: Source, k: usize, place: usize) -> Lanes<N> {
+    fn source(&self, source: FromY, k: usize, place: usize) -> Lanes<N> {
         match source {
-            Source::One => [N::from(1.0); LANES],
-            Source::Diagonal => [self.y.map_or(N::default(), |y| y[(k, k)]); LANES],
-            Source::Product(e) => self.scratch.products[e][place],
+            FromY::One => [N::from(1.0); LANES],
+            FromY::Diagonal => [self.y.map_or(N::default(), |y| y[(k, k)]); LANES],
+            FromY::Product(e) => self.scratch.products[e][place],
         }
     }
 
     #[inline(always)]
-    fn coefficients(&self, nodes: &[Node<N>], all_phi: &Lanes<N>, group: usize, groups: usize) -> Vec<Lanes<N>> {
+    fn coefficients(&self, nodes: &[RuleNode<N>], all_phi: &Lanes<N>, group: usize, groups: usize) -> Vec<Lanes<N>> {
         let ring = self.ring;
         let w: [Lanes<N>; 3] = [0, 1, 2].map(|e| lanewise!(|z| nodes[z].w[e]));
         let over = ring.invert_each([1.0, 2.0, 3.0, 4.0].map(N::from));
@@ -256,7 +256,7 @@ fn power_of<N: Real>(ring: impl Ring<N>, f: &Lanes<N>, q: &[N; 5], power: Power)
 #[inline(always)]
 fn evaluate<N: Real>(
     ring: impl Ring<N>,
-    polynomial: &Polynomial,
+    polynomial: &PowerTerms,
     coefficients: &[Lanes<N>],
     q: &[N; 5],
     f: &[Lanes<N>; 4],

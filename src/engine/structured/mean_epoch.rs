@@ -11,12 +11,9 @@ use crate::arith::ExactMatrix;
 use crate::arith::product::from_columns;
 use crate::arith::rational::factorial;
 
-/// A polynomial in w by its coefficients, from the constant up.
-type Polynomial = Vec<BigInt>;
-
-/// The quotient by a + bw, which divides it.
-fn without(polynomial: &[BigInt], (a, b): &(BigInt, BigInt)) -> Polynomial {
-    let mut quotient: Polynomial = Vec::with_capacity(polynomial.len() - 1);
+/// The quotient by a + bw, which divides it. A polynomial in w is its coefficients, from the constant up.
+fn without(polynomial: &[BigInt], (a, b): &(BigInt, BigInt)) -> Vec<BigInt> {
+    let mut quotient: Vec<BigInt> = Vec::with_capacity(polynomial.len() - 1);
     for coefficient in &polynomial[..polynomial.len() - 1] {
         let carried = quotient.last().map_or_else(BigInt::zero, |last| last * b);
         quotient.push((coefficient - carried) / a);
@@ -29,7 +26,7 @@ impl Factors {
         let n = self.q.len();
         // φ_k = (a + bw)/a, in whole numbers.
         let phis: Vec<(BigInt, BigInt)> = self.q.iter().map(|q| (q.denom().clone(), q.numer() - q.denom())).collect();
-        let mut all: Polynomial = vec![BigInt::one()];
+        let mut all: Vec<BigInt> = vec![BigInt::one()];
         for (a, b) in &phis {
             let shifted = [BigInt::zero()].into_iter().chain(all.iter().map(|coefficient| coefficient * b));
             all = shifted

@@ -14,11 +14,11 @@ use nalgebra::DMatrix;
 use rayon::prelude::*;
 
 pub use enclosure::{Enclosing, Room};
-pub use kernel::Scratch;
-use kernel::{LANES, Sum};
-use nodes::Node;
+pub use kernel::NodeArrays;
+use kernel::{LANES, NodeSum};
+use nodes::RuleNode;
 pub use tables::{TABLE_CACHE_BYTES, Tables};
-use terms::{Formula, Table};
+use terms::{ArrivalFormula, TermTable};
 
 use super::cost::Cost;
 use super::simd;
@@ -93,33 +93,33 @@ pub fn modular_cost(n: usize) -> (Cost, f64) {
 
 /// The size of what is prepared for one prime.
 pub fn prepared_bytes(n: usize) -> f64 {
-    (n * (n + 3) / 2 * size_of::<Node>() + n * n * size_of::<f64>()) as f64
+    (n * (n + 3) / 2 * size_of::<RuleNode>() + n * n * size_of::<f64>()) as f64
 }
 
 /// Everything about one problem that does not depend on X.
-pub struct Prepared<R, N = f64> {
+pub struct Integrator<R, N = f64> {
     ring: R,
-    formula: &'static Formula,
+    formula: &'static ArrivalFormula,
     q: Vec<[N; 5]>,
     row: Vec<N>,
     column: Vec<N>,
-    nodes: Vec<Node<N>>,
+    nodes: Vec<RuleNode<N>>,
     /// What multiplies Y entry by entry.
     entrywise: DMatrix<N>,
 }
 
-impl Prepared<Floats> {
+impl Integrator<Floats> {
     /// For the balanced matrix SAS.
-    pub fn in_floats(factors: &Factors, balance: &Balance, scratch: &mut Vec<Scratch>) -> Self {
+    pub fn in_floats(factors: &Factors, balance: &Balance, scratch: &mut Vec<NodeArrays>) -> Self {
         let nodes = nodes::gauss(&factors.float_q());
         Self::new(Floats, terms::formula(factors.q.len()), factors.balanced(balance), nodes, scratch)
             .expect("floats divide by anything")
     }
 }
 
-impl Prepared<Prime> {
+impl Integrator<Prime> {
     /// `None` where the prime divides a denominator or a φ.
-    pub fn modulo(prime: Prime, factors: &Factors, scratch: &mut Vec<Scratch>) -> Option<Self> {
+    pub fn modulo(prime: Prime, factors: &Factors, scratch: &mut Vec<NodeArrays>) -> Option<Self> {
         let residues = |values: &[Rational]| values.iter().map(|x| prime.of_rational(x)).collect::<Option<Vec<_>>>();
         let (n, reduced) =
             (factors.q.len(), [residues(&factors.q)?, residues(&factors.row)?, residues(&factors.column)?]);
@@ -127,15 +127,15 @@ impl Prepared<Prime> {
     }
 }
 
-impl<N: Real, R: Ring<N>> Prepared<R, N> {
+impl<N: Real, R: Ring<N>> Integrator<R, N> {
     fn new(
         ring: R,
-        formula: &'static Formula,
+        formula: &'static ArrivalFormula,
         [q, row, column]: [Vec<N>; 3],
-        mut nodes: Vec<Node<N>>,
-        scratch: &mut Vec<Scratch<N>>,
+        mut nodes: Vec<RuleNode<N>>,
+        scratch: &mut Vec<NodeArrays<N>>,
     ) -> Option<Self> {
-        nodes.resize(nodes.len().next_multiple_of(LANES), Node::corner(0.0));
+        nodes.resize(nodes.len().next_multiple_of(LANES), RuleNode::corner(0.0));
         let powers = |&q: &N| [0, 1, 2, 3, 4].map(|a| (0..a).fold(N::from(1.0), |power, _| ring.mul(power, q)));
         let (q, entrywise) = (q.iter().map(powers).collect(), DMatrix::from_vec(0, 0, Vec::new()));
         let mut plan = Self { ring, formula, q, row, column, nodes, entrywise };
@@ -144,7 +144,7 @@ impl<N: Real, R: Ring<N>> Prepared<R, N> {
     }
 
     /// M(X) for a symmetric X.
-    pub fn apply(&self, x: &DMatrix<N>, scratch: &mut Vec<Scratch<N>>) -> DMatrix<N> {
+    pub fn apply(&self, x: &DMatrix<N>, scratch: &mut Vec<NodeArrays<N>>) -> DMatrix<N> {
         let (ring, n) = (self.ring, self.q.len());
         let y = DMatrix::from_fn(n, n, |i, j| ring.mul(ring.mul(x[(i, j)], self.row[i]), self.row[j]));
         let mut h = self.sum(&self.formula.main, Some(&y), scratch).expect("every φ was inverted in preparing");
@@ -157,13 +157,13 @@ impl<N: Real, R: Ring<N>> Prepared<R, N> {
 
     /// Floats share the nodes among threads in a way that does not depend on their number, so the
     /// rounding does not either. Exact work shares out whole primes instead.
-    fn sum(&self, table: &Table, y: Option<&DMatrix<N>>, scratch: &mut Vec<Scratch<N>>) -> Option<DMatrix<N>> {
+    fn sum(&self, table: &TermTable, y: Option<&DMatrix<N>>, scratch: &mut Vec<NodeArrays<N>>) -> Option<DMatrix<N>> {
         let (n, groups) = (self.q.len(), self.nodes.len() / LANES);
         let shares = if R::EXACT || n < 32 { 1 } else { (groups / 4).clamp(2, 8) & !1 };
-        scratch.resize_with(shares, Scratch::default);
-        let share = |(k, scratch): (usize, &mut Scratch<N>)| {
+        scratch.resize_with(shares, NodeArrays::default);
+        let share = |(k, scratch): (usize, &mut NodeArrays<N>)| {
             let nodes = &self.nodes[k * groups / shares * LANES..(k + 1) * groups / shares * LANES];
-            simd::arch().dispatch(Sum { ring: self.ring, table, nodes, q: &self.q, y, scratch })
+            simd::arch().dispatch(NodeSum { ring: self.ring, table, nodes, q: &self.q, y, scratch })
         };
         let parts: Option<Vec<_>> = scratch.par_iter_mut().enumerate().map(share).collect();
         parts?.into_iter().reduce(|sum, part| sum + part)

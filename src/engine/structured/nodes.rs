@@ -8,20 +8,20 @@ use crate::arith::real::Real;
 use crate::arith::ring::{Prime, Ring};
 
 #[derive(Clone, Copy, Debug)]
-pub struct Node<N = f64> {
+pub struct RuleNode<N = f64> {
     pub w: [N; 3],
     pub weight: N,
     /// Whether w₁ and w₂ vary on the node's face.
     pub face: [bool; 2],
 }
 
-impl Node {
+impl RuleNode {
     fn new(ring: impl Ring, w1: f64, w2: f64, weight: f64, face: [bool; 2]) -> Self {
         Self { w: [ring.reduce(1.0 - w1 - w2), w1, w2], weight, face }
     }
 }
 
-impl<N: Real> Node<N> {
+impl<N: Real> RuleNode<N> {
     /// With the weight 0, it fills up a vector of nodes and adds nothing.
     pub fn corner(weight: f64) -> Self {
         Self { w: [1.0, 0.0, 0.0].map(N::from), weight: weight.into(), face: [false, false] }
@@ -32,11 +32,11 @@ impl<N: Real> Node<N> {
     }
 }
 
-fn with_boundary(ring: impl Ring, interior: impl Iterator<Item = Node>, line: &[(f64, f64)]) -> Vec<Node> {
+fn with_boundary(ring: impl Ring, interior: impl Iterator<Item = RuleNode>, line: &[(f64, f64)]) -> Vec<RuleNode> {
     let edges = line.iter().flat_map(|&(w, weight)| {
-        [Node::new(ring, w, 0.0, weight, [true, false]), Node::new(ring, 0.0, w, weight, [false, true])]
+        [RuleNode::new(ring, w, 0.0, weight, [true, false]), RuleNode::new(ring, 0.0, w, weight, [false, true])]
     });
-    interior.chain(edges).chain([Node::corner(1.0)]).collect()
+    interior.chain(edges).chain([RuleNode::corner(1.0)]).collect()
 }
 
 /// Gauss–Legendre points and weights on [0, 1].
@@ -60,7 +60,7 @@ pub fn legendre(count: usize) -> Vec<(f64, f64)> {
 }
 
 /// A Gauss product rule with as few nodes as reach rounding error for these q.
-pub fn gauss(q: &[f64]) -> Vec<Node> {
+pub fn gauss(q: &[f64]) -> Vec<RuleNode> {
     let exact = q.len() / 2 + 2;
     let across_probe = legendre(exact.min(3));
     let edge_probe = [(0.0, 0.5), (1.0, 0.5)];
@@ -68,7 +68,7 @@ pub fn gauss(q: &[f64]) -> Vec<Node> {
     let across = settle(exact, |rule| moments(q, &radial, rule));
     let ring = crate::arith::ring::Floats;
     let interior = iproduct!(&radial, &across)
-        .map(|(&(u, du), &(v, dv))| Node::new(ring, u * v, u * (1.0 - v), u * du * dv, [true, true]));
+        .map(|(&(u, du), &(v, dv))| RuleNode::new(ring, u * v, u * (1.0 - v), u * du * dv, [true, true]));
     with_boundary(ring, interior, &radial)
 }
 
@@ -107,7 +107,7 @@ fn moments(q: &[f64], radial: &[(f64, f64)], across: &[(f64, f64)]) -> Vec<f64> 
 /// A rule modulo a prime that is exact to degree n − 2 inside and n − 1 on the edges, as the formula needs.
 ///
 /// It integrates the Newton interpolant on a triangular grid, which has half the nodes of a product rule.
-pub fn interpolatory(prime: Prime, n: usize) -> Vec<Node> {
+pub fn interpolatory(prime: Prime, n: usize) -> Vec<RuleNode> {
     // An offset that varies with the prime, so that no rational q makes some φ vanish for them all.
     let [offset] = prime.pow_each([3.0], 1_000_003);
     let point = |a: usize| prime.reduce(offset + a as f64);
@@ -145,6 +145,6 @@ pub fn interpolatory(prime: Prime, n: usize) -> Vec<Node> {
     let weights = product(&product(&differences, &newton_moments), &differences.transpose());
     let interior = iproduct!(0..n, 0..n)
         .filter(|&(a, b)| inside(a, b))
-        .map(|(a, b)| Node::new(prime, point(a), point(b), weights[(a, b)], [true, true]));
+        .map(|(a, b)| RuleNode::new(prime, point(a), point(b), weights[(a, b)], [true, true]));
     with_boundary(prime, interior, &line)
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock, Mutex};
 use num_bigint::BigInt;
 use num_traits::{FromPrimitive, One, Signed, Zero};
 
-use super::nodes::{Node, legendre};
+use super::nodes::{RuleNode, legendre};
 use crate::arith::real::Real;
 use crate::sync::lock;
 
@@ -91,7 +91,7 @@ fn shortest_rule(degree: usize, tolerance: f64, log_size: impl Fn(f64) -> f64) -
 
 /// Nodes, and a bound on their error for any product of some φ_k that lacks at most four of them, times any
 /// weight of the gaps. Every q is positive.
-pub fn proved<N: Real>(q: &[f64], tolerance: f64) -> Option<(Vec<Node<N>>, f64)> {
+pub fn proved<N: Real>(q: &[f64], tolerance: f64) -> Option<(Vec<RuleNode<N>>, f64)> {
     // With w₁ = uv and w₂ = u(1 − v), the integrand is a polynomial in u and in v. Its weight has at most four
     // factors, each below b in size.
     let (degree, half_way) = (q.len() + 4, |a: f64| (1.0 + a) / 2.0);
@@ -105,8 +105,8 @@ pub fn proved<N: Real>(q: &[f64], tolerance: f64) -> Option<(Vec<Node<N>>, f64)>
     let (mut nodes, mut across_error) = (Vec::new(), 0f64);
     for (u, du) in checked_gauss(count)?.iter() {
         let (rest, length, zero) = (number(&(&one - u), 1), number(u, 1), N::default());
-        nodes.push(Node { w: [rest, length, zero], weight: number(du, 1), face: [true, false] });
-        nodes.push(Node { w: [rest, zero, length], weight: number(du, 1), face: [false, true] });
+        nodes.push(RuleNode { w: [rest, length, zero], weight: number(du, 1), face: [true, false] });
+        nodes.push(RuleNode { w: [rest, zero, length], weight: number(du, 1), face: [false, true] });
 
         // At this u, φ = centre ± swing·z for v = (1 + z)/2.
         let centre = |q: f64| rest.leading() + length.leading() * (q + q * q) / 2.0;
@@ -118,10 +118,10 @@ pub fn proved<N: Real>(q: &[f64], tolerance: f64) -> Option<(Vec<Node<N>>, f64)>
         across_error = across_error.max(error);
         for (v, dv) in checked_gauss(count)?.iter() {
             let w = [rest, number(&(u * v), 2), number(&(u * (&one - v)), 2)];
-            nodes.push(Node { w, weight: number(&(u * du * dv), 3), face: [true, true] });
+            nodes.push(RuleNode { w, weight: number(&(u * du * dv), 3), face: [true, true] });
         }
     }
-    nodes.push(Node::corner(1.0));
+    nodes.push(RuleNode::corner(1.0));
     // Twice, for the rounding of these bounds themselves.
     Some((nodes, 2.0 * (radial_error + across_error)))
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use super::{Enclosing, Factors, Prepared, Scratch, prepared_bytes};
+use super::{Enclosing, Factors, Integrator, NodeArrays, prepared_bytes};
 use crate::arith::floats::Balance;
 use crate::arith::pair::Pair;
 use crate::arith::ring::Prime;
@@ -12,7 +12,7 @@ use crate::sync::{cached, lock};
 
 pub const TABLE_CACHE_BYTES: f64 = 2.7e8;
 
-type TableCache = HashMap<u32, Option<Arc<Prepared<Prime>>>>;
+type TableCache = HashMap<u32, Option<Arc<Integrator<Prime>>>>;
 
 pub struct Tables {
     pub factors: Factors,
@@ -30,11 +30,11 @@ impl Tables {
         cached(&self.in_pairs, || Enclosing::new(&self.factors, balance)).as_ref()
     }
 
-    pub fn get(&self, prime: Prime, n: usize, scratch: &mut Vec<Scratch>) -> Option<Arc<Prepared<Prime>>> {
+    pub fn get(&self, prime: Prime, n: usize, scratch: &mut Vec<NodeArrays>) -> Option<Arc<Integrator<Prime>>> {
         if let Some(table) = lock(&self.by_prime).get(&prime.get()) {
             return table.clone();
         }
-        let table = Prepared::modulo(prime, &self.factors, scratch).map(Arc::new);
+        let table = Integrator::modulo(prime, &self.factors, scratch).map(Arc::new);
         let mut cache = lock(&self.by_prime);
         let bytes = cache.len() as f64 * prepared_bytes(n);
         if bytes < TABLE_CACHE_BYTES && memory::fits(4.0 * bytes) {

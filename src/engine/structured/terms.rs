@@ -21,7 +21,7 @@ pub struct Power {
 
 /// What Y contributes at index k.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Source {
+pub enum FromY {
     One,
     /// Y_kk.
     Diagonal,
@@ -42,47 +42,47 @@ pub enum Slot {
 
 /// multiplicity · node weight · (a sum over an index that is not an output, if any).
 #[derive(Clone, Copy, Debug)]
-pub struct Summand {
+pub struct NodeWeight {
     pub multiplicity: f64,
-    /// A place in `Table::gaps`.
+    /// A place in `TermTable::gaps`.
     pub gaps: usize,
-    /// A place in `Table::sums`.
+    /// A place in `TermTable::sums`.
     pub sum: Option<usize>,
 }
 
 /// For each power b of F, the powers a of q with the place of their node coefficient.
-pub type Polynomial = Vec<(usize, Vec<(usize, usize)>)>;
+pub type PowerTerms = Vec<(usize, Vec<(usize, usize)>)>;
 
 /// A sum H of terms; the result is (H + Hᵀ)/2.
 #[derive(Clone, Debug, Default)]
-pub struct Table {
+pub struct TermTable {
     pub gaps: Vec<Gaps>,
-    pub sums: Vec<(Source, Power)>,
-    pub coefficients: Vec<Vec<Summand>>,
-    pub slots: Vec<(Slot, Vec<(Source, Polynomial)>)>,
+    pub sums: Vec<(FromY, Power)>,
+    pub coefficients: Vec<Vec<NodeWeight>>,
+    pub slots: Vec<(Slot, Vec<(FromY, PowerTerms)>)>,
     /// The coefficient that goes to every entry.
     pub constant: Option<usize>,
 }
 
 #[derive(Clone)]
-pub struct Formula {
+pub struct ArrivalFormula {
     /// The terms that read Y through products and its diagonal.
-    pub main: Table,
+    pub main: TermTable,
     /// The terms that multiply Y_jl itself. They do not depend on Y, and are summed once.
-    pub entrywise: Table,
+    pub entrywise: TermTable,
 }
 
-struct Term {
+struct OrderTerm {
     /// `None` for a term that goes to every entry.
-    target: Option<(Slot, Source, Power)>,
+    target: Option<(Slot, FromY, Power)>,
     gaps: Gaps,
-    sum: Option<(Source, Power)>,
+    sum: Option<(FromY, Power)>,
     multiplicity: i64,
 }
 
 /// The formula for dimension n. It is the same for every n ≥ 4.
-pub fn formula(n: usize) -> &'static Formula {
-    static BY_MARKED: [OnceLock<Formula>; 5] = [const { OnceLock::new() }; 5];
+pub fn formula(n: usize) -> &'static ArrivalFormula {
+    static BY_MARKED: [OnceLock<ArrivalFormula>; 5] = [const { OnceLock::new() }; 5];
     BY_MARKED[n.min(4)].get_or_init(|| {
         let (mut main, mut entrywise) = (Vec::new(), Vec::new());
         for ranks in weak_orders(n) {
@@ -91,13 +91,13 @@ pub fn formula(n: usize) -> &'static Formula {
                 if is_entrywise { &mut entrywise } else { &mut main }.push(term);
             }
         }
-        Formula { main: tabulate(main), entrywise: tabulate(entrywise) }
+        ArrivalFormula { main: tabulate(main), entrywise: tabulate(entrywise) }
     })
 }
 
 /// The same with every term added, which bounds the sizes of the terms.
-pub fn without_signs(n: usize) -> &'static Formula {
-    static BY_MARKED: [OnceLock<Formula>; 5] = [const { OnceLock::new() }; 5];
+pub fn without_signs(n: usize) -> &'static ArrivalFormula {
+    static BY_MARKED: [OnceLock<ArrivalFormula>; 5] = [const { OnceLock::new() }; 5];
     BY_MARKED[n.min(4)].get_or_init(|| {
         let mut unsigned = formula(n).clone();
         let summands = unsigned.main.coefficients.iter_mut().chain(&mut unsigned.entrywise.coefficients).flatten();
@@ -128,7 +128,7 @@ fn partitions(marked: usize) -> Vec<Vec<usize>> {
 }
 
 /// One term of the inclusion and exclusion over distinct indices, and whether it multiplies Y_jl.
-fn classify(ranks: [usize; 4], blocks: &[usize]) -> (Term, bool) {
+fn classify(ranks: [usize; 4], blocks: &[usize]) -> (OrderTerm, bool) {
     let [j, i, l, m] = ranks;
     let cover = |gap: usize| usize::from((j..i).contains(&gap)) + usize::from((l..m).contains(&gap));
     let gaps = [0, 1, 2].map(|e| (0..blocks.len()).filter(|&gap| cover(gap) == e).count());
@@ -143,22 +143,22 @@ fn classify(ranks: [usize; 4], blocks: &[usize]) -> (Term, bool) {
     let is_output = |block: usize| block == j || block == l;
     let (mut sum, mut loaded) = (None, None);
     match (is_output(i), is_output(m)) {
-        (false, false) if i == m => sum = Some((Source::Diagonal, power(i))),
-        (false, false) => sum = Some((Source::Product(power(i).a.min(power(m).a)), power(i).max(power(m)))),
-        (true, false) => loaded = Some((i, Source::Product(power(m).a))),
-        (false, true) => loaded = Some((m, Source::Product(power(i).a))),
-        (true, true) if i == m => loaded = Some((i, Source::Diagonal)),
+        (false, false) if i == m => sum = Some((FromY::Diagonal, power(i))),
+        (false, false) => sum = Some((FromY::Product(power(i).a.min(power(m).a)), power(i).max(power(m)))),
+        (true, false) => loaded = Some((i, FromY::Product(power(m).a))),
+        (false, true) => loaded = Some((m, FromY::Product(power(i).a))),
+        (true, true) if i == m => loaded = Some((i, FromY::Diagonal)),
         (true, true) => {}
     }
     let unloaded = if j == 0 || (l != 0 && power(j) <= power(l)) { l } else { j };
-    let (block, source) = loaded.unwrap_or((unloaded, Source::One));
+    let (block, source) = loaded.unwrap_or((unloaded, FromY::One));
     let slot = match (j, l) {
         (0, 0) => None,
         (0, _) | (_, 0) => Some(Slot::Row),
         _ if j == l => Some(Slot::Diagonal),
         _ => Some(Slot::Outer(power(j + l - block))),
     };
-    let term = Term {
+    let term = OrderTerm {
         target: slot.map(|slot| (slot, source, power(block))),
         gaps,
         sum,
@@ -167,14 +167,14 @@ fn classify(ranks: [usize; 4], blocks: &[usize]) -> (Term, bool) {
     (term, sum.is_none() && loaded.is_none())
 }
 
-fn tabulate(terms: Vec<Term>) -> Table {
+fn tabulate(terms: Vec<OrderTerm>) -> TermTable {
     let mut combined: BTreeMap<_, BTreeMap<_, i64>> = BTreeMap::new();
     for term in terms {
         *combined.entry(term.target).or_default().entry((term.gaps, term.sum)).or_default() += term.multiplicity;
     }
-    let mut table = Table::default();
+    let mut table = TermTable::default();
     for (target, summands) in combined {
-        let summand = |((gaps, sum), multiplicity): ((Gaps, Option<_>), i64)| Summand {
+        let summand = |((gaps, sum), multiplicity): ((Gaps, Option<_>), i64)| NodeWeight {
             multiplicity: multiplicity as f64,
             gaps: place_of(&mut table.gaps, gaps),
             sum: sum.map(|sum| place_of(&mut table.sums, sum)),

@@ -26,7 +26,7 @@ pub struct Padded<'a> {
 }
 
 /// Some subsets of one level, computed from the level below.
-pub struct Task<'a, R> {
+pub struct MatrixTask<'a, R> {
     pub ring: R,
     pub layout: &'a Layout,
     pub steps: &'a Padded<'a>,
@@ -37,9 +37,9 @@ pub struct Task<'a, R> {
 }
 
 /// The Y that a term adds, which is zero for all but one term of a step; and its g.
-type Source<'a> = (&'a [f64], &'a [f64]);
+type Addend<'a> = (&'a [f64], &'a [f64]);
 
-impl<R: Ring> WithSimd for Task<'_, R> {
+impl<R: Ring> WithSimd for MatrixTask<'_, R> {
     type Output = ();
 
     #[inline(always)]
@@ -49,7 +49,7 @@ impl<R: Ring> WithSimd for Task<'_, R> {
         let longest = steps.spans.iter().map(Range::len).max().unwrap_or(1);
         let most_terms = (subsets[0].count_ones() as usize * longest).min(steps.g.len() / width);
         let mut h = vec![0.0; most_terms * width];
-        let mut sources: Vec<Source> = Vec::with_capacity(most_terms);
+        let mut sources: Vec<Addend> = Vec::with_capacity(most_terms);
         let (mut members, mut pivots, mut spare) = (Vec::new(), Vec::new(), Vec::new());
 
         for (&subset, out) in subsets.iter().zip(out.chunks_exact_mut(size)) {
@@ -139,7 +139,7 @@ fn dot<S: Simd>(simd: S, a: &[f64], b: &[f64]) -> f64 {
 
 /// out = Σ (Y − g·hᵀ − h·gᵀ).
 #[inline(always)]
-fn sum_terms<S: Simd>(simd: S, layout: &Layout, sources: &[Source], h: &[f64], out: &mut [f64]) {
+fn sum_terms<S: Simd>(simd: S, layout: &Layout, sources: &[Addend], h: &[f64], out: &mut [f64]) {
     let (n, width, lanes) = (layout.n, layout.width, S::F64_LANES);
     for (block, &start) in layout.starts.iter().enumerate() {
         let column = block * lanes;
@@ -159,7 +159,7 @@ fn sum_terms<S: Simd>(simd: S, layout: &Layout, sources: &[Source], h: &[f64], o
 
 /// A few rows of one block of columns, summed over all sources while they stay in registers.
 struct Tile<'a> {
-    sources: &'a [Source<'a>],
+    sources: &'a [Addend<'a>],
     h: &'a [f64],
     width: usize,
     column: usize,

@@ -6,7 +6,7 @@ mod kernel;
 pub mod layout;
 mod rows;
 
-use kernel::{Padded, Task};
+use kernel::{MatrixTask, Padded};
 use layout::Layout;
 use memmap2::MmapMut;
 use rayon::prelude::*;
@@ -145,7 +145,7 @@ impl Workspace {
             let outputs = above[..level.len() * size].par_chunks_mut(SUBSETS_PER_TASK * size);
             let tasks = outputs.zip(level.par_chunks(SUBSETS_PER_TASK)).filter(|_| !progress.is_cancelled());
             tasks.for_each(|(out, subsets)| {
-                simd::arch().dispatch(Task { ring, layout, steps, levels, below, subsets, out })
+                simd::arch().dispatch(MatrixTask { ring, layout, steps, levels, below, subsets, out })
             });
             std::mem::swap(&mut below, &mut above);
         }
@@ -175,7 +175,7 @@ impl Workspace {
             let outputs = above[..level.len() * length].par_chunks_mut(SUBSETS_PER_TASK * length);
             let tasks = outputs.zip(level.par_chunks(SUBSETS_PER_TASK)).filter(|_| !progress.is_cancelled());
             let run = |(out, subsets)| {
-                simd::arch().dispatch(rows::Task { ring, width, steps, coordinates, levels, below, subsets, out })
+                simd::arch().dispatch(rows::RowTask { ring, width, steps, coordinates, levels, below, subsets, out })
             };
             let mut h = FloatMatrix::zeros(width, count);
             for part in tasks.map(run).collect::<Vec<_>>() {

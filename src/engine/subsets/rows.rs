@@ -25,7 +25,7 @@ pub fn width(size: usize, count: usize) -> Option<usize> {
 struct Aligned<T>(T);
 
 /// Some subsets of one level, computed from the level below. It gives the sum of the h of each step.
-pub struct Task<'a, R> {
+pub struct RowTask<'a, R> {
     pub ring: R,
     pub width: usize,
     pub steps: &'a Padded<'a>,
@@ -36,7 +36,7 @@ pub struct Task<'a, R> {
     pub out: &'a mut [f64],
 }
 
-impl<R: Ring> WithSimd for Task<'_, R> {
+impl<R: Ring> WithSimd for RowTask<'_, R> {
     type Output = Vec<f64>;
 
     #[inline(always)]
@@ -52,7 +52,7 @@ impl<R: Ring> WithSimd for Task<'_, R> {
     }
 }
 
-impl<R: Ring> Task<'_, R> {
+impl<R: Ring> RowTask<'_, R> {
     #[inline(always)]
     fn run<S: Simd, const WIDTH: usize>(self, simd: S) -> Vec<f64> {
         let Self { ring, steps, coordinates, levels, below, subsets, out, .. } = self;

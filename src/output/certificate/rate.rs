@@ -5,9 +5,9 @@ use serde_json::{Value, json};
 use super::{is_given_by_matrix, matrix};
 use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::output::json::{from_one, with};
-use crate::rate::{Bounds, Rate};
+use crate::rate::{ProvedEnds, Rate};
 
-fn sides(mut item: Value, bounds: &Bounds) -> Value {
+fn sides(mut item: Value, bounds: &ProvedEnds) -> Value {
     let side = |(s, x): &(Rational, ExactMatrix)| json!({"s": s.to_string(), "X": matrix(x)});
     (item["below"], item["above"]) = (bounds.below.as_ref().map(side).into(), side(&bounds.above));
     item
