@@ -92,8 +92,8 @@ impl Comparison {
         instance.problem.require_dense_size()?;
         let engine = Engine::new(&instance.iteration, settings.method)?;
         if settings.method != Method::Auto && orders.contains(&Order::Rpcd) {
-            let (cost, work) = engine.cost_in_floats(Order::Rpcd, &Schedule::Reshuffled)?;
-            settings.job_budget().foresee(cost.repeated(rate::FEWEST_APPLICATIONS as f64), work)?;
+            let epoch = engine.in_floats(Order::Rpcd, &Schedule::Reshuffled).map_err(Halt::from)?;
+            epoch.foresee(rate::FEWEST_APPLICATIONS, &settings.job_budget())?;
         }
         Ok(())
     }

@@ -1,13 +1,13 @@
 //! M(X) in plain floats with a proved error for each entry, where the structured engine applies. It serves
 //! where there are many X, and a few digits decide.
 
-use super::cost::Cost;
-use super::structured::Enclosing;
 pub use super::structured::Room;
-use super::{Engine, Mean};
+use super::structured::{Enclosing, Factors};
+use super::{Cost, Engine};
 use crate::arith::ball::Ball;
 use crate::arith::floats::Balance;
 use crate::arith::rational::times_power_of_two;
+use crate::settings::Method;
 
 /// A smaller matrix, such as zero, is scaled as one of this size.
 const LEAST_SIZE: f64 = 1e-100;
@@ -17,19 +17,19 @@ pub struct BallMean {
 }
 
 impl Engine {
+    fn structured_factors(&self) -> Option<&Factors> {
+        Some(&self.structure.as_ref().filter(|_| self.method() == Method::Structured)?.factors)
+    }
+
     /// That of one application; `None` where there is no such mean.
     pub fn cost_of_ball_mean(&self) -> Option<Cost> {
-        let Mean::Structured(tables) = self.mean() else { return None };
-        tables
-            .factors
-            .can_be_enclosed(&Balance::uniform(self.n(), 0))
-            .then(|| tables.factors.float_cost().repeated(2.0))
+        let factors = self.structured_factors()?;
+        factors.can_be_enclosed(&Balance::uniform(self.n(), 0)).then(|| factors.float_cost().repeated(2.0))
     }
 
     /// Setting it up costs as much as a few applications.
     pub fn ball_mean(&self) -> Option<BallMean> {
-        let Mean::Structured(tables) = self.mean() else { return None };
-        Some(BallMean { enclosing: Enclosing::new(&tables.factors, &Balance::uniform(self.n(), 0))? })
+        Some(BallMean { enclosing: Enclosing::new(self.structured_factors()?, &Balance::uniform(self.n(), 0))? })
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::cost::Cost;
+use super::Cost;
 use super::memory;
 use crate::arith::effort::Allowance;
 use crate::error::Cause;

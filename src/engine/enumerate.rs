@@ -4,6 +4,8 @@
 //! exact line search comes from Gauss–Seidel's splitting of the permuted matrix, and any other from
 //! plain products of whole matrices.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 use nalgebra::DMatrix;
 use num_bigint::BigInt;
@@ -11,11 +13,14 @@ use num_traits::Zero;
 use rayon::prelude::*;
 
 use super::cost::{Cost, orders};
-use super::{Budget, Halt};
+use super::{Averager, Budget, GeneralAverager, Halt, Offer, Work, bits_midway, modular, offer, repeat};
 use crate::arith::effort::multiplication;
+use crate::arith::floats::FloatMatrix;
 use crate::arith::inverse::solve_lower;
 use crate::arith::{ExactMatrix, fraction, rational::factorial};
+use crate::limits;
 use crate::model::Iteration;
+use crate::settings::Method;
 
 /// The P with P e_k = e_π(k).
 pub fn permutation_matrix(pi: &[usize]) -> ExactMatrix {
@@ -93,7 +98,7 @@ pub fn epoch_seconds(iteration: &Iteration) -> f64 {
 }
 
 /// The cost of E[TᵀXT].
-pub fn cost(iteration: &Iteration, x_bits: f64) -> Cost {
+fn cost(iteration: &Iteration, x_bits: f64) -> Cost {
     let n = iteration.size() as f64;
     let t_bits = if iteration.is_plain() {
         n * iteration.objective.matrix().numerator_bits() as f64
@@ -102,4 +107,39 @@ pub fn cost(iteration: &Iteration, x_bits: f64) -> Cost {
     };
     let each = 0.55 * n.powi(3) * multiplication(t_bits, x_bits + t_bits) + epoch_seconds(iteration) / 2.0;
     Cost::seconds(orders(iteration.count()) * each)
+}
+
+pub struct Enumeration {
+    pub iteration: Arc<Iteration>,
+}
+
+impl Enumeration {
+    fn image(&self, x: &ExactMatrix, budget: &Budget) -> Result<ExactMatrix, Halt> {
+        mean(&self.iteration, budget, |t| x.congruent(&t))
+    }
+}
+
+impl Averager for Enumeration {
+    fn work(&self, exact: bool) -> (Work, usize) {
+        let steps = self.iteration.count();
+        (Work::Mean { method: Method::Enumerate, steps, exact, has_faster: true }, limits::ENUMERATED_N)
+    }
+
+    fn exact(self: Arc<Self>, bits: f64, epochs: usize) -> Offer<ExactMatrix> {
+        let midway = bits_midway(bits, modular::bits_of_steps(&self.iteration, self.iteration.count()), epochs);
+        let cost = cost(&self.iteration, midway).repeated(epochs as f64);
+        offer(cost, move |x, budget| repeat(x, epochs, budget, |x| self.image(x, budget)))
+    }
+
+    fn in_floats(self: Arc<Self>) -> Offer<FloatMatrix> {
+        let (cost, balance) = (cost(&self.iteration, 64.0), self.iteration.norm.balance());
+        offer(cost, move |x, budget| Ok(balance.floats(&self.image(&balance.restore(x), budget)?)))
+    }
+}
+
+impl GeneralAverager for Enumeration {
+    fn mean_epoch(self: Arc<Self>) -> Offer<(), ExactMatrix> {
+        let cost = Cost::seconds(orders(self.iteration.count()) * epoch_seconds(&self.iteration));
+        offer(cost, move |(), budget| mean(&self.iteration, budget, |t| t))
+    }
 }

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 use nalgebra::DVector;
 
-use super::cost::Cost;
+use super::Cost;
 use super::{Budget, Engine, Halt, OutOfReach, Work};
 use crate::arith::ExactMatrix;
 use crate::arith::effort::multiplication;
@@ -34,7 +34,7 @@ impl Engine {
         budget: &Budget,
     ) -> Result<ExactMatrix, Halt> {
         let schedule = order.schedule(&self.iteration);
-        self.for_start(start).work(order, &schedule, true)?;
+        self.admit(&*self.for_start(start).averager(order, &schedule), true)?;
         let start = start.unwrap_or_else(|| self.iteration.objective.matrix());
         let plan = self.exact(order, start, epochs)?;
         budget.foresee(plan.cost, plan.work)?;
@@ -93,13 +93,12 @@ impl Engine {
         mut visit: impl FnMut(usize, &FloatMatrix, i64, f64),
     ) -> Result<(), Halt> {
         let (schedule, count) = (order.schedule(&self.iteration), self.iteration.count());
-        let (cost, work) = self.cost_in_floats(order, &schedule)?;
         // Setting up a fixed order costs about as much as ten epochs of it.
         let set_up = if matches!(schedule, Schedule::ShuffledOnce) { 10 } else { 0 };
-        budget.foresee(cost.repeated((epochs + set_up) as f64), work)?;
+        self.in_floats(order, &schedule)?.foresee(epochs + set_up, budget)?;
         let start = self.iteration.norm.balance().floats(start.unwrap_or_else(|| self.iteration.objective.matrix()));
         let mut follow = |schedule: &Schedule, weight: f64| {
-            let mut operator = self.in_floats(order, schedule, epochs, budget)?;
+            let mut operator = self.in_floats(order, schedule)?;
             let (mut current, mut exponent) = (start.clone(), 0);
             visit(0, &current, exponent, weight);
             budget.progress.add_steps(epochs as u64);

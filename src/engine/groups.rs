@@ -3,37 +3,70 @@
 //! M_S then depends only on how many of each group S holds, and is constant on the classes that S and the
 //! groups cut out. So there are ∏(size + 1) small matrices in place of 2ⁿ large ones.
 
-use nalgebra::DMatrix;
+use std::sync::Arc;
 
-use super::cost::Cost;
-use crate::arith::floats::{Balance, FloatMatrix, largest};
+use nalgebra::DMatrix;
+use rayon::current_num_threads;
+
+use super::bracketed::Bracketed;
+use super::modular;
+use super::{Averager, Cost, Offer, Work, enclosed, offer};
+use crate::arith::floats::{FloatMatrix, largest};
+use crate::arith::pair::Pair;
 use crate::arith::real::Real;
-use crate::arith::ring::{Prime, Ring};
+use crate::arith::ring::{Floats, Prime, Ring};
 use crate::arith::{ExactMatrix, Rational};
+use crate::limits;
 use crate::model::{Iteration, Rule};
 use crate::settings::Progress;
 
+/// How much slower the same loop runs in pairs, without vector instructions.
+const PAIRS_OVER_FLOATS: f64 = 5.0;
 /// More than these never pay.
 const MOST_GROUPS: usize = 24;
 
 pub struct Groups {
+    iteration: Arc<Iteration>,
     /// The coordinates of each, with the largest group last.
     members: Vec<Vec<usize>>,
     group_of: Vec<usize>,
-    rows: GroupRows<Rational>,
 }
 
 /// The step on a coordinate i of each group is I − e_i·gᵀ.
-pub struct GroupRows<N> {
-    /// g_i.
-    own: Vec<N>,
+struct GroupRows<N> {
+    /// g_i, which is ω.
+    own: N,
     /// g_j for any other j, by the group of i and then that of j.
     others: Vec<Vec<N>>,
 }
 
-impl<N: Copy> GroupRows<N> {
-    pub fn entries(&self) -> impl Iterator<Item = N> {
-        self.own.iter().chain(self.others.iter().flatten()).copied()
+impl Averager for Groups {
+    fn work(&self, _: bool) -> (Work, usize) {
+        (Work::Groups { count: self.count(), n: self.group_of.len() }, limits::DENSE_N)
+    }
+
+    fn exact(self: Arc<Self>, bits: f64, epochs: usize) -> Offer<ExactMatrix> {
+        offer(modular::cost(&self.iteration, self.cost(), bits, epochs).0, move |x, budget| {
+            let prepare = |prime: Prime, (): &mut ()| self.rows(|entry, _| prime.of_rational(entry));
+            modular::power(&self.iteration, x, epochs, current_num_threads(), budget, prepare, |prime, rows, x, ()| {
+                Ok(self.apply(prime, rows, x, &*budget.progress).0)
+            })
+        })
+    }
+
+    fn in_floats(self: Arc<Self>) -> Offer<FloatMatrix> {
+        let (cost, rows) = (self.cost(), self.balanced_rows());
+        offer(cost, move |x, budget| Ok(self.apply(Floats, &rows, &self.averaged(x), &*budget.progress).0))
+    }
+
+    fn enclosed(self: Arc<Self>) -> Option<Offer<ExactMatrix, Bracketed>> {
+        let (n, cost) = (self.group_of.len(), self.cost().repeated(PAIRS_OVER_FLOATS));
+        enclosed::in_pairs(self.iteration.clone(), n, cost, move |x, budget| {
+            let rows = self.balanced_rows::<Pair>();
+            let stretch = 1.0 + largest(rows.others.iter().flatten().chain([&rows.own]).map(|entry| entry.high));
+            let (image, largest_entry) = self.apply(Floats, &rows, x, &*budget.progress);
+            Ok((image, n as f64 * enclosed::error_of_mean(n, n, stretch, largest_entry)))
+        })
     }
 }
 
@@ -45,9 +78,10 @@ fn can_swap(x: &ExactMatrix, i: usize, j: usize) -> bool {
 
 impl Groups {
     /// `None` for other steps than those on the coordinates of a definite A, and where the groups are too many.
-    pub fn of(iteration: &Iteration, x: &ExactMatrix) -> Option<Self> {
-        let Rule::Coordinates { omega } = &iteration.rule else { return None };
-        if iteration.relaxation.is_none() || iteration.count() != iteration.size() {
+    pub fn of(iteration: &Arc<Iteration>, x: &ExactMatrix) -> Option<Self> {
+        let is_on_coordinates =
+            matches!(iteration.rule, Rule::Coordinates { .. }) && iteration.count() == iteration.size();
+        if !is_on_coordinates || iteration.relaxation.is_none() {
             return None;
         }
         let a = iteration.objective.matrix();
@@ -65,12 +99,7 @@ impl Groups {
         for (group, coordinates) in members.iter().enumerate() {
             coordinates.iter().for_each(|&i| group_of[i] = group);
         }
-        let row = |own: &Vec<usize>| {
-            let scale = &iteration.steps.scales[own[0]];
-            members.iter().map(|other| scale * a.entry(own[0], other[other.len() - 1])).collect()
-        };
-        let rows = GroupRows { own: vec![omega.clone(); members.len()], others: members.iter().map(row).collect() };
-        Some(Self { members, group_of, rows })
+        Some(Self { iteration: iteration.clone(), members, group_of })
     }
 
     pub fn count(&self) -> usize {
@@ -86,25 +115,24 @@ impl Groups {
         Cost::new(states * (5e-8 + groups * entries * 3e-9) + n * n * 1e-8, kept * (entries * 16.0 + 100.0))
     }
 
-    /// S⁻¹GS.
-    pub fn balanced_rows<N: Real>(&self, balance: &Balance) -> GroupRows<N> {
-        let exponent = |group: usize| balance.exponents[self.members[group][0]];
-        let row = |(own, row): (usize, &Vec<Rational>)| {
-            row.iter().enumerate().map(|(other, entry)| N::of(entry, exponent(other) - exponent(own))).collect()
+    /// `number` also gets the power of two that turns its entry of G into one of S⁻¹GS.
+    fn rows<N>(&self, number: impl Fn(&Rational, i64) -> Option<N>) -> Option<GroupRows<N>> {
+        let (iteration, exponents) = (&self.iteration, self.iteration.norm.balance().exponents);
+        let entry = |i: usize, j: usize| {
+            number(
+                &(&iteration.steps.scales[i] * iteration.objective.matrix().entry(i, j)),
+                exponents[j] - exponents[i],
+            )
         };
-        GroupRows {
-            own: self.rows.own.iter().map(|entry| N::of(entry, 0)).collect(),
-            others: self.rows.others.iter().enumerate().map(row).collect(),
-        }
+        let row = |own: &Vec<usize>| self.members.iter().map(|other| entry(own[0], other[other.len() - 1])).collect();
+        Some(GroupRows {
+            own: number(iteration.rule.omega()?, 0)?,
+            others: self.members.iter().map(row).collect::<Option<_>>()?,
+        })
     }
 
-    /// `None` where the prime divides a denominator.
-    pub fn rows_modulo(&self, prime: Prime) -> Option<GroupRows<f64>> {
-        let residues = |row: &Vec<Rational>| row.iter().map(|entry| prime.of_rational(entry)).collect();
-        Some(GroupRows {
-            own: residues(&self.rows.own)?,
-            others: self.rows.others.iter().map(residues).collect::<Option<_>>()?,
-        })
+    fn balanced_rows<N: Real>(&self) -> GroupRows<N> {
+        self.rows(|entry, exponent| Some(N::of(entry, exponent))).expect("steps on coordinates have an ω")
     }
 
     /// The mean of a symmetric X over all exchanges.
@@ -129,7 +157,7 @@ impl Groups {
     }
 
     /// M(X) for an X that no exchange changes, and the greatest size of an entry on the way.
-    pub fn apply<N: Real, R: Ring<N>>(
+    fn apply<N: Real, R: Ring<N>>(
         &self,
         ring: R,
         rows: &GroupRows<N>,
@@ -143,40 +171,40 @@ impl Groups {
         let (states, kept) = (strides[self.count()], strides[self.count() - 1] + 1);
         let shares: Vec<N> = (0..=n).map(|size| ring.invert(N::from(size.max(1) as f64))).collect();
 
-        let mut recent = vec![Classes::zeros(self.count()); kept];
-        recent[0] = self.classes_of(x);
+        let largest_of = |entries: &[N]| largest(entries.iter().map(|entry| entry.leading()));
+        let mut recent = vec![self.classes_of(x); kept];
         let mut step = Stepper::new(ring, self.count());
-        let (mut next, mut largest_entry) = (recent[0].clone(), recent[0].largest());
+        let (mut next, mut largest_entry) = (recent[0].clone(), largest_of(&recent[0]));
         for state in (1..states).take_while(|state| state % 4096 != 0 || !progress.is_cancelled()) {
             for (group, size) in sizes.iter().enumerate() {
                 let taken = state / strides[group] % (size + 1);
                 (step.counts[inside(group)], step.counts[outside(group)]) = (taken, size - taken);
             }
             let size: usize = (0..self.count()).map(|group| step.counts[inside(group)]).sum();
-            next.entries.fill(N::default());
+            next.fill(N::default());
             for group in 0..self.count() {
                 if step.counts[inside(group)] > 0 {
                     step.add_group(&recent[(state - strides[group]) % kept], group, rows, &mut next);
                 }
             }
-            next.entries.iter_mut().for_each(|entry| *entry = ring.mul(*entry, shares[size]));
+            next.iter_mut().for_each(|entry| *entry = ring.mul(*entry, shares[size]));
             if !R::EXACT {
-                largest_entry = largest([largest_entry, next.largest()]);
+                largest_entry = largest([largest_entry, largest_of(&next)]);
             }
             std::mem::swap(&mut recent[state % kept], &mut next);
         }
         let (last, class) = (&recent[(states - 1) % kept], |i: usize| inside(self.group_of[i]));
-        let entry = |i, j| if i == j { last.diagonal(class(i)) } else { last.between(class(i), class(j)) };
+        let entry = |i, j| if i == j { last[diagonal(class(i))] } else { last[between(class(i), class(j))] };
         (DMatrix::from_fn(n, n, entry), largest_entry)
     }
 
     /// M_∅.
-    fn classes_of<N: Real>(&self, x: &DMatrix<N>) -> Classes<N> {
-        let mut start = Classes::zeros(self.count());
+    fn classes_of<N: Real>(&self, x: &DMatrix<N>) -> Vec<N> {
+        let mut start = vec![N::default(); between(2 * self.count(), 0)];
         for (a, first) in self.members.iter().enumerate() {
-            *start.diagonal_mut(outside(a)) = x[(first[0], first[0])];
+            start[diagonal(outside(a))] = x[(first[0], first[0])];
             for (b, second) in self.members.iter().enumerate().take(a + 1) {
-                *start.between_mut(outside(a), outside(b)) = x[(first[0], second[second.len() - 1])];
+                start[between(outside(a), outside(b))] = x[(first[0], second[second.len() - 1])];
             }
         }
         start
@@ -192,42 +220,14 @@ fn outside(group: usize) -> usize {
     2 * group + 1
 }
 
-/// A symmetric matrix that is constant on classes: for each, its entries with earlier classes and itself, and then
-/// its diagonal.
-#[derive(Clone)]
-struct Classes<N> {
-    entries: Vec<N>,
+/// A symmetric matrix that is constant on classes is a list: for each class, its entries with earlier classes and
+/// itself, and then its diagonal. This is the place of the entry for two different coordinates.
+fn between(a: usize, b: usize) -> usize {
+    a.max(b) * (a.max(b) + 3) / 2 + a.min(b)
 }
 
-impl<N: Real> Classes<N> {
-    fn start(class: usize) -> usize {
-        class * (class + 3) / 2
-    }
-
-    fn zeros(groups: usize) -> Self {
-        Self { entries: vec![N::default(); Self::start(2 * groups)] }
-    }
-
-    /// The entry for two different coordinates of these classes.
-    fn between(&self, a: usize, b: usize) -> N {
-        self.entries[Self::start(a.max(b)) + a.min(b)]
-    }
-
-    fn between_mut(&mut self, a: usize, b: usize) -> &mut N {
-        &mut self.entries[Self::start(a.max(b)) + a.min(b)]
-    }
-
-    fn diagonal(&self, a: usize) -> N {
-        self.entries[Self::start(a) + a + 1]
-    }
-
-    fn diagonal_mut(&mut self, a: usize) -> &mut N {
-        &mut self.entries[Self::start(a) + a + 1]
-    }
-
-    fn largest(&self) -> f64 {
-        largest(self.entries.iter().map(|entry| entry.leading()))
-    }
+fn diagonal(a: usize) -> usize {
+    between(a, a) + 1
 }
 
 /// What G_iᵀYG_i = Y − g·hᵀ − h·gᵀ needs to know of one coordinate.
@@ -252,13 +252,13 @@ impl<N: Real, R: Ring<N>> Stepper<R, N> {
     }
 
     /// Adds G_iᵀYG_i for every i of one group in S. In Y = M_{S∖i}, the coordinate i is outside.
-    fn add_group(&mut self, y: &Classes<N>, group: usize, rows: &GroupRows<N>, sum: &mut Classes<N>) {
+    fn add_group(&mut self, y: &[N], group: usize, rows: &GroupRows<N>, sum: &mut [N]) {
         let (ring, own, was) = (self.ring, inside(group), outside(group));
-        let half_pivot = ring.mul(self.minus_half, y.diagonal(was));
+        let half_pivot = ring.mul(self.minus_half, y[diagonal(was)]);
         let site = |along: N, g: N| StepShare { g, h: ring.reduce(along + half_pivot * g) };
-        let stepped = site(y.diagonal(was), rows.own[group]);
+        let stepped = site(y[diagonal(was)], rows.own);
         for (class, place) in self.sites.iter_mut().enumerate() {
-            *place = site(y.between(was, class), rows.others[group][class / 2]);
+            *place = site(y[between(was, class)], rows.others[group][class / 2]);
         }
         let after = |entry: N, j: StepShare<N>, l: StepShare<N>| ring.reduce(entry + -(j.g * l.h + j.h * l.g));
         let (counts, sites) = (&self.counts, &self.sites);
@@ -266,21 +266,21 @@ impl<N: Real, R: Ring<N>> Stepper<R, N> {
         let others = |taken: usize| N::from((counts[own] - taken) as f64);
 
         for a in (0..counts.len()).filter(|&a| counts[a] > 0) {
-            let mut added = others(usize::from(a == own)) * after(y.diagonal(a), sites[a], sites[a]);
+            let mut added = others(usize::from(a == own)) * after(y[diagonal(a)], sites[a], sites[a]);
             if a == own {
-                added += after(y.diagonal(was), stepped, stepped);
+                added += after(y[diagonal(was)], stepped, stepped);
             }
-            *sum.diagonal_mut(a) = ring.reduce(sum.diagonal(a) + added);
+            sum[diagonal(a)] = ring.reduce(sum[diagonal(a)] + added);
 
             for b in (0..=a).filter(|&b| counts[b] > usize::from(a == b)) {
                 let taken = usize::from(a == own) + usize::from(b == own);
-                let mut added = others(taken) * after(y.between(a, b), sites[a], sites[b]);
+                let mut added = others(taken) * after(y[between(a, b)], sites[a], sites[b]);
                 for (end, other) in [(a, b), (b, a)] {
                     if end == own {
-                        added += after(y.between(was, other), stepped, sites[other]);
+                        added += after(y[between(was, other)], stepped, sites[other]);
                     }
                 }
-                *sum.between_mut(a, b) = ring.reduce(sum.between(a, b) + added);
+                sum[between(a, b)] = ring.reduce(sum[between(a, b)] + added);
             }
         }
     }

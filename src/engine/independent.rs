@@ -4,25 +4,85 @@
 //! Z = V·p·(½BVᵀ − UᵀX), where p gives each term its step's probability, and B is UᵀXU without the
 //! entries between terms of different steps.
 
+use std::cell::LazyCell;
+use std::sync::Arc;
+
 use itertools::Itertools;
 use nalgebra::{DVector, DVectorView};
 
-use super::cost::Cost;
-use super::numeric::{Numeric, balanced_scale};
+use super::bracketed::Bracketed;
+use super::numeric::{Numeric, balanced_scale, closing_cost};
+use super::{Averager, Cost, Offer, Work, bits_midway, enclosed, offer, repeat};
 use crate::arith::effort::multiplication;
 use crate::arith::floats::FloatMatrix;
+use crate::arith::pair::Pair;
 use crate::arith::rational::{power_of_two, product, to_float};
+use crate::arith::real::Real;
 use crate::arith::ring::Floats;
 use crate::arith::{ExactMatrix, Rational, fraction};
-use crate::model::Iteration;
 use crate::model::steps::{Left, Right, Steps};
+use crate::model::{Iteration, Order};
+
+/// So many independent draws, and then the closing step if there is one.
+pub struct Draws {
+    pub iteration: Arc<Iteration>,
+    pub order: Order,
+    pub probabilities: Vec<Rational>,
+    pub draws: usize,
+}
+
+impl Averager for Draws {
+    fn work(&self, exact: bool) -> (Work, usize) {
+        (Work::Epochs { order: self.order, n: self.iteration.size(), exact }, usize::MAX)
+    }
+
+    fn exact(self: Arc<Self>, bits: f64, epochs: usize) -> Offer<ExactMatrix> {
+        let (iteration, growth) = (&self.iteration, bits_of_draws(&self.iteration, self.draws));
+        let (n, midway) = (iteration.size() as f64, bits_midway(bits, growth, epochs));
+        let steps = exact_step_cost(iteration, midway + growth / 2.0).repeated(self.draws as f64);
+        let closing = if iteration.closing.is_some() { n.powi(3) * multiplication(midway, 64.0) } else { 0.0 };
+        offer(steps.and(Cost::seconds(closing)).repeated(epochs as f64), move |x: &ExactMatrix, budget| {
+            let step = ExactStep::new(&self.iteration, &self.probabilities);
+            repeat(x, epochs, budget, |x| {
+                // The last step of an epoch is the first to act on X.
+                let closed = self.iteration.closing.as_ref().map_or_else(|| x.clone(), |closing| x.congruent(closing));
+                (0..self.draws).try_fold(closed, |x, _| budget.check_cancelled().map(|()| step.apply(&x)))
+            })
+        })
+    }
+
+    fn in_floats(self: Arc<Self>) -> Offer<FloatMatrix> {
+        let (iteration, draws) = (&self.iteration, self.draws);
+        let (n, terms) = (iteration.size() as f64, iteration.steps.terms() as f64);
+        let longest = iteration.steps.spans.iter().map(|span| span.len()).max().unwrap_or(1) as f64;
+        let per_entry = 3e-9 + longest * 1e-9 + dense_products(iteration) * n * 6e-11;
+        let per_draw = Cost::new(5e-7 + n * n.max(terms) * per_entry, 120.0 * n * n.max(terms));
+        let cost = per_draw.repeated(draws as f64).and(closing_cost(iteration));
+        let step = LazyCell::new(move || FloatStep::balanced(&self.iteration, &self.probabilities));
+        offer(cost, move |x, _| Ok((0..draws).fold(step.steps.through_closing(Floats, x), |x, _| step.apply(&x))))
+    }
+
+    fn enclosed(self: Arc<Self>) -> Option<Offer<ExactMatrix, Bracketed>> {
+        let cost = enclosed::cost_of_each_step(&self.iteration).repeated(self.draws as f64);
+        enclosed::by_walk(self.iteration.clone(), self.draws, cost, move |walk, budget| {
+            let weighted = self.probabilities.iter().map(|chance| Pair::of(chance, 0)).enumerate().collect_vec();
+            (0..self.draws).try_for_each(|_| budget.check_cancelled().map(|()| walk.take(&weighted)))
+        })
+    }
+}
+
+/// Bits that some draws and the closing step add to an exact matrix.
+pub fn bits_of_draws(iteration: &Iteration, draws: usize) -> f64 {
+    let closing = iteration.closing.as_ref().map_or(0, |closing| 2 * closing.bits());
+    draws as f64 * exact_step_growth(iteration) + closing as f64
+}
 
 /// The step that each term belongs to.
 fn owners(spans: &[std::ops::Range<usize>]) -> Vec<usize> {
     spans.iter().enumerate().flat_map(|(k, span)| span.clone().map(move |_| k)).collect()
 }
 
-pub struct ExactStep<'a> {
+struct ExactStep<'a> {
     steps: &'a Steps,
     owners: Vec<usize>,
     /// p·scale, on a diagonal.
@@ -32,7 +92,7 @@ pub struct ExactStep<'a> {
 }
 
 impl<'a> ExactStep<'a> {
-    pub fn new(iteration: &'a Iteration, probabilities: &[Rational]) -> Self {
+    fn new(iteration: &'a Iteration, probabilities: &[Rational]) -> Self {
         let steps = &iteration.steps;
         let owners = owners(&steps.spans);
         let rates = steps.scales.iter().zip(&owners).map(|(scale, &k)| product(scale, &probabilities[k])).collect_vec();
@@ -60,7 +120,7 @@ impl<'a> ExactStep<'a> {
         &self.rates * &(&(&within_steps * &self.half_steps) - &along)
     }
 
-    pub fn apply(&self, x: &ExactMatrix) -> ExactMatrix {
+    fn apply(&self, x: &ExactMatrix) -> ExactMatrix {
         let inner = &self.inner(x);
         let z = match &self.steps.right {
             Right::Objective(a) => a.times(inner),
@@ -71,7 +131,7 @@ impl<'a> ExactStep<'a> {
 }
 
 /// About the bits that one exact step adds: it divides twice by the denominator of every step.
-pub fn exact_step_growth(iteration: &Iteration) -> f64 {
+fn exact_step_growth(iteration: &Iteration) -> f64 {
     let steps = &iteration.steps;
     let divisors: u64 = steps.scales.iter().map(Rational::denom).unique().map(|divisor| divisor.bits()).sum();
     let stretch = iteration.growth().bits_of_epoch(1);
@@ -89,7 +149,7 @@ fn dense_products(iteration: &Iteration) -> f64 {
 }
 
 /// The cost of one exact step on numbers of this length.
-pub fn exact_step_cost(iteration: &Iteration, bits: f64) -> Cost {
+fn exact_step_cost(iteration: &Iteration, bits: f64) -> Cost {
     let (n, growth) = (iteration.size() as f64, exact_step_growth(iteration));
     let (terms, length) = (n.max(iteration.steps.terms() as f64), bits + growth / 2.0);
     let dense =
@@ -118,7 +178,7 @@ impl FloatStep {
         Self { transposed: steps.right.transpose(), steps, rates, rank_one: None }
     }
 
-    pub fn balanced(iteration: &Iteration, probabilities: &[Rational]) -> Self {
+    fn balanced(iteration: &Iteration, probabilities: &[Rational]) -> Self {
         let mut step = Self::new(Numeric::balanced(iteration), probabilities);
         let Some(parts) = iteration.objective.rank_one.as_ref().filter(|_| has_rank_one(iteration)) else {
             return step;
@@ -132,10 +192,6 @@ impl FloatStep {
         }
         step.rank_one = Some([scaled(&parts.lambda, 2), scaled(&parts.u, 1), scaled(&parts.u, 1) * to_float(&parts.c)]);
         step
-    }
-
-    pub fn epoch(&self, x: &FloatMatrix) -> FloatMatrix {
-        self.steps.spans.iter().fold(self.steps.through_closing(Floats, x), |x, _| self.apply(&x))
     }
 
     /// p·(½BVᵀ − UᵀX).
@@ -182,11 +238,4 @@ impl FloatStep {
         }
         z.transpose() + z + x
     }
-}
-
-pub fn float_step_cost(iteration: &Iteration) -> Cost {
-    let (n, terms) = (iteration.size() as f64, iteration.steps.terms() as f64);
-    let longest = iteration.steps.spans.iter().map(|span| span.len()).max().unwrap_or(1) as f64;
-    let per_entry = 3e-9 + longest * 1e-9 + dense_products(iteration) * n * 6e-11;
-    Cost::new(5e-7 + n * n.max(terms) * per_entry, 120.0 * n * n.max(terms))
 }

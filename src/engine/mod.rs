@@ -1,5 +1,6 @@
-//! The epoch operators of an iteration, exact and in floats, and the choice of engine.
+//! The epoch operators of an iteration, and the choice of engine. Each engine is an `Averager`.
 
+mod averager;
 pub mod ball_mean;
 pub mod bracketed;
 mod budget;
@@ -7,13 +8,12 @@ pub mod cost;
 mod enclosed;
 pub mod enumerate;
 pub mod expect;
-mod float_epoch;
 mod groups;
 pub mod independent;
-mod mean_epoch;
 pub mod memory;
 mod modular;
 pub mod numeric;
+mod sequence;
 mod simd;
 pub mod simulate;
 mod structured;
@@ -24,16 +24,20 @@ pub mod unproved;
 
 use std::sync::Arc;
 
+pub use averager::FloatOperator;
+use averager::{Averager, Charged, GeneralAverager, Offer, bits_midway, offer, repeat};
+use bracketed::Bracketed;
 pub use budget::{Budget, Halt, OutOfReach, Plan, Work};
-use cost::{Cost, orders};
-pub use enclosed::Extent;
-pub use float_epoch::FloatOperator;
+use cost::Cost;
+use enumerate::Enumeration;
 use groups::Groups;
-use independent::ExactStep;
+use independent::Draws;
+use sequence::{FixedSequence, KeptSequence};
+use structured::Structured;
+use subsets::Subsets;
 
-use crate::arith::ExactMatrix;
-use crate::arith::effort::multiplication;
 use crate::arith::floats::FloatMatrix;
+use crate::arith::{ExactMatrix, effort};
 use crate::limits;
 use crate::model::{Iteration, Order, Schedule};
 use crate::settings::{BadSetting, Method};
@@ -44,24 +48,18 @@ const SUBSETS_WIN_N: usize = 8;
 /// Up to this many, groups are faster than the structured engine.
 const GROUPS_WIN_COUNT: usize = 2;
 
+type InReach<T> = Result<T, OutOfReach>;
+type ExactOperator = Charged<'static, ExactMatrix>;
+
 /// The operators of one iteration.
 #[derive(Clone)]
 pub struct Engine {
     pub iteration: Arc<Iteration>,
     requested: Method,
     /// Where the structured engine applies.
-    structure: Option<Arc<structured::Tables>>,
+    structure: Option<Arc<Structured>>,
     /// Set by `knowing`. In floats it is assumed of every X; exact and enclosed results look at their own.
     groups: Option<Arc<Groups>>,
-}
-
-/// The engine that takes the mean over all permutations.
-#[derive(Clone, Copy)]
-enum Mean<'a> {
-    Enumerate,
-    Subsets,
-    Groups(&'a Groups),
-    Structured(&'a structured::Tables),
 }
 
 impl Engine {
@@ -76,9 +74,7 @@ impl Engine {
 
     /// Where the structured engine is named and does not apply, subsets take its place.
     pub fn with_fallback(iteration: &Arc<Iteration>, requested: Method) -> Self {
-        let a = &iteration.objective;
-        let parts = a.rank_one.as_ref().filter(|_| iteration.is_plain());
-        let structure = parts.map(|parts| structured::Tables::new(structured::Factors::new(a, parts)).into());
+        let structure = Structured::of(iteration).map(Arc::new);
         Self { iteration: iteration.clone(), requested, structure, groups: None }
     }
 
@@ -113,43 +109,40 @@ impl Engine {
         self.iteration.size()
     }
 
-    fn mean(&self) -> Mean<'_> {
-        if let Some(groups) = &self.groups {
-            return Mean::Groups(groups);
-        }
-        match (self.requested, &self.structure) {
-            (Method::Enumerate, _) => Mean::Enumerate,
-            (Method::Structured, Some(tables)) => Mean::Structured(tables),
-            (Method::Auto, Some(tables)) if self.n() > SUBSETS_WIN_N => Mean::Structured(tables),
-            (Method::Auto | Method::Subsets | Method::Structured, _) => Mean::Subsets,
+    /// The engine that computes RPCD's operator on a matrix without groups.
+    pub fn method(&self) -> Method {
+        match self.requested {
+            Method::Auto if self.structure.is_some() && self.n() > SUBSETS_WIN_N => Method::Structured,
+            Method::Structured if self.structure.is_some() => Method::Structured,
+            Method::Enumerate => Method::Enumerate,
+            Method::Auto | Method::Subsets | Method::Structured => Method::Subsets,
         }
     }
 
-    /// The engine that computes RPCD's operator.
-    pub fn method(&self) -> Method {
-        match self.mean() {
-            Mean::Enumerate => Method::Enumerate,
-            Mean::Subsets | Mean::Groups(_) => Method::Subsets,
-            Mean::Structured(_) => Method::Structured,
+    fn general_averager(&self) -> Arc<dyn GeneralAverager> {
+        let iteration = self.iteration.clone();
+        match (self.method(), &self.structure) {
+            (Method::Enumerate, _) => Arc::new(Enumeration { iteration }),
+            (Method::Structured, Some(structured)) => structured.clone(),
+            _ => Arc::new(Subsets { iteration, has_faster: self.structure.is_some() && self.n() > SUBSETS_WIN_N }),
+        }
+    }
+
+    fn averager(&self, order: Order, schedule: &Schedule) -> Arc<dyn Averager> {
+        let iteration = self.iteration.clone();
+        match (schedule.clone(), &self.groups) {
+            (Schedule::Reshuffled, Some(groups)) => groups.clone(),
+            (Schedule::Reshuffled, None) => self.general_averager(),
+            (Schedule::Drawn { probabilities, draws }, _) => Arc::new(Draws { iteration, order, probabilities, draws }),
+            (Schedule::Fixed(sequence), _) => Arc::new(FixedSequence { iteration, order, sequence }),
+            (Schedule::ShuffledOnce, _) => Arc::new(KeptSequence { iteration }),
         }
     }
 
     /// Names the work, and refuses sizes at which an engine stops whatever the time limit.
-    fn work(&self, order: Order, schedule: &Schedule, exact: bool) -> Result<Work, OutOfReach> {
-        let steps = self.iteration.count();
-        let mean = |has_faster| Work::Mean { method: self.method(), steps, exact, has_faster };
-        let (work, limit) = match schedule {
-            Schedule::Reshuffled => match self.mean() {
-                Mean::Enumerate => (mean(true), limits::ENUMERATED_N),
-                Mean::Subsets => (mean(self.structure.is_some() && steps > SUBSETS_WIN_N), subsets::MAX_STEPS),
-                Mean::Groups(groups) => (Work::Groups { count: groups.count(), n: steps }, limits::DENSE_N),
-                Mean::Structured(_) if exact => (mean(false), structured::MAX_EXACT_N),
-                Mean::Structured(_) => (mean(false), limits::FAMILY_N),
-            },
-            Schedule::ShuffledOnce => (Work::EveryOrder(steps), limits::ENUMERATED_N),
-            Schedule::Drawn(_) | Schedule::Fixed(_) => (Work::Epochs { order, n: self.n(), exact }, usize::MAX),
-        };
-        if steps > limit {
+    fn admit(&self, averager: &dyn Averager, exact: bool) -> InReach<Work> {
+        let (work, limit) = averager.work(exact);
+        if self.iteration.count() > limit {
             return Err(OutOfReach::Size { work, limit });
         }
         if exact && self.n() > limits::DENSE_N {
@@ -160,119 +153,76 @@ impl Engine {
 
     /// Bits that one epoch adds to an exact matrix.
     pub fn bits_per_epoch(&self, schedule: &Schedule) -> f64 {
-        let (iteration, count) = (&self.iteration, self.iteration.count());
-        let once_each = modular::bits_per_epoch(iteration);
         match schedule {
-            Schedule::Reshuffled | Schedule::ShuffledOnce => once_each,
-            Schedule::Fixed(sequence) => once_each * sequence.len() as f64 / count as f64,
-            Schedule::Drawn(_) => {
-                count as f64 * independent::exact_step_growth(iteration) + modular::closing_bits(iteration)
-            }
+            Schedule::Drawn { draws, .. } => independent::bits_of_draws(&self.iteration, *draws),
+            _ => modular::bits_of_steps(&self.iteration, schedule.steps_per_epoch(&self.iteration)),
         }
     }
 
-    fn exact_cost(&self, schedule: &Schedule, bits: f64, epochs: usize) -> Cost {
-        let iteration = &self.iteration;
-        let (n, t, growth) = (self.n() as f64, epochs as f64, self.bits_per_epoch(schedule));
-        let midway = bits + growth * (t - 1.0).max(0.0) / 2.0;
-        let congruence = n.powi(3) * multiplication(midway + growth / 2.0, growth / 2.0);
-        let product = n
-            * n
-            * iteration.steps.terms() as f64
-            * multiplication(growth / 2.0, growth / 2.0 / iteration.count() as f64);
-        let fixed = Cost::new(t * congruence + product / 2.0, 6.0 * n * n * (8.0 + (midway + growth) / 8.0));
-        match (schedule, self.mean()) {
-            (Schedule::Reshuffled, Mean::Enumerate) => enumerate::cost(iteration, midway).repeated(t),
-            (Schedule::Reshuffled, mean) => modular::cost(iteration, mean, bits, epochs),
-            (Schedule::Fixed(_), _) => fixed,
-            (Schedule::ShuffledOnce, _) => fixed.repeated(orders(iteration.count())),
-            (Schedule::Drawn(_), _) => {
-                let steps =
-                    independent::exact_step_cost(iteration, midway + growth / 2.0).repeated(iteration.count() as f64);
-                let closing = if iteration.closing.is_some() { n.powi(3) * multiplication(midway, 64.0) } else { 0.0 };
-                steps.and(Cost::seconds(closing)).repeated(t)
-            }
-        }
-    }
-
-    /// What `exact` would cost on a matrix with numbers of this many bits.
-    pub fn cost_of_exact(
-        &self,
-        order: Order,
-        schedule: &Schedule,
-        bits: f64,
-        epochs: usize,
-    ) -> Result<(Cost, Work), OutOfReach> {
-        let work = self.work(order, schedule, true)?;
+    /// This many exact epochs, for a matrix with numbers of this many bits.
+    fn exactly(&self, order: Order, schedule: &Schedule, bits: f64, epochs: usize) -> InReach<ExactOperator> {
+        let averager = self.averager(order, schedule);
+        let work = self.admit(&*averager, true)?;
         let final_bits = bits + self.bits_per_epoch(schedule) * epochs as f64;
         if final_bits > limits::NUMBER_BITS as f64 {
             return Err(OutOfReach::Bits { epochs, bits: final_bits });
         }
-        Ok((self.exact_cost(schedule, bits, epochs), work))
+        let (cost, mut map) = averager.exact(bits, epochs);
+        let is_fixed = move |x: &ExactMatrix| epochs == 0 || x.is_zero();
+        Ok(Charged::new(cost, work, move |x, budget| if is_fixed(x) { Ok(x.clone()) } else { map(x, budget) }))
     }
 
-    /// The same for M applied some times.
-    pub fn cost_of_mean(&self, bits: f64, epochs: usize) -> Result<(Cost, Work), OutOfReach> {
-        self.cost_of_exact(Order::Rpcd, &Schedule::Reshuffled, bits, epochs)
+    /// What one epoch would cost on such a matrix.
+    pub fn cost_of_exact(&self, order: Order, schedule: &Schedule, bits: f64) -> InReach<(Cost, Work)> {
+        self.exactly(order, schedule, bits, 1).map(|map| (map.cost, map.work))
+    }
+
+    /// What M, applied some times, would cost on a matrix with numbers of this many bits.
+    pub fn cost_of_mean(&self, bits: f64, epochs: usize) -> InReach<(Cost, Work)> {
+        self.exactly(Order::Rpcd, &Schedule::Reshuffled, bits, epochs).map(|map| (map.cost, map.work))
     }
 
     /// E[TᵀXT] for a symmetric X, where T is this many epochs of an order.
-    pub fn exact<'a>(
-        &'a self,
-        order: Order,
-        x: &'a ExactMatrix,
-        epochs: usize,
-    ) -> Result<Plan<'a, ExactMatrix>, OutOfReach> {
-        self.exact_on(order, order.schedule(&self.iteration), x, epochs)
-    }
-
-    /// The same for a schedule that is a part of the order's.
-    pub fn exact_on<'a>(
-        &'a self,
-        order: Order,
-        schedule: Schedule,
-        x: &'a ExactMatrix,
-        epochs: usize,
-    ) -> Result<Plan<'a, ExactMatrix>, OutOfReach> {
+    pub fn exact<'a>(&self, order: Order, x: &'a ExactMatrix, epochs: usize) -> InReach<Plan<'a, ExactMatrix>> {
         assert!(x.asymmetry().is_none(), "callers check symmetry");
-        let engine = self.knowing(x);
-        let (cost, work) = engine.cost_of_exact(order, &schedule, x.bits() as f64, epochs)?;
-        Ok(Plan::new(cost, work, move |budget| engine.apply(&schedule, x, epochs, budget)))
+        Ok(self.knowing(x).exactly(order, &order.schedule(&self.iteration), x.bits() as f64, epochs)?.on(x))
     }
 
-    fn apply(&self, schedule: &Schedule, x: &ExactMatrix, epochs: usize, budget: &Budget) -> Result<ExactMatrix, Halt> {
-        let iteration = &self.iteration;
-        let repeat = |epoch: &dyn Fn(&ExactMatrix) -> Result<ExactMatrix, Halt>| {
-            budget.progress.add_steps(epochs as u64);
-            (0..epochs).try_fold(x.clone(), |x, _| {
-                budget.check_cancelled()?;
-                budget.progress.step();
-                epoch(&x)
-            })
-        };
-        match (schedule, self.mean()) {
-            _ if epochs == 0 || x.is_zero() => Ok(x.clone()),
-            (Schedule::Reshuffled, Mean::Enumerate) => {
-                repeat(&|x| enumerate::mean(iteration, budget, |t| x.congruent(&t)))
-            }
-            (Schedule::Reshuffled, mean) => modular::expectation(iteration, mean, x, epochs, budget),
-            (Schedule::ShuffledOnce, _) => {
-                enumerate::mean(iteration, budget, |t| (0..epochs).fold(x.clone(), |x, _| x.congruent(&t)))
-            }
-            (Schedule::Fixed(sequence), _) => {
-                let t = iteration.epoch(sequence).reduced();
-                repeat(&|x| Ok(x.congruent(&t)))
-            }
-            (Schedule::Drawn(probabilities), _) => {
-                let step = ExactStep::new(iteration, probabilities);
-                // The last step of an epoch is the first to act on X.
-                let closed = |x: &ExactMatrix| {
-                    iteration.closing.as_ref().map_or_else(|| x.clone(), |closing| x.congruent(closing))
-                };
-                repeat(&|x| {
-                    (0..iteration.count()).try_fold(closed(x), |x, _| budget.check_cancelled().map(|()| step.apply(&x)))
-                })
-            }
-        }
+    /// One epoch, of a schedule that is a part of the order's.
+    pub fn exact_on<'a>(&self, order: Order, part: &Schedule, x: &'a ExactMatrix) -> InReach<Plan<'a, ExactMatrix>> {
+        assert!(x.asymmetry().is_none(), "callers check symmetry");
+        Ok(self.knowing(x).exactly(order, part, x.bits() as f64, 1)?.on(x))
+    }
+
+    /// `E[T]` over all permutations.
+    pub fn mean_epoch(&self) -> InReach<Plan<'static, ExactMatrix>> {
+        let averager = self.general_averager();
+        let work = self.admit(&*averager, true)?;
+        let (cost, map) = averager.mean_epoch();
+        Ok(Charged::new(cost, work, map).on(&()))
+    }
+
+    /// `None` where no enclosure can be had.
+    pub fn cost_of_enclosure(&self, order: Order, schedule: &Schedule) -> Option<(Cost, Work)> {
+        let averager = self.averager(order, schedule);
+        let work = self.admit(&*averager, false).ok()?;
+        Some((averager.enclosed()?.0, work))
+    }
+
+    /// E[TᵀXT] for a symmetric X and one epoch, within a proved error.
+    pub fn enclosed<'a>(&self, order: Order, schedule: &Schedule, x: &'a ExactMatrix) -> Option<Plan<'a, Bracketed>> {
+        assert!(x.asymmetry().is_none(), "callers check symmetry");
+        let averager = self.knowing(x).averager(order, schedule);
+        let work = self.admit(&*averager, false).ok()?;
+        let (cost, map) = averager.enclosed()?;
+        Some(Charged::new(cost.and(Cost::seconds(effort::pass(self.n(), x.bits() as f64))), work, map).on(x))
+    }
+
+    /// One epoch on balanced matrices. For one order kept throughout, the cost is that of all such orders.
+    pub fn in_floats(&self, order: Order, schedule: &Schedule) -> InReach<FloatOperator<'static>> {
+        let averager = self.averager(order, schedule);
+        let work = self.admit(&*averager, false)?;
+        let (cost, map) = averager.in_floats();
+        Ok(Charged::new(cost, work, map))
     }
 }

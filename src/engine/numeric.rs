@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use nalgebra::DVector;
 
+use super::Cost;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{power_of_two, product, scaled_float, to_float};
-use crate::arith::ring::PRODUCTS_PER_SUM;
-use crate::arith::ring::{Prime, Ring};
+use crate::arith::ring::{PRODUCTS_PER_SUM, Prime, Ring};
 use crate::arith::{ExactMatrix, Rational};
 use crate::limits::DENSE_N;
 use crate::model::Iteration;
@@ -136,6 +136,16 @@ impl Numeric {
         image.fill_upper_triangle_with_lower_triangle();
         image
     }
+}
+
+/// Of TᵀXT in floats.
+pub fn congruence_cost(n: usize) -> Cost {
+    Cost::new(1e-6 + (n as f64).powi(3) * 1.2e-10, 120.0 * (n * n) as f64)
+}
+
+/// Of `through_closing`.
+pub fn closing_cost(iteration: &Iteration) -> Cost {
+    if iteration.closing.is_some() { congruence_cost(iteration.size()) } else { Cost::default() }
 }
 
 /// The scale of a step on coordinate i, for the balanced matrix.

@@ -6,9 +6,8 @@ use rand::seq::SliceRandom;
 use rand_distr::StandardNormal;
 use rayon::prelude::*;
 
-use super::cost::Cost;
 use super::numeric::Numeric;
-use super::{Budget, Engine, Halt, OutOfReach, Plan, Work};
+use super::{Budget, Cost, Engine, Halt, OutOfReach, Plan, Work};
 use crate::arith::Rational;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{fraction, power_of_two, to_float};
@@ -78,7 +77,7 @@ impl<'a> Simulator<'a> {
             return Err(OutOfReach::SingularToFloats.into());
         }
         let (schedule, mut cumulative) = (order.schedule(iteration), Vec::new());
-        if let Schedule::Drawn(probabilities) = &schedule {
+        if let Schedule::Drawn { probabilities, .. } = &schedule {
             for probability in probabilities {
                 cumulative.push(cumulative.last().unwrap_or(&0.0) + to_float(probability));
             }
@@ -114,7 +113,7 @@ impl<'a> Simulator<'a> {
         for (taken, place) in (0..stride * count).zip((0..length).cycle()) {
             let step = match &self.schedule {
                 Schedule::Fixed(sequence) => sequence[place],
-                Schedule::Drawn(_) => {
+                Schedule::Drawn { .. } => {
                     let draw: f64 = rng.random();
                     self.cumulative.partition_point(|&sum| sum <= draw).min(length - 1)
                 }

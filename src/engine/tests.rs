@@ -373,7 +373,7 @@ fn groups_equal_enumeration_and_subsets() {
             let plain = Engine::with_fallback(&iteration, if n < 7 { Method::Enumerate } else { Method::Subsets });
             let groups = Groups::of(&iteration, &x).unwrap();
             assert_eq!(groups.count(), sizes.len());
-            let found = modular::expectation(&iteration, Mean::Groups(&groups), &x, 2, &unlimited()).unwrap();
+            let found = Arc::new(groups).exact(64.0, 2).1(&x, &unlimited()).unwrap();
             assert_eq!(found, plain.run(Order::Rpcd, &x, 2), "{sizes:?}");
             let auto = Engine::with_fallback(&iteration, Method::Auto);
             assert_floats_agree(&auto, Order::Rpcd, &x, &plain.run(Order::Rpcd, &x, 1));

@@ -2,9 +2,8 @@
 
 use nalgebra::{DMatrix, Schur};
 
-use super::Work;
 use super::numeric::Numeric;
-use super::subsets::Workspace;
+use super::subsets::{self, Workspace};
 use crate::arith::floats::{FloatMatrix, eigen, sandwich, symmetrised, whitening};
 use crate::arith::ring::Floats;
 use crate::model::Order;
@@ -60,12 +59,9 @@ impl FloatSteps {
     /// E[TᵀXT] for a symmetric X.
     pub fn mean(&self, x: &FloatMatrix, scratch: &mut Scratch) -> Option<FloatMatrix> {
         let (n, count) = (x.nrows(), self.steps.len());
-        if scratch.workspace.is_none() {
-            scratch.workspace = Workspace::new(n, count, Work::Arithmetic).ok();
-        }
         scratch.seconds +=
             2e-5 + self.numeric.right.ncols() as f64 * 2f64.powi(count as i32 - 1) * (1e-8 + (n * n) as f64 * 2e-10);
-        Some(scratch.workspace.as_mut()?.apply(Floats, &self.numeric, x, &()))
+        subsets::apply(&mut scratch.workspace, Floats, &self.numeric, x, &()).ok()
     }
 
     /// A probe is so near the last full evaluation that its eigenvector still serves.

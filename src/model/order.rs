@@ -26,18 +26,25 @@ pub enum Order {
 pub enum Schedule {
     /// Every step once, in a fresh random permutation.
     Reshuffled,
-    /// As many independent draws as there are steps, with these probabilities.
-    Drawn(Vec<Rational>),
+    /// Independent draws with these probabilities. An epoch has as many as there are steps.
+    Drawn {
+        probabilities: Vec<Rational>,
+        draws: usize,
+    },
     /// These steps, counted from zero.
     Fixed(Vec<usize>),
     ShuffledOnce,
 }
 
 impl Schedule {
+    fn drawn(probabilities: Vec<Rational>) -> Self {
+        Self::Drawn { draws: probabilities.len(), probabilities }
+    }
+
     /// The probabilities, where an epoch is nothing but one draw again and again. A factor is then found for that draw.
     pub fn single_draw(&self, iteration: &Iteration) -> Option<&[Rational]> {
         match self {
-            Self::Drawn(probabilities) if iteration.closing.is_none() => Some(probabilities),
+            Self::Drawn { probabilities, .. } if iteration.closing.is_none() => Some(probabilities),
             _ => None,
         }
     }
@@ -50,7 +57,8 @@ impl Schedule {
     pub fn steps_per_epoch(&self, iteration: &Iteration) -> usize {
         match self {
             Self::Fixed(sequence) => sequence.len(),
-            Self::Reshuffled | Self::ShuffledOnce | Self::Drawn(_) => iteration.count(),
+            Self::Drawn { draws, .. } => *draws,
+            Self::Reshuffled | Self::ShuffledOnce => iteration.count(),
         }
     }
 }
@@ -83,7 +91,7 @@ impl Order {
                 name: "rcd",
                 title: "RCD",
                 summary: "Independent uniform draws",
-                schedule: |iteration| Schedule::Drawn(vec![fraction(1, iteration.count()); iteration.count()]),
+                schedule: |iteration| Schedule::drawn(vec![fraction(1, iteration.count()); iteration.count()]),
             },
             Self::Ccd => Row {
                 name: "ccd",
@@ -97,7 +105,7 @@ impl Order {
                 summary: "Independent draws, in proportion to the diagonal of A or to the squared norms of rows",
                 schedule: |iteration| {
                     let total: Rational = iteration.weights.iter().sum();
-                    Schedule::Drawn(iteration.weights.iter().map(|weight| weight / &total).collect())
+                    Schedule::drawn(iteration.weights.iter().map(|weight| weight / &total).collect())
                 },
             },
             Self::Symmetric => Row {

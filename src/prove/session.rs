@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::arith::matrix::AsWritten;
 use crate::engine::bracketed::Bracketed;
-use crate::engine::{Budget, Engine, Extent, Halt, memory};
+use crate::engine::{Budget, Engine, Halt, memory};
 use crate::error::Result;
 use crate::model::{Instance, Iteration, Order, Problem, Rule, Schedule};
 use crate::rate::{self, Rate};
@@ -128,7 +128,7 @@ impl Session {
         if self.settings.method == Method::Auto {
             return Ok(());
         }
-        let enclosed = self.engine().cost_of_enclosure(Order::Rpcd, &Schedule::Reshuffled, Extent::Epoch);
+        let enclosed = self.engine().cost_of_enclosure(Order::Rpcd, &Schedule::Reshuffled);
         let exact = self.engine().cost_of_mean(64.0, 1).map_err(Halt::from);
         self.settings.claim_budget().foresee_either(enclosed, exact)
     }

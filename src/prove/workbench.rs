@@ -11,7 +11,7 @@ use super::session::{Application, Averages, ImageKey, Session};
 use crate::arith::{Enclosure, ExactMatrix, effort};
 use crate::engine::bracketed::Bracketed;
 use crate::engine::cost::Cost;
-use crate::engine::{Budget, Engine, Extent, OutOfReach, Plan, Work};
+use crate::engine::{Budget, Engine, OutOfReach, Plan, Work};
 use crate::model::{Order, Schedule};
 use crate::settings::Method;
 use crate::sync::lock;
@@ -88,7 +88,7 @@ impl<'a> Workbench<'a> {
         if !Cost::default().pays_against(exact) {
             return false;
         }
-        let enclosed = engine.cost_of_enclosure(Order::Rpcd, &Schedule::Reshuffled, Extent::Epoch);
+        let enclosed = engine.cost_of_enclosure(Order::Rpcd, &Schedule::Reshuffled);
         let pays = enclosed.is_some_and(|(cost, _)| cost.repeated(epochs as f64).pays_against(exact));
         if pays {
             self.spare(exact.map_or(f64::INFINITY, |cost| cost.seconds));
@@ -105,7 +105,8 @@ impl<'a> Workbench<'a> {
     ) -> Evaluated<Vec<Bracketed>> {
         let (engine, budget) = (&averages.engine, &self.meter.budget);
         if self.in_floats {
-            let mut epoch = engine.in_floats(Order::Rpcd, &Schedule::Reshuffled, matrices.len(), budget)?;
+            let mut epoch = engine.in_floats(Order::Rpcd, &Schedule::Reshuffled)?;
+            epoch.foresee(matrices.len(), budget)?;
             let balance = engine.iteration.norm.balance();
             let estimate = |x| Ok(Bracketed::exact(balance.restore(&epoch.apply(&balance.floats(x), budget)?)));
             return matrices.iter().map(estimate).collect();
@@ -236,8 +237,6 @@ fn plan<'a>(
 ) -> Result<Plan<'a, Bracketed>, OutOfReach> {
     match application {
         Application::Exact { epochs, .. } => Ok(engine.exact(Order::Rpcd, x, epochs)?.map(Bracketed::exact)),
-        Application::Enclosed => {
-            engine.enclosed(Order::Rpcd, Schedule::Reshuffled, Extent::Epoch, x).ok_or(OutOfReach::FloatRange)
-        }
+        Application::Enclosed => engine.enclosed(Order::Rpcd, &Schedule::Reshuffled, x).ok_or(OutOfReach::FloatRange),
     }
 }

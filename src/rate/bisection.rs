@@ -73,9 +73,8 @@ fn solving_cost(unknowns: usize, places: u64) -> Cost {
 
 fn is_affordable(operator: &Operator, halvings: f64, budget: &Budget) -> bool {
     // Single entries have no symmetry.
-    let engine = operator.engine.without_groups();
-    let general = Operator::new(&engine, operator.order, operator.schedule.clone());
-    let Ok((apply, work)) = general.exact_cost(PLACES[0] as f64) else { return false };
+    let general = operator.engine.without_groups().cost_of_exact(operator.order, &operator.schedule, PLACES[0] as f64);
+    let Ok((apply, work)) = general else { return false };
     let cost = apply
         .repeated(unknowns(operator) as f64 + halvings)
         .and(solving_cost(unknowns(operator), PLACES[0]).repeated(halvings));

@@ -188,7 +188,7 @@ fn measure_each_sequence(
     budget: &Budget,
 ) -> Result<Vec<Measured>, Halt> {
     let (iteration, count) = (&engine.iteration, engine.iteration.count());
-    let (_, work) = engine.cost_in_floats(order, &Schedule::ShuffledOnce)?;
+    let work = engine.in_floats(order, &Schedule::ShuffledOnce)?.work;
     let (may_rotate, may_reverse) = (iteration.closing.is_none(), iteration.is_self_adjoint() && count > 2);
     let classes = orders(count - usize::from(may_rotate)) / if may_reverse { 2.0 } else { 1.0 };
     let proof_seconds = digits.map_or(0.0, |_| 2e-4 + 20.0 * effort::pass(engine.n(), 200.0) * engine.n() as f64);
@@ -211,12 +211,12 @@ fn measure(
     digits: Option<u32>,
     budget: &Budget,
 ) -> Result<Measured, Halt> {
+    let ceiling = one_epoch::ceiling(&schedule, &engine.iteration);
     let operator = Operator::new(engine, order, schedule);
     if digits.is_some() {
         operator.foresee_tests(2, budget)?;
     }
     let proposer = propose::proposer(&operator, digits, budget)?;
-    let ceiling = engine.iteration.growth().of_epoch(operator.schedule.steps_per_epoch(&engine.iteration));
     let value = proposer.estimate().powi(operator.per_epoch as i32).min(to_float(&ceiling));
     let estimated = Measured { sequence: None, value, is_settled: proposer.is_settled(), proved: None };
     let Some(digits) = digits else { return Ok(estimated) };

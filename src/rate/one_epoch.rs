@@ -11,7 +11,7 @@ use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, ExactMatrix, Rational, effort, pencil};
 use crate::engine::bracketed::Bracketed;
 use crate::engine::cost::Cost;
-use crate::engine::{Budget, Engine, Extent, Halt, OutOfReach, Work};
+use crate::engine::{Budget, Engine, Halt, OutOfReach, Work};
 use crate::model::{Iteration, Order, Schedule};
 
 const PLACES: i64 = 12;
@@ -44,7 +44,7 @@ pub fn find(engine: &Engine, order: Order, proof: Option<&Budget>, floats: &Budg
 /// Some q serves just where N(A) vanishes on the null space of A. Any complement of that space then gives the least.
 fn of_singular(engine: &Engine, order: Order, budget: &Budget) -> Result<WorstCase, Halt> {
     let objective = engine.iteration.objective.matrix();
-    let image = engine.exact_on(order, schedule(order, &engine.iteration), objective, 1)?.run(budget)?;
+    let image = engine.exact_on(order, &schedule(order, &engine.iteration), objective)?.run(budget)?;
     if image.is_zero() {
         return Ok(WorstCase::Proved(Enclosure::point(Rational::zero())));
     }
@@ -72,13 +72,14 @@ fn schedule(order: Order, iteration: &Iteration) -> Schedule {
 }
 
 /// The growth bound, which needs no certificate.
-fn ceiling(schedule: &Schedule, iteration: &Iteration) -> Rational {
+pub(super) fn ceiling(schedule: &Schedule, iteration: &Iteration) -> Rational {
     iteration.growth().of_epoch(schedule.steps_per_epoch(iteration))
 }
 
 fn estimate(engine: &Engine, order: Order, budget: &Budget) -> Result<f64, Halt> {
     let (iteration, schedule) = (&engine.iteration, schedule(order, &engine.iteration));
-    let mut epoch = engine.in_floats(order, &schedule, 1, budget)?;
+    let mut epoch = engine.in_floats(order, &schedule)?;
+    epoch.foresee(1, budget)?;
     budget.charge(Cost::seconds(2.0 * effort::eigenvectors(engine.n())), Work::Factor(order))?;
     let image = epoch.apply(&iteration.norm.balance().floats(iteration.norm.matrix()), budget)?;
     let spectrum = eigen(&sandwich(&Whitening::of(iteration)?.white, &image)).ok_or(OutOfReach::SingularToFloats)?;
@@ -88,10 +89,10 @@ fn estimate(engine: &Engine, order: Order, budget: &Budget) -> Result<f64, Halt>
 /// N(A) for a definite A, which is then the norm: enclosed where that is quicker and gives all the places, and otherwise exact.
 fn image_of_norm(engine: &Engine, order: Order, schedule: &Schedule, budget: &Budget) -> Result<Bracketed, Halt> {
     let norm = engine.iteration.norm.matrix();
-    let exact = engine.exact_on(order, schedule.clone(), norm, 1);
+    let exact = engine.exact_on(order, schedule, norm);
     let exact_cost = exact.as_ref().ok().map(|plan| plan.cost);
     let exactly = || exact?.map(Bracketed::exact).run(budget);
-    let enclosure = engine.enclosed(order, schedule.clone(), Extent::Epoch, norm);
+    let enclosure = engine.enclosed(order, schedule, norm);
     let Some(plan) = enclosure.filter(|plan| plan.cost.pays_against(exact_cost)) else { return exactly() };
     match plan.run(budget) {
         Ok(image) if image.error < power_of_ten(-PLACES) => Ok(image),

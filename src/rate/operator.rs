@@ -9,8 +9,7 @@ use crate::arith::rational::{from_float, to_float};
 use crate::arith::semidefinite::{Sign, sign};
 use crate::arith::{ExactMatrix, Rational};
 use crate::engine::cost::Cost;
-use crate::engine::independent::{ExactStep, exact_step_cost};
-use crate::engine::{Budget, Engine, Extent, Halt, Plan, Work};
+use crate::engine::{Budget, Engine, Halt, Work};
 use crate::model::{Order, Schedule};
 
 /// Floats cannot place s nearer to ρ than this, for a ρ of at most 1.
@@ -36,7 +35,6 @@ pub struct Operator<'a> {
     pub schedule: Schedule,
     /// How many applications make an epoch.
     pub per_epoch: usize,
-    step: std::sync::OnceLock<ExactStep<'a>>,
 }
 
 /// Where s lies, as proved by some X.
@@ -47,9 +45,12 @@ pub enum Position {
 }
 
 impl<'a> Operator<'a> {
-    pub fn new(engine: &'a Engine, order: Order, schedule: Schedule) -> Self {
+    pub fn new(engine: &'a Engine, order: Order, mut schedule: Schedule) -> Self {
         let per_epoch = schedule.applications_per_epoch(&engine.iteration);
-        Self { engine, order, schedule, per_epoch, step: std::sync::OnceLock::new() }
+        if let Schedule::Drawn { draws, .. } = &mut schedule {
+            *draws /= per_epoch;
+        }
+        Self { engine, order, schedule, per_epoch }
     }
 
     /// The probabilities, where this is one step.
@@ -58,22 +59,13 @@ impl<'a> Operator<'a> {
     }
 
     pub fn exact_cost(&self, bits: f64) -> Result<(Cost, Work), Halt> {
-        match self.single_draw() {
-            Some(_) => Ok((exact_step_cost(&self.engine.iteration, bits), Work::Factor(self.order))),
-            None => Ok(self.engine.cost_of_exact(self.order, &self.schedule, bits, 1)?),
-        }
-    }
-
-    fn extent(&self) -> Extent {
-        if self.single_draw().is_some() { Extent::OneDraw } else { Extent::Epoch }
+        Ok(self.engine.cost_of_exact(self.order, &self.schedule, bits)?)
     }
 
     /// `None` where there is no enclosure, or where it saves nothing.
     fn cost_of_enclosure(&self, bits: f64) -> Option<(Cost, Work)> {
         let exact = self.exact_cost(bits).ok().map(|(cost, _)| cost);
-        self.engine
-            .cost_of_enclosure(self.order, &self.schedule, self.extent())
-            .filter(|(cost, _)| cost.pays_against(exact))
+        self.engine.cost_of_enclosure(self.order, &self.schedule).filter(|(cost, _)| cost.pays_against(exact))
     }
 
     pub fn foresee_tests(&self, count: usize, budget: &Budget) -> Result<(), Halt> {
@@ -84,7 +76,7 @@ impl<'a> Operator<'a> {
     /// Whether sX − N(X) ≻ 0, where an enclosure of N(X) can tell.
     fn has_definite_residual_by_enclosure(&self, s: &Rational, x: &ExactMatrix, budget: &Budget) -> Option<bool> {
         self.cost_of_enclosure(x.bits() as f64)?;
-        let image = self.engine.enclosed(self.order, self.schedule.clone(), self.extent(), x)?.run(budget).ok()?;
+        let image = self.engine.enclosed(self.order, &self.schedule, x)?.run(budget).ok()?;
         let residual = &x.scaled(s) - &image.middle;
         let error = self.engine.iteration.norm.matrix().scaled(&image.error);
         if sign(&(&residual - &error), budget).is_definite() {
@@ -107,12 +99,7 @@ impl<'a> Operator<'a> {
     }
 
     pub fn apply(&self, x: &ExactMatrix, budget: &Budget) -> Result<ExactMatrix, Halt> {
-        let Some(probabilities) = self.single_draw() else {
-            return self.engine.exact_on(self.order, self.schedule.clone(), x, 1)?.run(budget);
-        };
-        let (cost, work) = self.exact_cost(x.bits() as f64)?;
-        let step = || self.step.get_or_init(|| ExactStep::new(&self.engine.iteration, probabilities));
-        Plan::new(cost, work, |_| Ok(step().apply(x))).run(budget)
+        self.engine.exact_on(self.order, &self.schedule, x)?.run(budget)
     }
 
     /// Only the mean over all permutations has the symmetry of the steps, whatever their weights and sequence.

@@ -65,8 +65,7 @@ impl Stopping<'_> {
 pub fn proposer(operator: &Operator, digits: Option<u32>, budget: &Budget) -> Result<Box<dyn Proposer>, Halt> {
     let (iteration, n, work) = (&operator.engine.iteration, operator.engine.n(), Work::Factor(operator.order));
     if operator.single_draw().is_none() {
-        let (cost, work) = operator.engine.cost_in_floats(operator.order, &operator.schedule)?;
-        budget.foresee(cost.repeated(FEWEST_APPLICATIONS as f64), work)?;
+        operator.engine.in_floats(operator.order, &operator.schedule)?.foresee(FEWEST_APPLICATIONS, budget)?;
     }
     budget.charge(Cost::new(effort::eigenvectors(n), 200.0 * (n * n) as f64), work)?;
     let whitening = Whitening::of(iteration)?;
@@ -76,8 +75,8 @@ pub fn proposer(operator: &Operator, digits: Option<u32>, budget: &Budget) -> Re
         return Ok(Box::new(Stein::new(&epoch, whitening, work)?));
     }
 
-    let whitened = whitened(operator, &whitening, budget)?;
-    budget.foresee(whitened.cost.repeated(FEWEST_APPLICATIONS as f64), work)?;
+    let whitened = whitened(operator, &whitening)?;
+    whitened.foresee(FEWEST_APPLICATIONS, budget)?;
     let gap = digits.map(|digits| move |estimate: f64| operator.gap(digits, estimate));
     let most_steps = (ITERATION_SHARE * (budget.limit() - budget.spent()) / whitened.cost.seconds) as usize;
     let stopping = Stopping { gap: gap.as_ref().map(|gap| gap as _), most_steps: most_steps.max(1) };
@@ -88,7 +87,7 @@ pub fn proposer(operator: &Operator, digits: Option<u32>, budget: &Budget) -> Re
 }
 
 /// The operator of a random order, moved to where the norm is the identity.
-fn whitened<'a>(operator: &'a Operator, whitening: &Whitening, budget: &Budget) -> Result<FloatOperator<'a>, Halt> {
+fn whitened<'a>(operator: &'a Operator, whitening: &Whitening) -> Result<FloatOperator<'a>, Halt> {
     let (engine, work) = (operator.engine, Work::Factor(operator.order));
     let (n, terms) = (engine.n() as f64, engine.iteration.steps.terms() as f64);
     let products = 1e-6 + 2.5e-10 * n * n * n.max(terms);
@@ -112,12 +111,9 @@ fn whitened<'a>(operator: &'a Operator, whitening: &Whitening, budget: &Budget) 
         }));
     }
     let (root, white) = (whitening.root.clone(), whitening.white.clone());
-    let balanced = engine.in_floats(operator.order, &operator.schedule, FEWEST_APPLICATIONS, budget)?;
-    Ok(balanced.between(
-        move |y| symmetrised(&sandwich(&root, y)),
-        move |x| symmetrised(&sandwich(&white, x)),
-        products,
-    ))
+    let mut balanced = engine.in_floats(operator.order, &operator.schedule)?;
+    balanced.cost.seconds += products;
+    Ok(balanced.between(move |y| symmetrised(&sandwich(&root, y)), move |x| symmetrised(&sandwich(&white, x))))
 }
 
 /// A relaxed projection is then I − ωQQᵀ for an orthonormal Q, which loses no digits however

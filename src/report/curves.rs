@@ -143,7 +143,7 @@ pub fn own_matrix(request: &Job, chapter: &mut Chapter) -> Result<()> {
     request.settings.progress.stage("expected curves");
     let engine = engine_for(&request.instance);
     let affordable = |order: Order| {
-        let (cost, _) = engine.cost_in_floats(order, &order.schedule(&engine.iteration)).ok()?;
+        let cost = engine.in_floats(order, &order.schedule(&engine.iteration)).ok()?.cost;
         Some((curve_seconds(request) / cost.seconds) as usize).filter(|&epochs| epochs >= 10)
     };
     let epochs = Order::MAIN.into_iter().filter_map(affordable).chain([100]).min().unwrap_or(100);

@@ -1,5 +1,3 @@
-use std::sync::Arc;
-
 use num_traits::Signed;
 use rand::RngExt;
 
@@ -9,10 +7,10 @@ use crate::arith::ball::Ball;
 use crate::arith::effort::Unlimited;
 use crate::arith::semidefinite::sign;
 use crate::arith::{Rational, fraction, integer, seeded};
-use crate::engine::independent::ExactStep;
 use crate::engine::tests::{in_groups, random_problem, random_symmetric, seeded_iterations, unlimited};
+use crate::engine::{Engine, Work};
 use crate::model::parameter::random_spanning;
-use crate::model::{Iteration, Problem, Rule};
+use crate::model::{Order, Problem, Rule, Schedule};
 use crate::settings::Method;
 
 /// Whether the exact matrix lies strictly within the bracket.
@@ -24,7 +22,7 @@ fn is_inside(exact: &ExactMatrix, found: &Bracketed, iteration: &Iteration) -> b
 /// Requires the exact image to lie inside. Returns the error relative to X, or `None` where there is no enclosure.
 fn relative_error(engine: &Engine, order: Order, x: &ExactMatrix) -> Option<f64> {
     let (iteration, budget) = (&engine.iteration, unlimited());
-    let found = engine.enclosed(order, order.schedule(iteration), Extent::Epoch, x)?.run(&budget).unwrap();
+    let found = engine.enclosed(order, &order.schedule(iteration), x)?.run(&budget).unwrap();
     let exact = engine.exact(order, x, 1).unwrap().run(&budget).unwrap();
     assert!(is_inside(&exact, &found, iteration), "{order} {:?} at n = {}", iteration.rule, engine.n());
     Some(to_float(&(found.error / iteration.norm.balance().apply(x).norm_bound())))
@@ -57,10 +55,13 @@ fn a_single_draw_is_enclosed() {
         let (x, schedule) =
             (random_symmetric(iteration.size(), &mut seeded::stream(8, 1)), Order::RcdWeighted.schedule(&iteration));
         let Some(probabilities) = schedule.single_draw(&iteration) else { continue };
+        let one_draw = Schedule::Drawn { probabilities: probabilities.to_vec(), draws: 1 };
         let engine = Engine::with_fallback(&iteration, Method::Auto);
-        let Some(plan) = engine.enclosed(Order::RcdWeighted, schedule.clone(), Extent::OneDraw, &x) else { continue };
-        let found = plan.run(&unlimited()).unwrap();
-        assert!(is_inside(&ExactStep::new(&iteration, probabilities).apply(&x), &found, &iteration));
+        let Some(plan) = engine.enclosed(Order::RcdWeighted, &one_draw, &x) else { continue };
+        let image = |k: usize| x.congruent(&iteration.steps.matrix(k)).scaled(&probabilities[k]);
+        let exact = (0..iteration.count()).map(image).reduce(|sum, term| &sum + &term).unwrap();
+        assert!(is_inside(&exact, &plan.run(&unlimited()).unwrap(), &iteration));
+        assert_eq!(engine.exact_on(Order::RcdWeighted, &one_draw, &x).unwrap().run(&unlimited()), Ok(exact));
         tested += 1;
     }
     assert!(tested >= 5, "{tested}");
@@ -146,7 +147,7 @@ fn groups_are_enclosed() {
         let problem =
             Problem::from_exact(a.shifted(|i, j| 70 * (i64::from(i < sizes[0]) + i64::from(j < sizes[0])))).unwrap();
         let engine = relaxed(&problem, fraction(omega.0, omega.1), Method::Auto);
-        assert!(matches!(engine.knowing(&x).mean(), Mean::Groups(_)));
+        assert!(matches!(engine.enclosed(Order::Rpcd, &Schedule::Reshuffled, &x).unwrap().work, Work::Groups { .. }));
         assert!(relative_error(&engine, Order::Rpcd, &x).unwrap() < 1e-15, "{sizes:?}");
     }
 }

@@ -5,11 +5,11 @@ use rayon::prelude::*;
 
 use super::steps::{Packing, Step, WeightedStep};
 use crate::arith::floats::largest;
+use crate::arith::fraction;
 use crate::arith::pair::Pair;
 use crate::arith::real::Real;
-use crate::arith::{Rational, fraction};
 use crate::engine::subsets::{Levels, as_floats, level_buffers, members};
-use crate::engine::{Budget, Halt, Work};
+use crate::engine::{Budget, Halt};
 use crate::model::Iteration;
 use crate::model::steps::Factored;
 
@@ -57,7 +57,7 @@ impl<'a> Walk<'a> {
     }
 
     /// The mean over some steps, with weights that add up to one.
-    fn take(&mut self, weighted: &[(usize, Pair)]) {
+    pub fn take(&mut self, weighted: &[(usize, Pair)]) {
         self.count_mean(largest(self.current.iter().copied()));
         let source = |&(k, weight): &(usize, Pair)| WeightedStep { y: &self.current, step: &self.steps[k], weight };
         let mut next = vec![0.0; self.packing.length];
@@ -65,27 +65,10 @@ impl<'a> Walk<'a> {
         self.current = next;
     }
 
-    pub fn through_sequence(&mut self, sequence: &[usize], budget: &Budget) -> Result<(), Halt> {
-        for &k in sequence.iter().rev() {
-            budget.check_cancelled()?;
-            self.take(&[(k, 1.0.into())]);
-        }
-        Ok(())
-    }
-
-    pub fn through_draws(&mut self, probabilities: &[Rational], draws: usize, budget: &Budget) -> Result<(), Halt> {
-        let weighted: Vec<(usize, Pair)> = probabilities.iter().map(|chance| Pair::of(chance, 0)).enumerate().collect();
-        for _ in 0..draws {
-            budget.check_cancelled()?;
-            self.take(&weighted);
-        }
-        Ok(())
-    }
-
-    pub fn through_subsets(&mut self, work: Work, budget: &Budget) -> Result<(), Halt> {
+    pub fn through_subsets(&mut self, budget: &Budget) -> Result<(), Halt> {
         let (count, length) = (self.iteration.count(), self.packing.length);
         let levels = Levels::new(count);
-        let mut buffers = level_buffers(&levels, |_| length, work)?;
+        let mut buffers = level_buffers(&levels, |_| length)?;
         let [mut below, mut above] = as_floats(&mut buffers);
         below[..length].copy_from_slice(&self.current);
         let mut largest_below = largest(self.current.iter().copied());

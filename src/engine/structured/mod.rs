@@ -1,11 +1,11 @@
 //! M(X) in polynomial time for A = diag(λ) + c·uuᵀ, by arrival times. docs/engines.md derives it.
 
+mod averager;
 mod enclosure;
 mod kernel;
 mod mean_epoch;
 mod nodes;
 mod quadrature;
-mod tables;
 mod terms;
 
 use std::sync::OnceLock;
@@ -13,28 +13,24 @@ use std::sync::OnceLock;
 use nalgebra::DMatrix;
 use rayon::prelude::*;
 
+pub use averager::Structured;
 pub use enclosure::{Enclosing, Room};
-pub use kernel::NodeArrays;
-use kernel::{LANES, NodeSum};
+use kernel::{LANES, NodeArrays, NodeSum};
 use nodes::RuleNode;
-pub use tables::{TABLE_CACHE_BYTES, Tables};
 use terms::{ArrivalFormula, TermTable};
 
-use super::cost::Cost;
+use super::Cost;
 use super::simd;
 use crate::arith::Rational;
 use crate::arith::floats::Balance;
 use crate::arith::rational::to_float;
 use crate::arith::real::Real;
-use crate::arith::ring::{Floats, PRODUCTS_PER_SUM, Prime, Ring};
+use crate::arith::ring::{PRODUCTS_PER_SUM, Ring};
 use crate::model::{Hessian, RankOne};
 
 /// Beyond this, a φ vanishes at some node for most primes.
-pub const MAX_EXACT_N: usize = 256;
+const MAX_EXACT_N: usize = 256;
 const _: () = assert!(MAX_EXACT_N < PRODUCTS_PER_SUM);
-
-/// With the further nodes that twice the digits need.
-const PAIRS_OVER_FLOATS: f64 = 25.0;
 
 /// T_ij = row_i · column_j · (W_ij − W_i0), where W is a product of q's.
 pub struct Factors {
@@ -73,27 +69,6 @@ impl Factors {
         let nodes = *self.float_nodes.get_or_init(|| nodes::gauss(&self.float_q()).len()) as f64;
         Cost::new(3e-5 + nodes * n * (n * 1.4e-10 + 6e-9) + n * n * 2e-8, 260.0 * n * n)
     }
-
-    /// `None` where the problem is beyond the range in which the error is proved.
-    pub fn cost_in_pairs(&self, balance: &Balance) -> Option<Cost> {
-        let in_floats = self.can_be_enclosed(balance).then(|| self.float_cost())?;
-        let seconds = PAIRS_OVER_FLOATS * in_floats.seconds;
-        Some(Cost { seconds, bytes: 3.0 * in_floats.bytes, setup_seconds: seconds + 5e-3 })
-    }
-}
-
-/// The cost of one application modulo one prime, and the seconds to prepare for that prime.
-pub fn modular_cost(n: usize) -> (Cost, f64) {
-    let n = n as f64;
-    let nodes = n * (n + 3.0) / 2.0 + 32.0;
-    let apply = 1e-5 + nodes * ((n + 10.0) * 8e-9 + n * n * 1.1e-10);
-    let tries = (nodes * n / 8e6).exp();
-    (Cost::new(apply, 4e4 * n * rayon::current_num_threads() as f64), apply * tries)
-}
-
-/// The size of what is prepared for one prime.
-pub fn prepared_bytes(n: usize) -> f64 {
-    (n * (n + 3) / 2 * size_of::<RuleNode>() + n * n * size_of::<f64>()) as f64
 }
 
 /// Everything about one problem that does not depend on X.
@@ -106,25 +81,6 @@ pub struct Integrator<R, N = f64> {
     nodes: Vec<RuleNode<N>>,
     /// What multiplies Y entry by entry.
     entrywise: DMatrix<N>,
-}
-
-impl Integrator<Floats> {
-    /// For the balanced matrix SAS.
-    pub fn in_floats(factors: &Factors, balance: &Balance, scratch: &mut Vec<NodeArrays>) -> Self {
-        let nodes = nodes::gauss(&factors.float_q());
-        Self::new(Floats, terms::formula(factors.q.len()), factors.balanced(balance), nodes, scratch)
-            .expect("floats divide by anything")
-    }
-}
-
-impl Integrator<Prime> {
-    /// `None` where the prime divides a denominator or a φ.
-    pub fn modulo(prime: Prime, factors: &Factors, scratch: &mut Vec<NodeArrays>) -> Option<Self> {
-        let residues = |values: &[Rational]| values.iter().map(|x| prime.of_rational(x)).collect::<Option<Vec<_>>>();
-        let (n, reduced) =
-            (factors.q.len(), [residues(&factors.q)?, residues(&factors.row)?, residues(&factors.column)?]);
-        Self::new(prime, terms::formula(n), reduced, nodes::interpolatory(prime, n), scratch)
-    }
 }
 
 impl<N: Real, R: Ring<N>> Integrator<R, N> {

@@ -4,25 +4,33 @@
 
 mod kernel;
 pub mod layout;
+mod mean_epoch;
 mod rows;
+
+use std::cell::LazyCell;
+use std::sync::Arc;
 
 use kernel::{MatrixTask, Padded};
 use layout::Layout;
 use memmap2::MmapMut;
 use rayon::prelude::*;
 
-use super::cost::Cost;
-use super::numeric::Numeric;
-use super::{OutOfReach, Work, memory, simd};
+use super::bracketed::Bracketed;
+use super::modular;
+use super::numeric::{Numeric, closing_cost};
+use super::{Averager, Cost, Offer, OutOfReach, Work, enclosed, memory, offer, simd};
+use crate::arith::ExactMatrix;
 use crate::arith::floats::FloatMatrix;
-use crate::arith::ring::Ring;
+use crate::arith::ring::{Floats, Ring};
 use crate::model::Iteration;
 use crate::model::steps::Left;
-use crate::settings::Progress;
+use crate::settings::{Method, Progress};
 
 /// Subsets are bit masks of this many bits at most; memory runs out well before.
-pub const MAX_STEPS: usize = 30;
+const MAX_STEPS: usize = 30;
 const SUBSETS_PER_TASK: usize = 128;
+/// Below this, each thread takes whole primes; above, memory holds one prime and threads share it.
+const WORKSPACE_PER_THREAD_BYTES: f64 = 1.6e7;
 
 fn binomial(n: usize, k: usize) -> f64 {
     (0..k).fold(1.0, |so_far, i| (so_far * (n - i) as f64 / (i + 1) as f64).round())
@@ -40,6 +48,43 @@ pub fn cost(iteration: &Iteration) -> Cost {
     let per_float = if bytes < 6e7 { 0.09e-9 } else { 0.2e-9 };
     let dense = if matches!(iteration.steps.left, Left::Units(_)) { 1.0 } else { 2.0 };
     Cost::new(3e-6 + updates * dense * (8e-9 + floats * per_float), bytes)
+}
+
+pub struct Subsets {
+    pub iteration: Arc<Iteration>,
+    /// Whether the user named this engine where another is faster.
+    pub has_faster: bool,
+}
+
+impl Averager for Subsets {
+    fn work(&self, exact: bool) -> (Work, usize) {
+        let steps = self.iteration.count();
+        (Work::Mean { method: Method::Subsets, steps, exact, has_faster: self.has_faster }, MAX_STEPS)
+    }
+
+    fn exact(self: Arc<Self>, bits: f64, epochs: usize) -> Offer<ExactMatrix> {
+        let per_prime = cost(&self.iteration);
+        let threads = if per_prime.bytes > WORKSPACE_PER_THREAD_BYTES { 1 } else { rayon::current_num_threads() };
+        offer(modular::cost(&self.iteration, per_prime, bits, epochs).0, move |x, budget| {
+            let prepare = |prime, _: &mut _| Numeric::modulo(&self.iteration, prime);
+            modular::power(&self.iteration, x, epochs, threads, budget, prepare, |prime, steps, x, kept| {
+                apply(kept, prime, steps, x, &*budget.progress)
+            })
+        })
+    }
+
+    fn in_floats(self: Arc<Self>) -> Offer<FloatMatrix> {
+        let cost = cost(&self.iteration).and(closing_cost(&self.iteration));
+        let (steps, mut kept) = (LazyCell::new(move || Numeric::balanced(&self.iteration)), None);
+        offer(cost, move |x, budget| Ok(apply(&mut kept, Floats, &steps, x, &*budget.progress)?))
+    }
+
+    fn enclosed(self: Arc<Self>) -> Option<Offer<ExactMatrix, Bracketed>> {
+        let (iteration, steps) = (self.iteration.clone(), self.iteration.count());
+        let seconds = enclosed::cost_of_each_step(&iteration).seconds * 2f64.powi(steps as i32 - 2);
+        let cost = Cost::new(seconds, 2.0 * cost(&iteration).bytes);
+        enclosed::by_walk(iteration, steps, cost, |walk, budget| walk.through_subsets(budget))
+    }
 }
 
 /// The members of a set, from the least up.
@@ -78,7 +123,8 @@ impl Levels {
 }
 
 /// Room for the levels of even size and for those of odd size, given the floats for a subset of each size.
-pub fn level_buffers(levels: &Levels, floats: impl Fn(usize) -> usize, work: Work) -> Result<[MmapMut; 2], OutOfReach> {
+pub fn level_buffers(levels: &Levels, floats: impl Fn(usize) -> usize) -> Result<[MmapMut; 2], OutOfReach> {
+    let work = Work::Mean { method: Method::Subsets, steps: levels.subsets.len() - 1, exact: false, has_faster: false };
     let buffer = |parity: usize| {
         let alike = levels.subsets.iter().enumerate().skip(parity).step_by(2);
         let bytes = alike.map(|(size, level)| level.len() * floats(size)).max().unwrap_or(1) * size_of::<f64>();
@@ -99,33 +145,38 @@ pub struct Workspace {
     buffers: [MmapMut; 2],
 }
 
+/// M(X) for a symmetric X. It and the steps are reduced in the ring. The first use makes the workspace.
+pub fn apply<R: Ring>(
+    kept: &mut Option<Workspace>,
+    ring: R,
+    steps: &Numeric,
+    x: &FloatMatrix,
+    progress: &dyn Progress,
+) -> Result<FloatMatrix, OutOfReach> {
+    let (x, count) = (steps.through_closing(ring, x), steps.spans.len());
+    let workspace = match kept {
+        Some(workspace) => workspace,
+        None => kept.insert(Workspace::new(x.nrows(), count)?),
+    };
+    let Layout { size, width, .. } = workspace.layout;
+    let sum = match (&steps.left, rows::width(x.nrows(), count)) {
+        (Left::Units(coordinates), Some(width)) if coordinates.len() == count => {
+            workspace.sum_by_rows(ring, &padded(ring, steps, width, 0), coordinates, x, progress)
+        }
+        _ => workspace.sum_by_matrices(ring, &padded(ring, steps, width, size), &x, progress),
+    };
+    let mean = ring.invert((1..=count).fold(1.0, |product, k| ring.mul(product, k as f64)));
+    Ok(sum.map(|entry| ring.mul(entry, mean)))
+}
+
 impl Workspace {
     /// For this many steps of this size.
-    pub fn new(size: usize, count: usize, work: Work) -> Result<Self, OutOfReach> {
+    fn new(size: usize, count: usize) -> Result<Self, OutOfReach> {
         let (layout, levels) = (Layout::new(size, simd::lanes()), Levels::new(count));
         // Either kernel may run, and pages that it leaves alone cost nothing.
         let by_rows = |taken: usize| rows::width(size, count).map_or(0, |width| (count - taken) * width);
-        let buffers = level_buffers(&levels, |taken| layout.size.max(by_rows(taken)), work)?;
+        let buffers = level_buffers(&levels, |taken| layout.size.max(by_rows(taken)))?;
         Ok(Self { layout, levels, buffers })
-    }
-
-    /// M(X) for a symmetric X. It and the steps are reduced in the ring.
-    pub fn apply<R: Ring>(
-        &mut self,
-        ring: R,
-        steps: &Numeric,
-        x: &FloatMatrix,
-        progress: &dyn Progress,
-    ) -> FloatMatrix {
-        let (x, count, size) = (steps.through_closing(ring, x), steps.spans.len(), self.layout.size);
-        let sum = match (&steps.left, rows::width(x.nrows(), count)) {
-            (Left::Units(coordinates), Some(width)) if coordinates.len() == count => {
-                self.sum_by_rows(ring, &padded(ring, steps, width, 0), coordinates, x, progress)
-            }
-            _ => self.sum_by_matrices(ring, &padded(ring, steps, self.layout.width, size), &x, progress),
-        };
-        let mean = ring.invert((1..=count).fold(1.0, |product, k| ring.mul(product, k as f64)));
-        sum.map(|entry| ring.mul(entry, mean))
     }
 
     fn sum_by_matrices<R: Ring>(

@@ -3,50 +3,35 @@
 //! By subsets, T_∅ = I and T_S = Σ_{k∈S} G_k·T_{S∖k}, so that E[T] = T_{1…N} / N!. Each column goes
 //! through the recursion on its own.
 
+use std::sync::Arc;
+
 use nalgebra::DMatrix;
 use num_bigint::BigInt;
 use pulp::{Simd, WithSimd};
 
-use super::cost::{Cost, orders};
-use super::numeric::Numeric;
-use super::subsets::Levels;
-use super::{Budget, Engine, Halt, Mean, OutOfReach, Plan, enumerate, modular, simd};
+use super::{Levels, Subsets};
 use crate::arith::ExactMatrix;
-use crate::arith::effort::multiplication;
 use crate::arith::rational::factorial;
 use crate::arith::ring::{PRIME_BITS, Prime, Ring};
+use crate::engine::cost::Cost;
+use crate::engine::numeric::Numeric;
+use crate::engine::{Budget, GeneralAverager, Halt, Offer, modular, offer, simd};
+use crate::model::Iteration;
 use crate::model::steps::Left;
-use crate::model::{Iteration, Order, Schedule};
 
 /// Columns that go through the recursion together.
 const LANES: usize = 8;
 type ColumnLanes = [f64; LANES];
 
-impl Engine {
-    pub fn mean_epoch(&self) -> Result<Plan<'_, ExactMatrix>, OutOfReach> {
-        let (iteration, work) = (&*self.iteration, self.work(Order::Rpcd, &Schedule::Reshuffled, true)?);
-        let (n, count, bits) = (self.n() as f64, iteration.count(), self.bits_per_epoch(&Schedule::Reshuffled));
-        Ok(match self.mean() {
-            Mean::Enumerate => {
-                let cost = Cost::seconds(orders(count) * enumerate::epoch_seconds(iteration));
-                Plan::new(cost, work, |budget| enumerate::mean(iteration, budget, |t| t))
-            }
-            Mean::Structured(tables) => {
-                let cost = Cost::new(
-                    1.5 * n.powi(3) * multiplication(bits, 64.0) + n * n * multiplication(bits, bits),
-                    n * n * bits,
-                );
-                Plan::new(cost, work, |_| Ok(tables.factors.mean_epoch()))
-            }
-            Mean::Subsets | Mean::Groups(_) => {
-                let subsets = 2f64.powi(count as i32);
-                let per_prime =
-                    subsets / 2.0 * iteration.steps.terms() as f64 * (n / LANES as f64).ceil() * (1e-8 + n * 1.5e-9);
-                let primes = bits / 2.0 / f64::from(PRIME_BITS) + 2.0;
-                let bytes = subsets * (8.0 + n * 40.0 * rayon::current_num_threads() as f64);
-                Plan::new(Cost::new(primes * per_prime / 2.0, bytes), work, |budget| by_subsets(iteration, budget))
-            }
-        })
+impl GeneralAverager for Subsets {
+    fn mean_epoch(self: Arc<Self>) -> Offer<(), ExactMatrix> {
+        let iteration = &self.iteration;
+        let (n, subsets) = (iteration.size() as f64, 2f64.powi(iteration.count() as i32));
+        let per_prime =
+            subsets / 2.0 * iteration.steps.terms() as f64 * (n / LANES as f64).ceil() * (1e-8 + n * 1.5e-9);
+        let primes = modular::bits_of_steps(iteration, iteration.count()) / 2.0 / f64::from(PRIME_BITS) + 2.0;
+        let bytes = subsets * (8.0 + n * 40.0 * rayon::current_num_threads() as f64);
+        offer(Cost::new(primes * per_prime / 2.0, bytes), move |(), budget| by_subsets(&self.iteration, budget))
     }
 }
 
