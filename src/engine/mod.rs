@@ -10,6 +10,7 @@ pub mod enumerate;
 pub mod expect;
 mod groups;
 pub mod independent;
+pub mod krylov;
 pub mod memory;
 mod modular;
 pub mod numeric;

@@ -1,7 +1,8 @@
 //! Iterations that exist only in floats, for a search to climb on. Nothing here can prove anything.
 
-use nalgebra::{DMatrix, Schur};
+use nalgebra::Schur;
 
+use super::krylov::{Krylov, combination};
 use super::numeric::Numeric;
 use super::subsets::{self, Workspace};
 use crate::arith::floats::{FloatMatrix, eigen, sandwich, symmetrised, whitening};
@@ -97,41 +98,29 @@ impl FloatSteps {
         // A little of I keeps the search from staying with a mode that another has overtaken.
         let start =
             scratch.warm.as_ref().map_or(identity.clone(), |warm| warm + &identity * if is_probe { 0.0 } else { 1e-3 });
-        let (mut basis, mut hessenberg) =
-            (vec![start.normalize()], DMatrix::zeros(MOST_KRYLOV_STEPS + 1, MOST_KRYLOV_STEPS));
-        for k in 0..MOST_KRYLOV_STEPS {
-            let mut next = symmetrised(&sandwich(&white, &apply(&symmetrised(&sandwich(&root, &basis[k])), scratch)?));
-            for (i, earlier) in basis.iter().enumerate().chain(basis.iter().enumerate()) {
-                let along = earlier.dot(&next);
-                hessenberg[(i, k)] += along;
-                next -= earlier * along;
-            }
-            hessenberg[(k + 1, k)] = next.norm();
-            scratch.seconds += 5e-6 + ((k + 1).pow(3) + 8 * n.pow(3)) as f64 * 4e-9;
-            let (square, is_last) = (
-                hessenberg.view((0, 0), (k + 1, k + 1)).into_owned(),
-                k + 1 == MOST_KRYLOV_STEPS || next.norm() < 1e-12,
-            );
-            if (&square - square.transpose()).amax() > 1e-7 {
+        let mut space = Krylov::new(start);
+        for step in 1..=MOST_KRYLOV_STEPS {
+            let mut whitened =
+                |y: &FloatMatrix| Some(sandwich(&white, &apply(&symmetrised(&sandwich(&root, y)), scratch)?));
+            space.extend(|y| whitened(y).map(|image| symmetrised(&image)).ok_or(())).ok()?;
+            scratch.seconds += 5e-6 + (step.pow(3) + 8 * n.pow(3)) as f64 * 4e-9;
+            let remainder = space.remainder.norm();
+            let is_last = step == MOST_KRYLOV_STEPS || remainder < 1e-12;
+            if (&space.projected - space.projected.transpose()).amax() > 1e-7 {
                 if is_last {
                     scratch.warm = None;
-                    return spectral_radius(square);
+                    return spectral_radius(space.projected);
                 }
-            } else {
-                let found = eigen(&square)?;
-                let (place, value) = found.eigenvalues.argmax();
-                if is_last || (found.eigenvectors[(k, place)] * next.norm()).abs() < if is_probe { 1e-5 } else { 1e-9 }
-                {
-                    let vector: FloatMatrix = basis
-                        .iter()
-                        .zip(&found.eigenvectors.column(place))
-                        .map(|(member, share)| member * *share)
-                        .sum();
-                    scratch.warm = if is_probe { scratch.warm.take() } else { Some(&vector * vector.trace().signum()) };
-                    return Some(value);
-                }
+                continue;
             }
-            basis.push(next.normalize());
+            let found = eigen(&space.projected)?;
+            let (place, value) = found.eigenvalues.argmax();
+            let residual = (found.eigenvectors[(step - 1, place)] * remainder).abs();
+            if is_last || residual < if is_probe { 1e-5 } else { 1e-9 } {
+                let vector = combination(&space.basis, found.eigenvectors.column(place));
+                scratch.warm = if is_probe { scratch.warm.take() } else { Some(&vector * vector.trace().signum()) };
+                return Some(value);
+            }
         }
         None
     }

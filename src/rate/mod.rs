@@ -216,13 +216,13 @@ fn measure(
     if digits.is_some() {
         operator.foresee_tests(2, budget)?;
     }
-    let proposer = propose::proposer(&operator, digits, budget)?;
-    let value = proposer.estimate().powi(operator.per_epoch as i32).min(to_float(&ceiling));
-    let estimated = Measured { sequence: None, value, is_settled: proposer.is_settled(), proved: None };
+    let proposal = propose::proposal(&operator, digits, budget)?;
+    let value = proposal.estimate.powi(operator.per_epoch as i32).min(to_float(&ceiling));
+    let estimated = Measured { sequence: None, value, is_settled: proposal.is_settled, proved: None };
     let Some(digits) = digits else { return Ok(estimated) };
 
-    let proposed = operator.bounds_from(&*proposer, digits, budget)?;
-    let Some(bounds) = bisection::narrowed(&operator, proposed, proposer.estimate(), digits, budget)? else {
+    let proposed = operator.bounds_from(&proposal, digits, budget)?;
+    let Some(bounds) = bisection::narrowed(&operator, proposed, proposal.estimate, digits, budget)? else {
         return Ok(estimated);
     };
     let of_epoch = |s: &Rational, round| {

@@ -2,7 +2,7 @@
 
 use num_traits::Signed;
 
-use super::propose::Proposer;
+use super::propose::Proposal;
 use crate::arith::decimal::{Round, to_places};
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{from_float, to_float};
@@ -134,25 +134,20 @@ impl<'a> Operator<'a> {
     }
 
     /// Tests what floats propose on each side of their estimate.
-    pub fn bounds_from(
-        &self,
-        proposer: &dyn Proposer,
-        digits: u32,
-        budget: &Budget,
-    ) -> Result<Option<ProvedEnds>, Halt> {
-        let Some(above) = self.side_from(proposer, digits, Position::Above, budget)? else { return Ok(None) };
-        Ok(Some(ProvedEnds { above, below: self.side_from(proposer, digits, Position::AtOrBelow, budget)? }))
+    pub fn bounds_from(&self, proposal: &Proposal, digits: u32, budget: &Budget) -> Result<Option<ProvedEnds>, Halt> {
+        let Some(above) = self.side_from(proposal, digits, Position::Above, budget)? else { return Ok(None) };
+        Ok(Some(ProvedEnds { above, below: self.side_from(proposal, digits, Position::AtOrBelow, budget)? }))
     }
 
     /// A gap that floats cannot resolve is widened until they can.
     fn side_from(
         &self,
-        proposer: &dyn Proposer,
+        proposal: &Proposal,
         digits: u32,
         position: Position,
         budget: &Budget,
     ) -> Result<Option<ProvedEnd>, Halt> {
-        let (estimate, balance) = (proposer.estimate(), self.engine.iteration.norm.balance());
+        let (estimate, balance) = (proposal.estimate, self.engine.iteration.norm.balance());
         let mut gap = self.gap(digits, estimate);
         while gap < 0.5 * estimate.max(1.0) {
             let near = if position == Position::Above { estimate + gap } else { estimate - gap };
@@ -160,7 +155,7 @@ impl<'a> Operator<'a> {
             if !s.is_positive() {
                 break;
             }
-            let x = balance.restore(&self.symmetrised(proposer.solve(to_float(&s), budget)?));
+            let x = balance.restore(&self.symmetrised((proposal.solve)(to_float(&s), budget)?));
             if self.test(&s, &x, Some(position), budget)?.is_some() {
                 return Ok(Some((s, x)));
             }

@@ -1,10 +1,8 @@
 //! Chooses the floating-point method that proposes a certificate. All of them work where the norm W
 //! is the identity.
 
-use super::arnoldi::Arnoldi;
-use super::lanczos::Lanczos;
 use super::operator::Operator;
-use super::stein::{self, Stein};
+use super::{arnoldi, lanczos, stein};
 use crate::arith::floats::{FloatMatrix, sandwich, symmetrised, whitening};
 use crate::arith::rational::to_float;
 use crate::arith::{ExactMatrix, effort};
@@ -23,15 +21,17 @@ const EXACT_STEP_SECONDS: f64 = 0.2;
 pub const FEWEST_APPLICATIONS: usize = 20;
 /// The share of the time that is left which the iteration may take; the rest is for the proof.
 const ITERATION_SHARE: f64 = 0.7;
+/// The norm of the error in sX − N(X) = I at which the left side is surely definite.
+pub const SMALL_RESIDUAL: f64 = 0.02;
 
-pub trait Proposer {
+type Solver = Box<dyn Fn(f64, &Budget) -> Result<FloatMatrix, Halt>>;
+
+pub struct Proposal {
     /// The spectral radius of N.
-    fn estimate(&self) -> f64;
-
-    fn is_settled(&self) -> bool;
-
-    /// A balanced X with sX − N(X) ≈ W.
-    fn solve(&self, s: f64, budget: &Budget) -> Result<FloatMatrix, Halt>;
+    pub estimate: f64,
+    pub is_settled: bool,
+    /// For an s, an X with sX − N(X) ≈ W.
+    pub solve: Solver,
 }
 
 /// The balanced norm is root·rootᵀ, and `white` is the inverse of `root`.
@@ -62,28 +62,29 @@ impl Stopping<'_> {
     }
 }
 
-pub fn proposer(operator: &Operator, digits: Option<u32>, budget: &Budget) -> Result<Box<dyn Proposer>, Halt> {
+/// Its solutions are balanced matrices.
+pub fn proposal(operator: &Operator, digits: Option<u32>, budget: &Budget) -> Result<Proposal, Halt> {
     let (iteration, n, work) = (&operator.engine.iteration, operator.engine.n(), Work::Factor(operator.order));
     if operator.single_draw().is_none() {
         operator.engine.in_floats(operator.order, &operator.schedule)?.foresee(FEWEST_APPLICATIONS, budget)?;
     }
     budget.charge(Cost::new(effort::eigenvectors(n), 200.0 * (n * n) as f64), work)?;
     let whitening = Whitening::of(iteration)?;
-    if let Schedule::Fixed(sequence) = &operator.schedule {
+    let found = if let Schedule::Fixed(sequence) = &operator.schedule {
         budget.charge(Cost::seconds(stein::seconds(n)), work)?;
         let epoch = Numeric::balanced(iteration).epoch(sequence);
-        return Ok(Box::new(Stein::new(&epoch, whitening, work)?));
-    }
-
-    let whitened = whitened(operator, &whitening)?;
-    whitened.foresee(FEWEST_APPLICATIONS, budget)?;
-    let gap = digits.map(|digits| move |estimate: f64| operator.gap(digits, estimate));
-    let most_steps = (ITERATION_SHARE * (budget.limit() - budget.spent()) / whitened.cost.seconds) as usize;
-    let stopping = Stopping { gap: gap.as_ref().map(|gap| gap as _), most_steps: most_steps.max(1) };
-    Ok(match iteration.is_self_adjoint() {
-        true => Box::new(Lanczos::run(whitening.root, whitened, &stopping, budget)?),
-        false => Box::new(Arnoldi::run(whitening.root, whitened, &stopping, work, budget)?),
-    })
+        stein::propose(&whitening.white * epoch.transpose() * &whitening.root, work)?
+    } else {
+        let whitened = whitened(operator, &whitening)?;
+        whitened.foresee(FEWEST_APPLICATIONS, budget)?;
+        let gap = digits.map(|digits| move |estimate: f64| operator.gap(digits, estimate));
+        let most_steps = (ITERATION_SHARE * (budget.limit() - budget.spent()) / whitened.cost.seconds) as usize;
+        let stopping = Stopping { gap: gap.as_ref().map(|gap| gap as _), most_steps };
+        let method = if iteration.is_self_adjoint() { lanczos::propose } else { arnoldi::propose };
+        method(n, whitened, &stopping, budget)?
+    };
+    let solve = move |s, budget: &_| Ok(sandwich(&whitening.root, &(found.solve)(s, budget)?));
+    Ok(Proposal { solve: Box::new(solve), ..found })
 }
 
 /// The operator of a random order, moved to where the norm is the identity.

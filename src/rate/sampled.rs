@@ -6,9 +6,8 @@
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use super::lanczos::Lanczos;
-use super::propose::{FEWEST_APPLICATIONS, Proposer, Stopping, Whitening, whitened_steps};
-use super::{Rate, Shortfall, on_quotient};
+use super::propose::{FEWEST_APPLICATIONS, Stopping, Whitening, whitened_steps};
+use super::{Rate, Shortfall, lanczos, on_quotient};
 use crate::arith::floats::{FloatMatrix, sandwich, symmetrised};
 use crate::arith::seeded;
 use crate::engine::cost::Cost;
@@ -103,12 +102,12 @@ fn slowest_mode(epochs: &[FloatMatrix], budget: &Budget) -> Result<SlowestMode, 
     let operator = FloatOperator::new(cost, Work::Sampling, |x, budget| mean_image(epochs, x, budget));
     let gap = |factor: f64| 1e-5 * factor.min((1.0 - factor).abs()) + ROUNDING * factor.max(1.0);
     let most_steps = (FIT_SHARE * (budget.limit() - budget.spent()) / cost.seconds) as usize;
-    let stopping = Stopping { gap: Some(&gap), most_steps: most_steps.max(1) };
+    let stopping = Stopping { gap: Some(&gap), most_steps };
 
-    let found = Lanczos::run(FloatMatrix::identity(n, n), operator, &stopping, budget)?;
+    let found = lanczos::propose(n, operator, &stopping, budget)?;
     // Just above the factor, the slowest mode is nearly all of the solution.
-    let solution = found.solve(found.estimate() + gap(found.estimate()), budget)?;
-    Ok(SlowestMode { matrix: solution.normalize(), is_settled: found.is_settled() })
+    let solution = (found.solve)(found.estimate + gap(found.estimate), budget)?;
+    Ok(SlowestMode { matrix: solution.normalize(), is_settled: found.is_settled })
 }
 
 fn cost_of_application(n: usize, count: usize) -> Cost {
