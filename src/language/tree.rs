@@ -1,6 +1,7 @@
 //! A claim with its names looked up and its shapes checked, for one instance.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::builtins::{Atom, Function};
 use super::mistake::LocatedMistake;
@@ -84,8 +85,15 @@ pub struct WrittenSteps {
     pub closing: Option<Arc<Node>>,
 }
 
+/// Nodes with one id have one value. Later nodes have greater ids, and none is used twice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(u64);
+
+static NEXT_ID: AtomicU64 = AtomicU64::new(0);
+
 #[derive(Clone, Debug)]
 pub struct Node {
+    pub id: NodeId,
     pub op: Op,
     pub args: Vec<Arc<Node>>,
     pub shape: Shape,
@@ -136,7 +144,8 @@ impl Node {
         locals.dedup();
         let size = 1 + below.iter().map(|arg| arg.size).sum::<usize>();
         let depth = 1 + below.iter().map(|arg| arg.depth).max().unwrap_or(0);
-        Self { op, args, shape, span, uses, locals, named: false, size, depth }
+        let id = NodeId(NEXT_ID.fetch_add(1, Ordering::Relaxed));
+        Self { id, op, args, shape, span, uses, locals, named: false, size, depth }
     }
 
     pub fn leaf(op: Op, shape: Shape, span: Span) -> Arc<Self> {

@@ -1,13 +1,13 @@
 //! Expressions in floats, some thousand times faster than exact ones. They only propose where to look.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 
 use crate::arith::floats::{FloatMatrix, eigen};
 use crate::arith::rational::to_float;
 use crate::engine::unproved::{FloatSteps, Scratch, spectral_radius};
 use crate::language::builtins::{Atom, Function};
 use crate::language::syntax::Binary;
-use crate::language::tree::{Iterand, Node, Op, Quantity, SCALAR};
+use crate::language::tree::{Iterand, Node, NodeId, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
 use crate::model::Instance;
 use crate::model::Rule;
@@ -16,8 +16,8 @@ use crate::model::Rule;
 const MOST_STEPS: usize = 16;
 const MOST_TERMS: usize = 10_000;
 
-/// Scratch space by the address of the node that uses it.
-pub type Scratches = HashMap<usize, Scratch>;
+/// Scratch space by the node that uses it.
+pub type Scratches = BTreeMap<NodeId, Scratch>;
 
 /// Every method gives `None` where floats have no value for something, or no way to it.
 pub struct FloatEvaluator<'a> {
@@ -32,16 +32,12 @@ pub struct FloatEvaluator<'a> {
     pub is_probe: bool,
     pub locals: Vec<(usize, f64)>,
     pub scratches: &'a mut Scratches,
-    pub named: HashMap<usize, FloatMatrix>,
+    pub named: BTreeMap<NodeId, FloatMatrix>,
     pub seconds: f64,
 }
 
 fn number(value: f64) -> FloatMatrix {
     FloatMatrix::from_element(1, 1, value)
-}
-
-fn address(node: &Node) -> usize {
-    std::ptr::from_ref(node) as usize
 }
 
 fn times(left: FloatMatrix, right: FloatMatrix) -> FloatMatrix {
@@ -55,12 +51,12 @@ fn times(left: FloatMatrix, right: FloatMatrix) -> FloatMatrix {
 impl FloatEvaluator<'_> {
     pub fn value(&mut self, node: &Node) -> Option<FloatMatrix> {
         let is_lasting = node.named && node.locals.is_empty() && !node.uses.any(Uses::RHO | Uses::ENGINE);
-        if let Some(known) = self.named.get(&address(node)) {
+        if let Some(known) = self.named.get(&node.id) {
             return Some(known.clone());
         }
         self.seconds += 2e-7 + (node.shape.0 * node.shape.1 * node.shape.0) as f64 * 1e-9;
         let value = self.operate(node).filter(|value| value.iter().all(|entry| entry.is_finite()))?;
-        self.named.extend(is_lasting.then(|| (address(node), value.clone())));
+        self.named.extend(is_lasting.then(|| (node.id, value.clone())));
         Some(value)
     }
 
@@ -184,7 +180,7 @@ impl FloatEvaluator<'_> {
         let (start, epochs) = match quantity {
             Quantity::Step => return self.position(&node.args[0], iterand.count).map(|k| steps.steps[k].clone()),
             Quantity::Rate(order) => {
-                return steps.rate(order, self.is_probe, self.scratches.entry(address(node)).or_default()).map(number);
+                return steps.rate(order, self.is_probe, self.scratches.entry(node.id).or_default()).map(number);
             }
             Quantity::Mean => {
                 (self.value(&node.args[0]).filter(|x| (x - x.transpose()).amax() <= 1e-12 * x.amax())?, 1)
@@ -195,7 +191,7 @@ impl FloatEvaluator<'_> {
             ),
             Quantity::Epoch | Quantity::PermutedEpoch | Quantity::MeanEpoch => return None,
         };
-        let scratch = self.scratches.entry(address(node)).or_default();
+        let scratch = self.scratches.entry(node.id).or_default();
         (0..if self.is_idle { 0 } else { epochs }).try_fold(start, |x, _| steps.mean(&x, scratch))
     }
 }

@@ -17,7 +17,7 @@ use crate::arith::Rational;
 use crate::arith::in_n::InN;
 use crate::language::builtins::{Atom, Function, Vector};
 use crate::language::syntax::Binary;
-use crate::language::tree::{Iterand, Node, Op, Quantity};
+use crate::language::tree::{Iterand, Node, NodeId, Op, Quantity};
 use crate::language::uses::{ParameterSet, Uses};
 use crate::limits;
 use crate::model::Instance;
@@ -50,8 +50,7 @@ pub struct Translator<'a> {
     pub quotients: Quotients,
     pub tails: Vec<Tail>,
     pub(super) locals: Vec<(usize, Local)>,
-    /// By the address of a node.
-    memo: HashMap<usize, Sum>,
+    memo: HashMap<NodeId, Sum>,
 }
 
 pub fn outside<T>(node: &Node) -> Evaluated<T> {
@@ -75,8 +74,7 @@ impl<'a> Translator<'a> {
     }
 
     pub fn sum(&mut self, node: &Node) -> Evaluated<Sum> {
-        let key = std::ptr::from_ref(node) as usize;
-        if let Some(known) = self.memo.get(&key) {
+        if let Some(known) = self.memo.get(&node.id) {
             self.calculus.meter.charge(known.terms.len() as f64 * 5e-7)?;
             return Ok(known.clone());
         }
@@ -84,7 +82,7 @@ impl<'a> Translator<'a> {
         let sum = self.operate(node)?;
         // Within a range that is empty, anything at all is found to be zero.
         if node.named && self.locals.is_empty() {
-            self.memo.insert(key, sum.clone());
+            self.memo.insert(node.id, sum.clone());
         }
         Ok(sum)
     }

@@ -20,7 +20,7 @@ use crate::arith::floats::FloatMatrix;
 use crate::engine::ball_mean::{BallMean, Room};
 use crate::language::builtins::{Atom, Vector};
 use crate::language::syntax::Binary;
-use crate::language::tree::{Iterand, Node, Op, Quantity};
+use crate::language::tree::{Iterand, Node, NodeId, Op, Quantity};
 use crate::language::uses::Uses;
 
 /// Each step is kept as a dense ball, at 16 bytes an entry.
@@ -54,8 +54,7 @@ struct Compiler<'a> {
     /// The permutation, or v. With v, every multiple of `norm(v)` is taken as zero.
     varying: Uses,
     program: Program,
-    /// By the address of a node.
-    places: HashMap<usize, usize>,
+    places: HashMap<NodeId, usize>,
 }
 
 impl Program {
@@ -95,8 +94,7 @@ impl Compiler<'_> {
     }
 
     fn place_of(&mut self, node: &Node) -> Option<usize> {
-        let address = std::ptr::from_ref(node) as usize;
-        if let Some(&place) = self.places.get(&address) {
+        if let Some(&place) = self.places.get(&node.id) {
             return Some(place);
         }
         let instruction = self.instruction(node)?;
@@ -105,7 +103,7 @@ impl Compiler<'_> {
             self.program.seconds += 2e-7 + (node.shape.0 * node.shape.1) as f64 * (2e-9 + inner as f64 * 1e-10);
         }
         let place = self.push(instruction);
-        self.places.insert(address, place);
+        self.places.insert(node.id, place);
         Some(place)
     }
 

@@ -122,6 +122,6 @@ impl Reader<'_> {
         };
         let are_alike =
             || is_same_operation && a.args.iter().zip(&b.args).all(|(a, b)| self.are_equal((a, false), (b, false)));
-        (std::ptr::eq(a, b) || are_alike()) && (!is_turned || self.is_symmetric(a))
+        (a.id == b.id || are_alike()) && (!is_turned || self.is_symmetric(a))
     }
 }

@@ -36,7 +36,7 @@ use crate::error::Error;
 use crate::language::builtins::Vector;
 use crate::language::mistake::{Limit, LocatedMistake, Mistake, fault};
 use crate::language::syntax::{Binary, Span};
-use crate::language::tree::{Node, Op, Remainder};
+use crate::language::tree::{Node, NodeId, Op, Remainder};
 use crate::language::uses::{ParameterSet, Uses};
 use crate::model::Instance;
 use crate::sync::lock;
@@ -145,7 +145,7 @@ pub struct Case {
 /// A case, and the named values computed for its permutation.
 struct Env<'a> {
     case: &'a Case,
-    memo: &'a RefCell<HashMap<usize, Arc<Value>>>,
+    memo: &'a RefCell<HashMap<NodeId, Arc<Value>>>,
 }
 
 pub struct Evaluator<'a> {
@@ -165,8 +165,8 @@ pub struct Evaluator<'a> {
     pub is_on_face: bool,
     /// Set to ask for the laws of a whole claim, whose r1 may be chosen anew after relabelling.
     pub relabels_r: bool,
-    /// Keyed by the address of a node, so the nodes must outlive the evaluator.
-    memo: Mutex<HashMap<usize, Arc<Value>>>,
+    /// The values that are the same in every case.
+    memo: Mutex<HashMap<NodeId, Arc<Value>>>,
     /// By an iteration's name; `None` where its steps are not rational.
     engines: Mutex<HashMap<String, Option<Arc<Averages>>>>,
 }
@@ -233,24 +233,23 @@ impl<'a> Evaluator<'a> {
     }
 
     fn eval(&self, node: &Node, env: &Env) -> Evaluated<Arc<Value>> {
-        let key = std::ptr::from_ref(node) as usize;
         let in_loop = env.case.pi.is_some() || !env.case.locals.is_empty();
         if node.is_closed() && (node.named || in_loop) {
-            if let Some(known) = lock(&self.memo).get(&key) {
+            if let Some(known) = lock(&self.memo).get(&node.id) {
                 return Ok(known.clone());
             }
             let value = self.compute(node, &Env { case: &Case::default(), memo: &RefCell::default() })?;
             self.meter.keep(value.bytes())?;
-            return Ok(lock(&self.memo).entry(key).or_insert(value).clone());
+            return Ok(lock(&self.memo).entry(node.id).or_insert(value).clone());
         }
         if !(node.named && node.locals.is_empty()) {
             return self.compute(node, env);
         }
-        if let Some(known) = env.memo.borrow().get(&key) {
+        if let Some(known) = env.memo.borrow().get(&node.id) {
             return Ok(known.clone());
         }
         let value = self.compute(node, env)?;
-        env.memo.borrow_mut().insert(key, value.clone());
+        env.memo.borrow_mut().insert(node.id, value.clone());
         Ok(value)
     }
 
