@@ -23,20 +23,9 @@ use crate::language::uses::Uses;
 use crate::prove::session::Averages;
 use crate::settings::Method;
 
-/// Up to this n, `--method enumerate` takes no short cut through symmetry.
-const LITERAL_N: usize = 6;
-
 type OfPermutation<'a> = &'a (dyn Fn(&[usize]) -> Evaluated<Value> + Sync);
 
 impl Evaluator<'_> {
-    /// `None` also where the user has asked to see every permutation visited.
-    pub fn short_cut(&self, law: Option<Law>) -> Option<Law> {
-        // Relabelling would not reach into a definition, or move the entries that a face fixes.
-        let is_laid_open =
-            !self.is_on_face && self.definitions.as_ref().is_none_or(|definitions| definitions.is_empty());
-        law.filter(|_| is_laid_open && (self.session.settings.method != Method::Enumerate || self.n() > LITERAL_N))
-    }
-
     pub(super) fn expectation(&self, body: &Node, env: &Env) -> Evaluated<Value> {
         match &body.op {
             _ if !body.uses.any(Uses::PERMUTATION) => return self.eval(body, env).map(Arc::unwrap_or_clone),
@@ -48,14 +37,15 @@ impl Evaluator<'_> {
         let at = |pi: &[usize]| {
             self.value(body, &Case { pi: Some(pi.to_vec()), locals: locals.clone() }).map(Arc::unwrap_or_clone)
         };
-        self.mean(self.count(), self.laws(body).first(), &at)
+        self.mean(self.count(), self.relabelling().laws(body).first(), &at)
     }
 
     /// From the identity alone where a law allows it, and otherwise permutation by permutation.
     fn mean(&self, count: usize, law: Option<Law>, at: OfPermutation) -> Evaluated<Value> {
         let identity = (0..count).collect_vec();
         let first = at(&identity)?;
-        if let Some(law) = self.short_cut(law) {
+        // Relabelling would not reach into what a defined symbol stands for.
+        if let Some(law) = law.filter(|_| self.may_use_symmetry() && self.quotients().is_empty()) {
             return self.spread(&first, law);
         }
         // The first evaluation paid for everything that does not depend on P; the second shows the rest.
@@ -121,7 +111,7 @@ impl Evaluator<'_> {
         if let Some(averages) = self.engine_of(iterand)? {
             return Ok(averages.engine.mean_epoch()?.run(&self.meter.budget)?.into());
         }
-        let law = self.epoch_laws(iterand).first();
+        let law = self.relabelling().epoch_laws(iterand).first();
         if self.goes_by_epochs(law) {
             return self.mean(iterand.count, law, &|pi| self.epoch(iterand, pi, span));
         }
@@ -134,8 +124,7 @@ impl Evaluator<'_> {
     pub(super) fn epoch_operator(&self, iterand: &Iterand, argument: &Node, env: &Env) -> Evaluated<Value> {
         let x = self.eval(argument, env)?;
         // An outer P is not the one being averaged over, so it does not follow the relabelling.
-        let law =
-            self.laws(argument).and(self.epoch_laws(iterand)).first().filter(|_| !argument.uses.any(Uses::PERMUTATION));
+        let law = self.relabelling().law_of_image(argument, iterand).filter(|_| !argument.uses.any(Uses::PERMUTATION));
         // The image of an error is another error. With one symbol for both, M(X) − X could cancel what does not.
         let renewed = self.irrationals.with_new_errors(&x)?;
         self.apply_operator(iterand, renewed.as_ref().unwrap_or(&x), law, argument.span)
@@ -194,7 +183,7 @@ impl Evaluator<'_> {
             true => Arc::unwrap_or_clone(self.value(&iterand.problem, &Case::default())?),
             false => ExactMatrix::identity(iterand.size).into(),
         };
-        let law = self.laws(&iterand.problem).and(self.epoch_laws(iterand)).first();
+        let law = self.relabelling().law_of_image(&iterand.problem, iterand);
         (0..epochs).try_fold(objective, |x, _| self.apply_operator(iterand, &x, law, node.span))
     }
 }

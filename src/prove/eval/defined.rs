@@ -24,14 +24,6 @@ pub struct DefinedSymbols(Mutex<Vec<(Quotient, Span)>>);
 const MOST_DEFINITIONS: usize = 2000;
 
 impl DefinedSymbols {
-    pub fn all(&self) -> Vec<(Quotient, Span)> {
-        lock(&self.0).clone()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        lock(&self.0).is_empty()
-    }
-
     fn symbol(&self, definition: Quotient, span: Span) -> Evaluated<Value> {
         let mut table = lock(&self.0);
         let known = table.iter().position(|(known, _)| *known == definition);
@@ -45,6 +37,11 @@ impl DefinedSymbols {
 }
 
 impl Evaluator<'_> {
+    /// What the symbols `Defined` stand for so far.
+    pub fn quotients(&self) -> Vec<(Quotient, Span)> {
+        self.definitions.as_ref().map(|definitions| lock(&definitions.0).clone()).unwrap_or_default()
+    }
+
     /// A number as a quotient, where it is free of the unknowns of a claim.
     fn as_definition(&self, number: &Value) -> Option<Quotient> {
         let is_known = |symbol: &Symbol| {

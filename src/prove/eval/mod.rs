@@ -160,11 +160,9 @@ pub struct Evaluator<'a> {
     keeps_norm: bool,
     pub irrationals: Irrationals,
     /// Where set, parameters may be divided by.
-    pub definitions: Option<defined::DefinedSymbols>,
+    definitions: Option<defined::DefinedSymbols>,
     /// Where set, a vector parameter that is a symbol has the first entry 0 and the last entry 1.
-    pub is_on_face: bool,
-    /// Set to ask for the laws of a whole claim, whose r1 may be chosen anew after relabelling.
-    pub relabels_r: bool,
+    is_on_face: bool,
     /// The values that are the same in every case.
     memo: Mutex<HashMap<NodeId, Arc<Value>>>,
     /// By an iteration's name; `None` where its steps are not rational.
@@ -184,7 +182,7 @@ impl<'a> Evaluator<'a> {
             irrationals: Irrationals::default(),
             definitions: None,
             is_on_face: false,
-            relabels_r: false,
+
             memo: Mutex::default(),
             engines: Mutex::default(),
         }
@@ -193,6 +191,12 @@ impl<'a> Evaluator<'a> {
     /// A fresh evaluator on the same meter.
     pub fn with(&self, mode: Mode, point: Point) -> Self {
         Self { mode, point, precision: self.precision, ..Self::new(self.bench) }
+    }
+
+    /// The free parameters are symbols, and may be divided by.
+    pub fn over_region(&self, free: ParameterSet, is_on_face: bool) -> Self {
+        let in_symbols = self.with(Mode { symbolic: free, series: None }, Point::default());
+        Self { definitions: Some(defined::DefinedSymbols::default()), is_on_face, ..in_symbols }
     }
 
     pub(super) fn at_precision(&self, precision: Precision) -> Self {

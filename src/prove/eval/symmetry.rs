@@ -15,12 +15,15 @@ use num_traits::Zero;
 use super::symbol::{Monomial, Poly, PolyMatrix, PolyTerm, Symbol};
 use super::value::Value;
 use super::{Evaluated, Evaluator};
-use crate::language::builtins::Vector;
-use crate::language::builtins::{Atom, Function};
+use crate::language::builtins::{Atom, Function, Vector};
 use crate::language::syntax::Binary;
-use crate::language::tree::{Iterand, Node, Op, Quantity, SCALAR};
+use crate::language::tree::{Iterand, Link, Node, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
 use crate::model::Rule;
+use crate::settings::Method;
+
+/// Up to this n, `--method enumerate` takes no short cut through symmetry.
+const LITERAL_N: usize = 6;
 
 /// Whether relabelling permutes the rows, and whether it permutes the columns.
 pub type Law = (bool, bool);
@@ -66,20 +69,35 @@ impl Laws {
     }
 }
 
-impl Evaluator<'_> {
-    pub fn laws(&self, node: &Node) -> Laws {
+/// What relabelling does to the expressions of one evaluator.
+pub struct Relabelling<'a> {
+    evaluator: &'a Evaluator<'a>,
+    /// A whole claim may choose its r1 anew after relabelling. A mean within it may not.
+    pub moves_r: bool,
+}
+
+impl Relabelling<'_> {
+    /// Whether the identity can stand for every permutation in a comparison. An inequality needs a congruence.
+    pub fn keeps(&self, link: &Link, needs_congruence: bool) -> bool {
+        let laws = self.laws(&link.left).and(self.laws(&link.right));
+        self.evaluator.may_use_symmetry() && if needs_congruence { laws.congruences() } else { laws } != Laws::NONE
+    }
+
+    pub(super) fn laws(&self, node: &Node) -> Laws {
+        let n = self.evaluator.n();
         let laws = |place: usize| self.laws(&node.args[place]);
         let all_fixed = |args: &[std::sync::Arc<Node>]| args.iter().all(|arg| self.laws(arg).has(FIXED));
         let fixed = Laws::of([FIXED]);
         let transposed = |laws: Laws| Laws::of(laws.each().map(|(rows, columns)| (columns, rows)));
         match &node.op {
             Op::Number(_) if node.shape != SCALAR => {
-                Laws::of([FIXED, ROWS, COLUMNS, BOTH].into_iter().filter(|&(rows, columns)| {
-                    (!rows || node.shape.0 == self.n()) && (!columns || node.shape.1 == self.n())
-                }))
+                let fits = |&(rows, columns): &Law| (!rows || node.shape.0 == n) && (!columns || node.shape.1 == n);
+                Laws::of([FIXED, ROWS, COLUMNS, BOTH].into_iter().filter(fits))
             }
             Op::Number(_) | Op::Eye | Op::Given(_) | Op::Loaded(_) | Op::Local(_) => fixed,
-            Op::Parameter(place) => Laws::of([(node.shape != SCALAR && self.mode.symbolic.has(*place), false)]),
+            Op::Parameter(place) if node.shape == SCALAR || !self.evaluator.mode.symbolic.has(*place) => fixed,
+            // On a face two entries are numbers, which no relabelling of symbols moves.
+            Op::Parameter(_) => Laws::of([ROWS]).only_if(!self.evaluator.is_on_face),
             Op::Problem if node.args.is_empty() => fixed,
             Op::Problem => laws(0),
             Op::Iterated(quantity, iterand) => self.iterated_laws(*quantity, iterand, node),
@@ -137,17 +155,22 @@ impl Evaluator<'_> {
     /// How an iteration changes as a whole: `FIXED` where each step stays as it is, and `BOTH` where
     /// step σ(k) is step k relabelled.
     fn iterand_laws(&self, iterand: &Iterand) -> Laws {
-        if iterand.written.is_none() && matches!(self.instance().iteration.rule, Rule::Coordinates { .. }) {
+        if iterand.written.is_none() && matches!(self.evaluator.instance().iteration.rule, Rule::Coordinates { .. }) {
             return self.laws(&iterand.problem).congruences();
         }
-        let is_vector = |place: usize| self.instance().parameters[place].is_vector();
-        let relabelled = self.mode.symbolic.filter(is_vector);
+        let is_vector = |place: usize| self.evaluator.instance().parameters[place].is_vector();
+        let relabelled = self.evaluator.mode.symbolic.filter(is_vector);
         Laws::of([FIXED]).only_if(!iterand.uses.parameters.meets(relabelled))
     }
 
     /// The laws of T.
     pub(super) fn epoch_laws(&self, iterand: &Iterand) -> Laws {
         self.iterand_laws(iterand).and(Laws::of([BOTH]))
+    }
+
+    /// A law of TᵀXT.
+    pub(super) fn law_of_image(&self, x: &Node, iterand: &Iterand) -> Option<Law> {
+        self.laws(x).and(self.epoch_laws(iterand)).first()
     }
 
     fn iterated_laws(&self, quantity: Quantity, iterand: &Iterand, node: &Node) -> Laws {
@@ -168,17 +191,9 @@ impl Evaluator<'_> {
     fn index_moves(&self, index: &Node) -> Option<bool> {
         match index.op {
             Op::Call(Function::Pi) => {
-                (self.count() == self.n() && self.laws(&index.args[0]).has(FIXED)).then_some(true)
+                (self.has_step_for_each_coordinate() && self.laws(&index.args[0]).has(FIXED)).then_some(true)
             }
             _ => self.laws(index).has(FIXED).then_some(false),
-        }
-    }
-
-    /// Whether a vector is unknown, and so takes part in the relabelling.
-    fn is_relabelled(&self, vector: Vector) -> bool {
-        match vector {
-            Vector::V | Vector::X => self.point.vector(vector).is_none(),
-            Vector::R => false,
         }
     }
 
@@ -187,10 +202,33 @@ impl Evaluator<'_> {
             Atom::One => Laws::of([FIXED, ROWS]),
             Atom::I => Laws::of([FIXED, BOTH]),
             Atom::J => Laws::of([FIXED, ROWS, COLUMNS, BOTH]),
-            Atom::P => Laws::of([ROWS]).only_if(self.count() == self.n()),
-            Atom::Vector(Vector::R) if self.relabels_r => Laws::of([ROWS]),
-            Atom::Vector(vector) => Laws::of([(self.is_relabelled(vector), false)]),
+            Atom::P => Laws::of([ROWS]).only_if(self.has_step_for_each_coordinate()),
+            Atom::Vector(Vector::R) if self.moves_r => Laws::of([ROWS]),
+            Atom::Vector(vector) => Laws::of([(self.evaluator.is_relabelled(vector), false)]),
             Atom::N | Atom::Count | Atom::Epochs | Atom::Pi | Atom::Rho | Atom::F | Atom::E => Laws::of([FIXED]),
+        }
+    }
+
+    fn has_step_for_each_coordinate(&self) -> bool {
+        self.evaluator.count() == self.evaluator.n()
+    }
+}
+
+impl Evaluator<'_> {
+    pub fn relabelling(&self) -> Relabelling<'_> {
+        Relabelling { evaluator: self, moves_r: false }
+    }
+
+    /// Not where the user has asked to see every permutation visited.
+    pub(super) fn may_use_symmetry(&self) -> bool {
+        self.session.settings.method != Method::Enumerate || self.n() > LITERAL_N
+    }
+
+    /// Whether a vector is unknown, and so takes part in the relabelling.
+    fn is_relabelled(&self, vector: Vector) -> bool {
+        match vector {
+            Vector::V | Vector::X => self.point.vector(vector).is_none(),
+            Vector::R => false,
         }
     }
 

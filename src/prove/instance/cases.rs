@@ -83,9 +83,7 @@ impl<'a> Cases<'a> {
     ) -> Evaluated<Option<Reason>> {
         let (n, meter, progress) = (evaluator.count(), evaluator.meter, &evaluator.session.settings.progress);
         let has_permutation = link.uses().any(Uses::PERMUTATION);
-        let laws = evaluator.laws(&link.left).and(evaluator.laws(&link.right));
-        let law = if link.is_inequality() { laws.congruences() } else { laws }.first();
-        let every_order = has_permutation && evaluator.short_cut(law).is_none();
+        let every_order = has_permutation && !evaluator.relabelling().keeps(link, link.is_inequality());
         let count = self.assignments.len() as f64 * if every_order { orders(n) } else { 1.0 };
         let mut cases = self.assignments.iter().flat_map(|case| {
             let permutations = (0..n).permutations(n).take(if every_order { usize::MAX } else { 1 });

@@ -10,7 +10,7 @@ use crate::arith::{ExactMatrix, integer};
 use crate::engine::Work;
 use crate::engine::cost::orders;
 use crate::error::excerpt;
-use crate::language::syntax::Span;
+
 use crate::language::syntax::{Binary, Script};
 use crate::language::tree::{Checked, Link, Op, Relation, SCALAR};
 use crate::language::uses::{ParameterSet, Uses};
@@ -19,10 +19,10 @@ use crate::prove::boxes::form::Form;
 use crate::prove::boxes::goal::{Goal, Spanning};
 use crate::prove::boxes::{Chart, Charting, Condition, is_proved};
 use crate::prove::eval::affine::power_of_rho;
-use crate::prove::eval::defined::{DefinedSymbols, Quotient};
+use crate::prove::eval::defined::Quotient;
 use crate::prove::eval::symbol::{Poly, Symbol};
 use crate::prove::eval::value::Value;
-use crate::prove::eval::{Case, Evaluated, Evaluator, Mode, Point, Stop};
+use crate::prove::eval::{Case, Evaluated, Evaluator, Stop};
 use crate::prove::instance::cases::Cases;
 use crate::prove::reason::Reason;
 
@@ -43,13 +43,7 @@ pub fn doubt<T>(doubt: RegionDoubt) -> Evaluated<T> {
     Err(Stop::Unable(Reason::other(doubt)))
 }
 
-impl<'a> GoalMaker<'a> {
-    fn evaluator(&self) -> Evaluator<'a> {
-        let mut evaluator = self.instance.with(Mode { symbolic: self.free, series: None }, Point::default());
-        evaluator.definitions = Some(DefinedSymbols::default());
-        evaluator
-    }
-
+impl GoalMaker<'_> {
     fn vector(&self) -> Option<usize> {
         self.free.places().find(|&place| self.instance.instance().parameters[place].is_vector())
     }
@@ -70,7 +64,7 @@ impl<'a> GoalMaker<'a> {
             };
             for slack in &right.plus(-1, &left, evaluator.meter)?.poly().entries {
                 let mut polys = [slack.clone()];
-                for (place, (definition, _)) in definitions(evaluator).iter().enumerate().rev() {
+                for (place, (definition, _)) in evaluator.quotients().iter().enumerate().rev() {
                     // An even power of a denominator keeps the sign, whatever its own is.
                     substitute(
                         &mut polys,
@@ -111,7 +105,8 @@ impl<'a> GoalMaker<'a> {
                 Condition::bound(axes[count - 1], &integer(1), 1, false),
             ]);
         }
-        let defined = definitions(evaluator)
+        let defined = evaluator
+            .quotients()
             .into_iter()
             .flat_map(|(definition, _)| [definition.numerator, definition.denominator])
             .collect_vec();
@@ -128,7 +123,7 @@ impl<'a> GoalMaker<'a> {
 
     /// That of the hypotheses alone.
     pub fn plain_chart(&self) -> Evaluated<Arc<Chart>> {
-        let evaluator = self.evaluator();
+        let evaluator = self.instance.over_region(self.free, false);
         self.chart(&evaluator, self.conditions(&evaluator)?, &[], Spanning::Unused)
     }
 
@@ -143,7 +138,7 @@ impl<'a> GoalMaker<'a> {
         let (meter, mut proved, mut pole) = (evaluator.meter, Vec::new(), None);
         // One denominator is not symmetric in the vector's entries, though the claim may be.
         let spanning = if matches!(spanning, Spanning::OneFace(_)) { Spanning::Unused } else { spanning };
-        for (Quotient { numerator, denominator }, span) in definitions(evaluator) {
+        for (Quotient { numerator, denominator }, span) in evaluator.quotients() {
             let mut signed = None;
             for sign in [1.into(), (-1).into()] {
                 let mut cleared = [denominator.scaled(&sign)];
@@ -190,13 +185,13 @@ impl<'a> GoalMaker<'a> {
 
     /// Every case, but for those that relabelling gives; and what relabelling does for the vector.
     fn cases(&self, link: &Link) -> Evaluated<(Vec<Case>, Spanning)> {
-        let mut evaluator = self.evaluator();
-        evaluator.relabels_r = true;
+        let evaluator = self.instance.over_region(self.free, false);
         let (count, has_permutation) = (evaluator.count(), link.uses().any(Uses::PERMUTATION));
-        let law = evaluator.laws(&link.left).and(evaluator.laws(&link.right)).congruences().first();
+        let mut relabelling = evaluator.relabelling();
+        relabelling.moves_r = true;
         let hypothesis_names_vector =
             self.vector().is_some_and(|place| self.checked.hypothesis_uses().parameters.has(place));
-        let is_symmetric = evaluator.short_cut(law).is_some() && !hypothesis_names_vector;
+        let is_symmetric = relabelling.keeps(link, true) && !hypothesis_names_vector;
         let spanning = match self.all_faces() {
             Spanning::AllFaces(n) if is_symmetric && !has_permutation && link.is_inequality() && count == n => {
                 Spanning::OneFace(n)
@@ -215,9 +210,9 @@ impl<'a> GoalMaker<'a> {
     /// The goals of an inequality. An equation has none, if it is proved. Goals that come with a doubt prove
     /// nothing, and only show where to look for a counterexample.
     pub fn goals(&self, link: &Link) -> Evaluated<(Vec<Goal>, Option<RegionDoubt>)> {
-        let mut evaluator = self.evaluator();
         let (cases, spanning) = self.cases(link)?;
-        evaluator.is_on_face = matches!(spanning, Spanning::OneFace(_)) && link.uses().any(Uses::STEPS);
+        let is_on_face = matches!(spanning, Spanning::OneFace(_)) && link.uses().any(Uses::STEPS);
+        let evaluator = self.instance.over_region(self.free, is_on_face);
         let differences: Vec<Value> =
             cases.iter().map(|case| self.difference(link, case, &evaluator)).collect::<Evaluated<_>>()?;
         let enclosed = differences.iter().flat_map(Value::symbols).map(Poly::variable).collect_vec();
@@ -250,10 +245,6 @@ impl<'a> GoalMaker<'a> {
         }
         Ok((goals, pole))
     }
-}
-
-fn definitions(evaluator: &Evaluator) -> Vec<(Quotient, Span)> {
-    evaluator.definitions.as_ref().map(DefinedSymbols::all).unwrap_or_default()
 }
 
 /// Writes out the defined symbols, the last first. The denominators must be positive.
