@@ -20,12 +20,46 @@ use crate::sync::lock;
 const CROSS_CHECK_N: usize = 7;
 
 /// How `M(X)` and `Abar(t)` may be approximated, with a proved error. By default they are exact.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default)]
 pub struct Precision {
-    /// Whether to work in floats, or pairs of them, where that is quicker.
-    pub encloses: bool,
+    /// Where set, floats or pairs of them are used if that is quicker, and this is told of each such use.
+    pub enclosing: Option<Arc<SparedWork>>,
     /// Where set, each exact epoch of `Abar(t)` is rounded to about this many bits.
     pub abar_bits: Option<i64>,
+}
+
+/// The exact work that enclosures have stood in for. It is counted in whole microseconds, so that the total
+/// does not depend on the order in which threads add to it.
+#[derive(Default)]
+pub struct SparedWork(Mutex<f64>);
+
+impl SparedWork {
+    pub fn add(&self, seconds: f64) {
+        *lock(&self.0) += (seconds * 1e6).ceil();
+    }
+
+    pub fn seconds(&self) -> f64 {
+        *lock(&self.0) / 1e6
+    }
+}
+
+impl Precision {
+    /// Whether to enclose the image of X under some epochs.
+    fn encloses(&self, engine: &Engine, x: &ExactMatrix, epochs: usize) -> bool {
+        let Some(spared) = &self.enclosing else { return false };
+        let engine = engine.knowing(x);
+        let exact = engine.cost_of_mean(x.bits() as f64, epochs).ok().map(|(cost, _)| cost);
+        // Looking for an enclosure takes some work itself.
+        if !Cost::default().pays_against(exact) {
+            return false;
+        }
+        let enclosed = engine.cost_of_enclosure(Order::Rpcd, &Schedule::Reshuffled);
+        let pays = enclosed.is_some_and(|(cost, _)| cost.repeated(epochs as f64).pays_against(exact));
+        if pays {
+            spared.add(exact.map_or(f64::INFINITY, |cost| cost.seconds));
+        }
+        pays
+    }
 }
 
 pub struct Workbench<'a> {
@@ -37,7 +71,6 @@ pub struct Workbench<'a> {
     cross_checks: Budget,
     /// By the address of an iteration's averages.
     paid: Mutex<HashMap<usize, Paid>>,
-    spared_microseconds: Mutex<f64>,
 }
 
 /// What a claim has paid for.
@@ -52,14 +85,7 @@ struct Paid {
 impl<'a> Workbench<'a> {
     pub fn exact(session: &'a Session) -> Self {
         let (meter, cross_checks) = (Meter::new(session.settings.claim_budget()), session.settings.claim_budget());
-        Self {
-            session,
-            meter,
-            in_floats: false,
-            cross_checks,
-            paid: Mutex::default(),
-            spared_microseconds: Mutex::default(),
-        }
+        Self { session, meter, in_floats: false, cross_checks, paid: Mutex::default() }
     }
 
     pub(super) fn in_floats(session: &'a Session) -> Self {
@@ -70,38 +96,12 @@ impl<'a> Workbench<'a> {
         look(lock(&self.paid).entry(Arc::as_ptr(averages) as usize).or_default())
     }
 
-    /// Notes that an enclosure took the place of this much exact work.
-    pub(super) fn spare(&self, seconds: f64) {
-        // In whole microseconds, so that the total does not depend on the order in which threads add to it.
-        *lock(&self.spared_microseconds) += (seconds * 1e6).ceil();
-    }
-
-    /// The exact work that enclosures have spared since this was last asked.
-    pub(super) fn take_spared_seconds(&self) -> f64 {
-        std::mem::take(&mut *lock(&self.spared_microseconds)) / 1e6
-    }
-
-    /// Whether to enclose the image of X under some epochs. If so, that is noted with what it spares.
-    fn encloses(&self, engine: &Engine, x: &ExactMatrix, epochs: usize) -> bool {
-        let exact = engine.cost_of_mean(x.bits() as f64, epochs).ok().map(|(cost, _)| cost);
-        // Looking for an enclosure takes some work itself.
-        if !Cost::default().pays_against(exact) {
-            return false;
-        }
-        let enclosed = engine.cost_of_enclosure(Order::Rpcd, &Schedule::Reshuffled);
-        let pays = enclosed.is_some_and(|(cost, _)| cost.repeated(epochs as f64).pays_against(exact));
-        if pays {
-            self.spare(exact.map_or(f64::INFINITY, |cost| cost.seconds));
-        }
-        pays
-    }
-
     /// M applied to each of some symmetric matrices.
     pub fn apply_to_each(
         &self,
         averages: &Arc<Averages>,
         matrices: &[ExactMatrix],
-        precision: Precision,
+        precision: &Precision,
     ) -> Evaluated<Vec<Bracketed>> {
         let (engine, budget) = (&averages.engine, &self.meter.budget);
         if self.in_floats {
@@ -125,11 +125,9 @@ impl<'a> Workbench<'a> {
                 keyed.push((x, None));
                 continue;
             }
-            let is_enclosed = precision.encloses && !is_checked && self.encloses(&engine.knowing(&x), &x, 1);
-            let key = (
-                (&x).into(),
-                if is_enclosed { Application::Enclosed } else { Application::Exact { epochs: 1, is_checked } },
-            );
+            let is_enclosed = !is_checked && precision.encloses(engine, &x, 1);
+            let exactly = Application::Exact { epochs: 1, is_checked };
+            let key = ((&x).into(), if is_enclosed { Application::Enclosed } else { exactly });
             if !self.with_paid(averages, |paid| paid.images.contains_key(&key)) {
                 let plan = plan(engine, &x, key.1)?;
                 (total, work) = (Cost { bytes: plan.cost.bytes, ..total.and(plan.cost) }, plan.work);
@@ -172,12 +170,12 @@ impl<'a> Workbench<'a> {
     }
 
     /// Ā^(t).
-    pub fn abar(&self, averages: &Arc<Averages>, t: usize, precision: Precision) -> Evaluated<Bracketed> {
+    pub fn abar(&self, averages: &Arc<Averages>, t: usize, precision: &Precision) -> Evaluated<Bracketed> {
         let iteration = &averages.engine.iteration;
         let start = iteration.objective.matrix();
         let advance = |x: &ExactMatrix, application| self.image(averages, x, (x.into(), application));
         let exactly = |x: &ExactMatrix, epochs| advance(x, Application::Exact { epochs, is_checked: false });
-        if precision.encloses && t > 0 && self.encloses(&averages.engine.knowing(start), start, t) {
+        if t > 0 && precision.encloses(&averages.engine, start, t) {
             return self.by_epochs(averages, t, None, &|x| advance(x, Application::Enclosed));
         }
         if let Some(bits) = precision.abar_bits {

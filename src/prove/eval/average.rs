@@ -146,7 +146,7 @@ impl Evaluator<'_> {
                 matrix.coefficients().into_iter().unzip()
             }
         };
-        let images = self.bench.apply_to_each(&averages, &coefficients, self.precision)?;
+        let images = self.bench.apply_to_each(&averages, &coefficients, &self.precision)?;
         self.sum_of_images(monomials.into_iter().zip(images), &averages)
     }
 
@@ -175,7 +175,7 @@ impl Evaluator<'_> {
     pub(super) fn abar(&self, iterand: &Iterand, epochs: usize, node: &Node) -> Evaluated<Value> {
         if let Some(averages) = self.engine_of(iterand)?.filter(|_| !self.mode.varies(node.uses)) {
             return self.sum_of_images(
-                [(Monomial::default(), self.bench.abar(&averages, epochs, self.precision)?)],
+                [(Monomial::default(), self.bench.abar(&averages, epochs, &self.precision)?)],
                 &averages,
             );
         }

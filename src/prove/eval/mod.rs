@@ -28,7 +28,7 @@ use value::Value;
 
 use super::reason::Reason;
 use super::session::{Averages, Session};
-use super::workbench::{Precision, Workbench};
+use super::workbench::{Precision, SparedWork, Workbench};
 use crate::arith::poly::Cutoff;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
 use crate::engine::{Halt, OutOfReach};
@@ -190,7 +190,7 @@ impl<'a> Evaluator<'a> {
 
     /// A fresh evaluator on the same meter.
     pub fn with(&self, mode: Mode, point: Point) -> Self {
-        Self { mode, point, precision: self.precision, ..Self::new(self.bench) }
+        Self { mode, point, precision: self.precision.clone(), ..Self::new(self.bench) }
     }
 
     /// The free parameters are symbols, and may be divided by.
@@ -203,8 +203,9 @@ impl<'a> Evaluator<'a> {
         Self { precision, ..self.with(self.mode, self.point.clone()) }
     }
 
-    pub fn encloses(&self) -> bool {
-        self.precision.encloses
+    /// Set where enclosures may be used.
+    pub fn enclosing(&self) -> Option<&SparedWork> {
+        self.precision.enclosing.as_deref()
     }
 
     /// For Σ v_k B_k + ‖v‖·V, it gives ‖v‖·V.

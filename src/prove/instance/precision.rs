@@ -4,6 +4,8 @@
 //! some number θ in [−e, e], and gives it a new θ each time it passes through M. That is sound only where M(X) is
 //! just scaled, added and passed to M: each θ then reaches a side as a number times one semidefinite matrix.
 
+use std::sync::Arc;
+
 use super::cases::Cases;
 use super::inequality::{self, Judgement};
 use super::{Answer, Options};
@@ -14,7 +16,7 @@ use crate::language::tree::{Link, Node, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
 use crate::prove::eval::{Evaluated, Evaluator, Stop};
 use crate::prove::reason::Reason;
-use crate::prove::workbench::Precision;
+use crate::prove::workbench::{Precision, SparedWork};
 
 /// The seconds that it is worth to have the two sides of a failure as fractions.
 const SECONDS_FOR_FRACTIONS: f64 = 4.0;
@@ -65,6 +67,10 @@ fn worth_of_exact(found: &Evaluated<Judgement>, links: &[&Link], seconds_left: f
     }
 }
 
+fn is_decided(found: &Evaluated<Judgement>) -> bool {
+    found.as_ref().is_ok_and(|found| !matches!(found.answer, Answer::Undecided(_)))
+}
+
 fn lacked_time(found: &Evaluated<Judgement>) -> bool {
     let (Err(Stop::Unable(reason)) | Ok(Judgement { answer: Answer::Undecided(reason), .. })) = found else {
         return false;
@@ -79,20 +85,24 @@ pub fn judge(
     budget: &Rational,
     options: &Options,
 ) -> Evaluated<Judgement> {
-    let at =
-        |precision: Precision| inequality::judge(links, cases, &evaluator.at_precision(precision), budget, options);
     let mut sides = links.iter().flat_map(|link| [&link.left, &link.right]);
     if !sides.all(|side| is_linear_in_means(side) && !has_mean_in_steps(side)) {
         return inequality::judge(links, cases, evaluator, budget, options);
     }
-    let enclosed = at(Precision { encloses: true, abar_bits: options.abar_bits });
-    let (spared, time) = (evaluator.bench.take_spared_seconds(), &evaluator.meter.budget);
-    if spared == 0.0 || spared > worth_of_exact(&enclosed, links, time.limit() - time.spent()) {
+    let attempt = |enclosing: Option<Arc<SparedWork>>| {
+        let evaluator = evaluator.at_precision(Precision { enclosing, abar_bits: options.abar_bits });
+        inequality::judge(links, cases, &evaluator, budget, options)
+    };
+
+    // The first attempt also finds what a second would cost: the exact work that its enclosures stood in for.
+    let (spared, time) = (Arc::new(SparedWork::default()), &evaluator.meter.budget);
+    let enclosed = attempt(Some(spared.clone()));
+    let was_exact = spared.seconds() == 0.0;
+    if was_exact || spared.seconds() > worth_of_exact(&enclosed, links, time.limit() - time.spent()) {
         return enclosed;
     }
-    let is_decided =
-        |found: &Evaluated<Judgement>| found.as_ref().is_ok_and(|found| !matches!(found.answer, Answer::Undecided(_)));
-    let exact = at(Precision { encloses: false, abar_bits: options.abar_bits });
+
+    let exact = attempt(None);
     time.check_cancelled()?;
     // More time for the enclosure is better advice than whatever stops the exact engines.
     if !is_decided(&exact) && (is_decided(&enclosed) || lacked_time(&enclosed)) { enclosed } else { exact }

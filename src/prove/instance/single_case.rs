@@ -122,8 +122,8 @@ impl SingleCase<'_> {
     /// The matrices that multiply the entries of v, where floats are the quicker way to them.
     fn linear_parts(self) -> Evaluated<Option<Vec<Ball>>> {
         let (evaluator, link) = (self.evaluator, self.link);
-        let suits = evaluator.encloses()
-            && evaluator.n() >= LEAST_N_IN_FLOATS
+        let Some(spared) = evaluator.enclosing() else { return Ok(None) };
+        let suits = evaluator.n() >= LEAST_N_IN_FLOATS
             && evaluator.point.v.is_none()
             && link.uses().any(Uses::V)
             && !link.uses().any(Uses::X | Uses::R)
@@ -132,7 +132,7 @@ impl SingleCase<'_> {
         let parts = if suits { linear_parts(link, self.case, evaluator)? } else { None };
         if parts.is_some() {
             let exact = evaluator.session.engine().cost_of_mean(1.0, 1).map_or(f64::INFINITY, |(cost, _)| cost.seconds);
-            evaluator.bench.spare(exact * evaluator.n() as f64);
+            spared.add(exact * evaluator.n() as f64);
         }
         Ok(parts)
     }
