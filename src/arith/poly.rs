@@ -72,6 +72,17 @@ impl<V: Indeterminate> Monomial<V> {
         (Self(chosen), Self(rest))
     }
 
+    /// Divided by a power of a variable; `None` where it does not have that power.
+    pub fn lowered(&self, variable: V, by: u32) -> Option<Self> {
+        let lower = |&(other, exponent): &(V, u32)| (other, if other == variable { exponent - by } else { exponent });
+        (self.exponent(variable) >= by).then(|| Self::new(self.0.iter().map(lower)))
+    }
+
+    /// With other variables, which must be distinct again.
+    pub fn renamed<W: Indeterminate>(&self, mut to: impl FnMut(V) -> W) -> Monomial<W> {
+        Monomial::new(self.0.iter().map(|&(variable, exponent)| (to(variable), exponent)))
+    }
+
     pub fn times(&self, other: &Self) -> Self {
         let mut powers = self.0.clone();
         for &(variable, exponent) in &other.0 {
@@ -137,9 +148,7 @@ impl<V: Indeterminate> Poly<V> {
             }
         }
     }
-}
 
-impl<V: Indeterminate> Poly<V> {
     pub fn constant(value: impl Into<BigInt>) -> Self {
         Self::term(Monomial::default(), value.into())
     }
@@ -189,36 +198,30 @@ impl<V: Indeterminate> Poly<V> {
         parts.into_iter().map(|(factor, terms)| (factor, Self::from_terms(terms))).collect()
     }
 
+    /// The terms for whose monomials there is a new one.
+    pub fn changed_terms(&self, change: impl Fn(&Monomial<V>) -> Option<Monomial<V>>) -> Vec<PolyTerm<V>> {
+        self.0.iter().filter_map(|(monomial, coefficient)| Some((change(monomial)?, coefficient.clone()))).collect()
+    }
+
     /// What multiplies one power of a variable.
     pub fn coefficient(&self, variable: V, exponent: u32) -> Self {
-        let terms = self.0.iter().filter(|(monomial, _)| monomial.exponent(variable) == exponent);
-        let without =
-            |(monomial, coefficient): &PolyTerm<V>| (monomial.split(|other| other == variable).1, coefficient.clone());
-        Self::from_terms(terms.map(without).collect())
+        let has_power = |monomial: &Monomial<V>| monomial.exponent(variable) == exponent;
+        Self::from_terms(self.changed_terms(|old| has_power(old).then(|| old.split(|other| other == variable).1)))
     }
 
     /// Divided by a power of a variable that every term has.
     pub fn lowered(&self, variable: V, by: u32) -> Self {
-        let lower = |&(other, exponent): &(V, u32)| (other, if other == variable { exponent - by } else { exponent });
-        Self::from_terms(
-            self.0
-                .iter()
-                .map(|(monomial, coefficient)| {
-                    (Monomial::new(monomial.powers().iter().map(lower)), coefficient.clone())
-                })
-                .collect(),
-        )
+        Self::from_terms(self.changed_terms(|old| Some(old.lowered(variable, by).expect("every term has it"))))
     }
 
     /// With other variables, which must be distinct again.
     pub fn renamed(&self, to: impl Fn(V) -> V) -> Self {
-        let rename = |(monomial, coefficient): &PolyTerm<V>| {
-            (
-                Monomial::new(monomial.powers().iter().map(|&(variable, power)| (to(variable), power))),
-                coefficient.clone(),
-            )
-        };
-        Self::from_terms(self.0.iter().map(rename).collect())
+        Self::from_terms(self.changed_terms(|old| Some(old.renamed(&to))))
+    }
+
+    /// The length of its longest coefficient.
+    pub fn bits(&self) -> u64 {
+        self.0.iter().map(|(_, coefficient)| coefficient.bits()).max().unwrap_or(0)
     }
 
     pub fn at_floats(&self, value: &impl Fn(V) -> f64) -> f64 {

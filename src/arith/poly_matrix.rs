@@ -66,11 +66,24 @@ impl<V: Indeterminate> PolyMatrix<V> {
         used
     }
 
+    pub fn degree(&self) -> u64 {
+        self.entries.iter().map(Poly::degree).max().unwrap_or(0)
+    }
+
+    /// The length of its longest coefficient, or of its denominator.
+    pub fn bits(&self) -> u64 {
+        self.entries.iter().map(Poly::bits).fold(self.denominator.bits(), u64::max)
+    }
+
+    /// With new monomials. A term for which there is none is left out.
+    pub fn changed(&self, change: impl Fn(&Monomial<V>) -> Option<Monomial<V>> + Sync + Send) -> Self {
+        let terms = |i, j| self.entries[(i, j)].changed_terms(&change);
+        Self::from_terms(self.shape(), self.term_count(), self.denominator.clone(), terms)
+    }
+
     /// The terms that pass the test.
     pub fn filtered(&self, keep: impl Fn(&Monomial<V>) -> bool + Sync + Send) -> Self {
-        Self::from_terms(self.shape(), self.term_count(), self.denominator.clone(), |i, j| {
-            self.entries[(i, j)].terms().iter().filter(|(monomial, _)| keep(monomial)).cloned().collect()
-        })
+        self.changed(|monomial| keep(monomial).then(|| monomial.clone()))
     }
 
     /// The matrix that multiplies each monomial.
@@ -90,16 +103,12 @@ impl<V: Indeterminate> PolyMatrix<V> {
 
     /// The matrix that multiplies one monomial.
     pub fn coefficient(&self, monomial: &Monomial<V>) -> ExactMatrix {
-        let of = |entry: &Poly<V>| {
-            entry
-                .terms()
-                .binary_search_by(|term| term.0.cmp(monomial))
-                .map_or_else(|_| BigInt::zero(), |place| entry.terms()[place].1.clone())
+        let numerator = |i, j| {
+            let terms = self.entries[(i, j)].terms();
+            let place = terms.binary_search_by(|(other, _)| other.cmp(monomial));
+            place.map_or_else(|_| BigInt::zero(), |place| terms[place].1.clone())
         };
-        ExactMatrix::new(
-            DMatrix::from_iterator(self.shape().0, self.shape().1, self.entries.iter().map(of)),
-            self.denominator.clone(),
-        )
+        ExactMatrix::new(DMatrix::from_fn(self.shape().0, self.shape().1, numerator), self.denominator.clone())
     }
 
     /// Σ monomial · matrix, for one or more matrices of one shape.
@@ -127,34 +136,26 @@ impl<V: Indeterminate> PolyMatrix<V> {
 
     /// Multiplies by a 1 × 1 matrix.
     pub fn scaled(&self, scalar: &Self, cutoff: Cutoff) -> Self {
-        Self::from_terms(
-            self.shape(),
-            self.term_count() * scalar.term_count(),
-            &self.denominator * &scalar.denominator,
-            |i, j| {
-                let mut terms = Vec::new();
-                scalar.entries[0].multiply_into(&self.entries[(i, j)], cutoff, &mut terms);
-                terms
-            },
-        )
+        let (work, denominator) = (self.term_count() * scalar.term_count(), &self.denominator * &scalar.denominator);
+        Self::from_terms(self.shape(), work, denominator, |i, j| {
+            let mut terms = Vec::new();
+            scalar.entries[0].multiply_into(&self.entries[(i, j)], cutoff, &mut terms);
+            terms
+        })
     }
 
     pub fn times(&self, other: &Self, cutoff: Cutoff) -> Self {
         let (rows, inner) = self.shape();
         let present: Vec<Vec<usize>> =
             other.entries.column_iter().map(|column| (0..inner).filter(|&k| !column[k].is_zero()).collect()).collect();
-        Self::from_terms(
-            (rows, other.shape().1),
-            rows * other.term_count(),
-            &self.denominator * &other.denominator,
-            |i, j| {
-                let mut terms = Vec::new();
-                for &k in &present[j] {
-                    self.entries[(i, k)].multiply_into(&other.entries[(k, j)], cutoff, &mut terms);
-                }
-                terms
-            },
-        )
+        let (work, denominator) = (rows * other.term_count(), &self.denominator * &other.denominator);
+        Self::from_terms((rows, other.shape().1), work, denominator, |i, j| {
+            let mut terms = Vec::new();
+            for &k in &present[j] {
+                self.entries[(i, k)].multiply_into(&other.entries[(k, j)], cutoff, &mut terms);
+            }
+            terms
+        })
     }
 
     /// The same matrix over its least denominator.

@@ -1,13 +1,26 @@
 //! Polynomials in one variable, with whole coefficients.
 
 use num_bigint::BigInt;
-use num_traits::{One, Signed, Zero};
+use num_traits::{NumAssignRef, One, Signed, Zero};
 
 use super::rational::gcd;
 
 /// From the constant term up, with no zero at the top.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Univariate(Vec<BigInt>);
+
+/// The coefficients of p(x + by), from those of p.
+pub fn shifted<T: Clone + NumAssignRef>(coefficients: &[T], by: &T) -> Vec<T> {
+    let mut shifted = coefficients.to_vec();
+    for low in 0..shifted.len() {
+        for k in (low..shifted.len() - 1).rev() {
+            let mut carried = shifted[k + 1].clone();
+            carried *= by;
+            shifted[k] += carried;
+        }
+    }
+    shifted
+}
 
 impl Univariate {
     pub fn new(mut coefficients: Vec<BigInt>) -> Self {
@@ -97,14 +110,7 @@ impl Univariate {
     /// `None` for zero, and where that number is too large.
     pub fn settled_from(&self) -> Option<i64> {
         let is_settled = |start: i64| {
-            // The coefficients of p(start + x).
-            let mut shifted = self.0.clone();
-            for low in 0..self.degree() {
-                for k in (low..self.degree()).rev() {
-                    let carried = &shifted[k + 1] * start;
-                    shifted[k] += carried;
-                }
-            }
+            let shifted = shifted(&self.0, &start.into());
             let sign = self.leading().sign();
             shifted.first().is_some_and(|constant| !constant.is_zero())
                 && shifted.iter().all(|term| term.is_zero() || term.sign() == sign)

@@ -11,6 +11,7 @@ use super::Calculus;
 use super::bounds::{Bound, Closure, LAST, Site, Variable, ZERO};
 use crate::arith::in_n::InN;
 use crate::arith::poly::Monomial;
+use crate::arith::univariate::shifted;
 use crate::arith::{Rational, fraction, integer};
 use crate::prove::eval::Evaluated;
 
@@ -32,13 +33,7 @@ fn power_sum(k: u32) -> Vec<Rational> {
 
 /// Adds factor · p(site) to a sum, for a p given by its coefficients.
 fn add_at(sum: &mut PositionPoly, p: &[Rational], site: Site, (monomial, factor): (&Monomial<Variable>, Rational)) {
-    let mut shifted = p.to_vec();
-    for low in 0..p.len() {
-        for k in (low..p.len() - 1).rev() {
-            let carried = &shifted[k + 1] * integer(site.offset);
-            shifted[k] += carried;
-        }
-    }
+    let mut shifted = shifted(p, &integer(site.offset));
     shifted.truncate(if site.variable == ZERO { 1 } else { p.len() });
     for (power, coefficient) in (0..).zip(shifted) {
         *sum.entry(monomial.times(&Monomial::new([(site.variable, power)]))).or_default() += coefficient * &factor;

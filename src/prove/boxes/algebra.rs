@@ -11,7 +11,7 @@ use crate::prove::eval::symbol::{Poly, Symbol};
 const WEIGHT_OF_TERM: f64 = 2.0;
 
 pub fn longest(polys: &[Poly]) -> f64 {
-    polys.iter().flat_map(Poly::terms).map(|(_, coefficient)| coefficient.bits()).max().unwrap_or(0) as f64
+    polys.iter().map(Poly::bits).max().unwrap_or(0) as f64
 }
 
 pub fn degree_in(polys: &[Poly], symbol: Symbol) -> u32 {
@@ -19,10 +19,7 @@ pub fn degree_in(polys: &[Poly], symbol: Symbol) -> u32 {
 }
 
 fn product(a: &Poly, b: &Poly, meter: &Meter) -> Evaluated<Poly> {
-    meter.charge_terms(
-        (a.terms().len() * b.terms().len()) as f64,
-        longest(std::slice::from_ref(a)) + longest(std::slice::from_ref(b)),
-    )?;
+    meter.charge_terms((a.terms().len() * b.terms().len()) as f64, (a.bits() + b.bits()) as f64)?;
     Ok(a.times(b))
 }
 
@@ -59,12 +56,8 @@ pub fn substitute(
         let mut terms = Vec::new();
         for (monomial, coefficient) in poly.terms() {
             let (power, rest) = monomial.split(|other| other == symbol);
-            terms.extend(
-                images[power.degree() as usize]
-                    .terms()
-                    .iter()
-                    .map(|(factor, share)| (rest.times(factor), coefficient * share)),
-            );
+            let image = images[power.degree() as usize].terms();
+            terms.extend(image.iter().map(|(factor, share)| (rest.times(factor), coefficient * share)));
         }
         *poly = Poly::from_terms(terms);
     });

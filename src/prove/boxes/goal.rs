@@ -51,16 +51,12 @@ fn has_symmetric_trace(form: Form, polys: &[Poly], symbols: &[Symbol]) -> bool {
     let diagonal = triangle(form.size).zip(polys).filter(|((i, j), _)| i == j);
     let trace = Poly::from_terms(diagonal.flat_map(|(_, poly)| poly.terms().iter().cloned()).collect());
     let is_left_alone = |(&a, &b): (&Symbol, &Symbol)| {
-        trace
-            == trace.renamed(|symbol| {
-                if symbol == a {
-                    b
-                } else if symbol == b {
-                    a
-                } else {
-                    symbol
-                }
-            })
+        let swapped = |symbol| match symbol {
+            _ if symbol == a => b,
+            _ if symbol == b => a,
+            other => other,
+        };
+        trace == trace.renamed(swapped)
     };
     !trace.is_zero() && symbols.iter().tuple_windows().all(is_left_alone)
 }

@@ -28,28 +28,20 @@ pub fn cofactor(
     chosen: impl Fn(Symbol) -> bool + Sync + Send,
     test: impl Fn(&Monomial) -> bool + Sync + Send,
 ) -> Value {
-    let terms = |i: usize, j: usize| {
-        let split =
-            matrix.entries[(i, j)].terms().iter().map(|(monomial, coefficient)| (monomial.split(&chosen), coefficient));
-        split
-            .filter(|((factor, _), _)| test(factor))
-            .map(|((_, rest), coefficient)| (rest, coefficient.clone()))
-            .collect()
+    let without_factor = |monomial: &Monomial| {
+        let (factor, rest) = monomial.split(&chosen);
+        test(&factor).then_some(rest)
     };
-    PolyMatrix::from_terms(matrix.shape(), matrix.term_count(), matrix.denominator.clone(), terms).into()
+    matrix.changed(without_factor).into()
 }
 
 impl Affine {
     /// `None` where the value has unknowns besides rho.
     pub fn of(value: &Value, evaluator: &Evaluator) -> Option<Self> {
-        let part = |with_rho: bool| {
-            evaluator.irrationals.uncertain(&cofactor(
-                &value.poly(),
-                |symbol| symbol == Symbol::Rho,
-                |factor| factor.is_one() != with_rho,
-            ))
-        };
-        Some(Self { base: part(false)?, slope: part(true)? })
+        let matrix = value.poly();
+        let base = cofactor(&matrix, |symbol| symbol == Symbol::Rho, Monomial::is_one);
+        let slope = cofactor(&matrix, |symbol| symbol == Symbol::Rho, |factor| !factor.is_one());
+        Some(Self { base: evaluator.irrationals.uncertain(&base)?, slope: evaluator.irrationals.uncertain(&slope)? })
     }
 
     /// Whether a σ that serves lets every greater one serve.

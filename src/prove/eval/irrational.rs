@@ -8,7 +8,7 @@ use std::sync::{Mutex, MutexGuard};
 
 use num_traits::Signed;
 
-use super::symbol::{Monomial, Poly, PolyMatrix, PolyTerm, Symbol};
+use super::symbol::{Monomial, Poly, PolyMatrix, Symbol};
 use super::value::Value;
 use super::{Evaluated, Evaluator, Stop};
 use crate::arith::uncertain::Uncertain;
@@ -53,11 +53,8 @@ impl Irrationals {
 
     fn enter(&self, entry: Irrational) -> Evaluated<Symbol> {
         let mut table = self.table();
-        let known = entry
-            .identity
-            .as_ref()
-            .filter(|identity| **identity != Identity::Error)
-            .and_then(|_| table.iter().take(RECOGNISED).position(|present| present.identity == entry.identity));
+        let is_recognisable = entry.identity.as_ref().is_some_and(|identity| *identity != Identity::Error);
+        let known = table.iter().take(RECOGNISED).position(|old| is_recognisable && old.identity == entry.identity);
         let place = known.unwrap_or_else(|| {
             table.push(entry);
             table.len() - 1
@@ -76,11 +73,8 @@ impl Irrationals {
 
     /// Some number of at most this size, unrelated to any other.
     pub fn error(&self, size: &Rational) -> Evaluated<Symbol> {
-        self.enter(Irrational {
-            range: Some(Enclosure::new(-size, size.clone())),
-            square: None,
-            identity: Some(Identity::Error),
-        })
+        let range = Some(Enclosure::new(-size, size.clone()));
+        self.enter(Irrational { range, square: None, identity: Some(Identity::Error) })
     }
 
     fn is_error(&self, symbol: Symbol) -> bool {
@@ -95,13 +89,8 @@ impl Irrationals {
             renewed.insert(symbol, self.error(&self.range(symbol).expect("an error has a range").upper)?);
         }
         let (Value::Poly(matrix), false) = (value, renewed.is_empty()) else { return Ok(None) };
-        let rename = |(monomial, coefficient): &PolyTerm| {
-            let powers =
-                monomial.powers().iter().map(|(symbol, exponent)| (*renewed.get(symbol).unwrap_or(symbol), *exponent));
-            (Monomial::new(powers), coefficient.clone())
-        };
-        let terms = |i: usize, j: usize| matrix.entries[(i, j)].terms().iter().map(rename).collect();
-        Ok(Some(PolyMatrix::from_terms(matrix.shape(), matrix.term_count(), matrix.denominator.clone(), terms).into()))
+        let new_name = |symbol: Symbol| renewed.get(&symbol).copied().unwrap_or(symbol);
+        Ok(Some(matrix.changed(|monomial| Some(monomial.renamed(new_name))).into()))
     }
 
     /// The whole numbers whose roots are symbols.
@@ -151,14 +140,11 @@ impl Irrationals {
                 found.known = coefficient;
             } else {
                 let range = self.monomial_range(&monomial)?;
-                let place = |&(symbol, exponent): &(Symbol, u32)| match symbol {
-                    Symbol::Irrational(place) => (place, exponent),
+                let place = |symbol: Symbol| match symbol {
+                    Symbol::Irrational(place) => place,
                     _ => unreachable!("no other symbol has a range"),
                 };
-                found.parts.insert(
-                    crate::arith::poly::Monomial::new(monomial.powers().iter().map(place)),
-                    (range, coefficient),
-                );
+                found.parts.insert(monomial.renamed(place), (range, coefficient));
             }
         }
         Some(found)
@@ -216,27 +202,10 @@ impl Evaluator<'_> {
             self.meter.charge_terms(3.0 * value.poly().term_count() as f64, value.bits())?;
             let Some(square) = self.square_of(symbol)? else { continue };
             let matrix = value.poly();
-            let is_squared =
-                |monomial: &Monomial| monomial.powers().iter().any(|&(s, exponent)| s == symbol && exponent >= 2);
-            let lowered =
-                PolyMatrix::from_terms(matrix.shape(), matrix.term_count(), matrix.denominator.clone(), |i, j| {
-                    let lower = |monomial: &Monomial| {
-                        Monomial::new(
-                            monomial
-                                .powers()
-                                .iter()
-                                .map(|&(s, exponent)| (s, if s == symbol { exponent - 2 } else { exponent })),
-                        )
-                    };
-                    matrix.entries[(i, j)]
-                        .terms()
-                        .iter()
-                        .filter(|term| is_squared(&term.0))
-                        .map(|(monomial, coefficient)| (lower(monomial), coefficient.clone()))
-                        .collect()
-                });
-            let replaced = square.times(&lowered.into(), self.mode.cutoff(), self.meter)?;
-            value = Value::from(matrix.filtered(|monomial| !is_squared(monomial))).plus(1, &replaced, self.meter)?;
+            // The value is without_square + symbol²·cofactor.
+            let without_square = Value::from(matrix.filtered(|monomial| monomial.exponent(symbol) < 2));
+            let cofactor = Value::from(matrix.changed(|monomial| monomial.lowered(symbol, 2)));
+            value = without_square.plus(1, &square.times(&cofactor, self.mode.cutoff(), self.meter)?, self.meter)?;
         }
         Ok(value)
     }

@@ -238,14 +238,12 @@ impl Evaluator<'_> {
         let (rows, columns) = matrix.shape();
         let relabel = |(i, j, monomial): (usize, usize, &Monomial), label: &mut dyn FnMut(usize) -> usize| {
             let (i, j) = (if rows_move { label(i) } else { i }, if columns_move { label(j) } else { j });
-            let powers = monomial.powers().iter().map(|&(symbol, exponent)| match symbol {
-                Symbol::Entry(vector, k) if self.is_relabelled(vector) => {
-                    (Symbol::Entry(vector, label(k.into()) as u16), exponent)
-                }
-                Symbol::Element(place, k) => (Symbol::Element(place, label(k.into()) as u16), exponent),
-                _ => (symbol, exponent),
+            let relabelled = monomial.renamed(|symbol| match symbol {
+                Symbol::Entry(vector, k) if self.is_relabelled(vector) => Symbol::Entry(vector, label(k.into()) as u16),
+                Symbol::Element(place, k) => Symbol::Element(place, label(k.into()) as u16),
+                _ => symbol,
             });
-            (i, j, Monomial::new(powers))
+            (i, j, relabelled)
         };
         // A pattern is a term with its indices numbered in order of appearance.
         let mut patterns: BTreeMap<(usize, (usize, usize, Monomial)), BigInt> = BTreeMap::new();

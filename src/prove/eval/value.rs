@@ -118,10 +118,7 @@ impl Value {
     pub fn bits(&self) -> f64 {
         match self {
             Self::Exact(matrix) => matrix.bits() as f64,
-            Self::Poly(matrix) => {
-                matrix.terms().map(|(_, coefficient)| coefficient.bits()).fold(matrix.denominator.bits(), u64::max)
-                    as f64
-            }
+            Self::Poly(matrix) => matrix.bits() as f64,
         }
     }
 
@@ -142,7 +139,7 @@ impl Value {
     fn degree(&self) -> u64 {
         match self {
             Self::Exact(_) => 0,
-            Self::Poly(matrix) => matrix.terms().map(|(monomial, _)| monomial.degree()).max().unwrap_or(0),
+            Self::Poly(matrix) => matrix.degree(),
         }
     }
 

@@ -27,10 +27,6 @@ pub fn refutation(
 ) -> Evaluated<Option<Witness>> {
     let (mode, parameters) = (evaluator.mode, &evaluator.instance().parameters);
     let points = sample_points(evaluator.n(), equation.link.uses(), &evaluator.point);
-    let degree = difference.terms().map(|(monomial, _)| monomial.degree()).max().unwrap_or(0) as f64;
-    let longest =
-        difference.terms().map(|(_, coefficient)| coefficient.bits()).fold(difference.denominator.bits(), u64::max)
-            as f64;
 
     for trial in 0..if mode == Mode::INSTANCE { points.len() } else { TRIALS } {
         let point = &points[trial % points.len()];
@@ -45,7 +41,8 @@ pub fn refutation(
             Some((place, entry)) => Some(Enclosure::point(values[place][entry].clone())),
             None => point.value_of(symbol),
         };
-        let bits = longest + degree * values.iter().flatten().map(size).fold(8, u64::max) as f64;
+        let bits =
+            (difference.bits() + difference.degree() * values.iter().flatten().map(size).fold(8, u64::max)) as f64;
         let per_term = 2e-6 + 3.0 * multiplication(bits, bits) + 2.0 * gcd(bits, bits);
 
         let (rows, columns) = difference.shape();
