@@ -8,7 +8,7 @@ use super::reason::Reason;
 use super::session::Session;
 use super::workbench::Workbench;
 use super::{Trouble, explain};
-use crate::arith::{Enclosure, effort};
+use crate::arith::Enclosure;
 use crate::language::mistake::{Dependence, Mistake, Role};
 use crate::language::syntax::Script;
 use crate::language::tree::CheckedExpr;
@@ -41,10 +41,7 @@ fn value(CheckedExpr { node, remainder, pinned, .. }: &CheckedExpr, instance: &E
     }
     let evaluator = instance.with(mode, instance.point.clone());
     let (value, (rows, columns)) = (evaluator.value(node, &Case::default())?, node.shape);
-    let (monomials, _) = value.monomials_and_degree();
-    evaluator
-        .meter
-        .charge((rows * columns * monomials.min(8)) as f64 * 3.0 * effort::gcd(value.bits(), value.bits()))?;
+    evaluator.meter.charge_reductions((3 * rows * columns * value.monomial_count().min(8)) as f64, value.bits())?;
     if let Some(enclosed) = evaluator.enclosed(&value)?.filter(|_| remainder.is_none()) {
         return Ok(Evaluation::Numbers(DMatrix::from_fn(rows, columns, |i, j| enclosed.entry(i, j))));
     }

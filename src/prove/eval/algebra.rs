@@ -5,8 +5,6 @@ use num_traits::{Signed, ToPrimitive};
 use super::symbol::{Monomial, PolyMatrix};
 use super::value::Value;
 use super::{Env, Evaluated, Evaluator, Stop, undefined};
-use crate::arith::effort::gcd;
-use crate::arith::effort::multiplication;
 use crate::arith::{ExactMatrix, integer};
 use crate::language::mistake::{Limit, Mistake};
 use crate::language::syntax::Span;
@@ -114,14 +112,7 @@ impl Evaluator<'_> {
     }
 
     fn exact_inverse(&self, matrix: &ExactMatrix) -> Evaluated<Option<ExactMatrix>> {
-        let (n, bits) = (matrix.rows() as f64, matrix.numerator_bits() as f64);
-        let each = if matrix.is_lower_triangular() {
-            0.1 * multiplication(bits, n * bits)
-        } else {
-            6.0 * multiplication(n * bits / 2.0, n * bits / 2.0)
-        };
-        self.meter.require_room(2.0 * n * n, n * bits)?;
-        self.meter.charge(n.powi(3) * each + gcd(n * bits, n * bits))?;
+        self.meter.charge_inverse(matrix)?;
         Ok(matrix.inverse())
     }
 }

@@ -141,8 +141,7 @@ impl Evaluator<'_> {
         let (monomials, coefficients): (Vec<_>, Vec<_>) = match x {
             Value::Exact(matrix) => (vec![Monomial::default()], vec![matrix.clone()]),
             Value::Poly(matrix) => {
-                let (count, _) = x.monomials_and_degree();
-                self.meter.charge_terms((count * iterand.size * iterand.size) as f64, x.bits())?;
+                self.meter.charge_terms((x.monomial_count() * iterand.size.pow(2)) as f64, x.bits())?;
                 matrix.coefficients().into_iter().unzip()
             }
         };

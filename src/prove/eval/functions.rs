@@ -86,7 +86,7 @@ impl Evaluator<'_> {
     fn extreme(&self, candidates: Vec<Value>, greatest: bool) -> Evaluated<Value> {
         let signed = |value: &Value| {
             let range = self.enclosed(value)?.expect("checked to be constant").entry(0, 0);
-            self.meter.charge(4.0 * gcd(value.bits(), value.bits()))?;
+            self.meter.charge_reductions(4.0, value.bits())?;
             Ok(if greatest { range } else { -&range })
         };
         let ranges: Vec<Enclosure> = candidates.iter().map(signed).collect::<Evaluated<_>>()?;

@@ -3,9 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{Evaluated, Stop};
-use crate::arith::Rational;
-use crate::arith::effort::{gcd, multiplication};
-use crate::arith::rational::size;
+use crate::arith::effort::multiplication;
 use crate::engine::cost::Cost;
 use crate::engine::{Budget, OutOfReach, Work};
 use crate::limits;
@@ -48,13 +46,6 @@ impl Meter {
         self.require_room(terms, bits)?;
         self.require_memory(COPIES * terms * (TERM_BYTES + bits / 8.0))?;
         self.charge(terms * (1.2e-7 + multiplication(bits / 2.0, bits / 2.0) / 2.0))
-    }
-
-    /// Charges for the sum or the product of two fractions, in lowest terms.
-    pub fn charge_fractions(&self, a: &Rational, b: &Rational) -> Evaluated<()> {
-        let (a, b) = (size(a) as f64, size(b) as f64);
-        self.require_room(1.0, a + b)?;
-        self.charge(3.0 * multiplication(a, b) + gcd(a, b))
     }
 
     pub fn require_room(&self, entries: f64, bits: f64) -> Evaluated<()> {

@@ -4,6 +4,7 @@ pub mod affine;
 mod algebra;
 mod atoms;
 mod average;
+mod costs;
 pub mod defined;
 mod functions;
 mod irrational;

@@ -9,7 +9,7 @@ use num_traits::ToPrimitive;
 use super::value::Value;
 use super::{Case, Env, Evaluated, Evaluator, Stop, undefined};
 use crate::arith::uncertain::Uncertain;
-use crate::arith::{Enclosure, ExactMatrix, effort};
+use crate::arith::{Enclosure, ExactMatrix};
 use crate::language::mistake::{Limit, Mistake, Role};
 use crate::language::tree::Node;
 use crate::limits;
@@ -38,17 +38,8 @@ impl Evaluator<'_> {
 
     /// A value as a matrix linear in enclosed numbers; `None` where it has other symbols.
     pub fn enclosed(&self, value: &Value) -> Evaluated<Option<Uncertain>> {
-        self.charge_enclosing(value)?;
+        self.meter.charge_enclosing(value)?;
         Ok(self.irrationals.uncertain(value))
-    }
-
-    /// Charges for taking a value apart by its monomials, and for putting a number in lowest terms.
-    pub fn charge_enclosing(&self, value: &Value) -> Evaluated<()> {
-        let (entries, bits) = ((value.shape().0 * value.shape().1) as f64, value.bits());
-        let (monomials, degree) = value.monomials_and_degree();
-        self.meter.require_room(monomials as f64 * entries, bits)?;
-        let powers = 1e-5 * (degree as f64).log2().max(0.0) + 1e-5 * degree.min(64) as f64;
-        self.meter.charge(monomials as f64 * (entries * 3e-8 + powers + 3.0 * effort::gcd(bits, bits)))
     }
 
     pub(super) fn is_cut_off(&self, node: &Node) -> bool {

@@ -27,7 +27,7 @@ impl Evaluator<'_> {
         let left = start(&node.args[3..5], whole.shape.1, node.shape.1)?;
         let part = self.eval(whole, env)?.rearranged(node.shape, |i, j| Some((top + i, left + j)));
         if node.shape == SCALAR {
-            self.meter.charge(gcd(part.bits(), part.bits()))?;
+            self.meter.charge_reductions(1.0, part.bits())?;
         }
         Ok(part.tidied())
     }

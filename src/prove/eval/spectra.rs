@@ -6,7 +6,7 @@ use super::value::Value;
 use super::{Env, Evaluated, Evaluator, Stop, undefined};
 use crate::arith::pencil::least_eigenvalue;
 use crate::arith::uncertain::Uncertain;
-use crate::arith::{Enclosure, ExactMatrix, Rational, effort, fraction};
+use crate::arith::{Enclosure, ExactMatrix, Rational, fraction};
 use crate::language::mistake::{Mistake, Role};
 use crate::language::tree::Node;
 use crate::prove::reason::Reason;
@@ -20,9 +20,7 @@ impl Evaluator<'_> {
 
     pub(super) fn determinant(&self, matrix: &Value) -> Evaluated<Value> {
         let Some(exact) = matrix.exact() else { return Ok(self.adjugate_and_determinant(matrix)?.1) };
-        let (n, bits) = (exact.rows(), exact.bits() as f64);
-        self.meter.require_room((n * n) as f64, n as f64 * bits)?;
-        self.meter.charge(effort::elimination(n * n, n, bits) + effort::gcd(n as f64 * bits, n as f64 * bits))?;
+        self.meter.charge_determinant(exact)?;
         Ok(exact.determinant().into())
     }
 

@@ -4,17 +4,13 @@ use std::borrow::Cow;
 
 use nalgebra::DMatrix;
 
-use num_traits::Zero;
-
 use super::Evaluated;
 use super::meter::Meter;
 use super::symbol::{Monomial, Poly, PolyMatrix, Symbol};
-use crate::arith::effort::{gcd, multiplication};
 use crate::arith::matrix::asymmetry;
 use crate::arith::poly::Cutoff;
 use crate::arith::{ExactMatrix, Rational, rational};
 use crate::language::tree::{SCALAR, Shape};
-use crate::limits::DEGREE;
 
 /// A number is a 1 × 1 matrix. `Poly` holds at least one symbol.
 #[derive(Clone, Debug)]
@@ -130,47 +126,31 @@ impl Value {
         }
     }
 
-    /// How many different monomials it has, and the greatest degree among them.
-    pub fn monomials_and_degree(&self) -> (usize, u64) {
-        let Self::Poly(matrix) = self else { return (1, 0) };
-        (matrix.terms().map(|(monomial, _)| monomial).collect::<std::collections::HashSet<_>>().len(), self.degree())
+    /// How many different monomials it has.
+    pub fn monomial_count(&self) -> usize {
+        let Self::Poly(matrix) = self else { return 1 };
+        matrix.terms().map(|(monomial, _)| monomial).collect::<std::collections::HashSet<_>>().len()
     }
 
-    fn degree(&self) -> u64 {
+    pub(super) fn degree(&self) -> u64 {
         match self {
             Self::Exact(_) => 0,
             Self::Poly(matrix) => matrix.degree(),
         }
     }
 
-    /// The number of terms in each entry.
-    fn weights(&self) -> DMatrix<f64> {
-        let (rows, columns) = self.shape();
-        match self {
-            Self::Exact(matrix) => {
-                DMatrix::from_iterator(rows, columns, matrix.numerators().iter().map(|x| f64::from(!x.is_zero())))
-            }
-            Self::Poly(matrix) => {
-                DMatrix::from_iterator(rows, columns, matrix.entries.iter().map(|x| x.terms().len() as f64))
-            }
-        }
-    }
-
     /// self + sign · other, for a sign of ±1.
     pub fn plus(&self, sign: i8, other: &Self, meter: &Meter) -> Evaluated<Self> {
-        let (entries, bits) = ((self.shape().0 * self.shape().1) as f64, (self.bits(), other.bits()));
         if let (Some(a), Some(b)) = (self.number(), other.number()) {
             meter.charge_fractions(&a, &b)?;
             return Ok(rational::sum(&a, &if sign > 0 { b } else { -b }).into());
         }
-        if let (Self::Exact(a), Self::Exact(b)) = (self, other) {
-            let growth = if a.denominator() == b.denominator() { 0.0 } else { bits.0.min(bits.1) };
-            meter.require_room(entries, bits.0.max(bits.1) + growth)?;
-            meter.charge(2.0 * entries * multiplication(bits.0.max(bits.1), growth) + gcd(growth, growth))?;
-            return Ok(Self::from(if sign > 0 { a + b } else { a - b }).tidied());
-        }
-        meter.charge_terms(entries + self.weights().sum() + other.weights().sum(), bits.0.max(bits.1))?;
-        Ok(Self::from(self.poly().plus(sign, &other.poly())).tidied())
+        meter.charge_sum(self, other)?;
+        let sum = match (self, other) {
+            (Self::Exact(a), Self::Exact(b)) => Self::Exact(if sign > 0 { a + b } else { a - b }),
+            _ => self.poly().plus(sign, &other.poly()).into(),
+        };
+        Ok(sum.tidied())
     }
 
     /// The matrix product, or a multiple where one factor is a number.
@@ -182,26 +162,13 @@ impl Value {
             meter.charge_fractions(&a, &b)?;
             return Ok(rational::product(&a, &b).into());
         }
+        meter.charge_product(self, other)?;
         let is_multiple = self.shape() == SCALAR;
-        let (left, right, bits) = (self.weights(), other.weights(), (self.bits(), other.bits()));
-        let pairs = if is_multiple { left[0] * right.sum() } else { left.row_sum_tr().dot(&right.column_sum()) };
-        let entries = if is_multiple { right.len() } else { left.nrows() * right.ncols() } as f64;
-        let product = if let (Self::Exact(a), Self::Exact(b)) = (self, other) {
-            meter.require_room(entries, bits.0 + bits.1)?;
-            let lowest_terms = if entries == 1.0 { gcd(bits.0 + bits.1, bits.0 + bits.1) } else { gcd(bits.0, bits.0) };
-            meter.charge(pairs * multiplication(bits.0, bits.1) / 2.0 + entries * 4e-8 + lowest_terms)?;
-            Self::Exact(if is_multiple { b.scaled(&a.entry(0, 0)) } else { a * b })
-        } else {
-            if self.degree() + other.degree() > DEGREE.into() {
-                return Err(super::Stop::TooLong);
-            }
-            meter.charge_terms(pairs + entries, bits.0 + bits.1)?;
-            if is_multiple {
-                other.poly().scaled(&self.poly(), cutoff)
-            } else {
-                self.poly().times(&other.poly(), cutoff)
-            }
-            .into()
+        let product = match (self, other) {
+            (Self::Exact(a), Self::Exact(b)) if is_multiple => Self::Exact(b.scaled(&a.entry(0, 0))),
+            (Self::Exact(a), Self::Exact(b)) => Self::Exact(a * b),
+            _ if is_multiple => other.poly().scaled(&self.poly(), cutoff).into(),
+            _ => self.poly().times(&other.poly(), cutoff).into(),
         };
         Ok(product.tidied())
     }

@@ -52,7 +52,7 @@ impl Approaches {
 fn slack(link: &Link, evaluator: &Evaluator) -> Evaluated<Vec<BTreeMap<Monomial, Enclosure>>> {
     let [left, right] = evaluator.values([&link.left, &link.right], &Case::default())?;
     let difference = right.plus(-1, &left, evaluator.meter)?;
-    evaluator.charge_enclosing(&difference)?;
+    evaluator.meter.charge_enclosing(&difference)?;
     let matrix = difference.poly();
     Ok(matrix.entries.iter().map(|entry| evaluator.substitute(entry, &matrix.denominator, &|_| None)).collect())
 }

@@ -8,7 +8,7 @@ use super::cases::{Cases, add_vectors, free_vectors};
 use super::single_case::{CaseFinding, Refutation, SingleCase};
 use super::{Answer, Options};
 use crate::arith::decimal::{Round, to_digits};
-use crate::arith::effort::gcd;
+
 use crate::arith::semidefinite::simplest;
 use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::language::builtins::Vector;
@@ -198,8 +198,7 @@ fn confirm(
         sides => (evaluator, sides?),
     };
     // Some dozens of directions are measured, in lowest terms.
-    let bits = sides[0].bits().max(sides[1].bits());
-    evaluator.meter.charge(30.0 * gcd(bits, bits))?;
+    evaluator.meter.charge_reductions(30.0, sides[0].bits().max(sides[1].bits()))?;
     // Both sides along x, with the r₁ that helps the claim most: ±x/‖x‖.
     let measure = |point: &Point, x: &ExactMatrix| -> Option<[Enclosure; 3]> {
         let along =

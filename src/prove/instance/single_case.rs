@@ -87,17 +87,9 @@ impl SingleCase<'_> {
         let sides = evaluator.squared_norms([&sides[0], &sides[1]])?.map_or(sides, |squares| squares.map(Into::into));
         let difference = sides[1].plus(-1, &sides[0], evaluator.meter)?;
         let power = power_of_rho(&difference)?;
-        evaluator
-            .meter
-            .require_room(1.0, f64::from(power) * (200 + crate::arith::rational::size(self.budget)) as f64)?;
-        let root_bits = f64::from(power) * 200.0;
-        evaluator.meter.charge(if power > 1 {
-            100.0 * effort::multiplication(root_bits, root_bits) + 50.0 * effort::gcd(root_bits, root_bits)
-        } else {
-            0.0
-        })?;
+        evaluator.meter.charge_power_of_rho(power, self.budget)?;
         if !self.link.uses().any(Uses::EVERY_VECTOR | Uses::R) {
-            evaluator.charge_enclosing(&difference)?;
+            evaluator.meter.charge_enclosing(&difference)?;
         }
         let (budget, needed) = (Pow::pow(self.budget, power), self.needed.map(|rho| Pow::pow(rho, power)));
         let in_sigma = SingleCase { budget: &budget, needed: needed.as_ref(), ..self };
