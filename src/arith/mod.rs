@@ -14,6 +14,7 @@ pub mod inverse;
 pub mod matrix;
 pub mod number;
 pub mod pair;
+pub mod partitions;
 pub mod pencil;
 pub mod poly;
 pub mod poly_matrix;

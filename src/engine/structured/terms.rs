@@ -7,6 +7,7 @@
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
+use crate::arith::partitions::mergers;
 use itertools::{Itertools, iproduct};
 
 /// How many gaps of an order are covered by 0, 1 and 2 of the intervals.
@@ -86,8 +87,10 @@ pub fn formula(n: usize) -> &'static ArrivalFormula {
     BY_MARKED[n.min(4)].get_or_init(|| {
         let (mut main, mut entrywise) = (Vec::new(), Vec::new());
         for ranks in weak_orders(n) {
-            for blocks in partitions(ranks.into_iter().max().unwrap_or(0)) {
-                let (term, is_entrywise) = classify(ranks, &blocks);
+            for (merged, moebius) in mergers(ranks.into_iter().max().unwrap_or(0)) {
+                // Rank 0 is alone in block 0.
+                let block_of_rank = [0].into_iter().chain(merged.iter().map(|block| block + 1)).collect_vec();
+                let (term, is_entrywise) = classify(ranks, &block_of_rank, moebius);
                 if is_entrywise { &mut entrywise } else { &mut main }.push(term);
             }
         }
@@ -117,30 +120,22 @@ fn weak_orders(n: usize) -> impl Iterator<Item = [usize; 4]> {
         })
 }
 
-/// The partitions of ranks 1…marked, each as the block of every rank. Rank 0 is alone in block 0.
-fn partitions(marked: usize) -> Vec<Vec<usize>> {
-    (0..marked).fold(vec![vec![0]], |shorter, _| {
-        let extend = |blocks: Vec<usize>| {
-            (1..=blocks.iter().max().unwrap_or(&0) + 1).map(move |block| [blocks.as_slice(), &[block]].concat())
-        };
-        shorter.into_iter().flat_map(extend).collect()
-    })
-}
-
 /// One term of the inclusion and exclusion over distinct indices, and whether it multiplies Y_jl.
-fn classify(ranks: [usize; 4], blocks: &[usize]) -> (OrderTerm, bool) {
-    let [j, i, l, m] = ranks;
-    let cover = |gap: usize| usize::from((j..i).contains(&gap)) + usize::from((l..m).contains(&gap));
-    let gaps = [0, 1, 2].map(|e| (0..blocks.len()).filter(|&gap| cover(gap) == e).count());
-    let members = |block: usize| blocks.iter().positions(move |&b| b == block);
-    let power = |block: usize| Power { a: members(block).map(cover).sum(), b: members(block).count() };
-    let moebius: i64 =
-        blocks.iter().unique().map(|&block| (1..members(block).count() as i64).map(|k| -k).product::<i64>()).product();
-    let mirrored = if (j, i) == (l, m) { 1 } else { 2 };
-    let sign = if (j == 0) == (l == 0) { 1 } else { -1 };
+/// The ranks in one block stand for one index, and `moebius` is the weight of merging them so.
+fn classify(ranks: [usize; 4], block_of_rank: &[usize], moebius: i64) -> (OrderTerm, bool) {
+    // The order of the ends says how many intervals cover the gap after each rank.
+    let [rank_j, rank_i, rank_l, rank_m] = ranks;
+    let cover = |gap: usize| [rank_j..rank_i, rank_l..rank_m].iter().filter(|interval| interval.contains(&gap)).count();
+    let gaps = [0, 1, 2].map(|e| (0..block_of_rank.len()).filter(|&gap| cover(gap) == e).count());
+    let mirrored = if (rank_j, rank_i) == (rank_l, rank_m) { 1 } else { 2 };
+    let sign = if (rank_j == 0) == (rank_l == 0) { 1 } else { -1 };
 
-    let [j, i, l, m] = ranks.map(|rank| blocks[rank]);
+    // From here on only the indices matter, and an index is a block. j and l index the output, and i and m index Y.
+    let [j, i, l, m] = ranks.map(|rank| block_of_rank[rank]);
+    let members = |block: usize| block_of_rank.iter().positions(move |&other| other == block);
+    let power = |block: usize| Power { a: members(block).map(cover).sum(), b: members(block).count() };
     let is_output = |block: usize| block == j || block == l;
+    // An index of Y that is no output is summed out. What is left of Y is a number, or is loaded at one output index.
     let (mut sum, mut loaded) = (None, None);
     match (is_output(i), is_output(m)) {
         (false, false) if i == m => sum = Some((FromY::Diagonal, power(i))),

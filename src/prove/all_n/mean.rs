@@ -14,38 +14,19 @@ use super::kinds::{IndexKind, Readings};
 use super::sum::Sum;
 use super::term::Term;
 use crate::arith::in_n::InN;
+use crate::arith::partitions::{Partition, block_count, mergers};
 use crate::prove::eval::{Evaluated, Stop};
 
 /// There are 4140 ways for this many to coincide.
 const MOST_SITES: usize = 8;
-
-/// The block of each of some things. Blocks are numbered as they first occur.
-type Partition = Vec<usize>;
-
-fn block_count(partition: &Partition) -> usize {
-    partition.iter().max().map_or(0, |last| last + 1)
-}
-
-/// Each way to merge some things, with its Möbius weight.
-fn mergers(count: usize) -> Vec<(Partition, i64)> {
-    let longer = |(partition, weight): (Partition, i64)| {
-        (0..=block_count(&partition)).map(move |block| {
-            let members = partition.iter().filter(|&&other| other == block).count() as i64;
-            ([partition.as_slice(), &[block]].concat(), if members == 0 { weight } else { -members * weight })
-        })
-    };
-    (0..count).fold(vec![(Vec::new(), 1)], |all, _| all.into_iter().flat_map(longer).collect())
-}
 
 /// A term's part on positions, and its part on labels, which are distinct and have no bounds yet.
 type Separated = BTreeMap<(Term, Term), InN>;
 
 impl Calculus<'_> {
     pub fn mean(&self, body: &Sum, (row, column): (IndexKind, IndexKind)) -> Evaluated<Sum> {
-        let mergers =
-            (0..=body.terms.keys().map(|term| term.sites().unique().count()).max().unwrap_or(0).min(MOST_SITES))
-                .map(mergers)
-                .collect_vec();
+        let most_sites = body.terms.keys().map(|term| term.sites().unique().count()).max().unwrap_or(0);
+        let mergers = (0..=most_sites.min(MOST_SITES)).map(mergers).collect_vec();
         let mut separated = Separated::new();
         for (term, number) in &body.terms {
             self.separate(term, number, [row, column], &mergers, &mut separated)?;
