@@ -157,6 +157,15 @@ impl Node {
         self.locals.is_empty() && !self.uses.any(Uses::PERMUTATION)
     }
 
+    /// Whether it has a parameter by its name, and not only through A.
+    pub fn names_a_parameter(&self) -> bool {
+        match self.op {
+            Op::Parameter(_) => true,
+            Op::Problem => false,
+            _ => self.args.iter().any(|arg| arg.names_a_parameter()),
+        }
+    }
+
     /// Whether this node or one of its arguments, however deep, passes the test.
     pub fn contains(&self, test: &dyn Fn(&Self) -> bool) -> bool {
         test(self) || self.args.iter().any(|arg| arg.contains(test))
@@ -248,16 +257,8 @@ impl Checked {
         self.links.iter().chain(self.hypotheses.iter().map(|(link, _)| link)).flat_map(|link| [&link.left, &link.right])
     }
 
-    /// Whether it has a parameter by its name, and not only through A.
     pub fn names_a_parameter(&self) -> bool {
-        fn names(node: &Node) -> bool {
-            match node.op {
-                Op::Parameter(_) => true,
-                Op::Problem => false,
-                _ => node.args.iter().any(|arg| names(arg)),
-            }
-        }
-        self.sides().any(|side| names(side))
+        self.sides().any(|side| side.names_a_parameter())
     }
 
     /// Whether the problem or the iteration matters to it at all.

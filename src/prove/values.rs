@@ -39,7 +39,7 @@ fn value(CheckedExpr { node, remainder, pinned, .. }: &CheckedExpr, instance: &E
     if pinned.meets(mode.symbolic) {
         return Err(Stop::NotPolynomial(node.span));
     }
-    let evaluator = instance.with(mode, instance.point.clone());
+    let evaluator = instance.in_mode(mode);
     let (value, (rows, columns)) = (evaluator.value(node, &Case::default())?, node.shape);
     evaluator.meter.charge_reductions((3 * rows * columns * value.monomial_count().min(8)) as f64, value.bits())?;
     if let Some(enclosed) = evaluator.enclosed(&value)?.filter(|_| remainder.is_none()) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_traits::ToPrimitive;
 
-use super::{Names, Resolved, Resolver};
+use super::{Names, Resolved, Resolver, miscalled};
 use crate::arith::in_n::InN;
 use crate::arith::integer;
 use crate::error::excerpt;
@@ -85,12 +85,7 @@ impl<'a> Resolver<'a> {
         let shape = match sizes[..] {
             [size] => (size, size),
             [rows, columns] => (rows, columns),
-            _ => {
-                return fault(
-                    expr.span,
-                    Mistake::Arguments { name: name.into(), takes: Takes::Sizes, given: Vec::new() },
-                );
-            }
+            _ => return miscalled(expr, name, Takes::Sizes),
         };
         let op = if name == "eye" { Op::Eye } else { Op::Number(integer(u8::from(name == "ones"))) };
         Ok(Node { uses, ..Node::new(op, Vec::new(), shape, expr.span) })
@@ -98,7 +93,7 @@ impl<'a> Resolver<'a> {
 
     fn fold(&mut self, name: &str, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {
         let [_, variable, first, last, body] = expr.args.as_slice() else {
-            return fault(expr.span, Mistake::Arguments { name: name.into(), takes: Takes::Fold, given: Vec::new() });
+            return miscalled(expr, name, Takes::Fold);
         };
         let (product, ends) = (name == "prod", first.span.to(last.span));
         let (first, last) = (self.number(first, names, Role::RangeEnd)?, self.number(last, names, Role::RangeEnd)?);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Names, Resolved, Resolver};
+use super::{Names, Resolved, Resolver, miscalled};
 use crate::error::excerpt;
 use crate::language::mistake::{Dependence, Mistake, Role, Takes, fault};
 use crate::language::syntax::{Expr, IterationStatement, Span};
@@ -149,12 +149,11 @@ impl<'a> Resolver<'a> {
 
     /// `G`, `M`, `Abar`, `rate` or `mean_epoch` with its arguments.
     pub(super) fn ask_iteration(&mut self, function: &str, call: &'a Expr, names: &Names<'a>) -> Resolved {
-        let takes = |takes| fault(call.span, Mistake::Arguments { name: function.into(), takes, given: Vec::new() });
         let (first, iteration) = match &call.args[1..] {
             [iteration] if function == "mean_epoch" => {
                 return self.iterated(Quantity::MeanEpoch, Vec::new(), Some(iteration), call.span);
             }
-            _ if function == "mean_epoch" => return takes(Takes::Iteration),
+            _ if function == "mean_epoch" => return miscalled(call, function, Takes::Iteration),
             [first] => (first, None),
             [first, iteration] => (first, Some(iteration)),
             all => {
@@ -168,7 +167,7 @@ impl<'a> Resolver<'a> {
             _ => {
                 let written = self.script.text(first.span).replace('_', "-").replace([' ', '(', ')'], "");
                 let Some(order) = Order::ALL.into_iter().find(|order| order.name() == written) else {
-                    return takes(Takes::Order);
+                    return miscalled(call, function, Takes::Order);
                 };
                 (Quantity::Rate(order), Vec::new())
             }

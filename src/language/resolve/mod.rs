@@ -16,7 +16,7 @@ use std::sync::Arc;
 
 pub use names::family_script;
 
-use super::mistake::{Dependence, Limit, LocatedMistake, Mistake, Role, fault};
+use super::mistake::{Dependence, Limit, LocatedMistake, Mistake, Role, Takes, fault};
 use super::syntax::{Binary, Expr, ExprKind, Script, Span};
 use super::tree::{Iterand, Node, Op, SCALAR};
 use super::uses::{ParameterSet, Uses};
@@ -25,6 +25,11 @@ use crate::limits;
 use crate::model::Instance;
 
 type Resolved<T = Arc<Node>> = Result<T, LocatedMistake>;
+
+/// A call with other arguments than its function takes, whatever their shapes are.
+fn miscalled<T>(call: &Expr, name: &str, takes: Takes) -> Resolved<T> {
+    fault(call.span, Mistake::Arguments { name: name.into(), takes, given: Vec::new() })
+}
 
 /// What a caller puts in place of names in the text.
 #[derive(Clone, Debug, Default)]

@@ -23,39 +23,18 @@ pub struct Token {
     pub span: Span,
 }
 
-/// Spellings with what they mean; longer ones first.
-const SIGNS: [(&str, &str); 31] = [
-    ("==", "=="),
-    ("<=", "<="),
-    (">=", ">="),
-    ("..", ".."),
-    ("**", "^"),
-    ("≤", "<="),
-    ("≥", ">="),
-    ("⪯", "<="),
-    ("⪰", ">="),
-    ("−", "-"),
-    ("’", "'"),
-    ("ᵀ", "'"),
-    ("·", "*"),
-    ("×", "*"),
-    ("<", "<"),
-    (">", ">"),
-    ("=", "="),
-    ("+", "+"),
-    ("-", "-"),
-    ("*", "*"),
-    ("/", "/"),
-    ("^", "^"),
-    ("'", "'"),
-    ("(", "("),
-    (")", ")"),
-    ("[", "["),
-    ("]", "]"),
-    (",", ","),
-    (";", ";"),
-    (":", ":"),
-    ("′", "'"),
+/// Longer ones first.
+const SIGNS: [&str; 20] =
+    ["==", "<=", ">=", "..", "<", ">", "=", "+", "-", "*", "/", "^", "'", "(", ")", "[", "]", ",", ";", ":"];
+
+/// Other spellings, by the sign that they mean.
+const SPELLINGS: [(&str, &[&str]); 6] = [
+    ("^", &["**"]),
+    ("<=", &["≤", "⪯"]),
+    (">=", &["≥", "⪰"]),
+    ("-", &["−"]),
+    ("'", &["’", "ᵀ", "′"]),
+    ("*", &["·", "×"]),
 ];
 
 /// Words that are followed by an expression or a name, which an indented line can then continue.
@@ -134,7 +113,9 @@ fn next(text: &str, names_claim: bool) -> Result<(TokenKind, usize), (usize, Mis
     if id_length > 0 {
         return Ok((TokenKind::Text(text[..id_length].into()), id_length));
     }
-    if let Some((spelling, sign)) = SIGNS.iter().find(|(spelling, _)| text.starts_with(spelling)) {
+    let others = SPELLINGS.into_iter().flat_map(|(sign, spellings)| spellings.iter().map(move |&other| (other, sign)));
+    let mut spellings = others.chain(SIGNS.map(|sign| (sign, sign)));
+    if let Some((spelling, sign)) = spellings.find(|(spelling, _)| text.starts_with(spelling)) {
         return Ok((TokenKind::Sign(sign), spelling.len()));
     }
     if text.trim_start_matches('.').starts_with(|c: char| c.is_ascii_digit()) {

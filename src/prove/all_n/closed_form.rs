@@ -10,10 +10,9 @@ use crate::arith::in_n::InN;
 use crate::error::Result;
 use crate::language::mistake::{Dependence, Mistake, Role, fault};
 use crate::language::syntax::Script;
-use crate::language::tree::{CheckedExpr, Node, Op, Remainder};
+use crate::language::tree::{CheckedExpr, Node, Remainder};
 use crate::language::uses::Uses;
-use crate::model::Instance;
-use crate::model::Rule;
+use crate::model::{Instance, Rule};
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
 use crate::prove::reason::Reason;
@@ -49,17 +48,12 @@ pub fn derive(
     let is_general = script.problem.is_none()
         && wanted.remainder.is_none()
         && !node.uses.any(Uses::STEPS)
-        && !names_a_parameter(node);
+        && !node.names_a_parameter();
     let reading = Reading { is_general, ..Reading::of(instance, settings, wanted.remainder) };
     match closed_form(wanted, reading, &Meter::new(settings.claim_budget()), from as i64) {
         Ok(form) => Ok(Evaluation::Formula(form)),
         Err(stop) => Ok(Evaluation::Undecided(reason_for(script, stop)?)),
     }
-}
-
-fn names_a_parameter(node: &Node) -> bool {
-    matches!(node.op, Op::Parameter(_))
-        || (!matches!(node.op, Op::Problem) && node.args.iter().any(|arg| names_a_parameter(arg)))
 }
 
 fn closed_form(wanted: &CheckedExpr, reading: Reading, meter: &Meter, from: i64) -> Evaluated<ClosedForm> {

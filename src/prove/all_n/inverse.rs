@@ -97,6 +97,6 @@ impl Calculus<'_> {
         let Some(chain) = self.geometric(&self.minus(&identity, &carried)?, &identity)? else { return Ok(None) };
         let first = self.times(&self.unit(Site::FIRST, IndexKind::Position)?, &self.ones([false, true])?)?;
         let epoch = self.product(&[&c, &scaling, &chain, &self.minus(&identity, &first)?])?;
-        Ok(Some(epoch.read_as(Readings::only(IndexKind::Label, IndexKind::Label))))
+        Ok(Some(epoch.read_as(Readings::LABELS)))
     }
 }

@@ -13,26 +13,24 @@ pub enum IndexKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Readings(u8);
 
+pub const LABELS: (IndexKind, IndexKind) = (IndexKind::Label, IndexKind::Label);
 const KINDS: [IndexKind; 2] = [IndexKind::Label, IndexKind::Position];
 
 impl Readings {
     pub const ALL: Self = Self(0b1111);
+    pub const LABELS: Self = Self::only(IndexKind::Label, IndexKind::Label);
+    pub const POSITIONS: Self = Self::only(IndexKind::Position, IndexKind::Position);
 
-    fn bit(row: IndexKind, column: IndexKind) -> u8 {
+    const fn bit(row: IndexKind, column: IndexKind) -> u8 {
         1 << (2 * row as u8 + column as u8)
     }
 
     pub fn such_that(test: impl Fn(IndexKind, IndexKind) -> bool) -> Self {
-        Self(
-            Self::ALL
-                .each()
-                .filter(|&(row, column)| test(row, column))
-                .map(|(row, column)| Self::bit(row, column))
-                .sum(),
-        )
+        let passing = Self::ALL.each().filter(|&(row, column)| test(row, column));
+        Self(passing.map(|(row, column)| Self::bit(row, column)).sum())
     }
 
-    pub fn only(row: IndexKind, column: IndexKind) -> Self {
+    pub const fn only(row: IndexKind, column: IndexKind) -> Self {
         Self(Self::bit(row, column))
     }
 

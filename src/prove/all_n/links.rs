@@ -11,7 +11,7 @@ use itertools::{Itertools, iproduct};
 use num_traits::Pow;
 
 use super::bounds::Site;
-use super::kinds::{IndexKind, Readings};
+use super::kinds::{IndexKind, LABELS, Readings};
 use super::quotients::Quotients;
 use super::sum::Sum;
 use super::term::{Term, Weight};
@@ -26,7 +26,6 @@ use crate::prove::eval::{Evaluated, Stop};
 pub const SITES: usize = 4;
 /// T keeps the terms with fewer links than this. It is not averaged, so its sites cost less.
 const LINKS_OF_ONE_ORDER: usize = 6;
-const LABELS: (IndexKind, IndexKind) = (IndexKind::Label, IndexKind::Label);
 
 /// A matrix R that was left out. For M(X) it is symmetric with −τW ⪯ R ⪯ τW, and for T it has RᵀR ⪯ τ²W/2.
 /// In a sum it is the product of two weights of its own, which stands for any matrix as long as it is used linearly.
@@ -132,7 +131,7 @@ impl Translator<'_> {
         let kept = calculus.minus(&before, &calculus.times(&before, &first)?)?;
         let size = calculus.times(&InN::whole(2).into(), &rest)?;
         let tail = Tail { q, is_of_mean: false, size, kept: (0..of_epoch.len()).collect(), least_cut: of_epoch.len() };
-        Ok(Some(calculus.plus(&kept, &self.cut_off(tail, &greatest)?)?.read_as(Readings::only(LABELS.0, LABELS.1))))
+        Ok(Some(calculus.plus(&kept, &self.cut_off(tail, &greatest)?)?.read_as(Readings::LABELS)))
     }
 
     /// M(X), for a symmetric X on labels.
@@ -147,7 +146,7 @@ impl Translator<'_> {
             let Some(of_shape) = self.mean_of_shape(&shape, &links)? else { return Ok(None) };
             image = calculus.plus(&image, &calculus.times(&multiple, &of_shape)?)?;
         }
-        Ok(Some(image.read_as(Readings::only(LABELS.0, LABELS.1))))
+        Ok(Some(image.read_as(Readings::LABELS)))
     }
 
     /// A vector with these weights, a bound on its greatest entry, and one on its norm. Entries of d are at most 1.

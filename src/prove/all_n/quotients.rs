@@ -139,7 +139,7 @@ impl Translator<'_> {
             let number = calculus.symbol(Quotients::at_end(place, 0));
             return Ok(Some((place, calculus.times(&number, &calculus.identity()?)?)));
         }
-        let on_labels = Readings::only(IndexKind::Label, IndexKind::Label);
-        Ok(Some((place, calculus.atom([Some(Site::summed(0)); 2], Some(Weight::Defined(place)), on_labels)?)))
+
+        Ok(Some((place, calculus.atom([Some(Site::summed(0)); 2], Some(Weight::Defined(place)), Readings::LABELS)?)))
     }
 }

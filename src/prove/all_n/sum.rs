@@ -26,10 +26,9 @@ pub struct Sum {
 
 impl From<InN> for Sum {
     fn from(number: InN) -> Self {
-        Self {
-            terms: (!number.is_zero()).then(|| (Term::default(), number)).into_iter().collect(),
-            ..Self::zero([false; 2])
-        }
+        let mut sum = Self::zero([false; 2]);
+        sum.add(Term::default(), &number);
+        sum
     }
 }
 
@@ -53,15 +52,8 @@ impl Sum {
     }
 
     pub fn filtered(&self, keep: impl Fn(&Term) -> bool) -> Self {
-        Self {
-            terms: self
-                .terms
-                .iter()
-                .filter(|(term, _)| keep(term))
-                .map(|(term, number)| (term.clone(), number.clone()))
-                .collect(),
-            ..*self
-        }
+        let kept = self.terms.iter().filter(|(term, _)| keep(term));
+        Self { terms: kept.map(|(term, number)| (term.clone(), number.clone())).collect(), ..*self }
     }
 
     pub fn read_as(self, readings: Readings) -> Self {
@@ -206,16 +198,12 @@ impl Calculus<'_> {
 
     /// Ones where the column is this much greater than the row: F for 1.
     pub fn shift(&self, distance: i64) -> Evaluated<Sum> {
-        self.atom(
-            [Some(Site::summed(0)), Some(Site::summed(0).plus(distance))],
-            None,
-            Readings::only(IndexKind::Position, IndexKind::Position),
-        )
+        self.atom([Some(Site::summed(0)), Some(Site::summed(0).plus(distance))], None, Readings::POSITIONS)
     }
 
     /// Ones below the diagonal: E.
     pub fn below(&self) -> Evaluated<Sum> {
-        let all = self.ones([true; 2])?.read_as(Readings::only(IndexKind::Position, IndexKind::Position));
+        let all = self.ones([true; 2])?.read_as(Readings::POSITIONS);
         self.entries_with(&all, |row, column| vec![row.at_least(column.plus(1))])
     }
 

@@ -7,7 +7,7 @@ use num_traits::ToPrimitive;
 
 use super::bounds::Site;
 use super::indices::Local;
-use super::kinds::{IndexKind, Readings};
+use super::kinds::{IndexKind, LABELS, Readings};
 use super::links::Tail;
 use super::quotients::Quotients;
 use super::sum::Sum;
@@ -26,8 +26,6 @@ use crate::prove::eval::symbol::{Monomial, Symbol};
 use crate::prove::eval::{Evaluated, Stop};
 use crate::prove::reason::Reason;
 use crate::settings::Settings;
-
-const LABELS: (IndexKind, IndexKind) = (IndexKind::Label, IndexKind::Label);
 
 /// What the names of an expression are taken to be.
 #[derive(Clone, Copy)]
@@ -63,14 +61,8 @@ pub fn mixed_kinds<T>() -> Evaluated<T> {
 
 impl<'a> Translator<'a> {
     pub fn new(calculus: &'a Calculus<'a>, reading: Reading<'a>) -> Self {
-        Self {
-            calculus,
-            reading,
-            quotients: Quotients::default(),
-            tails: Vec::new(),
-            locals: Vec::new(),
-            memo: HashMap::new(),
-        }
+        let (quotients, tails, locals, memo) = Default::default();
+        Self { calculus, reading, quotients, tails, locals, memo }
     }
 
     pub fn sum(&mut self, node: &Node) -> Evaluated<Sum> {
@@ -99,11 +91,9 @@ impl<'a> Translator<'a> {
             },
             Op::Atom(atom) => self.atom(*atom, node),
             Op::Parameter(place) => self.parameter(*place),
-            Op::Problem if self.reading.is_general => calculus.atom(
-                [0, 1].map(|k| Some(Site::summed(k))),
-                Some(Weight::Entry),
-                Readings::only(IndexKind::Label, IndexKind::Label),
-            ),
+            Op::Problem if self.reading.is_general => {
+                calculus.atom([0, 1].map(|k| Some(Site::summed(k))), Some(Weight::Entry), Readings::LABELS)
+            }
             Op::Problem if !node.args.is_empty() => self.sum(&node.args[0]),
             Op::Local(variable) => {
                 self.local(*variable).constant().map_or_else(|| outside(node), |value| Ok(InN::whole(value).into()))
@@ -167,11 +157,8 @@ impl<'a> Translator<'a> {
             },
         };
         let mut sum = Sum::zero([false; 2]);
-        self.calculus.add_term(
-            &mut sum,
-            &Term { monomial: Monomial::of(symbol), ..Term::default() },
-            &InN::whole(1),
-        )?;
+        let term = Term { monomial: Monomial::of(symbol), ..Term::default() };
+        self.calculus.add_term(&mut sum, &term, &InN::whole(1))?;
         Ok(sum)
     }
 
@@ -255,7 +242,7 @@ impl<'a> Translator<'a> {
                     &calculus.entries_with(&x, |row, column| vec![row.at_least(column.plus(1))])?,
                     &on_diagonal(&x)?,
                 )?;
-                let lower = lower.read_as(x.readings.and(Readings::only(IndexKind::Position, IndexKind::Position)));
+                let lower = lower.read_as(x.readings.and(Readings::POSITIONS));
                 Ok(if function == Function::Tril { lower } else { lower.transposed() })
             }
         }
@@ -296,9 +283,7 @@ impl<'a> Translator<'a> {
                 self.step(&a, &unit)?
             }
             Quantity::Epoch => self.epoch(&a)?,
-            Quantity::PermutedEpoch => {
-                self.epoch(&a)?.map(|epoch| epoch.read_as(Readings::only(IndexKind::Position, IndexKind::Position)))
-            }
+            Quantity::PermutedEpoch => self.epoch(&a)?.map(|epoch| epoch.read_as(Readings::POSITIONS)),
             Quantity::MeanEpoch => calculus.epoch(&a)?.map(|epoch| calculus.mean(&epoch, LABELS)).transpose()?,
             Quantity::Mean if !node.args[0].uses.any(Uses::PERMUTATION) => {
                 let x = self.sum(&node.args[0])?;

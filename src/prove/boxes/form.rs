@@ -42,8 +42,9 @@ pub fn triangle(size: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
     (0..size).flat_map(|i| (0..=i).map(move |j| (i, j)))
 }
 
-fn is_unknown(symbol: Symbol) -> bool {
-    matches!(symbol, Symbol::Entry(..) | Symbol::Norm(_))
+/// Where a lower triangle keeps an entry.
+pub fn place(i: usize, j: usize) -> usize {
+    i.max(j) * (i.max(j) + 1) / 2 + i.min(j)
 }
 
 type ByUnknowns = BTreeMap<Monomial, Poly>;
@@ -89,13 +90,9 @@ fn for_every_vector(entries: &[ByUnknowns]) -> Option<Vec<Poly>> {
     if !linear.iter().all(|factor| matches!(factor.powers(), [(Symbol::Entry(of, _), 1)] if of == vector)) {
         return None;
     }
-    Some(
-        [norm]
-            .into_iter()
-            .chain(linear)
-            .flat_map(|factor| entries.iter().map(|entry| entry.get(factor).cloned().unwrap_or_default()))
-            .collect(),
-    )
+    let matrix_of =
+        |&factor: &&Monomial| entries.iter().map(|entry| entry.get(factor).cloned().unwrap_or_default()).collect_vec();
+    Some([norm].into_iter().chain(linear).flat_map(matrix_of).collect())
 }
 
 impl Form {
@@ -105,10 +102,10 @@ impl Form {
     pub fn of(matrix: &DMatrix<Poly>, n: usize) -> Option<(Self, Vec<Poly>)> {
         let size = matrix.nrows();
         let form = |kind| move |polys| (Self { kind, size }, polys);
-        if !matrix.iter().flat_map(Poly::variables).any(is_unknown) {
+        if !matrix.iter().flat_map(Poly::variables).any(Symbol::is_of_vector) {
             return Some(form(FormKind::Semidefinite)(triangle(size).map(|place| matrix[place].clone()).collect()));
         }
-        let entries = triangle(size).map(|place| matrix[place].by_factors(is_unknown)).collect_vec();
+        let entries = triangle(size).map(|place| matrix[place].by_factors(Symbol::is_of_vector)).collect_vec();
         let as_number = (size == 1).then(|| quadratic(&entries[0])).flatten();
         let with_r = || with_some_vector(&entries, size).filter(|_| size == n).map(form(FormKind::SomeVector));
         as_number.or_else(with_r).or_else(|| for_every_vector(&entries).map(form(FormKind::EveryVector)))
@@ -126,12 +123,9 @@ impl Form {
     }
 
     fn matrices(self, numbers: &[BigInt]) -> impl Iterator<Item = ExactMatrix> {
-        let unpacked = move |packed: &[BigInt]| {
-            ExactMatrix::from_integers(self.size, self.size, |i, j| {
-                packed[i.max(j) * (i.max(j) + 1) / 2 + i.min(j)].clone()
-            })
-        };
-        numbers.chunks_exact(self.size * (self.size + 1) / 2).map(unpacked)
+        let size = self.size;
+        let triangles = numbers.chunks_exact(size * (size + 1) / 2);
+        triangles.map(move |lower| ExactMatrix::from_integers(size, size, |i, j| lower[place(i, j)].clone()))
     }
 
     /// A proof, where it is true. Only the first kind can be shown to hold strictly.

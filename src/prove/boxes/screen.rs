@@ -2,7 +2,7 @@
 
 use nalgebra::DMatrix;
 
-use super::form::{Form, FormKind, last_row_proposals, triangle};
+use super::form::{Form, FormKind, last_row_proposals, place, triangle};
 use crate::arith::cross_term::propose;
 
 /// A number that is at most `radius` from `middle`. The radius has room for a few more roundings of the middle.
@@ -32,11 +32,6 @@ impl Near {
     fn is_zero(self) -> bool {
         self.middle == 0.0 && self.radius == 0.0
     }
-}
-
-/// Where a lower triangle keeps an entry.
-fn place(i: usize, j: usize) -> usize {
-    i.max(j) * (i.max(j) + 1) / 2 + i.min(j)
 }
 
 /// Whether Cholesky's method runs through on a lower triangle, with this added to its diagonal.

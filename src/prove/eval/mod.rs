@@ -37,7 +37,7 @@ use crate::error::Error;
 use crate::language::builtins::Vector;
 use crate::language::mistake::{Limit, LocatedMistake, Mistake, fault};
 use crate::language::syntax::{Binary, Span};
-use crate::language::tree::{Node, NodeId, Op, Remainder};
+use crate::language::tree::{Link, Node, NodeId, Op, Remainder};
 use crate::language::uses::{ParameterSet, Uses};
 use crate::model::Instance;
 use crate::sync::lock;
@@ -194,6 +194,10 @@ impl<'a> Evaluator<'a> {
         Self { mode, point, precision: self.precision.clone(), ..Self::new(self.bench) }
     }
 
+    pub fn in_mode(&self, mode: Mode) -> Self {
+        self.with(mode, self.point.clone())
+    }
+
     /// The free parameters are symbols, and may be divided by.
     pub fn over_region(&self, free: ParameterSet, is_on_face: bool) -> Self {
         let in_symbols = self.with(Mode { symbolic: free, series: None }, Point::default());
@@ -236,6 +240,12 @@ impl<'a> Evaluator<'a> {
     pub fn values(&self, [first, second]: [&Node; 2], case: &Case) -> Evaluated<[Arc<Value>; 2]> {
         let env = Env { case, memo: &RefCell::default() };
         Ok([self.eval(first, &env)?, self.eval(second, &env)?])
+    }
+
+    /// right − left.
+    pub fn slack(&self, link: &Link, case: &Case) -> Evaluated<Value> {
+        let [left, right] = self.values([&link.left, &link.right], case)?;
+        right.plus(-1, &left, self.meter)
     }
 
     fn eval(&self, node: &Node, env: &Env) -> Evaluated<Arc<Value>> {

@@ -23,7 +23,7 @@ impl Evaluator<'_> {
         let Some(remainder) = self.mode.series else { return Ok(None) };
         let deeper = |more: u32| {
             let series = Some(Remainder { order: remainder.order + more, ..remainder });
-            self.with(Mode { series, ..self.mode }, self.point.clone())
+            self.in_mode(Mode { series, ..self.mode })
         };
         let mut lowest = None;
         for more in 1..=limits::SERIES_ORDER {
@@ -65,7 +65,7 @@ impl Evaluator<'_> {
 
     /// Whether an expression is a polynomial, all of whose terms a monomial in the small parameters divides.
     fn is_divisible(&self, node: &Node, divisor: &Monomial, env: &Env) -> Evaluated<bool> {
-        let whole = self.with(Mode { series: None, ..self.mode }, self.point.clone()).value(node, env.case)?;
+        let whole = self.in_mode(Mode { series: None, ..self.mode }).value(node, env.case)?;
         let has_factor = |monomial: &Monomial, &(symbol, power): &(Symbol, u32)| match symbol {
             Symbol::Small(place) => monomial.exponent(Symbol::Parameter(place)) >= power,
             _ => false,

@@ -35,6 +35,11 @@ impl Indeterminate for Symbol {
 }
 
 impl Symbol {
+    /// Whether it belongs to v, x or r1.
+    pub fn is_of_vector(self) -> bool {
+        matches!(self, Self::Entry(..) | Self::Norm(_))
+    }
+
     /// The parameter that it belongs to, and which entry of that it is.
     pub fn of_parameter(self) -> Option<(usize, usize)> {
         match self {

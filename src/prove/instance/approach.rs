@@ -31,7 +31,7 @@ impl Approaches {
             halved[place] /= integer(2);
             directions.push(halved);
         }
-        let evaluator = instance.with(Mode { symbolic: remainder.small, series: None }, instance.point.clone());
+        let evaluator = instance.in_mode(Mode { symbolic: remainder.small, series: None });
         for (link, _) in claim.hypotheses.iter().filter(|(link, _)| link.uses().parameters.meets(remainder.small)) {
             match slack(link, &evaluator) {
                 Ok(entries) => directions.retain(|direction| is_met_near_zero(link, &entries, direction)),
@@ -50,8 +50,7 @@ impl Approaches {
 
 /// The terms of each entry of right − left.
 fn slack(link: &Link, evaluator: &Evaluator) -> Evaluated<Vec<BTreeMap<Monomial, Enclosure>>> {
-    let [left, right] = evaluator.values([&link.left, &link.right], &Case::default())?;
-    let difference = right.plus(-1, &left, evaluator.meter)?;
+    let difference = evaluator.slack(link, &Case::default())?;
     evaluator.meter.charge_enclosing(&difference)?;
     let matrix = difference.poly();
     Ok(matrix.entries.iter().map(|entry| evaluator.substitute(entry, &matrix.denominator, &|_| None)).collect())

@@ -101,7 +101,7 @@ impl<'a> Equation<'a> {
         claim: &Checked,
     ) -> Evaluated<Partial> {
         let in_mode = |symbolic: ParameterSet, refute: bool| {
-            self.compare_all(&self.instance.with(Mode { symbolic, series }, self.instance.point.clone()), refute)
+            self.compare_all(&self.instance.in_mode(Mode { symbolic, series }), refute)
         };
         let holds_for_large_n = self.instance.n() >= LARGE_N
             && claim.pinned.is_empty()

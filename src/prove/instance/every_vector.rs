@@ -50,14 +50,10 @@ pub fn seconds_for_every_vector(engine: &Engine) -> f64 {
     seconds_for_linear_parts(engine).unwrap_or_else(with_symbols) + seconds_to_bound(n, n)
 }
 
-fn is_unknown(symbol: Symbol) -> bool {
-    matches!(symbol, Symbol::Entry(..) | Symbol::Norm(_))
-}
-
 /// V; `None` where it has other unknowns than rho.
 fn bound_of(difference: &PolyMatrix, vector: Vector, evaluator: &Evaluator) -> Option<Affine> {
     let norm = Monomial::of(Symbol::Norm(vector));
-    Affine::of(&cofactor(difference, is_unknown, |factor| *factor == norm), evaluator)
+    Affine::of(&cofactor(difference, Symbol::is_of_vector, |factor| *factor == norm), evaluator)
 }
 
 /// The same for ‖v‖·V alone.
@@ -65,7 +61,7 @@ pub fn multiple_of_norm(matrix: &PolyMatrix, vector: Vector, evaluator: &Evaluat
     let norm = Monomial::of(Symbol::Norm(vector));
     matrix
         .terms()
-        .all(|(monomial, _)| monomial.split(is_unknown).0 == norm)
+        .all(|(monomial, _)| monomial.split(Symbol::is_of_vector).0 == norm)
         .then(|| bound_of(matrix, vector, evaluator))?
 }
 
@@ -73,11 +69,12 @@ impl EveryVector {
     /// `None` where the difference has another form.
     pub fn of(difference: &PolyMatrix, vector: Vector, evaluator: &Evaluator) -> Option<Self> {
         let mut parts: BTreeMap<u16, Vec<(Monomial, ExactMatrix)>> = BTreeMap::new();
-        if !difference.terms().all(|(monomial, _)| matches!(monomial.split(is_unknown).0.powers(), [(_, 1)])) {
+        if !difference.terms().all(|(monomial, _)| matches!(monomial.split(Symbol::is_of_vector).0.powers(), [(_, 1)]))
+        {
             return None;
         }
         for (monomial, matrix) in difference.coefficients() {
-            let (unknown, rest) = monomial.split(is_unknown);
+            let (unknown, rest) = monomial.split(Symbol::is_of_vector);
             match *unknown.powers() {
                 [(Symbol::Entry(found, k), _)] if found == vector => parts.entry(k).or_default().push((rest, matrix)),
                 [(Symbol::Norm(found), _)] if found == vector => {}

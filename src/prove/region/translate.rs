@@ -20,6 +20,7 @@ use crate::prove::boxes::goal::{Goal, Spanning};
 use crate::prove::boxes::{Chart, Charting, Condition, is_proved};
 use crate::prove::eval::affine::power_of_rho;
 use crate::prove::eval::defined::Quotient;
+use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Poly, Symbol};
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Stop};
@@ -55,26 +56,18 @@ impl GoalMaker<'_> {
     /// Hypotheses that are no polynomial conditions are left out, which is only to prove more.
     fn conditions(&self, evaluator: &Evaluator) -> Evaluated<Vec<Condition>> {
         let mut conditions = Vec::new();
-        for (link, _) in
-            self.checked.hypotheses.iter().filter(|(link, _)| link.left.shape == SCALAR || !link.is_inequality())
-        {
-            let [left, right] = match evaluator.values([&link.left, &link.right], &Case::default()) {
+        for (link, _) in &self.checked.hypotheses {
+            if link.is_inequality() && link.left.shape != SCALAR {
+                continue;
+            }
+            let slacks = match evaluator.slack(link, &Case::default()) {
                 Err(Stop::NotPolynomial(_)) => continue,
-                sides => sides?,
+                slacks => slacks?,
             };
-            for slack in &right.plus(-1, &left, evaluator.meter)?.poly().entries {
-                let mut polys = [slack.clone()];
-                for (place, (definition, _)) in evaluator.quotients().iter().enumerate().rev() {
-                    // An even power of a denominator keeps the sign, whatever its own is.
-                    substitute(
-                        &mut polys,
-                        Symbol::Defined(place as u16),
-                        [&definition.numerator, &definition.denominator],
-                        true,
-                        evaluator.meter,
-                    )?;
-                }
-                let [slack] = polys;
+            let quotients = evaluator.quotients().into_iter().map(|(quotient, _)| quotient).collect_vec();
+            for mut slack in slacks.poly().entries.iter().cloned() {
+                // An even power of a denominator keeps the sign, whatever its own is.
+                write_out(std::slice::from_mut(&mut slack), &quotients, true, evaluator.meter)?;
                 conditions.extend(Condition::of(slack, link.relation));
             }
         }
@@ -100,10 +93,8 @@ impl GoalMaker<'_> {
             }
         }
         if let Spanning::OneFace(count) = spanning {
-            conditions.extend([
-                Condition::bound(axes[0], &integer(0), -1, false),
-                Condition::bound(axes[count - 1], &integer(1), 1, false),
-            ]);
+            conditions.push(Condition::bound(axes[0], &integer(0), -1, false));
+            conditions.push(Condition::bound(axes[count - 1], &integer(1), 1, false));
         }
         let defined = evaluator
             .quotients()
@@ -142,7 +133,7 @@ impl GoalMaker<'_> {
             let mut signed = None;
             for sign in [1.into(), (-1).into()] {
                 let mut cleared = [denominator.scaled(&sign)];
-                clear(&mut cleared, &proved, evaluator)?;
+                write_out(&mut cleared, &proved, false, meter)?;
                 if signed.is_none()
                     && is_proved(Goal::of_number(chart, cleared[0].clone(), true, spanning, meter)?, meter)?
                 {
@@ -172,15 +163,11 @@ impl GoalMaker<'_> {
             if turned.transpose().shape() == x.shape() && turned.transpose().plus(-1, &x, meter)?.is_zero() {
                 let ((rows, columns), y) = (x.shape(), evaluator.value(&link.right, case)?);
                 let blocks = [y, turned, x, Arc::new(ExactMatrix::identity(rows).into())];
-                return evaluator.assemble(
-                    (rows + columns, rows + columns),
-                    &[(0, 0), (0, columns), (columns, 0), (columns, columns)],
-                    &blocks,
-                );
+                let corners = [(0, 0), (0, columns), (columns, 0), (columns, columns)];
+                return evaluator.assemble((rows + columns, rows + columns), &corners, &blocks);
             }
         }
-        let [left, right] = evaluator.values([left, &link.right], case)?;
-        right.plus(-1, &left, meter)
+        evaluator.slack(link, case)
     }
 
     /// Every case, but for those that relabelling gives; and what relabelling does for the vector.
@@ -228,7 +215,7 @@ impl GoalMaker<'_> {
             power_of_rho(&difference)?;
             let mut entries = difference.poly().into_owned().entries;
             let Relation::AtMost { strict } = link.relation else {
-                clear(entries.as_mut_slice(), &definitions, &evaluator)?;
+                write_out(entries.as_mut_slice(), &definitions, false, meter)?;
                 chart.convert(entries.as_mut_slice(), meter)?;
                 if entries.iter().all(Poly::is_zero) { continue } else { return doubt(RegionDoubt::Differs) }
             };
@@ -236,10 +223,10 @@ impl GoalMaker<'_> {
                 .filter(|(i, j)| i < j)
                 .map(|(i, j)| entries[(i, j)].minus(&entries[(j, i)]))
                 .collect_vec();
-            clear(&mut skew, &definitions, &evaluator)?;
+            write_out(&mut skew, &definitions, false, meter)?;
             let form = Form::of(&entries, evaluator.n()).filter(|_| skew.iter().all(Poly::is_zero));
             let Some((form, mut polys)) = form else { return doubt(RegionDoubt::Form) };
-            clear(&mut polys, &definitions, &evaluator)?;
+            write_out(&mut polys, &definitions, false, meter)?;
             meter.keep(polys.iter().map(|poly| poly.terms().len() as f64 * 200.0).sum())?;
             goals.push(Goal::new(&chart, (form, polys), strict, spanning, meter)?);
         }
@@ -247,10 +234,11 @@ impl GoalMaker<'_> {
     }
 }
 
-/// Writes out the defined symbols, the last first. The denominators must be positive.
-fn clear(polys: &mut [Poly], definitions: &[Quotient], evaluator: &Evaluator) -> Evaluated<()> {
-    for (place, Quotient { numerator, denominator }) in definitions.iter().enumerate().rev() {
-        substitute(polys, Symbol::Defined(place as u16), [numerator, denominator], false, evaluator.meter)?;
+/// Writes out the defined symbols, the last first, and multiplies by powers of their denominators. Unless those
+/// powers are to be even, the denominators must be positive.
+fn write_out(polys: &mut [Poly], quotients: &[Quotient], is_even: bool, meter: &Meter) -> Evaluated<()> {
+    for (place, Quotient { numerator, denominator }) in quotients.iter().enumerate().rev() {
+        substitute(polys, Symbol::Defined(place as u16), [numerator, denominator], is_even, meter)?;
     }
     Ok(())
 }
