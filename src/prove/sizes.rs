@@ -46,13 +46,8 @@ struct SizeBySize<'a> {
 
 /// `spare_seconds` may go into looking for a counterexample where there is no proof.
 pub fn judge(subject: &dyn Decidable, from: usize, coverage: Coverage, spare_seconds: f64) -> Result<Outcome> {
-    // Most false claims fail at once, and a proof for large n can take seconds.
-    let is_cheap = from <= LAST_TIGHT_N;
     let (limit, mut last) = (subject.settings().seconds_per_claim(), None);
-    let quickly =
-        || coverage.judge_one_size(subject, from, Some(limit.min(SECONDS_AT_FIRST)), &Aim::part_of_every_n(integer(0)));
-    let mut first =
-        is_cheap.then(quickly).transpose()?.filter(|first| !first.cause.as_ref().is_some_and(Reason::is_a_limit));
+    let mut first = quick_look(subject, from, coverage)?;
     let has_failed = first.as_ref().is_some_and(|first| first.verdict == Verdict::Fails);
     let mut sizes =
         SizeBySize::new(subject, coverage, from, large_n::examine(subject, from, coverage.region, !has_failed)?);
@@ -61,12 +56,11 @@ pub fn judge(subject: &dyn Decidable, from: usize, coverage: Coverage, spare_sec
             continue;
         }
         let is_needed = n == from || sizes.is_needed(n);
-        let seconds = if sizes.is_needed(n) || sizes.is_proved() {
-            limit
-        } else {
-            spare_seconds.max(f64::from(n == from)).min(limit)
-        } - sizes.spent;
-        if !is_needed && (seconds <= 0.0 || !sizes.is_worth_trying(n)) {
+        // The first size gets at least a second, even where none is spare.
+        let spare = if n == from { spare_seconds.max(1.0) } else { spare_seconds };
+        let allowed = if sizes.is_needed(n) || sizes.is_proved() { limit } else { spare.min(limit) };
+        let seconds = allowed - sizes.spent;
+        if !is_needed && (seconds <= 0.0 || !sizes.is_worth_trying()) {
             break;
         }
         (sizes.tried, sizes.last_tried) = (sizes.tried + 1, n);
@@ -94,6 +88,17 @@ pub fn judge(subject: &dyn Decidable, from: usize, coverage: Coverage, spare_sec
         sizes.held = met_from.filter(|&n| n > limits::DENSE_N && sizes.is_covered(n)).map(|n| [n, n]);
     }
     Ok(sizes.conclusion(last.expect("the first size is needed")))
+}
+
+/// The outcome at a small first size, if it comes at once. Most false claims fail there, and a proof for large n
+/// can take seconds.
+fn quick_look(subject: &dyn Decidable, n: usize, coverage: Coverage) -> Result<Option<Outcome>> {
+    if n > LAST_TIGHT_N {
+        return Ok(None);
+    }
+    let seconds = subject.settings().seconds_per_claim().min(SECONDS_AT_FIRST);
+    let outcome = coverage.judge_one_size(subject, n, Some(seconds), &Aim::part_of_every_n(integer(0)))?;
+    Ok(Some(outcome).filter(|outcome| !outcome.cause.as_ref().is_some_and(Reason::is_a_limit)))
 }
 
 impl<'a> SizeBySize<'a> {
@@ -130,7 +135,7 @@ impl<'a> SizeBySize<'a> {
         is_below_reach || (!self.is_proved() && self.tried < FIRST_SIZES && !self.is_large_region(n))
     }
 
-    fn is_worth_trying(&self, n: usize) -> bool {
+    fn is_worth_trying(&self) -> bool {
         // A claim that is proved must still be seen to apply somewhere.
         let is_settled =
             self.is_proved() && (self.held.is_some() || matches!(self.finding.eventually, Eventually::Inapplicable));
@@ -140,13 +145,8 @@ impl<'a> SizeBySize<'a> {
 
     fn judge_size(&self, n: usize, seconds: f64) -> Result<Outcome> {
         let floor = self.uppers().flatten().max().filter(|_| n > LAST_TIGHT_N).unwrap_or_default();
-        let is_point_enough = self.is_covered(n);
-        self.coverage.judge_one_size(
-            self.subject,
-            n,
-            Some(seconds),
-            &Aim { is_point_enough, ..Aim::part_of_every_n(floor) },
-        )
+        let aim = Aim { floor: Some(floor), is_point_enough: self.is_covered(n) };
+        self.coverage.judge_one_size(self.subject, n, Some(seconds), &aim)
     }
 
     /// The values that the parameters have give no problem at this n, which says nothing of their other values.

@@ -66,10 +66,8 @@ impl Climber<'_> {
     }
 
     fn exactly(&self, x: &[f64]) -> Option<f64> {
-        let tried = self
-            .search
-            .decide(self.claim, self.ground, self.terrain.space, self.terrain.spot(x, PLACES[PLACES.len() - 1])?)
-            .ok()?;
+        let spot = self.terrain.spot(x, PLACES[PLACES.len() - 1])?;
+        let tried = self.search.decide(self.claim, self.ground, self.terrain.space, spot).ok()?;
         self.state.borrow_mut().seconds += 1e-3 + tried.found.as_ref().map_or(0.0, |(_, outcome)| outcome.spent);
         match tried.record() {
             Record::Holds(margin) => margin,
@@ -173,10 +171,8 @@ impl Search<'_> {
         let terrain = Terrain::new(self, claim, ground, trial)?;
         let seems_false = peak.margin < 0.0 && !terrain.checked.uses().any(Uses::RHO);
         let mut last = None;
-        for spot in PLACES[if seems_false { 0 } else { 2 }..]
-            .iter()
-            .filter_map(|&places| terrain.spot(&peak.coordinates, places))
-        {
+        let places = if seems_false { &PLACES[..] } else { &PLACES[2..] };
+        for spot in places.iter().filter_map(|&places| terrain.spot(&peak.coordinates, places)) {
             let tried = self.decide(claim, ground, terrain.space, spot)?;
             match tried.record() {
                 Record::Fails => return Ok(tried),

@@ -56,11 +56,8 @@ impl FloatEvaluator<'_> {
         });
         // The two have one sign, and the larger in size is the one that has not come to a mere tie.
         // Where the claim only says that an epoch does something, the change is the difference itself, and shows no slope.
-        Some(
-            against_change
-                .filter(|change| change.abs() > against_sides.abs() && change.abs() < 0.999)
-                .unwrap_or(against_sides),
-        )
+        let is_clearer = |change: &f64| change.abs() > against_sides.abs() && change.abs() < 0.999;
+        Some(against_change.filter(is_clearer).unwrap_or(against_sides))
     }
 
     fn least_margin(&mut self, links: &[Link], ranges: &[Range]) -> Option<f64> {

@@ -95,6 +95,31 @@ pub struct NothingFound {
 
 impl Cause for NothingFound {}
 
+/// The records up to the first failure, counted, with those that are worth deciding again.
+#[derive(Default)]
+struct Tally<'a> {
+    counts: Counts,
+    /// For each ground, the least margin.
+    nearest: Vec<(f64, &'a Ground, &'a TrialEntry)>,
+    first_undecided: Option<(&'a Ground, &'a TrialEntry)>,
+    first_undefined: Option<(&'a Ground, &'a TrialEntry)>,
+    failure: Option<(&'a Ground, &'a TrialEntry)>,
+}
+
+impl<'a> Tally<'a> {
+    fn add(&mut self, ground: &'a Ground, entry: &'a TrialEntry) {
+        let (count, first) = match entry.record {
+            Record::Holds(_) => (&mut self.counts.decided, &mut None),
+            Record::Fails => (&mut self.counts.decided, &mut self.failure),
+            Record::Undecided => (&mut self.counts.undecided, &mut self.first_undecided),
+            Record::Undefined => (&mut self.counts.skipped, &mut self.first_undefined),
+            Record::OutsideHypotheses => (&mut self.counts.skipped, &mut None),
+        };
+        *count += 1;
+        first.get_or_insert((ground, entry));
+    }
+}
+
 impl Searched {
     pub fn tightest_of_all(&self) -> Option<&Tight> {
         self.tightest.iter().min_by(|a, b| a.margin.total_cmp(&b.margin))
@@ -132,44 +157,35 @@ impl Search<'_> {
         Ok(records)
     }
 
-    /// What the records of all trials come to. They are in order, and none before the first failure is missing.
-    pub fn conclude(&self, claim: &Claim, grounds: &[Ground], records: &Records) -> Result<Searched> {
-        let (mut counts, mut tightest) = (Counts::default(), Vec::new());
-        let (mut first_undecided, mut first_undefined, mut failure) = (None, None, None);
+    fn tally<'a>(&self, claim: &Claim, grounds: &'a [Ground], records: &'a Records) -> Result<Tally<'a>> {
+        let mut tally = Tally::default();
         for (place, ground) in grounds.iter().enumerate() {
-            let mut nearest: Option<(f64, &TrialEntry)> = None;
+            let entries = records.get(place).map_or(&[][..], Vec::as_slice);
+            let mut nearest = None;
             for trial in 0..self.trials {
-                let entry =
-                    records.get(place).and_then(|entries| entries.get(trial)).filter(|entry| entry.trial == trial);
-                let entry = entry.ok_or_else(|| Irreproducible {
-                    id: claim.id.clone(),
-                    n: ground.n,
-                    trial,
-                    is_missing: true,
-                })?;
+                let missing = || Irreproducible { id: claim.id.clone(), n: ground.n, trial, is_missing: true };
+                let entry = entries.get(trial).filter(|entry| entry.trial == trial).ok_or_else(missing)?;
+                tally.add(ground, entry);
                 match entry.record {
-                    Record::Holds(_) | Record::Fails => counts.decided += 1,
-                    Record::Undecided => counts.undecided += 1,
-                    Record::OutsideHypotheses | Record::Undefined => counts.skipped += 1,
-                }
-                match entry.record {
-                    Record::Holds(Some(margin)) if nearest.is_none_or(|(least, _)| margin < least) => {
-                        nearest = Some((margin, entry))
+                    Record::Holds(Some(margin)) if nearest.is_none_or(|(least, _, _)| margin < least) => {
+                        nearest = Some((margin, ground, entry));
                     }
-                    Record::Undecided => first_undecided = first_undecided.or(Some((ground, entry))),
-                    Record::Undefined => first_undefined = first_undefined.or(Some((ground, entry))),
-                    Record::Fails => {
-                        failure = Some((ground, entry));
-                        break;
-                    }
-                    Record::Holds(_) | Record::OutsideHypotheses => {}
+                    Record::Fails => break,
+                    _ => {}
                 }
             }
-            tightest.extend(nearest.map(|(margin, entry)| (margin, ground, entry)));
-            if failure.is_some() {
+            tally.nearest.extend(nearest);
+            if tally.failure.is_some() {
                 break;
             }
         }
+        Ok(tally)
+    }
+
+    /// What the records of all trials come to. They are in order, and none before the first failure is missing.
+    pub fn conclude(&self, claim: &Claim, grounds: &[Ground], records: &Records) -> Result<Searched> {
+        let Tally { counts, nearest, first_undecided, first_undefined, failure } =
+            self.tally(claim, grounds, records)?;
 
         let again = |ground: &Ground, entry: &TrialEntry| {
             let tried = self.again(claim, ground, entry.trial, entry.peak.as_ref())?;
@@ -182,7 +198,7 @@ impl Search<'_> {
         let open = Outcome::open(self.script, claim, &grounds.last().expect("a search has a size").spaces[0].1);
         let (mut searched, mut remark) =
             (Searched { outcome: open, counterexample: None, counts, tightest: Vec::new() }, None);
-        for (margin, ground, trial) in tightest {
+        for (margin, ground, trial) in nearest {
             let (place, outcome) = again(ground, trial)?;
             remark = remark.or(outcome.cause.filter(|_| outcome.constant.is_some()));
             let structure = structure::Structure::of(&place.instance.problem.hessian.matrix().to_floats());
@@ -193,36 +209,23 @@ impl Search<'_> {
                 self.simplified(claim, ground, self.again(claim, ground, entry.trial, entry.peak.as_ref())?)?;
             let (instance, outcome) = simple.found?;
             if outcome.verdict == Verdict::Fails {
-                return Ok(Searched {
-                    outcome,
-                    counterexample: Some(TrialPlace { instance, params: simple.spot.params }),
-                    ..searched
-                });
+                let counterexample = Some(TrialPlace { instance, params: simple.spot.params });
+                return Ok(Searched { outcome, counterexample, ..searched });
             }
             return Err(
                 Irreproducible { id: claim.id.clone(), n: ground.n, trial: entry.trial, is_missing: false }.into()
             );
         }
 
-        let doubt = first_undecided
-            .map(|(ground, trial)| again(ground, trial).map(|(_, outcome)| Some((ground.n, outcome.cause?))))
-            .transpose()?;
-        let tightest = searched.tightest_of_all().map(|tight| (tight.margin, tight.place.instance.describe()));
-        let worst = searched
-            .tightest
-            .iter()
-            .filter_map(|tight| tight.constant.as_ref())
-            .map(|constant| constant.lower.clone())
-            .max();
-        searched.outcome.constant = worst.filter(|_| self.climbs).map(|lower| Constant { lower, upper: None });
-        let nothing = NothingFound {
-            trials: self.trials,
-            sizes: grounds.len(),
-            counts,
-            doubt: doubt.flatten(),
-            remark,
-            tightest,
+        let doubt = match first_undecided {
+            Some((ground, trial)) => again(ground, trial)?.1.cause.map(|reason| (ground.n, reason)),
+            None => None,
         };
+        let tightest = searched.tightest_of_all().map(|tight| (tight.margin, tight.place.instance.describe()));
+        let constants = searched.tightest.iter().filter_map(|tight| tight.constant.as_ref());
+        let worst = constants.map(|constant| constant.lower.clone()).max();
+        searched.outcome.constant = worst.filter(|_| self.climbs).map(|lower| Constant { lower, upper: None });
+        let nothing = NothingFound { trials: self.trials, sizes: grounds.len(), counts, doubt, remark, tightest };
         Ok(Searched { outcome: searched.outcome.because(Verdict::Undecided, Reason::other(nothing)), ..searched })
     }
 }

@@ -14,12 +14,12 @@ use super::space::Space;
 use super::trial::Spot;
 use super::{Ground, Search};
 use crate::arith::decimal::{Round, to_places};
-use crate::arith::rational::from_float;
+use crate::arith::rational::{from_float, to_float};
 use crate::error::Result;
 use crate::language::resolve::Resolver;
 use crate::language::syntax::Claim;
 use crate::language::tree::Checked;
-use crate::model::Instance;
+use crate::model::{Instance, Parameter};
 use crate::prove::boxes::Chart;
 use crate::prove::eval::symbol::Symbol;
 use crate::prove::region::chart_of;
@@ -66,14 +66,12 @@ impl<'a> Terrain<'a> {
     }
 
     pub fn floats<'b>(&'b self, x: &[f64], is_probe: bool, scratches: &'b mut Scratches) -> Option<FloatEvaluator<'b>> {
-        let mut parameters = self
-            .instance
-            .parameters
-            .iter()
-            .map(|parameter| parameter.value.iter().map(crate::arith::rational::to_float).collect_vec())
-            .collect_vec();
+        let in_floats = |parameter: &Parameter| parameter.value.iter().map(to_float).collect_vec();
+        let mut parameters = self.instance.parameters.iter().map(in_floats).collect_vec();
         for (symbol, value) in self.chart.float_values(&self.in_box(x)?) {
-            symbol.of_parameter().into_iter().for_each(|(place, entry)| parameters[place][entry] = value);
+            if let Some((place, entry)) = symbol.of_parameter() {
+                parameters[place][entry] = value;
+            }
         }
         let own = || self.instance.problem.hessian.matrix().to_floats();
         let matrix = Some(self.space.matrix(&x[self.chart.axes.len()..]).unwrap_or_else(own));
@@ -98,10 +96,9 @@ impl<'a> Terrain<'a> {
         let point = self.in_box(x)?.iter().map(|&t| to_places(&from_float(t), places, Round::Nearest)).collect_vec();
         let mut values: BTreeMap<usize, Vec<crate::arith::Rational>> = BTreeMap::new();
         for (symbol, value) in self.chart.values(&point)? {
-            symbol
-                .of_parameter()
-                .into_iter()
-                .for_each(|(place, _)| values.entry(place).or_default().push(value.clone()));
+            if let Some((place, _)) = symbol.of_parameter() {
+                values.entry(place).or_default().push(value);
+            }
         }
         let named = values.into_iter().map(|(place, value)| (self.instance.parameters[place].name.clone(), value));
         let is_own = |(name, _): &(String, _)| self.instance.own_parameters().iter().any(|own| own.name == *name);

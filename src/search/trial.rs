@@ -108,10 +108,8 @@ impl Search<'_> {
             let mut params = Vec::new();
             for parameter in &ground.varied {
                 let Domain::Interval(range) = &parameter.domain else { continue };
-                params.push((
-                    parameter.name.clone(),
-                    range.point_at(&fraction(rng.random_range(1..PARAM_STEPS), PARAM_STEPS)),
-                ));
+                let share = fraction(rng.random_range(1..PARAM_STEPS), PARAM_STEPS);
+                params.push((parameter.name.clone(), range.point_at(&share)));
             }
             let tried = self.decide(claim, ground, space, Spot { problem, params })?;
             if draw == draws || tried.record() != Record::OutsideHypotheses {

@@ -44,10 +44,8 @@ impl<'a> Resolver<'a> {
     fn expand(&mut self, definition: &'a Definition, visible: usize, call: &'a Expr, names: &Names<'a>) -> Resolved {
         let (args, takes) = (self.each(&call.args[1..], names)?, definition.parameters.len());
         if args.len() != takes {
-            return fault(
-                call.span,
-                Mistake::ArgumentCount { name: excerpt(&definition.name), takes, given: args.len() },
-            );
+            let name = excerpt(&definition.name);
+            return fault(call.span, Mistake::ArgumentCount { name, takes, given: args.len() });
         }
         let mut inside = Names { from_family: names.from_family, ..Names::top(visible) };
         for (parameter, arg) in definition.parameters.iter().zip(args) {

@@ -135,15 +135,8 @@ impl<'a> Resolver<'a> {
             (Given::Default, Some(default)) => self.formula(default, param.visible)?,
             _ => Formula::unknown("as given"),
         };
-        Ok(Parameter {
-            name: param.name.clone(),
-            value: vec![value],
-            given,
-            domain,
-            is_small: false,
-            formula,
-            sets_size: false,
-        })
+        let (name, value) = (param.name.clone(), vec![value]);
+        Ok(Parameter { name, value, given, domain, is_small: false, formula, sets_size: false })
     }
 
     fn interval(&mut self, [lower, upper]: &'a [(Expr, bool); 2], visible: usize) -> Resolved<Box<Interval>> {

@@ -108,11 +108,8 @@ impl<'a> Resolver<'a> {
             return Ok(Node::leaf(Op::Loaded(matrix.clone()), matrix.shape(), span));
         }
         if let Some(family) = self.family.filter(|family| family.defines(name)) {
-            return self.look_up(
-                name,
-                span,
-                &Names { from_family: Some(span), ..Names::top(family.definitions.len()) },
-            );
+            let inside = Names { from_family: Some(span), ..Names::top(family.definitions.len()) };
+            return self.look_up(name, span, &inside);
         }
         match (name, ATOMS.iter().find(|(known, _)| *known == name)) {
             ("A", _) => self.problem(span),
@@ -157,11 +154,8 @@ impl<'a> Resolver<'a> {
         } else if self.script.defines(name) {
             Mistake::UsedBeforeDefined(excerpt(name))
         } else {
-            Mistake::Unknown {
-                name: excerpt(name),
-                meant,
-                family: self.instance.problem.family().map(|member| member.label),
-            }
+            let family = self.instance.problem.family().map(|member| member.label);
+            Mistake::Unknown { name: excerpt(name), meant, family }
         }
     }
 }

@@ -44,13 +44,8 @@ impl<'a> Resolver<'a> {
                 last = Arc::new(Node::new(Op::Binary(Binary::Add), vec![last, more], SCALAR, range.span));
             }
             let variable = self.bind(&range.variable, &mut names)?;
-            ranges.push(Range {
-                name: range.variable.name().unwrap_or_default().into(),
-                variable,
-                first,
-                last,
-                is_endless: range.is_endless,
-            });
+            let name = range.variable.name().unwrap_or_default().into();
+            ranges.push(Range { name, variable, first, last, is_endless: range.is_endless });
         }
         let links = self.links(&claim.chains, &names)?;
         if let Some(second) = links.iter().filter(|link| link.uses().any(Uses::R)).nth(1) {
@@ -82,13 +77,8 @@ impl<'a> Resolver<'a> {
             for (place, &comparison) in comparisons.iter().enumerate() {
                 // In `low <= X <= high` the subject is X.
                 let subject_is_first = place > 0 || comparisons.len() == 1 || comparison == Comparison::Equal;
-                links.push(self.link(
-                    [&members[place], &members[place + 1]],
-                    comparison,
-                    subject_is_first,
-                    &mut shared,
-                    names,
-                )?);
+                let sides = [&members[place], &members[place + 1]];
+                links.push(self.link(sides, comparison, subject_is_first, &mut shared, names)?);
             }
         }
         Ok(links)

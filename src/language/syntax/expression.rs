@@ -226,11 +226,8 @@ impl<'a> Parser<'a> {
             _ if self.take("[") => {
                 let rows =
                     self.bracketed(true, "]", |parser| parser.list(";", |parser| parser.list(",", Self::expression)))?;
-                build(
-                    ExprKind::Literal(rows.iter().map(Vec::len).collect()),
-                    rows.into_iter().flatten().collect(),
-                    start.to(self.last_span()),
-                )
+                let row_lengths = rows.iter().map(Vec::len).collect();
+                build(ExprKind::Literal(row_lengths), rows.into_iter().flatten().collect(), start.to(self.last_span()))
             }
             _ => self.unexpected(Wanted::Value),
         }

@@ -90,25 +90,20 @@ impl Calculus<'_> {
             };
             return Ok(summand.iter().map(term).fold(InN::default(), |sum, term| sum.plus(&term)));
         };
-        let lows = tightest
-            .iter()
-            .filter(|bound| bound.above == variable)
-            .map(|bound| Site::of(bound.below).plus(bound.gap))
-            .collect_vec();
-        let highs = tightest
-            .iter()
-            .filter(|bound| bound.below == variable)
-            .map(|bound| Site::of(bound.above).plus(-bound.gap))
-            .collect_vec();
+        // The variable runs from the greatest of its lows to the least of its highs.
+        let (mut lows, mut highs, mut others) = (Vec::new(), Vec::new(), Vec::new());
+        for &bound in tightest {
+            match bound {
+                Bound { above, below, gap } if above == variable => lows.push(Site::of(below).plus(gap)),
+                Bound { above, below, gap } if below == variable => highs.push(Site::of(above).plus(-gap)),
+                _ => others.push(bound),
+            }
+        }
         assert!(!lows.is_empty() && !highs.is_empty(), "every position lies from 1 to n");
 
         let mut total = InN::default();
         for ((i, &low), (j, &high)) in iproduct!(lows.iter().enumerate(), highs.iter().enumerate()) {
-            let mut case = tightest
-                .iter()
-                .map(|bound| **bound)
-                .filter(|bound| bound.above.max(bound.below) < variable)
-                .collect_vec();
+            let mut case = others.clone();
             case.push(high.at_least(low));
             // Of bounds that tie, the first counts.
             case.extend(lows.iter().enumerate().map(|(k, other)| low.at_least(other.plus(i64::from(k < i)))));

@@ -92,16 +92,8 @@ impl Goal {
             let part = |power: u32| polys.par_iter().map(move |poly| poly.coefficient(Symbol::Rho, power));
             polys = part(0).chain(part(power)).collect();
         }
-        let mut goal = Self {
-            chart: chart.clone(),
-            form,
-            is_strict,
-            polys,
-            power_of_rho,
-            spanning,
-            alike,
-            cuts: chart.conditions.clone(),
-        };
+        let cuts = chart.conditions.clone();
+        let mut goal = Self { chart: chart.clone(), form, is_strict, polys, power_of_rho, spanning, alike, cuts };
         for (&symbol, &[is_open, _]) in chart.axes.iter().zip(&chart.is_open) {
             for cut in goal.cuts.iter_mut().filter(|_| is_open) {
                 cut.poly = cut.poly.lowered(symbol, least_exponent([&cut.poly], symbol).unwrap_or(0));
@@ -145,18 +137,18 @@ impl Goal {
                 least_exponent(self.polys.iter().skip(place).step_by(places.len()), symbol).map(|order| order - common)
             };
             halves = places.iter().positions(|(i, j)| i == j).map(|place| order(place).unwrap_or(0) / 2).collect();
-            if places
-                .iter()
-                .enumerate()
-                .any(|(place, &(i, j))| order(place).is_some_and(|order| order < halves[i] + halves[j]))
-            {
+            let is_divisible = |(place, &(i, j)): (usize, &(usize, usize))| {
+                order(place).is_none_or(|order| order >= halves[i] + halves[j])
+            };
+            if !places.iter().enumerate().all(is_divisible) {
                 halves.fill(0);
             }
         }
-        for (poly, &(i, j)) in
-            self.polys.iter_mut().zip(places.iter().cycle()).filter(|(_, (i, j))| common + halves[*i] + halves[*j] > 0)
-        {
-            *poly = poly.lowered(symbol, common + halves[i] + halves[j]);
+        for (poly, &(i, j)) in self.polys.iter_mut().zip(places.iter().cycle()) {
+            let power = common + halves[i] + halves[j];
+            if power > 0 {
+                *poly = poly.lowered(symbol, power);
+            }
         }
     }
 }

@@ -173,10 +173,8 @@ impl Evaluator<'_> {
     /// M applied some times to the objective.
     pub(super) fn abar(&self, iterand: &Iterand, epochs: usize, node: &Node) -> Evaluated<Value> {
         if let Some(averages) = self.engine_of(iterand)?.filter(|_| !self.mode.varies(node.uses)) {
-            return self.sum_of_images(
-                [(Monomial::default(), self.bench.abar(&averages, epochs, &self.precision)?)],
-                &averages,
-            );
+            let image = self.bench.abar(&averages, epochs, &self.precision)?;
+            return self.sum_of_images([(Monomial::default(), image)], &averages);
         }
         let objective = match iterand.size == self.n() {
             true => Arc::unwrap_or_clone(self.value(&iterand.problem, &Case::default())?),

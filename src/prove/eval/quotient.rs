@@ -42,11 +42,8 @@ impl Evaluator<'_> {
             let is_foreign =
                 matrix.entries.iter().flat_map(Poly::variables).any(|symbol| matches!(symbol, Symbol::Irrational(_)));
             // In two small parameters, terms past the cut-off need not be divisible.
-            if is_foreign
-                || (common.order() > 0
-                    && remainder.small.places().count() > 1
-                    && !self.is_divisible(node, &common, env)?)
-            {
+            let has_unseen_terms = common.order() > 0 && remainder.small.places().count() > 1;
+            if is_foreign || (has_unseen_terms && !self.is_divisible(node, &common, env)?) {
                 return Ok(None);
             }
             for &(symbol, power) in common.powers() {

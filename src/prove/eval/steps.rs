@@ -98,14 +98,9 @@ impl Evaluator<'_> {
         let outside = self.abbreviated(outside, span)?;
         // On the block's own columns the quotient is I, which a product of symbols would not show.
         let on_block = ExactMatrix::from_integers(size, n, |i, j| j == block.start + i);
-        let rows = self.times(&self.inverse_of_symbolic(&principal, span)?, &outside)?.plus(
-            1,
-            &on_block.into(),
-            self.meter,
-        )?;
-        let change = self
-            .times(&omega.clone().into(), &rows)?
-            .rearranged((n, n), |i, j| block.contains(&i).then(|| (i - block.start, j)));
+        let off_block = self.times(&self.inverse_of_symbolic(&principal, span)?, &outside)?;
+        let rows = self.times(&omega.clone().into(), &off_block.plus(1, &on_block.into(), self.meter)?)?;
+        let change = rows.rearranged((n, n), |i, j| block.contains(&i).then(|| (i - block.start, j)));
         Value::from(ExactMatrix::identity(n)).plus(-1, &change, self.meter)
     }
 

@@ -40,10 +40,8 @@ impl<'a> Cases<'a> {
                 let count = (values.end() - values.start() + 1).max(0) as f64;
                 evaluator.meter.charge(count * 1e-7)?;
                 evaluator.meter.keep(count * 100.0)?;
-                longer.extend(values.map(|value| Case {
-                    pi: None,
-                    locals: [case.locals.as_slice(), &[(range.variable, value)]].concat(),
-                }));
+                let with = |value: i64| [case.locals.as_slice(), &[(range.variable, value)]].concat();
+                longer.extend(values.map(|value| Case { pi: None, locals: with(value) }));
                 if longer.len() as i64 > limits::RANGE {
                     return undefined(range.last.span, Mistake::PastLimit(Limit::Range));
                 }
@@ -110,14 +108,12 @@ impl<'a> Cases<'a> {
             }
             let work = if every_order { Work::EveryOrder(n) } else { Work::Cases(self.assignments.len()) };
             if let Err(Stop::Unable(reason)) = meter.foresee(each * (count - 2.0).max(0.0), work) {
-                let samples = if every_order {
-                    ((SAMPLING_SECONDS.min(meter.budget.limit()) / each) as usize).clamp(1, BATCH)
-                } else {
-                    0
-                };
-                let sampled = sample_orders(n)
-                    .take(samples)
-                    .map(|pi| Case { pi: Some(pi), locals: self.assignments[0].locals.clone() });
+                if !every_order {
+                    return Ok(Some(reason));
+                }
+                let samples = ((SAMPLING_SECONDS.min(meter.budget.limit()) / each) as usize).clamp(1, BATCH);
+                let sampled =
+                    sample_orders(n).take(samples).map(|pi| Case { pi: Some(pi), ..self.assignments[0].clone() });
                 // A few at a time, since each may raise the rho at which the next are screened.
                 for batch in &sampled.chunks(SAMPLES_AT_ONCE) {
                     if run(batch.collect())?.is_break() {

@@ -3,6 +3,7 @@
 use itertools::iproduct;
 use num_traits::Zero;
 
+use super::approach::Approaches;
 use super::cases::{add_vectors, sample_points};
 use super::equality::Equation;
 use crate::arith::effort::{gcd, multiplication};
@@ -51,11 +52,8 @@ pub fn refutation(
             evaluator.meter.charge(entry.terms().len() as f64 * per_term)?;
             let terms = evaluator.substitute(entry, &difference.denominator, assignment);
             let is_settled = |term: &Monomial| u64::from(term.order()) == term.degree();
-            if equation
-                .approaches
-                .as_ref()
-                .is_some_and(|approaches| !(terms.keys().all(is_settled) && approaches.see(&terms)))
-            {
+            let shows_difference = |lines: &Approaches| terms.keys().all(is_settled) && lines.see(&terms);
+            if !equation.approaches.as_ref().is_none_or(shows_difference) {
                 continue;
             }
             let differing = terms.into_iter().filter(|(term, value)| !value.contains_zero() && is_settled(term));

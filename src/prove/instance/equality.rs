@@ -164,11 +164,9 @@ impl<'a> Equation<'a> {
         if refute && vanishes_for_legal_vectors(&difference, evaluator)? {
             return Ok(Answer::Holds);
         }
-        Ok(Answer::Undecided(if self.approaches.is_some() {
-            Reason::SeriesOutsideHypotheses
-        } else {
-            Reason::EqualAsFarAsKnown
-        }))
+        let reason =
+            if self.approaches.is_some() { Reason::SeriesOutsideHypotheses } else { Reason::EqualAsFarAsKnown };
+        Ok(Answer::Undecided(reason))
     }
 }
 

@@ -178,14 +178,12 @@ impl EveryVector {
         if serves(0.0) {
             return Some(0.0);
         }
-        let high = (0..40).map(|k| 8f64.powi(k)).find(|&sigma| serves(sigma))?;
-        Some(
-            (0..16)
-                .fold((0.0, high), |(low, high), _| {
-                    if serves((low + high) / 2.0) { (low, (low + high) / 2.0) } else { ((low + high) / 2.0, high) }
-                })
-                .1,
-        )
+        let (mut low, mut high) = (0.0, (0..40).map(|k| 8f64.powi(k)).find(|&sigma| serves(sigma))?);
+        for _ in 0..16 {
+            let middle = (low + high) / 2.0;
+            if serves(middle) { high = middle } else { low = middle }
+        }
+        Some(high)
     }
 
     /// With H·V·Hᵀ ⪰ c·I for some H and c > 0, checks that Σ (H·B_k·Hᵀ)² ≺ c²·I.

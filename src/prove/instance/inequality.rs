@@ -9,6 +9,7 @@ use super::single_case::{CaseFinding, Refutation, SingleCase};
 use super::{Answer, Options};
 use crate::arith::decimal::{Round, to_digits};
 
+use crate::arith::pencil::Least;
 use crate::arith::semidefinite::simplest;
 use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::language::builtins::Vector;
@@ -40,6 +41,7 @@ pub struct Judgement {
     pub monotone: bool,
 }
 
+/// What the cases so far say of the least rho.
 #[derive(Default)]
 struct Running {
     lower: Rational,
@@ -57,6 +59,27 @@ struct Running {
     /// Of the link at hand.
     exact_cases: usize,
     screen: Option<Screen>,
+}
+
+impl Running {
+    /// Takes in what was found for one case of the link at some place.
+    fn add(&mut self, found: CaseFinding, (place, case): (usize, &Case), budget: &Rational) {
+        let doubt = found.doubt.unwrap_or(Reason::Overlap);
+        let Least { lower, upper, impossible, witness } = found.least;
+        match &upper {
+            Some(upper) if upper > budget => self.over_budget = Some(doubt),
+            Some(_) => {}
+            None => self.open = Some(doubt),
+        }
+        self.upper = self.upper.clone().max(upper.unwrap_or_default());
+        self.monotone &= found.monotone;
+        self.proofs.extend(found.r.map(|r| (case.clone(), r)));
+        self.margin = self.margin.into_iter().chain(found.margin).reduce(f64::min);
+        if let Some(refutation) = witness.filter(|_| impossible || lower > self.lower) {
+            (self.lower, self.impossible) = (lower, impossible);
+            self.worst = Some((place, case.clone(), refutation));
+        }
+    }
 }
 
 pub fn judge(
@@ -87,21 +110,7 @@ pub fn judge(
             {
                 all.screen = Screen::of(link, only, evaluator);
             }
-            match &local.least.upper {
-                Some(upper) if upper > budget => all.over_budget = Some(local.doubt()),
-                Some(_) => {}
-                None => all.open = Some(local.doubt()),
-            }
-            all.upper = all.upper.clone().max(local.least.upper.unwrap_or_default());
-            all.monotone &= local.monotone;
-            all.proofs.extend(local.r.map(|r| (case.clone(), r)));
-            all.margin = all.margin.into_iter().chain(local.margin).reduce(f64::min);
-            if let Some(refutation) =
-                local.least.witness.filter(|_| local.least.impossible || local.least.lower > all.lower)
-            {
-                (all.lower, all.impossible, all.worst) =
-                    (local.least.lower, local.least.impossible, Some((place, case.clone(), refutation)));
-            }
+            all.add(local, (place, case), budget);
             if all.impossible { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
         if !all.impossible
@@ -145,14 +154,10 @@ fn conclude(
 ) -> Evaluated<Judgement> {
     let has_rho = links.iter().any(|link| link.uses().any(Uses::RHO));
     let upper = all.open.is_none().then(|| all.upper.clone());
-    let constant = (has_rho && !all.impossible && (upper.is_some() || all.lower.is_positive())).then(|| Constant {
-        lower: if upper.as_ref() == Some(&all.lower) {
-            all.lower.clone()
-        } else {
-            to_digits(&all.lower, CONSTANT_DIGITS, Round::Down)
-        },
-        upper,
-    });
+    let is_exact = upper.as_ref() == Some(&all.lower);
+    let lower = if is_exact { all.lower.clone() } else { to_digits(&all.lower, CONSTANT_DIGITS, Round::Down) };
+    let is_worth_giving = has_rho && !all.impossible && (upper.is_some() || all.lower.is_positive());
+    let constant = is_worth_giving.then_some(Constant { lower, upper });
     let worst_point = all.worst.as_ref().map_or_else(Point::default, |(.., refutation)| refutation.point.clone());
     let mut found = Judgement {
         answer: Answer::Holds,

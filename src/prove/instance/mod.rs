@@ -223,11 +223,8 @@ impl Judge<'_> {
             .collect();
         outcome.witness =
             if proofs.len() > 1 { Some(Witness { cases: proofs, ..Witness::default() }) } else { proofs.pop() };
-        let room = found
-            .constant
-            .as_ref()
-            .and_then(|constant| constant.upper.as_ref())
-            .map(|upper| 1.0 - to_float(upper) / to_float(&budget));
+        let upper = found.constant.as_ref().and_then(|constant| constant.upper.as_ref());
+        let room = upper.map(|upper| 1.0 - to_float(upper) / to_float(&budget));
         outcome.margin = room.or(found.margin).filter(|margin| margin.is_finite());
         outcome.budget = uses.any(Uses::RHO).then_some(budget);
         outcome.is_monotone = found.monotone;

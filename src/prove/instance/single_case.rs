@@ -47,12 +47,6 @@ pub struct CaseFinding {
     pub margin: Option<f64>,
 }
 
-impl CaseFinding {
-    pub fn doubt(&self) -> Reason {
-        self.doubt.clone().unwrap_or(Reason::Overlap)
-    }
-}
-
 #[derive(Clone, Copy)]
 pub struct SingleCase<'a> {
     pub link: &'a Link,
@@ -91,6 +85,7 @@ impl SingleCase<'_> {
         if !self.link.uses().any(Uses::EVERY_VECTOR | Uses::R) {
             evaluator.meter.charge_enclosing(&difference)?;
         }
+        // The tests are affine in σ, which is that power of rho.
         let (budget, needed) = (Pow::pow(self.budget, power), self.needed.map(|rho| Pow::pow(rho, power)));
         let in_sigma = SingleCase { budget: &budget, needed: needed.as_ref(), ..self };
         let solved = match linear {
@@ -143,12 +138,8 @@ impl SingleCase<'_> {
             let Some(form) = SomeVector::of(difference, evaluator)? else { return Ok(None) };
 
             let (least, r) = form.least(self.budget, time);
-            return Ok(Some(CaseFinding {
-                least: least.map_witness(along),
-                monotone: form.is_monotone(time),
-                r,
-                ..CaseFinding::default()
-            }));
+            let (least, monotone) = (least.map_witness(along), form.is_monotone(time));
+            return Ok(Some(CaseFinding { least, monotone, r, ..CaseFinding::default() }));
         }
         if vectors.is_empty() {
             return Affine::of(difference, evaluator)
@@ -194,13 +185,8 @@ impl SingleCase<'_> {
         if self.options.ends != Ends::Lower && !least.impossible {
             least.upper = form.upper_bound(self.budget);
         }
-        let doubt = Reason::GapForEveryVector;
-        Ok(Some(CaseFinding {
-            least: least.map_witness(|(v, x)| at(v, x)),
-            monotone: form.bound.is_monotone(time),
-            doubt: Some(doubt),
-            ..CaseFinding::default()
-        }))
+        let (least, monotone) = (least.map_witness(|(v, x)| at(v, x)), form.bound.is_monotone(time));
+        Ok(Some(CaseFinding { least, monotone, doubt: Some(Reason::GapForEveryVector), ..CaseFinding::default() }))
     }
 
     /// `strict_sign` is `Definite` where a strict inequality is true.
@@ -250,8 +236,7 @@ impl SingleCase<'_> {
                 break;
             }
         }
-        let doubt = Reason::NoTestForTheForm;
-        Ok(CaseFinding { least, doubt: Some(doubt), ..CaseFinding::default() })
+        Ok(CaseFinding { least, doubt: Some(Reason::NoTestForTheForm), ..CaseFinding::default() })
     }
 
     /// The least eigenvalue of right − left, relative to the right side where that is definite and to

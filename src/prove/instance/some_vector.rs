@@ -80,14 +80,11 @@ impl SomeVector {
         let (r, x, seems_feasible) =
             propose(&middle.scaled(&scale).to_floats(), to_float(&(c.entry(0, 0).middle() * scale)))?;
         if seems_feasible {
+            // Rounding towards zero keeps r in the unit ball.
+            let inward = |entry: f64| if entry > 0.0 { Round::Down } else { Round::Up };
             let short = |places: i64| {
-                ExactMatrix::column(
-                    &r.iter()
-                        .map(|&entry| {
-                            to_places(&from_float(entry), places, if entry > 0.0 { Round::Down } else { Round::Up })
-                        })
-                        .collect::<Vec<_>>(),
-                )
+                let entries = r.iter().map(|&entry| to_places(&from_float(entry), places, inward(entry)));
+                ExactMatrix::column(&entries.collect::<Vec<_>>())
             };
             let candidates = if n <= 16 { vec![short(3), short(15)] } else { vec![short(15)] };
             let proves = |r: &ExactMatrix| {

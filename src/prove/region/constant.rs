@@ -29,12 +29,8 @@ impl Prover<'_, '_> {
         let mut result = Covered::Proved;
         for cover in self.covers.iter().filter(|cover| cover.goal.power_of_rho.is_some() == with_rho) {
             let is_wanted = |explorer: &Explorer| explorer.failure.is_some() || (with_rho && explorer.lower > *rho);
-            match cover.cover(
-                rho,
-                limits,
-                &mut |corner| self.explorer.look(&cover.goal.chart, corner, &is_wanted),
-                self.meter,
-            )? {
+            let mut look = |corner: &[Rational]| self.explorer.look(&cover.goal.chart, corner, &is_wanted);
+            match cover.cover(rho, limits, &mut look, self.meter)? {
                 Covered::Proved => {}
                 // Another goal may still be refuted.
                 Covered::GaveUp if limits == ALL_BOXES => result = Covered::GaveUp,

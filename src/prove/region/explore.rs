@@ -58,15 +58,12 @@ impl<'a> Explorer<'a> {
 
     /// The free parameters by name, with values where these are given.
     pub fn named(&self, given: &BTreeMap<Symbol, Rational>) -> ParameterValues {
-        let mut all = self
-            .instance
-            .parameters
-            .iter()
-            .map(|parameter| (parameter.name.clone(), parameter.value.clone()))
-            .collect_vec();
-        for ((place, entry), value) in given.iter().filter_map(|(symbol, value)| Some((symbol.of_parameter()?, value)))
-        {
-            all[place].1[entry] = value.clone();
+        let parameters = self.instance.parameters.iter();
+        let mut all = parameters.map(|parameter| (parameter.name.clone(), parameter.value.clone())).collect_vec();
+        for (symbol, value) in given {
+            if let Some((place, entry)) = symbol.of_parameter() {
+                all[place].1[entry] = value.clone();
+            }
         }
         self.free.places().map(|place| all[place].clone()).collect()
     }

@@ -157,13 +157,8 @@ impl RegionProof<'_> {
         let (subject, translator) = (self.subject, &self.translator);
         let alone =
             Checked { links: vec![link.clone()], hypotheses: Vec::new(), budget: None, ..translator.checked.clone() };
-        let outcome = instance::judge(
-            subject.script(),
-            subject.claim(),
-            &alone,
-            translator.instance.session,
-            &Options::default(),
-        );
+        let session = translator.instance.session;
+        let outcome = instance::judge(subject.script(), subject.claim(), &alone, session, &Options::default());
         let is_general = |outcome: &Outcome| {
             let varied = link.uses().parameters.filter(|place| translator.free.has(place));
             varied
@@ -197,11 +192,8 @@ impl RegionProof<'_> {
         let open = checked.links.iter().filter(|link| link.is_inequality() || !self.is_identity(link)).collect_vec();
         self.has_used_hypotheses = !open.is_empty();
         for link in open {
-            let goals = if matches!(link.relation, Relation::Series(_)) {
-                doubt(RegionDoubt::Series)
-            } else {
-                self.translator.goals(link)
-            };
+            let is_series = matches!(link.relation, Relation::Series(_));
+            let goals = if is_series { doubt(RegionDoubt::Series) } else { self.translator.goals(link) };
             // A doubt about one comparison must not hide that another fails.
             match goals {
                 Ok((goals, None)) => covers.extend(goals.into_iter().map(Cover::new)),
@@ -244,12 +236,8 @@ impl RegionProof<'_> {
         }
         let (chart, meter) = (self.translator.plain_chart()?, self.translator.instance.meter);
         let cover = Cover::new(Goal::of_number(&chart, Poly::constant(-1), false, self.translator.all_faces(), meter)?);
-        match cover.cover(
-            &integer(0),
-            FEW_BOXES,
-            &mut |corner| self.explorer.look(&chart, corner, &Explorer::has_applied),
-            meter,
-        )? {
+        let mut look = |corner: &[Rational]| self.explorer.look(&chart, corner, &Explorer::has_applied);
+        match cover.cover(&integer(0), FEW_BOXES, &mut look, meter)? {
             Covered::Proved => return Ok(false),
             Covered::Stopped => {}
             Covered::GaveUp => self.explorer.sample(&chart, self.spanning_axes(), &Explorer::has_applied)?,
@@ -285,11 +273,8 @@ impl RegionProof<'_> {
         let evidence = is_certified.then(|| self.evidence().ok()).flatten().map(Arc::new);
         let upper = self.upper.filter(|_| proof.is_ok() && self.explorer.failure.is_none());
         let applies = self.explorer.has_applied();
-        let constant = checked
-            .links
-            .iter()
-            .any(|link| link.uses().any(Uses::RHO))
-            .then_some(Constant { lower: self.explorer.lower, upper });
+        let has_rho = checked.links.iter().any(|link| link.uses().any(Uses::RHO));
+        let constant = has_rho.then_some(Constant { lower: self.explorer.lower, upper });
         let open = Outcome {
             constant: constant.clone(),
             budget: self.budget,
