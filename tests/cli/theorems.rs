@@ -227,3 +227,12 @@ fn each_form_is_proved_where_it_is_true_and_refuted_where_it_is_not() {
     }
     assert_eq!(only(&format!("{options} --set p=1/2"), "p*q <= q/2", 0)["scope"], "region");
 }
+
+#[test]
+fn a_block_that_is_one_number_at_one_size_is_not_taken_for_one_at_all() {
+    let run = json("check -e '[zeros(1, n - 6), 1](2) == 1' --n 7..", 1);
+    assert_eq!(result(&run, "claim-1")["n"], 8);
+    assert_ne!(verify("check -e 'J - J == zeros(n - 6)' --n 7..").code, 0);
+    assert_ne!(verify("check -e 'param a = ones(1, n - 6)*ones(n - 6, 1); a <= 1' --n 7..").code, 0);
+    json("check -e '[zeros(1), 1](2) == 1 and J - J == zeros(n)' --n 7..", 0);
+}

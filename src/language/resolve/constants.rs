@@ -11,6 +11,7 @@ use crate::language::builtins::{Atom, Function};
 use crate::language::mistake::{Mistake, Role, fault};
 use crate::language::syntax::{Binary, Expr, ExprKind, Param, Placed};
 use crate::language::tree::{Node, Op, SCALAR};
+use crate::language::uses::Uses;
 use crate::model::parameter::{End, Formula, Interval};
 use crate::model::{Domain, Given, Parameter};
 
@@ -88,6 +89,9 @@ impl<'a> Resolver<'a> {
 
     /// Plain arithmetic as a rational function of n, where it is one.
     pub(super) fn in_n(&self, node: &Node) -> Option<InN> {
+        if node.uses.any(Uses::SIZED) {
+            return None;
+        }
         if !node.contains(&|part| matches!(part.op, Op::Atom(_) | Op::Parameter(_) | Op::Local(_))) {
             return self.arithmetic(node).map(|value| InN::from(&value));
         }

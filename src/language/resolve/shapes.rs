@@ -36,7 +36,11 @@ fn is_written_zero(node: &Node) -> bool {
 
 /// A written 0 stands for the zero of any shape.
 pub fn widen_zero(node: &Arc<Node>, shape: Shape) -> Arc<Node> {
-    if is_written_zero(node) { Node::leaf(node.op.clone(), shape, node.span) } else { node.clone() }
+    if !is_written_zero(node) {
+        return node.clone();
+    }
+    // `zeros(n - 6)` is one number only at n = 7, which its uses must go on saying.
+    Arc::new(Node { uses: node.uses, ..Node::new(node.op.clone(), Vec::new(), shape, node.span) })
 }
 
 /// `[X, Y; Z, W]`. A written 0 is as high as its row, and as wide as the block above or below it.
