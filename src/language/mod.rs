@@ -4,6 +4,8 @@ pub(crate) mod builtins;
 pub(crate) mod mistake;
 pub(crate) mod resolve;
 pub(crate) mod syntax;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tree;
 pub(crate) mod uses;
 pub(crate) mod written_out;

@@ -15,6 +15,8 @@ pub(crate) mod reason;
 pub(crate) mod region;
 pub(crate) mod session;
 mod sizes;
+#[cfg(test)]
+pub(crate) mod tests;
 pub(crate) mod values;
 pub(crate) mod witness;
 pub(crate) mod workbench;

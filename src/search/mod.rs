@@ -7,6 +7,8 @@ mod margin;
 pub mod space;
 pub mod structure;
 mod terrain;
+#[cfg(test)]
+mod tests;
 mod trial;
 
 use std::sync::Arc;

@@ -17,6 +17,8 @@ mod one_size;
 mod quotients;
 pub mod sum;
 pub mod term;
+#[cfg(test)]
+mod tests;
 mod translate;
 mod zero;
 

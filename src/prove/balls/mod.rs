@@ -5,6 +5,8 @@
 mod linear;
 mod screen;
 mod symmetric;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 use std::collections::HashMap;

@@ -9,6 +9,8 @@ pub mod form;
 pub mod goal;
 mod limit;
 mod screen;
+#[cfg(test)]
+mod tests;
 
 pub use chart::{Chart, Condition};
 use cover::{Cover, Covered, Seen};

@@ -16,6 +16,8 @@ mod spectra;
 mod steps;
 pub mod symbol;
 pub mod symmetry;
+#[cfg(test)]
+mod tests;
 pub mod value;
 
 use std::cell::RefCell;

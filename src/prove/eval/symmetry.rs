@@ -47,7 +47,7 @@ impl Laws {
         [FIXED, ROWS, COLUMNS, BOTH].into_iter().filter(move |&law| self.has(law))
     }
 
-    fn has(self, law: Law) -> bool {
+    pub(super) fn has(self, law: Law) -> bool {
         self.0 & Self::of([law]).0 != 0
     }
 

@@ -10,6 +10,8 @@ mod precision;
 mod quadratic;
 mod single_case;
 mod some_vector;
+#[cfg(test)]
+mod tests;
 
 use num_traits::Signed;
 

@@ -32,7 +32,7 @@ fn has_mean_in_steps(node: &Node) -> bool {
 }
 
 /// Whether each `M` and `Abar` in it is just scaled, added and passed to `M`.
-fn is_linear_in_means(node: &Node) -> bool {
+pub(super) fn is_linear_in_means(node: &Node) -> bool {
     let is_coefficient = |place: usize| node.args[place].shape == SCALAR && !has_mean(&node.args[place]);
     let arg = |place: usize| is_linear_in_means(&node.args[place]);
     match node.op {
