@@ -49,22 +49,68 @@ fn each_erratum_has_a_command_that_shows_it() {
     assert_eq!(refuted, ids(true));
 }
 
+/// The exit code that each verdict leads to.
+const VERDICTS: [(&str, i32); 4] = [("holds", 0), ("fails", 1), ("undecided", 3), ("not-applicable", 3)];
+
+fn manual() -> Vec<String> {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    let files = root.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let pages = files.chain([root.join("README.md")]).filter(|file| file.extension().is_some_and(|end| end == "md"));
+    pages.map(|page| std::fs::read_to_string(page).unwrap()).collect()
+}
+
+/// The code blocks of a page that start in this way, without that start.
+fn blocks<'a>(page: &'a str, start: &'a str) -> impl Iterator<Item = &'a str> {
+    page.split(start).skip(1).map(|block| block.split("```").next().unwrap())
+}
+
+/// Each line as its words, so that the widths of columns do not matter.
+fn rows(text: &str) -> Vec<Vec<&str>> {
+    text.lines().map(|line| line.split_whitespace().collect()).collect()
+}
+
+/// Whether the lines shown are whole lines of the output, in its order. They may leave out a verdict only with `…`.
+fn shows(shown: &str, printed: &str) -> bool {
+    let (mut shown, printed) = (rows(shown), rows(printed));
+    let is_shortened = shown.extract_if(.., |row| row == &["…"]).count() > 0;
+    let has_verdict = |row: &&Vec<&str>| {
+        let is_total = row.first().is_some_and(|first| first.parse::<usize>().is_ok());
+        !is_total && VERDICTS.iter().any(|(verdict, _)| row.get(1) == Some(verdict))
+    };
+    let mut rest = printed.iter();
+    shown.iter().all(|row| rest.any(|other| other == row))
+        && (is_shortened || printed.iter().filter(has_verdict).all(|row| shown.contains(row)))
+}
+
+#[test]
+fn a_session_with_another_verdict_or_without_one_is_noticed() {
+    let printed = "claim    verdict\nclaim-1  holds  1 < 2\nclaim-2  fails  2 < 10/9\n1 holds, 1 fails";
+    assert!(shows("claim-1 holds 1 < 2\nclaim-2 fails 2 < 10/9", printed) && shows("claim-1 holds 1 < 2\n…", printed));
+    assert!(!shows("claim-1 holds 1 < 2\nclaim-2 holds 2 < 10/9", printed));
+    assert!(!shows("claim-1 holds 1 < 2\nclaim-2 fails 2 < 1", printed));
+    assert!(!shows("claim-1 holds 1 < 2", printed));
+}
+
 #[test]
 fn the_tutorials_print_what_they_show() {
-    let pages = [include_str!("../../docs/tutorial.md"), include_str!("../../docs/language.md")];
-    let sessions: Vec<_> = pages.iter().flat_map(|page| page.split("```console\n$ verify ").skip(1)).collect();
+    let pages = manual();
+    let sessions = pages.iter().flat_map(|page| blocks(page, "```console\n$ verify "));
+    let mut sessions: Vec<_> = sessions.map(|session| session.split_once('\n').unwrap()).collect();
     assert!(sessions.len() >= 10);
-    for session in sessions {
-        let (line, shown) = session.split("```").next().unwrap().split_once('\n').unwrap();
+
+    let readme = include_str!("../../README.md");
+    let first_command = blocks(readme, "```sh\ncargo run --release -- ").next().unwrap().split('#').next().unwrap();
+    sessions.push((first_command, blocks(readme, "```text\n").next().unwrap()));
+    for (line, shown) in sessions {
         let ran = verify(line);
         let printed = ran.stdout + &ran.stderr;
-        assert!(shown.lines().all(|line| printed.contains(line)), "{line}\n{printed}");
+        assert!(shows(shown, &printed), "{line}\n{printed}");
     }
 }
 
-/// Those in `sh` blocks.
+/// Those in `sh` blocks. Their claims hold, unless a comment starts with another verdict.
 #[test]
-fn every_command_in_the_manual_runs() {
+fn every_command_in_the_manual_has_the_verdict_that_it_shows() {
     let (root, folder) = (std::path::Path::new(env!("CARGO_MANIFEST_DIR")), tempfile::tempdir().unwrap());
     std::fs::create_dir(folder.path().join("fixtures")).unwrap();
     for file in
@@ -72,16 +118,20 @@ fn every_command_in_the_manual_runs() {
     {
         std::fs::copy(&file, folder.path().join("fixtures").join(file.file_name().unwrap())).unwrap();
     }
-    let pages =
-        root.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path()).chain([root.join("README.md")]);
     let mut count = 0;
-    for page in pages.filter(|page| page.extension().is_some_and(|ending| ending == "md")) {
-        let text = std::fs::read_to_string(&page).unwrap();
-        let blocks = text.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap());
-        for line in blocks.flat_map(str::lines).filter_map(|line| line.strip_prefix("verify ")) {
+    for page in manual() {
+        for line in blocks(&page, "```sh\n").flat_map(str::lines).filter_map(|line| line.strip_prefix("verify ")) {
+            let (line, comment) = line.split_once(" # ").unwrap_or((line, ""));
             let (line, output) = line.split_once(" > ").map_or((line, None), |(line, output)| (line, Some(output)));
+            let code = VERDICTS.iter().find(|(verdict, _)| comment.starts_with(verdict)).map_or(0, |(_, code)| *code);
             let ran = finish(command(line).current_dir(folder.path()));
-            assert!(ran.code != 2 && !ran.stdout.is_empty(), "{}: {line}: {}", page.display(), ran.stderr);
+            assert!(
+                ran.code == code && !ran.stdout.is_empty(),
+                "{line}: code {}\n{}{}",
+                ran.code,
+                ran.stdout,
+                ran.stderr
+            );
             output.iter().for_each(|output| std::fs::write(folder.path().join(output.trim()), &ran.stdout).unwrap());
             count += 1;
         }
