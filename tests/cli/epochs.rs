@@ -107,3 +107,13 @@ fn an_obligation_means_what_the_claim_does() {
         assert!(matches!(command.output().unwrap().status.code(), Some(1 | 3)), "{lines:?}");
     }
 }
+
+#[test]
+fn a_matrix_is_not_read_as_a_number_or_a_number_as_a_matrix() {
+    let code = |claim: &str, sizes: &str| verify(&format!("check -e '{claim} for t = 1..' --n {sizes}")).code;
+    assert_eq!(code("(1/2)^(t + 5) <= (1/2)^(t*ones(1))", "3"), 0);
+    assert_eq!(code("(1/2)^(t + 5) <= (1/2)^(t*(ones(1, 3)*ones(3, 1)))", "3"), 1);
+    assert_ne!(code("(1/2)^(t + 9) <= (1/2)^(t*(ones(1, n - 6)*ones(n - 6, 1)))", "7.."), 0);
+    assert_ne!(code("([1, 1; 0, 1]^t*[0; 1])(2:n - 5) <= 1", "7.."), 0);
+    assert_eq!(code("([1/2]^t*[1; 3])(2) <= 2", "3"), 3);
+}

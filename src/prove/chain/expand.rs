@@ -54,6 +54,8 @@ impl Expander<'_> {
     pub fn affine(&self, node: &Node) -> Option<(i64, i64)> {
         let arg = |place: usize| self.affine(&node.args[place]);
         let (slope, offset) = match &node.op {
+            // `ones(1, 3)` is a number in each entry, and `ones(n - 6)` is one number at one n only.
+            _ if node.shape != SCALAR || node.uses.any(Uses::SIZED) => return None,
             Op::Number(value) => (0, whole(value)?),
             Op::Local(_) if self.has_epoch(node) => (1, self.writer.epoch?.1),
             Op::Negate => arg(0).map(|(a, b)| (-a, -b))?,
@@ -155,7 +157,8 @@ impl Expander<'_> {
     }
 
     fn state(&self, node: &Node) -> Option<State> {
-        let (vector, (0, entry @ 1..)) = (&node.args[0], self.affine(&node.args[1])?) else { return None };
+        let ends: Vec<(i64, i64)> = node.args[1..].iter().map(|end| self.affine(end)).collect::<Option<_>>()?;
+        let (vector, &[(0, entry), (0, last), (0, 1), (0, 1)]) = (&node.args[0], ends.as_slice()) else { return None };
         let (Op::Binary(Binary::Multiply), [power, first], 1) = (&vector.op, &vector.args[..], vector.shape.1) else {
             return None;
         };
@@ -170,8 +173,9 @@ impl Expander<'_> {
             all.iter().map(row).collect::<Option<Vec<Vec<String>>>>()
         };
         let recurrence = Recurrence { matrix: rows(matrix)?, first: rows(first)?.concat() };
+        let is_one_entry = entry == last && recurrence.matrix.len() == recurrence.first.len();
         let entry = usize::try_from(entry - 1).ok().filter(|&entry| entry < recurrence.first.len())?;
-        (self.affine(&node.args[3])? == (0, 1)).then(|| State { recurrence: Rc::new(recurrence), offset, entry })
+        is_one_entry.then(|| State { recurrence: Rc::new(recurrence), offset, entry })
     }
 }
 
