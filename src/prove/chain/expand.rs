@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use num_traits::{ToPrimitive, Zero};
 
-use super::term::{Growth, Matrix, Number, Recurrence, State, Term, cross, negated, product};
+use super::term::{EpochTerm, GrowthInEpoch, MatrixPart, Multiplier, Recurrence, State, cross, negated, product};
 use super::writer::{Binding, Writer, iteration_argument};
 use crate::arith::Rational;
 use crate::language::builtins::Vector;
@@ -46,7 +46,7 @@ impl Expander<'_> {
     }
 
     /// right − left.
-    pub fn slack(&self, link: &Link) -> Option<Vec<Term>> {
+    pub fn slack(&self, link: &Link) -> Option<Vec<EpochTerm>> {
         Some([self.terms(&link.right)?, negated(&self.terms(&link.left)?)].concat())
     }
 
@@ -81,37 +81,39 @@ impl Expander<'_> {
     }
 
     /// `None` where it is no sum of such terms. Numbers are taken out of matrices, so that like matrices look alike.
-    pub fn terms(&self, node: &Node) -> Option<Vec<Term>> {
+    pub fn terms(&self, node: &Node) -> Option<Vec<EpochTerm>> {
         let arg = |place: usize| self.terms(&node.args[place]);
         let is_mean = |part: &Node| matches!(part.op, Op::Iterated(Quantity::Mean, _));
         let is_open =
             self.has_epoch(node) || (node.shape != SCALAR && (node.uses.any(Uses::R) || node.contains(&is_mean)));
         let scales = |place: usize| node.args[place].shape == SCALAR;
-        let single = |matrix: Matrix| Some(vec![Term { matrix, ..Term::default() }]);
+        let single = |matrix: MatrixPart| Some(vec![EpochTerm { matrix, ..EpochTerm::default() }]);
         match &node.op {
             _ if is_zero(node) => Some(Vec::new()),
-            Op::Binary(Binary::Add) if self.is_cross(node, Vector::R) => single(Matrix::ChosenCross),
-            Op::Binary(Binary::Add) if self.is_cross(node, Vector::V) => single(Matrix::Plain(cross("v"))),
+            Op::Binary(Binary::Add) if self.is_cross(node, Vector::R) => single(MatrixPart::ChosenCross),
+            Op::Binary(Binary::Add) if self.is_cross(node, Vector::V) => single(MatrixPart::Plain(cross("v"))),
             Op::Binary(Binary::Add) if is_open => Some([arg(0)?, arg(1)?].concat()),
             Op::Binary(Binary::Subtract) if is_open => Some([arg(0)?, negated(&arg(1)?)].concat()),
             Op::Negate => Some(negated(&arg(0)?)),
             Op::Binary(Binary::Multiply) if scales(0) || scales(1) => product(&arg(0)?, &arg(1)?),
             Op::Binary(Binary::Divide) if !self.has_epoch(&node.args[1]) && !node.args[1].uses.any(Uses::R) => {
-                let divisor = Number::of(self.writer.text(&node.args[1], Binding::Power)?);
-                product(&arg(0)?, &[Term::number(divisor.reciprocal())])
+                let divisor = Multiplier::of(self.writer.text(&node.args[1], Binding::Power)?);
+                product(&arg(0)?, &[EpochTerm::number(divisor.reciprocal())])
             }
             Op::Iterated(Quantity::Mean, iterand) => {
                 arg(0)?.iter().map(|term| mean_of(term, &iteration_argument(iterand))).collect()
             }
             _ if node.uses.any(Uses::R) => None,
             _ if self.has_epoch(node) => self.sequence(node),
-            _ if node.shape == SCALAR => Some(vec![Term::number(Number::of(self.writer.text(node, Binding::Power)?))]),
-            _ => single(Matrix::Plain(self.writer.text(node, Binding::Power)?)),
+            _ if node.shape == SCALAR => {
+                Some(vec![EpochTerm::number(Multiplier::of(self.writer.text(node, Binding::Power)?))])
+            }
+            _ => single(MatrixPart::Plain(self.writer.text(node, Binding::Power)?)),
         }
     }
 
     /// The terms of a matrix that is written as a sum.
-    pub fn summands(&self, node: &Node) -> Option<Vec<Term>> {
+    pub fn summands(&self, node: &Node) -> Option<Vec<EpochTerm>> {
         match node.op {
             Op::Problem if !node.args.is_empty() => self.summands(&node.args[0]),
             Op::Binary(Binary::Add) => Some([self.summands(&node.args[0])?, self.summands(&node.args[1])?].concat()),
@@ -120,29 +122,35 @@ impl Expander<'_> {
     }
 
     /// t itself, a power of it or with it, Ā^(t), or an entry of Bᵗx.
-    fn sequence(&self, node: &Node) -> Option<Vec<Term>> {
+    fn sequence(&self, node: &Node) -> Option<Vec<EpochTerm>> {
         match &node.op {
             Op::Local(_) => {
                 let (_, start) = self.writer.epoch?;
-                let rising = Term { growth: Growth { power: 1, bases: Vec::new() }, ..Term::default() };
-                let number = Number { is_negative: start < 0, ..Number::of(start.abs().to_string()) };
-                Some([rising].into_iter().chain((start != 0).then(|| Term::number(number))).collect())
+                let rising =
+                    EpochTerm { growth: GrowthInEpoch { power: 1, bases: Vec::new() }, ..EpochTerm::default() };
+                let number = Multiplier { is_negative: start < 0, ..Multiplier::of(start.abs().to_string()) };
+                Some([rising].into_iter().chain((start != 0).then(|| EpochTerm::number(number))).collect())
             }
             Op::Binary(Binary::Power) if node.shape == SCALAR => self.power(&node.args[0], self.affine(&node.args[1])?),
             Op::Iterated(Quantity::Abar, iterand) => {
                 let (1, offset @ 0..) = self.affine(&node.args[0])? else { return None };
-                Some(vec![Term { matrix: Matrix::Abar { offset, of: iteration_argument(iterand) }, ..Term::default() }])
+                Some(vec![EpochTerm {
+                    matrix: MatrixPart::Abar { offset, of: iteration_argument(iterand) },
+                    ..EpochTerm::default()
+                }])
             }
-            Op::Part if node.shape == SCALAR => Some(vec![Term { state: Some(self.state(node)?), ..Term::default() }]),
+            Op::Part if node.shape == SCALAR => {
+                Some(vec![EpochTerm { state: Some(self.state(node)?), ..EpochTerm::default() }])
+            }
             _ => None,
         }
     }
 
-    fn power(&self, base: &Node, (slope, offset): (i64, i64)) -> Option<Vec<Term>> {
+    fn power(&self, base: &Node, (slope, offset): (i64, i64)) -> Option<Vec<EpochTerm>> {
         if slope == 0 {
             let (terms, count) =
                 (self.terms(base)?, Some(offset).filter(|count| (0..=GREATEST_POWER).contains(count))?);
-            return (0..count).try_fold(vec![Term::default()], |power, _| product(&power, &terms));
+            return (0..count).try_fold(vec![EpochTerm::default()], |power, _| product(&power, &terms));
         }
         let text =
             self.writer.text(base, Binding::Name).filter(|_| base.is_closed() && !base.uses.any(Uses::UNKNOWNS))?;
@@ -152,8 +160,8 @@ impl Expander<'_> {
             1 => text.clone(),
             _ => format!("{text}^({exponent})"),
         };
-        let growth = Growth { power: 0, bases: vec![(raised(slope), size.powi(slope as i32))] };
-        Some(vec![Term { number: Number::of(raised(offset)), growth, ..Term::default() }])
+        let growth = GrowthInEpoch { power: 0, bases: vec![(raised(slope), size.powi(slope as i32))] };
+        Some(vec![EpochTerm { number: Multiplier::of(raised(offset)), growth, ..EpochTerm::default() }])
     }
 
     fn state(&self, node: &Node) -> Option<State> {
@@ -180,11 +188,11 @@ impl Expander<'_> {
 }
 
 /// M is linear, so it applies to the matrix of a term alone.
-pub fn mean_of(term: &Term, of: &str) -> Option<Term> {
+pub fn mean_of(term: &EpochTerm, of: &str) -> Option<EpochTerm> {
     let argument = match &term.matrix {
-        Matrix::Plain(text) => Some(text.clone()),
-        Matrix::GivenCross(_) => None,
+        MatrixPart::Plain(text) => Some(text.clone()),
+        MatrixPart::GivenCross(_) => None,
         _ => return None,
     };
-    Some(term.with_matrix(Matrix::Mean { argument, of: of.into() }))
+    Some(term.with_matrix(MatrixPart::Mean { argument, of: of.into() }))
 }

@@ -13,7 +13,7 @@ use std::sync::{Arc, Mutex};
 
 use expand::Expander;
 use itertools::Itertools;
-use plan::Plan;
+use plan::ProofPlan;
 use writer::Writer;
 
 use super::covers::{Covers, Ranged, dependencies};
@@ -275,7 +275,7 @@ impl Chain<'_> {
     }
 
     /// The obligations as claims, the cheap ones first. Those with rho need one rho, so they are one claim.
-    fn steps(&self, plan: &Plan) -> Option<Vec<(String, Script, Claim)>> {
+    fn steps(&self, plan: &ProofPlan) -> Option<Vec<(String, Script, Claim)>> {
         let (with_rho, plain): (Vec<&String>, Vec<_>) =
             plan.obligations.iter().partition(|text| term::names(text, "rho"));
         let joined = Some(with_rho.into_iter().join(" and ")).filter(|text| !text.is_empty());

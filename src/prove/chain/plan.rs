@@ -1,8 +1,8 @@
 //! Which rule proves each comparison of a claim.
 
 use super::expand::{Expander, mean_of};
-use super::rules::{Bound, Obligations, at_start, with_states_of_epoch_before};
-use super::term::{Matrix, Term, product};
+use super::rules::{Obligations, UpperBound, at_start, with_states_of_epoch_before};
+use super::term::{EpochTerm, MatrixPart, product};
 use super::writer::{Binding, Writer, bracketed, number, variable};
 use crate::language::tree::{Checked, Link, Op, Quantity, Range, Relation};
 use crate::language::uses::Uses;
@@ -10,7 +10,7 @@ use crate::model::{Order, Rule};
 use crate::prove::outcome::Outcome;
 
 /// What is left to prove of a claim.
-pub struct Plan {
+pub struct ProofPlan {
     pub obligations: Vec<String>,
     /// Its hypotheses and its other ranges, which each obligation has too.
     pub clauses: String,
@@ -37,14 +37,14 @@ fn rho_and_budget(checked: &Checked, expander: &Expander) -> Option<(String, Str
 struct Planner<'a> {
     expander: Expander<'a>,
     /// From the premises.
-    bounds: Vec<Bound>,
+    bounds: Vec<UpperBound>,
     /// The slacks of the premises.
-    known: Vec<Vec<Term>>,
+    known: Vec<Vec<EpochTerm>>,
     obligations: Obligations,
 }
 
 /// `None` where no rule applies. Each premise comes with the outcome that proves it.
-pub fn plan(checked: &Checked, premises: &[(Checked, &Outcome)], mut expander: Expander) -> Option<Plan> {
+pub fn plan(checked: &Checked, premises: &[(Checked, &Outcome)], mut expander: Expander) -> Option<ProofPlan> {
     let (rho, mut clauses) = rho_and_budget(checked, &expander)?;
     let assumed = hypotheses(checked, &expander.writer)?;
     if !assumed.is_empty() {
@@ -80,7 +80,7 @@ pub fn plan(checked: &Checked, premises: &[(Checked, &Outcome)], mut expander: E
     planner.prove(&checked.links)?;
     // Even a claim that only repeats its premises must be seen to apply.
     planner.obligations.add("0 <= 0".into());
-    Some(Plan { obligations: planner.obligations.texts, clauses })
+    Some(ProofPlan { obligations: planner.obligations.texts, clauses })
 }
 
 impl Planner<'_> {
@@ -103,8 +103,8 @@ impl Planner<'_> {
             _ => return None,
         }
         for slack in premise.links.iter().filter(|link| link.is_inequality()).filter_map(|link| expander.slack(link)) {
-            let bound = Bound::of(&slack);
-            self.bounds.extend(bound.as_ref().and_then(Bound::for_given_cross).into_iter().chain(bound));
+            let bound = UpperBound::of(&slack);
+            self.bounds.extend(bound.as_ref().and_then(UpperBound::for_given_cross).into_iter().chain(bound));
             self.known.push(slack);
         }
         Some(())
@@ -117,10 +117,12 @@ impl Planner<'_> {
                 continue;
             }
             let slack = self.expander.slack(link)?;
-            let bound = Bound::of(&slack).filter(|bound| !bound.unknown.is_constant());
+            let bound = UpperBound::of(&slack).filter(|bound| !bound.unknown.is_constant());
             match (link.relation, bound) {
                 (Relation::Equal, _) => self.obligations.zero(&slack)?,
-                (Relation::AtMost { strict: true } | Relation::Series(_), _) if slack.iter().all(Term::is_constant) => {
+                (Relation::AtMost { strict: true } | Relation::Series(_), _)
+                    if slack.iter().all(EpochTerm::is_constant) =>
+                {
                     self.obligations.add(self.expander.writer.link(link)?);
                 }
                 (Relation::AtMost { strict: true } | Relation::Series(_), _) => return None,
@@ -132,7 +134,7 @@ impl Planner<'_> {
             }
         }
         // All these bounds are proved together, so the step for each may use every one.
-        let mut assumed: Vec<Bound> = inductive.iter().map(|(.., bound)| bound.clone()).collect();
+        let mut assumed: Vec<UpperBound> = inductive.iter().map(|(.., bound)| bound.clone()).collect();
         assumed.retain(|bound| bound.unknown.state.is_some());
         assumed.extend(self.bounds.iter().cloned());
         for (link, slack, bound) in inductive {
@@ -145,12 +147,12 @@ impl Planner<'_> {
     }
 
     /// Where the premises bound M of each part of A, they give Ā^(1). Any other first case is decided as it stands.
-    fn prove_first_case(&mut self, link: &Link, slack: &[Term]) -> Option<()> {
+    fn prove_first_case(&mut self, link: &Link, slack: &[EpochTerm]) -> Option<()> {
         let from_premises = || {
             let (place, abar) = slack
                 .iter()
                 .enumerate()
-                .find(|(_, term)| term.matrix == Matrix::Abar { offset: 1, of: String::new() })?;
+                .find(|(_, term)| term.matrix == MatrixPart::Abar { offset: 1, of: String::new() })?;
             let mut problem = None;
             let mut pending = vec![&link.left];
             while let Some(node) = pending.pop() {
@@ -159,16 +161,16 @@ impl Planner<'_> {
                     problem = Some(&iterand.problem).filter(|problem| problem.shape == node.shape);
                 }
             }
-            let means: Vec<Term> =
+            let means: Vec<EpochTerm> =
                 self.expander.summands(problem?)?.iter().map(|term| mean_of(term, "")).collect::<Option<_>>()?;
-            let is_bounded = |term: &Term| self.bounds.iter().any(|bound| bound.unknown.matrix == term.matrix);
+            let is_bounded = |term: &EpochTerm| self.bounds.iter().any(|bound| bound.unknown.matrix == term.matrix);
             let of_abar =
-                product(&[abar.with_matrix(Matrix::None)], &means).filter(|_| means.iter().all(is_bounded))?;
+                product(&[abar.with_matrix(MatrixPart::None)], &means).filter(|_| means.iter().all(is_bounded))?;
             at_start(&[&slack[..place], &slack[place + 1..], &of_abar].concat())
         };
         match from_premises() {
             Some(first) => self.obligations.derive(first, &self.bounds),
-            None if slack.iter().all(|term| term.matrix == Matrix::None) => {
+            None if slack.iter().all(|term| term.matrix == MatrixPart::None) => {
                 self.obligations.derive(at_start(slack)?, &[])
             }
             None => self.expander.writer.link(link).map(|text| self.obligations.add(text)),
@@ -181,7 +183,8 @@ impl Planner<'_> {
         let rule = &self.expander.writer.instance.iteration.rule;
         let is_of_matrix = iterand.written.is_none() && matches!(rule, Rule::Coordinates { .. } | Rule::Blocks { .. });
         let is_plain = link.relation == Relation::AtMost { strict: false } && link.right.is_closed();
-        let is_on_abar = |bound: &&Bound| matches!(&bound.unknown.matrix, Matrix::Abar { of, .. } if of.is_empty());
+        let is_on_abar =
+            |bound: &&UpperBound| matches!(&bound.unknown.matrix, MatrixPart::Abar { of, .. } if of.is_empty());
         let bound = self.bounds.iter().find(is_on_abar).filter(|_| is_of_matrix && is_plain)?;
         self.obligations.factor_is_at_most(&self.expander.writer.text(&link.right, Binding::Sum)?, bound)
     }

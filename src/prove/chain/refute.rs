@@ -14,7 +14,7 @@ const MOST_SECONDS: f64 = 20.0;
 /// Exact epochs are rounded to this many bits, and one more for each epoch, since Ā^(t) shrinks.
 const BITS: i64 = 128;
 
-type Place = (usize, ParameterValues);
+type SizeAndValues = (usize, ParameterValues);
 
 impl Chain<'_> {
     /// The claim at the first values of its range, at the run's own parameters.
@@ -26,7 +26,7 @@ impl Chain<'_> {
         Ok(later.filter_map(|n| at(n).ok()).find(|outcome| outcome.applies).unwrap_or(first))
     }
 
-    fn at_epoch(&self, claim: &Claim, place: &Place, offset: i64) -> Option<Outcome> {
+    fn at_epoch(&self, claim: &Claim, place: &SizeAndValues, offset: i64) -> Option<Outcome> {
         let single = |range: &Loop| {
             let at = Expr::sum(range.first.clone(), Expr::whole(offset, range.span));
             if range.is_endless {
@@ -44,7 +44,7 @@ impl Chain<'_> {
     }
 
     /// Doubles the epoch until the claim fails, and then halves its way back to an early one that does.
-    fn scan(&self, claim: &Claim, place: &Place, seconds: &mut f64) -> Option<Outcome> {
+    fn scan(&self, claim: &Claim, place: &SizeAndValues, seconds: &mut f64) -> Option<Outcome> {
         let mut at = |offset: i64| {
             let outcome = (*seconds > 0.0).then(|| self.at_epoch(claim, place, offset))??;
             *seconds -= outcome.spent + 1e-3;

@@ -18,7 +18,7 @@ pub fn names(text: &str, name: &str) -> bool {
 
 /// A product of texts, each of which binds as tightly as a power does.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Number {
+pub struct Multiplier {
     pub is_negative: bool,
     pub above: Vec<String>,
     pub below: Vec<String>,
@@ -26,7 +26,7 @@ pub struct Number {
 
 /// sᵖ·cˢ, where c is the product of the bases.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Growth {
+pub struct GrowthInEpoch {
     pub power: u32,
     /// Each with about its value at the run's own instance.
     pub bases: Vec<(String, f64)>,
@@ -48,7 +48,7 @@ pub struct State {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub enum Matrix {
+pub enum MatrixPart {
     /// The term is a number.
     #[default]
     None,
@@ -65,14 +65,14 @@ pub enum Matrix {
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Term {
-    pub number: Number,
-    pub growth: Growth,
+pub struct EpochTerm {
+    pub number: Multiplier,
+    pub growth: GrowthInEpoch,
     pub state: Option<State>,
-    pub matrix: Matrix,
+    pub matrix: MatrixPart,
 }
 
-impl Number {
+impl Multiplier {
     pub fn of(text: String) -> Self {
         Self { above: (text != "1").then_some(text).into_iter().collect(), ..Self::default() }
     }
@@ -96,7 +96,7 @@ impl Number {
     }
 }
 
-impl Growth {
+impl GrowthInEpoch {
     pub fn base(&self) -> String {
         if self.bases.is_empty() { "1".into() } else { self.bases.iter().map(|(text, _)| text).join("*") }
     }
@@ -106,42 +106,44 @@ impl Growth {
     }
 }
 
-impl Term {
-    pub fn number(number: Number) -> Self {
+impl EpochTerm {
+    pub fn number(number: Multiplier) -> Self {
         Self { number, ..Self::default() }
     }
 
     pub fn negated(&self) -> Self {
-        Self { number: Number { is_negative: !self.number.is_negative, ..self.number.clone() }, ..self.clone() }
+        Self { number: Multiplier { is_negative: !self.number.is_negative, ..self.number.clone() }, ..self.clone() }
     }
 
-    pub fn with_matrix(&self, matrix: Matrix) -> Self {
+    pub fn with_matrix(&self, matrix: MatrixPart) -> Self {
         Self { matrix, ..self.clone() }
     }
 
     /// Whether it is the same at every epoch.
     pub fn is_constant(&self) -> bool {
-        self.growth == Growth::default() && self.state.is_none() && !matches!(self.matrix, Matrix::Abar { .. })
+        self.growth == GrowthInEpoch::default()
+            && self.state.is_none()
+            && !matches!(self.matrix, MatrixPart::Abar { .. })
     }
 
     /// `None` where both have a matrix, or both a state.
     pub fn times(&self, other: &Self) -> Option<Self> {
         let matrix = match (&self.matrix, &other.matrix) {
-            (Matrix::None, matrix) | (matrix, Matrix::None) => matrix.clone(),
+            (MatrixPart::None, matrix) | (matrix, MatrixPart::None) => matrix.clone(),
             _ => return None,
         };
         let state = [&self.state, &other.state].into_iter().flatten().at_most_one().ok()?.cloned();
         let bases = self.growth.bases.iter().chain(&other.growth.bases).cloned().sorted_by(|a, b| a.0.cmp(&b.0));
-        let growth = Growth { power: self.growth.power + other.growth.power, bases: bases.collect() };
+        let growth = GrowthInEpoch { power: self.growth.power + other.growth.power, bases: bases.collect() };
         Some(Self { number: self.number.times(&other.number), growth, state, matrix })
     }
 }
 
-pub fn negated(terms: &[Term]) -> Vec<Term> {
-    terms.iter().map(Term::negated).collect()
+pub fn negated(terms: &[EpochTerm]) -> Vec<EpochTerm> {
+    terms.iter().map(EpochTerm::negated).collect()
 }
 
-pub fn product(left: &[Term], right: &[Term]) -> Option<Vec<Term>> {
+pub fn product(left: &[EpochTerm], right: &[EpochTerm]) -> Option<Vec<EpochTerm>> {
     const MOST_TERMS: usize = 2000;
     let pairs = left.iter().cartesian_product(right).map(|(a, b)| a.times(b));
     (left.len() * right.len() <= MOST_TERMS).then(|| pairs.collect()).flatten()
@@ -149,15 +151,15 @@ pub fn product(left: &[Term], right: &[Term]) -> Option<Vec<Term>> {
 
 /// The sum of some terms at s = 0 and with every state 1, as the two sides of an inequality that says it is not
 /// negative. `None` where a matrix has no text.
-pub fn sides(terms: &[Term]) -> Option<[String; 2]> {
+pub fn sides(terms: &[EpochTerm]) -> Option<[String; 2]> {
     let mut sides = [Vec::new(), Vec::new()];
-    for Term { number, matrix, .. } in terms {
+    for EpochTerm { number, matrix, .. } in terms {
         let matrix = match matrix {
-            Matrix::None => None,
-            Matrix::Plain(text) => Some(text.clone()),
-            Matrix::Mean { argument, of } => Some(format!("M({}{of})", argument.as_ref()?)),
-            Matrix::ChosenCross => Some(cross("r1")),
-            Matrix::Abar { .. } | Matrix::GivenCross(_) => return None,
+            MatrixPart::None => None,
+            MatrixPart::Plain(text) => Some(text.clone()),
+            MatrixPart::Mean { argument, of } => Some(format!("M({}{of})", argument.as_ref()?)),
+            MatrixPart::ChosenCross => Some(cross("r1")),
+            MatrixPart::Abar { .. } | MatrixPart::GivenCross(_) => return None,
         };
         sides[usize::from(!number.is_negative)].push(number.text(matrix));
     }

@@ -3,10 +3,10 @@
 use itertools::Itertools;
 
 use super::every_vector::least_multiple;
-use super::leads::{Corner, failing_corners};
+use super::leads::{FailingCorner, failing_corners};
 use super::sites::{FreeSums, SiteMatrix, Writing, Y};
 use super::slack::{Slack, V};
-use super::space::Space;
+use super::space::SiteSpace;
 use crate::arith::decimal::{Round, to_places};
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, Rational, fraction, integer};
@@ -23,14 +23,14 @@ use crate::prove::eval::symbol::{Poly, PolyTerm, Symbol};
 const R: Weight = Weight::Unknown(Vector::R);
 
 pub struct Attempt<'a> {
-    pub space: &'a Space<'a>,
+    pub space: &'a SiteSpace<'a>,
     pub calculus: &'a Calculus<'a>,
     pub tails: &'a [Tail],
     pub is_strict: bool,
     /// The greatest rho that may be used.
     pub most: &'a Rational,
     /// Where the first goal that failed did so.
-    pub corners: Vec<Corner>,
+    pub corners: Vec<FailingCorner>,
 }
 
 fn has_symbol(form: &FreeSums, symbol: Symbol) -> bool {

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::space::{Sizes, Space, site_of, with_sites};
+use super::space::{SiteSpace, Sizes, site_of, with_sites};
 use super::tails::TAIL_SCALE;
 use super::weights::{HEAD, Weights};
 use crate::arith::in_n::InN;
@@ -34,7 +34,7 @@ pub enum Index {
     Image(i64),
 }
 
-pub type Matrix = BTreeMap<Index, BTreeMap<Index, Poly>>;
+pub type BandedMatrix = BTreeMap<Index, BTreeMap<Index, Poly>>;
 
 pub struct Banded {
     pub y: Sum,
@@ -121,8 +121,8 @@ impl Terms {
         self.all.iter().flat_map(|(term, ..)| of(term)).map(i64::abs).max().unwrap_or(0)
     }
 
-    fn at_size(&self, n: i64) -> Matrix {
-        let mut matrix = Matrix::new();
+    fn at_size(&self, n: i64) -> BandedMatrix {
+        let mut matrix = BandedMatrix::new();
         let mut add = |row: Index, column: Index, poly: &Poly| {
             let entry = matrix.entry(row).or_default().entry(column).or_default();
             *entry = entry.plus(poly);
@@ -148,7 +148,7 @@ impl Terms {
 }
 
 impl Banded {
-    fn terms(&self, tails: &[Tail], space: &Space, calculus: &Calculus) -> Evaluated<Option<Terms>> {
+    fn terms(&self, tails: &[Tail], space: &SiteSpace, calculus: &Calculus) -> Evaluated<Option<Terms>> {
         let sums = || [&self.y].into_iter().chain(self.gram.iter().flatten());
         if sums().any(|sum| sum.has_symbol(Symbol::Norm(crate::language::builtins::Vector::V))) {
             return Ok(None);
@@ -182,7 +182,13 @@ impl Banded {
     }
 
     /// One for each kind of row at any size. `None` where the matrix is no such band.
-    pub fn goals(&self, tails: &[Tail], rho: f64, space: &Space, calculus: &Calculus) -> Evaluated<Option<Vec<Goal>>> {
+    pub fn goals(
+        &self,
+        tails: &[Tail],
+        rho: f64,
+        space: &SiteSpace,
+        calculus: &Calculus,
+    ) -> Evaluated<Option<Vec<Goal>>> {
         let Some(terms) = self.terms(tails, space, calculus)? else { return Ok(None) };
         // A row that is further than this from both ends is like every other such row.
         let largest = 2 * (3 * terms.reach() + HEAD) + 1;

@@ -8,7 +8,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::sites::{FreeSums, Means, OnBox, Product, Writing, Y};
-use super::space::Space;
+use super::space::SiteSpace;
 use crate::arith::{Rational, integer};
 use crate::language::builtins::Vector;
 use crate::prove::all_n::Calculus;
@@ -55,7 +55,7 @@ fn at_site_of_v(means: Means) -> Means {
 }
 
 /// Some rows of the site matrix.
-struct Rows {
+struct SiteRows {
     places: Range<usize>,
     /// What bounds each square among them, in a block without the y at v's site and in one with it.
     norms: [Poly; 2],
@@ -65,7 +65,7 @@ struct Rows {
 
 /// [ρ·N, Z; Zᵀ, ρ·N′] ⪰ 0 for one block Z, and the norms N and N′ of its rows and its columns. To move a power of
 /// n's coordinate from N to N′ changes nothing, but the coefficients pass only where the two vanish alike.
-fn block_goal(on_box: &OnBox, [rows, columns]: [&Rows; 2], scale: usize, moved: i32) -> Goal {
+fn block_goal(on_box: &OnBox, [rows, columns]: [&SiteRows; 2], scale: usize, moved: i32) -> Goal {
     let power = |shift: i32| Poly::term(Monomial::new([(Symbol::Size, (moved.abs() + shift) as u32)]), 1.into());
     let has_own = usize::from(columns.places.contains(&0));
     let all =
@@ -89,7 +89,7 @@ fn block_goal(on_box: &OnBox, [rows, columns]: [&Rows; 2], scale: usize, moved: 
 pub fn least_multiple(
     [kept, lost]: [&FreeSums; 2],
     most: &Rational,
-    space: &Space,
+    space: &SiteSpace,
     calculus: &Calculus,
 ) -> Evaluated<Option<Rational>> {
     let Some((([mut a, mut b], mut linear), (mut tails, rest))) = split(kept).zip(split(lost)) else { return Ok(None) };
@@ -118,9 +118,9 @@ pub fn least_multiple(
     let on_box = matrix.on_box(&mut norms, space)?;
     let [own, drawn_alone, drawn_with_own, total_alone, total_with_own] = norms;
     let all_rows = [
-        Rows { places: 0..1, norms: [Poly::default(), own], is_total: false },
-        Rows { places: 1..1 + drawn, norms: [drawn_alone, drawn_with_own], is_total: false },
-        Rows { places: 1 + drawn..2 + drawn, norms: [total_alone, total_with_own], is_total: true },
+        SiteRows { places: 0..1, norms: [Poly::default(), own], is_total: false },
+        SiteRows { places: 1..1 + drawn, norms: [drawn_alone, drawn_with_own], is_total: false },
+        SiteRows { places: 1 + drawn..2 + drawn, norms: [total_alone, total_with_own], is_total: true },
     ];
     for (k, l) in triangle(all_rows.len()) {
         let (rows, columns) = (&all_rows[k], &all_rows[l]);

@@ -17,8 +17,8 @@ use attempt::Attempt;
 use itertools::Itertools;
 pub use leads::Lead;
 use slack::Slack;
+use space::SiteSpace;
 pub use space::Sizes;
-use space::Space;
 
 use super::applicable::{range_slacks, slack_of_number};
 use super::large_n::{Eventually, difference_of};
@@ -173,7 +173,7 @@ impl Inequality<'_, '_> {
         'layouts: for (sizes, pieces) in self.starts().into_iter().cartesian_product(&layouts) {
             let mut greatest = Rational::default();
             for piece in pieces {
-                let Some(space) = Space::new(piece.clone(), sizes, &quotients.0, calculus.meter)? else {
+                let Some(space) = SiteSpace::new(piece.clone(), sizes, &quotients.0, calculus.meter)? else {
                     continue 'layouts;
                 };
                 let is_strict = self.is_strict();

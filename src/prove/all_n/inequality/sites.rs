@@ -10,7 +10,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use nalgebra::DMatrix;
 
-use super::space::{Space, site_of, with_sites};
+use super::space::{SiteSpace, site_of, with_sites};
 use crate::arith::in_n::InN;
 use crate::language::builtins::Vector;
 use crate::prove::all_n::Calculus;
@@ -29,7 +29,7 @@ pub const Y: Weight = Weight::Unknown(Vector::X);
 const MOST_SITES: usize = 5;
 
 /// The weights at one site, in order.
-pub type Factor = Vec<Weight>;
+pub type SiteWeights = Vec<Weight>;
 
 /// How the sums of a form are written, which changes the small matrix and not its mean.
 #[derive(Clone, Copy, Debug)]
@@ -56,8 +56,8 @@ impl Writing {
 /// A product of weights at the sites that the claim names, of factors at other sites, and of a power of s.
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Product {
-    pub named: Vec<Factor>,
-    pub others: Vec<Factor>,
+    pub named: Vec<SiteWeights>,
+    pub others: Vec<SiteWeights>,
     pub totals: usize,
 }
 
@@ -73,12 +73,12 @@ pub struct Means {
     pub scale: Poly,
 }
 
-fn count_y(factor: &Factor) -> usize {
+fn count_y(factor: &SiteWeights) -> usize {
     factor.iter().filter(|&&weight| weight == Y).count()
 }
 
 impl Product {
-    pub fn factors(&self) -> impl Iterator<Item = &Factor> {
+    pub fn factors(&self) -> impl Iterator<Item = &SiteWeights> {
         self.named.iter().chain(&self.others)
     }
 
@@ -86,7 +86,7 @@ impl Product {
         self.factors().flatten().filter(|&&other| other == weight).count()
     }
 
-    pub fn with(&self, factor: Factor) -> Self {
+    pub fn with(&self, factor: SiteWeights) -> Self {
         let mut longer = self.clone();
         longer.others.push(factor);
         longer.others.sort();
@@ -134,7 +134,7 @@ impl FreeSums {
     }
 
     /// A weight at d = 0 or d = 1. One that is no function of d counts as 0, which is as true.
-    fn at_anchor(factor: &Factor, anchor: u8) -> Poly {
+    fn at_anchor(factor: &SiteWeights, anchor: u8) -> Poly {
         let value = |weight: &Weight| match *weight {
             Y => Poly::constant(1),
             Weight::Parameter(_) => Poly::constant(anchor),
@@ -204,7 +204,7 @@ impl FreeSums {
 }
 
 /// The ways to add a factor to a product on distinct sites.
-fn placed(product: &Product, factor: &Factor) -> Vec<Product> {
+fn placed(product: &Product, factor: &SiteWeights) -> Vec<Product> {
     let mut ways = vec![product.with(factor.clone())];
     for site in 0..product.factors().count() {
         let mut way = product.clone();
@@ -303,7 +303,7 @@ impl SiteMatrix {
     }
 
     /// All its entries on a chart, and some numbers that are multiplied as they are.
-    pub fn on_box(mut self, numbers: &mut [Poly], space: &Space) -> Evaluated<OnBox> {
+    pub fn on_box(mut self, numbers: &mut [Poly], space: &SiteSpace) -> Evaluated<OnBox> {
         let scaled = numbers.iter().map(|number| number.times(&self.scale));
         let mut polys = self.entries.values().cloned().chain(scaled).collect_vec();
         let chart = space.to_box(&mut polys, self.alike())?;

@@ -40,7 +40,7 @@ impl Sizes {
     }
 }
 
-pub struct Space<'a> {
+pub struct SiteSpace<'a> {
     pub meter: &'a Meter,
     pub sizes: Sizes,
     /// In the parameters, n and its root.
@@ -110,7 +110,7 @@ fn to_coordinate(polys: &mut [Poly], has_root: bool) {
     }
 }
 
-impl<'a> Space<'a> {
+impl<'a> SiteSpace<'a> {
     /// `None` where the sign of a denominator is not proved.
     pub fn new(
         (conditions, bounds): (Vec<Condition>, Charting),

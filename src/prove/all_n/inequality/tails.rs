@@ -1,7 +1,7 @@
 //! What a tail can take away from a slack.
 
 use super::sites::{FreeSums, Product, Y};
-use super::space::Space;
+use super::space::SiteSpace;
 use crate::arith::decimal::{Round, to_places};
 use crate::arith::{Rational, fraction, integer};
 use crate::prove::all_n::links::Tail;
@@ -14,7 +14,7 @@ use crate::prove::eval::symbol::{Poly, Symbol};
 /// A bound on a tail is a whole polynomial over this.
 pub const TAIL_SCALE: u32 = 1000;
 
-impl Space<'_> {
+impl SiteSpace<'_> {
     /// A number below 1 that bounds q, where q is proved to rise with d from a value that is not negative.
     fn greatest_q(&self, place: u8) -> Evaluated<Option<Rational>> {
         let [least, greatest] = [0, 1].map(|end| Poly::variable(Quotients::at_end(place, end)));

@@ -29,7 +29,7 @@ use crate::settings::{Method, Settings};
 const SHAPES: [&str; 5] = ["I", "D", "J", "d*one' + one*d'", "v*one' + one*v'"];
 
 /// yᵀM(X)y for the whole regime from n = 7.
-struct Cut {
+struct CutMean {
     /// Both are times `TAIL_SCALE` and `multiple`.
     kept: FreeSums,
     lost: FreeSums,
@@ -37,7 +37,7 @@ struct Cut {
     definitions: Vec<Quotient>,
 }
 
-fn with_cut(shape: &str, test: impl Fn(&Cut, &Calculus)) {
+fn with_cut(shape: &str, test: impl Fn(&CutMean, &Calculus)) {
     let script = Script::parse("", &format!("0 <= M({shape}) assume 0 < delta <= eps and n*eps <= 1")).unwrap();
     let (instance, settings) = (Instance::of(&crate::Family::new(7).build().unwrap()), Settings::default());
     let checked = Resolver::new(&script, &instance, &Overrides::default()).claim(&script.claims[0]).unwrap();
@@ -50,17 +50,17 @@ fn with_cut(shape: &str, test: impl Fn(&Cut, &Calculus)) {
     let strategy = Strategy { sizes: Sizes::From(7), over_region: true };
     let inequality = Inequality { translator: &mut translator, link: &checked.links[0], checked: &checked, strategy };
     let chart = (inequality.conditions().unwrap(), Charting::Curved { is_n_large: true });
-    let space = Space::new(chart, strategy.sizes, &translator.quotients.0, &meter).unwrap().unwrap();
+    let space = SiteSpace::new(chart, strategy.sizes, &translator.quotients.0, &meter).unwrap().unwrap();
     let [kept, lost] = space.split_off_tails(&forms[0], &translator.tails).unwrap().unwrap();
     let y = calculus.atom([Some(Site::summed(0)), None], Some(Y), Readings::ALL).unwrap();
     let form = calculus.product(&[&y.transposed(), &difference, &y]).unwrap();
     let multiple = calculus.common_denominator(form.terms.values()).unwrap();
     assert!(calculus.least_n.get() <= 7);
-    test(&Cut { kept, lost, multiple, definitions: translator.quotients.0.clone() }, &calculus);
+    test(&CutMean { kept, lost, multiple, definitions: translator.quotients.0.clone() }, &calculus);
 }
 
 /// With n a square where its root is needed, and ‖v‖ rational.
-struct Point {
+struct Sample {
     delta: Rational,
     eps: Rational,
     d: Vec<Rational>,
@@ -68,7 +68,7 @@ struct Point {
     v: Vec<Rational>,
 }
 
-impl Point {
+impl Sample {
     fn seeded(n: usize, smallness: usize) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(n as u64);
         let eps = fraction(1, n * smallness);
@@ -100,7 +100,7 @@ impl Point {
         }
     }
 
-    fn value(&self, form: &FreeSums, cut: &Cut) -> Rational {
+    fn value(&self, form: &FreeSums, cut: &CutMean) -> Rational {
         let weight = |weight: Weight, k: usize| match weight {
             Y => self.y[k].clone(),
             Weight::Unknown(_) => self.v[k].clone(),
@@ -153,7 +153,7 @@ fn the_exact_image_lies_within_the_tail_of_the_truncated_form() {
     for shape in SHAPES {
         with_cut(shape, |cut, _| {
             for (n, smallness) in [(7, 1), (8, 1000), (11, 1), (17, 30), (26, 1), (40, 1)] {
-                let point = Point::seeded(n, smallness);
+                let point = Sample::seeded(n, smallness);
                 let family = crate::Family::new(n).delta(point.delta.clone()).eps(point.eps.clone()).d(point.d.clone());
                 let engine = Engine::new(&Instance::of(&family.build().unwrap()).iteration, Method::Auto).unwrap();
                 let budget = Settings::default().job_budget();
@@ -167,7 +167,7 @@ fn the_exact_image_lies_within_the_tail_of_the_truncated_form() {
 
 #[test]
 fn the_truncated_form_has_every_term_with_four_sites() {
-    let point = Point::seeded(7, 1);
+    let point = Sample::seeded(7, 1);
     let floats = |vector: &[Rational]| vector.iter().map(to_float).collect_vec();
     let (y, d, v) = (floats(&point.y), DVector::from_vec(floats(&point.d)), DVector::from_vec(floats(&point.v)));
     let mut means = [0.0; SHAPES.len()];
@@ -189,14 +189,14 @@ fn the_truncated_form_has_every_term_with_four_sites() {
 /// every q the greatest. Half of it would then be too little.
 #[test]
 fn the_tail_is_the_sum_of_all_that_was_cut() {
-    let point = Point { delta: fraction(1, 7), eps: fraction(1, 7), d: vec![integer(1); 40], ..Point::seeded(40, 1) };
+    let point = Sample { delta: fraction(1, 7), eps: fraction(1, 7), d: vec![integer(1); 40], ..Sample::seeded(40, 1) };
     let wave = (0..40).map(|p| (f64::from(p) * std::f64::consts::PI / 20.0).sin()).collect_vec();
     let parts = point.links(&(0..40).collect_vec(), &wave);
     let is_cut = |(i, j): &(usize, usize)| *i.max(j) >= 4;
     let attained: f64 = iproduct!(0..40, 0..40).filter(is_cut).map(|(i, j)| parts[i].0.dot(&parts[j].0)).sum();
-    let at_one_y = Point { y: (0..40).map(|k| integer(k == 0)).collect(), ..point };
+    let at_one_y = Sample { y: (0..40).map(|k| integer(k == 0)).collect(), ..point };
     // There yᵀWy is 2, and the wave has the squared norm 20.
-    let tail = |cut: &Cut| to_float(&at_one_y.value(&cut.lost, cut)) / 2.0;
+    let tail = |cut: &CutMean| to_float(&at_one_y.value(&cut.lost, cut)) / 2.0;
     with_cut("I", |cut, _| assert!(attained <= 20.0 * tail(cut) && attained > 10.0 * tail(cut), "{attained}"));
 
     let (q, rest) = (0.25f64, 6.0 / 7.0);
@@ -222,7 +222,7 @@ fn the_mean_of_the_site_matrix_is_the_form() {
     for shape in &SHAPES[..4] {
         with_cut(shape, |cut, calculus| {
             for (writing, n) in iproduct!(Writing::ALL, [7, 12, 40]) {
-                let mut point = Point::seeded(n, 1);
+                let mut point = Sample::seeded(n, 1);
                 point.d = (0..n).map(|k| fraction(k % 3, 2)).collect();
                 point.y = (0..n).map(|k| integer([2, -1, 5][k % 3])).collect();
                 let matrix = cut.kept.means(writing, calculus).unwrap().matrix();

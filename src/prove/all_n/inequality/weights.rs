@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::banded::{Index, Matrix};
-use super::space::{Space, site_of};
+use super::banded::{BandedMatrix, Index};
+use super::space::{SiteSpace, site_of};
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::symbol::{Poly, Symbol};
 
@@ -26,7 +26,7 @@ fn is_in_head(index: Index) -> bool {
 }
 
 /// The value of a polynomial where every entry of d is the same.
-fn value(poly: &Poly, point: &BTreeMap<Symbol, f64>, d: f64, space: &Space) -> f64 {
+fn value(poly: &Poly, point: &BTreeMap<Symbol, f64>, d: f64, space: &SiteSpace) -> f64 {
     poly.at_floats(&|symbol| match symbol {
         Symbol::Defined(place) => quotient(place.into(), point, d, space),
         Symbol::AtSite(place, _) => quotient(place.into(), point, d, space),
@@ -37,7 +37,7 @@ fn value(poly: &Poly, point: &BTreeMap<Symbol, f64>, d: f64, space: &Space) -> f
     })
 }
 
-fn quotient(place: usize, point: &BTreeMap<Symbol, f64>, d: f64, space: &Space) -> f64 {
+fn quotient(place: usize, point: &BTreeMap<Symbol, f64>, d: f64, space: &SiteSpace) -> f64 {
     let definition = &space.definitions()[place];
     value(&definition.numerator, point, d, space) / value(&definition.denominator, point, d, space)
 }
@@ -53,7 +53,7 @@ impl Weights {
     }
 
     /// From the entries near the corners of the region.
-    pub fn propose(matrix: &Matrix, rho: f64, space: &Space) -> Evaluated<Self> {
+    pub fn propose(matrix: &BandedMatrix, rho: f64, space: &SiteSpace) -> Evaluated<Self> {
         let definitions =
             space.definitions().iter().flat_map(|definition| [&definition.numerator, &definition.denominator]);
         let all = matrix.values().flat_map(BTreeMap::values).chain(definitions).flat_map(Poly::variables);
