@@ -4,7 +4,7 @@ use std::fmt;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-/// What went wrong, as data. Each layer has an enum of its own, and `wording` has its `Display`.
+/// What went wrong, as data. Each folder has enums of its own, whose variants carry their words.
 pub(crate) trait Cause: fmt::Display + fmt::Debug + Send + Sync + RefUnwindSafe + 'static {
     /// Whether it says that this n and these parameters give no problem, though others may.
     fn is_no_problem(&self) -> bool {

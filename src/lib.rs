@@ -46,7 +46,7 @@ mod report;
 mod search;
 mod settings;
 mod sync;
-mod wording;
+mod words;
 
 pub use api::library::{check, check_paper, expect, expect_float, rate};
 pub use api::outcome::Outcome;

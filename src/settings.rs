@@ -37,14 +37,21 @@ impl Method {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, thiserror::Error)]
+#[rustfmt::skip]
 pub(crate) enum BadSetting {
+    #[error("--rho must not be negative, but is {0}")]
     NegativeRho(Rational),
+    #[error("--rho-bar must not be negative, but is {0}")]
     NegativeRhoBar(Rational),
+    #[error("--epochs must be from 1 to the limit of {}, but is {}", limits::EPOCHS, .0)]
     Epochs(usize),
+    #[error("--digits must be from 1 to the limit of {}, but is {}", limits::RATE_DIGITS, .0)]
     Digits(u32),
+    #[error("--time-limit must be a positive number of seconds")]
     TimeLimit,
     /// The structured engine is asked for where it does not apply.
+    #[error("--method structured needs the exact line search on a positive diagonal plus a matrix of rank one, such as the paper's families; use --method subsets")]
     NoStructure,
 }
 
@@ -158,5 +165,11 @@ impl Settings {
             return Err(BadSetting::TimeLimit);
         }
         Ok(())
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
     }
 }

@@ -66,7 +66,8 @@ pub fn rate(problem: &Problem, order: Order, settings: &Settings) -> Result<Rate
 /// The text has a mistake in it; the message points at the place. A claim that is out of reach is
 /// no error: its verdict is [`Undecided`](crate::Verdict::Undecided).
 pub fn check(claims: &str, problem: &Problem, settings: &Settings) -> Result<Vec<Outcome>> {
-    let script = Script::parse("claims", claims)?;
+    let mut script = Script::parse("claims", claims)?;
+    script.family = Some(&crate::papers::wright_lee::family::NAMES);
     require_claims(&script)?;
     let instance = bind(&script, problem, &Choices::default(), settings)?;
     resolve_everywhere(&script, [&instance].into_iter(), &Overrides::default(), &mut Vec::new())?;

@@ -141,3 +141,24 @@ impl Comparison {
         self.factors.iter().any(|factor| factor.shortfall().is_some())
     }
 }
+
+impl Factor {
+    /// One line for a run that is still going.
+    pub fn headline(&self, n: usize) -> String {
+        let factor = match &self.rate {
+            Ok(rate) => match (&rate.enclosure, rate.standard_error) {
+                (Some(proved), _) => format!("{}, proved", proved.text(12)),
+                (None, Some(error)) => format!("{}, sampled", sampled_text(rate.value, error)),
+                (None, None) => format!("≈{:.12}", rate.value),
+            },
+            Err(reason) => format!("undecided: {reason}"),
+        };
+        format!("{} at n = {n}: {factor}", self.order.title())
+    }
+}
+
+/// An estimate and its standard error, both to the second digit of that.
+pub fn sampled_text(value: f64, standard_error: f64) -> String {
+    let places = (1.0 - standard_error.log10().floor()).max(0.0) as usize;
+    format!("{value:.places$} ± {standard_error:.places$}")
+}

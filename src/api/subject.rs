@@ -89,6 +89,7 @@ impl Subject {
     /// The statements that define the problem and the steps; and the iteration's name.
     fn prelude(&self) -> Result<(Script, Option<String>)> {
         let mut script = Script::default();
+        script.family = Some(&family::NAMES);
         if let Some(written) = &self.written {
             script = script.with_claims(&Text { name: "--problem".into(), content: format!("problem {written}") })?;
         }
@@ -96,6 +97,7 @@ impl Subject {
         let script = script.with_claims(text)?;
         match script.iterations.as_slice() {
             [only] => Ok((script.clone(), Some(only.name.clone()))),
+            [] => Err(BadRequest::NoIteration(text.name.clone()).into()),
             all => Err(BadRequest::IterationCount(text.name.clone(), all.len()).into()),
         }
     }
@@ -176,7 +178,7 @@ impl Subject {
         }
         self.set.iter().try_for_each(|(name, _)| self.require_settable(name, script))?;
         for (name, _) in &self.loaded {
-            let is_of_family = self.is_of_family(script) && family::NAMES.contains(&name.as_str());
+            let is_of_family = self.is_of_family(script) && family::NAMES.all.contains(&name.as_str());
             if !name.starts_with(char::is_alphabetic) || !name.chars().all(|c| c.is_alphanumeric() || c == '_') {
                 return Err(BadRequest::BadName(excerpt(name)));
             }

@@ -7,21 +7,21 @@ use super::{Rational, fraction, integer};
 use crate::error::{Cause, Result, excerpt};
 use crate::limits;
 
-/// Why some text is not a number.
-#[derive(Clone, Debug)]
-pub struct BadNumber {
-    /// The start of the text.
-    pub text: String,
-    pub flaw: Flaw,
+/// Why some text is not a number. Each has the start of the text.
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum BadNumber {
+    #[error("`{0}` is not a number (write 1/100, 0.01 or 1e-2)")]
+    NotANumber(String),
+    #[error("`{0}` divides by zero")]
+    DividesByZero(String),
+    #[error("`{0}` has more digits than the limit of {limit}", limit = limits::DIGITS)]
+    TooManyDigits(String),
+    #[error("the exponent of `{0}` is past the limit of ±{limit}", limit = limits::DECIMAL_EXPONENT)]
+    ExponentTooLarge(String),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flaw {
-    NotANumber,
-    DividesByZero,
-    TooManyDigits,
-    ExponentTooLarge,
-}
+/// A `BadNumber` that still lacks its text.
+type Flaw = fn(String) -> BadNumber;
 
 impl Cause for BadNumber {}
 
@@ -35,7 +35,7 @@ pub fn parse_number(text: &str) -> Result<Rational> {
 }
 
 pub fn read_number(text: &str) -> Result<Rational, BadNumber> {
-    quotient(&normalise(text)).map_err(|flaw| BadNumber { text: excerpt(text), flaw })
+    quotient(&normalise(text)).map_err(|flaw| flaw(excerpt(text)))
 }
 
 fn quotient(text: &str) -> Result<Rational, Flaw> {
@@ -43,7 +43,7 @@ fn quotient(text: &str) -> Result<Rational, Flaw> {
         return decimal(text);
     };
     let (top, bottom) = (decimal(top.trim())?, decimal(bottom.trim_start_matches('/').trim())?);
-    if bottom.is_zero() { Err(Flaw::DividesByZero) } else { Ok(top / bottom) }
+    if bottom.is_zero() { Err(BadNumber::DividesByZero) } else { Ok(top / bottom) }
 }
 
 /// Whether the text is written like a number, be it within the limits or not.
@@ -77,13 +77,13 @@ fn split(text: &str) -> Option<Numeral<'_>> {
 }
 
 fn decimal(text: &str) -> Result<Rational, Flaw> {
-    let parts = split(text).ok_or(Flaw::NotANumber)?;
+    let parts = split(text).ok_or(BadNumber::NotANumber as Flaw)?;
     if parts.whole.len() + parts.decimals.len() > limits::DIGITS {
-        return Err(Flaw::TooManyDigits);
+        return Err(BadNumber::TooManyDigits);
     }
     let exponent = match parts.exponent.parse::<i32>() {
         Ok(exponent) if exponent.unsigned_abs() <= limits::DECIMAL_EXPONENT => exponent,
-        _ => return Err(Flaw::ExponentTooLarge),
+        _ => return Err(BadNumber::ExponentTooLarge),
     };
     let digits: BigInt = [parts.whole, parts.decimals].concat().parse().expect("checked digits");
     let digits = if parts.negative { -digits } else { digits };

@@ -11,7 +11,7 @@ use crate::error::{Error, Result, excerpt};
 use crate::language::syntax::Text;
 use crate::limits;
 use crate::read::{Source, Wanted, decode, read_bytes, stream_name};
-use crate::wording::witness::literal;
+use crate::words::literal;
 
 /// An input that needs no file.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]

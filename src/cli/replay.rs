@@ -13,7 +13,7 @@ use crate::model::{Instance, Origin};
 use crate::papers::wright_lee::InThePaper;
 use crate::search::TrialPlace;
 use crate::settings::Method;
-use crate::wording::witness::literal;
+use crate::words::literal;
 
 struct CommandLine(Vec<String>);
 

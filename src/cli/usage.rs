@@ -5,7 +5,7 @@ use std::fmt::{Display, Formatter, Result};
 use crate::api::subject::Shard;
 use crate::error::Cause;
 use crate::limits;
-use crate::wording::plural;
+use crate::words::plural;
 
 /// Users' text in here is shortened already.
 #[derive(Debug)]

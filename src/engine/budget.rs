@@ -5,81 +5,18 @@ use std::sync::{Arc, OnceLock};
 
 use super::Cost;
 use super::memory;
+use super::{OutOfReach, Work};
 use crate::arith::effort::Allowance;
 use crate::error::Cause;
-use crate::model::Order;
-use crate::settings::{Method, Progress};
-
-/// What was going to be done.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Work {
-    /// A mean over all permutations of the steps. `has_faster` is set where the user named a slower engine.
-    Mean {
-        method: Method,
-        steps: usize,
-        exact: bool,
-        has_faster: bool,
-    },
-    /// The same by groups of exchangeable coordinates.
-    Groups {
-        count: usize,
-        n: usize,
-    },
-    /// Epochs of any other order.
-    Epochs {
-        order: Order,
-        n: usize,
-        exact: bool,
-    },
-    /// Something for each permutation of this many steps.
-    EveryOrder(usize),
-    /// `E[…]`, permutation by permutation.
-    Expectation(usize),
-    Cases(usize),
-    Arithmetic,
-    LowestTerms,
-    Simulation,
-    Sampling,
-    Factor(Order),
-    Validation(usize),
-    Report,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum OutOfReach {
-    Time {
-        work: Work,
-        seconds: f64,
-        limit: f64,
-    },
-    Memory {
-        work: Work,
-        bytes: f64,
-        usable: f64,
-    },
-    /// Past a size at which an engine stops, whatever the time limit.
-    Size {
-        work: Work,
-        limit: usize,
-    },
-    ExactSize,
-    Bits {
-        epochs: usize,
-        bits: f64,
-    },
-    Terms {
-        limit: f64,
-    },
-    FloatRange,
-    StartRange,
-    SingularToFloats,
-    NotSelfAdjoint,
-}
+use crate::settings::Progress;
 
 /// Why work was not done.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[rustfmt::skip]
 pub enum Halt {
+    #[error("{0}")]
     OutOfReach(OutOfReach),
+    #[error("cancelled")]
     Cancelled,
 }
 

@@ -1,5 +1,6 @@
 //! What is computed about, as data: problems, their parameters, iterations and orders.
 
+pub(crate) mod describe;
 mod fault;
 mod hessian;
 mod instance;
@@ -19,5 +20,5 @@ pub use order::Order;
 pub(crate) use order::Schedule;
 pub(crate) use parameter::{Domain, Given, Parameter};
 pub use problem::Problem;
-pub(crate) use problem::{Member, Origin};
+pub(crate) use problem::{FamilyNames, Member, Origin};
 pub(crate) use rule::Rule;

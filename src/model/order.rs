@@ -1,5 +1,7 @@
 //! The orders in which an epoch takes its steps.
 
+use std::fmt;
+
 use super::Iteration;
 use crate::arith::{Rational, fraction};
 
@@ -140,5 +142,11 @@ impl Order {
 
     pub(crate) fn schedule(self, iteration: &Iteration) -> Schedule {
         (self.row().schedule)(iteration)
+    }
+}
+
+impl fmt::Display for Order {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
     }
 }

@@ -34,11 +34,24 @@ pub(crate) enum Origin {
     Family(Arc<Member>),
 }
 
+/// What a built-in family brings into the language.
+#[derive(Debug)]
+pub(crate) struct FamilyNames {
+    /// The family in words.
+    pub title: &'static str,
+    pub all: &'static [&'static str],
+    /// Those of its parameters that are numbers, and so can be set.
+    pub numbers: &'static [&'static str],
+}
+
 /// One matrix of a built-in family.
 #[derive(Debug)]
 pub(crate) struct Member {
-    /// The family's name.
+    /// The family's name in JSON, and in words.
     pub label: &'static str,
+    pub title: &'static str,
+    /// The matrix and its parameters in one line.
+    pub description: String,
     /// In the claim language: the names that come with the family, and the `problem` that gives A.
     pub text: &'static str,
     pub parameters: Vec<Parameter>,

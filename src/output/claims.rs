@@ -12,11 +12,15 @@ use crate::api::verdicts::{Section, Verdicts};
 use crate::arith::Rational;
 use crate::arith::decimal::{Round, brief, significant};
 use crate::arith::rational::{factorial, to_float};
+use crate::error::excerpt;
+use crate::model::describe::steps;
+use crate::model::{Origin, Parameter};
+use crate::papers::wright_lee::family::regime_line;
+use crate::papers::wright_lee::recurrence::{assumed_conditions_line, conditions_line};
+use crate::prove::covers::Held;
 use crate::prove::outcome::{Outcome, Scope, Verdict};
 use crate::settings::Method;
-use crate::wording::plural;
-use crate::wording::theorems::{held_line, premises_line};
-use crate::wording::wright_lee::{assumed_conditions_line, conditions_line, regime_line};
+use crate::words::{abridged, plural, symbol};
 
 pub const SUMMARY_HEADER: [&str; 5] = ["claim", "paper", "verdict", "scope", "constant"];
 const DATA_HEADER: [&str; 11] = [
@@ -170,7 +174,7 @@ fn heading(section: &Section) -> Vec<String> {
             let conditions =
                 paper.as_ref().and_then(|findings| findings.conditions.as_ref()).map(assumed_conditions_line);
             let more = conditions.iter().flat_map(|text| text.lines()).map(String::from);
-            [crate::wording::model::coverage(section)].into_iter().chain(more).collect()
+            [wide_heading(section)].into_iter().chain(more).collect()
         }
         _ if section.exposes_errata => vec![format!("Errata and remarks that show at other parameters: {description}")],
         Some(findings) => [
@@ -218,4 +222,57 @@ pub fn sheet(section: &Section, numbers: Numbers) -> Sheet {
     }
     sheet.problem = Some(claims_json::section(section, numbers));
     sheet
+}
+
+/// The heading of verdicts for every n, or for a region.
+fn wide_heading(section: &Section) -> String {
+    let (instance, coverage) = (&section.instance, section.coverage);
+    let sizes =
+        if coverage.every_n { format!("every n from {}", instance.n()) } else { format!("n = {}", instance.n()) };
+    let problem = match &instance.problem.origin {
+        _ if !section.is_about_instance => return sizes,
+        Origin::Family(member) => format!("{}, {sizes}", member.title),
+        Origin::Written(text) => format!("A = {}, {sizes}", excerpt(text)),
+        _ => instance.problem.describe(),
+    };
+    let (free, fixed): (Vec<_>, Vec<_>) = instance.parameters.iter().partition(|parameter| parameter.should_vary());
+    let value = |parameter: &&Parameter| match parameter.value.as_slice() {
+        _ if coverage.every_n => format!("{} = {}", symbol(&parameter.name), parameter.formula.text),
+        [number] => format!("{} = {}", symbol(&parameter.name), brief(number)),
+        vector => format!("{} = {}", parameter.name, abridged(vector)),
+    };
+    let names = free.iter().map(|parameter| symbol(&parameter.name)).join(", ");
+    let free = if coverage.region {
+        format!("every {names} within each claim's hypotheses")
+    } else {
+        format!("{names} as at a single n")
+    };
+    let parts = [
+        Some(problem),
+        Some(fixed.iter().map(value).join(", ")),
+        (!names.is_empty()).then_some(free),
+        steps(&instance.iteration),
+    ];
+    parts.into_iter().flatten().filter(|part| !part.is_empty()).join("; ")
+}
+
+/// What a wide verdict holds fixed, if anything.
+fn held_line(outcome: &Outcome) -> Option<String> {
+    let scope = outcome.scope();
+    let one = |(name, held): (&str, &Held)| match held.value.as_slice() {
+        _ if held.formula.text == "as given" && (scope == Scope::AllN || held.value.is_empty()) => {
+            format!("{} as given", symbol(name))
+        }
+        _ if scope == Scope::AllN => format!("{} = {}", symbol(name), held.formula.text),
+        [number] => format!("{} = {}", symbol(name), brief(number)),
+        vector => format!("{name} = {}", abridged(vector)),
+    };
+    let all = outcome.covers.held().map(one).join(", ");
+    let is_wide = outcome.verdict == Verdict::Holds && matches!(scope, Scope::AllN | Scope::Region);
+    (is_wide && !all.is_empty()).then(|| format!("held fixed: {all}"))
+}
+
+/// What a proof by rules rests on.
+fn premises_line(outcome: &Outcome) -> Option<String> {
+    Some(outcome.premises().join(", ")).filter(|ids| !ids.is_empty()).map(|ids| format!("rests on {ids}"))
 }

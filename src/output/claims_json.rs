@@ -13,8 +13,8 @@ use crate::papers::wright_lee::first_step::FirstStep;
 use crate::papers::wright_lee::recurrence::{Conditions, QUADRUPLET, Quadruplet};
 use crate::prove::covers::Variation;
 use crate::prove::outcome::{Constant, Outcome, Scope};
+use crate::prove::witness::Datum;
 use crate::prove::witness::Witness;
-use crate::wording::witness::Datum;
 
 /// The keys of a witness that are not the names of its parameters.
 const WITNESS_KEYS: [&str; 16] = [

@@ -10,7 +10,7 @@ use crate::api::expect::{Entries, Expectation};
 use crate::arith::Rational;
 use crate::arith::decimal::{Round, significant};
 use crate::model::Order;
-use crate::wording::plural;
+use crate::words::plural;
 
 pub struct Shown {
     pub found: Expectation,

@@ -7,29 +7,26 @@ use tempfile::NamedTempFile;
 
 use crate::error::{Cause, Error, Result};
 
-#[derive(Debug)]
-pub struct CannotWrite(pub PathBuf, pub Obstacle);
-
-#[derive(Debug)]
-pub enum Obstacle {
-    NotRegular,
-    NotFolder,
-    ReadOnly,
+/// Each has the path.
+#[derive(Debug, thiserror::Error)]
+pub enum CannotWrite {
+    #[error("cannot write {0}: it is not a regular file")]
+    NotRegular(PathBuf),
+    #[error("cannot write {0}: it is not a folder")]
+    NotFolder(PathBuf),
+    #[error("cannot write {0}: it is read-only")]
+    ReadOnly(PathBuf),
+    #[error("--out needs the name of a folder")]
     Unnamed,
-    /// The run reads it.
-    Input,
-    /// No report wrote it.
-    Foreign,
-    System(String),
+    #[error("this would overwrite the input {0}")]
+    Input(PathBuf),
+    #[error("{0} is not part of an earlier report, and would be overwritten; move it, or choose another --out")]
+    Foreign(PathBuf),
+    #[error("cannot write {0}: {1}")]
+    System(PathBuf, String),
 }
 
 impl Cause for CannotWrite {}
-
-impl Obstacle {
-    pub fn at(self, path: &Path) -> Error {
-        CannotWrite(path.into(), self).into()
-    }
-}
 
 /// A path that was found writable before the work began.
 pub struct Destination(PathBuf);
@@ -38,15 +35,16 @@ pub struct Destination(PathBuf);
 pub struct Staged<'a>(NamedTempFile, &'a Path);
 
 pub fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Error {
-    Obstacle::System(cause.to_string()).at(path)
+    // tempfile adds the name of its own file, which means nothing to the user.
+    CannotWrite::System(path.into(), cause.to_string().split(" at path ").next().unwrap_or_default().into()).into()
 }
 
 impl Destination {
     pub fn new(path: &Path) -> Result<Self> {
         let this = Self(path.canonicalize().unwrap_or_else(|_| path.into()));
         match this.0.metadata() {
-            Ok(found) if !found.is_file() => return Err(Obstacle::NotRegular.at(path)),
-            Ok(found) if found.permissions().readonly() => return Err(Obstacle::ReadOnly.at(path)),
+            Ok(found) if !found.is_file() => return Err(CannotWrite::NotRegular(path.into()).into()),
+            Ok(found) if found.permissions().readonly() => return Err(CannotWrite::ReadOnly(path.into()).into()),
             Err(cause) if cause.kind() != ErrorKind::NotFound || path.to_string_lossy().ends_with('/') => {
                 return Err(cannot_write(path, cause));
             }
@@ -59,7 +57,7 @@ impl Destination {
     /// Refuses to be a file that the run reads.
     pub fn spare(&self, inputs: &[PathBuf]) -> Result<()> {
         match inputs.iter().find(|input| input.canonicalize().is_ok_and(|input| input == self.0)) {
-            Some(input) => Err(Obstacle::Input.at(input)),
+            Some(input) => Err(CannotWrite::Input(input.into()).into()),
             None => Ok(()),
         }
     }

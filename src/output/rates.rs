@@ -4,17 +4,17 @@ use super::book::{Paragraph, Sheet};
 use super::plot::Status;
 use super::table::{Cell, Table, Tone};
 use super::{Numbers, rates_json};
+use crate::api::rates::sampled_text;
 use crate::api::rates::{Comparison, Factor};
 use crate::arith::Enclosure;
 use crate::arith::decimal::{Round, fixed, float_text, scientific};
 use crate::arith::rational::from_float;
 use crate::papers::wright_lee::InThePaper;
+use crate::papers::wright_lee::family::regime_line;
 use crate::papers::wright_lee::theory::{Bound, Hypotheses};
 use crate::rate::one_epoch::WorstCase;
 use crate::rate::{Extreme, Rate};
-use crate::wording::model::from_one;
-use crate::wording::request::sampled_text;
-use crate::wording::wright_lee::regime_line;
+use crate::words::from_one;
 
 const FACTOR_HEADER: [&str; 6] =
     ["order", "factor ρ per epoch", "status", "1 − ρ", "epochs per digit", "one-epoch worst case"];

@@ -7,7 +7,7 @@ use super::table::{Cell, Table};
 use super::{Numbers, Render, SCHEMA};
 use crate::api::simulate::Simulation;
 use crate::engine::simulate::Simulated;
-use crate::wording::plural;
+use crate::words::plural;
 
 /// Standard errors past which a mean is taken to have missed the tail.
 const FAR_BELOW: f64 = -5.0;

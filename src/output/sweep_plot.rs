@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::book::{Book, Kind, Sheet};
 use super::plot::{Axis, Line, Plot, Series};
 use crate::error::excerpt;
-use crate::wording::symbol;
+use crate::words::symbol;
 
 const LINES: [Line; 4] = [Line::Solid, Line::Dashed, Line::Dotted, Line::Thin];
 /// Styles that differ in colour and marker.

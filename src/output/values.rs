@@ -12,10 +12,10 @@ use super::table::{Cell, Table};
 use crate::api::eval::Values;
 use crate::arith::Enclosure;
 use crate::arith::decimal::{Round, significant};
+use crate::output::formula::{formula, remainder};
+use crate::output::polynomial;
 use crate::prove::reason::Reason;
 use crate::prove::values::Evaluation;
-use crate::wording::formula::{formula, remainder};
-use crate::wording::polynomial;
 
 /// Characters up to which a fraction is easier to read than its decimals.
 pub(super) const SHORT_FRACTION: usize = 20;

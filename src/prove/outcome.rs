@@ -215,3 +215,12 @@ impl fmt::Display for Scope {
         })
     }
 }
+
+impl Outcome {
+    /// One line for a run that is still going.
+    pub(crate) fn headline(&self) -> String {
+        let constant =
+            self.constant.as_ref().map(|constant| format!(", constant {}", constant.text(6))).unwrap_or_default();
+        format!("{} at n = {}: {}{constant}", self.id, self.n, self.verdict)
+    }
+}

@@ -24,6 +24,7 @@ pub(crate) use propose::FEWEST_APPLICATIONS;
 use rayon::prelude::*;
 pub(crate) use sampled::{Sampling, sample};
 
+use crate::arith::decimal::scientific;
 use crate::arith::decimal::{Round, power_of_ten, to_places};
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, ExactMatrix, Rational, effort, integer};
@@ -67,10 +68,14 @@ pub(crate) struct Extreme {
     pub enclosure: Option<Enclosure>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, thiserror::Error)]
+#[rustfmt::skip]
 pub(crate) enum Shortfall {
+    #[error("the iteration did not settle, so the estimate is unreliable")]
     Unsettled,
+    #[error("floating point could not propose a certificate; the problem is too ill-conditioned")]
     NoCertificate,
+    #[error("floating point could not deliver {digits} digits; the enclosure is {} wide", scientific(width, 2))]
     Wide { digits: u32, width: Rational },
 }
 

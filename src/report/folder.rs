@@ -7,7 +7,7 @@ use serde_json::Value;
 use super::{Block, Report, page};
 use crate::error::Result;
 use crate::output::Render;
-use crate::output::files::{Destination, Obstacle, cannot_write};
+use crate::output::files::{CannotWrite, Destination, cannot_write};
 
 pub const PAGE: &str = "report.html";
 /// It lists the files of its report, which is how they are known to be ours.
@@ -59,10 +59,10 @@ impl Folder {
     /// `inputs` are the files that the run reads.
     pub fn open(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
         if path.as_os_str().is_empty() {
-            return Err(Obstacle::Unnamed.at(path));
+            return Err(CannotWrite::Unnamed.into());
         }
         if path.exists() && !path.is_dir() {
-            return Err(Obstacle::NotFolder.at(path));
+            return Err(CannotWrite::NotFolder(path.into()).into());
         }
         std::fs::create_dir_all(path).map_err(|cause| cannot_write(path, cause))?;
         let index = std::fs::read(path.join(INDEX))
@@ -79,7 +79,7 @@ impl Folder {
             .filter(|name| path.join(name).symlink_metadata().is_ok())
             .partition(|name| listed(name) && !path.join(name).is_symlink());
         if let Some(name) = others.first() {
-            return Err(Obstacle::Foreign.at(&path.join(name)));
+            return Err(CannotWrite::Foreign(path.join(name)).into());
         }
         for name in earlier.iter().map(String::as_str).chain([PAGE]) {
             Destination::new(&path.join(name))?.spare(inputs)?;

@@ -13,8 +13,9 @@ use crate::output::plot::{Axis, Line, Plot, Series, Status};
 use crate::papers::wright_lee::InThePaper;
 use crate::papers::wright_lee::Paper;
 use crate::papers::wright_lee::catalogue::Group;
+use crate::papers::wright_lee::family::regime_line;
+use crate::papers::wright_lee::recurrence::conditions_line;
 use crate::prove::eval::Point;
-use crate::wording::wright_lee::{conditions_line, regime_line};
 
 pub fn fill(request: &Job, paper: &Paper, run: &Verdicts, chapter: &mut Chapter) -> Result<()> {
     let (problem, engine) = (&paper.session.problem(), paper.session.engine());

@@ -11,13 +11,13 @@ use crate::engine::cost::Cost;
 use crate::error::Result;
 use crate::language::syntax::Text;
 use crate::output::claims::{SUMMARY_HEADER, summary_cells};
+use crate::output::formula::formula;
 use crate::output::table::{Cell, Table};
+use crate::papers::wright_lee::recurrence::assumed_conditions_line;
 use crate::prove::Coverage;
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::values::Evaluation;
 use crate::settings::Settings;
-use crate::wording::formula::formula;
-use crate::wording::wright_lee::assumed_conditions_line;
 
 /// About what `verify theorems` takes.
 const SECONDS: f64 = 60.0;

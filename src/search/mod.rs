@@ -10,6 +10,7 @@ mod terrain;
 #[cfg(test)]
 mod tests;
 mod trial;
+mod words;
 
 use std::sync::Arc;
 
@@ -233,7 +234,8 @@ impl Search<'_> {
 }
 
 /// A trial has no record, or is recorded as failing and does not fail.
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[error("trial {} of {id} at n = {n} {}; a shard was changed, or comes from another version", trial + 1, if *is_missing { "is in no shard" } else { "is recorded as a counterexample, but is none" })]
 pub struct Irreproducible {
     pub id: String,
     pub n: usize,

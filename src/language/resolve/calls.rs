@@ -117,7 +117,7 @@ impl<'a> Resolver<'a> {
         let only = || self.stretch_of_all(1, expr);
         let (down, across) = match &expr.args[1..] {
             [_] if expr.args[0].name() == Some("E") => return fault(expr.span, Mistake::RoundExpectation),
-            indices if matrix.shape == SCALAR => return fault(expr.span, Mistake::Indices(SCALAR, indices.len())),
+            _ if matrix.shape == SCALAR => return fault(expr.span, Mistake::IndexedNumber),
             [index] if columns == 1 => {
                 let across = only();
                 (self.stretch(index, rows, names)?, across)

@@ -153,9 +153,11 @@ impl<'a> Resolver<'a> {
             Mistake::IterationAsValue(excerpt(name))
         } else if self.script.defines(name) {
             Mistake::UsedBeforeDefined(excerpt(name))
+        } else if let Some(family) = self.script.family.filter(|family| family.all.contains(&name)) {
+            let problem = self.instance.problem.family().map_or("a general matrix", |member| member.title);
+            Mistake::OfFamily { name: name.into(), problem, family: family.title }
         } else {
-            let family = self.instance.problem.family().map(|member| member.label);
-            Mistake::Unknown { name: excerpt(name), meant, family }
+            Mistake::Unknown { name: excerpt(name), meant }
         }
     }
 }

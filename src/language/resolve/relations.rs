@@ -23,13 +23,8 @@ impl<'a> Resolver<'a> {
         let mut hypotheses = Vec::new();
         for hypothesis in &claim.hypotheses {
             for link in self.links(&hypothesis.chains, &names)? {
-                let dependence = match link.relation {
-                    Relation::Series(_) => Some(Dependence::Remainder),
-                    _ if link.uses().any(Uses::PERMUTATION) => Some(Dependence::Permutation),
-                    _ => link.uses().any(Uses::UNKNOWNS).then_some(Dependence::Unknowns),
-                };
-                if let Some(dependence) = dependence {
-                    return fault(link.span, Mistake::DependsOn(Role::Hypothesis, dependence));
+                if matches!(link.relation, Relation::Series(_)) || link.uses().any(Uses::PERMUTATION | Uses::UNKNOWNS) {
+                    return fault(link.span, Mistake::HypothesisNotOfProblem);
                 }
                 hypotheses.push((link, hypothesis.label.clone()));
             }

@@ -6,6 +6,7 @@ use super::{Claim, Definition, IterationStatement, Param, Placed, Span};
 use crate::error::{Error, Result, printable};
 use crate::language::mistake::{BadText, Diagnostic, LocatedMistake};
 use crate::limits;
+use crate::model::FamilyNames;
 
 /// Characters that a message quotes on each side of a mistake.
 const CONTEXT: usize = 60;
@@ -33,6 +34,8 @@ pub struct Script {
     /// The expressions whose values are asked for.
     pub wanted: Vec<Placed>,
     pub statements: Vec<Span>,
+    /// The family that is the default problem, whose names a writer may expect with any other.
+    pub family: Option<&'static FamilyNames>,
 }
 
 impl Script {

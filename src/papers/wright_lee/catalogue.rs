@@ -63,11 +63,14 @@ const THEOREMS: [&str; 13] = [
     "stronger",
 ];
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[rustfmt::skip]
 pub enum BadId {
     /// With the command that runs it.
+    #[error("`{0}` is not among these claims; `verify {1}` runs it")]
     Elsewhere(String, &'static str),
     /// With the id that was probably meant.
+    #[error("no claim has the id `{}`;{} `verify list` shows them all", .0, .1.as_ref().map(|id| format!(" did you mean `{id}`?")).unwrap_or_default())]
     Unknown(String, Option<String>),
 }
 

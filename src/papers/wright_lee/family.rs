@@ -4,20 +4,26 @@ use std::sync::Arc;
 
 use num_traits::{One, Signed, Zero};
 
+use crate::arith::decimal::brief;
 use crate::arith::in_n::InN;
 use crate::arith::{ExactMatrix, Rational, fraction, integer};
 use crate::error::{Cause, Result};
 use crate::limits;
 use crate::model::parameter::{End, Formula, Interval, evenly_spaced};
-use crate::model::{Domain, Given, Hessian, Member, Origin, Parameter, Problem, RankOne};
+use crate::model::{Domain, FamilyNames, Given, Hessian, Member, Origin, Parameter, Problem, RankOne};
 use crate::read::checks::require_short_entries;
+use crate::words::abridged;
 
 /// (1.13), and (1.11) when ε = 0.
 pub const MAIN: &str = "1.13";
 /// B_u.
 pub const SCALED: &str = "1.12";
 /// The names that the families bring into the language.
-pub const NAMES: [&str; 8] = ["delta", "eps", "d", "D", "dav", "dav2", "Lbar", U];
+pub const NAMES: FamilyNames = FamilyNames {
+    title: "the paper's family (1.13)",
+    all: &["delta", "eps", "d", "D", "dav", "dav2", "Lbar", U],
+    numbers: &["delta", "eps"],
+};
 /// B_u's vector, by a name that leaves `u` to users.
 const U: &str = "u_of_B";
 
@@ -44,23 +50,24 @@ pub struct Family {
     pub(crate) u: Option<Vec<Rational>>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, thiserror::Error)]
+#[rustfmt::skip]
 pub enum BadFamily {
+    #[error("--n must be from 2 to the limit of {}, but is {}", limits::FAMILY_N, .0)]
     Size(usize),
-    Delta {
-        delta: Rational,
-        n: usize,
-    },
+    #[error("--delta must lie in (0, n/(n−1)) = (0, {}) at n = {n}, but is {}", fraction(*n, n - 1), brief(delta))]
+    Delta { delta: Rational, n: usize },
+    #[error("--eps must not be negative, but is {}", brief(.0))]
     NegativeEps(Rational),
-    Length {
-        name: &'static str,
-        length: usize,
-        n: usize,
-    },
+    #[error("--{name} has {length} entries, but n is {n}")]
+    Length { name: &'static str, length: usize, n: usize },
+    #[error("--u chooses B_u of (1.12), which has no --eps or --d")]
     UnusedByScaled,
     /// With the least and the greatest entry of d.
+    #[error("--d must have least entry 0 and greatest entry 1, as in (1.13), but they are {} and {}", brief(.0), brief(.1))]
     NotSpanning(Rational, Rational),
     /// With the eigenvalue of B_u along u.
+    #[error("--u and --delta give a B_u that is not positive definite: its eigenvalue δ + (1 − δ)‖u‖² is {}", brief(.0))]
     NotDefinite(Rational),
 }
 
@@ -145,7 +152,15 @@ impl Family {
                 only.given = Given::Example;
             }
             let matrices = vec![(U.into(), Arc::new(ExactMatrix::column(&u)))];
-            let member = Member { label: SCALED, text: SCALED_TEXT, parameters: vec![only], matrices };
+            let description = format!("B_u of (1.12) with n = {n}, δ = {}, u = {}", brief(&delta), abridged(&u));
+            let member = Member {
+                label: SCALED,
+                title: "B_u of (1.12)",
+                description,
+                text: SCALED_TEXT,
+                parameters: vec![only],
+                matrices,
+            };
             return assemble(&delta, vec![delta.clone(); n], u, member);
         }
 
@@ -160,6 +175,11 @@ impl Family {
             return Err(BadFamily::NotSpanning(least.clone(), most.clone()).into());
         }
         let lambda = d.iter().map(|d| &delta + &eps * d).collect();
+        let spacing = if d == evenly_spaced(n) { "evenly spaced".into() } else { format!("= {}", abridged(&d)) };
+        let description = match eps.is_zero() {
+            true => format!("A of (1.11) with n = {n}, δ = {}, ε = 0", brief(&delta)),
+            false => format!("A of (1.13) with n = {n}, δ = {}, ε = {}, d {spacing}", brief(&delta), brief(&eps)),
+        };
         let eps_range = Interval { lower: Some(End::constant(integer(0), true)), upper: None };
         let parameters = vec![
             parameter("delta", vec![delta.clone()], self.delta.is_some(), Domain::Interval(delta_range.into())),
@@ -170,7 +190,14 @@ impl Family {
             &delta,
             lambda,
             vec![integer(1); n],
-            Member { label: MAIN, text: MAIN_TEXT, parameters, matrices: Vec::new() },
+            Member {
+                label: MAIN,
+                title: "A of (1.13)",
+                description,
+                text: MAIN_TEXT,
+                parameters,
+                matrices: Vec::new(),
+            },
         )
     }
 }
@@ -262,4 +289,11 @@ impl InThePaper for Problem {
         let family = Family::new(u.len()).delta(delta.clone()).eps(eps.clone());
         if eps.is_zero() { family } else { family.d(extra.iter().map(|x| x / &eps).collect()) }.build().ok()
     }
+}
+
+pub fn regime_line(problem: &Problem) -> Option<String> {
+    Some(match problem.parameters()?.outside_regime().as_slice() {
+        [] => "(1.14) holds: 0 < δ ≤ ε, ε² < δ, nε ≤ 1".into(),
+        unmet => format!("(1.14) does not hold: it needs {}", unmet.join(" and ")),
+    })
 }

@@ -272,5 +272,5 @@ impl Decider for InGroup<'_> {
 }
 
 fn lacks_family(fault: &LocatedMistake) -> bool {
-    matches!(&*fault.mistake, Mistake::Unknown { name, .. } if family::NAMES.contains(&name.as_str()))
+    matches!(&*fault.mistake, Mistake::Unknown { name, .. } if family::NAMES.all.contains(&name.as_str()))
 }

@@ -3,8 +3,8 @@
 use super::catalogue::{Entry, Group, THEOREM_3_6};
 use super::note::Note;
 use super::{InThePaper, Paper};
-use crate::arith::decimal::{Round, to_digits};
-use crate::arith::{Enclosure, Rational};
+use crate::arith::decimal::{Round, brief, significant, to_digits};
+use crate::arith::{Enclosure, Rational, fraction};
 use crate::error::Result;
 use crate::prove::eval::Point;
 use crate::prove::instance::{Ends, Options};
@@ -100,4 +100,24 @@ impl Paper {
         let values = self.evaluate(Group::Recurrence, &wanted, &self.overrides(), Point::default())?;
         Ok(values.chunks(8).map(|row| [0, 2, 4, 6].map(|k| (row[k].clone(), row[k + 1].clone()))).collect())
     }
+}
+
+/// What (3.31) comes to, where ρ̄ is one number for a whole wide verdict.
+pub fn assumed_conditions_line(conditions: &Conditions) -> String {
+    let origin = if conditions.is_measured { "which serves in all of Theorem 3.6" } else { "set by --rho-bar" };
+    let [rho_hat, twice] = [1, 2].map(|factor| significant(&(&conditions.rho_hat * fraction(factor, 1)), 6, Round::Up));
+    format!(
+        "(1.14) is 0 < δ ≤ ε, ε² < δ and nε ≤ 1. With ρ̄ = {}, {origin}, ρ̂ is {rho_hat}.\n(3.31) then holds where {twice}·ε² ≤ δ and n ≥ 5.",
+        brief(&conditions.rho_bar)
+    )
+}
+
+pub fn conditions_line(conditions: &Conditions) -> String {
+    let origin = if conditions.is_measured { "the greatest constant of Theorem 3.6" } else { "set by --rho-bar" };
+    let status = match conditions.unmet.as_slice() {
+        [] => "holds: ρ̂ε² ≤ δ/2, n ≥ 5".into(),
+        unmet => format!("does not hold: it needs {}", unmet.join(" and ")),
+    };
+    let rho_hat = significant(&conditions.rho_hat, 6, Round::Nearest);
+    format!("(3.31) {status}, with ρ̄ = {} ({origin}) and ρ̂ = {rho_hat}", brief(&conditions.rho_bar))
 }

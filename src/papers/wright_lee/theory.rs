@@ -166,3 +166,27 @@ pub fn section_four_bounds(problem: &Problem, settings: &Settings) -> Result<Vec
         .map(|((order, id, name, _), value)| Bound { order, id, name, value, hypotheses: hypotheses.clone() })
         .collect())
 }
+
+impl Hypotheses {
+    /// Its name in JSON, and the reason where there is one.
+    pub fn status(&self) -> (&'static str, Option<String>) {
+        match self {
+            Self::Met => ("hold", None),
+            Self::OutsideRegime(unmet) => ("not-met", Some(format!("(1.14) needs {}", unmet.join(" and ")))),
+            Self::NotSmall(unmet) => ("not-met", Some(format!("(3.31) needs {}", unmet.join(" and ")))),
+            Self::DeltaAboveOne => ("not-met", Some("needs δ ≤ 1".into())),
+            Self::Undecided => ("undecided", Some("ρ̄ of (3.31) is out of reach".into())),
+            Self::None => ("none", None),
+        }
+    }
+}
+
+impl std::fmt::Display for Hypotheses {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self.status() {
+            _ if *self == Self::None => f.write_str("none; not a bound"),
+            (status, Some(reason)) => write!(f, "{}: {reason}", status.replace('-', " ")),
+            (status, None) => f.write_str(status),
+        }
+    }
+}

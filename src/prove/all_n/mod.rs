@@ -77,42 +77,64 @@ impl<'a> Calculus<'a> {
 }
 
 /// Why the calculus does not decide a claim.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, thiserror::Error)]
+#[rustfmt::skip]
 pub enum Outside {
+    #[error("`{0}` is outside the calculus for every n")]
     Expression(String),
+    #[error("a position in the epoch meets the label of a coordinate, as in F*D where F*P'*D*P was perhaps meant; the calculus for every n has no rule for that")]
     MixedKinds,
+    #[error("no test for every n covers this form; a symmetric matrix, a number that is quadratic in x, r1, and a matrix linear in v against norm(v) have one")]
     MatrixInequality,
     /// What was cut off an epoch is more than scaled and added.
+    #[error("for every n, an M(X) may be scaled and added, and an epoch T may stand in X'*X <= Y; a product of two such is out of reach")]
     Tail,
+    #[error("a denominator was not proved to stay clear of zero for every n")]
     Denominator,
     /// An inequality for which no proof was found.
+    #[error("no proof was found for every real n and all parameters that meet the hypotheses")]
     Unproved,
     /// The claim is false for free parameters from this n on, and was not seen to fail where it applies.
+    #[error("with its parameters free and no hypothesis it is false from n = {0} on, but no instance within reach bears that out")]
     Unconfirmed(i64),
     /// The calculus proves it only from this n, and the smaller ones are out of reach.
+    #[error("the calculus decides it only from n = {0} on, and the smaller n are too many to go through")]
     Late(i64),
+    #[error("no proof was found for every real n and all parameters that meet the hypotheses; --region looks for a counterexample among them")]
     UnprovedWithoutRegion,
+    #[error("the calculus for every n covers only text of the language, about steps on the n coordinates")]
     NoText,
     /// The problem cannot be built at a larger n.
+    #[error("at a larger n there is no such problem: {0}")]
     Refused(crate::error::Error),
     /// A region is explored from the parameters' own values, which give no problem at some n.
+    #[error("a region needs defaults that give a problem: {0}")]
     NoProblemAtDefault(crate::error::Error),
 }
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[rustfmt::skip]
 pub enum SizeNote {
     /// With the last n of those that were tried in turn, and held.
+    #[error("{}{}", .0, .1.map(|last| format!("\nit has no counterexample up to n = {last}, which proves nothing beyond")).unwrap_or_default())]
     Undecided(Reason, Option<usize>),
     /// It is proved for all large n. These are the first and the last n at which it is undecided.
+    #[error("it is settled for all large n, but at n = {}: {}\n--n {}.. leaves out what is undecided", .0[0], .1, .0[1] + 1)]
     SmallN([usize; 2], Reason),
     /// A smaller n than the one that fails is undecided.
+    #[error("n = {0} is undecided, so it may fail earlier")]
     PerhapsEarlier(usize),
+    #[error("proved for every symmetric matrix A")]
     EverySymmetricMatrix,
+    #[error("it is true wherever it applies, but it was not seen to apply at any n")]
     NeverApplies,
     /// Each n has a rho, but no one rho was seen to serve them all.
+    #[error("a greater rho makes it harder at some n, and no one rho was seen to serve every n; a number in its place would decide it")]
     NoCommonRho,
     /// It was found by a look at a few large sizes.
+    #[error("not every smaller n was tried, so it may fail earlier")]
     FoundAtLargeN,
+    #[error("proved by the test for large n, which covers every d")]
     BySites,
 }
 

@@ -76,12 +76,16 @@ pub struct Derivation {
     pub obligations: Vec<Outcome>,
 }
 
-#[derive(Debug)]
+#[derive(Debug, thiserror::Error)]
+#[rustfmt::skip]
 pub enum Doubt {
+    #[error("no rule covers this form; t may stand in t itself, in c^t, in Abar(t) and in an entry of B^t*x for a written-out B, in a `<=` or `==`")]
     NoRule,
     /// With its id and its verdict.
+    #[error("it rests on {}, which {}", .0, if *.1 == Verdict::Fails { "fails" } else if *.1 == Verdict::Undecided { "is undecided" } else { "does not apply" })]
     Premise(String, Verdict),
     /// With its text, its verdict and the reason for that.
+    #[error("its proof needs `{}`, which {}", .0, what_became_of_it(*.1, .2))]
     Obligation(String, Verdict, Option<String>),
 }
 
@@ -337,5 +341,12 @@ fn concluded(open: Outcome, checked: &Checked, derivation: Derivation) -> Outcom
         is_monotone: with_rho.is_none_or(|step| step.is_monotone),
         derivation: Some(Arc::new(derivation)),
         ..open
+    }
+}
+
+fn what_became_of_it(verdict: Verdict, reason: &Option<String>) -> String {
+    match verdict {
+        Verdict::Fails => "fails; no counterexample to the claim itself was found".into(),
+        _ => format!("is undecided: {}", reason.as_deref().unwrap_or_default()),
     }
 }

@@ -36,19 +36,29 @@ use crate::language::uses::Uses;
 use crate::model::Instance;
 use crate::settings::Settings;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, thiserror::Error)]
+#[rustfmt::skip]
 pub enum RegionDoubt {
     /// With its text.
+    #[error("`{0}` varies, and is used in a way that is not rational in the parameters, so no box can be proved; no point that was tried refutes it")]
     NotRational(String),
+    #[error("`{0}` has a denominator that was not proved to stay clear of zero in the region")]
     Denominator(String),
+    #[error("no test covers a region for this form; a symmetric matrix, a number that is quadratic in v and x, r1, and a matrix linear in v against norm(v) have one")]
     Form,
+    #[error("the two sides are different functions of the parameters, but no point of the region was found at which they differ")]
     Differs,
+    #[error("the series is no identity, and was not seen to differ within the hypotheses")]
     Series,
     /// With the name of a parameter that should vary, and that the proof cannot vary.
+    #[error("`{0}` should vary and cannot, since a size, a range or the budget depends on it; set it to each value in turn")]
     Frozen(String),
+    #[error("no counterexample was found, and no proof: it may be tight along a curve or at an irrational point, where a margin would decide it")]
     NoCover,
+    #[error("no point was found that meets its hypotheses")]
     NoPoint,
     /// No verdict, but the reason that a claim does not apply.
+    #[error("no values of the parameters meet its hypotheses")]
     Empty,
 }
 

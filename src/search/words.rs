@@ -1,14 +1,14 @@
 //! What a search says.
 
-use std::fmt::{Display, Formatter, Result};
+use std::fmt;
 
+use super::{Counts, NothingFound, Tight};
 use crate::arith::decimal::brief;
 use crate::arith::decimal::float_text;
-use crate::search::{Counts, Irreproducible, NothingFound, Tight};
 use itertools::Itertools;
 
-impl Display for Tight {
-    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+impl fmt::Display for Tight {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "n = {}: margin {}", self.place.instance.n(), float_text(self.margin, 3))?;
         if let Some(constant) = &self.constant {
             write!(f, "; constant {}", constant.text(6))?;
@@ -24,8 +24,8 @@ impl Display for Tight {
     }
 }
 
-impl Display for NothingFound {
-    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
+impl fmt::Display for NothingFound {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Counts { decided, skipped, undecided } = self.counts;
         write!(f, "no counterexample in {} trials", self.trials)?;
         if self.sizes > 1 {
@@ -42,13 +42,5 @@ impl Display for NothingFound {
         self.tightest.iter().try_for_each(|(margin, place)| {
             write!(f, "\ntightest margin {} (relative, floating-point), for {place}", float_text(*margin, 3))
         })
-    }
-}
-
-impl Display for Irreproducible {
-    fn fmt(&self, f: &mut Formatter<'_>) -> Result {
-        let Self { id, n, trial, is_missing } = self;
-        let fault = if *is_missing { "is in no shard" } else { "is recorded as a counterexample, but is none" };
-        write!(f, "trial {} of {id} at n = {n} {fault}; a shard was changed, or comes from another version", trial + 1)
     }
 }

@@ -1,26 +1,10 @@
-//! The words for every error, warning, reason and witness. The rest of the library passes data, so
-//! nothing can decide by the text of a message, and only this folder and `cli` name a flag.
-
-mod files;
-pub mod formula;
-mod language;
-pub mod model;
-mod number;
-pub mod polynomial;
-mod reach;
-mod read;
-mod reason;
-pub mod request;
-mod search;
-pub mod theorems;
-pub mod witness;
-pub mod wright_lee;
+//! Small pieces that many messages share.
 
 use itertools::Itertools;
 use num_traits::Zero;
 
-use crate::arith::Rational;
 use crate::arith::decimal::brief;
+use crate::arith::{ExactMatrix, Rational};
 
 /// The letter that a parameter's name spells out, or the name.
 pub fn symbol(name: &str) -> &str {
@@ -50,4 +34,14 @@ pub fn abridged(vector: &[Rational]) -> String {
 
 pub fn plural(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
+}
+
+/// Steps that are counted from zero, as a user would give them.
+pub fn from_one(sequence: &[usize]) -> String {
+    sequence.iter().map(|k| k + 1).join(",")
+}
+
+/// As the language and `--matrix` read it.
+pub fn literal(matrix: &ExactMatrix) -> String {
+    format!("[{}]", matrix.to_rationals().row_iter().map(|row| row.iter().join(",")).join(";"))
 }
