@@ -42,7 +42,6 @@ mod papers;
 mod prove;
 mod rate;
 mod read;
-mod report;
 mod search;
 mod settings;
 mod sync;

@@ -8,8 +8,7 @@ pub mod expect;
 mod fault;
 pub mod library;
 pub mod outcome;
-pub mod paper;
-mod prepared;
+pub mod prepared;
 pub mod rates;
 pub mod reads;
 pub mod review;
@@ -18,14 +17,15 @@ pub mod simulate;
 pub mod subject;
 mod sweep;
 pub mod verdicts;
-mod wide;
+pub mod wide;
 
 pub use fault::{BadRequest, Notice};
 pub use sweep::Point;
 
 use crate::error::Result;
 use crate::papers::wright_lee::catalogue::{self, Entry};
-use crate::report;
+pub(crate) use crate::papers::wright_lee::commands as paper;
+use crate::papers::wright_lee::report;
 use crate::settings::Settings;
 
 pub enum Request {

@@ -16,8 +16,8 @@ use crate::language::tree::{Checked, Node};
 use crate::language::uses::Uses;
 use crate::model::{Instance, Order};
 use crate::papers::wright_lee::catalogue::Route;
+use crate::papers::wright_lee::report::{self, Precision};
 use crate::papers::wright_lee::{InThePaper, Paper};
-use crate::report::{self, Precision};
 use crate::settings::Settings;
 use crate::sync::lock;
 

@@ -20,8 +20,8 @@ use crate::output::book::Book;
 use crate::output::certificate::Certificate;
 use crate::output::files::Destination;
 use crate::output::{Format, Numbers, Render, present, sweep_plot};
+use crate::papers::wright_lee::report::folder::{Folder, PAGE};
 use crate::read::{read_bytes, stream_name};
-use crate::report::folder::{Folder, PAGE};
 use crate::settings::{Progress, Settings};
 
 const SHARD_BYTES: usize = 1 << 30;

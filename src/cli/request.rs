@@ -15,9 +15,9 @@ use crate::error::Result;
 use crate::language::syntax::Text;
 use crate::model::Order;
 use crate::papers::wright_lee::catalogue::Group;
+use crate::papers::wright_lee::report::{self, Precision};
 use crate::rate::Sampling;
 use crate::read::Wanted;
-use crate::report::{self, Precision};
 use crate::settings::Settings;
 
 impl Command {

@@ -1,13 +1,11 @@
 //! Results as text, JSON, CSV, Markdown and LaTeX.
 
 pub mod book;
-mod catalogue;
 pub mod certificate;
 pub mod claims;
 mod claims_json;
 mod expectation;
 pub mod files;
-pub mod findings;
 pub mod formula;
 mod json;
 pub mod latex;
@@ -29,6 +27,8 @@ use serde_json::Value;
 use table::Table;
 
 use crate::api::Results;
+pub(crate) use crate::papers::wright_lee::findings;
+use crate::papers::wright_lee::listing as catalogue;
 
 /// The version of every JSON result. Keys may be added within it, and none is removed or changed.
 pub const SCHEMA: u32 = 1;

@@ -1,14 +1,18 @@
 //! Wright and Lee's paper: its claims, and Rust for what the language cannot say.
 
 pub(crate) mod catalogue;
+pub(crate) mod commands;
 mod epochs;
 mod every_v;
 pub(crate) mod explain;
 pub(crate) mod family;
+pub(crate) mod findings;
 pub(crate) mod first_step;
+pub(crate) mod listing;
 pub(crate) mod note;
 pub(crate) mod printed;
 pub(crate) mod recurrence;
+pub(crate) mod report;
 mod space;
 #[cfg(test)]
 mod tests;

@@ -1,11 +1,11 @@
 //! The tables that the paper's commands show beside their verdicts.
 
-use super::book::{Paragraph, Sheet};
-use super::table::{Cell, Table, Tone};
 use crate::api::paper::Findings;
 use crate::api::verdicts::Section;
 use crate::arith::Rational;
 use crate::arith::decimal::{Round, brief, significant};
+use crate::output::book::{Paragraph, Sheet};
+use crate::output::table::{Cell, Table, Tone};
 use crate::papers::wright_lee::first_step::FirstStep;
 use crate::papers::wright_lee::recurrence::{QUADRUPLET, Quadruplet};
 

@@ -1,9 +1,9 @@
 //! Wright and Lee's claims, at each instance.
 
-use super::subject::Subject;
-use super::verdicts::{Section, Verdicts, exposing_point};
-use super::wide::{Claimed, Run};
-use super::{BadRequest, Notice, Point};
+use crate::api::subject::Subject;
+use crate::api::verdicts::{Section, Verdicts, exposing_point};
+use crate::api::wide::{Claimed, Run};
+use crate::api::{BadRequest, Notice, Point};
 use crate::arith::Rational;
 use crate::error::Result;
 use crate::limits;
@@ -46,7 +46,7 @@ impl Request {
         Self { subject, groups: Vec::new(), only, evidence, quadruplets: false, start: None }
     }
 
-    pub(super) fn entries(&self) -> Result<Vec<Entry<'static>>> {
+    pub fn entries(&self) -> Result<Vec<Entry<'static>>> {
         if self.groups.is_empty() { select(theorems(), &self.only) } else { of_groups(&self.groups, &self.only) }
     }
 

@@ -2,9 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::table::{Cell, Table};
-use super::{Render, SCHEMA};
 use crate::language::syntax::Erratum;
+use crate::output::table::{Cell, Table};
+use crate::output::{Render, SCHEMA};
 use crate::papers::wright_lee::catalogue::Entry;
 use crate::papers::wright_lee::explain::explain;
 
