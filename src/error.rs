@@ -28,7 +28,18 @@ impl<C: Cause> From<C> for Error {
     }
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct Reworded(String);
+
+impl Cause for Reworded {}
+
 impl Error {
+    /// An error in the words of a front end.
+    pub(crate) fn reworded(message: String) -> Self {
+        Reworded(message).into()
+    }
+
     pub(crate) fn is_no_problem(&self) -> bool {
         self.cause.is_no_problem()
     }

@@ -26,37 +26,48 @@
 //! assert!(&factor.upper - &factor.lower <= parse_number("1e-9")?);
 //! # Ok::<(), rpcd_verify::Error>(())
 //! ```
+//!
+//! A [`Request`] reaches all else that the `verify` command does: every n, regions, other iterations, searches and
+//! certificates. `examples/request.rs` shows it.
 
 mod api;
 mod arith;
 /// The `verify` binary's entry point. It is not part of the library's interface.
 #[doc(hidden)]
 pub mod cli;
+mod commands;
+mod deliver;
 mod engine;
 mod error;
 mod language;
+mod library;
 mod limits;
 mod model;
 mod output;
 mod papers;
 mod prove;
+#[cfg(feature = "python")]
+mod python;
 mod rate;
 mod read;
+mod request;
 mod search;
 mod settings;
 mod sync;
 mod words;
 
-pub use api::library::{check, check_paper, expect, expect_float, rate};
 pub use api::outcome::Outcome;
 pub use arith::number::parse_number;
 pub use arith::{Enclosure, Rational};
 pub use error::Error;
+pub use library::{Response, check, expect, expect_float, rate};
 pub use model::{Order, Problem};
 pub use nalgebra::DMatrix;
+pub use papers::wright_lee::check_paper;
 pub use papers::wright_lee::family::Family;
 pub use prove::outcome::{Constant, Scope, Verdict};
 pub use prove::witness::Witness;
 pub use rate::Rate;
 pub use read::{MatrixFile, read_matrix};
-pub use settings::{Method, Settings};
+pub use request::{Dimensions, Epochs, Format, MatrixInput, Request, SearchFamily, Shard, TextInput};
+pub use settings::{Method, Progress, Settings};

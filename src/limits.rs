@@ -35,7 +35,7 @@ pub const EPOCHS: usize = 100_000;
 /// Runs of a simulation, and trials of a search.
 pub const REPEATS: usize = 1_000_000;
 /// Orders in a sample. Fewer give no usable standard error.
-pub const SAMPLES: std::ops::RangeInclusive<i64> = 20..=REPEATS as i64;
+pub const FEWEST_SAMPLES: usize = 20;
 /// Combinations of sizes and values in one run.
 pub const POINTS: usize = 100_000;
 /// Worker threads.
@@ -51,3 +51,5 @@ pub const ENUMERATED_N: usize = 14;
 pub const RATE_DIGITS: u32 = 50;
 /// Epochs in a table of quadruplets.
 pub const QUADRUPLET_EPOCHS: usize = 300;
+pub const SHARDS: usize = 1_000_000;
+pub const SHARD_BYTES: usize = 1 << 30;

@@ -1,5 +1,5 @@
 //! The `verify` command.
 
 fn main() -> std::process::ExitCode {
-    rpcd_verify::cli::process::run(std::env::args_os()).into()
+    rpcd_verify::cli::main(std::env::args_os()).into()
 }

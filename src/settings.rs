@@ -25,8 +25,6 @@ pub enum Method {
 }
 
 impl Method {
-    pub(crate) const ALL: [Self; 4] = [Self::Auto, Self::Enumerate, Self::Subsets, Self::Structured];
-
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Auto => "auto",
@@ -67,6 +65,8 @@ pub trait Progress: Send + Sync {
     fn step(&self) {}
     /// One result of several is known.
     fn found(&self, _result: &dyn fmt::Display) {}
+    /// There is a warning or a note.
+    fn message(&self, _message: &str) {}
     /// The work is over, or something is about to be printed.
     fn clear(&self) {}
     /// Whether to give up. Once true, it must stay true: work that sees it leaves garbage behind.

@@ -5,7 +5,7 @@ use std::cell::Cell;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
-use rpcd_verify::{Family, Method, Settings, Verdict, check};
+use rpcd_verify::{Family, Format, Method, Request, Settings, Verdict, check};
 
 fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
@@ -97,17 +97,10 @@ fn symmetry_never_changes_a_verdict() {
     assert!(holding.get() >= 50 && failing.get() >= 50 && open.get() <= 15, "{holding:?} {failing:?} {open:?}");
 }
 
-fn json(args: &[&str]) -> serde_json::Value {
-    let (mut stdout, mut stderr) = (Vec::new(), Vec::new());
-    let terminal = rpcd_verify::cli::Terminal {
-        stdin: &mut std::io::empty(),
-        stdout: &mut stdout,
-        stderr: &mut stderr,
-        colour: false,
-        progress: std::sync::Arc::new(()),
-    };
-    rpcd_verify::cli::run(["verify", "--format", "json"].iter().chain(args).map(Into::into), terminal);
-    serde_json::from_slice(&stdout).unwrap_or_else(|_| panic!("{args:?}: {}", String::from_utf8_lossy(&stderr)))
+fn json(command: &str, options: &[(&str, &str)]) -> serde_json::Value {
+    let request = options.iter().fold(Request::new(command), |request, (name, text)| request.with(name, text).unwrap());
+    let response = request.run().unwrap_or_else(|error| panic!("{options:?}: {error}"));
+    serde_json::from_str(&response.render(Format::Json)).unwrap()
 }
 
 /// Many of these mix positions with labels, and must then get no formula, or a true one.
@@ -115,14 +108,14 @@ fn json(args: &[&str]) -> serde_json::Value {
 fn a_closed_form_is_the_enumerated_mean() {
     let (derived, refused) = (Cell::new(0), Cell::new(0));
     let compare = |body: String| {
-        let found = json(&["eval", &format!("E[{body}] + O(eps^2)"), "--n", "all", "--time-limit", "2"]);
+        let found = json("eval", &[("wanted", &format!("E[{body}] + O(eps^2)")), ("n", "all"), ("time_limit", "2")]);
         let (Some(formula), Some(from)) = (found["formula"].as_str(), found["from_n"].as_u64()) else {
             refused.set(refused.get() + 1);
             return Ok(());
         };
         let claim = format!("E[({body})*(1 + 0*pi(1))] == {formula} + O(eps^2)");
         let sizes = format!("{from}..{}", from.max(4));
-        for result in json(&["check", "-e", &claim, "--n", &sizes])["results"].as_array().unwrap() {
+        for result in json("check", &[("expression", &claim), ("n", &sizes)])["results"].as_array().unwrap() {
             prop_assert_eq!(&result["verdict"], "holds", "{}", result);
         }
         derived.set(derived.get() + 1);
@@ -144,8 +137,8 @@ fn a_verdict_for_every_n_agrees_with_each_small_n() {
             format!("tril({x}) + triu({x}) == {x}"),
         ][form]
             .clone();
-        let all = &json(&["check", "-e", &claim, "--n", "all", "--time-limit", "0.05"])["results"][0];
-        let each = json(&["check", "-e", &claim, "--n", "2..5", "--method", "enumerate"]);
+        let all = &json("check", &[("expression", &claim), ("n", "all"), ("time_limit", "0.05")])["results"][0];
+        let each = json("check", &[("expression", &claim), ("n", "2..5"), ("method", "enumerate")]);
         let first_failure = each["results"].as_array().unwrap().iter().find(|result| result["verdict"] == "fails");
         match all["verdict"].as_str().unwrap() {
             "holds" => prop_assert!(first_failure.is_none() && holding.replace(holding.get() + 1) < 1000, "{}", claim),
@@ -171,7 +164,7 @@ fn a_region_holds_just_where_the_least_value_allows() {
         let claim = format!(
             "param p in [-1, 2]; param q in (0, 3); (p - {a}/7)^2 + {weight}*(q - {b}/5 - p + {a}/7)^2 {slack} 1e-4 >= 0"
         );
-        let result = &json(&["check", "-e", &claim, "--region", "--n", "2"])["results"][0];
+        let result = &json("check", &[("expression", &claim), ("region", "true"), ("n", "2")])["results"][0];
         prop_assert_eq!(&result["verdict"], if above { "holds" } else { "fails" }, "{}", result);
         Ok(())
     };

@@ -1,7 +1,8 @@
-"""From keywords to a command line, and from that to a reply: here, or in shards on an executor."""
+"""From keywords to a request, and from that to a reply: here, or in shards on an executor."""
 
 from __future__ import annotations
 
+import difflib
 import os
 import re
 import sys
@@ -10,29 +11,20 @@ import time
 import warnings
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._native import InputError
-from ._numbers import literal, values
+from ._numbers import checked_text, entries, values
 from ._options import Show
 
 if TYPE_CHECKING:
-    from ._native import Reply
+    from ._native import Keywords, Reply
 
 SHARDS = 32
 QUIET_SECONDS = 1.0
 # The frames between a warning and the line of the user's that caused it.
-CALLER = 4
-
-
-def checked_text(text: str) -> str:
-    try:
-        text.encode()
-    except UnicodeEncodeError as fault:
-        raise InputError(f"the text has a character that is not Unicode, at place {fault.start + 1}") from None
-    return text
+CALLER = 3
 
 
 def is_path(given: Any) -> bool:
@@ -42,56 +34,55 @@ def is_path(given: Any) -> bool:
     return isinstance(given, os.PathLike)
 
 
-@dataclass
-class Line:
-    """A command line, with the inputs that are in memory."""
+def passed_text(text: Any, name: str) -> dict[str, Any]:
+    if is_path(text):
+        return {"path": text}
+    if isinstance(text, list | tuple) and all(isinstance(part, str) for part in text):
+        text = "\n".join(map(textwrap.dedent, text))
+    if not isinstance(text, str):
+        raise InputError(f"{name} must be text or a path, but is of type {type(text).__name__}")
+    return {"name": name, "content": checked_text(textwrap.dedent(text))}
 
-    args: list[str]
-    given: dict[str, tuple[bool, str, str]] = field(default_factory=dict)
 
-    def matrix(self, matrix: Any, name: str) -> str:
-        if isinstance(matrix, str | os.PathLike):
-            return os.fsdecode(matrix)
-        self.given[f"<{name}>"] = (True, name, literal(matrix, name))
-        return f"<{name}>"
+def passed(value: Any, form: str, name: str) -> Any:
+    """One value, as the native module takes it for an option of this form."""
+    if form == "text":
+        return passed_text(value, name)
+    if form in ("matrix", "path") and isinstance(value, str | os.PathLike):
+        return {"path": value}
+    if form == "path":
+        raise InputError(f"{name} must be a path, but is of type {type(value).__name__}")
+    if form == "matrix":
+        return {"name": name, "rows": entries(value, name)}
+    return bool(value) if isinstance(value, bool) else values(value, name)
 
-    def text(self, text: Any, name: str) -> str:
-        if is_path(text):
-            return os.fsdecode(text)
-        if isinstance(text, list | tuple) and all(isinstance(part, str) for part in text):
-            text = "\n".join(map(textwrap.dedent, text))
-        if not isinstance(text, str):
-            raise InputError(f"{name} must be text or a path, but is of type {type(text).__name__}")
-        self.given[f"<{name}>"] = (False, name, checked_text(textwrap.dedent(text)))
-        return f"<{name}>"
 
-    def statements(self, statements: Any, name: str) -> list[str]:
-        """Text goes by -e, so that a command to replay it is whole. A file's name is returned, to come last."""
-        word = self.text(statements, name)
-        if word not in self.given:
-            return [word]
-        self.args.append(f"--expression={self.given.pop(word)[2]}")
-        return []
+def unknown_keyword(command: str, name: str) -> InputError:
+    known = _native.OPTIONS[command]
+    meant = [f"`{other}`" for other in difflib.get_close_matches(name, known, 1, 0.7)]
+    if "set" in known:
+        meant.append("`matrix`" if name == "A" else f'`set={{"{name}": …}}`, for a parameter')
+    hint = f"; did you mean {' or '.join(meant)}?" if meant else ""
+    return InputError(f"{command} has no keyword `{name}`{hint}")
 
-    def add(self, name: str, value: Any) -> None:
-        option = "--" + name.replace("_", "-")
+
+def keywords_of(command: str, options: Mapping[str, Any]) -> Keywords:
+    keywords: Keywords = []
+    for name, value in options.items():
         if value is None or (value is False and name != "matrix"):
-            return
-        if name in ("set", "load"):
-            if not isinstance(value, Mapping):
-                raise InputError(f"{name} must be a dict from names to values")
-            write = self.matrix if name == "load" else values
-            self.args += [f"{option}={key}={write(item, f'{name} {key}')}" for key, item in value.items()]
-        elif name in ("matrix", "of"):
-            self.args.append(f"{option}={self.matrix(value, name)}")
-        elif name == "iteration":
-            self.args.append(f"{option}={self.text(value, name)}")
-        elif name in ("out", "plot", "certificate", "reuse"):
-            if not isinstance(value, str | os.PathLike):
-                raise InputError(f"{name} must be a path, but is of type {type(value).__name__}")
-            self.args.append(f"{option}={os.fsdecode(value)}")
+            continue
+        if name not in _native.OPTIONS[command]:
+            raise unknown_keyword(command, name)
+        form, is_named = _native.OPTIONS[command][name]
+        if name == "files":
+            keywords += [(name, None, passed(file, form, f"shard {k}")) for k, file in enumerate(value, 1)]
+        elif not is_named:
+            keywords.append((name, None, passed(value, form, name)))
+        elif isinstance(value, Mapping):
+            keywords += [(name, checked_text(str(key)), passed(value[key], form, f"{name} {key}")) for key in value]
         else:
-            self.args.append(option if value is True else f"{option}={checked_text(values(value, name))}")
+            raise InputError(f"{name} must be a dict from names to values")
+    return keywords
 
 
 class Display:
@@ -112,64 +103,57 @@ class Display:
         self.width = len(text)
 
 
-def has_option(words: list[str], name: str) -> bool:
-    return any(word.startswith(f"--{name}=") for word in words)
-
-
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def run_shard(line: Line, count: int, pool_size: int | None) -> str:
+def run_shard(stored: str, keywords: Keywords, count: int, pool_size: int | None) -> str:
     """Only the worker knows its machine. Where the size of the pool is unknown, each core there may have a shard."""
-    share = [] if has_option(line.args, "workers") else [f"--workers={min(count, pool_size or cores())}"]
-    return _native.run([*line.args[:2], *share, *line.args[2:]], line.given, None)["json"]
+    share: Keywords = [("workers", None, [min(count, pool_size or cores())])]
+    return _native.run_stored(stored, share + keywords)["json"]
 
 
-def in_shards(line: Line, last: list[str], executor: Executor, count: int, show: Show | None) -> tuple[Line, list[str]]:
-    """Runs them all, and returns the line that merges them, with the warnings that are known beforehand."""
-    given, messages = _native.gather(line.args + last, line.given)
+def in_shards(command: str, options: Mapping[str, Any], executor: Executor, count: int, show: Show | None) -> Reply:
+    stored, messages = _native.gather(command, keywords_of(command, {**options, "plot": None}))
     # The executor has the cores, unless the caller says otherwise.
-    threads = [] if has_option(line.args, "threads") else ["--threads=1"]
-    shards = [[*line.args, *threads, "--format=json", f"--shard={k}/{count}", *last] for k in range(1, count + 1)]
+    own = {"threads": options.get("threads") or 1, "workers": options.get("workers"), "format": "json"}
     # The standard pools, whose workers are all on this machine, have no public word for their size.
     pool_size = getattr(executor, "_max_workers", None)
-    futures = [executor.submit(run_shard, Line(args, given), count, pool_size) for args in shards]
-    merge = Line(["verify", "merge", *(word for word in line.args if word.startswith("--plot="))])
+    shards = [keywords_of(command, {**own, "shard": f"{k}/{count}"}) for k in range(1, count + 1)]
+    futures = [executor.submit(run_shard, stored, keywords, count, pool_size) for keywords in shards]
+    done: list[str] = []
     try:
-        for k, future in enumerate(futures, 1):
+        for future in futures:
             if show:
-                show("shards", k - 1, count)
-            merge.args.append(merge.text(future.result(), f"shard {k}"))
+                show("shards", len(done), count)
+            done.append(future.result())
     except BaseException:
         for future in futures:
             future.cancel()
         raise
-    return merge, messages
+    reply = _native.run("merge", keywords_of("merge", {"files": done, "plot": options.get("plot")}), show)
+    reply["messages"][:0] = messages
+    return reply
 
 
-def call(line: Line, options: Mapping[str, Any], words: list[str] | None = None) -> Reply:
-    """`words` are the command's own arguments, which are no options."""
+def call(command: str, options: Mapping[str, Any]) -> Reply:
     rest = dict(options)
     executor, count, progress = rest.pop("executor", None), rest.pop("shards", SHARDS), rest.pop("progress", None)
     if not (isinstance(count, int) and count >= 1 and (executor is None or hasattr(executor, "submit"))):
         raise InputError("executor must be a concurrent.futures.Executor, and shards a whole number from 1")
-    for name, value in rest.items():
-        line.add(name, value)
     if progress is None:
         progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     show: Show | None = progress if callable(progress) else Display() if progress else None
-    last, messages = ["--", *words] if words else [], list[str]()
-    if executor is None and "shards" in options:
-        messages.append("shards has no effect: there is no executor")
     try:
-        if executor is not None:
-            line, messages = in_shards(line, last, executor, count, show)
-            last = []
-        reply = _native.run(line.args + last, line.given, show)
+        if executor is None:
+            reply = _native.run(command, keywords_of(command, rest), show)
+        else:
+            reply = in_shards(command, rest, executor, count, show)
     finally:
         if isinstance(show, Display):
             show.write("")
-    for message in messages + reply["messages"]:
+    if executor is None and "shards" in options:
+        reply["messages"].append("shards has no effect: there is no executor")
+    for message in reply["messages"]:
         warnings.warn(message.removeprefix("warning: "), stacklevel=CALLER)
     return reply

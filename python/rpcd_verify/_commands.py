@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +11,23 @@ import numpy as np
 from numpy.typing import NDArray
 from typing_extensions import Unpack
 
-from ._call import Line, call, checked_text
+from ._call import call
 from ._native import InputError
 from ._numbers import fraction
-from ._options import Check, Claims, FirstIteration, Matrix, Number, Path, Rates, Recurrence, Report, Simulate, Steps
+from ._options import (
+    Check,
+    Claims,
+    FirstIteration,
+    Matrix,
+    Number,
+    Path,
+    Rates,
+    Recurrence,
+    Report,
+    Simulate,
+    Steps,
+    Theorems,
+)
 from ._results import Json, Outcome, Rate, Record, Results, Value, Whole
 
 if TYPE_CHECKING:
@@ -42,21 +55,17 @@ class Shard(Record):
         return False
 
 
-def run(command: str, options: Mapping[str, Any], *words: str) -> Reply:
-    return call(Line(["verify", command]), options, list(words))
-
-
 def rates(
     matrix: Matrix = None, *, order: str | Iterable[str] | None = None, exact: bool = True, **options: Unpack[Rates]
 ) -> Results[Rate]:
     """Contraction factors, for each order and each point of a sweep. `exact=False` only estimates them."""
-    return results(run("rates", {"matrix": matrix, "order": order, "float": not exact, **options}))
+    return results(call("rates", {"matrix": matrix, "order": order, "float": not exact, **options}))
 
 
 def rate(matrix: Matrix = None, order: str = "rpcd", *, exact: bool = True, **options: Unpack[Rates]) -> Rate:
     """The contraction factor of one order, enclosed between two Fractions: `rate(A, "ccd", omega=1.5)`."""
     asked = {"matrix": matrix, "order": order, "float": not exact, "factors_only": True, "format": "json", **options}
-    found = results(run("rates", asked))
+    found = results(call("rates", asked))
     if len(found) != 1 or not isinstance(found[0], Rate):
         raise InputError("rate gives one factor; rates takes several orders, sizes or values")
     return found[0]
@@ -77,7 +86,7 @@ def expect(
     It starts from A, or from `of`. With `x0` the result is one number: the expected objective from that start.
     """
     asked = {"matrix": matrix, "epochs": epochs, "order": order, "of": of, "x0": x0, "float": not exact}
-    data = json.loads(run("expect", {**asked, "format": "json", **options})["json"])
+    data = json.loads(call("expect", {**asked, "format": "json", **options})["json"])
     number: Callable[[Any], Fraction | float] = fraction if data["exact"] else float
     if x0 is not None:
         return number(data["expected_f"])
@@ -86,16 +95,8 @@ def expect(
 
 def simulate(matrix: Matrix = None, **options: Unpack[Simulate]) -> Record:
     """Seeded runs beside the expected objective. `.to_frame()` has every epoch."""
-    reply = run("simulate", {"matrix": matrix, **options})
+    reply = call("simulate", {"matrix": matrix, **options})
     return Record(json.loads(reply["json"]), reply["text"])
-
-
-def with_statements(
-    command: str, statements: Path | list[str] | None, options: Mapping[str, Any], *words: str
-) -> Reply:
-    line = Line(["verify", command])
-    file = [] if statements is None else line.statements(statements, "the statements")
-    return call(line, options, [*words, *file])
 
 
 def check(claims: Path | list[str], **options: Unpack[Check]) -> Results[Outcome]:
@@ -103,65 +104,64 @@ def check(claims: Path | list[str], **options: Unpack[Check]) -> Results[Outcome
 
     `n="all"` and `region=True` ask for theorems. `trials=` searches for a counterexample, and `executor=` spreads that.
     """
-    return results(with_statements("check", claims, options))
+    return results(call("check", {"statements": claims, **options}))
 
 
 def evaluate(expression: str, statements: Path | None = None, **options: Unpack[Claims]) -> Value | Any:
     """The value of an expression, or with `n="all"` its closed form. Several values come as a list of results."""
     if not isinstance(expression, str):
         raise InputError(f"the expression must be text, but is of type {type(expression).__name__}")
-    found = results(with_statements("eval", statements, options, checked_text(expression)))
+    found = results(call("eval", {"wanted": expression, "statements": statements, **options}))
     return found[0] if len(found) == 1 else found
 
 
 def lemmas(**options: Unpack[Claims]) -> Results[Outcome]:
     """Lemmas 3.1 to 3.5 of Wright and Lee."""
-    return results(run("lemmas", options))
+    return results(call("lemmas", options))
 
 
 def identities(**options: Unpack[Claims]) -> Results[Outcome]:
     """The paper's identities, such as (3.9)."""
-    return results(run("identities", options))
+    return results(call("identities", options))
 
 
 def recurrence(**options: Unpack[Recurrence]) -> Results[Outcome]:
     """Theorems 3.6, 3.7 and 3.9, and Lemma 3.8."""
-    return results(run("recurrence", options))
+    return results(call("recurrence", options))
 
 
 def first_iteration(**options: Unpack[FirstIteration]) -> Results[Outcome]:
     """Theorem 3.10, the decrease in the first iteration."""
-    return results(run("first-iteration", options))
+    return results(call("first-iteration", options))
 
 
-def theorems(*, only: str | Iterable[str] | None = None, certificate: Path | None = None) -> Results[Outcome]:
+def theorems(**options: Unpack[Theorems]) -> Results[Outcome]:
     """The chain from Lemma 3.1 to Theorem 3.10 for every n, all parameters and every epoch, and a better rate."""
-    return results(run("theorems", {"only": only, "certificate": certificate}))
+    return results(call("theorems", options))
 
 
 def check_all(**options: Unpack[Recurrence]) -> Results[Outcome]:
     """Every claim of the paper. Its errata fail, so the result is false; `.exit_code` does not count them."""
-    return results(run("all", options))
+    return results(call("all", options))
 
 
 def list_claims() -> Results[Record]:
     """The catalogue of the paper's claims."""
-    return results(run("list", {}))
+    return results(call("list", {}))
 
 
 def explain(id: str) -> Results[Record]:
     """The statement, hypotheses and method of the paper's claims with this id."""
-    return results(run("explain", {}, checked_text(str(id))))
+    return results(call("explain", {"id": str(id)}))
 
 
 def report(out: Path, *, exact: bool = True, **options: Unpack[Report]) -> Record:
     """Writes an HTML report, with plots, LaTeX tables and data, into a folder."""
-    reply = run("report", {"out": out, "float": not exact, **options})
+    reply = call("report", {"out": out, "float": not exact, **options})
     return Record(json.loads(reply["json"]), reply["text"])
 
 
 def merge(shards: Iterable[Path | Results[Any]], plot: Path | None = None) -> Results[Any]:
     """Joins the shards of a search or sweep: files, or the results of calls with `shard="K/N"`."""
-    line = Line(["verify", "merge"])
     texts = [shard.whole.text if isinstance(shard, Results) else shard for shard in shards]
-    return results(call(line, {"plot": plot}, [line.text(text, f"shard {k}") for k, text in enumerate(texts, 1)]))
+    return results(call("merge", {"files": texts, "plot": plot}))

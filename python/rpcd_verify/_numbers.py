@@ -1,4 +1,4 @@
-"""Python's numbers and matrices as exact text, and back."""
+"""Python's many kinds of number and matrix as the few that the native module takes."""
 
 import itertools
 import math
@@ -6,57 +6,66 @@ import numbers
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ._native import InputError
 
-# The limits of docs/limits.md, here so that nothing larger is written out only to be refused.
+# The limits of docs/limits.md, here so that nothing larger is copied only to be refused.
 LARGEST_SIDE = 2000
 MOST_VALUES = 100_000
 MOST_BITS = 400_000
-NOT_IN_A_NUMBER = frozenset(",;[]{}()\n#%")
+
+Plain: TypeAlias = int | Fraction | float | str
 
 
-def whole(value: int) -> str:
-    """Unlike `str`, Decimal has no limit of 4300 digits."""
+def checked_text(text: str) -> str:
+    try:
+        text.encode()
+    except UnicodeEncodeError as fault:
+        raise InputError(f"the text has a character that is not Unicode, at place {fault.start + 1}") from None
+    return text
+
+
+def whole(value: int) -> int:
     if value.bit_length() > MOST_BITS:
         raise InputError("a number is past the limit on length")
-    return format(Decimal(value), "f")
+    return value
 
 
 def fraction(text: str) -> Fraction:
+    """Unlike `int`, Decimal reads more than 4300 digits."""
     numerator, _, denominator = text.partition("/")
     return Fraction(int(Decimal(numerator)), int(Decimal(denominator or 1)))
 
 
-def number(value: Any, place: str) -> str:
+def number(value: Any, place: str) -> Plain:
     if isinstance(value, str):
-        return value
+        return checked_text(value)
     if isinstance(value, float | np.floating | Decimal):
         if not (value.is_finite() if isinstance(value, Decimal) else np.isfinite(value)):
             raise InputError(f"{place} is {value}, which is not a finite number")
-        return str(value)
+        # Floats of another precision have shortest decimals of their own.
+        return float(value) if isinstance(value, float) else str(value)
     if isinstance(value, numbers.Integral | np.bool_):
         return whole(int(value))
     if isinstance(value, numbers.Rational):
-        return f"{whole(int(value.numerator))}/{whole(int(value.denominator))}"
+        return Fraction(whole(int(value.numerator)), whole(int(value.denominator)))
     if getattr(value, "is_Float", False):
         return number(float(value), place)
     raise InputError(f"{place} must be a rational number or a float, but is of type {type(value).__name__}")
 
 
-def values(given: Any, place: str) -> str:
-    """One value, or several with commas between them."""
+def values(given: Any, place: str) -> list[Plain]:
     if isinstance(given, np.ndarray):
         given = given.ravel() if given.size == max(given.shape, default=1) else given
     if isinstance(given, str | bytes) or not isinstance(given, Iterable):
-        return number(given, place)
+        return [number(given, place)]
     items = list(itertools.islice(given, MOST_VALUES + 1))
     if not 0 < len(items) <= MOST_VALUES:
         raise InputError(f"{place} must have from 1 to the limit of {MOST_VALUES} values")
-    return ",".join(number(item, f"{place}, entry {k}") for k, item in enumerate(items, 1))
+    return [number(item, f"{place}, entry {k}") for k, item in enumerate(items, 1)]
 
 
 def rows_of(matrix: Any, name: str) -> list[Iterable[Any]]:
@@ -79,20 +88,14 @@ def rows_of(matrix: Any, name: str) -> list[Iterable[Any]]:
     return [row if isinstance(row, list | tuple | np.ndarray) else [row] for row in matrix]
 
 
-def entry(value: Any, place: str) -> str:
-    if isinstance(value, str) and (len(value.split()) != 1 or not NOT_IN_A_NUMBER.isdisjoint(value)):
-        raise InputError(f"{place} is {value[:40]!r}, which is not a number")
-    return number(value, place)
-
-
-def literal(matrix: Any, name: str) -> str:
-    """As `--matrix` reads it. A vector is a column."""
-    lines = []
+def entries(matrix: Any, name: str) -> list[list[Plain]]:
+    """Row by row. A vector is a column."""
+    rows = []
     for i, row in enumerate(rows_of(matrix, name), 1):
         if isinstance(row, np.ndarray) and row.dtype == np.float64 and row.ndim == 1 and math.isfinite(row.sum()):
-            lines.append(",".join(map(repr, row.tolist())))
+            rows.append(row.tolist())
         else:
-            lines.append(",".join(entry(value, f"{name}, entry ({i}, {j})") for j, value in enumerate(row, 1)))
-    if len({line.count(",") for line in lines}) != 1 or not all(lines):
+            rows.append([number(value, f"{name}, entry ({i}, {j})") for j, value in enumerate(row, 1)])
+    if len({len(row) for row in rows}) != 1 or not all(rows):
         raise InputError(f"{name} is empty, or has rows of different lengths")
-    return f"[{';'.join(lines)}]"
+    return rows

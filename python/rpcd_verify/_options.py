@@ -37,25 +37,32 @@ class Steps(TypedDict, total=False):
     time_limit: float
     threads: int
     workers: int
+    region: bool
+    rho: Number
+    digits: int
+    plot: Path
+    shard: str
+    reuse: Path
     progress: bool | Show
 
 
 class Sweep(Steps, total=False):
-    digits: int
     certificate: Path
-    plot: Path
-    shard: str
-    reuse: Path
     executor: Executor
     shards: int
 
 
 class Claims(Sweep, total=False):
     matrix: Matrix
-    rho: Number
-    region: bool
     epochs: int | Literal["all"]
     only: str | Iterable[str]
+
+
+class Theorems(TypedDict, total=False):
+    only: str | Iterable[str]
+    certificate: Path
+    threads: int
+    progress: bool | Show
 
 
 class Check(Claims, total=False):
@@ -93,5 +100,3 @@ class Report(Steps, total=False):
     order: str | Iterable[str]
     certify: bool
     seed: int
-    rho: Number
-    digits: int

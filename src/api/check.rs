@@ -1,14 +1,14 @@
 //! A user's own claims, at each instance.
 
+use super::messages::Messages;
 use super::prepared::Prepared;
-use super::subject::Subject;
 use super::verdicts::{Section, Verdicts, exposing_point};
-use super::wide::{self, Claimed};
-use super::{BadRequest, Notice, Point};
-use crate::error::{Error, Result, excerpt};
+use super::wide::{ClaimAt, InstanceJudge, WideRun};
+use super::{BadRequest, Job, SweepPoint};
+use crate::error::{Error, Result};
 use crate::language::mistake::{BadText, Diagnostic};
 use crate::language::resolve::{Overrides, Resolver};
-use crate::language::syntax::{Claim, Script, Text};
+use crate::language::syntax::{Claim, Script};
 use crate::language::tree::Checked;
 use crate::language::uses::Uses;
 use crate::limits::DENSE_N;
@@ -20,136 +20,98 @@ use crate::prove::instance::{Options, judge};
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::reason::Reason;
 use crate::prove::session::Session;
+use crate::request::Request;
 use crate::settings::Settings;
 
 /// Mistakes that one message shows.
 const MOST_MISTAKES: usize = 5;
 
-pub struct Request {
-    pub subject: Subject,
-    pub claims: Text,
-    /// Ids, or their parts before a slash. Empty for all.
-    pub only: Vec<String>,
-    /// Keep what a certificate needs.
-    pub evidence: bool,
-}
-
 /// A claim with its names looked up at one instance, or what is wrong with it there.
 pub type Resolved = std::result::Result<Checked, Diagnostic>;
 
-impl Request {
-    pub fn prepare<'a>(&'a self, settings: &'a Settings) -> Result<Prepared<'a>> {
-        let mut prepared = self.subject.prepare(Some(&self.claims), None, settings)?;
-        let script = &mut prepared.script;
-        if let Some(id) = self.only.iter().find(|id| !script.claims.iter().any(|claim| claim.is_named(id))) {
-            return Err(BadRequest::NoSuchClaim(self.claims.name.clone(), excerpt(id)).into());
+pub fn prepare(job: &Job) -> Result<Prepared<'_>> {
+    job.statements().ok_or(BadRequest::NoClaims)?;
+    let prepared = job.prepare()?;
+    require_claims(&prepared.script)?;
+    // An erratum is run again without the caller's problem.
+    let plain = job.beside(Request::default(), job.settings.clone())?;
+    for claim in &prepared.script.claims {
+        for (name, _) in claim.exposed_at.iter().filter(|(name, _)| name != "n") {
+            plain.require_settable(name, &prepared.script).map_err(|fault| at_exposure(fault.into(), claim))?;
         }
-        script.claims.retain(|claim| self.only.is_empty() || self.only.iter().any(|id| claim.is_named(id)));
-        require_claims(script)?;
-        for claim in &script.claims {
-            let mut names = claim.exposed_at.iter().map(|(name, _)| name).filter(|name| *name != "n");
-            names
-                .try_for_each(|name| Subject::default().require_settable(name, script))
-                .map_err(|fault| at_exposure(fault.into(), claim))?;
-        }
-        Ok(prepared)
     }
+    Ok(prepared)
+}
 
-    pub fn run(&self, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Verdicts> {
-        let prepared = self.prepare(settings)?;
-        let mut verdicts = Verdicts { sections: self.sections(&prepared, settings, notices)?, ..Verdicts::default() };
-        if self.subject.shard.is_none() {
-            require_defined_somewhere(&verdicts.sections)?;
-            self.expose(&prepared, &verdicts.failed_ids(), &mut verdicts, settings)?;
-        }
-        Ok(verdicts)
+pub fn run(job: &Job) -> Result<Verdicts> {
+    let prepared = prepare(job)?;
+    let sections = if job.coverage().is_wide() { wide_sections(&prepared) } else { sections(&prepared) }?;
+    let mut verdicts = Verdicts { sections, ..Verdicts::default() };
+    if job.request.shard.is_none() {
+        require_defined_somewhere(&verdicts.sections)?;
+        expose(&prepared, &verdicts.failed_ids(), &mut verdicts)?;
     }
+    Ok(verdicts)
+}
 
-    fn options(&self) -> Options {
-        Options { evidence: self.evidence, ..Options::default() }
+fn sections(prepared: &Prepared) -> Result<Vec<Section>> {
+    let (job, script, instances) = (prepared.job, &prepared.script, prepared.instances()?);
+    let resolved = resolve_everywhere(
+        script,
+        instances.iter().map(|(_, instance)| instance),
+        &Overrides::default(),
+        &job.messages,
+    )?;
+    let mut sections = Vec::new();
+    for ((point, instance), resolved) in job.taken(instances.iter().zip(resolved)) {
+        sections.push(section(prepared, &script.claims, resolved, instance, point)?);
     }
+    Ok(sections)
+}
 
-    fn sections(&self, prepared: &Prepared, settings: &Settings, notices: &mut Vec<Notice>) -> Result<Vec<Section>> {
-        let (script, instances) = (&prepared.script, prepared.instances()?);
-        if self.subject.coverage.is_wide() {
-            return self.wide_sections(prepared, &instances, settings, notices);
-        }
-        let resolved =
-            resolve_everywhere(script, instances.iter().map(|(_, instance)| instance), &Overrides::default(), notices)?;
-        let mut sections = Vec::new();
-        for ((point, instance), resolved) in self.subject.taken(instances.iter().zip(resolved)) {
-            sections.push(section(
-                script,
-                &script.claims,
-                resolved,
-                &Session::new(instance, settings)?,
-                point,
-                &self.options(),
-            )?);
-        }
-
-        Ok(sections)
+fn wide_sections(prepared: &Prepared) -> Result<Vec<Section>> {
+    let (job, script, instances) = (prepared.job, &prepared.script, prepared.instances()?);
+    // A claim such as e(3) == … has a meaning only from some n on.
+    let larger =
+        prepared.moved(0, (instances[0].1.n() + SAMPLE_N).min(DENSE_N), &[]).ok().filter(|_| job.coverage().every_n);
+    let everywhere = instances.iter().map(|(_, instance)| instance).chain(&larger);
+    let resolved = resolve_everywhere(script, everywhere, &prepared.overrides(), &job.messages)?;
+    let is_about_instance = resolved.iter().flatten().flatten().any(Checked::is_about_the_instance);
+    let (mut sections, judge) = (Vec::new(), OwnClaims(prepared.overrides()));
+    for point in job.taken(0..instances.len()) {
+        let run =
+            WideRun { prepared, point, first_n: instances[point].1.n(), settings: job.settings.clone(), judge: &judge };
+        let known = Known::default();
+        let outcomes = script.claims.iter().map(|claim| run.outcome(script, claim, &known)).collect::<Result<_>>()?;
+        sections.push(Section { is_about_instance, ..run.section(outcomes)? });
     }
+    Ok(sections)
+}
 
-    fn wide_sections(
-        &self,
-        prepared: &Prepared,
-        instances: &[(Point, Instance)],
-        settings: &Settings,
-        notices: &mut Vec<Notice>,
-    ) -> Result<Vec<Section>> {
-        // A claim such as e(3) == … has a meaning only from some n on.
-        let larger = prepared
-            .moved(0, (instances[0].1.n() + SAMPLE_N).min(DENSE_N), &[])
-            .ok()
-            .filter(|_| self.subject.coverage.every_n);
-        let resolved = resolve_everywhere(
-            &prepared.script,
-            instances.iter().map(|(_, instance)| instance).chain(&larger),
-            &prepared.overrides(),
-            notices,
-        )?;
-        let is_about_instance = resolved.iter().flatten().flatten().any(Checked::is_about_the_instance);
-        let script = &prepared.script;
-        let claims: Vec<_> = script.claims.iter().map(|claim| Claimed { script, claim, group: None }).collect();
-        let mut sections = Vec::new();
-        for point in self.subject.taken(0..instances.len()) {
-            let section = wide::Run::new(prepared, point, instances[point].1.n(), settings).section(
-                &claims,
-                &self.options(),
-                false,
-            )?;
-            sections.push(Section { is_about_instance, ..section });
-        }
-
-        Ok(sections)
+/// Runs each erratum that has not shown yet at the parameters that it names.
+pub fn expose(prepared: &Prepared, failed: &[String], verdicts: &mut Verdicts) -> Result<()> {
+    for claim in &prepared.script.claims {
+        let Some(point) = exposing_point(claim, failed) else { continue };
+        let instance = prepared.elsewhere(&point).map_err(|error| at_exposure(error, claim))?;
+        let resolved = vec![resolve(&prepared.script, claim, &instance, &Overrides::default())];
+        let exposed = section(prepared, std::slice::from_ref(claim), resolved, &instance, &point)?;
+        require_defined_somewhere(std::slice::from_ref(&exposed))?;
+        verdicts.add_exposure(exposed);
     }
+    Ok(())
+}
 
-    /// Runs each erratum that has not shown yet at the parameters that it names.
-    pub fn expose(
-        &self,
-        prepared: &Prepared,
-        failed: &[String],
-        verdicts: &mut Verdicts,
-        settings: &Settings,
-    ) -> Result<()> {
-        let script = &prepared.script;
-        for claim in &script.claims {
-            let Some(point) = exposing_point(claim, failed) else { continue };
-            let instance = prepared.elsewhere(&point).map_err(|error| at_exposure(error, claim))?;
-            let resolved = vec![resolve(script, claim, &instance, &Overrides::default())];
-            let exposed = [section(
-                script,
-                std::slice::from_ref(claim),
-                resolved,
-                &Session::new(&instance, settings)?,
-                &point,
-                &self.options(),
-            )?];
-            require_defined_somewhere(&exposed)?;
-            exposed.into_iter().for_each(|section| verdicts.add_exposure(section));
+/// A user's claims in a wide run.
+struct OwnClaims(Overrides);
+
+impl InstanceJudge for OwnClaims {
+    fn judge(&self, at: &ClaimAt, by_rules: bool) -> Result<Outcome> {
+        let decider = AtInstance { session: &Session::new(at.instance, at.settings)?, overrides: self.0.clone() };
+        match by_rules {
+            true => Chain { decider: &decider, script: at.script, options: at.options, known: &Known::default() }
+                .judge(at.claim),
+            false => decider.decide(at.script, at.claim, at.options),
         }
-        Ok(())
     }
 }
 
@@ -170,7 +132,7 @@ pub fn resolve_everywhere<'a>(
     script: &Script,
     instances: impl Iterator<Item = &'a Instance>,
     overrides: &Overrides,
-    notices: &mut Vec<Notice>,
+    messages: &Messages,
 ) -> Result<Vec<Vec<Resolved>>> {
     let mut all: Vec<Vec<Resolved>> = Vec::new();
     for instance in instances {
@@ -191,15 +153,15 @@ pub fn resolve_everywhere<'a>(
         return Err(BadText::Mistakes(mistakes).into());
     }
     for checked in all.iter().flatten().flatten() {
-        Notice::add_warnings(script, &checked.warnings, notices);
+        messages.warn_of(script, &checked.warnings);
     }
     Ok(all)
 }
 
 /// A user's claims at one instance.
-pub struct AtInstance<'a> {
-    pub session: &'a Session,
-    pub overrides: Overrides,
+struct AtInstance<'a> {
+    session: &'a Session,
+    overrides: Overrides,
 }
 
 impl Decider for AtInstance<'_> {
@@ -248,19 +210,19 @@ pub fn outcomes(script: &Script, claims: &[Claim], session: &Session, options: &
 }
 
 fn section(
-    script: &Script,
+    prepared: &Prepared,
     claims: &[Claim],
     resolved: Vec<Resolved>,
-    session: &Session,
-    point: &Point,
-    options: &Options,
+    instance: &Instance,
+    point: &SweepPoint,
 ) -> Result<Section> {
+    let session = &Session::new(instance, &prepared.job.settings)?;
     let is_about_instance = resolved.iter().flatten().any(Checked::is_about_the_instance);
     // Before any work is done.
     if resolved.iter().flatten().any(|checked| checked.uses().any(Uses::ENGINE)) {
         session.require_named_method()?;
     }
-    let outcomes = outcomes(script, claims, session, options)?;
+    let outcomes = outcomes(&prepared.script, claims, session, &prepared.job.options())?;
     Ok(Section { is_about_instance, ..Section::new(session, point, outcomes) })
 }
 

@@ -1,32 +1,17 @@
 //! The matrix Ā^(t), and the expected objective.
 
+use std::path::Path;
+
 use nalgebra::{DMatrix, DVector};
 
-use super::library::require_epochs;
-use super::subject::Subject;
-use super::{BadRequest, Point};
+use super::{BadRequest, Job, SweepPoint};
 use crate::arith::rational::to_float;
 use crate::arith::{ExactMatrix, Rational, integer};
 use crate::engine::Engine;
 use crate::error::Result;
+use crate::limits;
 use crate::model::{Instance, Order};
-use crate::settings::{Method, Settings};
-
-pub struct Request {
-    pub subject: Subject,
-    pub order: Order,
-    pub epochs: usize,
-    pub of: Of,
-    pub start: Option<Vec<Rational>>,
-    pub in_floats: bool,
-}
-
-/// Ā^(0).
-pub enum Of {
-    Objective,
-    Identity,
-    Symmetric(ExactMatrix),
-}
+use crate::settings::{BadSetting, Method};
 
 pub enum Entries {
     Exact(ExactMatrix),
@@ -35,7 +20,7 @@ pub enum Entries {
 
 pub struct Expectation {
     pub instance: Instance,
-    pub point: Point,
+    pub point: SweepPoint,
     pub order: Order,
     pub method: Method,
     pub epochs: usize,
@@ -46,37 +31,45 @@ pub struct Expectation {
     pub at_start: Option<(f64, Option<Rational>)>,
 }
 
-impl Request {
-    pub fn run(&self, settings: &Settings) -> Result<Expectation> {
-        let (instance, point) = self.subject.instance(self.start.as_ref().map(Vec::len), settings)?;
-        let (n, order, epochs) = (instance.iteration.size(), self.order, require_epochs(self.epochs)?);
-        let of = match &self.of {
-            Of::Objective => None,
-            Of::Identity => Some(&ExactMatrix::identity(n)),
-            Of::Symmetric(matrix) if matrix.rows() == n => Some(matrix),
-            Of::Symmetric(matrix) => return Err(BadRequest::StartSize { size: matrix.rows(), n }.into()),
-        };
-        let (engine, budget) = (Engine::new(&instance.iteration, settings.method)?, settings.job_budget());
-        settings.progress.stage("the expectation");
-        let entries = match self.in_floats {
-            true => Entries::Floats(engine.expect_float(order, of, epochs, &budget)?),
-            false => Entries::Exact(engine.expect_exact(order, of, epochs, &budget)?),
-        };
-        let at_start = self.start.as_ref().map(|start| half_form(&entries, start));
-        if at_start.as_ref().is_some_and(|(value, exact)| exact.is_none() && !value.is_finite()) {
-            return Err(BadRequest::StartBeyondFloats.into());
-        }
-        Ok(Expectation {
-            instance,
-            point,
-            order,
-            method: engine.method(),
-            epochs,
-            is_of_objective: of.is_none(),
-            entries,
-            at_start,
-        })
+pub fn require_epochs(epochs: usize) -> Result<usize, BadSetting> {
+    if epochs > limits::EPOCHS { Err(BadSetting::Epochs(epochs)) } else { Ok(epochs) }
+}
+
+pub fn order(job: &Job) -> Result<Order, BadRequest> {
+    if let [only] = job.request.orders_or(&[Order::Rpcd])[..] { Ok(only) } else { Err(BadRequest::OneOrderOnly) }
+}
+
+pub fn run(job: &Job) -> Result<Expectation> {
+    let ((instance, point), settings) = (job.instance()?, &job.settings);
+    let (n, order, epochs) = (instance.iteration.size(), order(job)?, require_epochs(job.epochs_or(1)?)?);
+    let of = match &job.request.of {
+        Some(of) if of.path == Path::new("I") => Some(&ExactMatrix::identity(n)),
+        Some(of) if of.path != Path::new("A") => Some(of.matrix()?.as_ref()),
+        _ => None,
+    };
+    if let Some(size) = of.map(ExactMatrix::rows).filter(|&size| size != n) {
+        return Err(BadRequest::StartSize { size, n }.into());
     }
+    let (engine, budget) = (Engine::new(&instance.iteration, settings.method)?, settings.job_budget());
+    settings.progress.stage("the expectation");
+    let entries = match job.request.float {
+        true => Entries::Floats(engine.expect_float(order, of, epochs, &budget)?),
+        false => Entries::Exact(engine.expect_exact(order, of, epochs, &budget)?),
+    };
+    let at_start = job.request.x0.as_ref().map(|start| half_form(&entries, start));
+    if at_start.as_ref().is_some_and(|(value, exact)| exact.is_none() && !value.is_finite()) {
+        return Err(BadRequest::StartBeyondFloats.into());
+    }
+    Ok(Expectation {
+        instance,
+        point,
+        order,
+        method: engine.method(),
+        epochs,
+        is_of_objective: of.is_none(),
+        entries,
+        at_start,
+    })
 }
 
 fn half_form(entries: &Entries, start: &[Rational]) -> (f64, Option<Rational>) {

@@ -1,8 +1,6 @@
-//! What can be wrong with a request, and what is worth saying about one that is right.
+//! What can be wrong with a request.
 
 use crate::error::Cause;
-use crate::language::mistake::{Diagnostic, LocatedMistake};
-use crate::language::syntax::Script;
 use crate::limits;
 
 /// Users' text in here is shortened already.
@@ -63,44 +61,25 @@ pub enum BadRequest {
     NoSuchClaim(String, String),
     #[error("there is no expression to evaluate; a relation goes to `verify check`")]
     NoExpression,
-    #[error("this --family draws general matrices, which have no --delta, --eps or --d")]
-    FixedInRandomFamily,
+    #[error("this --family draws general matrices, which have no --{0}")]
+    FixedInRandomFamily(String),
+    #[error("give a file of claims, or one with -e, as in: verify check -e 'M(A) <= 0.99*A'")]
+    NoClaims,
+    #[error("--epochs all is for claims; this command needs a number")]
+    EndlessEpochs,
+    #[error("`expect` takes a single --order")]
+    OneOrderOnly,
+    #[error("--samples must be at least {}, for a standard error", limits::FEWEST_SAMPLES)]
+    FewSamples,
     #[error("the problem is given and no `param` has a range, so --trials has nothing to vary")]
     NothingToVary,
     #[error("a search takes one value for each parameter that is set; leave one unset for the search to vary it")]
     SweepInSearch,
-    #[error("--quadruplets has a limit of {} --epochs", limits::QUADRUPLET_EPOCHS)]
-    QuadrupletEpochs,
     #[error("the value at --x0 is beyond the range of floating point; leave out --float")]
     StartBeyondFloats,
 }
 
 impl Cause for BadRequest {}
-
-#[derive(Clone, Debug, thiserror::Error)]
-#[rustfmt::skip]
-pub enum Notice {
-    #[error("warning: {0}")]
-    Suspicious(Diagnostic),
-    /// A range whose step is so long that it has only its start, with the range that was probably meant.
-    #[error("warning: {name}: the range `{range}` has only one point, since a range is start:step:stop and the step is 1 unless it is given; did you mean `{meant}`?")]
-    LonePoint { name: String, range: String, meant: String },
-    #[error("note: B_u is checked in its form (1.13), by the scaling (2.2)")]
-    ScaledForm,
-    #[error("warning: there are no quadruplets to show: they need (1.14) and a ρ̄")]
-    NoQuadruplets,
-}
-
-impl Notice {
-    /// Each place is warned of once.
-    pub fn add_warnings(script: &Script, warnings: &[LocatedMistake], notices: &mut Vec<Self>) {
-        for warning in warnings.iter().map(|fault| script.diagnostic(fault.clone())) {
-            if !notices.iter().any(|known| matches!(known, Self::Suspicious(known) if known.is_at(&warning))) {
-                notices.push(Self::Suspicious(warning));
-            }
-        }
-    }
-}
 
 pub fn require_count(option: &'static str, value: usize, limit: usize) -> Result<(), BadRequest> {
     if (1..=limit).contains(&value) { Ok(()) } else { Err(BadRequest::Count(option, value, limit)) }

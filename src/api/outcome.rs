@@ -26,7 +26,7 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub(super) fn of(found: outcome::Outcome) -> Self {
+    pub(crate) fn of(found: outcome::Outcome) -> Self {
         let scope = found.scope();
         let outcome::Outcome { id, n, verdict, erratum, constant, witness, reason, .. } = found;
         Self { id, n, verdict, scope, erratum, constant, witness, reason }

@@ -2,22 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::Point;
-use super::subject::Subject;
+use super::theory::{Bound, Theory};
+use super::{BadRequest, Job, SweepPoint, require_count};
 use crate::engine::{Engine, Halt};
 use crate::error::Result;
+use crate::limits;
 use crate::model::{Instance, Order, Schedule};
-use crate::papers::wright_lee::theory::{Bound, bounds};
 use crate::rate::one_epoch::{self, WorstCase};
 use crate::rate::{self, Rate, Sampling};
+use crate::request::fault::BadOption;
 use crate::settings::{Method, Settings};
-
-pub struct Request {
-    pub subject: Subject,
-    pub orders: Vec<Order>,
-    pub assurance: Assurance,
-    pub factors_only: bool,
-}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Assurance {
@@ -57,33 +51,35 @@ impl Factor {
 #[derive(Clone, Debug)]
 pub struct Comparison {
     pub instance: Instance,
-    pub point: Point,
+    pub point: SweepPoint,
     pub certified: bool,
     pub digits: u32,
     pub factors: Vec<Factor>,
     pub bounds: Vec<Bound>,
+    /// What the paper has to say of its bounds here.
+    pub legend: Vec<String>,
 }
 
-impl Request {
-    pub fn run(&self, settings: &Settings) -> Result<Vec<Comparison>> {
-        if self.subject.coverage.is_wide() {
-            return Err(super::BadRequest::NotWithTheorems("`rates`").into());
-        }
-        let is_sampled = matches!(self.assurance, Assurance::Sampled(_));
-        if is_sampled && !self.orders.contains(&Order::Rpcd) {
-            return Err(super::BadRequest::NothingToSample.into());
-        }
-        let instances = self.subject.prepare(None, None, settings)?.instances()?;
-        // A sample takes the place of the engine for RPCD.
-        let on_engines = if is_sampled { &[] } else { self.orders.as_slice() };
-        instances.iter().try_for_each(|(_, instance)| Comparison::admit(instance, settings, on_engines))?;
-        self.subject
-            .taken(&instances)
-            .map(|(point, instance)| {
-                Comparison::new(instance, point, settings, &self.orders, self.assurance, self.factors_only)
-            })
-            .collect()
+pub fn run(job: &Job) -> Result<Vec<Comparison>> {
+    let (request, orders) = (&job.request, job.request.orders_or(&Order::USUAL));
+    if job.coverage().is_wide() {
+        return Err(BadRequest::NotWithTheorems("`rates`").into());
     }
+    if request.float && request.certificate.is_some() {
+        return Err(BadOption::Excluded("--certificate".into(), "--float".into()).into());
+    }
+    let assurance = match request.samples {
+        Some(..limits::FEWEST_SAMPLES) => return Err(BadRequest::FewSamples.into()),
+        Some(_) if !orders.contains(&Order::Rpcd) => return Err(BadRequest::NothingToSample.into()),
+        Some(count) => Assurance::Sampled(Sampling { count, seed: job.seed() }),
+        None => Assurance::proved_if(!request.float),
+    };
+    request.samples.into_iter().try_for_each(|count| require_count("samples", count, limits::REPEATS))?;
+    let instances = job.prepare()?.instances()?;
+    // A sample takes the place of the engine for RPCD.
+    let on_engines = if request.samples.is_some() { &[] } else { orders.as_slice() };
+    instances.iter().try_for_each(|(_, instance)| Comparison::admit(instance, &job.settings, on_engines))?;
+    job.taken(&instances).map(|(point, instance)| Comparison::new(job, instance, point, &orders, assurance)).collect()
 }
 
 impl Comparison {
@@ -99,13 +95,13 @@ impl Comparison {
     }
 
     pub fn new(
+        job: &Job,
         instance: &Instance,
-        point: &Point,
-        settings: &Settings,
+        point: &SweepPoint,
         orders: &[Order],
         assurance: Assurance,
-        factors_only: bool,
     ) -> Result<Self> {
+        let (settings, factors_only) = (&job.settings, job.request.factors_only);
         let engine = Engine::new(&instance.iteration, settings.method)?;
         let certified = matches!(assurance, Assurance::Proved);
         let factor = |&order: &Order| {
@@ -124,12 +120,13 @@ impl Comparison {
             factor
         };
         let with_bounds = if factors_only { &[] } else { orders };
-        let (factors, bounds) = rayon::join(
+        let (factors, theory) = rayon::join(
             || orders.par_iter().map(factor).collect(),
-            || bounds(instance, settings, with_bounds, certified),
+            || job.family.theory(instance, settings, with_bounds, certified),
         );
-        let point = Point { n: instance.n(), ..point.clone() };
-        Ok(Self { instance: instance.clone(), point, certified, digits: settings.digits, factors, bounds: bounds? })
+        let Theory { bounds, legend } = theory?;
+        let point = SweepPoint { n: instance.n(), ..point.clone() };
+        Ok(Self { instance: instance.clone(), point, certified, digits: settings.digits, factors, bounds, legend })
     }
 
     pub fn rate(&self, order: Order) -> Option<&Rate> {

@@ -1,40 +1,12 @@
 //! What a piece of work reads. An option that sets nothing of that has no effect.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use crate::language::builtins::{Atom, Function};
 use crate::language::tree::{Node, Op, Quantity};
 use crate::language::uses::Uses;
 use crate::model::{Instance, Order, Rule};
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Read {
-    /// The matrix A.
-    Problem,
-    /// Problems that a search draws.
-    DrawnProblems,
-    Parameter(String),
-    Loaded(String),
-    /// The run's own steps.
-    Steps,
-    StepCount,
-    /// The statements that come with written steps.
-    StepText,
-    /// The fixed order of the run's own steps.
-    Sequence,
-    /// A mean over all permutations.
-    Engine,
-    /// The budget for a `rho`, where the claim has none of its own.
-    Budget,
-    RhoBar,
-    Epochs,
-    Digits,
-    /// Random numbers.
-    Chance,
-}
-
-pub type Reads = BTreeSet<Read>;
+use crate::request::effect::{Read, Reads};
 
 /// To run the instance's own steps in these orders.
 pub fn of_orders(orders: &[Order], instance: &Instance) -> Reads {

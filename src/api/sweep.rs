@@ -2,7 +2,7 @@
 
 use num_traits::{Signed, ToPrimitive, Zero};
 
-use super::{BadRequest, Notice};
+use super::BadRequest;
 use crate::arith::decimal::power_of_ten;
 use crate::arith::number::{looks_like_number, parse_number};
 use crate::arith::{Rational, integer};
@@ -15,15 +15,15 @@ use crate::model::{Instance, Problem};
 
 /// One size, with one value for each parameter that the caller gave.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Point {
+pub struct SweepPoint {
     pub n: usize,
-    /// δ, ε and the `param`s, by name.
+    /// The family's numbers and the `param`s, by name.
     pub set: Vec<(String, Rational)>,
     /// The relaxation of the run's own steps.
     pub omega: Option<Rational>,
 }
 
-impl Point {
+impl SweepPoint {
     pub fn value_of(&self, name: &str) -> Option<&Rational> {
         self.set.iter().find(|(known, _)| known == name).map(|(_, value)| value)
     }
@@ -62,14 +62,17 @@ pub fn values(text: &str, n: usize) -> Result<Vec<Rational>> {
     Ok(values)
 }
 
-/// A notice for each range of a list that stops at its start, at all these sizes, though it seems meant to go on.
-pub fn lone_points(name: &str, text: &str, sizes: &[usize]) -> Vec<Notice> {
-    let notice = |range: &str| {
+/// A warning for each range of a list that stops at its start, at all these sizes, though it seems meant to go on.
+pub fn lone_points(name: &str, text: &str, sizes: &[usize]) -> Vec<String> {
+    let warning = |range: &str| {
         let is_lone = |&n: &usize| values(range, n).is_ok_and(|values| values.len() == 1);
         let meant = probably_meant(range, *sizes.last()?).filter(|_| sizes.iter().all(is_lone))?;
-        Some(Notice::LonePoint { name: excerpt(name), range: excerpt(range), meant: excerpt(&meant) })
+        let [name, range, meant] = [name, range, &meant].map(excerpt);
+        Some(format!(
+            "{name}: the range `{range}` has only one point, since a range is start:step:stop and the step is 1 unless it is given; did you mean `{meant}`?"
+        ))
     };
-    split_outside_brackets(text, ',').into_iter().filter_map(notice).collect()
+    split_outside_brackets(text, ',').into_iter().filter_map(warning).collect()
 }
 
 /// NumPy's start:stop:step if that has several points, and otherwise the same ends with a shorter step.

@@ -2,8 +2,7 @@
 
 use itertools::Itertools;
 
-use super::Point;
-use super::paper::Findings;
+use super::SweepPoint;
 use crate::language::syntax::Claim;
 use crate::model::Instance;
 use crate::prove::Coverage;
@@ -14,7 +13,7 @@ use crate::settings::Method;
 
 pub struct Section {
     pub instance: Instance,
-    pub point: Point,
+    pub point: SweepPoint,
     pub outcomes: Vec<Outcome>,
     pub coverage: Coverage,
     pub method: Method,
@@ -24,29 +23,29 @@ pub struct Section {
     pub is_about_instance: bool,
     /// Whether the instance was chosen by an erratum rather than by the user.
     pub exposes_errata: bool,
-    /// Set where the claims are the paper's.
-    pub paper: Option<Findings>,
+    /// Lines to go under its heading.
+    pub remarks: Vec<String>,
 }
 
 #[derive(Default)]
 pub struct Verdicts {
     pub sections: Vec<Section>,
     /// Each with the values that stayed fixed.
-    pub searches: Vec<(Searched, Point)>,
+    pub searches: Vec<(Searched, SweepPoint)>,
 }
 
 impl Section {
-    pub fn new(session: &Session, point: &Point, outcomes: Vec<Outcome>) -> Self {
+    pub fn new(session: &Session, point: &SweepPoint, outcomes: Vec<Outcome>) -> Self {
         Self {
             instance: session.instance.clone(),
-            point: Point { n: session.instance.n(), ..point.clone() },
+            point: SweepPoint { n: session.instance.n(), ..point.clone() },
             outcomes,
             coverage: Default::default(),
             method: session.engine().method(),
             cross_checked: session.cross_checked(),
             is_about_instance: true,
             exposes_errata: false,
-            paper: None,
+            remarks: Vec::new(),
         }
     }
 }
@@ -78,11 +77,11 @@ impl Verdicts {
 }
 
 /// Where a claim says that its erratum shows, unless it has failed already.
-pub fn exposing_point(claim: &Claim, failed: &[String]) -> Option<Point> {
+pub fn exposing_point(claim: &Claim, failed: &[String]) -> Option<SweepPoint> {
     if claim.exposed_at.is_empty() || failed.contains(&claim.id) {
         return None;
     }
     let (sizes, set): (Vec<_>, Vec<_>) = claim.exposed_at.iter().cloned().partition(|(name, _)| name == "n");
-    let n = sizes.first().map_or(super::subject::DEFAULT_N, |(_, n)| num_traits::ToPrimitive::to_usize(n).unwrap_or(0));
-    Some(Point { n, set, omega: None })
+    let n = sizes.first().map_or(super::job::DEFAULT_N, |(_, n)| num_traits::ToPrimitive::to_usize(n).unwrap_or(0));
+    Some(SweepPoint { n, set, omega: None })
 }

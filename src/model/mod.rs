@@ -20,5 +20,5 @@ pub use order::Order;
 pub(crate) use order::Schedule;
 pub(crate) use parameter::{Domain, Given, Parameter};
 pub use problem::Problem;
-pub(crate) use problem::{FamilyNames, Member, Origin};
+pub(crate) use problem::{FamilyNames, Member, Origin, Regime};
 pub(crate) use rule::Rule;

@@ -57,6 +57,16 @@ pub(crate) struct Member {
     pub parameters: Vec<Parameter>,
     /// Numbers that the text names, and that never vary.
     pub matrices: Vec<(String, Arc<ExactMatrix>)>,
+    /// Those of them that results show, by their keys in JSON.
+    pub fixed_vectors: Vec<(&'static str, Vec<Rational>)>,
+    pub regime: Option<Regime>,
+}
+
+/// How a member stands to the hypotheses that its paper makes throughout.
+#[derive(Debug)]
+pub(crate) struct Regime {
+    pub line: String,
+    pub unmet: Vec<&'static str>,
 }
 
 impl Problem {
@@ -103,6 +113,10 @@ impl Problem {
             Origin::Family(member) => Some(member),
             _ => None,
         }
+    }
+
+    pub(crate) fn regime(&self) -> Option<&Regime> {
+        self.family()?.regime.as_ref()
     }
 
     /// Claims and rates work with dense exact matrices, and so stop earlier than floats do.

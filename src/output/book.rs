@@ -9,13 +9,13 @@ use super::plot::Status;
 use super::table::{Cell, Table};
 use super::tally::{Tally, Ticks};
 use super::{Render, SCHEMA};
-use crate::api::Point;
+use crate::api::SweepPoint;
 use crate::arith::decimal::brief;
-use crate::arith::integer;
 use crate::arith::rational::to_float;
+use crate::arith::{Rational, integer};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Kind {
+pub enum BookKind {
     Verdicts,
     Searches,
     Rates,
@@ -71,20 +71,20 @@ pub struct Mark {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Book {
-    pub kind: Kind,
+    pub kind: BookKind,
     pub sheets: Vec<Sheet>,
 }
 
 /// The points of a range such as 1:0.02:1.9 are easier to follow as decimals.
-fn readable(value: &crate::Rational) -> String {
+fn readable(value: &Rational) -> String {
     let is_short_decimal = (value * integer(1_000_000)).is_integer() && to_float(value).abs() < 1e6;
     if is_short_decimal { to_float(value).to_string() } else { brief(value) }
 }
 
 impl Sheet {
-    pub fn at(point: &Point) -> Self {
+    pub fn at(point: &SweepPoint) -> Self {
         let n = integer(point.n);
-        let label = |(name, value): (&str, &crate::Rational)| Label {
+        let label = |(name, value): (&str, &Rational)| Label {
             name: name.into(),
             exact: value.to_string(),
             readable: readable(value),
@@ -142,7 +142,7 @@ impl Book {
     }
 
     fn swept(&self) -> Vec<&str> {
-        self.varying().into_iter().filter(|&name| name != "n" && self.kind != Kind::Searches).collect()
+        self.varying().into_iter().filter(|&name| name != "n" && self.kind != BookKind::Searches).collect()
     }
 
     /// One table from like tables of several sheets, with these labels in front.
@@ -200,9 +200,9 @@ impl Book {
 
     fn last_lines(&self) -> Vec<String> {
         let count = match self.kind {
-            Kind::Verdicts => Some(self.ticks().line()),
-            Kind::Searches => Some(self.ticks().line_of_search()),
-            Kind::Rates | Kind::Values => None,
+            BookKind::Verdicts => Some(self.ticks().line()),
+            BookKind::Searches => Some(self.ticks().line_of_search()),
+            BookKind::Rates | BookKind::Values => None,
         };
         self.sheets.iter().flat_map(|sheet| &sheet.legend).unique().cloned().chain(count).collect()
     }
@@ -228,7 +228,7 @@ impl Render for Book {
             match (paragraphs.last_mut(), paragraph) {
                 // The searches of one run share a table.
                 (Some(Paragraph::Table(table, under)), Paragraph::Table(next, more))
-                    if self.kind == Kind::Searches && table.header == next.header =>
+                    if self.kind == BookKind::Searches && table.header == next.header =>
                 {
                     table.rows.extend(next.rows.clone());
                     under.extend(more.clone());
@@ -248,11 +248,11 @@ impl Render for Book {
             problems.extend(sheet.problem.clone());
         }
         match self.kind {
-            Kind::Verdicts | Kind::Searches => {
+            BookKind::Verdicts | BookKind::Searches => {
                 json!({"schema": SCHEMA, "results": rows, "problems": problems, "summary": self.ticks().json()})
             }
-            Kind::Rates => json!({"schema": SCHEMA, "rates": rows, "problems": problems}),
-            Kind::Values => {
+            BookKind::Rates => json!({"schema": SCHEMA, "rates": rows, "problems": problems}),
+            BookKind::Values => {
                 // A single value is at the top as well.
                 let mut all = if let [only] = rows.as_slice() { only.clone() } else { json!({}) };
                 (all["schema"], all["values"], all["problems"]) = (SCHEMA.into(), rows.into(), problems.into());
@@ -281,9 +281,9 @@ impl Render for Book {
 
     fn exit_code(&self) -> u8 {
         match self.kind {
-            Kind::Verdicts | Kind::Searches => self.ticks().exit_code(),
-            Kind::Rates | Kind::Values if self.sheets.iter().any(|sheet| sheet.falls_short) => 3,
-            Kind::Rates | Kind::Values => 0,
+            BookKind::Verdicts | BookKind::Searches => self.ticks().exit_code(),
+            BookKind::Rates | BookKind::Values if self.sheets.iter().any(|sheet| sheet.falls_short) => 3,
+            BookKind::Rates | BookKind::Values => 0,
         }
     }
 

@@ -2,12 +2,12 @@
 
 use itertools::Itertools;
 
-use super::book::{Book, Kind, Paragraph, Sheet};
+use super::book::{Book, BookKind, Paragraph, Sheet};
 use super::json::with;
 use super::plot::Status;
 use super::table::{Cell, Table, Tone};
 use super::tally::{Standing, Tally};
-use super::{Numbers, Replay, claims_json, findings, searches};
+use super::{Numbers, claims_json};
 use crate::api::verdicts::{Section, Verdicts};
 use crate::arith::Rational;
 use crate::arith::decimal::{Round, brief, significant};
@@ -15,8 +15,6 @@ use crate::arith::rational::{factorial, to_float};
 use crate::error::excerpt;
 use crate::model::describe::steps;
 use crate::model::{Origin, Parameter};
-use crate::papers::wright_lee::family::regime_line;
-use crate::papers::wright_lee::recurrence::{assumed_conditions_line, conditions_line};
 use crate::prove::covers::Held;
 use crate::prove::outcome::{Outcome, Scope, Verdict};
 use crate::settings::Method;
@@ -39,15 +37,8 @@ const DATA_HEADER: [&str; 11] = [
 /// Characters of a title or statement on a claim's line.
 const TITLE_WIDTH: usize = 72;
 
-pub fn book(verdicts: &Verdicts, numbers: Numbers, replay: Replay) -> Book {
-    if verdicts.searches.is_empty() {
-        return Book {
-            kind: Kind::Verdicts,
-            sheets: verdicts.sections.iter().map(|section| sheet(section, numbers)).collect(),
-        };
-    }
-    let sheet = |(searched, point): &(_, _)| searches::sheet(searched, point, numbers, replay);
-    Book { kind: Kind::Searches, sheets: verdicts.searches.iter().map(sheet).collect() }
+pub fn book(verdicts: &Verdicts, numbers: Numbers) -> Book {
+    Book { kind: BookKind::Verdicts, sheets: verdicts.sections.iter().map(|section| sheet(section, numbers)).collect() }
 }
 
 fn verdict_cell(outcome: &Outcome) -> Cell {
@@ -129,12 +120,7 @@ fn data_cells(outcome: &Outcome, note: &str) -> Vec<Cell> {
 }
 
 /// Adds outcomes to a sheet, each with more lines to go under it. `place` goes into the tables' notes.
-pub(super) fn add_outcomes(
-    sheet: &mut Sheet,
-    outcomes: &[(&Outcome, Vec<String>)],
-    place: Option<&str>,
-    is_paper: bool,
-) {
+pub(super) fn add_outcomes(sheet: &mut Sheet, outcomes: &[(&Outcome, Vec<String>)], place: Option<&str>) {
     let mut listing = Table::new(SUMMARY_HEADER.into_iter().chain([""]), []);
     let mut table = Table::new(SUMMARY_HEADER.into_iter().chain(["title", "statement", "note"]), []);
     let (mut under, mut data) = (Vec::new(), Table::new(DATA_HEADER, []));
@@ -159,9 +145,8 @@ pub(super) fn add_outcomes(
         .iter()
         .filter(|(outcome, _)| !outcome.about.has_own_budget)
         .filter_map(|(outcome, _)| outcome.budget.as_ref());
-    let ours = if is_paper { " That budget is ours; the paper gives no number." } else { "" };
     let line = |budget| {
-        format!("A constant encloses the least rho that serves, and may be at most {} (--rho).{ours}", brief(budget))
+        format!("A constant encloses the least rho that serves, and may be at most {} (--rho).", brief(budget))
     };
     sheet.legend.extend(budgets.take(1).map(line));
 }
@@ -169,24 +154,11 @@ pub(super) fn add_outcomes(
 fn heading(section: &Section) -> Vec<String> {
     let description =
         if section.is_about_instance { section.instance.describe() } else { format!("n = {}", section.instance.n()) };
-    match &section.paper {
-        paper if section.coverage.is_wide() => {
-            let conditions =
-                paper.as_ref().and_then(|findings| findings.conditions.as_ref()).map(assumed_conditions_line);
-            let more = conditions.iter().flat_map(|text| text.lines()).map(String::from);
-            [wide_heading(section)].into_iter().chain(more).collect()
-        }
-        _ if section.exposes_errata => vec![format!("Errata and remarks that show at other parameters: {description}")],
-        Some(findings) => [
-            Some(description),
-            regime_line(&section.instance.problem),
-            findings.conditions.as_ref().map(conditions_line),
-        ]
-        .into_iter()
-        .flatten()
-        .collect(),
-        None => vec![description],
+    if section.exposes_errata {
+        return vec![format!("Errata and remarks that show at other parameters: {description}")];
     }
+    let first = if section.coverage.is_wide() { wide_heading(section) } else { description };
+    [vec![first], section.remarks.clone()].concat()
 }
 
 fn enumeration_line(section: &Section) -> Option<String> {
@@ -208,8 +180,7 @@ pub fn sheet(section: &Section, numbers: Numbers) -> Sheet {
     sheet.lines(heading(section));
     let outcomes = section.outcomes.iter().map(|outcome| (outcome, Vec::new())).collect_vec();
     let place = section.exposes_errata.then(|| format!("at {}", section.instance.describe()));
-    add_outcomes(&mut sheet, &outcomes, place.as_deref(), section.paper.is_some());
-    findings::add(&mut sheet, section);
+    add_outcomes(&mut sheet, &outcomes, place.as_deref());
     sheet.lines(enumeration_line(section));
 
     let parameters = numbers.parameters(&section.point, &section.instance);

@@ -3,14 +3,11 @@
 use serde_json::{Map, Value, json};
 
 use super::Numbers;
-use super::json::{outward, with};
+use super::json::{conditions, with};
 use crate::api::verdicts::Section;
 use crate::arith::in_n::InN;
 use crate::model::Domain;
 use crate::model::parameter::{End, Formula};
-use crate::papers::wright_lee::InThePaper;
-use crate::papers::wright_lee::first_step::FirstStep;
-use crate::papers::wright_lee::recurrence::{Conditions, QUADRUPLET, Quadruplet};
 use crate::prove::covers::Variation;
 use crate::prove::outcome::{Constant, Outcome, Scope};
 use crate::prove::witness::Datum;
@@ -121,56 +118,14 @@ pub fn witness(found: &Witness, numbers: Numbers) -> Value {
     with(fields.into(), [("parameters", Some(parameters).filter(|all| !all.is_empty()).into())])
 }
 
-fn conditions(unmet: &[&str]) -> Value {
-    json!({"holds": unmet.is_empty(), "unmet": unmet})
-}
-
-fn recurrence(found: &Conditions, numbers: Numbers) -> Value {
-    json!({
-    "rho_bar": numbers.rational(&found.rho_bar),
-    "measured": found.is_measured,
-    "rho_hat": numbers.rational(&found.rho_hat),
-    "conditions": conditions(&found.unmet),
-    })
-}
-
-fn quadruplet(t: usize, row: &Quadruplet, numbers: Numbers) -> Value {
-    let mut object = json!({});
-    for ((name, _), (value, bound)) in QUADRUPLET.iter().zip(row) {
-        object[name] =
-            json!({"value": numbers.enclosure(&outward(value)), "bound": numbers.enclosure(&outward(bound))});
-    }
-    with(object, [("t", t.into())])
-}
-
-fn first_step(step: &FirstStep, numbers: Numbers) -> Value {
-    let each = step
-        .steps
-        .iter()
-        .map(|(after, bound)| json!({"f1": numbers.rational(after), "bound": numbers.rational(bound)}));
-    json!({
-    "f0": numbers.rational(&step.before),
-    "expected_f1": numbers.rational(&step.mean),
-    "printed_bound": numbers.rational(&step.printed_bound),
-    "corrected_bound": numbers.rational(&step.corrected_bound),
-    "steps": each.collect::<Value>(),
-    })
-}
-
 pub fn section(section: &Section, numbers: Numbers) -> Value {
-    let findings = section.paper.clone().unwrap_or_default();
-    let regime = section.instance.problem.parameters().map(|parameters| conditions(&parameters.outside_regime()));
-    let quadruplets: Vec<Value> =
-        (1..).zip(&findings.quadruplets).map(|(t, row)| quadruplet(t, row, numbers)).collect();
+    let regime = section.instance.problem.regime().map(|regime| conditions(&regime.unmet));
     with(
         numbers.problem(&section.instance),
         [
             ("method", section.method.to_string().into()),
             ("confirmed_by_enumeration", section.cross_checked.into()),
             ("regime", regime.into()),
-            ("recurrence", findings.conditions.map(|found| recurrence(&found, numbers)).into()),
-            ("quadruplets", Some(quadruplets).filter(|rows| !rows.is_empty()).into()),
-            ("first_iteration", findings.first_step.map(|step| first_step(&step, numbers)).into()),
         ],
     )
 }

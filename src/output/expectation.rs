@@ -1,5 +1,7 @@
 //! Ā^(t) in each format.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -12,8 +14,8 @@ use crate::arith::decimal::{Round, significant};
 use crate::model::Order;
 use crate::words::plural;
 
-pub struct Shown {
-    pub found: Expectation,
+pub struct ShownExpectation {
+    pub found: Arc<Expectation>,
     pub numbers: Numbers,
 }
 
@@ -74,7 +76,7 @@ impl Expectation {
     }
 }
 
-impl Render for Shown {
+impl Render for ShownExpectation {
     fn text(&self, colour: bool) -> String {
         let found = &self.found;
         let (table, is_rounded) = found.readable();

@@ -2,12 +2,11 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::api::Point;
+use crate::api::SweepPoint;
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::model::{Given, Instance, Iteration, Origin, Rule};
-use crate::papers::wright_lee::InThePaper;
 
 /// How JSON writes a rational.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +25,10 @@ pub fn with<const N: usize>(mut object: Value, fields: [(&str, Value); N]) -> Va
 
 pub fn outward(value: &Enclosure) -> Enclosure {
     Enclosure::new(to_digits(&value.lower, 20, Round::Down), to_digits(&value.upper, 20, Round::Up))
+}
+
+pub fn conditions(unmet: &[&str]) -> Value {
+    json!({"holds": unmet.is_empty(), "unmet": unmet})
 }
 
 pub fn from_one(sequence: &[usize]) -> Value {
@@ -68,15 +71,11 @@ impl Numbers {
                 entries => self.vector(entries),
             };
         }
+        for (name, vector) in problem.family().iter().flat_map(|member| &member.fixed_vectors) {
+            object[name] = self.vector(vector);
+        }
         let written = if let Origin::Written(text) = &problem.origin { Some(text.as_str()) } else { None };
-        with(
-            object,
-            [
-                ("u", problem.u().map(|u| self.vector(u)).into()),
-                ("problem", written.into()),
-                ("iteration", self.steps(&instance.iteration)),
-            ],
-        )
+        with(object, [("problem", written.into()), ("iteration", self.steps(&instance.iteration))])
     }
 
     /// Null for the exact line search in its natural sequence.
@@ -101,7 +100,7 @@ impl Numbers {
     }
 
     /// The values that the caller gave, and those of the `param`s.
-    pub fn parameters(self, point: &Point, instance: &Instance) -> Value {
+    pub fn parameters(self, point: &SweepPoint, instance: &Instance) -> Value {
         let own = instance.own_parameters().iter().filter(|parameter| parameter.given != Given::Missing);
         let all =
             point.parameters().into_iter().chain(own.map(|parameter| (parameter.name.as_str(), &parameter.value[0])));

@@ -4,44 +4,32 @@ pub mod book;
 pub mod certificate;
 pub mod claims;
 mod claims_json;
-mod expectation;
+pub mod expectation;
 pub mod files;
 pub mod formula;
-mod json;
+pub mod json;
 pub mod latex;
 pub mod plot;
 mod polynomial;
 pub mod rates;
 mod rates_json;
-mod searches;
-mod simulation;
+pub mod report;
+pub mod searches;
+pub mod simulation;
 pub mod sweep_plot;
 pub mod table;
 pub mod tally;
-mod values;
+pub mod values;
 
-use book::{Book, Kind};
+use book::Book;
 pub use json::Numbers;
-pub use searches::Replay;
 use serde_json::Value;
 use table::Table;
 
-use crate::api::Results;
-pub(crate) use crate::papers::wright_lee::findings;
-use crate::papers::wright_lee::listing as catalogue;
+use crate::request::Format;
 
 /// The version of every JSON result. Keys may be added within it, and none is removed or changed.
 pub const SCHEMA: u32 = 1;
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Format {
-    #[default]
-    Text,
-    Json,
-    Csv,
-    Markdown,
-    Latex,
-}
 
 /// A result that can be written in every format.
 pub trait Render: Send + Sync {
@@ -70,23 +58,5 @@ pub trait Render: Send + Sync {
             Format::Markdown => each(Table::markdown),
             Format::Latex => each(Table::latex),
         }
-    }
-}
-
-pub fn present(results: Results, numbers: Numbers, replay: Replay) -> Box<dyn Render> {
-    match results {
-        Results::Verdicts(verdicts) => Box::new(claims::book(&verdicts, numbers, replay)),
-        Results::Records(_) => Box::new(Book { kind: Kind::Searches, sheets: Vec::new() }),
-        Results::Values(all) => {
-            Box::new(Book { kind: Kind::Values, sheets: all.iter().map(|one| values::sheet(one, numbers)).collect() })
-        }
-        Results::Rates(all) => {
-            Box::new(Book { kind: Kind::Rates, sheets: all.iter().map(|one| rates::sheet(one, numbers)).collect() })
-        }
-        Results::Expectation(found) => Box::new(expectation::Shown { found: *found, numbers }),
-        Results::Simulation(found) => Box::new(simulation::Shown { found, numbers }),
-        Results::Report(report) => Box::new(report),
-        Results::Listing(entries) => Box::new(catalogue::Listing(entries)),
-        Results::Explanations(entries) => Box::new(catalogue::Explanations(entries)),
     }
 }

@@ -6,12 +6,10 @@ use super::table::{Cell, Table, Tone};
 use super::{Numbers, rates_json};
 use crate::api::rates::sampled_text;
 use crate::api::rates::{Comparison, Factor};
+use crate::api::theory::{Bound, Hypotheses};
 use crate::arith::Enclosure;
 use crate::arith::decimal::{Round, fixed, float_text, scientific};
 use crate::arith::rational::from_float;
-use crate::papers::wright_lee::InThePaper;
-use crate::papers::wright_lee::family::regime_line;
-use crate::papers::wright_lee::theory::{Bound, Hypotheses};
 use crate::rate::one_epoch::WorstCase;
 use crate::rate::{Extreme, Rate};
 use crate::words::from_one;
@@ -102,7 +100,7 @@ impl Comparison {
             Cell::number(decrease_text(bound.decrease())),
             meets,
             Cell::number(ratio.unwrap_or_default()),
-            format!("{}{}", bound.hypotheses, floats(!self.certified && bound.needs_rho_bar())).into(),
+            format!("{}{}", bound.hypotheses, floats(bound.is_estimated)).into(),
         ]
     }
 
@@ -137,22 +135,15 @@ impl Comparison {
     }
 
     fn legend(&self) -> Vec<String> {
-        let mut lines = Vec::from_iter(self.nullity_line());
-        if !self.instance.iteration.is_plain() {
-            lines.push("The paper's bounds are not applicable: they are about the exact line search on a positive definite matrix.".into());
-        } else if !self.bounds.is_empty() {
-            lines.push("ratio = (1 − ρ)/(1 − factor), the true decrease over the theory's.".into());
-            if self.instance.problem.parameters().is_none() {
-                lines.push("Section 4's bounds use this matrix's own eigenvalues, after scaling it to a unit diagonal (the weighted one: before).".into());
-            }
-        }
-        lines
+        let ratio = "ratio = (1 − ρ)/(1 − factor), the true decrease over the theory's.";
+        let of_ratio = (!self.bounds.is_empty()).then(|| ratio.into());
+        self.nullity_line().into_iter().chain(of_ratio).chain(self.legend.clone()).collect()
     }
 }
 
 pub fn sheet(comparison: &Comparison, numbers: Numbers) -> Sheet {
     let (instance, mut sheet) = (&comparison.instance, Sheet::at(&comparison.point));
-    let regime = regime_line(&instance.problem).filter(|_| instance.iteration.is_plain());
+    let regime = instance.problem.regime().map(|regime| regime.line.clone()).filter(|_| instance.iteration.is_plain());
     sheet.lines([instance.describe()].into_iter().chain(regime));
     let (mut factors, bounds) = (comparison.factor_table(), comparison.bound_table());
     let notes: Vec<Vec<String>> = comparison.factors.iter().map(|factor| comparison.notes(factor)).collect();

@@ -6,8 +6,8 @@ use super::Numbers;
 use super::json::{from_one, outward, with};
 use super::table::{Cell, Table};
 use crate::api::rates::{Comparison, Factor};
+use crate::api::theory::Bound;
 use crate::arith::Enclosure;
-use crate::papers::wright_lee::theory::Bound;
 use crate::rate::one_epoch::WorstCase;
 use crate::rate::{Extreme, Rate};
 

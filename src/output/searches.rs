@@ -6,11 +6,8 @@ use super::book::Sheet;
 use super::claims::add_outcomes;
 use super::json::with;
 use super::{Numbers, claims_json};
-use crate::api::Point;
+use crate::api::SweepPoint;
 use crate::search::{Searched, Tight, TrialPlace};
-
-/// The command that checks the claim with this id at a place, where the other values are those of the point.
-pub type Replay<'a> = &'a dyn Fn(&str, &TrialPlace, &Point) -> Option<String>;
 
 fn place_json(place: &TrialPlace, numbers: Numbers) -> Value {
     let problem = &place.instance.problem;
@@ -23,7 +20,7 @@ fn place_json(place: &TrialPlace, numbers: Numbers) -> Value {
     )
 }
 
-fn tight_json(tight: &Tight, replay: Option<String>, numbers: Numbers) -> Value {
+fn tight_json(tight: &Tight, replay: String, numbers: Numbers) -> Value {
     json!({
     "n": tight.place.instance.n(),
     "margin": tight.margin,
@@ -35,10 +32,16 @@ fn tight_json(tight: &Tight, replay: Option<String>, numbers: Numbers) -> Value 
     })
 }
 
-pub fn sheet(searched: &Searched, point: &Point, numbers: Numbers, replay: Replay) -> Sheet {
+/// `replay` gives the command that checks the claim at a place.
+pub fn sheet(
+    searched: &Searched,
+    point: &SweepPoint,
+    numbers: Numbers,
+    replay: &dyn Fn(&TrialPlace) -> String,
+) -> Sheet {
     let (outcome, tightest) = (&searched.outcome, searched.tightest_of_all());
     let place = searched.counterexample.as_ref().or(tightest.map(|tight| &tight.place));
-    let command = place.and_then(|place| replay(&outcome.id, place, point));
+    let command = place.map(replay);
     let found =
         searched.counterexample.as_ref().map(|place| format!("smallest n that fails: {}", place.instance.describe()));
     let verb = if found.is_some() { "replay" } else { "replay the tightest" };
@@ -49,8 +52,8 @@ pub fn sheet(searched: &Searched, point: &Point, numbers: Numbers, replay: Repla
         .map(|tight| format!("tightest at {tight}"));
     let lines = each_size.chain(found).chain(command.as_ref().map(|command| format!("{verb}: {command}"))).collect();
 
-    let mut sheet = Sheet::at(&Point { n: outcome.n, ..point.clone() });
-    add_outcomes(&mut sheet, &[(outcome, lines)], None, false);
+    let mut sheet = Sheet::at(&SweepPoint { n: outcome.n, ..point.clone() });
+    add_outcomes(&mut sheet, &[(outcome, lines)], None);
     let search = json!({
     "decided": searched.counts.decided,
     "skipped": searched.counts.skipped,
@@ -58,7 +61,7 @@ pub fn sheet(searched: &Searched, point: &Point, numbers: Numbers, replay: Repla
     "counterexample": searched.counterexample.as_ref().map(|place| place_json(place, numbers)),
     "tightest_margin": tightest.map(|tight| tight.margin),
     "replay": command,
-    "tightest": searched.tightest.iter().map(|tight| tight_json(tight, replay(&outcome.id, &tight.place, point), numbers)).collect::<Value>(),
+    "tightest": searched.tightest.iter().map(|tight| tight_json(tight, replay(&tight.place), numbers)).collect::<Value>(),
     });
     sheet.rows.push(with(claims_json::outcome(outcome, numbers), [("search", search)]));
     sheet

@@ -12,7 +12,7 @@ use crate::words::plural;
 /// Standard errors past which a mean is taken to have missed the tail.
 const FAR_BELOW: f64 = -5.0;
 
-pub struct Shown {
+pub struct ShownSimulation {
     pub found: Simulation,
     pub numbers: Numbers,
 }
@@ -68,7 +68,7 @@ impl Simulation {
     }
 }
 
-impl Render for Shown {
+impl Render for ShownSimulation {
     fn text(&self, colour: bool) -> String {
         let found = &self.found;
         let mut notes: String = found
@@ -83,7 +83,7 @@ impl Render for Shown {
                 "By now E f comes from rare slow runs that this sample has missed; compare them at fewer --epochs.\n";
         }
         format!(
-            "{}\nAlgorithm 1, sampled: {} of {}, seed {}\n\n{}{notes}\n\
+            "{}\nCoordinate descent, sampled: {} of {}, seed {}\n\n{}{notes}\n\
              The observed rate is the first run's, as a geometric mean over its last epochs (up to ten).\n\
              f is after the last epoch. E f is the mean over all orders, computed in floating point.\n",
             Cell::from(found.instance.describe()).text,

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::book::{Book, Kind, Sheet};
+use super::book::{Book, BookKind, Sheet};
 use super::plot::{Axis, Line, Plot, Series};
 use crate::error::excerpt;
 use crate::words::symbol;
@@ -58,9 +58,9 @@ pub fn plot(book: &Book) -> Option<Plot> {
     }
     series.iter_mut().for_each(|curve| curve.points.sort_by(|a, b| a.0.total_cmp(&b.0)));
     let (title, quantity) = match book.kind {
-        Kind::Rates => ("Contraction factor", "factor ρ per epoch"),
-        Kind::Values => ("Value", "value"),
-        Kind::Verdicts | Kind::Searches => ("Least constant", "least rho (upper end)"),
+        BookKind::Rates => ("Contraction factor", "factor ρ per epoch"),
+        BookKind::Values => ("Value", "value"),
+        BookKind::Verdicts | BookKind::Searches => ("Least constant", "least rho (upper end)"),
     };
     let (points, along) = (|| series.iter().flat_map(|curve| &curve.points), excerpt(symbol(along)));
     let (x, y) = (axis(&along, points().map(|point| point.0)), axis(quantity, points().map(|point| point.1)));

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::fault::{Candidate, Fault, Result, Warning};
-use super::{Request, Wanted};
+use super::{Asked, Wanted};
 use crate::error::excerpt;
 use crate::limits;
 
@@ -18,7 +18,7 @@ pub fn require_few(count: usize) -> Result<()> {
 }
 
 /// For the formats that hold one matrix, without a name.
-pub(super) fn require_no_name(request: Request) -> Result<()> {
+pub(super) fn require_no_name(request: Asked) -> Result<()> {
     match request.name {
         Some(name) => Err(Fault::NoSuchName { name: excerpt(name), candidates: Vec::new() }),
         None => Ok(()),
@@ -26,7 +26,7 @@ pub(super) fn require_no_name(request: Request) -> Result<()> {
 }
 
 /// The one that the user named, or else the only square one or `A`.
-pub(super) fn choose(candidates: &[Candidate], request: Request) -> Result<Choice> {
+pub(super) fn choose(candidates: &[Candidate], request: Asked) -> Result<Choice> {
     if let Some(name) = request.name {
         return match called(candidates, name)[..] {
             [index] => Ok(Choice { index, warning: None }),

@@ -51,7 +51,7 @@ pub struct MatrixFile {
 /// The content is malformed, ambiguous, past a limit, or not a square symmetric matrix. The message
 /// names the place.
 pub fn read_matrix(bytes: &[u8]) -> Result<MatrixFile, Error> {
-    let Loaded { matrix, warnings } = load(bytes, Request { wanted: Wanted::Symmetric, name: None })?;
+    let Loaded { matrix, warnings } = load(bytes, Asked { wanted: Wanted::Symmetric, name: None })?;
     let warning = (!warnings.is_empty()).then(|| warnings.iter().join("; "));
     Ok(MatrixFile { matrix, warning })
 }
@@ -72,7 +72,7 @@ pub(crate) struct Loaded {
 
 /// What a reader is asked for.
 #[derive(Clone, Copy)]
-struct Request<'a> {
+struct Asked<'a> {
     wanted: Wanted,
     /// The NAME of `FILE:NAME`.
     name: Option<&'a str>,
@@ -85,7 +85,7 @@ struct Found {
     warnings: Vec<Warning>,
 }
 
-fn load(bytes: &[u8], request: Request) -> Result<Loaded> {
+fn load(bytes: &[u8], request: Asked) -> Result<Loaded> {
     if bytes.len() > limits::MATRIX_FILE_BYTES {
         return Err(Fault::TooManyBytes { name: None, limit: limits::MATRIX_FILE_BYTES });
     }

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use super::fault::{Fault, Result};
-use super::{Loaded, Request, Wanted, load};
+use super::{Asked, Loaded, Wanted, load};
 use crate::error::excerpt;
 use crate::limits;
 
@@ -64,7 +64,7 @@ impl Source {
             Self::Inline(text) => (text.clone().into_bytes(), None),
             Self::File { path, name } => (read_bytes(path, limits::MATRIX_FILE_BYTES, stdin)?, name.as_deref()),
         };
-        load(&bytes, Request { wanted, name }).map_err(|fault| fault.within(self.name()))
+        load(&bytes, Asked { wanted, name }).map_err(|fault| fault.within(self.name()))
     }
 }
 

@@ -14,7 +14,7 @@ fn npy(header: &str, data: &[u8]) -> Vec<u8> {
 }
 
 fn read_as(wanted: Wanted, text: &str) -> Loaded {
-    load(text.as_bytes(), Request { wanted, name: None }).unwrap_or_else(|fault| panic!("{text}: {fault}"))
+    load(text.as_bytes(), Asked { wanted, name: None }).unwrap_or_else(|fault| panic!("{text}: {fault}"))
 }
 
 fn matrix(text: &str) -> DMatrix<Rational> {

@@ -117,8 +117,8 @@ fn a_missing_repeated_truncated_or_foreign_shard_is_named() {
             "edited.json: this shard was changed",
         ),
         (
-            Some(spoilt("later.json", &|text| text.replace("\"version\":1,", "\"version\":2,"))),
-            "later.json: this shard has version 2 of the format",
+            Some(spoilt("later.json", &|text| text.replace("\"version\":2,", "\"version\":3,"))),
+            "later.json: this shard has version 3 of the format",
         ),
         (Some(spoilt("result.json", &|_| "{\"schema\": 1}".into())), "result.json: this is not a shard"),
     ] {

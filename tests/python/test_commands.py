@@ -1,8 +1,10 @@
 """Each function gives what its command does."""
 
+import inspect
 import pickle
 import subprocess
 import sys
+import typing
 from fractions import Fraction
 from pathlib import Path
 
@@ -131,10 +133,14 @@ def test_every_kind_of_matrix_is_the_same_matrix(tmp_path):
         (lambda: rv.rate(Path("no-such-file")), "cannot read"),
         (lambda: rv.rate(A, order="best"), "rpcd"),
         (lambda: rv.rate(A, omega=[1, 2]), "one factor"),
-        (lambda: rv.lemmas(size=3), "--size"),
+        (lambda: rv.lemmas(size=3), "no keyword `size`"),
+        (lambda: rv.check("q > 0", q=0.5), 'set={"q"'),
+        (lambda: rv.check("A > 0", A=A), "did you mean `matrix`"),
+        (lambda: rv.check("A > 0", climb=True), "^`climb` needs `trials`"),
+        (lambda: rv.rates(time_limit=-1), "^`time_limit` must be"),
         (lambda: rv.lemmas(n=range(10**12)), "limit"),
         (lambda: rv.lemmas(delta=10**10**6), "limit"),
-        (lambda: rv.check("A >= "), "-e"),
+        (lambda: rv.check("A >= "), "statements:1:"),
         (lambda: rv.check("A >= \ud800"), "Unicode"),
         (lambda: rv.check("no-such.claims"), "cannot read"),
         (lambda: rv.report(np.eye(2)), "out must be a path"),
@@ -173,3 +179,16 @@ def test_a_parameter_may_be_named_like_a_key_or_a_column():
     assert rv.check("param term in [0, 1]; term < 1", region=True)[0].witness["parameters"] == {"term": 1}
     frame = rv.eval("2*value", "param value = 1", set={"value": [1, 2]}).to_frame()
     assert (list(frame["param value"]), list(frame["value"])) == ([1, 2], [2, 4])
+
+
+@pytest.mark.parametrize("name", sorted(rv._native.OPTIONS))
+def test_the_stubs_have_every_option(name):
+    function = getattr(rv, name.replace("-", "_"))
+    keywords = set(inspect.signature(function).parameters)
+    for table in typing.get_args(typing.get_type_hints(function).get("options")):
+        keywords |= set(table.__annotations__)
+    # These are the first arguments, `exact=`, and what only matters to the shell.
+    elsewhere = {"wanted", "statements", "expression", "files", "float", "format"}
+    if name in ("list", "explain", "merge"):
+        elsewhere.add("threads")
+    assert set(rv._native.OPTIONS[name]) - elsewhere <= keywords

@@ -87,23 +87,23 @@ def test_shards_share_the_memory_of_their_machine(monkeypatch):
         assert not crowded and "memory" in crowded.reason
         assert rv.eval(**large)
 
-    seen, run = [], rv._native.run
+    seen, run = [], rv._native.run_stored
 
-    def watched(args, given, show):
-        seen.extend(word for word in args if word.startswith("--workers"))
-        return run(args, given, show)
+    def watched(stored, keywords):
+        seen.extend(value for name, _, value in keywords if name == "workers")
+        return run(stored, keywords)
 
     class OfUnknownSize:
         def __init__(self, pool):
             self.submit = pool.submit
 
-    monkeypatch.setattr(rv._native, "run", watched)
+    monkeypatch.setattr(rv._native, "run_stored", watched)
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: {0, 1, 2, 3}, raising=False)
     with ThreadPoolExecutor(3) as pool:
         for executor, shards, workers in [(pool, 5, 3), (pool, 2, 2), (OfUnknownSize(pool), 5, 4)]:
             seen.clear()
             assert rv.eval("n", n=[2, 3], executor=executor, shards=shards)
-            assert seen == [f"--workers={workers}"] * shards
+            assert seen == [[workers]] * shards
 
 
 def test_warnings_arrive_once_with_an_executor_or_without():
@@ -113,7 +113,7 @@ def test_warnings_arrive_once_with_an_executor_or_without():
                 assert rv.eval("A**2", n=[2, 3], delta="0.1:0.5", omega=1.5, **spread)
             said = [str(warning.message) for warning in caught]
             assert len(said) == 3 and {warning.filename for warning in caught} == {__file__}
-            assert all(words in "".join(said) for words in ("matrix power", "0.1:0.1:0.5", "--omega has no effect"))
+            assert all(words in "".join(said) for words in ("matrix power", "0.1:0.1:0.5", "`omega` has no effect"))
     with pytest.warns(UserWarning, match="no executor"):
         rv.eval("n", shards=2)
 

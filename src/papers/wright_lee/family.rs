@@ -10,7 +10,7 @@ use crate::arith::{ExactMatrix, Rational, fraction, integer};
 use crate::error::{Cause, Result};
 use crate::limits;
 use crate::model::parameter::{End, Formula, Interval, evenly_spaced};
-use crate::model::{Domain, FamilyNames, Given, Hessian, Member, Origin, Parameter, Problem, RankOne};
+use crate::model::{Domain, FamilyNames, Given, Hessian, Member, Origin, Parameter, Problem, RankOne, Regime};
 use crate::read::checks::require_short_entries;
 use crate::words::abridged;
 
@@ -160,6 +160,8 @@ impl Family {
                 text: SCALED_TEXT,
                 parameters: vec![only],
                 matrices,
+                fixed_vectors: vec![("u", u.clone())],
+                regime: None,
             };
             return assemble(&delta, vec![delta.clone(); n], u, member);
         }
@@ -180,6 +182,7 @@ impl Family {
             true => format!("A of (1.11) with n = {n}, δ = {}, ε = 0", brief(&delta)),
             false => format!("A of (1.13) with n = {n}, δ = {}, ε = {}, d {spacing}", brief(&delta), brief(&eps)),
         };
+        let regime = Some(regime(&Parameters { delta: delta.clone(), eps: eps.clone(), d: d.clone() }));
         let eps_range = Interval { lower: Some(End::constant(integer(0), true)), upper: None };
         let parameters = vec![
             parameter("delta", vec![delta.clone()], self.delta.is_some(), Domain::Interval(delta_range.into())),
@@ -197,6 +200,8 @@ impl Family {
                 text: MAIN_TEXT,
                 parameters,
                 matrices: Vec::new(),
+                fixed_vectors: Vec::new(),
+                regime,
             },
         )
     }
@@ -291,9 +296,15 @@ impl InThePaper for Problem {
     }
 }
 
-pub fn regime_line(problem: &Problem) -> Option<String> {
-    Some(match problem.parameters()?.outside_regime().as_slice() {
+fn regime(parameters: &Parameters) -> Regime {
+    let unmet = parameters.outside_regime();
+    let line = match unmet.as_slice() {
         [] => "(1.14) holds: 0 < δ ≤ ε, ε² < δ, nε ≤ 1".into(),
         unmet => format!("(1.14) does not hold: it needs {}", unmet.join(" and ")),
-    })
+    };
+    Regime { line, unmet }
+}
+
+pub fn regime_line(problem: &Problem) -> Option<String> {
+    problem.regime().map(|regime| regime.line.clone())
 }

@@ -1,23 +1,26 @@
 //! Wright and Lee's paper: its claims, and Rust for what the language cannot say.
 
-pub(crate) mod catalogue;
+mod catalogue;
 pub(crate) mod commands;
 mod epochs;
 mod every_v;
-pub(crate) mod explain;
+mod explain;
 pub(crate) mod family;
-pub(crate) mod findings;
-pub(crate) mod first_step;
-pub(crate) mod listing;
-pub(crate) mod note;
-pub(crate) mod printed;
-pub(crate) mod recurrence;
-pub(crate) mod report;
+mod findings;
+mod first_step;
+mod listing;
+mod note;
+mod options;
+mod printed;
+mod recurrence;
+mod report;
 mod space;
 #[cfg(test)]
 mod tests;
-pub(crate) mod theory;
+mod theory;
 mod two_epochs;
+mod verdicts;
+mod wide;
 
 use std::sync::OnceLock;
 
@@ -25,6 +28,7 @@ use catalogue::{Entry, Group, Route};
 pub(crate) use family::InThePaper;
 use note::Note;
 
+use crate::api;
 use crate::arith::{Enclosure, Rational};
 use crate::error::{Error, Result};
 use crate::language::mistake::{LocatedMistake, Mistake};
@@ -34,7 +38,7 @@ use crate::language::tree::{Checked, Op};
 use crate::language::uses::Uses;
 use crate::limits::DENSE_N;
 use crate::model::parameter::{End, Formula, Interval};
-use crate::model::{Domain, Given, Instance, Parameter};
+use crate::model::{Domain, Given, Instance, Parameter, Problem};
 use crate::prove::chain::{Chain, Decider, Known};
 use crate::prove::eval::{Case, Evaluator, Point};
 use crate::prove::instance::{self, Ends, Options};
@@ -43,11 +47,24 @@ use crate::prove::reason::Reason;
 use crate::prove::session::Session;
 use crate::prove::workbench::Workbench;
 use crate::prove::{Trouble, explain};
-use crate::settings::Settings;
+use crate::settings::{Method, Settings};
 
 pub(crate) const RHO_BAR: &str = "rhobar";
 /// The size at which a claim is run that holds an engine against the definition, where its own n is out of reach.
 const SMALL_N: usize = 5;
+
+/// Checks the paper's own claims for a problem, and returns one outcome for each.
+///
+/// An id such as `lemma-3.3` picks everything under it, and an empty list picks the whole catalogue.
+///
+/// # Errors
+///
+/// An id is unknown, or the settings name an engine that cannot do the work.
+pub fn check_paper(ids: &[&str], problem: &Problem, settings: &Settings) -> Result<Vec<api::outcome::Outcome>> {
+    let entries = catalogue::of_groups(&Group::ALL, ids)?;
+    let outcomes = Paper::new(&Instance::of(problem), settings)?.check_all(&entries, &Options::default())?;
+    Ok(outcomes.into_iter().map(api::outcome::Outcome::of).collect())
+}
 
 fn with_rho_bar(rho_bar: Rational) -> Overrides {
     Overrides { numbers: vec![(RHO_BAR, Enclosure::point(rho_bar))], ..Overrides::default() }
@@ -88,7 +105,7 @@ impl Paper {
             entry.needs_rho_bar()
                 || self.resolve(*entry, &self.overrides()).is_ok_and(|checked| checked.uses().any(Uses::ENGINE))
         };
-        if self.session.settings.method != crate::Method::Auto && entries.iter().any(uses_engine) {
+        if self.session.settings.method != Method::Auto && entries.iter().any(uses_engine) {
             self.session.require_named_method()?;
         }
         Ok(())
@@ -175,7 +192,7 @@ impl Paper {
             return Ok(out_of_reach);
         }
         let (problem, note) = two_epochs::smaller(self.session.problem(), SMALL_N)?;
-        let settings = Settings { method: crate::Method::Auto, ..self.session.settings.clone() };
+        let settings = Settings { method: Method::Auto, ..self.session.settings.clone() };
         let small = Self::as_given(&Instance::of(&problem), &settings)?.check(entry, options)?;
         Ok(if small.verdict == Verdict::Undecided { out_of_reach } else { small.remarking(note.into()) })
     }

@@ -18,6 +18,10 @@ pub enum Note {
     NoRhoBar(String, Option<Reason>),
     #[error("this is with ρ̄ set by hand; the paper takes ρ̄ large enough for Theorem 3.6")]
     RhoBarSetByHand,
+    #[error("--quadruplets has a limit of {} --epochs", crate::limits::QUADRUPLET_EPOCHS)]
+    QuadrupletEpochs,
+    #[error("a report writes CSV and LaTeX into its folder; --format here is text or json")]
+    ReportFormat,
     #[error("the proof from two applications of M is above the budget, and no v was found that is; a larger --time-limit allows the tighter one from n")]
     LooseProofOverBudget,
     /// The claim holds an engine against the definition, and was run at this smaller n.

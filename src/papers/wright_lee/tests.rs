@@ -55,19 +55,10 @@ fn every_printed_coefficient_of_the_lemmas_matters() {
 }
 
 fn for_every_n(source: String, id: &str) -> Outcome {
-    use crate::api::{check, subject::Subject};
-    let subject = Subject {
-        sizes: Some(vec![2]),
-        coverage: crate::prove::Coverage { every_n: true, region: false },
-        ..Subject::default()
-    };
-    let request = check::Request {
-        subject,
-        claims: Text { name: "a mutant".into(), content: source },
-        only: vec![id.into()],
-        evidence: false,
-    };
-    request.run(&Settings::default(), &mut Vec::new()).unwrap().sections.remove(0).outcomes.remove(0)
+    let mut request = crate::request::Request::new("check").with("n", "all").unwrap().with("only", id).unwrap();
+    request.statements = Some(source.as_str().into());
+    let job = api::Job::new(request, Settings::default(), commands::PAPER.family).unwrap();
+    api::check::run(&job).unwrap().sections.remove(0).outcomes.remove(0)
 }
 
 #[test]

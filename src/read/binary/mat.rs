@@ -13,7 +13,7 @@ use crate::read::checks::require_size;
 use crate::read::choose::{choose, require_few};
 use crate::read::fault::{Candidate, Container, Fault, NotReal, Result};
 use crate::read::sparse::{Sparse, owners};
-use crate::read::{Found, Precision, Request};
+use crate::read::{Asked, Found, Precision};
 
 const HEADER_BYTES: usize = 128;
 /// MATLAB's own limit on a name.
@@ -46,7 +46,7 @@ pub fn is_mat(bytes: &[u8]) -> bool {
     is_big_endian(bytes).is_some()
 }
 
-pub(super) fn read(bytes: &[u8], request: Request, allowance: &mut Allowance) -> Result<Found> {
+pub(super) fn read(bytes: &[u8], request: Asked, allowance: &mut Allowance) -> Result<Found> {
     let is_big_endian = is_big_endian(bytes).ok_or(DAMAGED)?;
     let mut file = Elements { bytes: &bytes[HEADER_BYTES..], is_big_endian };
     let (mut elements, mut unpacked) = (Vec::new(), Vec::new());

@@ -12,7 +12,7 @@ use crate::read::checks::require_size;
 use crate::read::choose::{choose, require_no_name};
 use crate::read::fault::{Candidate, Container, Fault, NotReal, Result, Shape};
 use crate::read::sparse::owners;
-use crate::read::{Found, Request};
+use crate::read::{Asked, Found};
 
 const DAMAGED: Fault = Fault::Damaged(Container::SparseNpz);
 
@@ -23,7 +23,7 @@ fn name_of(member: &Member) -> &str {
     member.name.strip_suffix(".npy").unwrap_or(&member.name)
 }
 
-pub(super) fn read(members: &[Member], request: Request) -> Result<Found> {
+pub(super) fn read(members: &[Member], request: Asked) -> Result<Found> {
     let parts = Parts(members);
     if ["format", "shape", "data"].iter().all(|name| parts.bytes(name).is_ok()) {
         require_no_name(request)?;

@@ -16,7 +16,7 @@ use crate::read::fault::{Candidate, Container, Fault, Place, Result, Warning};
 use crate::read::ledger::Ledger;
 use crate::read::paste::{Caption, require_no_common_factor};
 use crate::read::table::{self, Delimiter};
-use crate::read::{Found, Request};
+use crate::read::{Asked, Found};
 
 const DAMAGED: Fault = Fault::Damaged(Container::Xlsx);
 
@@ -42,7 +42,7 @@ fn says_uncalculated(member: &Member) -> bool {
     })
 }
 
-pub(super) fn read(bytes: &[u8], members: &[Member], request: Request) -> Result<Found> {
+pub(super) fn read(bytes: &[u8], members: &[Member], request: Asked) -> Result<Found> {
     let mut workbook: Workbook = Xlsx::new(Cursor::new(bytes)).map_err(|_| DAMAGED)?;
     let is_worksheet = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
     let names = workbook.sheets_metadata().iter().filter(is_worksheet).map(|sheet| sheet.name.clone()).collect_vec();

@@ -26,7 +26,7 @@ fn both_kinds_of_request_find_the_same_labels() {
         }
     }
     let offset = include_bytes!("../../../fixtures/inputs/load-pandas-startcol.xlsx");
-    let loaded = load(offset, Request { wanted: Wanted::AnyShape, name: None }).unwrap();
+    let loaded = load(offset, Asked { wanted: Wanted::AnyShape, name: None }).unwrap();
     assert_eq!((loaded.matrix, loaded.warnings), (matrix("[4 1 0; 1 3 -1; 0 -1 2]"), Vec::new()));
 }
 

@@ -73,7 +73,7 @@ fn any_rectangle_is_read_as_it_is() {
         assert_eq!(matrix(text).shape(), shape, "{text}");
     }
     for text in ["5\n2 6", "sqrt(2),1\nsqrt(3),2", &"1\n".repeat(501)] {
-        assert!(load(text.as_bytes(), Request { wanted: Wanted::AnyShape, name: None }).is_err(), "{text}");
+        assert!(load(text.as_bytes(), Asked { wanted: Wanted::AnyShape, name: None }).is_err(), "{text}");
     }
 }
 
@@ -121,7 +121,7 @@ fn members_of_octave_structs_go_by_their_full_names() {
     let cell = "# name: c\n# type: cell\n# rows: 1\n# columns: 1\n".to_string() + &scalar("<cell-element>", 9);
     let text = [open("P", 3), open("Q", 1), scalar("a", 1), cell, scalar("a", 2), scalar("a", 3)].concat();
     for (name, value) in [("P.Q.a", 1), ("P.a", 2), ("a", 3)] {
-        let loaded = load(text.as_bytes(), Request { wanted: Wanted::AnyShape, name: Some(name) }).unwrap();
+        let loaded = load(text.as_bytes(), Asked { wanted: Wanted::AnyShape, name: Some(name) }).unwrap();
         assert_eq!(loaded.matrix[(0, 0)], integer(value), "{name}");
     }
 }

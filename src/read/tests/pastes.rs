@@ -83,11 +83,11 @@ fn a_paste_that_is_not_one_whole_matrix_is_refused() {
         ("# 2 1\n# 1 3", "no matrix"),
     ] {
         for wanted in BOTH {
-            let said = load(text.as_bytes(), Request { wanted, name: None }).expect_err(text).to_string();
+            let said = load(text.as_bytes(), Asked { wanted, name: None }).expect_err(text).to_string();
             assert!(said.contains(fault), "{text}: {said}");
         }
     }
     // Two matrices repeat their headers, and blocks of one do not.
     let stacked = b"  a b\na 4 1\nb 1 3\n  a b\na 5 1\nb 1 3";
-    assert!(BOTH.into_iter().all(|wanted| load(stacked, Request { wanted, name: None }).is_err()));
+    assert!(BOTH.into_iter().all(|wanted| load(stacked, Asked { wanted, name: None }).is_err()));
 }

@@ -15,7 +15,7 @@ use crate::read::fault::{Candidate, Fault, Place, Result};
 use crate::read::ledger::Ledger;
 use crate::read::table::MOST_CELLS;
 use crate::read::text::{content_lines, is_comment};
-use crate::read::{Request, Wanted};
+use crate::read::{Asked, Wanted};
 
 /// Whether there is a matrix in brackets, and not a table that has brackets in its title or labels.
 pub fn is_bracketed(text: &str) -> bool {
@@ -74,7 +74,7 @@ struct Statement<'a> {
     whole_type: Option<&'a str>,
 }
 
-pub(super) fn read(request: Request, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
+pub(super) fn read(request: Asked, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
     let statements = statements(&mut Scanner::new(ledger), request.wanted)?;
     let candidate = |statement: &Statement| {
         let shape =

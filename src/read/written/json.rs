@@ -13,7 +13,7 @@ use crate::read::fault::{Candidate, Fault, Place, Result};
 use crate::read::ledger::Ledger;
 use crate::read::table::names::in_order_of_rows;
 use crate::read::text::{content_lines, is_comment};
-use crate::read::{Request, Wanted};
+use crate::read::{Asked, Wanted};
 
 type Fields = Map<String, Value>;
 
@@ -69,7 +69,7 @@ fn count_keys(value: &Value) -> usize {
     }
 }
 
-pub(super) fn read(value: &Value, request: Request, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
+pub(super) fn read(value: &Value, request: Asked, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
     // serde_json has read every character. What remains is to account for every value.
     for line in ledger.text().lines() {
         if is_comment(line) { ledger.set_aside(line) } else { ledger.understand(line) }
@@ -105,7 +105,7 @@ fn is_list_of_rows(value: &Value) -> bool {
 }
 
 /// `None` where the object is itself a frame.
-fn matrix_key<'a>(fields: &'a Fields, request: Request) -> Result<Option<&'a str>> {
+fn matrix_key<'a>(fields: &'a Fields, request: Asked) -> Result<Option<&'a str>> {
     if request.name.is_none() {
         let usual = ["matrix", "A", "data"].into_iter().find(|&key| fields.get(key).is_some_and(is_list_of_rows));
         if usual.is_some() || !fields.values().any(is_list_of_rows) {

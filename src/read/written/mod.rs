@@ -18,11 +18,11 @@ use super::ledger::Ledger;
 use super::paste::{Paste, output_mark, require_no_common_factor};
 use super::table::{self, Delimiter};
 use super::text::is_comment;
-use super::{Found, Request};
+use super::{Asked, Found};
 
 const ESCAPE: char = '\u{1b}';
 
-pub(super) fn read(text: &str, request: Request) -> Result<Found> {
+pub(super) fn read(text: &str, request: Asked) -> Result<Found> {
     if market::is_market(text) {
         require_no_name(request)?;
         return Ledger::audit(text, market::read);
@@ -46,7 +46,7 @@ pub(super) fn read(text: &str, request: Request) -> Result<Found> {
     })
 }
 
-fn read_paste(paste: Paste, request: Request) -> Result<Found> {
+fn read_paste(paste: Paste, request: Asked) -> Result<Found> {
     let text = &paste.text();
     if let Some(value) = json::parse(text)? {
         return Ledger::audit(text, |ledger| json::read(&value, request, ledger));

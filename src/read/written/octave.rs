@@ -7,7 +7,7 @@ use super::market::{array_positions, read_array, read_triplets};
 use super::understand_comments;
 use crate::arith::Rational;
 use crate::error::excerpt;
-use crate::read::Request;
+use crate::read::Asked;
 use crate::read::choose::{choose, require_few};
 use crate::read::fault::{Candidate, Expected, Fault, NotReal, Result, Shape};
 use crate::read::ledger::Ledger;
@@ -117,7 +117,7 @@ fn variables(text: &str) -> Result<Vec<Variable<'_>>> {
     Ok(variables)
 }
 
-pub(super) fn read(request: Request, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
+pub(super) fn read(request: Asked, ledger: &mut Ledger) -> Result<DMatrix<Rational>> {
     understand_comments(ledger);
     // The members of a struct or a cell follow it as variables of their own.
     let has_no_entries =

@@ -3,31 +3,33 @@
 use itertools::Itertools;
 
 use super::Chapter;
+use crate::api::SweepPoint;
 use crate::api::verdicts::Verdicts;
-use crate::api::{Point, paper};
 use crate::arith::decimal::brief;
 use crate::error::Result;
-use crate::output::claims::{SUMMARY_HEADER, book, summary_cells};
+use crate::output::claims::{SUMMARY_HEADER, summary_cells};
 use crate::output::table::{Cell, Table};
 use crate::output::tally::Standing;
 use crate::output::{Numbers, Render};
 use crate::papers::wright_lee::catalogue::{Group, of_groups};
+use crate::papers::wright_lee::verdicts::{PaperVerdicts, check, expose};
 use crate::papers::wright_lee::{InThePaper, Paper};
 use crate::prove::witness::Witness;
 
 use crate::prove::instance::Options;
 use crate::prove::outcome::{Outcome, Verdict};
 
-pub fn run(paper: &Paper, point: &Point) -> Result<Verdicts> {
+pub fn run(paper: &Paper, point: &SweepPoint) -> Result<PaperVerdicts> {
     let entries = of_groups(&Group::ALL, &[""; 0])?;
-    let mut run =
-        Verdicts { sections: vec![paper::check(paper, &entries, point, &Options::default())?], ..Verdicts::default() };
+    let mut found = PaperVerdicts::default();
+    found.add(check(paper, &entries, point, &Options::default())?);
+    let run = &mut found.verdicts;
     if paper.session.problem().parameters().is_some() && paper.session.instance.iteration.is_plain() {
-        paper::expose(&entries, &run.failed_ids(), &mut run, &paper.session.settings, &Options::default())?;
+        expose(&entries, &run.failed_ids(), run, &paper.session.settings, &Options::default())?;
     } else {
         run.sections[0].outcomes.retain(|outcome| outcome.verdict != Verdict::NotApplicable);
     }
-    Ok(run)
+    Ok(found)
 }
 
 /// The errata that were refuted, or the remarks.
@@ -56,9 +58,10 @@ fn to_the_letter(run: &Verdicts, are_remarks: bool) -> Table {
     table
 }
 
-pub fn chapter(run: &Verdicts) -> Chapter {
+pub fn chapter(found: &PaperVerdicts) -> Chapter {
+    let run = &found.verdicts;
     let mut chapter = Chapter::new("The paper's claims");
-    let (section, book) = (&run.sections[0], book(run, Numbers::Exact, &|_, _, _| None));
+    let (section, book) = (&run.sections[0], found.book(Numbers::Exact));
     let mut finding = format!("The paper's claims, checked at n = {}: {}.", section.instance.n(), book.ticks().line());
     if book.ticks().count(Standing::Fails) > 0 {
         let failing = run.outcomes().filter(|outcome| outcome.verdict == Verdict::Fails && !outcome.erratum);

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Chapter, Job, PROVED_N};
+use super::{Chapter, PROVED_N, Reporter};
 use crate::api::verdicts::Section;
 use crate::arith::decimal::{Round, brief, float_text, significant};
 use crate::arith::rational::to_float;
@@ -36,11 +36,11 @@ fn uniform_constants(theorems: &Section) -> Option<Vec<Option<Constant>>> {
     CLAIMS.iter().map(|(id, _)| proved(id).map(|outcome| outcome.constant.clone())).collect()
 }
 
-pub fn fill(request: &Job, theorems: Option<&Section>, chapter: &mut Chapter) -> Result<()> {
-    request.admit_part(6.0)?;
+pub fn fill(reporter: &Reporter, theorems: Option<&Section>, chapter: &mut Chapter) -> Result<()> {
+    reporter.admit_part(6.0)?;
     let largest = SIZES[SIZES.len() - 1];
     // The problem's own δ and ε serve only if (1.14) lasts to the largest n.
-    let own = request
+    let own = reporter
         .instance
         .problem
         .parameters()
@@ -54,22 +54,22 @@ pub fn fill(request: &Job, theorems: Option<&Section>, chapter: &mut Chapter) ->
     let measure = |&n: &usize| -> Result<Vec<Option<Constant>>> {
         let (problem, settings) = (
             Family::new(n).delta(parameters.delta.clone()).eps(parameters.eps.clone()).build()?,
-            request.side_settings(),
+            reporter.side_settings(),
         );
         let paper = Paper::new(&Instance::of(&problem), &settings)?;
-        if !request.proves(n) {
+        if !reporter.proves(n) {
             return entries.iter().map(|&entry| paper.estimate(entry, Ends::Both)).collect();
         }
         Ok(paper.check_all(&entries, &Options::default())?.into_iter().map(|outcome| outcome.constant).collect())
     };
-    let constants = request.stage("the hidden constants", &SIZES, measure)?;
+    let constants = reporter.stage("the hidden constants", &SIZES, measure)?;
 
     let setting = format!("δ = {}, ε = {}", brief(&parameters.delta), brief(&parameters.eps));
     chapter.prose(format!(
         "The paper writes $\\rho_1$ for a number of modest size that does not depend on $n$. These are the least values that make each statement true, at {setting} \
          and evenly spaced $d$. A remainder is measured against $I$ plus the matrix of ones, and the least $\\rho_1$ of the paper's own form lies between half of this constant \
          and all of it. Where a statement is for every $v$, the constant is known only within a range. The budget of {} that claims are held to is ours; the paper gives no number.",
-        brief(&request.settings.rho)
+        brief(&reporter.settings.rho)
     ));
     let upper = |size: usize, claim: usize| Some(to_float(constants[size][claim].as_ref()?.upper.as_ref()?));
     for (name, title, of_remainders) in
@@ -80,7 +80,7 @@ pub fn fill(request: &Job, theorems: Option<&Section>, chapter: &mut Chapter) ->
             let points = SIZES
                 .iter()
                 .enumerate()
-                .filter_map(|(size, &n)| Some((n as f64, upper(size, claim)?, Status::of(request.proves(n)))));
+                .filter_map(|(size, &n)| Some((n as f64, upper(size, claim)?, Status::of(reporter.proves(n)))));
             Series::new(CLAIMS[claim].1, style, Line::Solid, points)
         });
         let plot = Plot {
@@ -98,7 +98,10 @@ pub fn fill(request: &Job, theorems: Option<&Section>, chapter: &mut Chapter) ->
         Cell::number(ends.map_or("undecided".into(), |ends| ends.iter().dedup().join(" to ")))
     };
     let rows = SIZES.iter().zip(&constants).map(|(&n, row)| {
-        [Cell::number(n), Status::of(request.proves(n)).name().into()].into_iter().chain(row.iter().map(cell)).collect()
+        [Cell::number(n), Status::of(reporter.proves(n)).name().into()]
+            .into_iter()
+            .chain(row.iter().map(cell))
+            .collect()
     });
     let uniform = theorems.and_then(uniform_constants);
     let for_all = uniform

@@ -1,6 +1,6 @@
 //! The exact expected curve over a sampled run, and the drop in the first iteration.
 
-use super::{Chapter, Job};
+use super::{Chapter, Reporter};
 use crate::arith::decimal::{Round, significant, to_digits};
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, fraction};
@@ -10,10 +10,10 @@ use crate::error::Result;
 use crate::model::Instance;
 use crate::model::Order;
 use crate::model::parameter::evenly_spaced;
-use crate::output::findings::first_step_table;
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
 use crate::papers::wright_lee::Paper;
 use crate::papers::wright_lee::family::Family;
+use crate::papers::wright_lee::findings::first_step_table;
 use crate::papers::wright_lee::printed::N;
 
 const EPOCHS: usize = 300;
@@ -26,20 +26,20 @@ fn relative(curve: &[f64], status: Status) -> impl Iterator<Item = (f64, f64, St
 }
 
 fn engine_for(instance: &Instance) -> Engine {
-    Engine::with_fallback(&instance.iteration, crate::Method::Auto)
+    Engine::with_fallback(&instance.iteration, crate::settings::Method::Auto)
 }
 
-fn curve_seconds(request: &Job) -> f64 {
-    CURVE_SECONDS.min(request.settings.seconds_per_job() / 4.0)
+fn curve_seconds(reporter: &Reporter) -> f64 {
+    CURVE_SECONDS.min(reporter.settings.seconds_per_job() / 4.0)
 }
 
-fn convergence(request: &Job, instance: &Instance, title: &str, epochs: usize) -> Result<Plot> {
-    let (engine, start) = (engine_for(instance), random_start(instance.iteration.size(), request.seed));
+fn convergence(reporter: &Reporter, instance: &Instance, title: &str, epochs: usize) -> Result<Plot> {
+    let (engine, start) = (engine_for(instance), random_start(instance.iteration.size(), reporter.seed));
     let mut series = Vec::new();
     for (style, order) in Order::MAIN.into_iter().enumerate() {
-        let simulated = Simulator::new(&engine, order, &start, request.seed)?
-            .simulate(1, epochs, 2.0 * curve_seconds(request))
-            .run(&request.side_settings().job_budget())?;
+        let simulated = Simulator::new(&engine, order, &start, reporter.seed)?
+            .simulate(1, epochs, 2.0 * curve_seconds(reporter))
+            .run(&reporter.side_settings().job_budget())?;
         // CCD has no randomness, so its run is its expectation.
         if order != Order::Ccd {
             series.push(Series::new(
@@ -61,10 +61,10 @@ fn convergence(request: &Job, instance: &Instance, title: &str, epochs: usize) -
     Ok(Plot { title: title.into(), x: Axis::linear("epoch"), y: Axis::log("f / f(x⁰)"), series })
 }
 
-fn first_iterations(request: &Job, instance: &Instance, title: &str) -> Result<Plot> {
-    let (engine, start) = (engine_for(instance), random_start(instance.iteration.size(), request.seed));
+fn first_iterations(reporter: &Reporter, instance: &Instance, title: &str) -> Result<Plot> {
+    let (engine, start) = (engine_for(instance), random_start(instance.iteration.size(), reporter.seed));
     let series = Order::MAIN.into_iter().enumerate().map(|(style, order)| {
-        let curve = Simulator::new(&engine, order, &start, request.seed)?.first_steps(10);
+        let curve = Simulator::new(&engine, order, &start, reporter.seed)?.first_steps(10);
         Ok(Series::new(format!("{}, one run", order.title()), style, Line::Thin, relative(&curve, Status::Sampled)))
     });
     Ok(Plot {
@@ -75,8 +75,8 @@ fn first_iterations(request: &Job, instance: &Instance, title: &str) -> Result<P
     })
 }
 
-pub fn paper_figures(request: &Job, chapter: &mut Chapter) -> Result<()> {
-    request.admit_part(2.0)?;
+pub fn paper_figures(reporter: &Reporter, chapter: &mut Chapter) -> Result<()> {
+    reporter.admit_part(2.0)?;
     let (delta, eps) = (fraction(1, 100), fraction(1, 20));
     let family = Family::new(N).delta(delta.clone());
     let u = evenly_spaced(N)
@@ -103,16 +103,16 @@ pub fn paper_figures(request: &Job, chapter: &mut Chapter) -> Result<()> {
             "With $u_i^2 = \\delta/(\\delta + \\epsilon d_i)$ to six digits of $u_i$, as in (2.1).",
         ),
     ];
-    let plots = request.stage("the paper's figures", &figures, |(_, title, problem, _)| {
-        convergence(request, &Instance::of(problem), title, EPOCHS)
+    let plots = reporter.stage("the paper's figures", &figures, |(_, title, problem, _)| {
+        convergence(reporter, &Instance::of(problem), title, EPOCHS)
     })?;
-    chapter.prose(format!("The paper plots single runs. Here the expectation over all $100!$ orders lies over such a run. The start has standard normal entries, from seed {}.", request.seed));
+    chapter.prose(format!("The paper plots single runs. Here the expectation over all $100!$ orders lies over such a run. The start has standard normal entries, from seed {}.", reporter.seed));
     figures.iter().zip(plots).for_each(|((name, _, _, caption), plot)| chapter.plot(name, *caption, plot));
 
     let problem = &Instance::of(&figures[1].2);
-    let step = Paper::new(problem, &request.side_settings())?.first_step(&random_start(N, request.seed))?;
-    let mut plot = first_iterations(request, problem, "The first iterations of Figure 2a")?;
-    let share = |value: &crate::Rational| to_float(&(value / &step.before));
+    let step = Paper::new(problem, &reporter.side_settings())?.first_step(&random_start(N, reporter.seed))?;
+    let mut plot = first_iterations(reporter, problem, "The first iterations of Figure 2a")?;
+    let share = |value: &crate::arith::Rational| to_float(&(value / &step.before));
     plot.series.push(Series::new(
         "exact expectation after one step",
         4,
@@ -139,27 +139,27 @@ pub fn paper_figures(request: &Job, chapter: &mut Chapter) -> Result<()> {
     Ok(())
 }
 
-pub fn own_matrix(request: &Job, chapter: &mut Chapter) -> Result<()> {
-    request.settings.progress.stage("expected curves");
-    let engine = engine_for(&request.instance);
+pub fn own_matrix(reporter: &Reporter, chapter: &mut Chapter) -> Result<()> {
+    reporter.settings.progress.stage("expected curves");
+    let engine = engine_for(&reporter.instance);
     let affordable = |order: Order| {
         let cost = engine.in_floats(order, &order.schedule(&engine.iteration)).ok()?.cost;
-        Some((curve_seconds(request) / cost.seconds) as usize).filter(|&epochs| epochs >= 10)
+        Some((curve_seconds(reporter) / cost.seconds) as usize).filter(|&epochs| epochs >= 10)
     };
     let epochs = Order::MAIN.into_iter().filter_map(affordable).chain([100]).min().unwrap_or(100);
     chapter.prose(format!(
         "The start has standard normal entries, from seed {}. An expectation that is out of reach is left out.",
-        request.seed
+        reporter.seed
     ));
     chapter.plot(
         "convergence",
         "The expectation over all orders, over a single run.",
-        convergence(request, &request.instance, "Convergence", epochs)?,
+        convergence(reporter, &reporter.instance, "Convergence", epochs)?,
     );
     chapter.plot(
         "first-iteration",
         "The same runs, step by step.",
-        first_iterations(request, &request.instance, "The first iterations")?,
+        first_iterations(reporter, &reporter.instance, "The first iterations")?,
     );
     Ok(())
 }

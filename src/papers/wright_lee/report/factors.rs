@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
-use super::{Block, Chapter, Job};
+use super::{Block, Chapter, Reporter};
 use crate::api::rates::{Assurance, Comparison};
+use crate::api::theory::{Bound, Hypotheses};
 use crate::arith::decimal::{brief, float_text};
 use crate::arith::rational::to_float;
 use crate::arith::{Rational, fraction};
@@ -14,7 +15,7 @@ use crate::output::plot::{Axis, Line, Plot, Series, Status};
 use crate::output::{Numbers, rates};
 use crate::papers::wright_lee::InThePaper;
 use crate::papers::wright_lee::family::Family;
-use crate::papers::wright_lee::theory::{Bound, Hypotheses, rpcd_bounds, section_four_bounds};
+use crate::papers::wright_lee::theory::{rpcd_bounds, section_four_bounds};
 use crate::rate::Rate;
 
 const SIZES: [usize; 12] = [2, 3, 4, 6, 8, 12, 16, 24, 35, 50, 70, 100];
@@ -32,15 +33,14 @@ struct Sample {
 /// What a plot divides the decrease by.
 type Unit = fn(&Sample) -> f64;
 
-pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
-    let (instance, problem) = (&request.instance, &request.instance.problem);
+pub fn fill(reporter: &Reporter, chapter: &mut Chapter) -> Result<()> {
+    let (instance, problem) = (&reporter.instance, &reporter.instance.problem);
     let comparison = Comparison::new(
+        reporter.job,
         instance,
-        &request.point,
-        request.settings,
-        &request.orders,
-        Assurance::proved_if(request.proves(problem.n())),
-        false,
+        &reporter.point,
+        &reporter.orders,
+        Assurance::proved_if(reporter.proves(problem.n())),
     )?;
     chapter.findings = findings(&comparison);
     introduce(instance, chapter);
@@ -75,7 +75,7 @@ pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
     ];
     chapter.is_short = comparison.falls_short();
     let family = problem.in_paper_form().filter(|_| instance.iteration.is_plain());
-    if let Some(Err(reason)) = family.map(|family| sweeps(request, &family, chapter)) {
+    if let Some(Err(reason)) = family.map(|family| sweeps(reporter, &family, chapter)) {
         chapter.leave_out("A plot", &reason);
     }
     Ok(())
@@ -155,16 +155,21 @@ fn findings(comparison: &Comparison) -> Vec<String> {
     findings
 }
 
-fn sweeps(request: &Job, family: &Problem, chapter: &mut Chapter) -> Result<()> {
+fn sweeps(reporter: &Reporter, family: &Problem, chapter: &mut Chapter) -> Result<()> {
     let Some(parameters) = family.parameters() else { return Ok(()) };
-    request.admit_part(3.0)?;
+    reporter.admit_part(3.0)?;
     let sample = |(x, family): &(f64, Family)| {
         let problem = family.clone().build()?;
         let bounds = rpcd_bounds(&problem, Hypotheses::None)
             .into_iter()
-            .chain(section_four_bounds(&problem, &request.side_settings())?)
+            .chain(section_four_bounds(&problem, &reporter.side_settings())?)
             .collect();
-        Ok(Sample { x: *x, delta: problem.delta().map_or(1.0, to_float), rates: request.side_rates(&problem)?, bounds })
+        Ok(Sample {
+            x: *x,
+            delta: problem.delta().map_or(1.0, to_float),
+            rates: reporter.side_rates(&problem)?,
+            bounds,
+        })
     };
     let with = |n: usize, delta: Rational| Family::new(n).delta(delta).eps(parameters.eps.clone());
     let n = family.n();
@@ -181,7 +186,7 @@ fn sweeps(request: &Job, family: &Problem, chapter: &mut Chapter) -> Result<()> 
         (["decrease-by-n", "ratio-by-n"], "n", format!("δ = {}, ε = {eps}", brief(&parameters.delta)), by_n.as_slice()),
     ];
     for ([whole, near], variable, fixed, families) in sweeps {
-        let samples = request.stage(&format!("factors against {variable}"), families, sample)?;
+        let samples = reporter.stage(&format!("factors against {variable}"), families, sample)?;
         if let Some(Sample { x: n, rates, .. }) = samples.last().filter(|_| variable == "n") {
             let sentence = |(rcd, ccd)| {
                 format!(

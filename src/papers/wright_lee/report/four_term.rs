@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix4, Vector4};
 
-use super::{Chapter, Job};
+use super::{Chapter, Reporter};
 use crate::api::verdicts::Verdicts;
 use crate::arith::decimal::float_text;
 use crate::arith::rational::to_float;
@@ -17,7 +17,7 @@ use crate::papers::wright_lee::family::regime_line;
 use crate::papers::wright_lee::recurrence::conditions_line;
 use crate::prove::eval::Point;
 
-pub fn fill(request: &Job, paper: &Paper, run: &Verdicts, chapter: &mut Chapter) -> Result<()> {
+pub fn fill(reporter: &Reporter, paper: &Paper, run: &Verdicts, chapter: &mut Chapter) -> Result<()> {
     let (problem, engine) = (&paper.session.problem(), paper.session.engine());
     let (Some(parameters), Some(conditions)) = (problem.parameters(), paper.conditions()?) else {
         let reason = if paper.is_in_regime() { Some("ρ̄ is out of reach".into()) } else { regime_line(problem) };
@@ -27,9 +27,9 @@ pub fn fill(request: &Job, paper: &Paper, run: &Verdicts, chapter: &mut Chapter)
         ));
         return Ok(());
     };
-    request.settings.progress.stage("the four-term bound");
+    reporter.settings.progress.stage("the four-term bound");
     let (delta, eps, start) =
-        (to_float(&parameters.delta), to_float(&parameters.eps), random_start(problem.n(), request.seed));
+        (to_float(&parameters.delta), to_float(&parameters.eps), random_start(problem.n(), reporter.seed));
     let epochs = ((4.0 / delta) as usize).clamp(20, 500);
     let x: Vec<f64> = start.iter().map(to_float).collect();
     let (square, sum) = (x.iter().map(|x| x * x).sum::<f64>(), x.iter().sum::<f64>());
@@ -59,9 +59,9 @@ pub fn fill(request: &Job, paper: &Paper, run: &Verdicts, chapter: &mut Chapter)
         )
     };
 
-    let expected = Simulator::new(engine, Order::Rpcd, &start, request.seed)?
-        .simulate(1, epochs, request.settings.seconds_per_job())
-        .run(&request.settings.job_budget())?
+    let expected = Simulator::new(engine, Order::Rpcd, &start, reporter.seed)?
+        .simulate(1, epochs, reporter.settings.seconds_per_job())
+        .run(&reporter.settings.job_budget())?
         .expected?;
     let expected: Vec<f64> = expected.into_iter().map(f64::exp).collect();
     let mut series = vec![
@@ -93,7 +93,7 @@ pub fn fill(request: &Job, paper: &Paper, run: &Verdicts, chapter: &mut Chapter)
     ));
     let caption = format!(
         "From the start of seed {}. The least $C$ is proved for every start and $t \\le {}$.",
-        request.seed, request.settings.epochs
+        reporter.seed, reporter.settings.epochs
     );
     chapter.plot(
         "four-term-bound",

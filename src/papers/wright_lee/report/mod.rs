@@ -4,140 +4,116 @@ mod claims;
 mod constants;
 mod curves;
 mod factors;
-pub mod folder;
 mod four_term;
-mod page;
 mod paper_tables;
 mod theorems;
 
-use std::path::PathBuf;
-
-use serde_json::{Value, json};
-
-use crate::api::Point;
-use crate::api::library::engine_for;
+use super::note::Note;
+use super::options::PaperOptions;
+use super::{InThePaper, Paper};
 use crate::api::rates::Comparison;
+use crate::api::review::Review;
+use crate::api::{Job, Results, SweepPoint};
 use crate::arith::decimal::float_text;
-use crate::engine::Work;
+use crate::commands::Answer;
 use crate::engine::cost::Cost;
+use crate::engine::{Engine, Work};
 use crate::error::{Error, Result};
-use crate::model::{Instance, Order, Problem};
-use crate::output::plot::Plot;
-use crate::output::table::Table;
-use crate::output::{Render, SCHEMA};
-use crate::papers::wright_lee::{InThePaper, Paper};
+use crate::model::{Instance, Iteration, Order, Problem};
+use crate::output::report::folder::{BlockNames, Folder, PAGE};
+use crate::output::report::{Block, Chapter, Report};
+use crate::prove::outcome::Verdict;
 use crate::rate::{self, Rate};
+use crate::request::effect::Read;
+use crate::request::{Dimensions, Format, Request};
 use crate::settings::{Method, Quiet, Settings};
 
 /// Up to this n, everything is proved unless floats are asked for.
 const PROVED_N: usize = 16;
 
+const SOURCE: [&str; 3] = [
+    "S. J. Wright and C.-p. Lee",
+    "Analyzing Random Permutations for Cyclic Coordinate Descent",
+    "Math. Comp. 89 (2020), arXiv:1706.00908",
+];
+
+#[rustfmt::skip]
+const NAMES: BlockNames = BlockNames {
+    tables: &[
+        "theorems", "next-terms", "remarks", "factors", "bounds", "table-1", "table-2", "first-iteration-bounds",
+        "constants", "claims", "errata",
+    ],
+    plots: &[
+        "decrease-by-delta", "ratio-by-delta", "decrease-by-n", "ratio-by-n", "figure-1", "figure-2a", "figure-2b",
+        "first-iteration", "convergence", "four-term-bound", "remainder-constants", "bound-constants",
+    ],
+};
+
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Precision {
+enum Precision {
     Floats,
     BySize,
     Proved,
 }
 
-#[derive(Clone)]
-pub struct Request {
-    /// What the instance was made from.
-    pub subject: crate::api::subject::Subject,
-    pub instance: Instance,
-    pub point: Point,
-    pub orders: Vec<Order>,
-    pub seed: u64,
-    pub precision: Precision,
-    /// The command that rebuilds the report.
-    pub command: String,
-}
-
-/// A request that is being carried out.
-struct Job<'a> {
-    request: &'a Request,
+struct Reporter<'a> {
+    job: &'a Job,
     settings: &'a Settings,
+    instance: Instance,
+    point: SweepPoint,
+    orders: Vec<Order>,
+    seed: u64,
+    precision: Precision,
 }
 
-impl std::ops::Deref for Job<'_> {
-    type Target = Request;
-
-    fn deref(&self) -> &Request {
-        self.request
+pub fn write(job: &Job) -> Result<Answer> {
+    let (request, settings) = (&job.request, &job.settings);
+    if !matches!(request.format, None | Some(Format::Text | Format::Json)) {
+        return Err(Note::ReportFormat.into());
     }
+    let precision = match (request.certify, request.float) {
+        (true, _) => Precision::Proved,
+        (_, true) => Precision::Floats,
+        _ => Precision::BySize,
+    };
+    let ((instance, point), orders) = (job.instance()?, request.orders_or(&Order::USUAL));
+    Comparison::admit(&instance, settings, &orders)?;
+    let out = request.out.clone().unwrap_or_default();
+    let folder = Folder::open(&out, &NAMES, &job.inputs)?;
+    let report = Reporter { job, settings, instance, point, orders, seed: job.seed(), precision }.build()?;
+    settings.job_budget().check_cancelled()?;
+    folder.write(&report)?;
+    Ok(Answer::new(Report { page: Some(out.join(PAGE)), ..report }, Results::Shown))
 }
 
-/// In prose and captions, `$…$` is LaTeX mathematics. Users' text never goes there.
-pub enum Block {
-    Prose(String),
-    Formula(String),
-    /// The name is that of its files.
-    Table {
-        name: &'static str,
-        caption: String,
-        table: Table,
-    },
-    Plot {
-        name: &'static str,
-        caption: String,
-        plot: Plot,
-    },
+/// Its curves have the three main orders, and for the paper's steps it checks the paper's claims.
+pub fn reads(review: &Review) -> Option<()> {
+    let has_claims = review.instance.iteration.is_plain();
+    review.add_orders(&Order::MAIN);
+    review.add([Read::Chance]);
+    review.add_if(has_claims, Read::Budget);
+    review.add_if(has_claims || !review.job.request.float, Read::Digits);
+    Some(())
 }
 
-pub struct Chapter {
-    pub title: &'static str,
-    /// Plain sentences for the top of the page.
-    pub findings: Vec<String>,
-    pub blocks: Vec<Block>,
-    /// Results in the schema of the other commands, by key.
-    pub data: Vec<(&'static str, Value)>,
-    /// Whether a factor or a part of it is left out.
-    is_short: bool,
+fn engine_for(problem: &Problem) -> Engine {
+    Engine::with_fallback(&Iteration::exact_line_search(&problem.hessian), Method::Auto)
 }
 
-pub struct Report {
-    pub subject: String,
-    pub command: String,
-    pub chapters: Vec<Chapter>,
-    has_failure: bool,
-    /// Where it was written.
-    pub page: Option<PathBuf>,
-}
-
-impl Chapter {
-    fn new(title: &'static str) -> Self {
-        Self { title, findings: Vec::new(), blocks: Vec::new(), data: Vec::new(), is_short: false }
+impl Reporter<'_> {
+    /// With the defaults written out. The folder is left as `DIR`, so that a report does not depend on where it is.
+    fn replay(&self) -> Result<Request> {
+        let (mut request, problem) = (self.job.request.clone(), &self.instance.problem);
+        (request.out, request.seed) = (Some("DIR".into()), Some(self.seed));
+        request.n = request.matrix.is_none().then(|| Dimensions::Listed(vec![problem.n()]));
+        request.of_paper =
+            PaperOptions { d: PaperOptions::of(&request)?.d, ..PaperOptions::giving(problem) }.own_arguments();
+        request.set.retain(|(name, _)| {
+            problem.family().is_none() || !self.job.family.names().numbers.contains(&name.as_str())
+        });
+        Ok(request)
     }
 
-    fn leave_out(&mut self, what: &str, reason: &Error) {
-        self.prose(format!("{what} is left out: {reason}."));
-        self.is_short = true;
-    }
-
-    fn prose(&mut self, text: impl Into<String>) {
-        self.blocks.push(Block::Prose(text.into()));
-    }
-
-    fn table(&mut self, name: &'static str, caption: impl Into<String>, table: Table) {
-        self.blocks.push(Block::Table { name, caption: caption.into(), table });
-    }
-
-    fn plot(&mut self, name: &'static str, caption: impl Into<String>, plot: Plot) {
-        self.blocks.push(Block::Plot { name, caption: caption.into(), plot });
-    }
-}
-
-impl Request {
-    pub fn admit(&self, settings: &Settings) -> Result<()> {
-        Comparison::admit(&self.instance, settings, &self.orders)
-    }
-
-    pub fn run(&self, settings: &Settings) -> Result<Report> {
-        self.admit(settings)?;
-        Job { request: self, settings }.build()
-    }
-}
-
-impl Job<'_> {
     fn build(&self) -> Result<Report> {
         let mut paper = Paper::new(&self.instance, self.settings)?;
         paper.session.cross_check = true;
@@ -163,20 +139,21 @@ impl Job<'_> {
                     curves::paper_figures(self, chapter)
                 }),
                 attempt("The exact expectation against the paper's bounds", &|chapter| {
-                    four_term::fill(self, &paper, &run, chapter)
+                    four_term::fill(self, &paper, &run.verdicts, chapter)
                 }),
                 attempt("Are the hidden constants independent of n?", &|chapter| {
-                    constants::fill(self, theorems.as_ref().ok(), chapter)
+                    constants::fill(self, theorems.as_ref().ok().map(|found| &found.verdicts.sections[0]), chapter)
                 }),
             ]);
         } else {
             chapters.push(attempt("Expected and sampled convergence", &|chapter| curves::own_matrix(self, chapter)));
         }
         chapters.extend(self.instance.iteration.is_plain().then(|| claims::chapter(&run)));
-        let has_failure = run.outcomes().any(|outcome| outcome.verdict == crate::Verdict::Fails && !outcome.erratum);
+        let has_failure = run.verdicts.outcomes().any(|outcome| outcome.verdict == Verdict::Fails && !outcome.erratum);
         Ok(Report {
             subject: self.instance.describe(),
-            command: self.command.clone(),
+            command: self.replay()?.command_line(),
+            source: SOURCE,
             chapters,
             has_failure,
             page: None,
@@ -220,7 +197,7 @@ impl Job<'_> {
     /// The factors of RPCD, RCD and CCD for a problem that the report chooses.
     fn side_rates(&self, problem: &Problem) -> Result<Vec<Rate>> {
         let settings = self.side_settings();
-        let (engine, digits) = (engine_for(problem, &settings)?, self.proves(problem.n()).then_some(settings.digits));
+        let (engine, digits) = (engine_for(problem), self.proves(problem.n()).then_some(settings.digits));
         let factor = |order| Ok(rate::find(&engine, order, digits, &settings.job_budget())?);
         Order::MAIN.into_iter().map(factor).collect()
     }
@@ -230,73 +207,4 @@ impl Job<'_> {
 fn span(values: impl Iterator<Item = f64>, digits: usize) -> String {
     let (least, most) = itertools::Itertools::minmax(values).into_option().unwrap_or((f64::NAN, f64::NAN));
     format!("{} to {}", float_text(least, digits), float_text(most, digits))
-}
-
-impl Report {
-    pub fn findings(&self) -> impl Iterator<Item = &str> {
-        self.chapters.iter().flat_map(|chapter| &chapter.findings).map(String::as_str)
-    }
-
-    fn blocks(&self) -> impl Iterator<Item = &Block> {
-        self.chapters.iter().flat_map(|chapter| &chapter.blocks)
-    }
-}
-
-impl Render for Report {
-    fn text(&self, _: bool) -> String {
-        let written = self.page.as_ref().map(|page| format!("\nWrote {}\n", page.display()));
-        format!("{}\n{}", self.findings().collect::<Vec<_>>().join("\n"), written.unwrap_or_default())
-    }
-
-    fn tables(&self) -> Vec<Table> {
-        self.blocks()
-            .filter_map(|block| if let Block::Table { table, .. } = block { Some(table.clone()) } else { None })
-            .collect()
-    }
-
-    fn data(&self) -> Table {
-        self.tables().into_iter().next().unwrap_or_default()
-    }
-
-    /// Claims that are out of reach are listed on the page, which is no less whole for it.
-    fn exit_code(&self) -> u8 {
-        match (self.has_failure, self.chapters.iter().any(|chapter| chapter.is_short)) {
-            (true, _) => 1,
-            (false, true) => 3,
-            (false, false) => 0,
-        }
-    }
-
-    fn json(&self) -> Value {
-        let mut all = json!({
-            "schema": SCHEMA, "generator": folder::GENERATOR, "version": env!("CARGO_PKG_VERSION"), "command": self.command,
-            "subject": self.subject, "findings": self.findings().collect::<Value>(), "tables": {}, "plots": {},
-        });
-        for block in self.blocks() {
-            match block {
-                Block::Table { name, table, .. } => {
-                    let rows: Vec<Vec<&str>> =
-                        table.rows.iter().map(|row| row.iter().map(|cell| cell.text.as_str()).collect()).collect();
-                    all["tables"][name] = json!({"header": table.header, "rows": rows});
-                }
-                Block::Plot { name, plot, .. } => {
-                    let series = plot.series.iter().map(|series| {
-                        let points = || series.points.iter();
-                        json!({
-                            "label": series.label,
-                            "x": points().map(|point| point.0).collect::<Value>(),
-                            "y": points().map(|point| point.1).collect::<Value>(),
-                            "status": points().map(|point| point.2.name()).collect::<Value>(),
-                        })
-                    });
-                    all["plots"][name] = json!({"title": plot.title, "x": plot.x.label(), "y": plot.y.label(), "series": series.collect::<Value>()});
-                }
-                Block::Prose(_) | Block::Formula(_) => {}
-            }
-        }
-        for (key, value) in self.chapters.iter().flat_map(|chapter| &chapter.data) {
-            all[key] = value.clone();
-        }
-        all
-    }
 }

@@ -2,8 +2,8 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::{Chapter, Job, span};
-use crate::api::library::engine_for;
+use super::{Chapter, Reporter, engine_for, span};
+use crate::api::theory::Hypotheses;
 use crate::arith::decimal::{Round, brief, significant, to_digits};
 use crate::arith::number::parse_number;
 use crate::arith::rational::to_float;
@@ -17,7 +17,7 @@ use crate::output::table::{Cell, Table};
 use crate::papers::wright_lee::InThePaper;
 use crate::papers::wright_lee::family::Family;
 use crate::papers::wright_lee::printed::{DELTAS, N, PrintedTable, TABLES};
-use crate::papers::wright_lee::theory::{Hypotheses, hypotheses_of_theorem, section_four_bounds};
+use crate::papers::wright_lee::theory::{hypotheses_of_theorem, section_four_bounds};
 use crate::rate::Rate;
 
 const RUN_EPOCHS: usize = 1000;
@@ -34,7 +34,7 @@ struct Column {
 }
 
 impl Column {
-    fn new(request: &Job, table: &PrintedTable, delta: &str) -> Result<Self> {
+    fn new(reporter: &Reporter, table: &PrintedTable, delta: &str) -> Result<Self> {
         let delta = parse_number(delta)?;
         let eps = if table.eps_is_root {
             to_digits(&Enclosure::point(&delta / integer(10)).root(2).lower, 4, Round::Nearest)
@@ -42,23 +42,23 @@ impl Column {
             delta.clone()
         };
         let (problem, settings) =
-            (Family::new(N).delta(delta.clone()).eps(eps.clone()).build()?, request.side_settings());
-        let (engine, start) = (engine_for(&problem, &settings)?, random_start(N, request.seed));
+            (Family::new(N).delta(delta.clone()).eps(eps.clone()).build()?, reporter.side_settings());
+        let (engine, start) = (engine_for(&problem), random_start(N, reporter.seed));
         let observe = |order| {
-            let simulator = Simulator::new(&engine, order, &start, request.seed)?;
+            let simulator = Simulator::new(&engine, order, &start, reporter.seed)?;
             Ok(simulator.simulate(1, RUN_EPOCHS, 0.0).run(&settings.job_budget())?.observed_rate.unwrap_or(0.0))
         };
         Ok(Self {
             delta,
             eps,
-            rates: request.side_rates(&problem)?,
+            rates: reporter.side_rates(&problem)?,
             observed: Order::MAIN.into_iter().map(observe).collect::<Result<_>>()?,
             predicted_rcd: section_four_bounds(&problem, &settings)?
                 .iter()
                 .find(|bound| bound.id == "eq-4.2")
                 .map_or(f64::NAN, |bound| bound.decrease()),
             outside_regime: problem.parameters().map(|parameters| parameters.outside_regime()).unwrap_or_default(),
-            hypotheses: hypotheses_of_theorem(&problem, &settings, request.proves(N))?,
+            hypotheses: hypotheses_of_theorem(&problem, &settings, reporter.proves(N))?,
         })
     }
 
@@ -109,7 +109,7 @@ fn table(printed: &PrintedTable, columns: &[Column], conditions: Status) -> Tabl
         row("(3.31) holds too", conditions, &|_, column| {
             match column.hypotheses {
                 Hypotheses::Met => "yes",
-                Hypotheses::Undecided => "undecided",
+                Hypotheses::Undecided(_) => "undecided",
                 _ if column.outside_regime.is_empty() => "no",
                 _ => "n/a",
             }
@@ -122,18 +122,18 @@ fn table(printed: &PrintedTable, columns: &[Column], conditions: Status) -> Tabl
     )
 }
 
-pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
-    request.admit_part(5.0)?;
+pub fn fill(reporter: &Reporter, chapter: &mut Chapter) -> Result<()> {
+    reporter.admit_part(5.0)?;
     let cells = iproduct!(&TABLES, DELTAS).collect_vec();
     let columns =
-        request.stage("the paper's Tables 1 and 2", &cells, |(table, delta)| Column::new(request, table, delta))?;
+        reporter.stage("the paper's Tables 1 and 2", &cells, |(table, delta)| Column::new(reporter, table, delta))?;
     let printed = |row: fn(&PrintedTable) -> [f64; 5]| TABLES.iter().flat_map(row).zip(&columns);
     let over_exact = |row, order: usize| span(printed(row).map(|(value, column)| value / column.decrease(order)), 3);
     chapter.prose(format!(
         "The printed rows are Wright and Lee's, at $n = {N}$. They differ from the exact rows for two reasons. First, an observed rate is a geometric \
          mean over the last ten epochs of one run, of unstated length. It is noisy, and it still holds faster modes that have not died out, which \
          matters most for CCD. The printed observed decreases are {} times the exact ones for RPCD, {} for RCD and {} for CCD. Our own run has {RUN_EPOCHS} epochs, from seed {}.",
-        over_exact(|table| table.rpcd_observed, 0), over_exact(|table| table.rcd_observed, 1), over_exact(|table| table.ccd_observed, 2), request.seed
+        over_exact(|table| table.rpcd_observed, 0), over_exact(|table| table.rcd_observed, 1), over_exact(|table| table.ccd_observed, 2), reporter.seed
     ));
     chapter.prose(format!(
         "Second, the paper does not give its $d$, and its two tables differ at the same $\\delta = \\epsilon = 0.1$. Ours is evenly spaced, so \
@@ -153,7 +153,7 @@ pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
             "Table {} of Wright and Lee, with {eps}. (3.31) uses the $\\bar\\rho$ measured from Theorem 3.6.",
             printed.number
         );
-        chapter.table(name, caption, table(printed, columns, Status::of(request.proves(N))));
+        chapter.table(name, caption, table(printed, columns, Status::of(reporter.proves(N))));
     }
     let above =
         |factor: f64| columns.iter().filter(|column| column.decrease(0) > factor * to_float(&column.delta)).count();
@@ -166,7 +166,7 @@ pub fn fill(request: &Job, chapter: &mut Chapter) -> Result<()> {
     chapter.findings.push(format!(
         "In the {0} settings of the paper's tables (n = {N}), RPCD's exact decrease is above the proved 1.4δ in {1} and above the benchmark 2δ in {2} ({3}). \
          The paper's marks for which settings meet its hypotheses agree with ours in {agreeing} of {0}.",
-        columns.len(), above(1.4), above(2.0), Status::of(request.proves(N)).name()
+        columns.len(), above(1.4), above(2.0), Status::of(reporter.proves(N)).name()
     ));
     Ok(())
 }

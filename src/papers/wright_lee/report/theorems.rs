@@ -2,22 +2,20 @@
 
 use itertools::Itertools;
 
-use super::{Block, Chapter, Job, Precision};
-use crate::api::subject::Subject;
-use crate::api::verdicts::Section;
-use crate::api::{eval, paper};
+use super::{Block, Chapter, Precision, Reporter};
+use crate::api::eval;
 use crate::engine::Work;
 use crate::engine::cost::Cost;
 use crate::error::Result;
-use crate::language::syntax::Text;
 use crate::output::claims::{SUMMARY_HEADER, summary_cells};
 use crate::output::formula::formula;
 use crate::output::table::{Cell, Table};
+use crate::papers::wright_lee::commands::{THEOREMS, as_wide_as_can_be};
 use crate::papers::wright_lee::recurrence::assumed_conditions_line;
-use crate::prove::Coverage;
+use crate::papers::wright_lee::verdicts::{self, PaperVerdicts};
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::values::Evaluation;
-use crate::settings::Settings;
+use crate::request::{Dimensions, Request};
 
 /// About what `verify theorems` takes.
 const SECONDS: f64 = 60.0;
@@ -39,19 +37,21 @@ const EXPANDED: [(&str, &str, &str); 4] = [
 ];
 
 /// The verdicts of `verify theorems`.
-pub fn prove(job: &Job) -> Result<Section> {
-    let is_in_floats = job.precision == Precision::Floats;
-    job.settings.job_budget().foresee(Cost::seconds(if is_in_floats { 1.0 } else { SECONDS }), Work::Report)?;
-    job.settings.progress.stage("the theorems for every n");
+pub fn prove(reporter: &Reporter) -> Result<PaperVerdicts> {
+    let is_in_floats = reporter.precision == Precision::Floats;
+    reporter.settings.job_budget().foresee(Cost::seconds(if is_in_floats { 1.0 } else { SECONDS }), Work::Report)?;
+    reporter.settings.progress.stage("the theorems for every n");
     let only = IDENTITIES.iter().filter(|_| is_in_floats).map(ToString::to_string).collect();
-    let settings = Settings { every_epoch: true, ..job.side_settings() };
-    Ok(paper::Request::theorems(only, false).run(&settings, &mut Vec::new())?.sections.remove(0))
+    let (mut request, mut settings) = (Request { only, ..Request::new(THEOREMS.name) }, reporter.side_settings());
+    as_wide_as_can_be(&mut request, &mut settings)?;
+    verdicts::run(&reporter.job.beside(request, settings)?)
 }
 
-pub fn fill(job: &Job, theorems: &Section, chapter: &mut Chapter) -> Result<()> {
+pub fn fill(reporter: &Reporter, found: &PaperVerdicts, chapter: &mut Chapter) -> Result<()> {
+    let theorems = &found.verdicts.sections[0];
     let holds = |outcome: &&Outcome| outcome.verdict == Verdict::Holds;
     let (all, proved) = (theorems.outcomes.len(), theorems.outcomes.iter().filter(holds).count());
-    let what = match job.precision {
+    let what = match reporter.precision {
         Precision::Floats => "identities and expansions of the lemmas",
         _ => "statements from Lemma 3.1 to Theorem 3.10, with three of our own",
     };
@@ -59,7 +59,7 @@ pub fn fill(job: &Job, theorems: &Section, chapter: &mut Chapter) -> Result<()> 
     if theorems.outcomes.iter().filter(holds).any(|outcome| outcome.id == "stronger/rate") {
         chapter.findings.push("For every n and all of (1.14), the factor of RPCD is at most (1 − δ)². The paper proves 1 − 1.4δ, and needs (3.31) for it (proved).".into());
     }
-    let conditions = theorems.paper.iter().filter_map(|findings| findings.conditions.as_ref());
+    let conditions = found.findings.iter().filter_map(|findings| findings.conditions.as_ref());
     conditions.for_each(|conditions| chapter.prose(assumed_conditions_line(conditions).replace('\n', " ")));
     let row = |outcome: &Outcome| {
         [summary_cells(outcome), vec![outcome.about.title.clone().unwrap_or_default().into()]].concat()
@@ -68,15 +68,13 @@ pub fn fill(job: &Job, theorems: &Section, chapter: &mut Chapter) -> Result<()> 
         "Theorems, not instances. A constant encloses the least that serves for every $n$ and all parameters at once.";
     let table = Table::new(SUMMARY_HEADER.into_iter().chain(["about"]), theorems.outcomes.iter().map(row));
     chapter.table("theorems", caption, table);
-    let coverage = Coverage { every_n: true, region: false };
-    next_terms(job, Subject { sizes: Some(vec![2]), coverage, ..Subject::default() }, chapter)
+    next_terms(reporter, chapter)
 }
 
-fn next_terms(job: &Job, subject: Subject, chapter: &mut Chapter) -> Result<()> {
-    let content = EXPANDED.iter().map(|(_, matrix, _)| format!("M({matrix})/(1-delta)^2 + O(eps^3)")).join("\n");
-    let request =
-        eval::Request { subject, definitions: None, expressions: Text { name: "the report".into(), content } };
-    let values = request.run(&job.side_settings(), &mut Vec::new())?.remove(0);
+fn next_terms(reporter: &Reporter, chapter: &mut Chapter) -> Result<()> {
+    let wanted = EXPANDED.iter().map(|(_, matrix, _)| format!("M({matrix})/(1-delta)^2 + O(eps^3)")).join("\n");
+    let request = Request { wanted: Some(wanted), n: Some(Dimensions::From(2)), ..Request::new("eval") };
+    let values = eval::run(&reporter.job.beside(request, reporter.side_settings())?)?.remove(0);
     let mut table = Table::new(["paper", "from n", "terms of second order"], []);
     for ((citation, _, matrix), (_, found)) in EXPANDED.into_iter().zip(values.found) {
         let Evaluation::Formula(mut form) = found else { continue };

@@ -1,6 +1,6 @@
-//! The command in a process of its own: the standard streams, and the display of progress.
+//! What goes to standard error: progress, warnings and errors.
 
-use std::io::{IsTerminal, Write, stderr, stdin, stdout};
+use std::io::{IsTerminal, Write, stderr};
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::{Progress, Terminal};
+use crate::error::printable;
+use crate::settings::Progress;
 
 /// A progress bar on standard error that appears once the work has lasted a moment.
 struct Bar {
@@ -63,6 +64,11 @@ impl Progress for Bar {
         self.bar.inc(1);
     }
 
+    fn message(&self, message: &str) {
+        self.clear();
+        write_message(message);
+    }
+
     fn clear(&self) {
         let _guard = self.drawing.lock();
         if self.active.swap(false, Ordering::Relaxed) && !self.bar.is_hidden() {
@@ -77,15 +83,21 @@ struct Log(Instant);
 impl Progress for Log {
     fn found(&self, result: &dyn std::fmt::Display) {
         if self.0.elapsed() > Duration::from_secs(2) {
-            // A closed standard error must not stop the work.
-            let _ = writeln!(stderr(), "{}", result.to_string().replace(char::is_control, " "));
+            write_message(&result.to_string().replace('\n', " "));
         }
+    }
+
+    fn message(&self, message: &str) {
+        write_message(message);
     }
 }
 
-/// Runs a command line, and returns the exit code.
-pub fn run(args: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
-    let progress: Arc<dyn Progress> = if stderr().is_terminal() { Bar::start() } else { Arc::new(Log(Instant::now())) };
-    let colour = stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    super::run(args, Terminal { stdin: &mut stdin(), stdout: &mut stdout(), stderr: &mut stderr(), colour, progress })
+fn write_message(message: &str) {
+    let message: String = message.chars().map(|c| if c == '\n' { c } else { printable(c) }).collect();
+    // A closed standard error must not stop the work, and there is nowhere left to report it.
+    let _ = writeln!(stderr(), "{message}");
+}
+
+pub fn on_standard_error() -> Arc<dyn Progress> {
+    if stderr().is_terminal() { Bar::start() } else { Arc::new(Log(Instant::now())) }
 }

@@ -55,8 +55,8 @@ pub fn html(report: &Report) -> String {
                     "Each number is marked. " b { "Proved" } ": decided exactly or with a proved error, and rounded only for display. " b { "Floating-point" }
                     ": the exact expectation, computed in floats and not certified. " b { "Sampled" } ": a seeded run of the algorithm. "
                     b { "Formula" } ": an expression of the paper, evaluated; whether it is a bound is a separate claim. "
-                    b { "Printed" } ": quoted from the paper, whose numbering is used throughout: S. J. Wright and C.-p. Lee, "
-                    cite { "Analyzing Random Permutations for Cyclic Coordinate Descent" } ", Math. Comp. 89 (2020), arXiv:1706.00908."
+                    b { "Printed" } ": quoted from the paper, whose numbering is used throughout: "
+                    (report.source[0]) ", " cite { (report.source[1]) } ", " (report.source[2]) "."
                 }
                 nav { ol { @for (number, chapter) in (1..).zip(&report.chapters) { li { a href=(format!("#part-{number}")) { (chapter.title) } } } } }
                 @for (number, chapter) in (1..).zip(&report.chapters) {

@@ -15,49 +15,29 @@ const INDEX: &str = "report.json";
 pub const GENERATOR: &str = "rpcd-verify";
 
 /// Every name that a report may use, so that a clash is found before the work.
-const TABLES: [&str; 11] = [
-    "theorems",
-    "next-terms",
-    "remarks",
-    "factors",
-    "bounds",
-    "table-1",
-    "table-2",
-    "first-iteration-bounds",
-    "constants",
-    "claims",
-    "errata",
-];
-const PLOTS: [&str; 12] = [
-    "decrease-by-delta",
-    "ratio-by-delta",
-    "decrease-by-n",
-    "ratio-by-n",
-    "figure-1",
-    "figure-2a",
-    "figure-2b",
-    "first-iteration",
-    "convergence",
-    "four-term-bound",
-    "remainder-constants",
-    "bound-constants",
-];
+pub struct BlockNames {
+    pub tables: &'static [&'static str],
+    pub plots: &'static [&'static str],
+}
 
-fn possible_names() -> impl Iterator<Item = String> {
-    let tables = TABLES.iter().flat_map(|name| [format!("{name}.tex"), format!("{name}.csv")]);
-    let plots = PLOTS.iter().flat_map(|name| [format!("{name}.svg"), format!("{name}.csv")]);
-    [INDEX, PAGE].map(String::from).into_iter().chain(tables).chain(plots)
+impl BlockNames {
+    fn files(&self) -> impl Iterator<Item = String> {
+        let tables = self.tables.iter().flat_map(|name| [format!("{name}.tex"), format!("{name}.csv")]);
+        let plots = self.plots.iter().flat_map(|name| [format!("{name}.svg"), format!("{name}.csv")]);
+        [INDEX, PAGE].map(String::from).into_iter().chain(tables).chain(plots)
+    }
 }
 
 pub struct Folder {
     path: PathBuf,
+    names: &'static BlockNames,
     /// The files of the report that is there already.
     earlier: Vec<String>,
 }
 
 impl Folder {
     /// `inputs` are the files that the run reads.
-    pub fn open(path: &Path, inputs: &[PathBuf]) -> Result<Self> {
+    pub fn open(path: &Path, names: &'static BlockNames, inputs: &[PathBuf]) -> Result<Self> {
         if path.as_os_str().is_empty() {
             return Err(CannotWrite::Unnamed.into());
         }
@@ -75,7 +55,8 @@ impl Folder {
                 .and_then(|index| index["files"].as_array())
                 .is_some_and(|files| files.iter().any(|file| file == name))
         };
-        let (earlier, others): (Vec<_>, Vec<_>) = possible_names()
+        let (earlier, others): (Vec<_>, Vec<_>) = names
+            .files()
             .filter(|name| path.join(name).symlink_metadata().is_ok())
             .partition(|name| listed(name) && !path.join(name).is_symlink());
         if let Some(name) = others.first() {
@@ -84,7 +65,7 @@ impl Folder {
         for name in earlier.iter().map(String::as_str).chain([PAGE]) {
             Destination::new(&path.join(name))?.spare(inputs)?;
         }
-        Ok(Self { path: path.into(), earlier })
+        Ok(Self { path: path.into(), names, earlier })
     }
 
     /// Everything is written beside its place first, and only then moved in.
@@ -104,7 +85,7 @@ impl Folder {
             }
         }
         files.push((PAGE.into(), page::html(report)));
-        debug_assert!(files.iter().all(|(name, _)| possible_names().any(|possible| possible == *name)));
+        debug_assert!(files.iter().all(|(name, _)| self.names.files().any(|possible| possible == *name)));
         let names: Vec<String> =
             [INDEX.to_string()].into_iter().chain(files.iter().map(|(name, _)| name.clone())).collect();
         let mut index = report.json();
