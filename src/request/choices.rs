@@ -1,5 +1,8 @@
 //! The types of options that are more than a number or a word.
 
+use std::sync::LazyLock;
+
+use clap::builder::PossibleValue;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -208,3 +211,22 @@ impl Choice for SearchFamily {
         ]
     }
 }
+
+/// Programs put these two public types into command lines of their own.
+macro_rules! value_enum {
+    ($($type:ty),*) => {$(
+        impl clap::ValueEnum for $type {
+            fn value_variants<'a>() -> &'a [Self] {
+                static ALL: LazyLock<Vec<$type>> = LazyLock::new(|| <$type>::all().iter().map(|choice| choice.0).collect());
+                &ALL
+            }
+
+            fn to_possible_value(&self) -> Option<PossibleValue> {
+                let (_, name, help) = Self::all().into_iter().find(|(value, ..)| value == self)?;
+                Some(PossibleValue::new(name).help(help))
+            }
+        }
+    )*};
+}
+
+value_enum!(Order, Method);
