@@ -49,6 +49,8 @@ pub const STEP_TERMS: usize = 2_000;
 pub const ENUMERATED_N: usize = 14;
 /// Digits asked of a contraction factor.
 pub const RATE_DIGITS: u32 = 50;
+/// Degree of the polynomial behind a `limit`.
+pub const LIMIT_DEGREE: usize = 120;
 /// Epochs in a table of quadruplets.
 pub const QUADRUPLET_EPOCHS: usize = 300;
 pub const SHARDS: usize = 1_000_000;

@@ -49,11 +49,8 @@ pub fn of_node(node: &Node, instance: &Instance) -> Reads {
             reads.extend(loaded.map(|(name, _)| Read::Loaded(name.clone())));
         }
         Op::Iterated(quantity, iterand) => {
-            match quantity {
-                Quantity::Step | Quantity::Epoch | Quantity::PermutedEpoch => {}
-                Quantity::Mean | Quantity::Abar | Quantity::MeanEpoch => reads.extend([Read::Engine]),
-                Quantity::Rate(order) => reads.extend([Read::Digits].into_iter().chain(of_order(*order))),
-            }
+            reads.extend(quantity.order().and_then(of_order));
+            reads.extend(matches!(quantity, Quantity::Rate(_)).then_some(Read::Digits));
             let is_own = iterand.written.as_ref().is_none_or(|written| own_name(instance) == Some(&written.name));
             if is_own {
                 reads.extend([Read::Steps, Read::StepCount]);

@@ -1,5 +1,6 @@
 //! Exact numbers, matrices and polynomials, and the tests that decide their sign.
 
+pub mod annihilator;
 pub mod ball;
 pub mod bernstein;
 pub mod cross_term;

@@ -3,6 +3,8 @@
 use num_bigint::BigInt;
 use num_traits::{NumAssignRef, One, Signed, Zero};
 
+use super::Rational;
+use super::effort::{self, Allowance};
 use super::rational::gcd;
 
 /// From the constant term up, with no zero at the top.
@@ -104,6 +106,33 @@ impl Univariate {
             (a, b) = (b, a.over(&a.content()));
         }
         a
+    }
+
+    pub fn bits(&self) -> u64 {
+        self.0.iter().map(BigInt::bits).max().unwrap_or(0)
+    }
+
+    /// A multiple of p(x·above/below).
+    pub fn stretched(&self, above: &BigInt, below: &BigInt) -> Self {
+        let factor = |k: usize| above.pow(k as u32) * below.pow((self.degree() - k) as u32);
+        Self::new(self.0.iter().enumerate().map(|(k, coefficient)| coefficient * factor(k)).collect())
+    }
+
+    /// Whether every complex root is smaller than the radius, by Schur and Cohn's test. Without time, the answer is no.
+    pub fn has_roots_within(&self, radius: &Rational, time: &dyn Allowance) -> bool {
+        let mut p = self.stretched(radius.numer(), radius.denom());
+        while p.degree() > 0 {
+            let (constant, leading, bits) = (p.0[0].clone(), p.leading(), 2.0 * p.bits() as f64);
+            let seconds = 2.0 * effort::gcd(bits, bits) + 3.0 * p.0.len() as f64 * effort::multiplication(bits, bits);
+            if constant.abs() >= leading.abs() || !time.grants(seconds) {
+                return false;
+            }
+            // By Rouché's theorem this has as many roots inside the circle. One of them is 0, and is left out.
+            let mirrored = p.0.iter().zip(p.0.iter().rev());
+            p = Self::new(mirrored.map(|(a, mirror)| a * &leading - mirror * &constant).skip(1).collect());
+            p = p.over(&p.content());
+        }
+        true
     }
 
     /// A whole number from which on it is not zero and has the sign of its leading coefficient.

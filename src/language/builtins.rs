@@ -133,8 +133,8 @@ pub const FUNCTIONS: [(&str, Function); 19] = [
 ];
 
 /// Names that depend on the problem or on an iteration, and calls whose arguments are not all expressions.
-const SPECIAL: [&str; 14] =
-    ["A", "C", "T", "G", "M", "Abar", "mean_epoch", "rate", "sum", "prod", "O", "eye", "zeros", "ones"];
+const SPECIAL: [&str; 15] =
+    ["A", "C", "T", "G", "M", "Abar", "mean_epoch", "limit", "rate", "sum", "prod", "O", "eye", "zeros", "ones"];
 
 /// The names that no definition may take. Every other gives way to one, so that a name which is added
 /// to the language breaks no stored file.

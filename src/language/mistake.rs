@@ -56,6 +56,8 @@ pub enum Mistake {
     OfFamily { name: String, problem: &'static str, family: &'static str },
     #[error("`{0}` is not the name of an `iteration`")]
     UnknownIteration(String),
+    #[error("`{0}` is not the name of an `iteration`, nor an order; the orders are {orders}", orders = Order::ALL.map(Order::word).join(", "))]
+    UnknownOrder(String),
     #[error("`{0}` is an iteration and no matrix; write `G(k, {0})`, `M(X, {0})` or `rate(rpcd, {0})`")]
     IterationAsValue(String),
     #[error("`{name}` is a function and needs its arguments, as in `{name}(…)`{}", or_meant(meant))]
@@ -140,6 +142,9 @@ pub enum Mistake {
     NegativeRoot(Box<Enclosure>),
     #[error("`log` needs a positive number, but this is {0}")]
     NonPositiveLog(Box<Enclosure>),
+    /// With the size of the factor that keeps it from settling.
+    #[error("this limit does not exist: {}", if .0.exact().is_some_and(num_traits::One::is_one) { "a part of the matrix has a factor per epoch whose size is 1, to nine places, and oscillates or grows without bound".into() } else { format!("a part of the matrix grows by a factor in {} per epoch", .0.text(5)) })]
+    NoLimit(Box<Enclosure>),
     /// With the entry that differs from its mirror image, counted from one.
     #[error("{}", asymmetric(*.0, *.1, *.2))]
     Asymmetric(Role, usize, usize),
@@ -150,7 +155,7 @@ pub enum Mistake {
     Refused(Error),
 
     // Warnings.
-    #[error("`{0}` of one number is that number; it does not range over permutations, and outside `E[…]` a claim is for every one")]
+    #[error("`{0}` of one number is that number; write `{0}[…]` to range over all permutations")]
     OneCandidate(&'static str),
     /// Rows side by side in one pair of brackets, with the literal that stacks them.
     #[error("this puts its parts side by side, in one row; to stack them as NumPy does, write `{0}`")]
@@ -242,6 +247,8 @@ pub enum Declared {
 pub enum Role {
     #[error("an index")]
     Index,
+    #[error("what `min[…]` or `max[…]` compares")]
+    Extreme,
     #[error("an exponent")]
     Exponent,
     #[error("the base of a power")]
@@ -308,10 +315,8 @@ pub enum Takes {
     MatrixOfSize(usize),
     #[error("one or two sizes")]
     Sizes,
-    #[error("one of {}, and then perhaps an iteration", Order::ALL.map(|order| order.name().replace('-', "_")).join(", "))]
+    #[error("one of {}, and then perhaps an iteration", Order::ALL.map(Order::word).join(", "))]
     Order,
-    #[error("the name of an iteration")]
-    Iteration,
     #[error("a variable, its first and last value and a term, as in `sum(k, 1, n, d(k))`")]
     Fold,
 }

@@ -32,6 +32,7 @@ fn bracketed(expr: &Expr) -> String {
         ExprKind::Transpose => format!("({}')", args[0]),
         ExprKind::Apply => format!("{}({})", args[0], args[1..].join(",")),
         ExprKind::Range => args.join(":"),
+        ExprKind::Extreme { greatest } => format!("{}[{}]", if *greatest { "max" } else { "min" }, args[0]),
         ExprKind::Expectation => format!("E[{}]", args[0]),
         ExprKind::Literal(_) => format!("[{}]", args.join(",")),
     }

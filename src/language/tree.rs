@@ -39,6 +39,10 @@ pub enum Op {
     /// The row and column at which each argument starts.
     Blocks(Vec<(usize, usize)>),
     Expectation,
+    /// `min[…]` or `max[…]`.
+    Extreme {
+        greatest: bool,
+    },
     Call(Function),
     /// Arguments: first, last, body.
     Fold {
@@ -57,9 +61,10 @@ pub enum Quantity {
     /// `C`, which is PᵀTP.
     PermutedEpoch,
     /// `M(X)`.
-    Mean,
-    Abar,
-    MeanEpoch,
+    Mean(Order),
+    Abar(Order),
+    MeanEpoch(Order),
+    Limit(Order),
     Rate(Order),
 }
 
@@ -108,13 +113,25 @@ pub struct Node {
 }
 
 impl Quantity {
+    /// The order that it averages over, if it is a mean.
+    pub fn order(self) -> Option<Order> {
+        match self {
+            Self::Step | Self::Epoch | Self::PermutedEpoch => None,
+            Self::Mean(order) | Self::Abar(order) | Self::MeanEpoch(order) | Self::Limit(order) | Self::Rate(order) => {
+                Some(order)
+            }
+        }
+    }
+
     fn uses(self, iterand: &Iterand) -> Uses {
         let own = match self {
             Self::Step => Uses::NOTHING,
             Self::Epoch | Self::PermutedEpoch => Uses::PERMUTATION,
-            Self::Mean | Self::MeanEpoch => Uses::ENGINE,
             // One starts from the objective, and the other leaves out its null space.
-            Self::Abar | Self::Rate(_) => Uses::ENGINE | iterand.problem.uses,
+            Self::Abar(_) | Self::Rate(_) => Uses::ENGINE | iterand.problem.uses,
+            // The weights come from the diagonal of A.
+            _ if self.order() == Some(Order::RcdWeighted) => Uses::ENGINE | iterand.problem.uses,
+            Self::Mean(_) | Self::MeanEpoch(_) | Self::Limit(_) => Uses::ENGINE,
         };
         own | iterand.uses | Uses::STEPS
     }
@@ -135,7 +152,7 @@ impl Node {
                 below.extend(iterand.written.iter().flat_map(|written| written.closing.iter().chain([&written.step])));
             }
             Op::Call(function) => uses = uses | function.uses(),
-            Op::Expectation => uses = uses.without(Uses::PERMUTATION),
+            Op::Expectation | Op::Extreme { .. } => uses = uses.without(Uses::PERMUTATION),
             Op::Local(variable) => locals.push(*variable),
             Op::Fold { variable, .. } => locals.retain(|local| local != variable),
             _ => {}

@@ -68,7 +68,7 @@ impl Uses {
     pub const STEPS: Self = Self::flags(1 << 3);
     /// The iteration that no name is needed for.
     pub const OWN_STEPS: Self = Self::flags(1 << 4);
-    /// `M`, `Abar`, `mean_epoch` or `rate`.
+    /// `M`, `Abar`, `mean_epoch`, `limit` or `rate`.
     pub const ENGINE: Self = Self::flags(1 << 5);
     pub const V: Self = Self::flags(1 << 6);
     pub const X: Self = Self::flags(1 << 7);

@@ -70,7 +70,8 @@ struct Row {
     name: &'static str,
     title: &'static str,
     summary: &'static str,
-    schedule: fn(&Iteration) -> Schedule,
+    /// From the sequence of a cyclic epoch, and the weight of each step.
+    schedule: fn(&[usize], &[Rational]) -> Schedule,
 }
 
 impl Order {
@@ -87,35 +88,35 @@ impl Order {
                 name: "rpcd",
                 title: "RPCD",
                 summary: "A fresh random permutation each epoch",
-                schedule: |_| Schedule::Reshuffled,
+                schedule: |_, _| Schedule::Reshuffled,
             },
             Self::Rcd => Row {
                 name: "rcd",
                 title: "RCD",
                 summary: "Independent uniform draws",
-                schedule: |iteration| Schedule::drawn(vec![fraction(1, iteration.count()); iteration.count()]),
+                schedule: |steps, _| Schedule::drawn(vec![fraction(1, steps.len()); steps.len()]),
             },
             Self::Ccd => Row {
                 name: "ccd",
                 title: "CCD",
                 summary: "Always 1, 2, …, n: Gauss–Seidel",
-                schedule: |iteration| Schedule::Fixed(iteration.sequence.clone()),
+                schedule: |sequence, _| Schedule::Fixed(sequence.into()),
             },
             Self::RcdWeighted => Row {
                 name: "rcd-weighted",
                 title: "weighted RCD",
                 summary: "Independent draws, in proportion to the diagonal of A or to the squared norms of rows",
-                schedule: |iteration| {
-                    let total: Rational = iteration.weights.iter().sum();
-                    Schedule::drawn(iteration.weights.iter().map(|weight| weight / &total).collect())
+                schedule: |_, weights| {
+                    let total: Rational = weights.iter().sum();
+                    Schedule::drawn(weights.iter().map(|weight| weight / &total).collect())
                 },
             },
             Self::Symmetric => Row {
                 name: "symmetric",
                 title: "symmetric",
                 summary: "1, …, n and then n, …, 1",
-                schedule: |iteration| {
-                    let forward = iteration.sequence.iter().copied();
+                schedule: |sequence, _| {
+                    let forward = sequence.iter().copied();
                     Schedule::Fixed(forward.clone().chain(forward.rev()).collect())
                 },
             },
@@ -123,7 +124,7 @@ impl Order {
                 name: "shuffle-once",
                 title: "shuffle-once",
                 summary: "One random permutation, kept for all epochs",
-                schedule: |_| Schedule::ShuffledOnce,
+                schedule: |_, _| Schedule::ShuffledOnce,
             },
         }
     }
@@ -141,7 +142,21 @@ impl Order {
     }
 
     pub(crate) fn schedule(self, iteration: &Iteration) -> Schedule {
-        (self.row().schedule)(iteration)
+        self.schedule_of(&iteration.sequence, &iteration.weights)
+    }
+
+    pub(crate) fn schedule_of(self, sequence: &[usize], weights: &[Rational]) -> Schedule {
+        (self.row().schedule)(sequence, weights)
+    }
+
+    /// Whether it stays the same order when the steps are numbered anew.
+    pub(crate) fn is_unlabelled(self) -> bool {
+        !matches!(self.schedule_of(&[], &[]), Schedule::Fixed(_))
+    }
+
+    /// Its name in the claim language.
+    pub(crate) fn word(self) -> String {
+        self.name().replace('-', "_")
     }
 }
 

@@ -29,6 +29,8 @@ pub enum Reason {
     Loose(Operation),
     #[error("{}", Shortfall::NoCertificate)]
     NoCertificate,
+    #[error("the images of this matrix span more dimensions than the limit of {}", crate::limits::LIMIT_DEGREE)]
+    LimitDegree,
     #[error("rho appears in more than one power; with a single power, or a number in its place, the claim can be decided")]
     SeveralPowersOfRho,
     #[error("r1 can be decided only as a number times (one*r1' + r1*one')")]

@@ -1,5 +1,6 @@
 //! Expressions in floats, some thousand times faster than exact ones. They only propose where to look.
 
+use crate::model::Order;
 use std::collections::BTreeMap;
 
 use crate::arith::floats::{FloatMatrix, eigen};
@@ -93,7 +94,7 @@ impl FloatEvaluator<'_> {
             Op::Atom(Atom::Epochs) => number(self.epochs as f64),
             Op::Atom(Atom::Pi) => number(std::f64::consts::PI),
             Op::Atom(Atom::Rho) => number(self.rho),
-            Op::Atom(Atom::P | Atom::Vector(_)) | Op::Expectation | Op::Given(_) => return None,
+            Op::Atom(Atom::P | Atom::Vector(_)) | Op::Expectation | Op::Extreme { .. } | Op::Given(_) => return None,
             Op::Loaded(matrix) => matrix.to_floats(),
             Op::Parameter(place) => FloatMatrix::from_column_slice(rows, 1, &self.parameters[*place]),
             Op::Problem if args.is_empty() => self.matrix.clone()?,
@@ -175,21 +176,22 @@ impl FloatEvaluator<'_> {
         if self.is_idle && matches!(quantity, Quantity::Rate(_)) {
             return Some(number(1.0));
         }
-        let is_mean = matches!(quantity, Quantity::Mean | Quantity::Abar | Quantity::Rate(crate::model::Order::Rpcd));
+        let is_mean =
+            matches!(quantity, Quantity::Mean(Order::Rpcd) | Quantity::Abar(Order::Rpcd) | Quantity::Rate(Order::Rpcd));
         let steps = self.steps(iterand).filter(|_| !is_mean || iterand.count <= MOST_STEPS)?;
         let (start, epochs) = match quantity {
             Quantity::Step => return self.position(&node.args[0], iterand.count).map(|k| steps.steps[k].clone()),
             Quantity::Rate(order) => {
                 return steps.rate(order, self.is_probe, self.scratches.entry(node.id).or_default()).map(number);
             }
-            Quantity::Mean => {
+            Quantity::Mean(Order::Rpcd) => {
                 (self.value(&node.args[0]).filter(|x| (x - x.transpose()).amax() <= 1e-12 * x.amax())?, 1)
             }
-            Quantity::Abar => (
+            Quantity::Abar(Order::Rpcd) => (
                 steps.norm.clone(),
                 self.value(&node.args[0]).filter(|epochs| epochs[0] < MOST_TERMS as f64)?[0] as usize,
             ),
-            Quantity::Epoch | Quantity::PermutedEpoch | Quantity::MeanEpoch => return None,
+            _ => return None,
         };
         let scratch = self.scratches.entry(node.id).or_default();
         (0..if self.is_idle { 0 } else { epochs }).try_fold(start, |x, _| steps.mean(&x, scratch))

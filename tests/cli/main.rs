@@ -10,6 +10,7 @@ mod expect;
 mod faults;
 mod formats;
 mod iterations;
+mod orders;
 mod rates;
 mod report;
 mod sampled;
@@ -55,6 +56,15 @@ fn json(line: &str, code: i32) -> Value {
     let ran = verify(&format!("{line} --format json"));
     assert_eq!(ran.code, code, "{line}\n{}{}", ran.stderr, &ran.stdout[..ran.stdout.floor_char_boundary(3000)]);
     serde_json::from_str(&ran.stdout).unwrap()
+}
+
+/// The verdicts on some claims, in one line.
+#[track_caller]
+fn verdicts(claims: &[&str], options: &str) -> String {
+    let ran =
+        finish(command(&format!("check {options} --format json")).args(claims.iter().flat_map(|claim| ["-e", claim])));
+    let run: Value = serde_json::from_str(&ran.stdout).expect(&ran.stderr);
+    items(&run["results"]).iter().map(|result| result["verdict"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
 }
 
 fn items(value: &Value) -> &[Value] {

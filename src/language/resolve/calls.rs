@@ -29,7 +29,7 @@ impl<'a> Resolver<'a> {
         }
         let node = match name {
             _ if self.is_taken(name, names) => self.part(expr, names)?,
-            "G" | "M" | "Abar" | "rate" | "mean_epoch" => return self.ask_iteration(name, expr, names),
+            "G" | "M" | "Abar" | "rate" | "mean_epoch" | "limit" => return self.ask_iteration(name, expr, names),
             "sum" | "prod" => self.fold(name, expr, names)?,
             "eye" | "zeros" | "ones" => self.filled(name, expr, names)?,
             "O" => return fault(expr.span, Mistake::MisplacedRemainder),

@@ -128,11 +128,12 @@ impl<'a> Resolver<'a> {
         };
         let square = (iterand.size, iterand.size);
         match quantity {
-            Quantity::Mean if args[0].shape != square => {
-                let given = vec![args[0].shape];
+            Quantity::Mean(_) | Quantity::Limit(_) if args[0].shape != square => {
+                let (name, given) =
+                    (if matches!(quantity, Quantity::Mean(_)) { "M" } else { "limit" }, vec![args[0].shape]);
                 return fault(
                     span,
-                    Mistake::Arguments { name: "M".into(), takes: Takes::MatrixOfSize(iterand.size), given },
+                    Mistake::Arguments { name: name.into(), takes: Takes::MatrixOfSize(iterand.size), given },
                 );
             }
             Quantity::PermutedEpoch if iterand.count != iterand.size => return fault(span, Mistake::NoPermutedEpoch),
@@ -147,30 +148,51 @@ impl<'a> Resolver<'a> {
         self.iterated(quantity, Vec::new(), None, span)
     }
 
-    /// `G`, `M`, `Abar`, `rate` or `mean_epoch` with its arguments.
+    fn order_named(&self, expr: &Expr) -> Option<Order> {
+        let written = self.script.text(expr.span).replace('-', "_").replace([' ', '(', ')'], "");
+        Order::ALL.into_iter().find(|order| order.word() == written)
+    }
+
+    /// The last arguments of a mean, of which either may be left out. An iteration may have the name of an order.
+    fn order_and_iteration(&self, function: &str, args: &'a [Expr]) -> Resolved<(Order, Option<&'a Expr>)> {
+        let is_iteration =
+            |expr: &Expr| self.script.iterations.iter().any(|known| Some(known.name.as_str()) == expr.name());
+        match args {
+            [] => Ok((Order::Rpcd, None)),
+            [iteration] if is_iteration(iteration) => Ok((Order::Rpcd, Some(iteration))),
+            [order, iteration @ ..] => match self.order_named(order) {
+                Some(found) => Ok((found, iteration.first())),
+                None if iteration.is_empty() => {
+                    fault(order.span, Mistake::UnknownOrder(excerpt(&self.script.text(order.span))))
+                }
+                None => miscalled(order, function, Takes::Order),
+            },
+        }
+    }
+
+    /// `G`, `M`, `Abar`, `limit`, `rate` or `mean_epoch` with its arguments.
     pub(super) fn ask_iteration(&mut self, function: &str, call: &'a Expr, names: &Names<'a>) -> Resolved {
-        let (first, iteration) = match &call.args[1..] {
-            [iteration] if function == "mean_epoch" => {
-                return self.iterated(Quantity::MeanEpoch, Vec::new(), Some(iteration), call.span);
-            }
-            _ if function == "mean_epoch" => return miscalled(call, function, Takes::Iteration),
-            [first] => (first, None),
-            [first, iteration] => (first, Some(iteration)),
-            all => {
-                return fault(call.span, Mistake::ArgumentCount { name: function.into(), takes: 1, given: all.len() });
-            }
+        let (all, most) = (&call.args[1..], if matches!(function, "M" | "Abar" | "limit") { 3 } else { 2 });
+        if all.len() > most {
+            return fault(call.span, Mistake::ArgumentCount { name: function.into(), takes: 1, given: all.len() });
+        }
+        let (first, rest) = all.split_first().expect("the grammar asks for an argument");
+        let (order, iteration) = match function {
+            "G" => (Order::Rpcd, rest.first()),
+            "rate" => match self.order_named(first) {
+                Some(order) => (order, rest.first()),
+                None => return miscalled(call, function, Takes::Order),
+            },
+            "mean_epoch" => self.order_and_iteration(function, all)?,
+            _ => self.order_and_iteration(function, rest)?,
         };
         let (quantity, args) = match function {
             "G" => (Quantity::Step, vec![self.number(first, names, Role::Index)?]),
-            "Abar" => (Quantity::Abar, vec![self.number(first, names, Role::Epoch)?]),
-            "M" => (Quantity::Mean, vec![self.expression(first, names)?]),
-            _ => {
-                let written = self.script.text(first.span).replace('_', "-").replace([' ', '(', ')'], "");
-                let Some(order) = Order::ALL.into_iter().find(|order| order.name() == written) else {
-                    return miscalled(call, function, Takes::Order);
-                };
-                (Quantity::Rate(order), Vec::new())
-            }
+            "Abar" => (Quantity::Abar(order), vec![self.number(first, names, Role::Epoch)?]),
+            "M" => (Quantity::Mean(order), vec![self.expression(first, names)?]),
+            "limit" => (Quantity::Limit(order), vec![self.expression(first, names)?]),
+            "rate" => (Quantity::Rate(order), Vec::new()),
+            _ => (Quantity::MeanEpoch(order), Vec::new()),
         };
         self.iterated(quantity, args, iteration, call.span)
     }

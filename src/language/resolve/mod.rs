@@ -183,6 +183,9 @@ impl<'a> Resolver<'a> {
             ExprKind::Binary(operator) => (Op::Binary(*operator), self.each(&expr.args, names)?),
             ExprKind::Negate => (Op::Negate, self.each(&expr.args, names)?),
             ExprKind::Transpose => (Op::Transpose, self.each(&expr.args, names)?),
+            &ExprKind::Extreme { greatest } => {
+                (Op::Extreme { greatest }, vec![self.number(&expr.args[0], names, Role::Extreme)?])
+            }
             ExprKind::Expectation => (Op::Expectation, self.each(&expr.args, names)?),
         };
         let shape = shapes::shape_of(expr, &args)?;

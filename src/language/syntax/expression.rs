@@ -213,10 +213,15 @@ impl<'a> Parser<'a> {
                 self.place += 1;
                 build(ExprKind::Number(value.clone()), Vec::new(), *start)
             }
-            TokenKind::Name(name) if name == "E" && self.tokens[self.place + 1].kind == TokenKind::Sign("[") => {
+            TokenKind::Name(name) if self.tokens[self.place + 1].kind == TokenKind::Sign("[") => {
+                let over_permutations = match name.as_str() {
+                    "E" => ExprKind::Expectation,
+                    "min" | "max" => ExprKind::Extreme { greatest: name == "max" },
+                    _ => return self.name(),
+                };
                 self.place += 2;
                 let body = self.bracketed(false, "]", Self::expression)?;
-                build(ExprKind::Expectation, vec![body], start.to(self.last_span()))
+                build(over_permutations, vec![body], start.to(self.last_span()))
             }
             TokenKind::Name(_) => self.name(),
             _ if self.take("(") => {

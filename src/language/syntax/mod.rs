@@ -44,6 +44,9 @@ pub enum ExprKind {
     /// `a:b`, or `:` with no arguments.
     Range,
     Expectation,
+    Extreme {
+        greatest: bool,
+    },
     /// Blocks row by row, with the number in each row.
     Literal(Vec<usize>),
     Negate,

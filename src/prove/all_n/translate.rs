@@ -1,6 +1,7 @@
 //! From an expression to its sum. The expression was resolved at one n, so nothing is taken from it
 //! that could be otherwise at another: of a shape, only whether it is 1.
 
+use crate::model::Order;
 use std::collections::HashMap;
 
 use num_traits::ToPrimitive;
@@ -120,7 +121,7 @@ impl<'a> Translator<'a> {
             Op::Fold { variable, product } => self.fold(node, *variable, *product),
             Op::Call(function) => self.call(*function, node),
             Op::Given(number) => number.exact().map_or_else(|| outside(node), |number| Ok(InN::from(number).into())),
-            Op::Problem | Op::Loaded(_) | Op::Blocks(_) => outside(node),
+            Op::Problem | Op::Loaded(_) | Op::Blocks(_) | Op::Extreme { .. } => outside(node),
         }
     }
 
@@ -284,12 +285,14 @@ impl<'a> Translator<'a> {
             }
             Quantity::Epoch => self.epoch(&a)?,
             Quantity::PermutedEpoch => self.epoch(&a)?.map(|epoch| epoch.read_as(Readings::POSITIONS)),
-            Quantity::MeanEpoch => calculus.epoch(&a)?.map(|epoch| calculus.mean(&epoch, LABELS)).transpose()?,
-            Quantity::Mean if !node.args[0].uses.any(Uses::PERMUTATION) => {
+            Quantity::MeanEpoch(Order::Rpcd) => {
+                calculus.epoch(&a)?.map(|epoch| calculus.mean(&epoch, LABELS)).transpose()?
+            }
+            Quantity::Mean(Order::Rpcd) if !node.args[0].uses.any(Uses::PERMUTATION) => {
                 let x = self.sum(&node.args[0])?;
                 self.after_epoch(&a, &x)?
             }
-            Quantity::Abar => {
+            Quantity::Abar(Order::Rpcd) => {
                 let epochs = self.whole(&node.args[0])?;
                 let mut x = Some(a.clone()).filter(|_| (0..=limits::EPOCHS as i64).contains(&epochs));
                 for _ in 0..epochs {

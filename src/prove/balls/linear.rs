@@ -1,6 +1,7 @@
 //! The B_k of an inequality Σ v_k B_k + ‖v‖·V ⪰ 0, each from the value at v = e_k. With v as symbols, they
 //! would be n³ long numbers.
 
+use crate::model::Order;
 use rayon::prelude::*;
 
 use super::Program;
@@ -28,7 +29,7 @@ fn is_homogeneous(node: &Node) -> bool {
     let arg = |place: usize| is_homogeneous(&node.args[place]);
     match node.op {
         Op::Call(Function::Norm) => is_v(&node.args[0]),
-        Op::Negate | Op::Transpose | Op::Iterated(Quantity::Mean, _) => arg(0),
+        Op::Negate | Op::Transpose | Op::Iterated(Quantity::Mean(Order::Rpcd), _) => arg(0),
         Op::Binary(Binary::Add | Binary::Subtract) => arg(0) && arg(1),
         Op::Binary(Binary::Multiply) => (is_constant(0) && arg(1)) || (is_constant(1) && arg(0)),
         Op::Binary(Binary::Divide) => is_constant(1) && arg(0),

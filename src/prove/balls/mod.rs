@@ -8,6 +8,7 @@ mod symmetric;
 #[cfg(test)]
 mod tests;
 
+use crate::model::Order;
 use std::borrow::Cow;
 use std::collections::HashMap;
 
@@ -146,7 +147,7 @@ impl Compiler<'_> {
             Op::Iterated(Quantity::PermutedEpoch, iterand) if !is_in_v => {
                 Instruction::Permuted(self.epoch(iterand).map(|epoch| self.push(epoch))?)
             }
-            Op::Iterated(Quantity::Mean, iterand) if is_in_v => {
+            Op::Iterated(Quantity::Mean(Order::Rpcd), iterand) if is_in_v => {
                 let argument = arg(0)?;
                 if !symmetric::is_symmetric(&node.args[0], self.varying, self.case, self.evaluator) {
                     return None;

@@ -3,6 +3,7 @@
 use crate::language::syntax::Binary;
 use crate::language::tree::{Node, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
+use crate::model::Order;
 use crate::prove::eval::{Case, Evaluator};
 
 /// Larger expressions are not looked into, since their terms are compared in pairs.
@@ -74,7 +75,7 @@ impl Reader<'_> {
         match node.op {
             _ if node.shape == SCALAR => true,
             _ if !self.varies(node) => self.are_equal((node, false), (node, true)),
-            Op::Iterated(Quantity::Mean, _) => self.is_symmetric(&node.args[0]),
+            Op::Iterated(Quantity::Mean(Order::Rpcd), _) => self.is_symmetric(&node.args[0]),
             Op::Negate | Op::Transpose => self.is_symmetric(&node.args[0]),
             Op::Binary(Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide) => {
                 // Each term is its own transpose, or that of one other.

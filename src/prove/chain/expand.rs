@@ -1,5 +1,6 @@
 //! From an expression in the epoch t to its terms.
 
+use crate::model::Order;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -83,7 +84,7 @@ impl Expander<'_> {
     /// `None` where it is no sum of such terms. Numbers are taken out of matrices, so that like matrices look alike.
     pub fn terms(&self, node: &Node) -> Option<Vec<EpochTerm>> {
         let arg = |place: usize| self.terms(&node.args[place]);
-        let is_mean = |part: &Node| matches!(part.op, Op::Iterated(Quantity::Mean, _));
+        let is_mean = |part: &Node| matches!(part.op, Op::Iterated(Quantity::Mean(Order::Rpcd), _));
         let is_open =
             self.has_epoch(node) || (node.shape != SCALAR && (node.uses.any(Uses::R) || node.contains(&is_mean)));
         let scales = |place: usize| node.args[place].shape == SCALAR;
@@ -100,7 +101,7 @@ impl Expander<'_> {
                 let divisor = Multiplier::of(self.writer.text(&node.args[1], Binding::Power)?);
                 product(&arg(0)?, &[EpochTerm::number(divisor.reciprocal())])
             }
-            Op::Iterated(Quantity::Mean, iterand) => {
+            Op::Iterated(Quantity::Mean(Order::Rpcd), iterand) => {
                 arg(0)?.iter().map(|term| mean_of(term, &iteration_argument(iterand))).collect()
             }
             _ if node.uses.any(Uses::R) => None,
@@ -132,7 +133,7 @@ impl Expander<'_> {
                 Some([rising].into_iter().chain((start != 0).then(|| EpochTerm::number(number))).collect())
             }
             Op::Binary(Binary::Power) if node.shape == SCALAR => self.power(&node.args[0], self.affine(&node.args[1])?),
-            Op::Iterated(Quantity::Abar, iterand) => {
+            Op::Iterated(Quantity::Abar(Order::Rpcd), iterand) => {
                 let (1, offset @ 0..) = self.affine(&node.args[0])? else { return None };
                 Some(vec![EpochTerm {
                     matrix: MatrixPart::Abar { offset, of: iteration_argument(iterand) },

@@ -157,7 +157,7 @@ impl Planner<'_> {
             let mut pending = vec![&link.left];
             while let Some(node) = pending.pop() {
                 pending.extend(&node.args);
-                if let Op::Iterated(Quantity::Abar, iterand) = &node.op {
+                if let Op::Iterated(Quantity::Abar(Order::Rpcd), iterand) = &node.op {
                     problem = Some(&iterand.problem).filter(|problem| problem.shape == node.shape);
                 }
             }

@@ -1,5 +1,6 @@
 //! From an expression back to text, with its definitions written out. The text means the same at every n.
 
+use crate::model::Order;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -141,6 +142,7 @@ impl Writer<'_> {
                 format!("[{}]", rows.into_iter().map(row).collect::<Option<Vec<_>>>()?.join("; "))
             }
             Op::Expectation => format!("E[{}]", arg(0, Binding::Sum)?),
+            Op::Extreme { greatest } => format!("{}[{}]", if *greatest { "max" } else { "min" }, arg(0, Binding::Sum)?),
             Op::Call(function) => {
                 format!("{}({})", FUNCTIONS.iter().find(|(_, known)| known == function)?.0, self.list(&node.args)?)
             }
@@ -163,14 +165,18 @@ impl Writer<'_> {
 
     fn iterated(&self, quantity: Quantity, iterand: &Iterand, node: &Node) -> Option<String> {
         let (more, args) = (iteration_argument(iterand), self.list(&node.args)?);
+        // Written only where the claim has it, and with its hyphen, so that no iteration's name can take its place.
+        let order =
+            quantity.order().filter(|&order| order != Order::Rpcd).map_or(String::new(), |order| format!(", {order}"));
         Some(match quantity {
             Quantity::Epoch => "T".into(),
             Quantity::PermutedEpoch => "C".into(),
             Quantity::Step => format!("G({args}{more})"),
-            Quantity::Mean => format!("M({args}{more})"),
-            Quantity::Abar => format!("Abar({args}{more})"),
-            Quantity::MeanEpoch => format!("mean_epoch({})", iterand.written.as_ref()?.name),
-            Quantity::Rate(order) => format!("rate({}{more})", order.name().replace('-', "_")),
+            Quantity::Mean(_) => format!("M({args}{order}{more})"),
+            Quantity::Abar(_) => format!("Abar({args}{order}{more})"),
+            Quantity::Limit(_) => format!("limit({args}{order}{more})"),
+            Quantity::MeanEpoch(order) => format!("mean_epoch({order}{more})"),
+            Quantity::Rate(order) => format!("rate({}{more})", order.word()),
         })
     }
 }

@@ -1,4 +1,4 @@
-//! Means over all permutations: `E[…]`, `M(X)`, `Abar(t)` and `mean_epoch`.
+//! What ranges over all permutations: `E[…]`, `min[…]`, `max[…]`, and an epoch in a random order.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -29,7 +29,7 @@ impl Evaluator<'_> {
     pub(super) fn expectation(&self, body: &Node, env: &Env) -> Evaluated<Value> {
         match &body.op {
             _ if !body.uses.any(Uses::PERMUTATION) => return self.eval(body, env).map(Arc::unwrap_or_clone),
-            Op::Iterated(Quantity::Epoch, iterand) => return self.mean_epoch(iterand, body.span),
+            Op::Iterated(Quantity::Epoch, iterand) => return self.mean_reshuffled_epoch(iterand, body.span),
             Op::Transpose => return Ok(self.expectation(&body.args[0], env)?.transpose()),
             _ => {}
         }
@@ -40,8 +40,25 @@ impl Evaluator<'_> {
         self.mean(self.count(), self.relabelling().laws(body).first(), &at)
     }
 
+    /// `min[…]` or `max[…]`.
+    pub(super) fn over_permutations(&self, body: &Node, greatest: bool, env: &Env) -> Evaluated<Value> {
+        if !body.uses.any(Uses::PERMUTATION) {
+            return self.eval(body, env).map(Arc::unwrap_or_clone);
+        }
+        let (count, locals) = (self.count(), &env.case.locals);
+        let at =
+            |pi: Vec<usize>| self.value(body, &Case { pi: Some(pi), locals: locals.clone() }).map(Arc::unwrap_or_clone);
+        let first = at((0..count).collect())?;
+        let before = self.meter.budget.spent();
+        at((0..count).collect())?;
+        self.meter.foresee((self.meter.budget.spent() - before + 1e-6) * orders(count), Work::EveryOrder(count))?;
+        self.meter.require_memory(3.0 * first.bytes() * orders(count))?;
+        let candidates = (0..count).permutations(count).map(at).collect::<Evaluated<_>>()?;
+        self.extreme(candidates, greatest, body)
+    }
+
     /// From the identity alone where a law allows it, and otherwise permutation by permutation.
-    fn mean(&self, count: usize, law: Option<Law>, at: OfPermutation) -> Evaluated<Value> {
+    pub(super) fn mean(&self, count: usize, law: Option<Law>, at: OfPermutation) -> Evaluated<Value> {
         let identity = (0..count).collect_vec();
         let first = at(&identity)?;
         // Relabelling would not reach into what a defined symbol stands for.
@@ -107,7 +124,7 @@ impl Evaluator<'_> {
     }
 
     /// E[T].
-    pub(super) fn mean_epoch(&self, iterand: &Iterand, span: Span) -> Evaluated<Value> {
+    pub(super) fn mean_reshuffled_epoch(&self, iterand: &Iterand, span: Span) -> Evaluated<Value> {
         if let Some(averages) = self.engine_of(iterand)? {
             return Ok(averages.engine.mean_epoch()?.run(&self.meter.budget)?.into());
         }
@@ -120,17 +137,14 @@ impl Evaluator<'_> {
         self.closing(iterand)?.map_or(Ok(mean.clone()), |closing| self.times(&closing, &mean))
     }
 
-    /// M(X) = E[TᵀXT].
-    pub(super) fn epoch_operator(&self, iterand: &Iterand, argument: &Node, env: &Env) -> Evaluated<Value> {
-        let x = self.eval(argument, env)?;
-        // An outer P is not the one being averaged over, so it does not follow the relabelling.
-        let law = self.relabelling().law_of_image(argument, iterand).filter(|_| !argument.uses.any(Uses::PERMUTATION));
-        // The image of an error is another error. With one symbol for both, M(X) − X could cancel what does not.
-        let renewed = self.irrationals.with_new_errors(&x)?;
-        self.apply_operator(iterand, renewed.as_ref().unwrap_or(&x), law, argument.span)
-    }
-
-    fn apply_operator(&self, iterand: &Iterand, x: &Value, law: Option<Law>, span: Span) -> Evaluated<Value> {
+    /// E[TᵀXT].
+    pub(super) fn after_reshuffled_epoch(
+        &self,
+        iterand: &Iterand,
+        x: &Value,
+        law: Option<Law>,
+        span: Span,
+    ) -> Evaluated<Value> {
         let Some(averages) = self.engine_of(iterand)?.filter(|_| x.asymmetry().is_none()) else {
             if self.goes_by_epochs(law) {
                 return self.mean(iterand.count, law, &|pi| self.congruence(x, &self.epoch(iterand, pi, span)?));
@@ -150,7 +164,7 @@ impl Evaluator<'_> {
     }
 
     /// Σ monomial·image, with a new symbol for the error of each image that has one.
-    fn sum_of_images(
+    pub(super) fn sum_of_images(
         &self,
         images: impl IntoIterator<Item = (Monomial, Bracketed)>,
         averages: &Averages,
@@ -168,19 +182,5 @@ impl Evaluator<'_> {
         }
         self.meter.require_memory(3.0 * terms.iter().map(|(_, matrix)| matrix.bytes()).sum::<f64>())?;
         Ok(PolyMatrix::from_coefficients(&terms).into())
-    }
-
-    /// M applied some times to the objective.
-    pub(super) fn abar(&self, iterand: &Iterand, epochs: usize, node: &Node) -> Evaluated<Value> {
-        if let Some(averages) = self.engine_of(iterand)?.filter(|_| !self.mode.varies(node.uses)) {
-            let image = self.bench.abar(&averages, epochs, &self.precision)?;
-            return self.sum_of_images([(Monomial::default(), image)], &averages);
-        }
-        let objective = match iterand.size == self.n() {
-            true => Arc::unwrap_or_clone(self.value(&iterand.problem, &Case::default())?),
-            false => ExactMatrix::identity(iterand.size).into(),
-        };
-        let law = self.relabelling().law_of_image(&iterand.problem, iterand);
-        (0..epochs).try_fold(objective, |x, _| self.apply_operator(iterand, &x, law, node.span))
     }
 }

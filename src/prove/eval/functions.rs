@@ -40,11 +40,11 @@ impl Evaluator<'_> {
             Function::Min | Function::Max => {
                 let mut candidates = Vec::new();
                 for arg in &node.args {
-                    let (_, value) = self.constant(arg, env)?;
+                    let value = self.eval(arg, env)?;
                     candidates
                         .extend(itertools::iproduct!(0..arg.shape.0, 0..arg.shape.1).map(|(i, j)| value.entry(i, j)));
                 }
-                self.extreme(candidates, function == Function::Max)
+                self.extreme(candidates, function == Function::Max, node)
             }
             Function::Abs => self.absolute(arg, env),
             Function::Sqrt => self.square_root(arg, env),
@@ -83,9 +83,12 @@ impl Evaluator<'_> {
     }
 
     /// The greatest or least of some numbers: that very number where the enclosures single it out.
-    fn extreme(&self, candidates: Vec<Value>, greatest: bool) -> Evaluated<Value> {
+    pub(super) fn extreme(&self, candidates: Vec<Value>, greatest: bool, node: &Node) -> Evaluated<Value> {
+        if self.is_cut_off(node) {
+            return Err(Stop::NotPolynomial(node.span));
+        }
         let signed = |value: &Value| {
-            let range = self.enclosed(value)?.expect("checked to be constant").entry(0, 0);
+            let range = self.enclosed(value)?.ok_or(Stop::NotPolynomial(node.span))?.entry(0, 0);
             self.meter.charge_reductions(4.0, value.bits())?;
             Ok(if greatest { range } else { -&range })
         };
@@ -106,7 +109,7 @@ impl Evaluator<'_> {
         if self.enclosed(&value)?.is_none() {
             return self.norm_of(&value, arg);
         }
-        self.extreme(vec![self.negated(&value)?, value.as_ref().clone()], true)
+        self.extreme(vec![self.negated(&value)?, value.as_ref().clone()], true, arg)
     }
 
     pub(super) fn square_root(&self, arg: &Node, env: &Env) -> Evaluated<Value> {

@@ -8,8 +8,10 @@ mod costs;
 pub mod defined;
 mod functions;
 mod irrational;
+mod limit;
 pub mod meter;
 mod numbers;
+mod orders;
 mod parts;
 mod quotient;
 mod spectra;
@@ -313,6 +315,7 @@ impl<'a> Evaluator<'a> {
                 self.assemble(node.shape, corners, &blocks)
             }
             Op::Expectation => self.expectation(&node.args[0], env),
+            Op::Extreme { greatest } => self.over_permutations(&node.args[0], *greatest, env),
             Op::Call(function) => self.call(*function, node, env),
             Op::Fold { variable, product } => self.fold(node, *variable, *product, env),
         }

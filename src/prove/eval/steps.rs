@@ -25,12 +25,13 @@ impl Evaluator<'_> {
                 let pi = env.case.permutation();
                 Ok(self.epoch(iterand, pi, node.span)?.rearranged(node.shape, |i, j| Some((pi[i], pi[j]))))
             }
-            Quantity::Mean => self.epoch_operator(iterand, &node.args[0], env),
-            Quantity::Abar => {
+            Quantity::Mean(order) => self.epoch_operator(iterand, order, &node.args[0], env),
+            Quantity::Limit(order) => self.limit(iterand, order, &*self.eval(&node.args[0], env)?, node.span),
+            Quantity::Abar(order) => {
                 let epochs = self.whole(&node.args[0], env, Role::Epoch, 0..=limits::EPOCHS as i64)?;
-                self.abar(iterand, epochs as usize, node)
+                self.abar(iterand, order, epochs as usize, node)
             }
-            Quantity::MeanEpoch => self.mean_epoch(iterand, node.span),
+            Quantity::MeanEpoch(order) => self.mean_epoch(iterand, order, node.span),
             Quantity::Rate(order) => {
                 let averages = self.engine_of(iterand)?.filter(|_| !self.mode.varies(node.uses));
                 let factor = self.bench.rate(&averages.ok_or(Stop::NotPolynomial(node.span))?, order)?;

@@ -19,7 +19,7 @@ use crate::language::builtins::{Atom, Function, Vector};
 use crate::language::syntax::Binary;
 use crate::language::tree::{Iterand, Link, Node, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
-use crate::model::Rule;
+use crate::model::{Order, Rule};
 use crate::settings::Method;
 
 /// Up to this n, `--method enumerate` takes no short cut through symmetry.
@@ -103,6 +103,7 @@ impl Relabelling<'_> {
             Op::Iterated(quantity, iterand) => self.iterated_laws(*quantity, iterand, node),
             Op::Atom(atom) => self.atom_laws(*atom),
             Op::Negate | Op::Expectation => laws(0),
+            Op::Extreme { .. } => laws(0).and(fixed),
             Op::Transpose | Op::Call(Function::Inv) => transposed(laws(0)),
             Op::Binary(Binary::Add | Binary::Subtract) => laws(0).and(laws(1)),
             Op::Binary(Binary::Power) => laws(0).congruences().only_if(laws(1).has(FIXED)),
@@ -174,16 +175,22 @@ impl Relabelling<'_> {
     }
 
     fn iterated_laws(&self, quantity: Quantity, iterand: &Iterand, node: &Node) -> Laws {
-        let (steps, fixed) = (self.iterand_laws(iterand), Laws::of([FIXED]));
+        let (mut steps, fixed) = (self.iterand_laws(iterand), Laws::of([FIXED]));
+        if quantity.order().is_some_and(|order| !order.is_unlabelled()) {
+            steps = steps.and(fixed);
+        }
+        let with_problem = steps.and(self.laws(&iterand.problem));
+        if quantity.order() == Some(Order::RcdWeighted) {
+            steps = with_problem;
+        }
         match quantity {
             Quantity::Step => steps.and(Laws::of(self.index_moves(&node.args[0]).map(|moves| (moves, moves)))),
             Quantity::Epoch => self.epoch_laws(iterand),
             Quantity::PermutedEpoch => fixed.only_if(steps.has(BOTH)),
-            Quantity::Mean => steps.and(self.laws(&node.args[0])),
-            Quantity::Abar => steps.and(self.laws(&iterand.problem)).only_if(self.laws(&node.args[0]).has(FIXED)),
-            Quantity::MeanEpoch => steps,
-            // It has a value only where nothing in it is a symbol.
-            Quantity::Rate(_) => fixed,
+            Quantity::Mean(_) | Quantity::Limit(_) => steps.and(self.laws(&node.args[0])),
+            Quantity::Abar(_) => with_problem.only_if(self.laws(&node.args[0]).has(FIXED)),
+            Quantity::MeanEpoch(_) => steps,
+            Quantity::Rate(_) => fixed.only_if(with_problem != Laws::NONE),
         }
     }
 

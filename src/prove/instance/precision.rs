@@ -4,6 +4,7 @@
 //! some number θ in [−e, e], and gives it a new θ each time it passes through M. That is sound only where M(X) is
 //! just scaled, added and passed to M: each θ then reaches a side as a number times one semidefinite matrix.
 
+use crate::model::Order;
 use std::sync::Arc;
 
 use super::cases::Cases;
@@ -23,7 +24,9 @@ const SECONDS_FOR_FRACTIONS: f64 = 4.0;
 
 fn has_mean(node: &Node) -> bool {
     node.uses.any(Uses::ENGINE)
-        && node.contains(&|part| matches!(part.op, Op::Iterated(Quantity::Mean | Quantity::Abar, _)))
+        && node.contains(&|part| {
+            matches!(part.op, Op::Iterated(Quantity::Mean(Order::Rpcd) | Quantity::Abar(Order::Rpcd), _))
+        })
 }
 
 /// Whether it uses an iteration whose steps are themselves made with an engine.
@@ -38,8 +41,8 @@ pub(super) fn is_linear_in_means(node: &Node) -> bool {
     match node.op {
         _ if !has_mean(node) => true,
         _ if node.shape == SCALAR => false,
-        Op::Iterated(Quantity::Abar, _) => is_coefficient(0),
-        Op::Negate | Op::Iterated(Quantity::Mean, _) => arg(0),
+        Op::Iterated(Quantity::Abar(Order::Rpcd), _) => is_coefficient(0),
+        Op::Negate | Op::Iterated(Quantity::Mean(Order::Rpcd), _) => arg(0),
         Op::Binary(Binary::Add | Binary::Subtract) => arg(0) && arg(1),
         Op::Binary(Binary::Multiply) => (is_coefficient(0) || is_coefficient(1)) && arg(0) && arg(1),
         Op::Binary(Binary::Divide) => is_coefficient(1) && arg(0) && arg(1),
