@@ -51,6 +51,9 @@ pub const ENUMERATED_N: usize = 14;
 pub const RATE_DIGITS: u32 = 50;
 /// Degree of the polynomial behind a `limit`.
 pub const LIMIT_DEGREE: usize = 120;
+/// Degree of the polynomial of one number in a tie, and the product of the degrees of all its numbers.
+pub const ROOT_DEGREE: usize = 36;
+pub const TIE_DEGREE: u64 = 2_000;
 /// Epochs in a table of quadruplets.
 pub const QUADRUPLET_EPOCHS: usize = 300;
 pub const SHARDS: usize = 1_000_000;

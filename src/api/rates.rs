@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::limits;
 use crate::model::{Instance, Order, Schedule};
 use crate::rate::one_epoch::{self, WorstCase};
-use crate::rate::{self, Rate, Sampling};
+use crate::rate::{self, ExactFactor, Rate, Sampling};
 use crate::request::fault::BadOption;
 use crate::settings::{Method, Settings};
 
@@ -32,6 +32,8 @@ pub struct Factor {
     pub order: Order,
     /// The asymptotic factor, or why it is out of reach.
     pub rate: Result<Rate, Halt>,
+    /// Where its polynomial is quickly found.
+    pub exact: Option<ExactFactor>,
     /// The least q with N(A) ⪯ qA.
     pub one_epoch: Option<WorstCase>,
 }
@@ -111,7 +113,8 @@ impl Comparison {
                 (Assurance::Sampled(sampling), Order::Rpcd) => rate::sample(&engine, sampling, &budget),
                 _ => rate::find(&engine, order, certified.then_some(settings.digits), &budget),
             };
-            let mut factor = Factor { order, rate, one_epoch: None };
+            let exact = rate.as_ref().ok().and_then(|rate| ExactFactor::of(rate, &engine, &budget));
+            let mut factor = Factor { order, rate, exact, one_epoch: None };
             settings.progress.found(&factor.headline(instance.n()));
             if factor.rate.is_ok() && factor.standard_error().is_none() && !factors_only {
                 let proof = certified.then_some(&budget);

@@ -1,5 +1,6 @@
 //! Exact numbers, matrices and polynomials, and the tests that decide their sign.
 
+pub mod algebraic;
 pub mod annihilator;
 pub mod ball;
 pub mod bernstein;
@@ -23,6 +24,7 @@ pub mod product;
 pub mod radical;
 pub mod rational;
 pub mod real;
+pub mod real_root;
 pub mod ring;
 pub mod seeded;
 pub mod semidefinite;

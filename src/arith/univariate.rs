@@ -108,6 +108,12 @@ impl Univariate {
         a
     }
 
+    pub fn derivative(&self) -> Self {
+        Self::new(
+            self.0.iter().zip(0..).skip(1).map(|(coefficient, power)| coefficient * BigInt::from(power)).collect(),
+        )
+    }
+
     pub fn bits(&self) -> u64 {
         self.0.iter().map(BigInt::bits).max().unwrap_or(0)
     }

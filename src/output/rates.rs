@@ -1,5 +1,9 @@
 //! Contraction factors beside the theory, as text and tables.
 
+use itertools::Itertools;
+use num_bigint::BigInt;
+use num_traits::{One, Signed, Zero};
+
 use super::book::{Paragraph, Sheet};
 use super::plot::Status;
 use super::table::{Cell, Table, Tone};
@@ -27,6 +31,34 @@ fn derived(rate: &Rate, text: Option<String>) -> String {
     text.map(|text| if is_loose { format!("≈{text}") } else { text }).unwrap_or_default()
 }
 
+/// A rational factor that is no longer than its enclosure would be.
+fn short_fraction(factor: &Factor) -> Option<String> {
+    Some(factor.exact.as_ref()?.rational()?.to_string()).filter(|text| text.len() <= 30)
+}
+
+/// What a factor is exactly, where that can be read at a glance and its cell does not say it.
+fn exact_note(factor: &Factor) -> Option<String> {
+    let exact = factor.exact.as_ref().filter(|_| short_fraction(factor).is_none())?;
+    let root = format!("the greatest real root of {}", polynomial_text(exact.root.polynomial.coefficients()));
+    let value = match (exact.rational(), exact.power) {
+        (Some(fraction), _) => fraction.to_string(),
+        (None, 1) => root,
+        (None, power) => format!("z^{power}, where z is {root}"),
+    };
+    Some(format!("ρ is exactly {value}")).filter(|note| note.chars().count() <= 200)
+}
+
+/// In z, from the coefficients of its rising powers.
+fn polynomial_text(coefficients: &[BigInt]) -> String {
+    let term = |(power, coefficient): (usize, &BigInt)| {
+        let size = if coefficient.abs().is_one() && power > 0 { String::new() } else { coefficient.abs().to_string() };
+        let unknown = if power > 1 { format!("z^{power}") } else { "z".repeat(power) };
+        format!("{} {size}{unknown}", if coefficient.is_negative() { '−' } else { '+' })
+    };
+    let terms = coefficients.iter().enumerate().rev().filter(|(_, coefficient)| !coefficient.is_zero());
+    terms.map(term).join(" ").trim_start_matches("+ ").into()
+}
+
 impl Rate {
     pub(crate) fn status(&self) -> Status {
         if self.standard_error.is_some() { Status::Sampled } else { Status::of(self.enclosure.is_some()) }
@@ -52,9 +84,10 @@ impl Comparison {
             _ if self.certified => ("undecided; floating-point, not certified", Tone::Doubtful),
             _ => ("floating-point, not certified", Tone::Plain),
         };
-        cells[1] = Cell::number(match rate.standard_error {
-            Some(error) => sampled_text(rate.value, error),
-            None => self.factor_text(rate.value, rate.enclosure.as_ref()),
+        cells[1] = Cell::number(match (rate.standard_error, short_fraction(factor)) {
+            (Some(error), _) => sampled_text(rate.value, error),
+            (None, Some(fraction)) => fraction,
+            (None, None) => self.factor_text(rate.value, rate.enclosure.as_ref()),
         });
         cells[2] = if rate.is_divergent() == Some(true) {
             Cell::toned(format!("divergent, {status}"), Tone::Bad)
@@ -122,6 +155,7 @@ impl Comparison {
         let extremes = factor.rate.iter().filter_map(|rate| rate.extremes.as_deref());
         extremes
             .flat_map(|[worst, best]| [extreme("worst", worst), extreme("best", best)])
+            .chain(exact_note(factor))
             .chain(factor.shortfall())
             .chain(sampled)
             .chain(rounding)

@@ -9,7 +9,7 @@ use crate::api::rates::{Comparison, Factor};
 use crate::api::theory::Bound;
 use crate::arith::Enclosure;
 use crate::rate::one_epoch::WorstCase;
-use crate::rate::{Extreme, Rate};
+use crate::rate::{ExactFactor, Extreme, Rate};
 
 const OF_RATE: [&str; 8] = ["n", "order", "value", "certified", "lower", "upper", "decrease", "epochs_per_digit"];
 const OF_BOUND: [&str; 5] = ["id", "value", "hypotheses", "met", "ratio"];
@@ -40,6 +40,11 @@ fn extreme(extreme: &Extreme, numbers: Numbers) -> Value {
     )
 }
 
+fn root(exact: &ExactFactor) -> Value {
+    let coefficients: Vec<String> = exact.root.polynomial.coefficients().iter().map(ToString::to_string).collect();
+    json!({"coefficients": coefficients, "power": exact.power})
+}
+
 fn row(comparison: &Comparison, factor: &Factor, numbers: Numbers) -> Value {
     let rate = factor.rate.as_ref().ok();
     let found = estimate(rate.map(|rate| rate.value), rate.and_then(|rate| rate.enclosure.as_ref()), numbers);
@@ -65,6 +70,11 @@ fn row(comparison: &Comparison, factor: &Factor, numbers: Numbers) -> Value {
     with(
         always,
         [
+            (
+                "exact",
+                factor.exact.as_ref().and_then(ExactFactor::rational).map(|exact| numbers.rational(&exact)).into(),
+            ),
+            ("root", factor.exact.as_ref().filter(|exact| exact.rational().is_none()).map(root).into()),
             ("sampled", factor.standard_error().map(|_| true).into()),
             ("standard_error", factor.standard_error().into()),
             ("one_epoch_unbounded", matches!(factor.one_epoch, Some(WorstCase::Unbounded)).then_some(true).into()),

@@ -39,6 +39,8 @@ pub enum Reason {
     Overlap,
     #[error("the two sides agree as far as their enclosures can tell, which does not prove them equal; `<=` with a margin can be decided")]
     EqualAsFarAsKnown,
+    #[error("the two sides are too close for their enclosures to separate, and a tie is decided only among numbers of degree at most {} whose degrees multiply to at most {}; a margin would decide it", crate::limits::ROOT_DEGREE, crate::limits::TIE_DEGREE)]
+    TieDegree,
     #[error("for every v, the best proof and the worst v found leave a gap, and the claim lies in it; a larger, positive definite right side would decide it")]
     GapForEveryVector,
     #[error("no test here decides this form for every vector, and none of 24 vectors refutes it; a number that is quadratic in v and x, or a matrix linear in v against norm(v) times a matrix, can be decided")]

@@ -5,6 +5,7 @@
 
 mod arnoldi;
 mod bisection;
+mod exact;
 mod lanczos;
 pub(crate) mod one_epoch;
 mod operator;
@@ -16,6 +17,7 @@ mod tests;
 
 use std::sync::Arc;
 
+pub(crate) use exact::ExactFactor;
 use itertools::Itertools;
 use num_traits::{One, Zero};
 use operator::Operator;

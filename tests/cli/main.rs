@@ -18,6 +18,7 @@ mod search;
 mod sites;
 mod sweeps;
 mod theorems;
+mod ties;
 mod warnings;
 
 use serde_json::Value;

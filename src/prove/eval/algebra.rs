@@ -1,5 +1,6 @@
 //! Products, powers and inverses of values.
 
+use super::ties::Recipe;
 use num_traits::{Signed, ToPrimitive};
 
 use super::symbol::{Monomial, PolyMatrix};
@@ -80,7 +81,7 @@ impl Evaluator<'_> {
                 return self.times(value, &inverse_square.into());
             }
             let reciprocal = number.entry(0, 0).reciprocal().ok_or(Stop::Unable(Reason::Loose(Operation::Division)))?;
-            return self.irrationals.number(reciprocal, None);
+            return self.irrationals.number(reciprocal, None, Recipe::Reciprocal(Recipe::Number(value.clone()).into()));
         }
         match self.inverse_as_series(value, matrix, span) {
             Err(Stop::NotPolynomial(_)) => self.defined_inverse(value, span),

@@ -2,6 +2,7 @@
 
 use super::irrational::Identity;
 use super::symbol::{Poly, PolyMatrix, Symbol};
+use super::ties::Recipe;
 use super::value::Value;
 use super::{Case, Evaluated, Evaluator};
 use crate::arith::{ExactMatrix, integer, transcendental};
@@ -25,7 +26,7 @@ impl Evaluator<'_> {
             Atom::Epochs => integer(self.session.settings.epochs).into(),
             Atom::Pi => {
                 self.meter.charge(SECONDS_FOR_PI)?;
-                self.irrationals.number(transcendental::pi(), Some(Identity::Pi))?
+                self.irrationals.number(transcendental::pi(), Some(Identity::Pi), Recipe::Unknown)?
             }
             Atom::Rho => self.point.rho.clone().map_or_else(|| Symbol::Rho.into(), Value::from),
             Atom::Vector(vector) => {

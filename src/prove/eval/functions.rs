@@ -1,5 +1,6 @@
 //! The built-in functions.
 
+use super::ties::Recipe;
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
@@ -62,7 +63,7 @@ impl Evaluator<'_> {
         let value = self.number(arg, env)?;
         self.charge_series(&value)?;
         match transcendental::log(&value) {
-            Some(log) => self.irrationals.number(log, None),
+            Some(log) => self.irrationals.number(log, None, Recipe::Unknown),
             None if value.upper.is_positive() => Err(Stop::Unable(Reason::Loose(Operation::Logarithm))),
             None => undefined(arg.span, Mistake::NonPositiveLog(Box::new(value))),
         }
@@ -74,7 +75,7 @@ impl Evaluator<'_> {
         if value.abs().upper > integer(limits::POWER) {
             return undefined(arg.span, Mistake::PastLimit(Limit::Exponential));
         }
-        self.irrationals.number(transcendental::exp(&value), None)
+        self.irrationals.number(transcendental::exp(&value), None, Recipe::Unknown)
     }
 
     fn charge_series(&self, value: &Enclosure) -> Evaluated<()> {
@@ -98,7 +99,9 @@ impl Evaluator<'_> {
             return Ok(candidates[best].clone());
         }
         let hull = ranges.iter().fold(ranges[best].clone(), |hull, range| hull.max(range));
-        self.irrationals.number(if greatest { hull } else { -&hull }, None)
+        let near = candidates.into_iter().zip(&ranges).filter(|(_, range)| range.upper >= hull.lower);
+        let recipe = Recipe::Extreme { candidates: near.map(|(value, _)| Recipe::Number(value)).collect(), greatest };
+        self.irrationals.number(if greatest { hull } else { -&hull }, None, recipe)
     }
 
     fn absolute(&self, arg: &Node, env: &Env) -> Evaluated<Value> {
@@ -113,21 +116,22 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn square_root(&self, arg: &Node, env: &Env) -> Evaluated<Value> {
-        let value = self.number(arg, env)?;
+        let (range, square) = self.constant(arg, env)?;
+        let value = range.entry(0, 0);
         if value.upper.is_negative() {
             return undefined(arg.span, Mistake::NegativeRoot(Box::new(value)));
         }
         if value.lower.is_negative() {
             return Err(Stop::Unable(Reason::Loose(Operation::Root)));
         }
-        self.root_of(&value)
+        self.root_of(&value, Recipe::Number(square.as_ref().clone()))
     }
 
-    fn root_of(&self, square: &Enclosure) -> Evaluated<Value> {
+    fn root_of(&self, square: &Enclosure, recipe: Recipe) -> Evaluated<Value> {
         let bits = size(&square.upper) as f64 + 400.0;
         self.meter.charge(200.0 * multiplication(bits, bits) + 8.0 * gcd(bits, bits))?;
         let Some(square) = square.exact().filter(|square| square.is_positive()) else {
-            return self.irrationals.number(square.root(2), None);
+            return self.irrationals.number(square.root(2), None, Recipe::SquareRoot(recipe.into()));
         };
         // Taking out a small prime costs a pass over the number, at worst once for each of its bits.
         self.meter.charge((600.0 + bits) * 4.0 * multiplication(bits, 64.0))?;
@@ -143,7 +147,8 @@ impl Evaluator<'_> {
     fn whole_root(&self, radicand: BigInt) -> Evaluated<Value> {
         let root = |radicand: BigInt| {
             let square = integer(radicand);
-            self.irrationals.number(Enclosure::point(square.clone()).root(2), Some(Identity::Root(square)))
+            let recipe = Recipe::SquareRoot(Recipe::Number(square.clone().into()).into());
+            self.irrationals.number(Enclosure::point(square.clone()).root(2), Some(Identity::Root(square)), recipe)
         };
         for known in self.irrationals.radicands() {
             let product = &known * &radicand;
@@ -176,7 +181,10 @@ impl Evaluator<'_> {
             self.times(&value.transpose(), value)?
         };
         match self.enclosed(&gram)? {
-            Some(gram) => self.root_of(&self.eigenvalue(&gram, true)?.max(&Enclosure::point(Rational::zero()))),
+            Some(enclosed) => {
+                let square = self.eigenvalue(&enclosed, true)?.max(&Enclosure::point(Rational::zero()));
+                self.root_of(&square, Recipe::eigenvalue(&gram, true))
+            }
             None if gram.shape() == SCALAR && !self.mode.varies(arg.uses) => self.irrationals.norm(gram),
             None => Err(Stop::NotPolynomial(arg.span)),
         }

@@ -9,6 +9,7 @@ use std::sync::{Mutex, MutexGuard};
 use num_traits::Signed;
 
 use super::symbol::{Monomial, Poly, PolyMatrix, Symbol};
+use super::ties::Recipe;
 use super::value::Value;
 use super::{Evaluated, Evaluator, Stop};
 use crate::arith::uncertain::Uncertain;
@@ -18,7 +19,7 @@ use crate::model::Order;
 use crate::prove::reason::Reason;
 use crate::sync::lock;
 
-/// A number is recognised again only among this many, since each is compared with them all.
+/// A number is recognised again only among this many, since each is compared with them all. Only they keep recipes.
 const RECOGNISED: usize = 1024;
 
 /// Which number a symbol is, where that can be said.
@@ -38,6 +39,7 @@ struct Irrational {
     range: Option<Enclosure>,
     square: Option<Value>,
     identity: Option<Identity>,
+    recipe: Recipe,
 }
 
 #[derive(Default)]
@@ -56,30 +58,42 @@ impl Irrationals {
         let is_recognisable = entry.identity.as_ref().is_some_and(|identity| *identity != Identity::Error);
         let known = table.iter().take(RECOGNISED).position(|old| is_recognisable && old.identity == entry.identity);
         let place = known.unwrap_or_else(|| {
-            table.push(entry);
+            let recipe = if table.len() < RECOGNISED { entry.recipe } else { Recipe::Unknown };
+            table.push(Irrational { recipe, ..entry });
             table.len() - 1
         });
         let place = u16::try_from(place).map_err(|_| Stop::Unable(Reason::TooManyEnclosedNumbers))?;
         Ok(Symbol::Irrational(place))
     }
 
-    pub fn number(&self, range: Enclosure, identity: Option<Identity>) -> Evaluated<Value> {
+    pub fn number(&self, range: Enclosure, identity: Option<Identity>, recipe: Recipe) -> Evaluated<Value> {
         if let Some(exact) = range.exact() {
             return Ok(exact.clone().into());
         }
         let square = if let Some(Identity::Root(square)) = &identity { Some(square.clone().into()) } else { None };
-        self.enter(Irrational { range: Some(range), square, identity }).map(Value::from)
+        self.enter(Irrational { range: Some(range), square, identity, recipe }).map(Value::from)
     }
 
     /// Some number of at most this size, unrelated to any other.
     pub fn error(&self, size: &Rational) -> Evaluated<Symbol> {
         let range = Some(Enclosure::new(-size, size.clone()));
-        self.enter(Irrational { range, square: None, identity: Some(Identity::Error) })
+        self.enter(Irrational { range, square: None, identity: Some(Identity::Error), recipe: Recipe::Unknown })
     }
 
     fn is_error(&self, symbol: Symbol) -> bool {
         let Symbol::Irrational(place) = symbol else { return false };
         self.table()[usize::from(place)].identity == Some(Identity::Error)
+    }
+
+    /// Whether it is the square root of a whole number.
+    pub(super) fn is_root(&self, symbol: Symbol) -> bool {
+        let Symbol::Irrational(place) = symbol else { return false };
+        matches!(self.table()[usize::from(place)].identity, Some(Identity::Root(_)))
+    }
+
+    pub(super) fn recipe(&self, symbol: Symbol) -> Recipe {
+        let Symbol::Irrational(place) = symbol else { return Recipe::Unknown };
+        self.table()[usize::from(place)].recipe.clone()
     }
 
     /// The value with a new error of the same size in the place of each that it has.
@@ -104,7 +118,8 @@ impl Irrationals {
 
     /// The root of a sum of squares with unknowns in it.
     pub fn norm(&self, square: Value) -> Evaluated<Value> {
-        self.enter(Irrational { range: None, square: Some(square), identity: None }).map(Value::from)
+        self.enter(Irrational { range: None, square: Some(square), identity: None, recipe: Recipe::Unknown })
+            .map(Value::from)
     }
 
     pub fn range(&self, symbol: Symbol) -> Option<Enclosure> {

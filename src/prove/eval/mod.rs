@@ -6,6 +6,7 @@ mod atoms;
 mod average;
 mod costs;
 pub mod defined;
+mod factor;
 mod functions;
 mod irrational;
 mod limit;
@@ -20,6 +21,7 @@ pub mod symbol;
 pub mod symmetry;
 #[cfg(test)]
 mod tests;
+mod ties;
 pub mod value;
 
 use std::cell::RefCell;
@@ -164,6 +166,7 @@ pub struct Evaluator<'a> {
     /// Where set, `norm(v)` stays a symbol even though v has a value.
     keeps_norm: bool,
     pub irrationals: Irrationals,
+    known_numbers: ties::KnownNumbers,
     /// Where set, parameters may be divided by.
     definitions: Option<defined::DefinedSymbols>,
     /// Where set, a vector parameter that is a symbol has the first entry 0 and the last entry 1.
@@ -185,6 +188,7 @@ impl<'a> Evaluator<'a> {
             precision: Precision::default(),
             keeps_norm: false,
             irrationals: Irrationals::default(),
+            known_numbers: ties::KnownNumbers::default(),
             definitions: None,
             is_on_face: false,
 
@@ -289,7 +293,7 @@ impl<'a> Evaluator<'a> {
                 Ok(ExactMatrix::new(numerators, number.denom().clone()).into())
             }
             Op::Eye => Ok(ExactMatrix::from_integers(rows, columns, |i, j| i == j).into()),
-            Op::Given(range) => self.irrationals.number(range.clone(), None),
+            Op::Given(range) => self.irrationals.number(range.clone(), None, ties::Recipe::Unknown),
             Op::Loaded(matrix) => Ok(matrix.as_ref().clone().into()),
             Op::Local(variable) => {
                 let (_, value) =

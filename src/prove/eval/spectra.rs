@@ -1,5 +1,6 @@
 //! Determinants, eigenvalues and spectral radii.
 
+use super::ties::Recipe;
 use num_traits::{Signed, Zero};
 
 use super::value::Value;
@@ -24,19 +25,26 @@ impl Evaluator<'_> {
         Ok(exact.determinant().into())
     }
 
-    /// By Faddeev and LeVerrier's recurrence, which divides only by whole numbers.
     pub(super) fn adjugate_and_determinant(&self, matrix: &Value) -> Evaluated<(Value, Value)> {
-        let identity = Value::from(ExactMatrix::identity(matrix.shape().0));
+        let (adjugate, mut coefficients) = self.characteristic_coefficients(matrix)?;
+        Ok((adjugate, coefficients.pop().expect("a matrix has at least one row")))
+    }
+
+    /// The adjugate, and the elementary symmetric functions of the eigenvalues from the trace to the determinant. By
+    /// Faddeev and LeVerrier's recurrence, which divides only by whole numbers.
+    pub(super) fn characteristic_coefficients(&self, matrix: &Value) -> Evaluated<(Value, Vec<Value>)> {
+        let (size, mut coefficients) = (matrix.shape().0, Vec::new());
+        let identity = Value::from(ExactMatrix::identity(size));
         let mut adjugate = identity.clone();
-        for k in 1.. {
+        for k in 1..=size {
             let product = self.times(matrix, &adjugate)?;
             let coefficient = self.times(&fraction(1, k).into(), &self.trace(&product)?)?;
-            if k == matrix.shape().0 {
-                return Ok((adjugate, coefficient));
+            if k < size {
+                adjugate = self.times(&coefficient, &identity)?.plus(-1, &product, self.meter)?;
             }
-            adjugate = self.times(&coefficient, &identity)?.plus(-1, &product, self.meter)?;
+            coefficients.push(coefficient);
         }
-        unreachable!("a matrix has at least one row")
+        Ok((adjugate, coefficients))
     }
 
     pub(super) fn extreme_eigenvalue(&self, arg: &Node, greatest: bool, env: &Env) -> Evaluated<Value> {
@@ -44,7 +52,7 @@ impl Evaluator<'_> {
         if let Some((i, j)) = value.asymmetry() {
             return undefined(arg.span, Mistake::Asymmetric(Role::Eigenvalues, i + 1, j + 1));
         }
-        self.irrationals.number(self.eigenvalue(&matrix, greatest)?, None)
+        self.irrationals.number(self.eigenvalue(&matrix, greatest)?, None, Recipe::eigenvalue(&value, greatest))
     }
 
     pub(super) fn eigenvalue(&self, matrix: &Uncertain, greatest: bool) -> Evaluated<Enclosure> {
@@ -74,6 +82,6 @@ impl Evaluator<'_> {
             }
             None => return Err(Stop::NotPolynomial(arg.span)),
         };
-        self.irrationals.number(radius, None)
+        self.irrationals.number(radius, None, value.exact().map_or(Recipe::Unknown, Recipe::spectral_radius))
     }
 }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::irrational::Identity;
 use super::value::Value;
 use super::{Case, Env, Evaluated, Evaluator, Stop, undefined};
 use crate::arith::ExactMatrix;
@@ -17,7 +16,13 @@ use crate::prove::session::Averages;
 use crate::sync::lock;
 
 impl Evaluator<'_> {
-    pub(super) fn iterated(&self, quantity: Quantity, iterand: &Iterand, node: &Node, env: &Env) -> Evaluated<Value> {
+    pub(super) fn iterated(
+        &self,
+        quantity: Quantity,
+        iterand: &Arc<Iterand>,
+        node: &Node,
+        env: &Env,
+    ) -> Evaluated<Value> {
         match quantity {
             Quantity::Step => self.step(iterand, self.position(&node.args[0], env, iterand.count)?, node.span),
             Quantity::Epoch => self.epoch(iterand, env.case.permutation(), node.span),
@@ -32,12 +37,7 @@ impl Evaluator<'_> {
                 self.abar(iterand, order, epochs as usize, node)
             }
             Quantity::MeanEpoch(order) => self.mean_epoch(iterand, order, node.span),
-            Quantity::Rate(order) => {
-                let averages = self.engine_of(iterand)?.filter(|_| !self.mode.varies(node.uses));
-                let factor = self.bench.rate(&averages.ok_or(Stop::NotPolynomial(node.span))?, order)?;
-                let name = iterand.written.as_ref().map(|written| written.name.clone());
-                self.irrationals.number(factor, Some(Identity::Rate(order, name)))
-            }
+            Quantity::Rate(order) => self.factor(iterand, order, node),
         }
     }
 

@@ -37,6 +37,12 @@ impl From<Symbol> for Value {
     }
 }
 
+impl From<Poly> for Value {
+    fn from(number: Poly) -> Self {
+        PolyMatrix { entries: DMatrix::from_element(1, 1, number), denominator: 1.into() }.into()
+    }
+}
+
 impl From<PolyMatrix> for Value {
     fn from(matrix: PolyMatrix) -> Self {
         let is_constant = matrix.terms().all(|(monomial, _)| monomial.is_one());

@@ -8,7 +8,7 @@ use super::cases::{add_vectors, sample_points};
 use super::equality::Equation;
 use crate::arith::effort::{gcd, multiplication};
 use crate::arith::rational::size;
-use crate::arith::{Enclosure, Rational};
+use crate::arith::{Enclosure, Rational, fraction};
 use crate::language::tree::SCALAR;
 use crate::prove::eval::symbol::{Monomial, PolyMatrix, Symbol};
 use crate::prove::eval::value::Value;
@@ -50,7 +50,18 @@ pub fn refutation(
         for (i, j) in iproduct!(0..rows, 0..columns) {
             let entry = &difference.entries[(i, j)];
             evaluator.meter.charge(entry.terms().len() as f64 * per_term)?;
-            let terms = evaluator.substitute(entry, &difference.denominator, assignment);
+            let mut terms = evaluator.substitute(entry, &difference.denominator, assignment);
+            // Enclosed numbers may differ by less than their enclosures show.
+            if let Some(gap) = terms
+                .get_mut(&Monomial::default())
+                .filter(|gap| trial == 0 && gap.contains_zero() && gap.exact().is_none())
+                && entry.variables().all(|symbol| evaluator.irrationals.range(symbol).is_some())
+                && let Ok(settled) = evaluator.settled(
+                    &evaluator.times(&fraction(1, difference.denominator.clone()).into(), &entry.clone().into())?,
+                )?
+            {
+                *gap = settled;
+            }
             let is_settled = |term: &Monomial| u64::from(term.order()) == term.degree();
             let shows_difference = |lines: &Approaches| terms.keys().all(is_settled) && lines.see(&terms);
             if !equation.approaches.as_ref().is_none_or(shows_difference) {

@@ -164,10 +164,26 @@ impl<'a> Equation<'a> {
         if refute && vanishes_for_legal_vectors(&difference, evaluator)? {
             return Ok(Answer::Holds);
         }
-        let reason =
-            if self.approaches.is_some() { Reason::SeriesOutsideHypotheses } else { Reason::EqualAsFarAsKnown };
-        Ok(Answer::Undecided(reason))
+        match vanishes_as_a_tie(&difference, evaluator)? {
+            Ok(true) => Ok(Answer::Holds),
+            _ if self.approaches.is_some() => Ok(Answer::Undecided(Reason::SeriesOutsideHypotheses)),
+            Ok(false) | Err(Reason::Overlap) => Ok(Answer::Undecided(Reason::EqualAsFarAsKnown)),
+            Err(reason) => Ok(Answer::Undecided(reason)),
+        }
     }
+}
+
+/// Whether all that multiplies the unknowns and the parameters is zero, though it is written in enclosed numbers.
+fn vanishes_as_a_tie(difference: &PolyMatrix, evaluator: &Evaluator) -> Evaluated<Result<bool, Reason>> {
+    for entry in &difference.entries {
+        for number in entry.by_factors(|symbol| evaluator.irrationals.range(symbol).is_none()).into_values() {
+            match evaluator.settled(&number.into())? {
+                Ok(range) if range.contains_zero() => {}
+                other => return Ok(other.map(|_| false)),
+            }
+        }
+    }
+    Ok(Ok(true))
 }
 
 /// A spanning vector has an entry 0 and an entry 1, and a polynomial can vanish on just those.

@@ -219,8 +219,10 @@ fn confirm(
                 Symbol::Entry(Vector::R, _) => Some(Enclosure::point(Rational::zero())),
                 _ => point.value_of(symbol),
             };
-            let [left, right, gap] = [&left, &right, &gap].map(|number| evaluator.number_at(number, &assignment));
-            Some([left?, right?, gap?])
+            let [left, right, range] = [&left, &right, &gap].map(|number| evaluator.number_at(number, &assignment));
+            let is_tie = range.as_ref().is_some_and(|range| range.contains_zero() && range.exact().is_none());
+            let settled = is_tie.then(|| evaluator.settled(&gap).ok()?.ok()).flatten();
+            Some([left?, right?, settled.or(range)?])
         };
         let [plus, minus] = [with_sign(over_norm.clone())?, with_sign(-&over_norm)?];
         Some(if plus[2].upper > minus[2].upper { plus } else { minus })
@@ -241,7 +243,7 @@ fn confirm(
             }
         }
     }
-    let Some([left, right, _]) = measure(point, &x).filter(is_violated) else { return Ok(None) };
+    let Some([left, right, gap]) = measure(point, &x).filter(is_violated) else { return Ok(None) };
 
     let mut witness = cases.describe(case);
     witness.rho = point.rho.clone().filter(|_| link.uses().any(Uses::RHO));
@@ -254,6 +256,8 @@ fn confirm(
         (false, false) => ClaimedBound::AtLeast,
         (false, true) => ClaimedBound::Above,
     };
-    witness.sides = Some(Box::new(Sides { bound: Some(bound), difference: &computed - &claimed, claimed, computed }));
+    let from_gap = if link.subject_is_left { -&gap } else { gap };
+    let difference = Some(&computed - &claimed).filter(|plain| !plain.contains_zero()).unwrap_or(from_gap);
+    witness.sides = Some(Box::new(Sides { bound: Some(bound), difference, claimed, computed }));
     Ok(Some(witness))
 }

@@ -18,7 +18,7 @@ use crate::language::mistake::{Mistake, Role};
 use crate::language::tree::{Link, Relation, SCALAR};
 use crate::language::uses::Uses;
 use crate::prove::balls::linear_parts;
-use crate::prove::eval::affine::{Affine, power_of_rho};
+use crate::prove::eval::affine::{Affine, cofactor, power_of_rho};
 use crate::prove::eval::symbol::Symbol;
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop, undefined};
@@ -88,6 +88,7 @@ impl SingleCase<'_> {
         // The tests are affine in σ, which is that power of rho.
         let (budget, needed) = (Pow::pow(self.budget, power), self.needed.map(|rho| Pow::pow(rho, power)));
         let in_sigma = SingleCase { budget: &budget, needed: needed.as_ref(), ..self };
+        let is_whole_difference = linear.is_none();
         let solved = match linear {
             Some(linear) => {
                 in_sigma.for_every_vector(Vector::V, || EveryVector::with_linear(linear, &difference.poly(), evaluator))
@@ -95,6 +96,12 @@ impl SingleCase<'_> {
             None => in_sigma.solve(&difference),
         };
         let Some(mut local) = solved? else { return Ok(None) };
+        if is_whole_difference
+            && !local.least.exceeds(&budget)
+            && local.least.upper.as_ref().is_none_or(|upper| *upper > budget)
+        {
+            in_sigma.settle_tie(&difference, &mut local)?;
+        }
         if !local.least.impossible {
             evaluator.meter.budget.check_no_denial()?;
         }
@@ -104,6 +111,34 @@ impl SingleCase<'_> {
             local.margin = self.margin([&sides[0], &sides[1]]);
         }
         Ok(Some(local))
+    }
+
+    /// Where enclosures leave the sign at the budget open, the numbers behind them may decide it.
+    fn settle_tie(self, difference: &Value, found: &mut CaseFinding) -> Evaluated<()> {
+        let (evaluator, matrix) = (self.evaluator, difference.poly());
+        let [base, slope] = [true, false]
+            .map(|is_base| cofactor(&matrix, |symbol| symbol == Symbol::Rho, |factor| factor.is_one() == is_base));
+        let at_budget = base.plus(1, &evaluator.times(&self.budget.clone().into(), &slope)?, evaluator.meter)?;
+        let symbols = at_budget.symbols();
+        if symbols.is_empty() || symbols.iter().any(|&symbol| evaluator.irrationals.range(symbol).is_none()) {
+            return Ok(());
+        }
+        let is_strict = self.link.relation == Relation::AtMost { strict: true };
+        let direction = match evaluator.settled_sign(&at_budget)? {
+            Ok(Sign::Indefinite(x)) if slope.is_zero() => x,
+            Ok(Sign::Singular(x)) if is_strict && at_budget.shape() == SCALAR => x,
+            Ok(sign) if sign.is_definite() || (sign.is_semidefinite() && !is_strict) => {
+                found.least.upper = Some(if slope.is_zero() { Rational::zero() } else { self.budget.clone() });
+                return Ok(());
+            }
+            other => {
+                found.doubt = other.err();
+                return Ok(());
+            }
+        };
+        let witness = Some(Refutation { point: evaluator.point.clone(), direction: Some(direction) });
+        found.least = Least { impossible: true, witness, ..Least::default() };
+        Ok(())
     }
 
     /// The matrices that multiply the entries of v, where floats are the quicker way to them.
