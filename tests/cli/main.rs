@@ -16,6 +16,7 @@ mod report;
 mod sampled;
 mod search;
 mod sites;
+mod spectra;
 mod sweeps;
 mod theorems;
 mod ties;

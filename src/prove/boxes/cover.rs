@@ -228,6 +228,21 @@ impl Cover {
         point
     }
 
+    /// The same as `cover` with no claim behind the goal. It stops where the goal fails at a point of the region.
+    pub fn alone(&self, rho: &Rational, limits: (usize, f64), meter: &Meter) -> Evaluated<Covered> {
+        let chart = &self.goal.chart;
+        let is_reached = |corner: &[Rational]| {
+            chart.values(corner).is_some()
+                || (self.goal.may_be_false && !self.goal.is_strict && self.goal.touches_region(corner))
+        };
+        self.cover(
+            rho,
+            limits,
+            &mut |corner| Ok(if is_reached(corner) { Seen::Wanted } else { Seen::OutsideRegion }),
+            meter,
+        )
+    }
+
     /// Tries to prove the goal for one rho, with at most this many boxes and about these seconds for all but the first.
     pub fn cover(
         &self,
@@ -256,7 +271,7 @@ impl Cover {
                     Seen::OutsideRegion => {
                         [cut, self.degrees.iter().positions(|&degree| degree > 0).collect()].concat()
                     }
-                    Seen::Nothing if self.goal.form.kind == super::form::FormKind::EveryVector => Vec::new(),
+                    Seen::Nothing if self.goal.may_be_false => Vec::new(),
                     Seen::Nothing => self.degrees.iter().positions(|&degree| degree > 0).collect(),
                 },
                 None => match self.failure(&found, &(0..found.basis.count()).collect_vec(), &sigma, &sides, meter)? {

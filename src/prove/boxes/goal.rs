@@ -27,6 +27,7 @@ pub enum Spanning {
     Alike(usize, usize),
 }
 
+#[derive(Clone)]
 pub struct Goal {
     pub chart: Arc<Chart>,
     pub form: Form,
@@ -39,6 +40,8 @@ pub struct Goal {
     pub alike: Range<usize>,
     /// The conditions, without factors that are positive on the region.
     pub cuts: Vec<Condition>,
+    /// Set where it says more than the claim does, so that it can fail at a point where the claim holds.
+    pub may_be_false: bool,
 }
 
 fn least_exponent<'a>(polys: impl IntoIterator<Item = &'a Poly>, symbol: Symbol) -> Option<u32> {
@@ -93,7 +96,9 @@ impl Goal {
             polys = part(0).chain(part(power)).collect();
         }
         let cuts = chart.conditions.clone();
-        let mut goal = Self { chart: chart.clone(), form, is_strict, polys, power_of_rho, spanning, alike, cuts };
+        let may_be_false = form.kind == FormKind::EveryVector;
+        let mut goal =
+            Self { chart: chart.clone(), form, is_strict, polys, power_of_rho, spanning, alike, cuts, may_be_false };
         for (&symbol, &[is_open, _]) in chart.axes.iter().zip(&chart.is_open) {
             for cut in goal.cuts.iter_mut().filter(|_| is_open) {
                 cut.poly = cut.poly.lowered(symbol, least_exponent([&cut.poly], symbol).unwrap_or(0));

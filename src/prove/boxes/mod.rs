@@ -13,21 +13,17 @@ mod screen;
 mod tests;
 
 pub use chart::{Chart, Condition};
-use cover::{Cover, Covered, Seen};
+use cover::{Cover, Covered};
 use goal::Goal;
 pub use limit::{Charting, VariableBound};
 
 use super::eval::Evaluated;
 use super::eval::meter::Meter;
-use crate::arith::{Rational, integer};
+use crate::arith::integer;
 
 /// Boxes for a side question, such as the sign of a denominator.
 pub const FEW_BOXES: (usize, f64) = (3000, 5.0);
 
 pub fn is_proved(goal: Goal, meter: &Meter) -> Evaluated<bool> {
-    let cover = Cover::new(goal);
-    let chart = &cover.goal.chart;
-    let mut look =
-        |corner: &[Rational]| Ok(if chart.values(corner).is_some() { Seen::Wanted } else { Seen::OutsideRegion });
-    Ok(cover.cover(&integer(0), FEW_BOXES, &mut look, meter)? == Covered::Proved)
+    Ok(Cover::new(goal).alone(&integer(0), FEW_BOXES, meter)? == Covered::Proved)
 }

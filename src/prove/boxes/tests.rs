@@ -11,7 +11,7 @@ use rand_chacha::ChaCha8Rng;
 use super::form::{Form, FormKind};
 use super::goal::Spanning;
 use super::*;
-use crate::arith::{fraction, seeded};
+use crate::arith::{Rational, fraction, seeded};
 use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
 use crate::settings::Settings;
 

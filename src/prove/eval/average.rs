@@ -62,7 +62,7 @@ impl Evaluator<'_> {
         let identity = (0..count).collect_vec();
         let first = at(&identity)?;
         // Relabelling would not reach into what a defined symbol stands for.
-        if let Some(law) = law.filter(|_| self.may_use_symmetry() && self.quotients().is_empty()) {
+        if let Some(law) = law.filter(|_| self.may_use_symmetry() && !self.has_definitions()) {
             return self.spread(&first, law);
         }
         // The first evaluation paid for everything that does not depend on P; the second shows the rest.

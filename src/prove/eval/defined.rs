@@ -1,13 +1,14 @@
 //! Symbols that stand for polynomials in the parameters, or for their reciprocals. With them a value
-//! that is rational in the parameters is still a polynomial.
+//! that is rational in the parameters is still a polynomial. Others stand for eigenvalues of such values.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use super::symbol::{Poly, Symbol};
 use super::value::Value;
 use super::{Evaluated, Evaluator, Stop};
 use crate::language::syntax::Span;
-use crate::language::tree::SCALAR;
+use crate::language::tree::{Iterand, SCALAR};
+use crate::model::Order;
 use crate::sync::lock;
 
 /// A quotient of polynomials in the parameters and in earlier symbols of this kind.
@@ -17,15 +18,26 @@ pub struct Quotient {
     pub denominator: Poly,
 }
 
-/// Each with the place in the text that led to it.
+/// A number that varies with the parameters, and is not rational in them.
+#[derive(Clone)]
+pub enum Spectral {
+    /// It is an eigenvalue of one of these symmetric matrices.
+    EigenvalueOf(Vec<Value>),
+    Rate(Arc<Iterand>, Order, Span),
+}
+
 #[derive(Default)]
-pub struct DefinedSymbols(Mutex<Vec<(Quotient, Span)>>);
+pub struct DefinedSymbols {
+    /// Each with the place in the text that led to it.
+    quotients: Mutex<Vec<(Quotient, Span)>>,
+    spectral: Mutex<Vec<Spectral>>,
+}
 
 const MOST_DEFINITIONS: usize = 2000;
 
 impl DefinedSymbols {
     fn symbol(&self, definition: Quotient, span: Span) -> Evaluated<Value> {
-        let mut table = lock(&self.0);
+        let mut table = lock(&self.quotients);
         let known = table.iter().position(|(known, _)| *known == definition);
         if known.is_none() && table.len() == MOST_DEFINITIONS {
             return Err(Stop::NotPolynomial(span));
@@ -39,7 +51,36 @@ impl DefinedSymbols {
 impl Evaluator<'_> {
     /// What the symbols `Defined` stand for so far.
     pub fn quotients(&self) -> Vec<(Quotient, Span)> {
-        self.definitions.as_ref().map(|definitions| lock(&definitions.0).clone()).unwrap_or_default()
+        self.definitions.as_ref().map(|definitions| lock(&definitions.quotients).clone()).unwrap_or_default()
+    }
+
+    /// What a symbol `Spectral` stands for.
+    pub fn spectral(&self, place: u16) -> Spectral {
+        lock(&self.definitions.as_ref().expect("it made the symbol").spectral)[usize::from(place)].clone()
+    }
+
+    /// Whether some symbol stands for something that has parameters in it.
+    pub(super) fn has_definitions(&self) -> bool {
+        self.definitions.as_ref().is_some_and(|all| !lock(&all.quotients).is_empty() || !lock(&all.spectral).is_empty())
+    }
+
+    pub(super) fn spectral_symbol(&self, number: Spectral, span: Span) -> Evaluated<Value> {
+        let mut table = lock(&self.definitions.as_ref().ok_or(Stop::NotPolynomial(span))?.spectral);
+        if table.len() == MOST_DEFINITIONS {
+            return Err(Stop::NotPolynomial(span));
+        }
+        table.push(number);
+        Ok(Symbol::Spectral(table.len() as u16 - 1).into())
+    }
+
+    /// Whether a value has parameters in it and no unknowns, so that a symbol can stand for its eigenvalues.
+    pub(super) fn varies_over_region(&self, value: &Value) -> bool {
+        let is_unknown = |symbol: &Symbol| match symbol {
+            Symbol::Irrational(_) => self.irrationals.range(*symbol).is_none(),
+            _ => symbol.is_of_vector() || *symbol == Symbol::Rho,
+        };
+        let symbols = if self.definitions.is_some() { value.symbols() } else { Vec::new() };
+        !symbols.iter().any(is_unknown) && symbols.iter().any(|symbol| !matches!(symbol, Symbol::Irrational(_)))
     }
 
     /// A number as a quotient, where it is free of the unknowns of a claim.

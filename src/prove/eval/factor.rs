@@ -1,6 +1,7 @@
 //! `rate(ORDER)`. Rational steps go to their engine. For others, rational steps near them propose a certificate,
 //! and it is tested on the true ones.
 
+use super::defined::Spectral;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -25,7 +26,7 @@ const PLACES: i64 = 80;
 impl Evaluator<'_> {
     pub(super) fn factor(&self, iterand: &Arc<Iterand>, order: Order, node: &Node) -> Evaluated<Value> {
         if self.mode.varies(node.uses) {
-            return Err(Stop::NotPolynomial(node.span));
+            return self.spectral_symbol(Spectral::Rate(iterand.clone(), order, node.span), node.span);
         }
         let factor = match self.engine_of(iterand)? {
             Some(averages) => self.bench.rate(&averages, order)?,
@@ -39,7 +40,12 @@ impl Evaluator<'_> {
     }
 
     /// The operator whose spectral radius gives the factor, and how many times an epoch applies it.
-    fn operator_of_factor<'a>(&self, iterand: &'a Iterand, order: Order, span: Span) -> Evaluated<(Epoch<'a>, usize)> {
+    pub fn operator_of_factor<'a>(
+        &self,
+        iterand: &'a Iterand,
+        order: Order,
+        span: Span,
+    ) -> Evaluated<(Epoch<'a>, usize)> {
         let (mut epoch, has_closing) = (self.epoch_in(iterand, order, span)?, self.closing(iterand)?.is_some());
         let power = match &mut epoch.schedule {
             Schedule::ShuffledOnce => return Err(Stop::NotPolynomial(span)),

@@ -1,6 +1,8 @@
 //! The built-in functions.
 
+use super::defined::Spectral;
 use super::ties::Recipe;
+use crate::language::uses::Uses;
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
@@ -24,6 +26,9 @@ const SERIES_SECONDS: f64 = 5e-3;
 impl Evaluator<'_> {
     pub(super) fn call(&self, function: Function, node: &Node, env: &Env) -> Evaluated<Value> {
         let (n, arg) = (self.n(), &*node.args[0]);
+        if let Some(symbol) = self.eigenvalue_over_region(function, arg, env)? {
+            return Ok(symbol);
+        }
         match function {
             Function::Unit => Ok(ExactMatrix::unit(n, self.position(arg, env, n)?).into()),
             Function::Pi => Ok(integer(env.case.permutation()[self.position(arg, env, self.count())?] + 1).into()),
@@ -87,6 +92,9 @@ impl Evaluator<'_> {
     pub(super) fn extreme(&self, candidates: Vec<Value>, greatest: bool, node: &Node) -> Evaluated<Value> {
         if self.is_cut_off(node) {
             return Err(Stop::NotPolynomial(node.span));
+        }
+        if candidates.iter().any(|candidate| self.varies_over_region(candidate)) && !node.uses.any(Uses::UNKNOWNS) {
+            return self.spectral_symbol(Spectral::EigenvalueOf(candidates), node.span);
         }
         let signed = |value: &Value| {
             let range = self.enclosed(value)?.ok_or(Stop::NotPolynomial(node.span))?.entry(0, 0);

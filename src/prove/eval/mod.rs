@@ -12,7 +12,7 @@ mod irrational;
 mod limit;
 pub mod meter;
 mod numbers;
-mod orders;
+pub mod orders;
 mod parts;
 mod quotient;
 mod spectra;

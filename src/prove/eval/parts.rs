@@ -62,7 +62,7 @@ impl Evaluator<'_> {
         Ok(PolyMatrix { entries, denominator }.into())
     }
 
-    pub(super) fn kronecker(&self, left: &Value, right: &Value) -> Evaluated<Value> {
+    pub fn kronecker(&self, left: &Value, right: &Value) -> Evaluated<Value> {
         let ((rows, columns), (height, width)) = (left.shape(), right.shape());
         let (mut corners, mut blocks) = (Vec::new(), Vec::new());
         for (i, j) in itertools::iproduct!(0..rows, 0..columns) {

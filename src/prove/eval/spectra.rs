@@ -1,20 +1,25 @@
 //! Determinants, eigenvalues and spectral radii.
 
+use std::sync::Arc;
+
 use super::ties::Recipe;
 use num_traits::{Signed, Zero};
 
+use super::defined::Spectral;
 use super::value::Value;
 use super::{Env, Evaluated, Evaluator, Stop, undefined};
 use crate::arith::pencil::least_eigenvalue;
 use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, fraction};
+use crate::language::builtins::Function;
 use crate::language::mistake::{Mistake, Role};
 use crate::language::tree::Node;
+use crate::language::uses::Uses;
 use crate::prove::reason::Reason;
 use crate::rate;
 
 impl Evaluator<'_> {
-    pub(super) fn trace(&self, matrix: &Value) -> Evaluated<Value> {
+    pub fn trace(&self, matrix: &Value) -> Evaluated<Value> {
         let n = matrix.shape().0;
         self.times(&matrix.rearranged((1, n), |_, j| Some((j, j))), &ExactMatrix::ones(n, 1).into())
     }
@@ -45,6 +50,27 @@ impl Evaluator<'_> {
             coefficients.push(coefficient);
         }
         Ok((adjugate, coefficients))
+    }
+
+    /// A symbol for a function whose value is an eigenvalue, where its argument varies over a region.
+    pub(super) fn eigenvalue_over_region(&self, function: Function, arg: &Node, env: &Env) -> Evaluated<Option<Value>> {
+        use Function::{Abs, LambdaMax, LambdaMin, Norm, SpectralRadius};
+        let may_vary = self.definitions.is_some() && self.mode.varies(arg.uses) && !arg.uses.any(Uses::UNKNOWNS);
+        if !may_vary || !matches!(function, Abs | Norm | LambdaMin | LambdaMax | SpectralRadius) {
+            return Ok(None);
+        }
+        let (value, (rows, columns)) = (Arc::unwrap_or_clone(self.eval(arg, env)?), arg.shape);
+        let matrices = match function {
+            _ if !self.varies_over_region(&value) => return Ok(None),
+            LambdaMin | LambdaMax => vec![value],
+            // The eigenvalues of [0, X; Xᵀ, 0] are the singular values of X and their negatives.
+            Norm if rows != columns || value.asymmetry().is_some() => {
+                let blocks = [value.transpose(), value];
+                vec![self.assemble((rows + columns, rows + columns), &[(rows, 0), (0, rows)], &blocks)?]
+            }
+            _ => vec![self.negated(&value)?, value],
+        };
+        self.spectral_symbol(Spectral::EigenvalueOf(matrices), arg.span).map(Some)
     }
 
     pub(super) fn extreme_eigenvalue(&self, arg: &Node, greatest: bool, env: &Env) -> Evaluated<Value> {

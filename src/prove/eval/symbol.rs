@@ -26,6 +26,8 @@ pub enum Symbol {
     Root,
     /// A weight that is a quotient, by its place among the definitions, at a site.
     AtSite(u8, u16),
+    /// A number that `Spectral` describes, by its place among those.
+    Spectral(u16),
 }
 
 impl Indeterminate for Symbol {

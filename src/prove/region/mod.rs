@@ -3,6 +3,7 @@
 mod constant;
 mod explore;
 mod parts;
+mod spectra;
 mod translate;
 
 use std::sync::Arc;
@@ -14,6 +15,7 @@ pub use parts::{Cut, Parts};
 use translate::{GoalMaker, doubt};
 
 use super::boxes::cover::{Cover, Covered};
+use super::boxes::form::FormKind;
 use super::boxes::goal::{Goal, Spanning};
 use super::boxes::{Chart, FEW_BOXES};
 use super::covers::{Covers, Ranged, dependencies};
@@ -46,6 +48,8 @@ pub enum RegionDoubt {
     Denominator(String),
     #[error("no test covers a region for this form; a symmetric matrix, a number that is quadratic in v and x, r1, and a matrix linear in v against norm(v) have one")]
     Form,
+    #[error("this comes down to no matrix inequality that is small enough; a bound that is linear in a factor, or a smaller n, may")]
+    Spectral,
     #[error("the two sides are different functions of the parameters, but no point of the region was found at which they differ")]
     Differs,
     #[error("the series is no identity, and was not seen to differ within the hypotheses")]
@@ -55,6 +59,8 @@ pub enum RegionDoubt {
     Frozen(String),
     #[error("no counterexample was found, and no proof: it may be tight along a curve or at an irrational point, where a margin would decide it")]
     NoCover,
+    #[error("no counterexample was found, and the matrix inequality that would imply it was not proved; one is known only for a greatest value or a factor from above, and for a least value from below")]
+    NotImplied,
     #[error("no point was found that meets its hypotheses")]
     NoPoint,
     /// No verdict, but the reason that a claim does not apply.
@@ -227,6 +233,13 @@ impl RegionProof<'_> {
         match first_stop {
             Some(stop) => Err(stop),
             None if is_covered => Ok(true),
+            None if self
+                .covers
+                .iter()
+                .any(|cover| cover.goal.may_be_false && cover.goal.form.kind == FormKind::Semidefinite) =>
+            {
+                doubt(RegionDoubt::NotImplied)
+            }
             None => doubt(RegionDoubt::NoCover),
         }
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::RegionDoubt;
+use super::spectra::{Gauge, Spectra, Sufficient};
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::{ExactMatrix, integer};
 use crate::engine::Work;
@@ -15,6 +16,7 @@ use crate::language::syntax::{Binary, Script};
 use crate::language::tree::{Checked, Link, Op, Relation, SCALAR};
 use crate::language::uses::{ParameterSet, Uses};
 use crate::prove::boxes::algebra::substitute;
+use crate::prove::boxes::cover::{Cover, Covered};
 use crate::prove::boxes::form::Form;
 use crate::prove::boxes::goal::{Goal, Spanning};
 use crate::prove::boxes::{Chart, Charting, Condition, is_proved};
@@ -31,6 +33,13 @@ use crate::prove::reason::Reason;
 const ENCLOSED_DIGITS: usize = 18;
 /// A difference with more terms is not searched near a pole, since squared denominators make it far longer.
 const TERMS_NEAR_A_POLE: usize = 200;
+
+/// Up to this n, the exact form of a factor is quick to prove.
+const SMALL_FOR_EVERY_GAUGE: usize = 3;
+const SCREENING_BOXES: (usize, f64) = (200, 1.0);
+
+/// With why they prove nothing, if they do not.
+type Goals = (Vec<Goal>, Option<RegionDoubt>);
 
 pub struct GoalMaker<'a> {
     pub script: &'a Script,
@@ -64,6 +73,9 @@ impl GoalMaker<'_> {
                 Err(Stop::NotPolynomial(_)) => continue,
                 slacks => slacks?,
             };
+            if slacks.symbols().iter().any(|symbol| matches!(symbol, Symbol::Spectral(_))) {
+                continue;
+            }
             let quotients = evaluator.quotients().into_iter().map(|(quotient, _)| quotient).collect_vec();
             for mut slack in slacks.poly().entries.iter().cloned() {
                 // An even power of a denominator keeps the sign, whatever its own is.
@@ -196,13 +208,46 @@ impl GoalMaker<'_> {
 
     /// The goals of an inequality. An equation has none, if it is proved. Goals that come with a doubt prove
     /// nothing, and only show where to look for a counterexample.
-    pub fn goals(&self, link: &Link) -> Evaluated<(Vec<Goal>, Option<RegionDoubt>)> {
+    pub fn goals(&self, link: &Link) -> Evaluated<Goals> {
+        let (first, has_factor) = self.goals_by(link, Gauge::Objective)?;
+        if !has_factor {
+            return Ok(first);
+        }
+        // With a rho, the first gauge that serves need not give the least.
+        let is_least_wanted = link.uses().any(Uses::RHO) && self.instance.n() <= SMALL_FOR_EVERY_GAUGE;
+        if !is_least_wanted && self.seem_true(&first)? {
+            return Ok(first);
+        }
+        for gauge in if is_least_wanted { &[Gauge::Every][..] } else { &[Gauge::Identity, Gauge::Every] } {
+            match self.goals_by(link, *gauge) {
+                Ok((goals, _)) if self.seem_true(&goals)? => return Ok(goals),
+                Err(stop @ Stop::Failed(_)) => return Err(stop),
+                _ => {}
+            }
+        }
+        Ok(first)
+    }
+
+    /// Whether a few boxes show no point at which a goal fails.
+    fn seem_true(&self, (goals, pole): &Goals) -> Evaluated<bool> {
+        let (rho, meter) = (&self.instance.session.settings.rho, self.instance.meter);
+        for goal in goals {
+            if Cover::new(goal.clone()).alone(rho, SCREENING_BOXES, meter)? == Covered::Stopped {
+                return Ok(false);
+            }
+        }
+        Ok(pole.is_none())
+    }
+
+    /// With whether they depend on the gauge.
+    fn goals_by(&self, link: &Link, gauge: Gauge) -> Evaluated<(Goals, bool)> {
         let (cases, spanning) = self.cases(link)?;
         let is_on_face = matches!(spanning, Spanning::OneFace(_)) && link.uses().any(Uses::STEPS);
         let evaluator = self.instance.over_region(self.free, is_on_face);
-        let differences: Vec<Value> =
-            cases.iter().map(|case| self.difference(link, case, &evaluator)).collect::<Evaluated<_>>()?;
-        let enclosed = differences.iter().flat_map(Value::symbols).map(Poly::variable).collect_vec();
+        let differences = cases.iter().map(|case| self.difference(link, case, &evaluator)).try_collect()?;
+        let Sufficient { differences, definite, symmetric, has_spectral, has_factor } =
+            Spectra { evaluator: &evaluator, gauge }.sufficient_for(differences)?;
+        let enclosed = differences.iter().chain(&definite).flat_map(Value::symbols).map(Poly::variable).collect_vec();
         let chart = self.chart(&evaluator, self.conditions(&evaluator)?, &enclosed, spanning)?;
         let (definitions, pole) = self.with_positive_denominators(&evaluator, &chart, spanning)?;
         let size: usize = differences.iter().map(|difference| difference.poly().term_count()).sum();
@@ -211,26 +256,32 @@ impl GoalMaker<'_> {
         }
 
         let (meter, mut goals) = (evaluator.meter, Vec::new());
-        for difference in differences {
-            power_of_rho(&difference)?;
+        for matrix in symmetric.iter().chain(differences.iter().filter(|_| link.is_inequality())) {
+            let mut skew = matrix.plus(-1, &matrix.transpose(), meter)?.poly().into_owned().entries;
+            write_out(skew.as_mut_slice(), &definitions, false, meter)?;
+            if !skew.iter().all(Poly::is_zero) {
+                return doubt(RegionDoubt::Form);
+            }
+        }
+        let strictly = definite.iter().map(|matrix| (matrix, Relation::AtMost { strict: true }));
+        for (difference, relation) in differences.iter().map(|matrix| (matrix, link.relation)).chain(strictly) {
+            power_of_rho(difference)?;
             let mut entries = difference.poly().into_owned().entries;
-            let Relation::AtMost { strict } = link.relation else {
+            let Relation::AtMost { strict } = relation else {
                 write_out(entries.as_mut_slice(), &definitions, false, meter)?;
                 chart.convert(entries.as_mut_slice(), meter)?;
                 if entries.iter().all(Poly::is_zero) { continue } else { return doubt(RegionDoubt::Differs) }
             };
-            let mut skew = itertools::iproduct!(0..entries.nrows(), 0..entries.nrows())
-                .filter(|(i, j)| i < j)
-                .map(|(i, j)| entries[(i, j)].minus(&entries[(j, i)]))
-                .collect_vec();
-            write_out(&mut skew, &definitions, false, meter)?;
-            let form = Form::of(&entries, evaluator.n()).filter(|_| skew.iter().all(Poly::is_zero));
-            let Some((form, mut polys)) = form else { return doubt(RegionDoubt::Form) };
+            let Some((form, mut polys)) = Form::of(&entries, evaluator.n()) else { return doubt(RegionDoubt::Form) };
             write_out(&mut polys, &definitions, false, meter)?;
             meter.keep(polys.iter().map(|poly| poly.terms().len() as f64 * 200.0).sum())?;
             goals.push(Goal::new(&chart, (form, polys), strict, spanning, meter)?);
         }
-        Ok((goals, pole))
+        for goal in goals.iter_mut().filter(|_| has_spectral) {
+            // Relabelling may take one of these goals to another, and need not leave each alone.
+            (goal.may_be_false, goal.alike) = (true, 0..0);
+        }
+        Ok(((goals, pole), has_factor))
     }
 }
 
