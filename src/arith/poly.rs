@@ -36,8 +36,12 @@ impl<V> Default for Monomial<V> {
 impl<V: Indeterminate> Monomial<V> {
     /// From powers of distinct variables in any order.
     pub fn new(powers: impl IntoIterator<Item = (V, u32)>) -> Self {
-        let mut powers: SmallVec<_> = powers.into_iter().filter(|&(_, exponent)| exponent > 0).collect();
+        let mut powers: SmallVec<[(V, u32); 3]> = powers.into_iter().filter(|&(_, exponent)| exponent > 0).collect();
         powers.sort_unstable();
+        powers.dedup_by(|next, kept| {
+            kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
+            next.0 == kept.0
+        });
         Self(powers)
     }
 
