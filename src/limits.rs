@@ -54,6 +54,8 @@ pub const LIMIT_DEGREE: usize = 120;
 /// Degree of the polynomial of one number in a tie, and the product of the degrees of all its numbers.
 pub const ROOT_DEGREE: usize = 36;
 pub const TIE_DEGREE: u64 = 2_000;
+/// Dimension of a claim about every matrix.
+pub const EVERY_MATRIX_N: usize = 5;
 /// Epochs in a table of quadruplets.
 pub const QUADRUPLET_EPOCHS: usize = 300;
 pub const SHARDS: usize = 1_000_000;

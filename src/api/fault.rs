@@ -63,6 +63,12 @@ pub enum BadRequest {
     NoExpression,
     #[error("this --family draws general matrices, which have no --{0}")]
     FixedInRandomFamily(String),
+    #[error("--family needs --trials, for a search, or --region, for a proof")]
+    IdleFamily,
+    #[error("a proof for every matrix takes each n from 2 to the limit of {}, one by one; --trials searches larger ones", limits::EVERY_MATRIX_N)]
+    EveryMatrixSize,
+    #[error("this --family covers every matrix, so it does not go with {0}")]
+    OneOfEveryMatrix(String),
     #[error("give a file of claims, or one with -e, as in: verify check -e 'M(A) <= 0.99*A'")]
     NoClaims,
     #[error("--epochs all is for claims; this command needs a number")]

@@ -14,14 +14,16 @@ use crate::error::{Result, excerpt};
 use crate::language::builtins::RESERVED;
 use crate::language::syntax::{Script, Text};
 use crate::limits;
-use crate::model::{Instance, Problem};
+use crate::model::{Instance, MatrixSet, Problem};
 use crate::prove::Coverage;
 use crate::prove::bind::validate;
 use crate::prove::instance::Options;
-use crate::request::{Dimensions, Epochs, Request, TextInput};
+use crate::request::table::flag;
+use crate::request::{Dimensions, Epochs, Request, SearchFamily, TextInput};
 use crate::settings::Settings;
 
 pub const DEFAULT_N: usize = 6;
+const DEFAULT_N_OF_EVERY_MATRIX: usize = 3;
 
 pub struct Job {
     pub request: Request,
@@ -53,6 +55,15 @@ impl Job {
 
     pub fn coverage(&self) -> Coverage {
         Coverage { every_n: matches!(self.request.n, Some(Dimensions::From(_))), region: self.request.region }
+    }
+
+    /// The matrices that a region is to cover, in place of the paper's.
+    pub fn matrix_set(&self) -> Option<MatrixSet> {
+        match self.request.family.filter(|_| self.request.region)? {
+            SearchFamily::Correlation => Some(MatrixSet::Correlation),
+            SearchFamily::Random => Some(MatrixSet::Definite),
+            SearchFamily::Auto | SearchFamily::Paper => None,
+        }
     }
 
     pub fn options(&self) -> Options {
@@ -135,6 +146,7 @@ impl Job {
 
     pub fn prepare(&self) -> Result<Prepared<'_>> {
         let (mut script, iteration) = self.script()?;
+        self.require_room_for_every_matrix(&script)?;
         self.require_names(&script)?;
         self.require_any_size()?;
         let given = self.given_problem()?;
@@ -173,7 +185,7 @@ impl Job {
 
     /// Whether the problem is of the paper's family.
     pub(super) fn is_of_family(&self, script: &Script) -> bool {
-        self.request.matrix.is_none() && script.problem.is_none()
+        self.request.matrix.is_none() && script.problem.is_none() && self.matrix_set().is_none()
     }
 
     /// Refuses to set a name that is no parameter.
@@ -208,6 +220,21 @@ impl Job {
             }
         }
         Ok(())
+    }
+
+    fn require_room_for_every_matrix(&self, script: &Script) -> Result<(), BadRequest> {
+        let request = &self.request;
+        if self.matrix_set().is_none() {
+            let is_idle = request.family.is_some() && request.trials.is_none() && !request.region;
+            return if is_idle { Err(BadRequest::IdleFamily) } else { Ok(()) };
+        }
+        let of_paper = request.of_paper.iter().map(|(name, _)| name.as_str()).filter(|name| !script.defines(name));
+        let mut fixing = request.matrix.iter().map(|_| "matrix").chain(of_paper).map(flag);
+        if let Some(option) = fixing.next().or_else(|| script.problem.as_ref().map(|_| "a `problem`".into())) {
+            return Err(BadRequest::OneOfEveryMatrix(option));
+        }
+        let is_too_large = self.sizes(None)?.iter().any(|&n| n > limits::EVERY_MATRIX_N);
+        if self.coverage().every_n || is_too_large { Err(BadRequest::EveryMatrixSize) } else { Ok(()) }
     }
 
     /// The options that imply a size, each with that size.
@@ -258,7 +285,8 @@ impl Job {
             (None, Some(n)) => Ok(vec![n]),
             (None, None) => match self.implied_sizes().first() {
                 Some((option, ..2)) => Err(BadRequest::ShortList(option)),
-                implied => Ok(vec![implied.map_or(DEFAULT_N, |(_, size)| *size)]),
+                Some((_, size)) => Ok(vec![*size]),
+                None => Ok(vec![if self.matrix_set().is_some() { DEFAULT_N_OF_EVERY_MATRIX } else { DEFAULT_N }]),
             },
         }
     }

@@ -39,7 +39,9 @@ impl Prepared<'_> {
         match &self.given {
             Some(problem) => Ok(problem.clone()),
             None if self.is_of_family() => self.job.family.problem(point, &[]),
-            None => Ok(Problem::size_only(point.n)),
+            None => {
+                self.job.matrix_set().map_or(Ok(Problem::size_only(point.n)), |set| set.member(point.n, &point.set))
+            }
         }
     }
 

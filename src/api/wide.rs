@@ -3,7 +3,7 @@
 use super::check::resolve;
 use super::prepared::Prepared;
 use super::verdicts::Section;
-use crate::arith::Rational;
+use crate::arith::{Rational, integer};
 use crate::error::Result;
 use crate::language::syntax::{Claim, Script};
 use crate::language::tree::Checked;
@@ -15,6 +15,9 @@ use crate::prove::outcome::{Outcome, Verdict};
 use crate::prove::session::Session;
 use crate::prove::{CERTIFIED_SIZES, Coverage, Decidable, ParameterValues, Trouble};
 use crate::settings::{Quiet, Settings};
+
+const SHORT_DENOMINATORS: [u32; 8] = [1, 2, 4, 10, 20, 100, 1000, 10_000];
+const SECONDS_PER_SHORT_MATRIX: f64 = 1.0;
 
 /// One claim at one instance.
 pub struct ClaimAt<'a> {
@@ -149,7 +152,40 @@ impl WideRun<'_> {
     /// Without a word of progress, and without the instances that a certificate would show.
     pub fn verdict(&self, script: &Script, claim: &Claim, known: &Known) -> Result<Outcome> {
         let outcome = Chain { decider: self, script, options: &self.prepared.job.options(), known }.judge(claim)?;
-        Ok(self.coverage().as_wide_as_asked(outcome))
+        let outcome = self.coverage().as_wide_as_asked(outcome);
+        match outcome.verdict == Verdict::Fails && self.prepared.job.matrix_set().is_some() {
+            true => self.with_matrix(outcome, script, claim),
+            false => Ok(outcome),
+        }
+    }
+
+    /// A failure among all matrices, at one with short entries if that fails too. Its witness names A, not the entries.
+    fn with_matrix(&self, mut outcome: Outcome, script: &Script, claim: &Claim) -> Result<Outcome> {
+        let Some(witness) = outcome.witness.as_ref().filter(|_| outcome.covers.matrices().is_some()) else {
+            return Ok(outcome);
+        };
+        let (n, mut values) = (self.first_n, witness.parameters.clone());
+        let plain = self.prepared.moved(self.point, n, &[])?;
+        let is_entry = |name: &str| plain.parameters[..plain.entry_count()].iter().any(|entry| entry.name == name);
+        let subject = InRun { run: self, script, claim, options: &self.prepared.job.options() };
+        for denominator in SHORT_DENOMINATORS.map(integer) {
+            let mut short = values.clone();
+            for (_, value) in short.iter_mut().filter(|(name, _)| is_entry(name)) {
+                value[0] = (&value[0] * &denominator).trunc() / &denominator;
+            }
+            if let Ok(mut found) = subject.judge(n, &short, Some(SECONDS_PER_SHORT_MATRIX))
+                && found.verdict == Verdict::Fails
+            {
+                found.add_to_witness(short.clone());
+                (outcome.witness, outcome.evidence, values) = (found.witness, found.evidence, short);
+                break;
+            }
+        }
+        let matrix = self.prepared.moved(self.point, n, &values)?.problem.hessian.matrix().clone();
+        let witness = outcome.witness.get_or_insert_default();
+        witness.parameters.retain(|(name, _)| !is_entry(name));
+        witness.matrix = Some(matrix);
+        Ok(outcome)
     }
 
     pub fn outcome(&self, script: &Script, claim: &Claim, known: &Known) -> Result<Outcome> {

@@ -6,7 +6,7 @@ use nalgebra::DMatrix;
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
-use super::{Fault, Hessian, Parameter};
+use super::{Fault, Hessian, MatrixSet, Parameter};
 use crate::arith::effort::{Allowance, Unlimited};
 use crate::arith::rational::to_float;
 use crate::arith::semidefinite::{Sign, sign, simplest};
@@ -60,6 +60,8 @@ pub(crate) struct Member {
     /// Those of them that results show, by their keys in JSON.
     pub fixed_vectors: Vec<(&'static str, Vec<Rational>)>,
     pub regime: Option<Regime>,
+    /// Set where the parameters are just the entries of A.
+    pub set: Option<MatrixSet>,
 }
 
 /// How a member stands to the hypotheses that its paper makes throughout.

@@ -82,6 +82,7 @@ fn details(outcome: &Outcome) -> Vec<String> {
         lines.extend((!place.is_empty()).then(|| format!("witness: {place}")));
         lines.extend(outcome.about.erratum.as_ref().map(|erratum| erratum.note.clone()));
     }
+    lines.extend(outcome.replay.as_ref().map(|command| format!("replay: {command}")));
     lines.extend(premises_line(outcome));
     lines.extend(held_line(outcome));
     lines.extend(outcome.reason.iter().flat_map(|reason| reason.lines()).map(String::from));
@@ -206,7 +207,8 @@ fn wide_heading(section: &Section) -> String {
         Origin::Written(text) => format!("A = {}, {sizes}", excerpt(text)),
         _ => instance.problem.describe(),
     };
-    let (free, fixed): (Vec<_>, Vec<_>) = instance.parameters.iter().partition(|parameter| parameter.should_vary());
+    let (free, fixed): (Vec<_>, Vec<_>) =
+        instance.parameters[instance.entry_count()..].iter().partition(|parameter| parameter.should_vary());
     let value = |parameter: &&Parameter| match parameter.value.as_slice() {
         _ if coverage.every_n => format!("{} = {}", symbol(&parameter.name), parameter.formula.text),
         [number] => format!("{} = {}", symbol(&parameter.name), brief(number)),
@@ -239,7 +241,8 @@ fn held_line(outcome: &Outcome) -> Option<String> {
         vector => format!("{name} = {}", abridged(vector)),
     };
     let all = outcome.covers.held().map(one).join(", ");
-    let is_wide = outcome.verdict == Verdict::Holds && matches!(scope, Scope::AllN | Scope::Region);
+    let is_wide =
+        outcome.verdict == Verdict::Holds && matches!(scope, Scope::AllN | Scope::Region | Scope::AllMatrices);
     (is_wide && !all.is_empty()).then(|| format!("held fixed: {all}"))
 }
 

@@ -57,7 +57,10 @@ fn covers(outcome: &Outcome, numbers: Numbers) -> Value {
         true => json!({"n": {"range": {"lower": {"value": outcome.n, "included": true}, "upper": null}}}),
         false => json!({"n": {"value": outcome.n}}),
     };
-    for (name, extent) in outcome.covers.extents() {
+    if let Some(set) = outcome.covers.matrices() {
+        all["A"] = json!({"range": set.label(), "within_hypotheses": outcome.covers.has_hypotheses()});
+    }
+    for (name, extent) in outcome.covers.shown() {
         all[name] = match extent {
             Variation::Held(held) => match held.value.as_slice() {
                 _ if is_every_n || held.value.is_empty() => in_n(&held.formula),
@@ -88,6 +91,7 @@ pub fn outcome(outcome: &Outcome, numbers: Numbers) -> Value {
         always,
         [
             ("premises", Some(outcome.premises()).filter(|ids| !ids.is_empty()).into()),
+            ("replay", outcome.replay.clone().into()),
             ("reason", outcome.reason.clone().into()),
             ("budget", outcome.budget.as_ref().map(|budget| numbers.rational(budget)).into()),
             ("citation", outcome.about.citation.clone().into()),

@@ -65,7 +65,7 @@ impl Numbers {
     pub fn problem(self, instance: &Instance) -> Value {
         let problem = &instance.problem;
         let mut object = json!({"n": problem.n(), "family": problem.family().map(|member| member.label)});
-        for parameter in problem.family().iter().flat_map(|member| &member.parameters) {
+        for parameter in problem.family().iter().flat_map(|member| &member.parameters).skip(instance.entry_count()) {
             object[&parameter.name] = match parameter.value.as_slice() {
                 [number] => self.rational(number),
                 entries => self.vector(entries),

@@ -42,7 +42,7 @@ pub fn monomial(monomial: &Monomial, instance: &Instance) -> String {
         Symbol::Norm(vector) => format!("norm({})", vector.name()),
         Symbol::Size => "n".into(),
         Symbol::Root => "sqrt(n)".into(),
-        Symbol::Irrational(_) | Symbol::Defined(_) | Symbol::Spectral(_) | Symbol::AtSite(..) => {
+        _ => {
             unreachable!("a value with one is enclosed, or undecided")
         }
     };

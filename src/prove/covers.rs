@@ -7,7 +7,7 @@ use crate::language::builtins::Atom;
 use crate::language::tree::{Checked, Op};
 use crate::language::uses::{ParameterSet, Uses};
 use crate::model::parameter::Formula;
-use crate::model::{Instance, Parameter};
+use crate::model::{Instance, MatrixSet, Parameter};
 use crate::settings::Settings;
 
 #[derive(Clone, Debug)]
@@ -37,6 +37,8 @@ pub struct Covers {
     parameters: Vec<(String, Variation)>,
     /// What the options fix without its being a parameter of the claim, such as ω.
     settings: Vec<(String, Variation)>,
+    /// Set where the first so many of the parameters are the entries of A.
+    entries: Option<(MatrixSet, usize)>,
     has_hypotheses: bool,
     /// Whether any proof was attempted beyond the one instance.
     is_general: bool,
@@ -77,12 +79,17 @@ pub fn dependencies(checked: &Checked, instance: &Instance) -> ParameterSet {
 
 impl Covers {
     /// One instance, with all of its parameters.
-    pub fn instance(parameters: &[Parameter]) -> Self {
+    pub fn instance(instance: &Instance) -> Self {
+        Self { entries: instance.matrix_set().zip(Some(instance.entry_count())), ..Self::holding(&instance.parameters) }
+    }
+
+    fn holding(parameters: &[Parameter]) -> Self {
         let held = parameters.iter().map(|parameter| (parameter.name.clone(), Variation::held(parameter)));
         Self {
             is_every_n: false,
             parameters: held.collect(),
             settings: Vec::new(),
+            entries: None,
             has_hypotheses: false,
             is_general: false,
         }
@@ -98,7 +105,9 @@ impl Covers {
             Ranged::OverRegion(varied) => (varied, uses),
         };
         let (has_hypotheses, is_general) = (!checked.hypotheses.is_empty(), !matches!(ranged, Ranged::Nothing));
-        let mut covers = Self { has_hypotheses, is_general, ..Self::instance(&[]) };
+        let mut covers = Self { has_hypotheses, is_general, ..Self::holding(&[]) };
+        // Only A leads to its entries, and it has them all.
+        covers.entries = instance.matrix_set().filter(|_| uses.parameters.has(0)).zip(Some(instance.entry_count()));
         for place in dependencies(checked, instance).places() {
             let parameter = &instance.parameters[place];
             // Another value of a parameter that sets the size is another n, of which no proof here says anything.
@@ -159,6 +168,8 @@ impl Covers {
         let extents = || self.parameters.iter().map(|(_, extent)| extent);
         if self.is_every_n {
             Scope::AllN
+        } else if self.matrices().is_some() {
+            Scope::AllMatrices
         } else if extents().any(|extent| matches!(extent, Variation::Ranged { is_region: true, .. })) {
             Scope::Region
         } else if self.is_general && extents().all(Variation::is_ranged) {
@@ -166,6 +177,17 @@ impl Covers {
         } else {
             Scope::Instance
         }
+    }
+
+    /// The set of matrices that it ranged over, if any.
+    pub fn matrices(&self) -> Option<MatrixSet> {
+        let (set, count) = self.entries?;
+        (self.parameters.iter().take(count).filter(|(_, extent)| extent.is_ranged()).count() == count).then_some(set)
+    }
+
+    /// Without the entries of A, where `matrices` speaks for them.
+    pub fn shown(&self) -> impl Iterator<Item = &(String, Variation)> {
+        self.extents().skip(self.matrices().and(self.entries).map_or(0, |(_, count)| count))
     }
 
     pub fn has_hypotheses(&self) -> bool {

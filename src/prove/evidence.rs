@@ -26,7 +26,7 @@ pub struct Evidence {
 
 impl Evidence {
     pub fn of(script: &Script, claim: &Claim, checked: &Checked, session: &Session) -> Self {
-        let instance = session.instance.clone();
+        let instance = session.instance.without_entries();
         let family = instance.problem.family().map(|member| family_script(member.text));
         let own_steps = match &instance.iteration.rule {
             Rule::Written { name, .. } => Some(name.as_str()),

@@ -41,6 +41,8 @@ pub enum Scope {
     AllN,
     /// All parameters that meet the claim's hypotheses and were not set, at one n.
     Region,
+    /// Every positive definite matrix of one size, or every one with a unit diagonal, that meets the hypotheses.
+    AllMatrices,
 }
 
 /// Proved bounds on the least `rho` that makes a claim true.
@@ -88,6 +90,8 @@ pub(crate) struct Outcome {
     pub at_small_sizes: Vec<Self>,
     /// Set where it was proved by rules.
     pub derivation: Option<Arc<Derivation>>,
+    /// The command that checks it at the matrix of its witness.
+    pub replay: Option<String>,
     /// The seconds that it was charged.
     pub spent: f64,
 }
@@ -116,7 +120,7 @@ impl Outcome {
             id: claim.id.clone(),
             n: instance.n(),
             verdict: Verdict::Undecided,
-            covers: Covers::instance(&instance.parameters),
+            covers: Covers::instance(instance),
             applies: false,
             is_monotone: false,
             erratum: about.erratum.is_some(),
@@ -131,6 +135,7 @@ impl Outcome {
             evidence: None,
             at_small_sizes: Vec::new(),
             derivation: None,
+            replay: None,
             spent: 0.0,
         }
     }
@@ -212,6 +217,7 @@ impl fmt::Display for Scope {
             Self::Instance => "instance",
             Self::AllN => "all-n",
             Self::Region => "region",
+            Self::AllMatrices => "all-matrices",
         })
     }
 }

@@ -33,7 +33,7 @@ pub enum Epochs {
     All,
 }
 
-/// Where a search draws its problems.
+/// Where a search draws its problems, or which matrices a region covers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum SearchFamily {

@@ -91,9 +91,9 @@ options! {
     trials: Option<usize> { kinds: &["check"], value_name: "K", excludes: &["certificate"] }
     /// Make each trial a local search for the worst case
     climb: bool { kinds: &["check"], needs: &["trials"] }
-    /// Where the search draws its problems [default: auto]
+    /// Where a search draws its problems; with --region, prove a claim for every such matrix [default: auto]
     family: Option<SearchFamily> {
-        kinds: &["check"], value_name: "FAMILY", needs: &["trials"], effect: |_, _| Effect::sets(Read::DrawnProblems)
+        kinds: &["check"], value_name: "FAMILY", effect: |_, _| Effect::sets(Read::DrawnProblems)
     }
 
     /// A as an expression of the claim language, which keeps its structure exact: "diag(l) + u*u'", with --load

@@ -10,6 +10,7 @@ mod expect;
 mod faults;
 mod formats;
 mod iterations;
+mod matrices;
 mod orders;
 mod rates;
 mod report;

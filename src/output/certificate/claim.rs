@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::{matrix, steps};
 use crate::arith::Rational;
 use crate::model::parameter::End;
-use crate::model::{Domain, Instance, Iteration, Parameter, Rule};
+use crate::model::{Domain, Instance, Iteration, MatrixSet, Parameter, Rule};
 use crate::output::json::with;
 use crate::output::{Numbers, claims_json};
 use crate::prove::evidence::Evidence;
@@ -118,6 +118,7 @@ pub fn of_claim(outcome: &Outcome, evidence: &Evidence, whole: Option<&Outcome>)
             ("budget", budget.into()),
             ("witness", outcome.witness.as_ref().map(witness).into()),
             ("region", evidence.region.as_ref().map(region).into()),
+            ("matrices", outcome.covers.matrices().map(MatrixSet::label).into()),
             ("every_n_from", every_n_from.into()),
             ("point_of_region", is_point_of_region.then_some(true).into()),
             ("premises", outcome.derivation.as_ref().map(|_| outcome.premises()).into()),

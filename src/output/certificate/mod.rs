@@ -122,7 +122,8 @@ impl Certificate {
         self.add(claim::setting(&evidence.instance), claim::of_claim(outcome, evidence, whole));
         let is_endless = evidence.text.ranges.iter().any(|range| range.ends_with(".."));
         let is_derived = outcome.derivation.is_some() || whole.is_some_and(|whole| whole.derivation.is_some());
-        self.version = self.version.max(if is_endless || is_derived { 3 } else { 2 });
+        self.version =
+            self.version.max(if is_endless || is_derived || outcome.covers.matrices().is_some() { 3 } else { 2 });
         true
     }
 

@@ -162,6 +162,7 @@ impl Family {
                 matrices,
                 fixed_vectors: vec![("u", u.clone())],
                 regime: None,
+                set: None,
             };
             return assemble(&delta, vec![delta.clone(); n], u, member);
         }
@@ -202,6 +203,7 @@ impl Family {
                 matrices: Vec::new(),
                 fixed_vectors: Vec::new(),
                 regime,
+                set: None,
             },
         )
     }

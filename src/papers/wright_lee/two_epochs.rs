@@ -51,7 +51,7 @@ pub fn check(mut outcome: Outcome, session: &Session) -> Result<Outcome> {
         Err(Halt::OutOfReach(reason)) => return Ok(outcome.because(Verdict::Undecided, Reason::OutOfReach(reason))),
         result => result?,
     };
-    let covers = Covers::instance(&Instance::of(&problem).parameters);
+    let covers = Covers::instance(&Instance::of(&problem));
     Ok(compare(Outcome { n: problem.n(), covers, ..outcome }, &problem, &recursion))
 }
 

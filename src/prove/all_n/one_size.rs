@@ -46,7 +46,8 @@ pub fn with_proof_by_sites(
     over_region: bool,
 ) -> Result<Outcome> {
     let is_open = outcome.verdict == Verdict::Undecided && outcome.applies && outcome.undefined().is_none();
-    let steps_are_coordinates = matches!(session.instance.iteration.rule, Rule::Coordinates { .. });
+    let steps_are_coordinates =
+        matches!(session.instance.iteration.rule, Rule::Coordinates { .. }) && session.instance.matrix_set().is_none();
     if !is_open || !steps_are_coordinates || !checked.links.iter().any(Link::is_inequality) {
         return Ok(outcome);
     }

@@ -18,7 +18,7 @@ pub fn degree_in(polys: &[Poly], symbol: Symbol) -> u32 {
     polys.iter().flat_map(|poly| poly.exponents(symbol)).max().unwrap_or(0)
 }
 
-fn product(a: &Poly, b: &Poly, meter: &Meter) -> Evaluated<Poly> {
+pub fn product(a: &Poly, b: &Poly, meter: &Meter) -> Evaluated<Poly> {
     meter.charge_terms((a.terms().len() * b.terms().len()) as f64, (a.bits() + b.bits()) as f64)?;
     Ok(a.times(b))
 }

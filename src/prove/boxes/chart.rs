@@ -102,6 +102,12 @@ impl Chart {
         Ok(chart)
     }
 
+    /// With more variables, each a quotient in those after it. They matter only for the values at a point.
+    pub fn giving(mut self, variables: Vec<(Symbol, [Poly; 2])>) -> Self {
+        self.moves.splice(0..0, variables);
+        self
+    }
+
     fn add_move(&mut self, symbol: Symbol, ends: [Option<VariableBound>; 2], meter: &Meter) -> Evaluated<()> {
         let t = Poly::variable(symbol);
         let rest = Poly::constant(1).minus(&t);

@@ -104,7 +104,7 @@ impl Goal {
                 cut.poly = cut.poly.lowered(symbol, least_exponent([&cut.poly], symbol).unwrap_or(0));
             }
             if is_open || !is_strict {
-                goal.divide_out(symbol);
+                divide_out(form, &mut goal.polys, symbol);
             }
         }
         goal
@@ -131,29 +131,29 @@ impl Goal {
     pub fn length(&self) -> usize {
         self.polys.len() / if self.power_of_rho.is_some() { 2 } else { 1 }
     }
+}
 
-    /// Takes out the power of a coordinate that all terms have, and then that which a row and its column have.
-    fn divide_out(&mut self, symbol: Symbol) {
-        let common = least_exponent(&self.polys, symbol).unwrap_or(0);
-        let places = triangle(self.form.size).collect_vec();
-        let mut halves = vec![0; self.form.size];
-        if self.form.kind == FormKind::Semidefinite {
-            let order = |place: usize| {
-                least_exponent(self.polys.iter().skip(place).step_by(places.len()), symbol).map(|order| order - common)
-            };
-            halves = places.iter().positions(|(i, j)| i == j).map(|place| order(place).unwrap_or(0) / 2).collect();
-            let is_divisible = |(place, &(i, j)): (usize, &(usize, usize))| {
-                order(place).is_none_or(|order| order >= halves[i] + halves[j])
-            };
-            if !places.iter().enumerate().all(is_divisible) {
-                halves.fill(0);
-            }
+/// Takes out the power of a coordinate that all terms have, and then that which a row and its column have.
+pub fn divide_out(form: Form, polys: &mut [Poly], symbol: Symbol) {
+    let common = least_exponent(&*polys, symbol).unwrap_or(0);
+    let places = triangle(form.size).collect_vec();
+    let mut halves = vec![0; form.size];
+    if form.kind == FormKind::Semidefinite {
+        let order = |place: usize| {
+            least_exponent(polys.iter().skip(place).step_by(places.len()), symbol).map(|order| order - common)
+        };
+        halves = places.iter().positions(|(i, j)| i == j).map(|place| order(place).unwrap_or(0) / 2).collect();
+        let is_divisible = |(place, &(i, j)): (usize, &(usize, usize))| {
+            order(place).is_none_or(|order| order >= halves[i] + halves[j])
+        };
+        if !places.iter().enumerate().all(is_divisible) {
+            halves.fill(0);
         }
-        for (poly, &(i, j)) in self.polys.iter_mut().zip(places.iter().cycle()) {
-            let power = common + halves[i] + halves[j];
-            if power > 0 {
-                *poly = poly.lowered(symbol, power);
-            }
+    }
+    for (poly, &(i, j)) in polys.iter_mut().zip(places.iter().cycle()) {
+        let power = common + halves[i] + halves[j];
+        if power > 0 {
+            *poly = poly.lowered(symbol, power);
         }
     }
 }

@@ -86,7 +86,7 @@ impl Evaluator<'_> {
     /// A number as a quotient, where it is free of the unknowns of a claim.
     fn as_definition(&self, number: &Value) -> Option<Quotient> {
         let is_known = |symbol: &Symbol| {
-            matches!(symbol, Symbol::Defined(_))
+            matches!(symbol, Symbol::Defined(_) | Symbol::LeastEigenvalue)
                 || symbol.of_parameter().is_some()
                 || self.irrationals.range(*symbol).is_some()
         };

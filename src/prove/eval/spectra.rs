@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::symbol::Symbol;
 use super::ties::Recipe;
 use num_traits::{Signed, Zero};
 
@@ -13,8 +14,9 @@ use crate::arith::uncertain::Uncertain;
 use crate::arith::{Enclosure, ExactMatrix, Rational, fraction};
 use crate::language::builtins::Function;
 use crate::language::mistake::{Mistake, Role};
-use crate::language::tree::Node;
+use crate::language::tree::{Node, Op};
 use crate::language::uses::Uses;
+use crate::model::MatrixSet;
 use crate::prove::reason::Reason;
 use crate::rate;
 
@@ -58,6 +60,10 @@ impl Evaluator<'_> {
         let may_vary = self.definitions.is_some() && self.mode.varies(arg.uses) && !arg.uses.any(Uses::UNKNOWNS);
         if !may_vary || !matches!(function, Abs | Norm | LambdaMin | LambdaMax | SpectralRadius) {
             return Ok(None);
+        }
+        let is_of_unit_diagonal = self.instance().matrix_set() == Some(MatrixSet::Correlation);
+        if function == LambdaMin && matches!(arg.op, Op::Problem) && is_of_unit_diagonal {
+            return Ok(Some(Symbol::LeastEigenvalue.into()));
         }
         let (value, (rows, columns)) = (Arc::unwrap_or_clone(self.eval(arg, env)?), arg.shape);
         let matrices = match function {

@@ -28,6 +28,12 @@ pub enum Symbol {
     AtSite(u8, u16),
     /// A number that `Spectral` describes, by its place among those.
     Spectral(u16),
+    /// That of A, where A is every matrix with a unit diagonal.
+    LeastEigenvalue,
+    /// Of one of the angles that give such a matrix.
+    Cosine(u8),
+    Sine(u8),
+    HalfTangent(u8),
 }
 
 impl Indeterminate for Symbol {

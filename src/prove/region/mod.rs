@@ -1,5 +1,7 @@
 //! One verdict for all parameters that meet a claim's hypotheses. docs/theorems.md gives the method.
 
+mod angles;
+mod atlas;
 mod constant;
 mod explore;
 mod parts;
@@ -113,7 +115,7 @@ pub fn judge(subject: &dyn Decidable, n: usize, seconds: Option<f64>, aim: &Aim)
         return Ok(Outcome { witness: None, ..own }.because(Verdict::Undecided, Reason::other(RegionDoubt::Form)));
     }
     let free = dependencies(&checked, &instance).filter(|place| instance.parameters[place].should_vary());
-    let is_identity = own.scope() == Scope::AllParameters
+    let is_identity = matches!(own.scope(), Scope::AllParameters | Scope::AllMatrices)
         && free.places().all(|place| own.covers.ranges_over(&instance.parameters[place].name));
     if free.is_empty() || (is_identity && own.verdict == Verdict::Holds) {
         return Ok(own);

@@ -32,7 +32,9 @@ pub struct Cut {
 impl Parts {
     /// Of the covers that proved a claim for this rho.
     pub(super) fn of(chart: &Chart, covers: &[Cover], rho: &Rational, instance: &Instance, free: ParameterSet) -> Self {
-        let names = SymbolNames(instance);
+        // For every matrix the checker makes its own charts.
+        let (names, covers) = (SymbolNames(instance), if instance.matrix_set().is_some() { &[] } else { covers });
+        let free = free.filter(|place| place >= instance.entry_count());
         let bounds = chart.limits.iter().filter(|(symbol, _)| matches!(symbol, Symbol::Parameter(_)));
         let named = |(symbol, ends): &(Symbol, [Option<VariableBound>; 2])| {
             Some((names.of(*symbol)?, ends.each_ref().map(|end| names.text(end.as_ref()?))))
@@ -53,7 +55,7 @@ struct SymbolNames<'a>(&'a Instance);
 
 impl SymbolNames<'_> {
     fn of(&self, symbol: Symbol) -> Option<String> {
-        let (place, entry) = symbol.of_parameter()?;
+        let (place, entry) = symbol.of_parameter().filter(|(place, _)| *place >= self.0.entry_count())?;
         let parameter = &self.0.parameters[place];
         Some(if parameter.is_vector() { format!("{}({})", parameter.name, entry + 1) } else { parameter.name.clone() })
     }

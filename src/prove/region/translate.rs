@@ -5,6 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::RegionDoubt;
+use super::atlas::Atlas;
 use super::spectra::{Gauge, Spectra, Sufficient};
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::{ExactMatrix, integer};
@@ -87,20 +88,15 @@ impl GoalMaker<'_> {
     }
 
     /// `others` have the enclosed numbers that the chart must cover too.
-    fn chart(
-        &self,
-        evaluator: &Evaluator,
-        mut conditions: Vec<Condition>,
-        others: &[Poly],
-        spanning: Spanning,
-    ) -> Evaluated<Arc<Chart>> {
-        let parameters = &self.instance.instance().parameters;
-        let mut axes = Vec::new();
+    fn atlas<'e>(&self, evaluator: &Evaluator<'e>, others: &[Poly], spanning: Spanning) -> Evaluated<Atlas<'e>> {
+        let (instance, meter, mut conditions) = (evaluator.instance(), evaluator.meter, self.conditions(evaluator)?);
+        let (parameters, mut axes, mut of_entries) = (&instance.parameters, Vec::new(), Vec::new());
         for place in self.free.places().sorted_by_key(|&place| !parameters[place].is_vector()) {
             let (parameter, id) = (&parameters[place], place as u8);
             for k in 0..parameter.value.len() as u16 {
                 let symbol = if parameter.is_vector() { Symbol::Element(id, k) } else { Symbol::Parameter(id) };
-                conditions.extend(Condition::of_domain(symbol, &parameter.domain));
+                let list = if place < instance.entry_count() { &mut of_entries } else { &mut conditions };
+                list.extend(Condition::of_domain(symbol, &parameter.domain));
                 axes.push(symbol);
             }
         }
@@ -121,13 +117,15 @@ impl GoalMaker<'_> {
             conditions.push(Condition::bound(symbol, &to_digits(&range.upper, ENCLOSED_DIGITS, Round::Up), -1, false));
             axes.push(symbol);
         }
-        Ok(Arc::new(Chart::new(axes, conditions, Charting::Linear, evaluator.meter)?))
+        let is_plain = |condition: &&Condition| !condition.poly.variables().contains(&Symbol::LeastEigenvalue);
+        let plain = conditions.iter().filter(is_plain).cloned().chain(of_entries).collect();
+        Ok(Atlas { plain: Arc::new(Chart::new(axes, plain, Charting::Linear, meter)?), instance, conditions, meter })
     }
 
     /// That of the hypotheses alone.
     pub fn plain_chart(&self) -> Evaluated<Arc<Chart>> {
         let evaluator = self.instance.over_region(self.free, false);
-        self.chart(&evaluator, self.conditions(&evaluator)?, &[], Spanning::Unused)
+        Ok(self.atlas(&evaluator, &[], Spanning::Unused)?.plain)
     }
 
     /// The definitions, each with a denominator that is proved positive on the region. One whose sign is not
@@ -135,7 +133,7 @@ impl GoalMaker<'_> {
     fn with_positive_denominators(
         &self,
         evaluator: &Evaluator,
-        chart: &Arc<Chart>,
+        atlas: &Atlas,
         spanning: Spanning,
     ) -> Evaluated<(Vec<Quotient>, Option<RegionDoubt>)> {
         let (meter, mut proved, mut pole) = (evaluator.meter, Vec::new(), None);
@@ -146,8 +144,7 @@ impl GoalMaker<'_> {
             for sign in [1.into(), (-1).into()] {
                 let mut cleared = [denominator.scaled(&sign)];
                 write_out(&mut cleared, &proved, false, meter)?;
-                if signed.is_none()
-                    && is_proved(Goal::of_number(chart, cleared[0].clone(), true, spanning, meter)?, meter)?
+                if signed.is_none() && are_proved(atlas.goals((Form::NUMBER, cleared.into()), true, spanning)?, meter)?
                 {
                     signed =
                         Some(Quotient { numerator: numerator.scaled(&sign), denominator: denominator.scaled(&sign) });
@@ -248,8 +245,8 @@ impl GoalMaker<'_> {
         let Sufficient { differences, definite, symmetric, has_spectral, has_factor } =
             Spectra { evaluator: &evaluator, gauge }.sufficient_for(differences)?;
         let enclosed = differences.iter().chain(&definite).flat_map(Value::symbols).map(Poly::variable).collect_vec();
-        let chart = self.chart(&evaluator, self.conditions(&evaluator)?, &enclosed, spanning)?;
-        let (definitions, pole) = self.with_positive_denominators(&evaluator, &chart, spanning)?;
+        let atlas = self.atlas(&evaluator, &enclosed, spanning)?;
+        let (definitions, pole) = self.with_positive_denominators(&evaluator, &atlas, spanning)?;
         let size: usize = differences.iter().map(|difference| difference.poly().term_count()).sum();
         if let Some(pole) = pole.clone().filter(|_| size > TERMS_NEAR_A_POLE || !link.is_inequality()) {
             return doubt(pole);
@@ -269,13 +266,13 @@ impl GoalMaker<'_> {
             let mut entries = difference.poly().into_owned().entries;
             let Relation::AtMost { strict } = relation else {
                 write_out(entries.as_mut_slice(), &definitions, false, meter)?;
-                chart.convert(entries.as_mut_slice(), meter)?;
+                atlas.plain.convert(entries.as_mut_slice(), meter)?;
                 if entries.iter().all(Poly::is_zero) { continue } else { return doubt(RegionDoubt::Differs) }
             };
             let Some((form, mut polys)) = Form::of(&entries, evaluator.n()) else { return doubt(RegionDoubt::Form) };
             write_out(&mut polys, &definitions, false, meter)?;
             meter.keep(polys.iter().map(|poly| poly.terms().len() as f64 * 200.0).sum())?;
-            goals.push(Goal::new(&chart, (form, polys), strict, spanning, meter)?);
+            goals.extend(atlas.goals((form, polys), strict, spanning)?);
         }
         for goal in goals.iter_mut().filter(|_| has_spectral) {
             // Relabelling may take one of these goals to another, and need not leave each alone.
@@ -283,6 +280,10 @@ impl GoalMaker<'_> {
         }
         Ok(((goals, pole), has_factor))
     }
+}
+
+fn are_proved(goals: Vec<Goal>, meter: &Meter) -> Evaluated<bool> {
+    goals.into_iter().try_fold(true, |so_far, goal| Ok(so_far && is_proved(goal, meter)?))
 }
 
 /// Writes out the defined symbols, the last first, and multiplies by powers of their denominators. Unless those
