@@ -120,7 +120,7 @@ pub enum Mistake {
     NotConstant(Role),
     #[error("a hypothesis is about the problem alone, so it cannot use v, x, r1, rho, O(…) or a free permutation")]
     HypothesisNotOfProblem,
-    #[error("`rho` and `r1` belong in an inequality with `<=` or `>=`")]
+    #[error("`rho` and `r1` belong in an inequality with `<=` or `>=`; one plain number may bound rho beside it, as in `M(A) <= rho*A and rho < 1`")]
     RhoOutsideInequality,
     #[error("r1 may appear in only one comparison of a claim")]
     SecondR,

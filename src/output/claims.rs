@@ -97,7 +97,24 @@ fn line_cells(outcome: &Outcome) -> Vec<Cell> {
     } else {
         what.clone()
     };
-    [summary_cells(outcome), vec![what.into()]].concat()
+    let mut cells = summary_cells(outcome);
+    cells[4] = rho_text(outcome).unwrap_or_default().into();
+    [cells, vec![what.into()]].concat()
+}
+
+/// Which rho the verdict is about. Alone, a constant reads as if it were a factor below 1.
+fn rho_text(outcome: &Outcome) -> Option<String> {
+    let least = outcome.constant.as_ref()?.text(6);
+    let sign = if least.starts_with('≥') {
+        ""
+    } else if least.starts_with('[') {
+        "in "
+    } else {
+        "= "
+    };
+    let bound = if outcome.about.is_budget_strict { '<' } else { '≤' };
+    let budget = outcome.budget.as_ref().map(|budget| format!(", allowed {bound} {}", brief(budget)));
+    Some(format!("rho {sign}{least}{}", budget.unwrap_or_default()))
 }
 
 fn data_cells(outcome: &Outcome, note: &str) -> Vec<Cell> {
@@ -147,7 +164,10 @@ pub(super) fn add_outcomes(sheet: &mut Sheet, outcomes: &[(&Outcome, Vec<String>
         .filter(|(outcome, _)| !outcome.about.has_own_budget)
         .filter_map(|(outcome, _)| outcome.budget.as_ref());
     let line = |budget| {
-        format!("A constant encloses the least rho that serves, and may be at most {} (--rho).", brief(budget))
+        format!(
+            "A constant encloses the least rho that serves, and may be at most {} (--rho). To claim a contraction, add `and rho < 1`.",
+            brief(budget)
+        )
     };
     sheet.legend.extend(budgets.take(1).map(line));
 }

@@ -104,6 +104,7 @@ pub(crate) struct About {
     pub title: Option<String>,
     pub erratum: Option<Erratum>,
     pub has_own_budget: bool,
+    pub is_budget_strict: bool,
 }
 
 impl Outcome {
@@ -115,6 +116,7 @@ impl Outcome {
             title: claim.title.clone(),
             erratum: claim.erratum.clone(),
             has_own_budget: claim.budget.is_some(),
+            is_budget_strict: claim.is_budget_strict,
         };
         Self {
             id: claim.id.clone(),
@@ -165,6 +167,22 @@ impl Outcome {
 
     pub fn because(self, verdict: Verdict, reason: Reason) -> Self {
         Self { verdict, reason: Some(reason.to_string()), cause: Some(reason), ..self }
+    }
+
+    /// The provers allow rho to reach its budget. Where it must stay below, their constant has to show that.
+    pub fn within_strict_budget(self) -> Self {
+        if !self.about.is_budget_strict || self.verdict != Verdict::Holds {
+            return self;
+        }
+        match self.constant.as_ref().zip(self.budget.as_ref()) {
+            Some((constant, budget)) if constant.upper.as_ref().is_some_and(|upper| upper < budget) => self,
+            Some((constant, budget)) if constant.lower >= *budget => {
+                let witness = Some(Witness { rho: Some(budget.clone()), ..Witness::default() });
+                Self { witness, evidence: None, at_small_sizes: Vec::new(), ..self }
+                    .because(Verdict::Fails, Reason::RhoIsTheBound)
+            }
+            _ => Self { witness: None, ..self }.because(Verdict::Undecided, Reason::RhoNearTheBound),
+        }
     }
 
     pub fn remarking(self, remark: Reason) -> Self {

@@ -47,6 +47,10 @@ pub enum Reason {
     NoTestForTheForm,
     #[error("a greater rho makes part of the claim harder, and no one value was found to serve all of it; a number in its place would decide it")]
     HarderWithGreaterRho,
+    #[error("the least rho that serves is the bound itself, and is not below it")]
+    RhoIsTheBound,
+    #[error("it holds with rho at its bound, but no smaller rho was proved to serve")]
+    RhoNearTheBound,
     #[error("a counterexample was proposed, but its enclosures are too loose to confirm it")]
     Unconfirmed,
     /// Two series differ, but not along any line to the origin that is known to meet the hypotheses.

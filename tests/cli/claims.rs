@@ -229,3 +229,19 @@ fn claims_and_matrices_come_from_standard_input() {
 fn a_long_witness_is_not_cut_down_to_its_zeros() {
     assert!(verify("check --n 30 -e \"e(20)*e(20)' <= 0\"").stdout.contains("y = 1*e(20)"));
 }
+
+#[test]
+fn a_bound_on_rho_is_the_budget_of_its_claim() {
+    let claims = ["M(A) <= rho*A and rho < 1", "M(A) <= rho*A and 1 >= rho", "M(A) <= rho*A and rho <= 1/100"];
+    for (omega, verdicts) in [("3/2", "holds holds fails"), ("2", "fails holds fails"), ("2.1", "fails fails fails")] {
+        assert_eq!(crate::verdicts(&claims, &format!("--n 3 --omega {omega}")), verdicts);
+    }
+    let text = verify("check -e 'M(A) <= rho*A' --n 3 --omega 2.1").stdout;
+    assert!(text.contains("rho in [1.71") && text.contains("allowed ≤ 10"), "{text}");
+
+    // The least rho that serves the whole range is 1, though every single value has a smaller one.
+    let wide = ["param q in (0, 1); q <= rho and rho < 1", "q <= 2*rho and rho < 1", "1 - 1/n <= rho and rho < 1"];
+    assert_eq!(crate::verdicts(&wide, "--region"), "undecided holds holds");
+    assert!(!crate::verdicts(&wide[2..], "--n all").contains("holds"));
+    assert_eq!(verify("check -e 'A >= 0 and rho < 1'").code, 2);
+}

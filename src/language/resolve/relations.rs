@@ -46,6 +46,9 @@ impl<'a> Resolver<'a> {
         if let Some(second) = links.iter().filter(|link| link.uses().any(Uses::R)).nth(1) {
             return fault(second.span, Mistake::SecondR);
         }
+        if claim.is_budget_strict && !links.iter().any(|link| link.uses().any(Uses::RHO)) {
+            return fault(claim.span, Mistake::RhoOutsideInequality);
+        }
         Ok(Checked { links, hypotheses, ranges, budget, pinned: self.pinned, warnings: self.warnings })
     }
 

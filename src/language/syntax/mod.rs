@@ -11,6 +11,8 @@ pub use standalone::Standalone;
 
 use std::sync::Arc;
 
+use num_traits::Signed;
+
 use crate::arith::Rational;
 
 /// A range of bytes in the source.
@@ -96,6 +98,20 @@ pub struct ComparisonChain {
 }
 
 impl ComparisonChain {
+    /// The c of `rho <= c` or `rho < c` for a positive number or fraction c, and whether that is strict.
+    fn bound_on_rho(&self) -> Option<(&Expr, bool)> {
+        let (smaller, greater, comparison) = match (self.members.as_slice(), self.comparisons[0]) {
+            ([left, right], comparison @ (Comparison::AtMost | Comparison::Below)) => (left, right, comparison),
+            ([left, right], comparison @ (Comparison::AtLeast | Comparison::Above)) => (right, left, comparison),
+            _ => return None,
+        };
+        let is_positive = |expr: &Expr| matches!(&expr.form, ExprKind::Number(value) if value.is_positive());
+        let is_fraction =
+            matches!(greater.form, ExprKind::Binary(Binary::Divide)) && greater.args.iter().all(is_positive);
+        let is_bound = smaller.name() == Some("rho") && (is_positive(greater) || is_fraction);
+        is_bound.then_some((greater, matches!(comparison, Comparison::Below | Comparison::Above)))
+    }
+
     pub fn span(&self) -> Span {
         self.members[0].span.to(self.members[self.members.len() - 1].span)
     }
@@ -174,6 +190,8 @@ pub struct Claim {
     pub hypotheses: Vec<Hypothesis>,
     pub loops: Vec<Loop>,
     pub budget: Option<Expr>,
+    /// Whether rho must be below its budget, as in `… and rho < 1`.
+    pub is_budget_strict: bool,
     /// Earlier claims that a proof may rest on.
     pub premises: Vec<Arc<Claim>>,
     pub citation: Option<String>,
@@ -186,6 +204,16 @@ pub struct Claim {
 }
 
 impl Claim {
+    /// A bound on rho that stands beside other comparisons is the budget, unless a clause gives that.
+    fn take_budget_from_comparisons(&mut self) {
+        let place = self.chains.iter().position(|chain| chain.bound_on_rho().is_some());
+        if let Some(place) = place.filter(|_| self.budget.is_none() && self.chains.len() > 1) {
+            let chain = self.chains.remove(place);
+            let (bound, is_strict) = chain.bound_on_rho().expect("it was found so");
+            (self.budget, self.is_budget_strict) = (Some(bound.clone()), is_strict);
+        }
+    }
+
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
         let chains = self.hypotheses.iter().flat_map(|hypothesis| &hypothesis.chains).chain(&self.chains);
         chains.flat_map(|chain| &chain.members).chain(&self.budget)

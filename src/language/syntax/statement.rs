@@ -107,6 +107,7 @@ impl Script {
                 parser.require("at")?;
                 claim.exposed_at = parser.list(",", |parser| self.setting(parser))?;
             } else {
+                claim.take_budget_from_comparisons();
                 return Ok(claim);
             }
         }

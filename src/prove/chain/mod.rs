@@ -112,10 +112,11 @@ impl Chain<'_> {
     }
 
     pub fn judge(&self, claim: &Claim) -> Result<Outcome> {
-        match self.decider.settings().every_epoch {
+        let outcome = match self.decider.settings().every_epoch {
             true => self.judge_as_written(&self.for_every_epoch(claim)),
             false => self.judge_as_written(claim),
-        }
+        };
+        outcome.map(Outcome::within_strict_budget)
     }
 
     fn remembered(&self, name: &str, claim: &Claim, find: impl FnOnce() -> Result<Outcome>) -> Result<Outcome> {

@@ -90,9 +90,9 @@ pub fn judge(
 ) -> Result<Outcome> {
     let outcome = decide(script, claim, checked, &Workbench::exact(session), options)?;
     if options.v.is_some() {
-        return Ok(outcome);
+        return Ok(outcome.within_strict_budget());
     }
-    Ok(all_n::with_proof_by_sites(outcome, (script, checked), session, false)?)
+    Ok(all_n::with_proof_by_sites(outcome, (script, checked), session, false)?.within_strict_budget())
 }
 
 /// What floats suggest of a claim's constant. It is no verdict, and proves nothing.
