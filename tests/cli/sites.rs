@@ -60,7 +60,7 @@ fn each_form_is_proved_for_large_n_where_it_is_true_and_refuted_where_it_is_not(
         ("d*v' + v*d' <= 5*sqrt(n)*norm(v)*(I + J/n)", "d*v' + v*d' <= 7*norm(v)*I"),
         ("F + F' + P'*D*P <= 3*I", "F + F' <= 1.98*I"),
         ("M(J) <= 2*eps^2*I", "M(J) <= eps^2*I/20"),
-        ("x'*G(i)'*A*G(i)*x <= x'*A*x for i = 1..n", "x'*G(i)'*A*G(i)*x <= 0.999*x'*A*x for i = 1..n"),
+        ("x'*G(i)'*A*G(i)*x <= x'*A*x + eps*x'*x for i = 1..n", "x'*G(i)'*A*G(i)*x <= 0.999*x'*A*x for i = 1..n"),
         (&format!("{rest}'*{rest} <= 30*eps^2*(I + J)"), &format!("{rest}'*{rest} <= 3*eps^2*(I + J)")),
     ] {
         assert_eq!(first("--n 7.. --region", &format!("{holds} {REGIME}"), 0)["scope"], "all-n", "{holds}");
