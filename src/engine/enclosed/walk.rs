@@ -1,19 +1,16 @@
 //! Takes a matrix of pairs through the steps of an order, and keeps what bounds the error.
 
 use nalgebra::DMatrix;
-use rayon::prelude::*;
 
 use super::steps::{Packing, Step, WeightedStep};
 use crate::arith::floats::largest;
 use crate::arith::fraction;
 use crate::arith::pair::Pair;
 use crate::arith::real::Real;
-use crate::engine::subsets::{Levels, as_floats, level_buffers, members};
+use crate::engine::subsets::levels::{Workspace, members};
 use crate::engine::{Budget, Halt};
 use crate::model::Iteration;
 use crate::model::steps::Factored;
-
-const SUBSETS_PER_TASK: usize = 64;
 
 /// The most that rounding adds to an entry in one mean of GᵀYG, for steps of this size, number of terms and stretch.
 pub fn error_of_mean(n: usize, terms: usize, stretch: f64, largest_entry: f64) -> f64 {
@@ -67,34 +64,25 @@ impl<'a> Walk<'a> {
 
     pub fn through_subsets(&mut self, budget: &Budget) -> Result<(), Halt> {
         let (count, length) = (self.iteration.count(), self.packing.length);
-        let levels = Levels::new(count);
-        let mut buffers = level_buffers(&levels, |_| length)?;
-        let [mut below, mut above] = as_floats(&mut buffers);
-        below[..length].copy_from_slice(&self.current);
-        let mut largest_below = largest(self.current.iter().copied());
-        for (size, level) in levels.subsets.iter().enumerate().skip(1) {
+        let mut workspace = Workspace::new(count, |_| length)?;
+        let (mut level, mut largest_below) = (workspace.start(&self.current), largest(self.current.iter().copied()));
+        for size in 1..=count {
             self.count_mean(largest_below);
             let weight = Pair::of(&fraction(1, size), 0);
-            let task = |(outputs, subsets): (&mut [f64], &[u32])| {
-                budget.check_cancelled()?;
+            let sizes = level.climb(&*budget.progress, |below, subsets, outputs| {
                 let (mut sources, mut scratch) = (Vec::new(), Vec::new());
                 for (out, &subset) in outputs.chunks_exact_mut(length).zip(subsets) {
+                    let source = |k| WeightedStep { y: below.without(subset, k), step: &self.steps[k], weight };
                     sources.clear();
-                    for k in members(subset) {
-                        let y = &below[levels.place_without(subset, k) * length..][..length];
-                        sources.push(WeightedStep { y, step: &self.steps[k], weight });
-                    }
+                    sources.extend(members(subset).map(source));
                     self.packing.mean(&sources, out, &mut scratch);
                 }
-                Ok(largest(outputs.iter().copied()))
-            };
-            let outputs = above[..level.len() * length].par_chunks_mut(SUBSETS_PER_TASK * length);
-            let sizes: Vec<f64> =
-                outputs.zip(level.par_chunks(SUBSETS_PER_TASK)).map(task).collect::<Result<_, Halt>>()?;
+                largest(outputs.iter().copied())
+            });
+            budget.check_cancelled()?;
             largest_below = largest(sizes);
-            std::mem::swap(&mut below, &mut above);
         }
-        self.current.copy_from_slice(&below[..length]);
+        self.current.copy_from_slice(level.first());
         Ok(())
     }
 }

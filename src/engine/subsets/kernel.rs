@@ -7,8 +7,8 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use super::Levels;
-use super::layout::{Layout, copy_row, multiply, nth};
+use super::layout::{Layout, copy_row, multiply};
+use super::levels::{self, Level};
 use crate::arith::ring::{PRODUCTS_PER_SUM, Ring};
 use crate::model::steps::Left;
 
@@ -30,8 +30,7 @@ pub struct MatrixTask<'a, R> {
     pub ring: R,
     pub layout: &'a Layout,
     pub steps: &'a Padded<'a>,
-    pub levels: &'a Levels,
-    pub below: &'a [f64],
+    pub below: &'a Level<'a>,
     pub subsets: &'a [u32],
     pub out: &'a mut [f64],
 }
@@ -44,7 +43,7 @@ impl<R: Ring> WithSimd for MatrixTask<'_, R> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { ring, layout, steps, levels, below, subsets, out } = self;
+        let Self { ring, layout, steps, below, subsets, out } = self;
         let Layout { n, size, width, ref starts, .. } = *layout;
         let longest = steps.spans.iter().map(Range::len).max().unwrap_or(1);
         let most_terms = (subsets[0].count_ones() as usize * longest).min(steps.g.len() / width);
@@ -55,8 +54,8 @@ impl<R: Ring> WithSimd for MatrixTask<'_, R> {
         for (&subset, out) in subsets.iter().zip(out.chunks_exact_mut(size)) {
             sources.clear();
             members.clear();
-            for k in super::members(subset) {
-                let y = nth(below, levels.place_without(subset, k), size);
+            for k in levels::members(subset) {
+                let y = below.without(subset, k);
                 members.push(k);
                 let mut added = y;
                 for term in steps.spans[k].clone() {

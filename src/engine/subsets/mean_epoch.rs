@@ -9,7 +9,8 @@ use nalgebra::DMatrix;
 use num_bigint::BigInt;
 use pulp::{Simd, WithSimd};
 
-use super::{Levels, Subsets};
+use super::Subsets;
+use super::levels::Levels;
 use crate::arith::ExactMatrix;
 use crate::arith::rational::factorial;
 use crate::arith::ring::{PRIME_BITS, Prime, Ring};

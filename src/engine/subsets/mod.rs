@@ -1,9 +1,8 @@
 //! The subset recursion: M_∅ = X and M_S = Σ_{k∈S} G_kᵀ M_{S∖k} G_k, so that M(X) = M_{1…N} / N!.
-//!
-//! Only two levels of subsets are alive at once.
 
 mod kernel;
 pub mod layout;
+pub mod levels;
 mod mean_epoch;
 mod rows;
 
@@ -12,13 +11,12 @@ use std::sync::Arc;
 
 use kernel::{MatrixTask, Padded};
 use layout::Layout;
-use memmap2::MmapMut;
-use rayon::prelude::*;
+use levels::Workspace;
 
 use super::bracketed::Bracketed;
 use super::modular;
 use super::numeric::{Numeric, closing_cost};
-use super::{Averager, Cost, Offer, OutOfReach, Work, enclosed, memory, offer, simd};
+use super::{Averager, Cost, Offer, OutOfReach, Work, enclosed, offer, simd};
 use crate::arith::ExactMatrix;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::ring::{Floats, Ring};
@@ -28,7 +26,6 @@ use crate::settings::{Method, Progress};
 
 /// Subsets are bit masks of this many bits at most; memory runs out well before.
 const MAX_STEPS: usize = 30;
-const SUBSETS_PER_TASK: usize = 128;
 /// Below this, each thread takes whole primes; above, memory holds one prime and threads share it.
 const WORKSPACE_PER_THREAD_BYTES: f64 = 1.6e7;
 
@@ -87,64 +84,6 @@ impl Averager for Subsets {
     }
 }
 
-/// The members of a set, from the least up.
-#[inline(always)]
-pub fn members(mut set: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let least = (set != 0).then(|| set.trailing_zeros() as usize)?;
-        set &= set - 1;
-        Some(least)
-    })
-}
-
-/// The subsets of the steps, in order of size.
-pub struct Levels {
-    pub subsets: Vec<Vec<u32>>,
-    /// The place of each subset within its level.
-    places: Vec<u32>,
-}
-
-impl Levels {
-    pub fn new(count: usize) -> Self {
-        let mut subsets = vec![Vec::new(); count + 1];
-        let enter = |subset: u32| {
-            let level: &mut Vec<u32> = &mut subsets[subset.count_ones() as usize];
-            level.push(subset);
-            level.len() as u32 - 1
-        };
-        let places = (0..1u32 << count).map(enter).collect();
-        Self { subsets, places }
-    }
-
-    #[inline(always)]
-    pub fn place_without(&self, subset: u32, member: usize) -> usize {
-        self.places[(subset ^ 1 << member) as usize] as usize
-    }
-}
-
-/// Room for the levels of even size and for those of odd size, given the floats for a subset of each size.
-pub fn level_buffers(levels: &Levels, floats: impl Fn(usize) -> usize) -> Result<[MmapMut; 2], OutOfReach> {
-    let work = Work::Mean { method: Method::Subsets, steps: levels.subsets.len() - 1, exact: false, has_faster: false };
-    let buffer = |parity: usize| {
-        let alike = levels.subsets.iter().enumerate().skip(parity).step_by(2);
-        let bytes = alike.map(|(size, level)| level.len() * floats(size)).max().unwrap_or(1) * size_of::<f64>();
-        let no_room = |_| OutOfReach::Memory { work, bytes: 2.0 * bytes as f64, usable: memory::usable() };
-        let memory = MmapMut::map_anon(bytes).map_err(no_room)?;
-        // Small pages cost more in faults than the arithmetic does. The advice is optional.
-        #[cfg(target_os = "linux")]
-        let _ = memory.advise(memmap2::Advice::HugePage);
-        Ok(memory)
-    };
-    Ok([buffer(0)?, buffer(1)?])
-}
-
-/// Room for two levels of matrices. It is reused across applications.
-pub struct Workspace {
-    layout: Layout,
-    levels: Levels,
-    buffers: [MmapMut; 2],
-}
-
 /// M(X) for a symmetric X. It and the steps are reduced in the ring. The first use makes the workspace.
 pub fn apply<R: Ring>(
     kept: &mut Option<Workspace>,
@@ -154,98 +93,71 @@ pub fn apply<R: Ring>(
     progress: &dyn Progress,
 ) -> Result<FloatMatrix, OutOfReach> {
     let (x, count) = (steps.through_closing(ring, x), steps.spans.len());
-    let workspace = match kept {
-        Some(workspace) => workspace,
-        None => kept.insert(Workspace::new(x.nrows(), count)?),
-    };
-    let Layout { size, width, .. } = workspace.layout;
     let sum = match (&steps.left, rows::width(x.nrows(), count)) {
         (Left::Units(coordinates), Some(width)) if coordinates.len() == count => {
-            workspace.sum_by_rows(ring, &padded(ring, steps, width, 0), coordinates, x, progress)
+            let workspace = Workspace::reused(kept, count, |taken| (count - taken) * width)?;
+            sum_by_rows(workspace, ring, &padded(ring, steps, width, 0), coordinates, x, progress)
         }
-        _ => workspace.sum_by_matrices(ring, &padded(ring, steps, width, size), &x, progress),
+        _ => {
+            let layout = Layout::new(x.nrows(), simd::lanes());
+            let workspace = Workspace::reused(kept, count, |_| layout.size)?;
+            sum_by_matrices(workspace, ring, &padded(ring, steps, layout.width, layout.size), &layout, &x, progress)
+        }
     };
     let mean = ring.invert((1..=count).fold(1.0, |product, k| ring.mul(product, k as f64)));
     Ok(sum.map(|entry| ring.mul(entry, mean)))
 }
 
-impl Workspace {
-    /// For this many steps of this size.
-    fn new(size: usize, count: usize) -> Result<Self, OutOfReach> {
-        let (layout, levels) = (Layout::new(size, simd::lanes()), Levels::new(count));
-        // Either kernel may run, and pages that it leaves alone cost nothing.
-        let by_rows = |taken: usize| rows::width(size, count).map_or(0, |width| (count - taken) * width);
-        let buffers = level_buffers(&levels, |taken| layout.size.max(by_rows(taken)))?;
-        Ok(Self { layout, levels, buffers })
+fn sum_by_matrices(
+    workspace: &mut Workspace,
+    ring: impl Ring,
+    steps: &Padded,
+    layout: &Layout,
+    x: &FloatMatrix,
+    progress: &dyn Progress,
+) -> FloatMatrix {
+    let (n, mut packed) = (layout.n, vec![0.0; layout.size]);
+    for (row, column) in itertools::iproduct!(0..n, 0..n) {
+        packed[layout.place(row, column)] = x[(row, column)];
     }
-
-    fn sum_by_matrices<R: Ring>(
-        &mut self,
-        ring: R,
-        steps: &Padded,
-        x: &FloatMatrix,
-        progress: &dyn Progress,
-    ) -> FloatMatrix {
-        let Self { layout, levels, buffers } = self;
-        let ((n, size), [mut below, mut above]) = ((layout.n, layout.size), as_floats(buffers));
-        below[..size].fill(0.0);
-        for (row, column) in itertools::iproduct!(0..n, 0..n) {
-            below[layout.place(row, column)] = x[(row, column)];
-        }
-        for level in &levels.subsets[1..] {
-            let outputs = above[..level.len() * size].par_chunks_mut(SUBSETS_PER_TASK * size);
-            let tasks = outputs.zip(level.par_chunks(SUBSETS_PER_TASK)).filter(|_| !progress.is_cancelled());
-            tasks.for_each(|(out, subsets)| {
-                simd::arch().dispatch(MatrixTask { ring, layout, steps, levels, below, subsets, out })
-            });
-            std::mem::swap(&mut below, &mut above);
-        }
-        FloatMatrix::from_fn(n, n, |i, j| below[layout.place(i.max(j), i.min(j))])
+    let mut level = workspace.start(&packed);
+    for _ in steps.spans {
+        level.climb(progress, |below, subsets, out| {
+            simd::arch().dispatch(MatrixTask { ring, layout, steps, below, subsets, out })
+        });
     }
-
-    fn sum_by_rows<R: Ring>(
-        &mut self,
-        ring: R,
-        steps: &Padded,
-        coordinates: &[usize],
-        x: FloatMatrix,
-        progress: &dyn Progress,
-    ) -> FloatMatrix {
-        let (n, count, levels) = (x.nrows(), coordinates.len(), &self.levels);
-        let (width, [mut below, mut above]) = (steps.g.len() / count, as_floats(&mut self.buffers));
-        for (row, &i) in below.chunks_exact_mut(width).zip(coordinates) {
-            row[..n].copy_from_slice(x.column(i).as_slice());
-            row[n..].fill(0.0);
-        }
-        let g = FloatMatrix::from_column_slice(width, count, &steps.g);
-        // The sum of M_S over the level.
-        let mut total = x;
-        for (taken, level) in levels.subsets.iter().enumerate().skip(1) {
-            // The last level has no rows, but still its one task.
-            let length = ((count - taken) * width).max(1);
-            let outputs = above[..level.len() * length].par_chunks_mut(SUBSETS_PER_TASK * length);
-            let tasks = outputs.zip(level.par_chunks(SUBSETS_PER_TASK)).filter(|_| !progress.is_cancelled());
-            let run = |(out, subsets)| {
-                simd::arch().dispatch(rows::RowTask { ring, width, steps, coordinates, levels, below, subsets, out })
-            };
-            let mut h = FloatMatrix::zeros(width, count);
-            for part in tasks.map(run).collect::<Vec<_>>() {
-                h.iter_mut().zip(part).for_each(|(sum, more)| *sum = ring.reduce(*sum + more));
-            }
-            // Each subset of the level below is in this many of this one.
-            let (change, repeats) = (&g * h.transpose(), (count - taken + 1) as f64);
-            total = FloatMatrix::from_fn(n, n, |i, j| {
-                ring.reduce(repeats * total[(i, j)] - (change[(i, j)] + change[(j, i)]))
-            });
-            std::mem::swap(&mut below, &mut above);
-        }
-        total.fill_upper_triangle_with_lower_triangle();
-        total
-    }
+    FloatMatrix::from_fn(n, n, |i, j| level.first()[layout.place(i.max(j), i.min(j))])
 }
 
-pub fn as_floats(buffers: &mut [MmapMut; 2]) -> [&mut [f64]; 2] {
-    buffers.each_mut().map(|buffer| bytemuck::cast_slice_mut(buffer))
+fn sum_by_rows(
+    workspace: &mut Workspace,
+    ring: impl Ring,
+    steps: &Padded,
+    coordinates: &[usize],
+    x: FloatMatrix,
+    progress: &dyn Progress,
+) -> FloatMatrix {
+    let (n, count) = (x.nrows(), coordinates.len());
+    let width = steps.g.len() / count;
+    let g = FloatMatrix::from_column_slice(width, count, &steps.g);
+    let mut level = workspace.start(x.select_columns(coordinates).resize_vertically(width, 0.0).as_slice());
+    // The sum of M_S over the level.
+    let mut total = x;
+    for taken in 1..=count {
+        let parts = level.climb(progress, |below, subsets, out| {
+            simd::arch().dispatch(rows::RowTask { ring, width, steps, coordinates, below, subsets, out })
+        });
+        let mut h = FloatMatrix::zeros(width, count);
+        for part in parts {
+            h.as_mut_slice().iter_mut().zip(part).for_each(|(sum, more)| *sum = ring.reduce(*sum + more));
+        }
+        // Each subset of the level below is in this many of this one.
+        let (change, repeats) = (&g * h.transpose(), (count - taken + 1) as f64);
+        total =
+            FloatMatrix::from_fn(n, n, |i, j| ring.reduce(repeats * total[(i, j)] - (change[(i, j)] + change[(j, i)])));
+    }
+    total.fill_upper_triangle_with_lower_triangle();
+    total
 }
 
 fn padded<'a>(ring: impl Ring, steps: &'a Numeric, width: usize, size: usize) -> Padded<'a> {

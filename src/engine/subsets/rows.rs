@@ -5,9 +5,9 @@
 
 use pulp::{Simd, WithSimd};
 
+use super::MAX_STEPS;
 use super::kernel::Padded;
-use super::layout::nth;
-use super::{Levels, MAX_STEPS, members};
+use super::levels::{Level, members};
 use crate::arith::ring::{PRODUCTS_PER_SUM, Ring};
 use crate::engine::simd::prefetch;
 
@@ -30,8 +30,7 @@ pub struct RowTask<'a, R> {
     pub width: usize,
     pub steps: &'a Padded<'a>,
     pub coordinates: &'a [usize],
-    pub levels: &'a Levels,
-    pub below: &'a [f64],
+    pub below: &'a Level<'a>,
     pub subsets: &'a [u32],
     pub out: &'a mut [f64],
 }
@@ -55,19 +54,19 @@ impl<R: Ring> WithSimd for RowTask<'_, R> {
 impl<R: Ring> RowTask<'_, R> {
     #[inline(always)]
     fn run<S: Simd, const WIDTH: usize>(self, simd: S) -> Vec<f64> {
-        let Self { ring, steps, coordinates, levels, below, subsets, out, .. } = self;
+        let Self { ring, steps, coordinates, below, subsets, out, .. } = self;
         let (count, taken) = (coordinates.len(), subsets[0].count_ones() as usize);
         let (rows, all) = (count - taken, (1u32 << count) - 1);
-        let (below, out) = (below.as_chunks::<WIDTH>().0, out.as_chunks_mut::<WIDTH>().0);
+        let out = out.as_chunks_mut::<WIDTH>().0;
         let (each_g, halves) = (steps.g.as_chunks::<WIDTH>().0, steps.half_g.as_chunks::<WIDTH>().0);
         // These hold −h, so that every update is an addition.
         let (mut sums_of_h, mut each_h) = (Aligned([[0.0; WIDTH]; MAX_STEPS]), Aligned([[0.0; WIDTH]; MAX_STEPS]));
-        let (mut sources, mut to_come) = ([(0, below); MAX_STEPS], [0; MAX_STEPS]);
+        let (mut sources, mut to_come) = ([(0, each_g); MAX_STEPS], [0; MAX_STEPS]);
 
         for (place, &subset) in subsets.iter().enumerate() {
             // All the h first, so that the waits for their rows overlap.
             for (earlier, (k, source)) in members(subset).zip(&mut sources).enumerate() {
-                let y = nth(below, levels.place_without(subset, k), rows + 1);
+                let y = below.without(subset, k).as_chunks::<WIDTH>().0;
                 let row = &y[k - earlier];
                 let mut h = row.map(|entry| -entry);
                 add_multiple(simd, &mut h, row[coordinates[k]], &halves[k]);
