@@ -7,6 +7,7 @@ use memmap2::MmapMut;
 use rayon::prelude::*;
 
 use super::layout::nth;
+use crate::engine::simd::prefetch;
 use crate::engine::{OutOfReach, Work, memory};
 use crate::settings::{Method, Progress};
 
@@ -46,7 +47,10 @@ impl Levels {
 
     #[inline(always)]
     pub fn place_without(&self, subset: u32, member: usize) -> usize {
-        self.places[(subset ^ 1 << member) as usize] as usize
+        let place = &self.places[(subset ^ 1 << member) as usize];
+        // Later subsets mostly look a little further on.
+        prefetch(std::ptr::from_ref(place).wrapping_add(32));
+        *place as usize
     }
 }
 

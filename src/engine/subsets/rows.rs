@@ -9,7 +9,7 @@ use super::MAX_STEPS;
 use super::kernel::Padded;
 use super::levels::{Level, members};
 use crate::arith::ring::{PRODUCTS_PER_SUM, Ring};
-use crate::engine::simd::prefetch;
+use crate::engine::simd::{lanes, prefetch};
 
 const _: () = assert!(3 * MAX_STEPS <= PRODUCTS_PER_SUM, "one sum holds the terms of all steps");
 
@@ -17,7 +17,9 @@ const GREATEST_WIDTH: usize = 32;
 
 /// The floats in a row, where this kernel suits so many steps of this size.
 pub fn width(size: usize, count: usize) -> Option<usize> {
-    (count <= size && size <= GREATEST_WIDTH).then(|| size.next_multiple_of(8))
+    // Each width is compiled apart. Just above 16 is where the time goes, so short vectors get one more.
+    let width = if (17..=20).contains(&size) && lanes() <= 4 { 20 } else { size.next_multiple_of(8) };
+    (count <= size && size <= GREATEST_WIDTH).then_some(width)
 }
 
 /// No vector of it lies across two lines of the cache.
@@ -40,10 +42,11 @@ impl<R: Ring> WithSimd for RowTask<'_, R> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Vec<f64> {
-        // With a width that is known in compiling, g and h stay in registers.
+        // With a width that is known in compiling, a row stays in registers.
         match self.width {
             8 => self.run::<S, 8>(simd),
             16 => self.run::<S, 16>(simd),
+            20 if S::F64_LANES <= 4 => self.run::<S, 20>(simd),
             24 => self.run::<S, 24>(simd),
             GREATEST_WIDTH => self.run::<S, GREATEST_WIDTH>(simd),
             _ => unreachable!("`width` gives no other"),
@@ -59,26 +62,27 @@ impl<R: Ring> RowTask<'_, R> {
         let (rows, all) = (count - taken, (1u32 << count) - 1);
         let out = out.as_chunks_mut::<WIDTH>().0;
         let (each_g, halves) = (steps.g.as_chunks::<WIDTH>().0, steps.half_g.as_chunks::<WIDTH>().0);
-        // These hold −h, so that every update is an addition.
-        let (mut sums_of_h, mut each_h) = (Aligned([[0.0; WIDTH]; MAX_STEPS]), Aligned([[0.0; WIDTH]; MAX_STEPS]));
-        let (mut sources, mut to_come) = ([(0, each_g); MAX_STEPS], [0; MAX_STEPS]);
+        let mut sums_of_h = Aligned([[0.0; WIDTH]; MAX_STEPS]);
+        let updates = &mut [Update { h: [0.0; WIDTH], g: &each_g[0], y: &[], own_row: 0 }; MAX_STEPS][..taken];
 
         for (place, &subset) in subsets.iter().enumerate() {
-            // All the h first, so that the waits for their rows overlap.
-            for (earlier, (k, source)) in members(subset).zip(&mut sources).enumerate() {
+            // All the rows are asked for first, so that the waits for them overlap.
+            for (earlier, (k, update)) in members(subset).zip(&mut *updates).enumerate() {
                 let y = below.without(subset, k).as_chunks::<WIDTH>().0;
-                let row = &y[k - earlier];
+                (update.g, update.y, update.own_row) = (&each_g[k], y, k - earlier);
+                prefetch(y.as_ptr().wrapping_add(update.own_row));
+            }
+            for (k, update) in members(subset).zip(&mut *updates) {
+                let row = &update.y[update.own_row];
                 let mut h = row.map(|entry| -entry);
                 add_multiple(simd, &mut h, row[coordinates[k]], &halves[k]);
                 ring.reduce_all(&mut h);
                 add_multiple(simd, &mut sums_of_h.0[k], 1.0, &h);
-                (each_h.0[earlier], *source) = (h, (k, y));
+                update.h = h;
             }
-            members(all ^ subset).zip(&mut to_come).for_each(|(k, coordinate)| *coordinate = coordinates[k]);
             let out = &mut out[place * rows..][..rows];
-            out.fill([0.0; WIDTH]);
-            for (earlier, (&(k, y), h)) in sources[..taken].iter().zip(&each_h.0).enumerate() {
-                add_rows(simd, out, y, k - earlier, &to_come, &each_g[k], h);
+            for (row, (k, sum)) in members(all ^ subset).zip(&mut *out).enumerate() {
+                *sum = sum_of_row(simd, updates, row, coordinates[k]);
             }
             ring.reduce_all(out.as_flattened_mut());
         }
@@ -86,28 +90,31 @@ impl<R: Ring> RowTask<'_, R> {
     }
 }
 
-/// Adds the rows of Y + g·hᵀ + h·gᵀ for these coordinates. Y has one more, which is passed over.
+/// Y + g·hᵀ + h·gᵀ. Its h has the opposite sign, so that everything is added.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+struct Update<'a, const WIDTH: usize> {
+    h: [f64; WIDTH],
+    g: &'a [f64; WIDTH],
+    y: &'a [[f64; WIDTH]],
+    /// The row of Y for the step itself, which the result does not have.
+    own_row: usize,
+}
+
+/// One row of the sum of some updates: that of the coordinate i.
 #[inline(always)]
-fn add_rows<S: Simd, const WIDTH: usize>(
-    simd: S,
-    sums: &mut [[f64; WIDTH]],
-    y: &[[f64; WIDTH]],
-    passed_over: usize,
-    coordinates: &[usize],
-    g: &[f64; WIDTH],
-    h: &[f64; WIDTH],
-) {
-    let (rows, g_across, h_across) = (sums.len(), *g, *h);
-    let (early, late, coordinates) = (&y[..rows], &y[1..=rows], &coordinates[..rows]);
-    for r in 0..rows {
-        let source = if r < passed_over { &early[r] } else { &late[r] };
-        // The next subset mostly reads the next matrix of the level, and the wait for that is half of the time.
+fn sum_of_row<S: Simd, const WIDTH: usize>(simd: S, updates: &[Update<WIDTH>], row: usize, i: usize) -> [f64; WIDTH] {
+    let mut sum = [0.0; WIDTH];
+    for Update { h, g, y, own_row } in updates {
+        let source = &y[row.wrapping_add(usize::from(row >= *own_row))];
+        // The next subset mostly reads the next matrix of the level, and the wait for that would be a third of the time.
         prefetch(std::ptr::from_ref(source).wrapping_add(y.len()));
-        let (mut row, i) = (*source, coordinates[r]);
-        add_multiple(simd, &mut row, g[i], &h_across);
-        add_multiple(simd, &mut row, h[i], &g_across);
-        add_multiple(simd, &mut sums[r], 1.0, &row);
+        let mut term = *source;
+        add_multiple(simd, &mut term, g[i], h);
+        add_multiple(simd, &mut term, h[i], g);
+        add_multiple(simd, &mut sum, 1.0, &term);
     }
+    sum
 }
 
 /// sum += factor·row.
