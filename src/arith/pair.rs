@@ -25,7 +25,7 @@ pub type Pairs<S> = Pair<<S as Simd>::f64s>;
 
 /// a + b without error, by Knuth's two-sum.
 #[inline(always)]
-fn exact_sum<S: Simd>(simd: S, a: S::f64s, b: S::f64s) -> Pairs<S> {
+pub fn exact_sum<S: Simd>(simd: S, a: S::f64s, b: S::f64s) -> Pairs<S> {
     let high = simd.add_f64s(a, b);
     let from_b = simd.sub_f64s(high, a);
     let from_a = simd.sub_f64s(high, from_b);

@@ -6,6 +6,7 @@
 use nalgebra::DMatrix;
 use pulp::{Simd, WithSimd};
 
+use super::anchored::{Anchor, add_anchored};
 use crate::arith::floats::{Balance, largest};
 use crate::arith::pair::{Pair, Pairs, add_product};
 use crate::engine::simd;
@@ -72,6 +73,11 @@ pub struct Step {
 }
 
 impl Step {
+    /// The products that it adds to an entry: one for Y, and two for each term.
+    pub fn products(&self) -> usize {
+        1 + 2 * self.terms.len()
+    }
+
     /// S⁻¹GS.
     pub fn balanced(Factored { u, w }: &Factored, balance: &Balance, layout: &Layout) -> Self {
         let (exponents, mut step) = (&balance.exponents, Self { terms: Vec::new(), stretch: 1.0 });
@@ -120,9 +126,9 @@ impl Packing {
         DMatrix::from_fn(n, n, |i, j| SplitPairs::of(packed).get(self.places[i * n + j]))
     }
 
-    /// out = Σ weight·GᵀYG.
-    pub fn mean(&self, sources: &[WeightedStep], out: &mut [f64], scratch: &mut Vec<f64>) {
-        simd::arch().dispatch(MeanTask { packing: self, sources, out, scratch });
+    /// out = Σ weight·GᵀYG. The anchor bounds the sizes of the terms of an entry.
+    pub fn mean(&self, sources: &[WeightedStep], anchor: Anchor, out: &mut [f64], scratch: &mut Vec<f64>) {
+        simd::arch().dispatch(MeanTask { packing: self, sources, anchor, out, scratch });
     }
 }
 
@@ -135,6 +141,7 @@ pub struct WeightedStep<'a> {
 struct MeanTask<'a> {
     packing: &'a Packing,
     sources: &'a [WeightedStep<'a>],
+    anchor: Anchor,
     out: &'a mut [f64],
     scratch: &'a mut Vec<f64>,
 }
@@ -144,7 +151,7 @@ impl WithSimd for MeanTask<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { packing, sources, out, scratch } = self;
+        let Self { packing, sources, anchor, out, scratch } = self;
         let Layout { n, width, ref starts, .. } = packing.layout;
         let terms: usize = sources.iter().map(|source| source.step.terms.len()).sum();
         scratch.clear();
@@ -162,9 +169,9 @@ impl WithSimd for MeanTask<'_> {
                 // Past the last row, that one is computed again.
                 let rows: [usize; ROWS] = std::array::from_fn(|r| (first_row + r).min(n - 1));
                 let places = rows.map(|row| (start + row - column) * S::F64_LANES);
-                let sums = sum_tile(simd, sources, all_h.chunks_exact(2 * width), column, rows, places);
+                let sums = sum_tile(simd, sources, anchor, all_h.chunks_exact(2 * width), column, rows, places);
                 for (place, sum) in places.into_iter().zip(sums) {
-                    set_vector::<S>(out, place, sum);
+                    set_vector::<S>(out, place, anchor.finish(simd, sum));
                 }
             }
         }
@@ -198,22 +205,23 @@ impl WeightedStep<'_> {
 fn sum_tile<'a, S: Simd>(
     simd: S,
     sources: &[WeightedStep],
+    anchor: Anchor,
     mut each_h: impl Iterator<Item = &'a [f64]>,
     column: usize,
     rows: [usize; ROWS],
     places: [usize; ROWS],
 ) -> [Pairs<S>; ROWS] {
-    let mut sums = [Pair::default().splat(simd); ROWS];
+    let mut sums = [anchor.start(simd); ROWS];
     for source in sources {
         for (sum, place) in sums.iter_mut().zip(places) {
-            *sum = add_product(simd, *sum, source.weight.splat(simd), SplitPairs::of(source.y).vector::<S>(place));
+            *sum = add_anchored(simd, *sum, source.weight.splat(simd), SplitPairs::of(source.y).vector::<S>(place));
         }
         for (term, h) in source.step.terms.iter().zip(&mut each_h) {
             let (g, h) = (SplitPairs::of(&term.g), SplitPairs::of(h));
             for (down, across) in [(g, h), (h, g)] {
                 let across = across.vector::<S>(column);
                 for (sum, row) in sums.iter_mut().zip(rows) {
-                    *sum = add_product(simd, *sum, down.get(row).splat(simd), across);
+                    *sum = add_anchored(simd, *sum, down.get(row).splat(simd), across);
                 }
             }
         }

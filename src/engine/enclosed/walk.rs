@@ -2,6 +2,7 @@
 
 use nalgebra::DMatrix;
 
+use super::anchored::Anchor;
 use super::steps::{Packing, Step, WeightedStep};
 use crate::arith::floats::largest;
 use crate::arith::fraction;
@@ -47,18 +48,23 @@ impl<'a> Walk<'a> {
         (self.packing.unpack(&self.current), self.error)
     }
 
-    fn count_mean(&mut self, largest_entry: f64) {
+    /// Counts the error of a mean with at most so many products in an entry, and gives the anchor for their sum.
+    fn count_mean(&mut self, products: usize, largest_entry: f64) -> Anchor {
         let (n, stretch) = (self.iteration.size(), largest(self.steps.iter().map(|step| step.stretch)));
+        let anchor = Anchor { size: stretch * stretch * (1.0 + largest_entry) };
         // No step is without a term, and the closing one has n.
-        self.error += error_of_mean(n, n + self.iteration.steps.terms(), stretch, largest_entry);
+        self.error +=
+            error_of_mean(n, n + self.iteration.steps.terms(), stretch, largest_entry) + anchor.error(products);
+        anchor
     }
 
     /// The mean over some steps, with weights that add up to one.
     pub fn take(&mut self, weighted: &[(usize, Pair)]) {
-        self.count_mean(largest(self.current.iter().copied()));
+        let products = weighted.iter().map(|&(k, _)| self.steps[k].products()).sum();
+        let anchor = self.count_mean(products, largest(self.current.iter().copied()));
         let source = |&(k, weight): &(usize, Pair)| WeightedStep { y: &self.current, step: &self.steps[k], weight };
         let mut next = vec![0.0; self.packing.length];
-        self.packing.mean(&weighted.iter().map(source).collect::<Vec<_>>(), &mut next, &mut Vec::new());
+        self.packing.mean(&weighted.iter().map(source).collect::<Vec<_>>(), anchor, &mut next, &mut Vec::new());
         self.current = next;
     }
 
@@ -67,7 +73,7 @@ impl<'a> Walk<'a> {
         let mut workspace = Workspace::new(count, |_| length)?;
         let (mut level, mut largest_below) = (workspace.start(&self.current), largest(self.current.iter().copied()));
         for size in 1..=count {
-            self.count_mean(largest_below);
+            let anchor = self.count_mean(self.steps[..count].iter().map(Step::products).sum(), largest_below);
             let weight = Pair::of(&fraction(1, size), 0);
             let sizes = level.climb(&*budget.progress, |below, subsets, outputs| {
                 let (mut sources, mut scratch) = (Vec::new(), Vec::new());
@@ -75,7 +81,7 @@ impl<'a> Walk<'a> {
                     let source = |k| WeightedStep { y: below.without(subset, k), step: &self.steps[k], weight };
                     sources.clear();
                     sources.extend(members(subset).map(source));
-                    self.packing.mean(&sources, out, &mut scratch);
+                    self.packing.mean(&sources, anchor, out, &mut scratch);
                 }
                 largest(outputs.iter().copied())
             });
