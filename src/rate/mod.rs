@@ -5,6 +5,7 @@
 
 mod arnoldi;
 mod bisection;
+mod davidson;
 mod exact;
 mod lanczos;
 pub(crate) mod one_epoch;

@@ -2,7 +2,7 @@
 //! is the identity.
 
 use super::operator::Operator;
-use super::{arnoldi, lanczos, stein};
+use super::{arnoldi, davidson, lanczos, stein};
 use crate::arith::floats::{FloatMatrix, sandwich, symmetrised, whitening};
 use crate::arith::rational::to_float;
 use crate::arith::{ExactMatrix, effort};
@@ -12,6 +12,7 @@ use crate::engine::numeric::Numeric;
 use crate::engine::{Budget, FloatOperator, Halt, OutOfReach, Work};
 use crate::model::steps::Left;
 use crate::model::{Iteration, Schedule};
+use crate::settings::Method;
 
 /// Beyond this size of W^(−½), floats lose the ninth digit of a mean over permutations. It is then
 /// applied exactly, where one application takes at most this long.
@@ -32,6 +33,14 @@ pub struct Proposal {
     pub is_settled: bool,
     /// For an s, an X with sX − N(X) ≈ W.
     pub solve: Solver,
+}
+
+impl Proposal {
+    /// With solutions for the balanced norm, in place of those for the identity.
+    pub fn unwhitened(self, whitening: Whitening) -> Self {
+        let solve = move |s, budget: &_| Ok(sandwich(&whitening.root, &(self.solve)(s, budget)?));
+        Self { solve: Box::new(solve), ..self }
+    }
 }
 
 /// The balanced norm is root·rootᵀ, and `white` is the inverse of `root`.
@@ -75,20 +84,38 @@ pub fn proposal(operator: &Operator, digits: Option<u32>, budget: &Budget) -> Re
         let epoch = Numeric::balanced(iteration).epoch(sequence);
         stein::propose(&whitening.white * epoch.transpose() * &whitening.root, work)?
     } else {
-        let whitened = whitened(operator, &whitening)?;
-        whitened.foresee(FEWEST_APPLICATIONS, budget)?;
-        let gap = digits.map(|digits| move |estimate: f64| operator.gap(digits, estimate));
-        let most_steps = (ITERATION_SHARE * (budget.limit() - budget.spent()) / whitened.cost.seconds) as usize;
-        let stopping = Stopping { gap: gap.as_ref().map(|gap| gap as _), most_steps };
-        let method = if iteration.is_self_adjoint() { lanczos::propose } else { arnoldi::propose };
-        method(n, whitened, &stopping, budget)?
+        of_random_order(operator, &whitening, digits, budget)?
     };
-    let solve = move |s, budget: &_| Ok(sandwich(&whitening.root, &(found.solve)(s, budget)?));
-    Ok(Proposal { solve: Box::new(solve), ..found })
+    Ok(found.unwhitened(whitening))
+}
+
+fn of_random_order(
+    operator: &Operator,
+    whitening: &Whitening,
+    digits: Option<u32>,
+    budget: &Budget,
+) -> Result<Proposal, Halt> {
+    let (iteration, mut whitened) = (&operator.engine.iteration, whitened(operator, whitening)?);
+    whitened.foresee(FEWEST_APPLICATIONS, budget)?;
+    let (seconds, gap) = (whitened.cost.seconds, digits.map(|digits| move |estimate| operator.gap(digits, estimate)));
+    let stopping = || Stopping {
+        gap: gap.as_ref().map(|gap| gap as _),
+        most_steps: (ITERATION_SHARE * (budget.limit() - budget.spent()) / seconds) as usize,
+    };
+    if !iteration.is_self_adjoint() {
+        return arnoldi::propose(iteration.size(), whitened, &stopping(), budget);
+    }
+    if matches!(whitened.work, Work::Mean { method: Method::Subsets, .. })
+        && davidson::cost(iteration).seconds < davidson::APPLICATIONS_SAVED * seconds
+        && let Some(found) = davidson::propose(iteration, whitening, &mut whitened, &stopping(), budget)?
+    {
+        return Ok(found);
+    }
+    lanczos::propose(iteration.size(), whitened, &stopping(), budget)
 }
 
 /// The operator of a random order, moved to where the norm is the identity.
-fn whitened<'a>(operator: &'a Operator, whitening: &Whitening) -> Result<FloatOperator<'a>, Halt> {
+pub fn whitened<'a>(operator: &'a Operator, whitening: &Whitening) -> Result<FloatOperator<'a>, Halt> {
     let (engine, work) = (operator.engine, Work::Factor(operator.order));
     let (n, terms) = (engine.n() as f64, engine.iteration.steps.terms() as f64);
     let products = 1e-6 + 2.5e-10 * n * n * n.max(terms);

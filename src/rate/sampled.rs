@@ -11,6 +11,7 @@ use super::{Rate, Shortfall, lanczos, on_quotient};
 use crate::arith::floats::{FloatMatrix, sandwich, symmetrised};
 use crate::arith::seeded;
 use crate::engine::cost::Cost;
+use crate::engine::numeric::Numeric;
 use crate::engine::{Budget, Engine, FloatOperator, Halt, OutOfReach, Work};
 use crate::model::{Iteration, Order};
 
@@ -65,14 +66,15 @@ fn draw(iteration: &Iteration, Sampling { count, seed }: Sampling, budget: &Budg
     }
 
     let steps = whitened_steps(iteration, &Whitening::of(iteration)?);
-    let epoch = |number: usize| {
-        budget.check_cancelled()?;
-        let mut rng = seeded::stream(seed, number as u64);
-        let mut sequence: Vec<usize> = (0..iteration.count()).collect();
-        sequence.shuffle(&mut rng);
-        Ok(steps.epoch(&sequence))
-    };
+    let epoch = |number: usize| budget.check_cancelled().map(|()| drawn_epoch(&steps, seed, number));
     (0..count).into_par_iter().map(epoch).collect()
+}
+
+/// The epoch of the order that has this number in a sample.
+pub fn drawn_epoch(steps: &Numeric, seed: u64, number: usize) -> FloatMatrix {
+    let mut sequence: Vec<usize> = (0..steps.spans.len()).collect();
+    sequence.shuffle(&mut seeded::stream(seed, number as u64));
+    steps.epoch(&sequence)
 }
 
 fn estimate(epochs: &[FloatMatrix], budget: &Budget) -> Result<SampledFactor, Halt> {

@@ -4,10 +4,10 @@ use nalgebra::DMatrix;
 
 use super::one_epoch::WorstCase;
 use super::*;
-use crate::arith::ExactMatrix;
 use crate::arith::effort::Unlimited;
 use crate::arith::semidefinite::{Sign, sign};
-use crate::engine::tests::{seeded_iterations, sequences_with_chances, unlimited};
+use crate::arith::{ExactMatrix, fraction};
+use crate::engine::tests::{random_problem, seeded_iterations, sequences_with_chances, unlimited};
 use crate::model::{Problem, Rule};
 use crate::settings::Method;
 
@@ -83,15 +83,33 @@ fn every_kind_of_step_and_order_has_its_factor_enclosed() {
 #[test]
 fn a_long_jordan_block_is_narrowed_by_bisection() {
     let block = ExactMatrix::from_integers(4, 4, |i, j| if i == j { 1 } else { 2 * i64::from(j == i + 1) });
-    let rule = Rule::Written {
-        name: "block".into(),
-        steps: [block.scaled(&crate::arith::fraction(1, 2))].into(),
-        closing: None,
-    };
+    let rule = Rule::Written { name: "block".into(), steps: [block.scaled(&fraction(1, 2))].into(), closing: None };
     let problem = Problem::from_exact(ExactMatrix::identity(4)).unwrap();
     let engine =
         Engine::with_fallback(&Iteration::new(rule, &problem.hessian, None, &Unlimited).unwrap(), Method::Auto);
     let rate = find(&engine, Order::Ccd, Some(9), &unlimited()).unwrap();
-    let (enclosure, quarter) = (rate.enclosure.unwrap(), crate::arith::fraction(1, 4));
+    let (enclosure, quarter) = (rate.enclosure.unwrap(), fraction(1, 4));
     assert!(rate.shortfall.is_none() && enclosure.lower <= quarter && quarter <= enclosure.upper);
+}
+
+#[test]
+fn a_sample_guides_to_both_ends_of_a_factor_in_a_few_applications() {
+    let problem = random_problem(9, &mut crate::arith::seeded::stream(3, 0));
+    for omega in [integer(1), fraction(3, 2)] {
+        let iteration = Iteration::new(Rule::Coordinates { omega }, &problem.hessian, None, &Unlimited).unwrap();
+        let (engine, budget) = (Engine::with_fallback(&iteration, Method::Subsets), unlimited());
+        let operator = Operator::new(&engine, Order::Rpcd, Schedule::Reshuffled);
+        let whitening = propose::Whitening::of(&iteration).unwrap();
+        let mut whitened = propose::whitened(&operator, &whitening).unwrap();
+        let mut within = |most_steps| {
+            let stopping = propose::Stopping { gap: Some(&|estimate| operator.gap(9, estimate)), most_steps };
+            davidson::propose(&iteration, &whitening, &mut whitened, &stopping, &budget).unwrap()
+        };
+        assert!(within(4).is_none());
+        let found = within(20).unwrap().unwhitened(whitening);
+        let ends = operator.bounds_from(&found, 9, &budget).unwrap().unwrap();
+        let (lower, upper) = (ends.below.unwrap().0, ends.above.0);
+        let by_lanczos = find(&engine, Order::Rpcd, Some(12), &budget).unwrap().enclosure.unwrap();
+        assert!(lower < by_lanczos.lower && by_lanczos.upper < upper && upper - lower < power_of_ten(-9));
+    }
 }
