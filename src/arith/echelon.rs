@@ -8,6 +8,7 @@ use super::effort::{Allowance, Unlimited, multiplication};
 use super::{ExactMatrix, Rational, fraction};
 
 /// The reduced row echelon form of a matrix X, which is X's pivot columns times `rows`.
+#[derive(Clone, Debug)]
 pub struct Echelon {
     /// A basis of the row space that is the identity on the pivot columns.
     pub rows: ExactMatrix,
@@ -19,6 +20,11 @@ pub struct Echelon {
 impl Echelon {
     pub fn of(matrix: &ExactMatrix) -> Self {
         Self::within(matrix, &Unlimited).expect("nothing is denied")
+    }
+
+    /// The caller has proved this to be the form of a singular matrix.
+    pub(super) fn of_singular(rows: ExactMatrix, pivots: Vec<usize>) -> Self {
+        Self { rows, pivots, last_pivot: BigInt::zero() }
     }
 
     /// Bareiss's elimination, in which every division is exact. `None` where it is denied the time.

@@ -73,6 +73,11 @@ impl ExactMatrix {
         self.rearranged(self.rows(), chosen.len(), |i, k| Some((i, chosen[k])))
     }
 
+    /// The same rows and columns of a square matrix.
+    pub fn principal(&self, chosen: &[usize]) -> Self {
+        self.rearranged(chosen.len(), chosen.len(), |i, j| Some((chosen[i], chosen[j])))
+    }
+
     pub fn diagonal(entries: &[Rational]) -> Self {
         let n = entries.len();
         Self::column(entries).rearranged(n, n, |i, j| (i == j).then_some((i, 0)))

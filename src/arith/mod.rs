@@ -28,6 +28,7 @@ pub mod real_root;
 pub mod ring;
 pub mod seeded;
 pub mod semidefinite;
+pub mod short_echelon;
 pub mod transcendental;
 pub mod uncertain;
 pub mod univariate;

@@ -4,10 +4,12 @@ use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigInt;
 
-use crate::arith::effort::Unlimited;
-use crate::arith::floats::{Balance, whitening};
+use crate::arith::echelon::Echelon;
+use crate::arith::effort::{Allowance, Unlimited};
+use crate::arith::floats::{Balance, FloatMatrix, whitening};
 use crate::arith::rational::{from_float, magnitude, power_of_two};
 use crate::arith::semidefinite::sign;
+use crate::arith::short_echelon::short_echelon;
 use crate::arith::{ExactMatrix, Rational, integer};
 use crate::sync::cached;
 
@@ -23,6 +25,8 @@ pub struct RankOne {
 pub struct Hessian {
     pub rank_one: Option<RankOne>,
     pub diagonal: Vec<Rational>,
+    /// That of a singular matrix, where it was quick to find.
+    pub echelon: Option<Echelon>,
     matrix: OnceLock<ExactMatrix>,
     floor: OnceLock<Rational>,
     balanced_floor: OnceLock<Option<f64>>,
@@ -40,10 +44,20 @@ impl Hessian {
         Self::stored(matrix, false)
     }
 
+    /// Proves a symmetric matrix singular and semidefinite, where its echelon form R is short. With its pivots P,
+    /// it is Rᵀ·A_PP·R, so A_PP decides.
+    pub(super) fn singular_by_echelon(matrix: &ExactMatrix, time: &dyn Allowance) -> Option<Self> {
+        let (n, floats) = (matrix.rows(), Balance::of(&[matrix]).floats(matrix));
+        let is_plainly_definite = (floats - FloatMatrix::identity(n, n) * 1e-10).cholesky().is_some();
+        let echelon = (!is_plainly_definite).then(|| short_echelon(matrix, time))??;
+        let is_semidefinite = sign(&matrix.principal(&echelon.pivots), time).is_definite();
+        is_semidefinite.then(|| Self { echelon: Some(echelon), ..Self::singular(matrix.clone().reduced()) })
+    }
+
     fn stored(matrix: ExactMatrix, is_definite: bool) -> Self {
         let diagonal = (0..matrix.rows()).map(|i| matrix.entry(i, i)).collect();
         let (floor, balanced_floor) = Default::default();
-        Self { rank_one: None, diagonal, matrix: matrix.into(), floor, balanced_floor, is_definite }
+        Self { rank_one: None, diagonal, echelon: None, matrix: matrix.into(), floor, balanced_floor, is_definite }
     }
 
     pub fn identity(n: usize) -> Arc<Self> {
@@ -59,7 +73,15 @@ impl Hessian {
     pub fn structured(parts: RankOne, floor: Rational) -> Self {
         let diagonal = parts.lambda.iter().zip(&parts.u).map(|(lambda, u)| lambda + &parts.c * u * u).collect();
         let (matrix, balanced_floor) = Default::default();
-        Self { rank_one: Some(parts), diagonal, matrix, floor: floor.into(), balanced_floor, is_definite: true }
+        Self {
+            rank_one: Some(parts),
+            diagonal,
+            echelon: None,
+            matrix,
+            floor: floor.into(),
+            balanced_floor,
+            is_definite: true,
+        }
     }
 
     pub fn n(&self) -> usize {

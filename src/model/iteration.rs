@@ -6,7 +6,7 @@ use itertools::Itertools;
 use num_traits::{One, Signed};
 
 use super::rule::Made;
-use super::steps::{Factored, Steps};
+use super::steps::{Factored, Left, Steps};
 use super::{Fault, Hessian, Rule};
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::echelon::Echelon;
@@ -47,6 +47,8 @@ pub struct Growth {
 #[derive(Debug)]
 pub struct Quotient {
     pub rows: ExactMatrix,
+    /// The columns on which the rows are the identity.
+    pub pivots: Vec<usize>,
     pub iteration: Arc<Iteration>,
 }
 
@@ -182,7 +184,13 @@ impl Iteration {
     /// About the seconds that `quotient` takes.
     pub fn quotient_seconds(&self) -> f64 {
         let may_have_one = matches!(self.rule, Rule::Rows { .. }) || !self.objective.is_definite();
-        if may_have_one { self.elimination_seconds() } else { 0.0 }
+        match &self.objective.echelon {
+            Some(echelon) => {
+                (10 + self.size() - echelon.rank()) as f64 * effort::pass(self.size(), echelon.rows.bits() as f64)
+            }
+            None if may_have_one => self.elimination_seconds(),
+            None => 0.0,
+        }
     }
 
     /// The iteration modulo the null space of a semidefinite objective, or of the rows that it projects on.
@@ -194,27 +202,31 @@ impl Iteration {
         let echelon = match &self.rule {
             Rule::Rows { rows, .. } => Echelon::of(rows),
             _ if self.objective.is_definite() => return None,
-            _ => Echelon::of(self.objective.matrix()),
+            _ => self.objective.echelon.clone().unwrap_or_else(|| Echelon::of(self.objective.matrix())),
         };
         let null_space = echelon.null_space();
         if !self.closing_fixes(&null_space) || !(&self.moved_directions() * &null_space).is_zero() {
             return None;
         }
-        // rows·lift = I, so a step G becomes rows·G·lift.
-        let (rows, lift) = (echelon.rows.reduced(), ExactMatrix::units(self.size(), &echelon.pivots));
+        // With the unit vectors of the pivots as `lift`, rows·lift = I. So a step G becomes rows·G·lift.
+        let (rows, pivots) = (echelon.rows.reduced(), echelon.pivots);
         let norm = match &self.rule {
             Rule::Rows { .. } => (&rows * &rows.transpose()).inverse().expect("the rows are independent"),
-            _ => self.objective.matrix().congruent(&lift),
+            _ => self.objective.matrix().principal(&pivots),
         };
         let norm = Arc::new(Hessian::dense(norm.reduced()));
         let lowered = |k: usize| {
             let Factored { u, w } = self.steps.factored(k);
-            Factored { u: &rows * &u, w: &lift.transpose() * &w }
+            let u = match &self.steps.left {
+                Left::Units(coordinates) => rows.columns(&coordinates[self.steps.spans[k].clone()]),
+                Left::Columns(_) => &rows * &u,
+            };
+            Factored { u, w: w.transpose().columns(&pivots).transpose() }
         };
         let iteration = Self {
             rule: self.rule.clone(),
             steps: Steps::new(&(0..self.count()).map(lowered).collect_vec()),
-            closing: self.closing.as_ref().map(|closing| &rows * &(closing * &lift)),
+            closing: self.closing.as_ref().map(|closing| &rows * &closing.columns(&pivots)),
             sequence: self.sequence.clone(),
             weights: self.weights.clone(),
             objective: norm.clone(),
@@ -224,7 +236,7 @@ impl Iteration {
             growth: OnceLock::new(),
             quotient: None.into(),
         };
-        Some(Quotient { rows, iteration: Arc::new(iteration) })
+        Some(Quotient { rows, pivots, iteration: Arc::new(iteration) })
     }
 }
 

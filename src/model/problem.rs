@@ -142,6 +142,9 @@ fn validated(matrix: ExactMatrix, may_be_singular: bool, time: &dyn Allowance) -
     if let Some(i) = (0..n).find(|&i| is_bad(&matrix.numerators()[(i, i)])) {
         return Err(Fault::Diagonal { place: i + 1, entry: matrix.entry(i, i) }.into());
     }
+    if may_be_singular && let Some(hessian) = Hessian::singular_by_echelon(&matrix, time) {
+        return Ok(hessian);
+    }
     let x = match sign(&matrix, time) {
         Sign::Definite => return Ok(Hessian::dense(matrix.reduced())),
         Sign::Singular(_) if matrix.is_zero() => return Err(Fault::ZeroMatrix.into()),
