@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use nalgebra::DMatrix;
+use num_bigint::BigInt;
 use rayon::current_num_threads;
 
 use super::bracketed::Bracketed;
@@ -15,9 +16,9 @@ use crate::arith::floats::{FloatMatrix, largest};
 use crate::arith::pair::Pair;
 use crate::arith::real::Real;
 use crate::arith::ring::{Floats, Prime, Ring};
-use crate::arith::{ExactMatrix, Rational};
+use crate::arith::{ExactMatrix, Rational, fraction};
 use crate::limits;
-use crate::model::{Iteration, Rule};
+use crate::model::Iteration;
 use crate::settings::Progress;
 
 /// How much slower the same loop runs in pairs, without vector instructions.
@@ -34,8 +35,8 @@ pub struct Groups {
 
 /// The step on a coordinate i of each group is I − e_i·gᵀ.
 struct GroupRows<N> {
-    /// g_i, which is ω.
-    own: N,
+    /// g_i.
+    own: Vec<N>,
     /// g_j for any other j, by the group of i and then that of j.
     others: Vec<Vec<N>>,
 }
@@ -63,7 +64,7 @@ impl Averager for Groups {
         let (n, cost) = (self.group_of.len(), self.cost().repeated(PAIRS_OVER_FLOATS));
         enclosed::in_pairs(self.iteration.clone(), n, cost, move |x, budget| {
             let rows = self.balanced_rows::<Pair>();
-            let stretch = 1.0 + largest(rows.others.iter().flatten().chain([&rows.own]).map(|entry| entry.high));
+            let stretch = 1.0 + largest(rows.others.iter().flatten().chain(&rows.own).map(|entry| entry.high));
             let (image, largest_entry) = self.apply(Floats, &rows, x, &*budget.progress);
             Ok((image, n as f64 * enclosed::error_of_mean(n, n, stretch, largest_entry)))
         })
@@ -77,11 +78,9 @@ fn can_swap(x: &ExactMatrix, i: usize, j: usize) -> bool {
 }
 
 impl Groups {
-    /// `None` for other steps than those on the coordinates of a definite A, and where the groups are too many.
+    /// `None` for other steps than those on coordinates, and where the groups are too many.
     pub fn of(iteration: &Arc<Iteration>, x: &ExactMatrix) -> Option<Self> {
-        let is_on_coordinates =
-            matches!(iteration.rule, Rule::Coordinates { .. }) && iteration.count() == iteration.size();
-        if !is_on_coordinates || iteration.relaxation.is_none() {
+        if !iteration.is_on_coordinates() {
             return None;
         }
         let a = iteration.objective.matrix();
@@ -126,22 +125,37 @@ impl Groups {
         };
         let row = |own: &Vec<usize>| self.members.iter().map(|other| entry(own[0], other[other.len() - 1])).collect();
         Some(GroupRows {
-            own: number(iteration.rule.omega()?, 0)?,
+            own: self.members.iter().map(|own| entry(own[0], own[0])).collect::<Option<_>>()?,
             others: self.members.iter().map(row).collect::<Option<_>>()?,
         })
     }
 
     fn balanced_rows<N: Real>(&self) -> GroupRows<N> {
-        self.rows(|entry, exponent| Some(N::of(entry, exponent))).expect("steps on coordinates have an ω")
+        self.rows(|entry, exponent| Some(N::of(entry, exponent))).expect("every number has a float")
+    }
+
+    /// The same for all entries that exchanges take to one another.
+    fn kind(&self, i: usize, j: usize) -> (usize, usize) {
+        let (a, b) = (self.group_of[i], self.group_of[j]);
+        (a.min(b), if i == j { self.count() } else { a.max(b) })
     }
 
     /// The mean of a symmetric X over all exchanges.
-    pub fn averaged(&self, x: &FloatMatrix) -> FloatMatrix {
-        let (n, groups) = (x.nrows(), self.count());
-        let kind = |i: usize, j: usize| {
-            let (a, b) = (self.group_of[i], self.group_of[j]);
-            (a.min(b), if i == j { groups } else { a.max(b) })
-        };
+    pub fn exactly_averaged(&self, x: &ExactMatrix) -> ExactMatrix {
+        let mut sums = DMatrix::from_element(self.count(), self.count() + 1, (BigInt::ZERO, 0usize));
+        for (j, i) in itertools::iproduct!(0..x.rows(), 0..x.rows()) {
+            let (sum, count) = &mut sums[self.kind(i, j)];
+            *sum += &x.numerators()[(i, j)];
+            *count += 1;
+        }
+        let means =
+            ExactMatrix::from_rationals(&sums.map(|(sum, count)| fraction(sum, x.denominator() * count.max(1))));
+        means.rearranged(x.rows(), x.rows(), |i, j| Some(self.kind(i, j)))
+    }
+
+    /// The same in floats.
+    fn averaged(&self, x: &FloatMatrix) -> FloatMatrix {
+        let (n, groups, kind) = (x.nrows(), self.count(), |i, j| self.kind(i, j));
         let (mut sums, mut counts) = (FloatMatrix::zeros(groups, groups + 1), FloatMatrix::zeros(groups, groups + 1));
         // Offsets from one entry of each kind are small, so long sums of them lose no digits.
         let mut first = sums.clone();
@@ -256,7 +270,7 @@ impl<N: Real, R: Ring<N>> Stepper<R, N> {
         let (ring, own, was) = (self.ring, inside(group), outside(group));
         let half_pivot = ring.mul(self.minus_half, y[diagonal(was)]);
         let site = |along: N, g: N| StepShare { g, h: ring.reduce(along + half_pivot * g) };
-        let stepped = site(y[diagonal(was)], rows.own);
+        let stepped = site(y[diagonal(was)], rows.own[group]);
         for (class, place) in self.sites.iter_mut().enumerate() {
             *place = site(y[between(was, class)], rows.others[group][class / 2]);
         }

@@ -11,6 +11,7 @@ pub mod expect;
 mod groups;
 pub mod independent;
 pub mod krylov;
+mod lifted;
 pub mod memory;
 mod modular;
 pub mod numeric;
@@ -34,12 +35,12 @@ use cost::Cost;
 use enumerate::Enumeration;
 use groups::Groups;
 use independent::Draws;
+use lifted::Lifted;
 pub use reach::{OutOfReach, Work};
 use sequence::{FixedSequence, KeptSequence};
 use structured::Structured;
 use subsets::Subsets;
 
-use crate::arith::floats::FloatMatrix;
 use crate::arith::{ExactMatrix, effort};
 use crate::limits;
 use crate::model::{Iteration, Order, Schedule};
@@ -63,6 +64,8 @@ pub struct Engine {
     structure: Option<Arc<Structured>>,
     /// Set by `knowing`. In floats it is assumed of every X; exact and enclosed results look at their own.
     groups: Option<Arc<Groups>>,
+    /// For a quotient, where the whole space has a faster engine.
+    lifted: Option<Arc<Lifted>>,
 }
 
 impl Engine {
@@ -78,11 +81,14 @@ impl Engine {
     /// Where the structured engine is named and does not apply, subsets take its place.
     pub fn with_fallback(iteration: &Arc<Iteration>, requested: Method) -> Self {
         let structure = Structured::of(iteration).map(Arc::new);
-        Self { iteration: iteration.clone(), requested, structure, groups: None }
+        Self { iteration: iteration.clone(), requested, structure, groups: None, lifted: None }
     }
 
     /// The engine for matrices that have the symmetry which X shares with A.
     pub fn knowing(&self, x: &ExactMatrix) -> Self {
+        if let Some(lifted) = &self.lifted {
+            return Self { lifted: Some(Arc::new(lifted.knowing(x))), ..self.clone() };
+        }
         let pays = |groups: &Groups| match self.structure {
             Some(_) => groups.count() <= GROUPS_WIN_COUNT,
             None => groups.cost().seconds < subsets::cost(&self.iteration).seconds / 2.0,
@@ -92,14 +98,29 @@ impl Engine {
         Self { groups: groups.map(Arc::new), ..self.clone() }
     }
 
-    /// The engine for matrices of no symmetry.
-    pub fn without_groups(&self) -> Self {
-        Self { groups: None, ..self.clone() }
+    /// The engine that a factor needs: for the iteration modulo its null space, and for the images of its norm.
+    /// Those have every symmetry that the steps have, and they grow at the rate of the factor.
+    pub fn for_factors(&self) -> Self {
+        let whole = self.knowing(self.iteration.norm.matrix());
+        let Some(quotient) = self.iteration.quotient() else { return whole };
+        // Enumeration stays the ground truth, which needs nothing of the whole space.
+        let is_lifted = self.iteration.is_on_coordinates() && self.requested != Method::Enumerate;
+        Self { lifted: is_lifted.then(|| Arc::new(Lifted { whole })), ..self.for_another(&quotient.iteration) }
     }
 
-    /// A matrix in floats, made to have the symmetry that the engine knows.
-    pub fn symmetrised(&self, x: &FloatMatrix) -> FloatMatrix {
-        self.groups.as_ref().map_or_else(|| x.clone(), |groups| groups.averaged(x))
+    /// The engine for matrices of no symmetry.
+    pub fn without_groups(&self) -> Self {
+        let lifted = self.lifted.as_ref().map(|lifted| Arc::new(Lifted { whole: lifted.whole.without_groups() }));
+        Self { groups: None, lifted, ..self.clone() }
+    }
+
+    /// A matrix, made to have the symmetry that the engine knows.
+    pub fn symmetrised(&self, x: ExactMatrix) -> ExactMatrix {
+        match (&self.lifted, &self.groups) {
+            (Some(lifted), _) => lifted.symmetrised(&x),
+            (None, Some(groups)) => groups.exactly_averaged(&x),
+            (None, None) => x,
+        }
     }
 
     /// The engine for another iteration, with the same wishes.
@@ -133,12 +154,15 @@ impl Engine {
 
     fn averager(&self, order: Order, schedule: &Schedule) -> Arc<dyn Averager> {
         let iteration = self.iteration.clone();
-        match (schedule.clone(), &self.groups) {
-            (Schedule::Reshuffled, Some(groups)) => groups.clone(),
-            (Schedule::Reshuffled, None) => self.general_averager(),
-            (Schedule::Drawn { probabilities, draws }, _) => Arc::new(Draws { iteration, order, probabilities, draws }),
-            (Schedule::Fixed(sequence), _) => Arc::new(FixedSequence { iteration, order, sequence }),
-            (Schedule::ShuffledOnce, _) => Arc::new(KeptSequence { iteration }),
+        match schedule.clone() {
+            Schedule::Reshuffled => match (&self.lifted, &self.groups) {
+                (Some(lifted), _) => lifted.clone(),
+                (None, Some(groups)) => groups.clone(),
+                (None, None) => self.general_averager(),
+            },
+            Schedule::Drawn { probabilities, draws } => Arc::new(Draws { iteration, order, probabilities, draws }),
+            Schedule::Fixed(sequence) => Arc::new(FixedSequence { iteration, order, sequence }),
+            Schedule::ShuffledOnce => Arc::new(KeptSequence { iteration }),
         }
     }
 

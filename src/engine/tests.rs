@@ -392,3 +392,71 @@ fn a_matrix_without_the_symmetry_of_a_gets_its_own_image() {
         assert_eq!(for_symmetric.run(Order::Rpcd, &x, 1), engine(&problem, Method::Subsets).run(Order::Rpcd, &x, 1));
     }
 }
+
+/// Singular matrices with structure: a Laplacian, a diagonal plus rank one, and groups with null spaces across them, inside
+/// one of them, and on coordinates that f does not depend on.
+pub fn singular_with_structure(size: usize) -> Vec<ExactMatrix> {
+    let n = 2 * size + 1;
+    let laplacian = |weight: &dyn Fn(usize, usize) -> i64| {
+        let degree = |i: usize| (0..n).filter(|&j| j != i).map(|j| weight(i, j)).sum();
+        ExactMatrix::from_integers(n, n, |i, j| if i == j { degree(i) } else { -weight(i, j) })
+    };
+    let in_first = |i: usize, j: usize| usize::from(i < size) + usize::from(j < size);
+    vec![
+        laplacian(&|_, _| 1),
+        laplacian(&|i, j| ((i + 1) * (j + 1)) as i64),
+        laplacian(&|i, j| [1, 2, 700][in_first(i, j)]).scaled(&fraction(1, 3)),
+        laplacian(&|i, j| i64::from(in_first(i, j) == 0)),
+        ExactMatrix::from_integers(n, n, |i, j| [2 + 3 * i64::from(i == j), 1, 4][in_first(i, j)]),
+    ]
+}
+
+pub fn relaxed_on(a: &ExactMatrix, omega: Rational) -> Arc<Iteration> {
+    let hessian = Problem::semidefinite(a.clone(), &Unlimited).unwrap().hessian;
+    Iteration::new(Rule::Coordinates { omega }, &hessian, None, &Unlimited).unwrap()
+}
+
+#[test]
+fn singular_matrices_keep_their_fast_engines() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(13);
+    for (number, a) in singular_with_structure(2).iter().enumerate() {
+        for omega in [integer(1), fraction(7, 3)] {
+            let iteration = relaxed_on(a, omega.clone());
+            let (plain, x) = (Engine::with_fallback(&iteration, Method::Enumerate), random_symmetric(5, rng));
+            let groups = Arc::new(Groups::of(&iteration, a).unwrap());
+            let even = groups.exactly_averaged(&x);
+            assert_eq!(groups.count(), [1, 5, 2, 2, 2][number]);
+            assert_eq!(groups.exact(64.0, 2).1(&even, &unlimited()).unwrap(), plain.run(Order::Rpcd, &even, 2));
+            if number < 2 && omega == integer(1) {
+                let structured = Engine::new(&iteration, Method::Structured).unwrap();
+                assert_eq!(structured.run(Order::Rpcd, &x, 2), plain.run(Order::Rpcd, &x, 2));
+                assert_floats_agree(&structured, Order::Rpcd, &x, &plain.run(Order::Rpcd, &x, 1));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_quotient_gets_the_same_image_from_the_whole_space_as_from_its_own_steps() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(14);
+    for (a, omega) in singular_with_structure(5).iter().cartesian_product([integer(1), fraction(3, 2)]) {
+        let lifted = Engine::with_fallback(&relaxed_on(a, omega), Method::Auto).for_factors();
+        let (own, any) = (lifted.for_another(&lifted.iteration), random_symmetric(lifted.n(), rng));
+        assert!(lifted.lifted.is_some() && own.lifted.is_none());
+        for y in [lifted.symmetrised(any.clone()), any] {
+            let expected = own.run(Order::Rpcd, &y, 1);
+            assert_eq!(lifted.run(Order::Rpcd, &y, 1), expected);
+            assert_floats_agree(&lifted, Order::Rpcd, &y, &expected);
+        }
+    }
+}
+
+#[test]
+fn a_singular_matrix_that_is_not_semidefinite_is_refused() {
+    let laplacian = &singular_with_structure(3)[0];
+    let edge = ExactMatrix::from_integers(7, 1, |i, _| i64::from(i == 0) - i64::from(i == 1));
+    let without =
+        |weight: Rational| Problem::semidefinite(laplacian - &(&edge * &edge.transpose()).scaled(&weight), &Unlimited);
+    assert_eq!(without(fraction(7, 2)).unwrap().hessian.echelon.as_ref().unwrap().rank(), 5);
+    assert!(without(fraction(3_501, 1_000)).is_err());
+}

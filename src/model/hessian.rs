@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigInt;
+use num_traits::Zero;
 
 use crate::arith::echelon::Echelon;
 use crate::arith::effort::{Allowance, Unlimited};
@@ -36,7 +37,7 @@ pub struct Hessian {
 impl Hessian {
     /// The caller has proved the matrix positive definite.
     pub(super) fn dense(matrix: ExactMatrix) -> Self {
-        Self { rank_one: super::recognise::rank_one(&matrix), ..Self::stored(matrix, true) }
+        Self::stored(matrix, true)
     }
 
     /// The caller has proved the matrix semidefinite.
@@ -57,7 +58,18 @@ impl Hessian {
     fn stored(matrix: ExactMatrix, is_definite: bool) -> Self {
         let diagonal = (0..matrix.rows()).map(|i| matrix.entry(i, i)).collect();
         let (floor, balanced_floor) = Default::default();
-        Self { rank_one: None, diagonal, echelon: None, matrix: matrix.into(), floor, balanced_floor, is_definite }
+        let rank_one = super::recognise::rank_one(&matrix);
+        Self { rank_one, diagonal, echelon: None, matrix: matrix.into(), floor, balanced_floor, is_definite }
+    }
+
+    /// A + D/n², for the diagonal D of A with 1 in place of 0. It is definite, and a step on one coordinate
+    /// stretches it little.
+    pub(super) fn stiffened(&self) -> Self {
+        let (one, n_squared) = (integer(1), integer(self.n().pow(2)));
+        let stiffness = |entry: &Rational| (if entry.is_zero() { &one } else { entry }) / &n_squared;
+        let added: Vec<Rational> = self.diagonal.iter().map(stiffness).collect();
+        let floor = added.iter().min().expect("there is a coordinate").clone();
+        Self { floor: floor.into(), ..Self::dense(self.matrix() + &ExactMatrix::diagonal(&added)) }
     }
 
     pub fn identity(n: usize) -> Arc<Self> {

@@ -27,7 +27,8 @@ pub struct Iteration {
     pub weights: Vec<Rational>,
     /// f(x) = ½xᵀ·objective·x.
     pub objective: Arc<Hessian>,
-    /// The positive definite W in which growth is measured: the objective where that is definite, or else I.
+    /// The positive definite W in which growth is measured: the objective where that is definite. Otherwise it is
+    /// the stiffened objective for steps on coordinates, and I for any others.
     pub norm: Arc<Hessian>,
     /// Set where every step is I − ωΠ for a projection Π that is orthogonal under W.
     pub relaxation: Option<Rational>,
@@ -78,7 +79,11 @@ impl Iteration {
             Some(given) if given.iter().copied().sorted().eq(1..=count) => given.iter().map(|k| k - 1).collect(),
             Some(given) => return Err(Fault::Sequence { given: given.to_vec(), count }),
         };
-        let norm = if objective.is_definite() { objective.clone() } else { Hessian::identity(objective.n()) };
+        let norm = match rule {
+            _ if objective.is_definite() => objective.clone(),
+            Rule::Coordinates { .. } => Arc::new(objective.stiffened()),
+            _ => Hessian::identity(objective.n()),
+        };
         let relaxation = rule.omega().cloned().filter(|_| objective.is_definite());
         let (growth, quotient) = Default::default();
         Ok(Arc::new(Self { rule, steps, closing, sequence, weights, objective, norm, relaxation, growth, quotient }))
@@ -94,10 +99,15 @@ impl Iteration {
         self.steps.size()
     }
 
+    /// Whether step i minimises over coordinate i, perhaps with relaxation.
+    pub fn is_on_coordinates(&self) -> bool {
+        // A quotient keeps the rule, but its steps are no longer on coordinates.
+        matches!(self.rule, Rule::Coordinates { .. }) && self.count() == self.size()
+    }
+
     /// Whether this is Gauss–Seidel's step on a positive definite matrix.
     pub fn is_plain(&self) -> bool {
-        // A quotient keeps the rule, but its steps are no longer on coordinates.
-        self.rule.is_exact_line_search() && self.relaxation.is_some() && self.count() == self.size()
+        self.rule.is_exact_line_search() && self.is_on_coordinates() && self.objective.is_definite()
     }
 
     /// Bits in the denominator of an epoch that takes every step once, or in its numerators if those are longer.
@@ -120,12 +130,15 @@ impl Iteration {
 
     pub fn growth(&self) -> &Growth {
         cached(&self.growth, || {
-            let step = match &self.relaxation {
-                // The step keeps one part of x, and multiplies the part orthogonal to it by 1 − ω.
-                Some(omega) => (integer(1) - omega).pow(2).max(integer(1)),
-                None => {
-                    (0..self.count()).map(|k| self.stretch(&self.steps.factored(k))).max().expect("there is a step")
+            // A relaxed projection keeps one part of x, and multiplies the part orthogonal to it by 1 − ω.
+            let under_objective = |omega: &Rational| (integer(1) - omega).abs().max(integer(1));
+            let step = match (&self.relaxation, &self.rule) {
+                (Some(omega), _) => under_objective(omega).pow(2),
+                // ‖x‖² = ‖x‖²_A + ‖x‖²_D/n², and a step moves x by at most |ω|·‖x‖_A in the norm of D.
+                (None, Rule::Coordinates { omega }) => {
+                    (under_objective(omega) + omega.abs() / integer(self.size())).pow(2)
                 }
+                _ => (0..self.count()).map(|k| self.stretch(&self.steps.factored(k))).max().expect("there is a step"),
             };
             let closing = self.closing.as_ref().map_or(integer(1), |closing| self.stretch(&Factored::by_rows(closing)));
             Growth { step, closing }

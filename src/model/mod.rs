@@ -16,7 +16,7 @@ pub(crate) mod steps;
 pub(crate) use fault::Fault;
 pub(crate) use hessian::{Hessian, RankOne};
 pub(crate) use instance::Instance;
-pub(crate) use iteration::Iteration;
+pub(crate) use iteration::{Iteration, Quotient};
 pub(crate) use matrix_set::MatrixSet;
 pub use order::Order;
 pub(crate) use order::Schedule;

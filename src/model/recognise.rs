@@ -15,7 +15,7 @@ const GENERAL_N: usize = 20;
 /// The parts of a symmetric matrix, where they are exact and every λ is positive.
 pub fn rank_one(a: &ExactMatrix) -> Option<RankOne> {
     let (n, entries) = (a.rows(), a.numerators());
-    if n < LEAST_N {
+    if n < LEAST_N || (0..n).any(|i| entries[(i, i)].is_zero()) {
         return None;
     }
     let partners = |i: usize| (0..n).filter(move |&j| j != i && !entries[(j, i)].is_zero());

@@ -126,14 +126,9 @@ struct Measured {
 }
 
 /// Runs something on the engine for the iteration modulo its null space.
-///
-/// The images of W have every symmetry that the steps have, and they grow at the rate of the factor.
 fn on_quotient<T>(engine: &Engine, budget: &Budget, run: impl FnOnce(&Engine) -> Result<T, Halt>) -> Result<T, Halt> {
     budget.charge(Cost::seconds(engine.iteration.quotient_seconds()), Work::Arithmetic)?;
-    match engine.iteration.quotient() {
-        Some(quotient) => run(&engine.for_another(&quotient.iteration)),
-        None => run(&engine.knowing(engine.iteration.norm.matrix())),
-    }
+    run(&engine.for_factors())
 }
 
 /// The factor of an order: enclosed to `digits` where floats can propose it, or without them only estimated.

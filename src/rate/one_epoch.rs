@@ -27,7 +27,7 @@ pub enum WorstCase {
 /// Proved where that is asked for and within reach, and otherwise in floats, on a budget of their own.
 pub fn find(engine: &Engine, order: Order, proof: Option<&Budget>, floats: &Budget) -> Result<WorstCase, Halt> {
     on_quotient(engine, floats, |engine| {
-        // The norm of such an iteration is I, which says nothing of f.
+        // The norm of such an iteration is not its objective.
         if !engine.iteration.objective.is_definite() {
             return match of_singular(engine, order, proof.unwrap_or(floats))? {
                 WorstCase::Proved(q) if proof.is_none() => Ok(WorstCase::Estimated(q.to_float())),

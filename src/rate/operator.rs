@@ -4,7 +4,6 @@ use num_traits::Signed;
 
 use super::propose::Proposal;
 use crate::arith::decimal::{Round, to_places};
-use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{from_float, to_float};
 use crate::arith::semidefinite::{Sign, sign};
 use crate::arith::{ExactMatrix, Rational};
@@ -103,8 +102,8 @@ impl<'a> Operator<'a> {
     }
 
     /// Only the mean over all permutations has the symmetry of the steps, whatever their weights and sequence.
-    fn symmetrised(&self, x: FloatMatrix) -> FloatMatrix {
-        if matches!(self.schedule, Schedule::Reshuffled) { self.engine.symmetrised(&x) } else { x }
+    fn symmetrised(&self, x: ExactMatrix) -> ExactMatrix {
+        if matches!(self.schedule, Schedule::Reshuffled) { self.engine.symmetrised(x) } else { x }
     }
 
     /// How far s may lie from a radius of this size, for the factor of an epoch to have these digits.
@@ -155,7 +154,7 @@ impl<'a> Operator<'a> {
             if !s.is_positive() {
                 break;
             }
-            let x = balance.restore(&self.symmetrised((proposal.solve)(to_float(&s), budget)?));
+            let x = self.symmetrised(balance.restore(&(proposal.solve)(to_float(&s), budget)?));
             if self.test(&s, &x, Some(position), budget)?.is_some() {
                 return Ok(Some((s, x)));
             }

@@ -7,7 +7,9 @@ use super::*;
 use crate::arith::effort::Unlimited;
 use crate::arith::semidefinite::{Sign, sign};
 use crate::arith::{ExactMatrix, fraction};
-use crate::engine::tests::{random_problem, seeded_iterations, sequences_with_chances, unlimited};
+use crate::engine::tests::{
+    random_problem, relaxed_on, seeded_iterations, sequences_with_chances, singular_with_structure, unlimited,
+};
 use crate::model::{Problem, Rule};
 use crate::settings::Method;
 
@@ -112,4 +114,33 @@ fn a_sample_guides_to_both_ends_of_a_factor_in_a_few_applications() {
         let by_lanczos = find(&engine, Order::Rpcd, Some(12), &budget).unwrap().enclosure.unwrap();
         assert!(lower < by_lanczos.lower && by_lanczos.upper < upper && upper - lower < power_of_ten(-9));
     }
+}
+
+/// The factor of RPCD, with both its ends tested afresh by the plain engine on the problem as it was given.
+fn checked_factor(iteration: &Arc<Iteration>) -> Enclosure {
+    let rate = find(&Engine::with_fallback(iteration, Method::Auto), Order::Rpcd, Some(9), &unlimited()).unwrap();
+    let reduced = iteration.quotient().map_or(iteration, |quotient| &quotient.iteration);
+    let (plain, ends) = (Engine::with_fallback(reduced, Method::Subsets), &rate.proofs[0].bounds);
+    for ((s, x), is_above) in ends.below.iter().map(|end| (end, false)).chain([(&ends.above, true)]) {
+        let image = plain.exact(Order::Rpcd, x, 1).unwrap().run(&unlimited()).unwrap();
+        assert!(sign(&(&x.scaled(s) - &image), &Unlimited).is_definite());
+        assert_eq!(sign(x, &Unlimited).is_definite(), is_above);
+    }
+    assert!(rate.shortfall.is_none());
+    rate.enclosure.unwrap()
+}
+
+fn is_proved_in_a_few_seconds_of_work(a: &ExactMatrix) -> bool {
+    let (engine, budget) = (Engine::with_fallback(&relaxed_on(a, integer(1)), Method::Auto), unlimited());
+    let rate = find(&engine, Order::Rpcd, Some(9), &Budget::new(5.0, &budget.progress));
+    let worst = one_epoch::find(&engine, Order::Rpcd, Some(&budget), &budget);
+    rate.is_ok_and(|rate| rate.shortfall.is_none()) && matches!(worst, Ok(WorstCase::Proved(_)))
+}
+
+#[test]
+fn a_singular_matrix_with_structure_has_a_proved_factor() {
+    for (a, omega) in singular_with_structure(4).iter().cartesian_product([integer(1), fraction(3, 2)]) {
+        checked_factor(&relaxed_on(a, omega));
+    }
+    assert!(singular_with_structure(20).iter().all(is_proved_in_a_few_seconds_of_work));
 }

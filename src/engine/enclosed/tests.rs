@@ -7,7 +7,9 @@ use crate::arith::ball::Ball;
 use crate::arith::effort::Unlimited;
 use crate::arith::semidefinite::sign;
 use crate::arith::{Rational, fraction, integer, seeded};
-use crate::engine::tests::{in_groups, random_problem, random_symmetric, seeded_iterations, unlimited};
+use crate::engine::tests::{
+    in_groups, random_problem, random_symmetric, relaxed_on, seeded_iterations, singular_with_structure, unlimited,
+};
 use crate::engine::{Engine, Work};
 use crate::model::parameter::random_spanning;
 use crate::model::{Order, Problem, Rule, Schedule};
@@ -163,4 +165,18 @@ fn an_error_is_carried_through_later_epochs() {
         found = found.followed_by(Bracketed::rounded(&exact(&found.middle, 1), 10, iteration), iteration);
     }
     assert!(is_inside(&exact(a, 3), &found, iteration));
+}
+
+#[test]
+fn singular_structure_is_enclosed_on_the_whole_space_and_on_its_quotient() {
+    let rng = &mut seeded::stream(9, 0);
+    for (number, a) in singular_with_structure(12).iter().enumerate() {
+        for omega in [integer(1), fraction(19, 10)].into_iter().take(if number == 1 { 1 } else { 2 }) {
+            let whole = Engine::with_fallback(&relaxed_on(a, omega), Method::Auto);
+            for engine in [whole.knowing(a), whole.for_factors()] {
+                let x = engine.symmetrised(random_symmetric(engine.n(), rng));
+                assert!(relative_error(&engine, Order::Rpcd, &x).unwrap() < 1e-13, "{number}");
+            }
+        }
+    }
 }

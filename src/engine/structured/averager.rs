@@ -33,7 +33,8 @@ pub struct Structured {
 impl Structured {
     /// `None` where the engine does not apply.
     pub fn of(iteration: &Arc<Iteration>) -> Option<Self> {
-        let parts = iteration.objective.rank_one.as_ref().filter(|_| iteration.is_plain())?;
+        let is_line_search = iteration.rule.is_exact_line_search() && iteration.is_on_coordinates();
+        let parts = iteration.objective.rank_one.as_ref().filter(|_| is_line_search)?;
         let factors = Factors::new(&iteration.objective, parts);
         Some(Self { iteration: iteration.clone(), factors, by_prime: Mutex::default(), in_pairs: OnceLock::new() })
     }
