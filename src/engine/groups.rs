@@ -19,12 +19,11 @@ use crate::arith::ring::{Floats, Prime, Ring};
 use crate::arith::{ExactMatrix, Rational, fraction};
 use crate::limits;
 use crate::model::Iteration;
+use crate::model::scaling::MOST_GROUPS;
 use crate::settings::Progress;
 
 /// How much slower the same loop runs in pairs, without vector instructions.
 const PAIRS_OVER_FLOATS: f64 = 5.0;
-/// More than these never pay.
-const MOST_GROUPS: usize = 24;
 
 pub struct Groups {
     iteration: Arc<Iteration>,

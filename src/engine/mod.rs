@@ -43,7 +43,7 @@ use subsets::Subsets;
 
 use crate::arith::{ExactMatrix, effort};
 use crate::limits;
-use crate::model::{Iteration, Order, Schedule};
+use crate::model::{Iteration, Order, Schedule, Unscaled};
 use crate::settings::{BadSetting, Method};
 
 /// Up to this n, subsets are at least as fast as the structured engine.
@@ -93,9 +93,22 @@ impl Engine {
             Some(_) => groups.count() <= GROUPS_WIN_COUNT,
             None => groups.cost().seconds < subsets::cost(&self.iteration).seconds / 2.0,
         };
-        let may_choose = self.requested == Method::Auto && (SUBSETS_WIN_N + 1..=limits::DENSE_N).contains(&self.n());
-        let groups = may_choose.then(|| Groups::of(&self.iteration, x)).flatten().filter(pays);
+        let groups = self.may_take_groups().then(|| Groups::of(&self.iteration, x)).flatten().filter(pays);
         Self { groups: groups.map(Arc::new), ..self.clone() }
+    }
+
+    fn may_take_groups(&self) -> bool {
+        self.requested == Method::Auto && (SUBSETS_WIN_N + 1..=limits::DENSE_N).contains(&self.n())
+    }
+
+    /// The iteration in other scales, where that has groups that make RPCD quicker.
+    pub fn unscaled(&self) -> Option<&Unscaled> {
+        let unscaled = self.may_take_groups().then(|| self.iteration.unscaled())??;
+        let [before, after] = [&self.iteration, &unscaled.iteration].map(|iteration| {
+            let groups = self.for_another(iteration).knowing(iteration.objective.matrix()).groups;
+            groups.map_or(usize::MAX, |groups| groups.count())
+        });
+        (after < before).then_some(unscaled)
     }
 
     /// The engine that a factor needs: for the iteration modulo its null space, and for the images of its norm.

@@ -72,6 +72,13 @@ impl Hessian {
         Self { floor: floor.into(), ..Self::dense(self.matrix() + &ExactMatrix::diagonal(&added)) }
     }
 
+    /// D⁻¹AD⁻¹, for a diagonal D without zeros.
+    pub(super) fn unscaled(&self, scales: &[Rational]) -> Self {
+        let matrix = super::scaling::unscaled(self.matrix(), scales);
+        let echelon = self.echelon.as_ref().and_then(|_| short_echelon(&matrix, &Unlimited));
+        Self { echelon, ..Self::stored(matrix, self.is_definite) }
+    }
+
     pub fn identity(n: usize) -> Arc<Self> {
         let parts = RankOne { lambda: vec![integer(1); n], c: integer(0), u: vec![integer(0); n] };
         Arc::new(Self::structured(parts, integer(1)))

@@ -7,7 +7,7 @@ use num_traits::{One, Signed};
 
 use super::rule::Made;
 use super::steps::{Factored, Left, Steps};
-use super::{Fault, Hessian, Rule};
+use super::{Fault, Hessian, Rule, scaling};
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::echelon::Echelon;
 use crate::arith::effort::{Allowance, Unlimited};
@@ -34,6 +34,7 @@ pub struct Iteration {
     pub relaxation: Option<Rational>,
     growth: OnceLock<Growth>,
     quotient: OnceLock<Option<Quotient>>,
+    unscaled: OnceLock<Option<Unscaled>>,
 }
 
 /// Numbers γ ≥ 1 with GᵀWG ⪯ γW. Every bound on an epoch comes from these.
@@ -50,6 +51,14 @@ pub struct Quotient {
     pub rows: ExactMatrix,
     /// The columns on which the rows are the identity.
     pub pivots: Vec<usize>,
+    pub iteration: Arc<Iteration>,
+}
+
+/// The same steps on z = Dx, for a diagonal D that lets more coordinates be exchanged.
+#[derive(Debug)]
+pub struct Unscaled {
+    pub scales: Vec<Rational>,
+    /// Its sequence and its weights are its own, so only RPCD carries over.
     pub iteration: Arc<Iteration>,
 }
 
@@ -85,8 +94,20 @@ impl Iteration {
             _ => Hessian::identity(objective.n()),
         };
         let relaxation = rule.omega().cloned().filter(|_| objective.is_definite());
-        let (growth, quotient) = Default::default();
-        Ok(Arc::new(Self { rule, steps, closing, sequence, weights, objective, norm, relaxation, growth, quotient }))
+        let (growth, quotient, unscaled) = Default::default();
+        Ok(Arc::new(Self {
+            rule,
+            steps,
+            closing,
+            sequence,
+            weights,
+            objective,
+            norm,
+            relaxation,
+            growth,
+            quotient,
+            unscaled,
+        }))
     }
 
     /// The number of steps.
@@ -206,6 +227,15 @@ impl Iteration {
         }
     }
 
+    pub fn unscaled(&self) -> Option<&Unscaled> {
+        let find = || {
+            let scales = self.is_on_coordinates().then(|| scaling::scales(self.objective.matrix()))??;
+            let iteration = Self::new(self.rule.clone(), &Arc::new(self.objective.unscaled(&scales)), None, &Unlimited);
+            Some(Unscaled { scales, iteration: iteration.ok()? })
+        };
+        cached(&self.unscaled, find).as_ref()
+    }
+
     /// The iteration modulo the null space of a semidefinite objective, or of the rows that it projects on.
     pub fn quotient(&self) -> Option<&Quotient> {
         cached(&self.quotient, || self.find_quotient()).as_ref()
@@ -248,6 +278,7 @@ impl Iteration {
             relaxation: self.rule.omega().cloned(),
             growth: OnceLock::new(),
             quotient: None.into(),
+            unscaled: None.into(),
         };
         Some(Quotient { rows, pivots, iteration: Arc::new(iteration) })
     }

@@ -11,12 +11,13 @@ pub(crate) mod parameter;
 mod problem;
 mod recognise;
 mod rule;
+pub(crate) mod scaling;
 pub(crate) mod steps;
 
 pub(crate) use fault::Fault;
 pub(crate) use hessian::{Hessian, RankOne};
 pub(crate) use instance::Instance;
-pub(crate) use iteration::{Iteration, Quotient};
+pub(crate) use iteration::{Iteration, Quotient, Unscaled};
 pub(crate) use matrix_set::MatrixSet;
 pub use order::Order;
 pub(crate) use order::Schedule;

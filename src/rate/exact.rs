@@ -7,7 +7,7 @@ use itertools::Itertools;
 use num_traits::Pow;
 
 use super::operator::Operator;
-use super::{Rate, on_quotient};
+use super::{Rate, reduced};
 use crate::arith::annihilator::least_polynomial;
 use crate::arith::rational::{simplest_between, to_float};
 use crate::arith::real_root::RealRoot;
@@ -32,36 +32,35 @@ pub struct ExactFactor {
 impl ExactFactor {
     /// `None` past the degree.
     pub fn find(engine: &Engine, order: Order, most_degree: usize, budget: &Budget) -> Result<Option<Self>, Halt> {
-        on_quotient(engine, budget, |engine| {
-            let (schedule, count) = (order.schedule(&engine.iteration), engine.iteration.count());
-            let power = schedule.applications_per_epoch(&engine.iteration);
-            let schedules = match schedule {
-                Schedule::ShuffledOnce => {
-                    budget.foresee(Cost::seconds(1e-4 * orders(count)), Work::EveryOrder(count))?;
-                    (0..count).permutations(count).map(Schedule::Fixed).collect()
-                }
-                only => vec![only],
-            };
-            // The worst of several sequences has the greatest root of all their polynomials.
-            let mut product = Univariate::new(vec![1.into()]);
-            for schedule in schedules {
-                let operator = Operator::new(engine, order, schedule);
-                let apply = |x: &ExactMatrix| operator.apply(x, budget).map(ExactMatrix::reduced);
-                let found =
-                    least_polynomial(engine.iteration.norm.matrix().clone(), apply, Clone::clone, most_degree, budget)?;
-                budget.check_no_denial()?;
-                let Some((polynomial, _)) = found else { return Ok(None) };
-                if product.divided(&polynomial).is_none() {
-                    product = product.times(&polynomial);
-                }
-                if product.degree() > most_degree {
-                    return Ok(None);
-                }
+        let engine = &reduced(engine, order, budget)?.0;
+        let (schedule, count) = (order.schedule(&engine.iteration), engine.iteration.count());
+        let power = schedule.applications_per_epoch(&engine.iteration);
+        let schedules = match schedule {
+            Schedule::ShuffledOnce => {
+                budget.foresee(Cost::seconds(1e-4 * orders(count)), Work::EveryOrder(count))?;
+                (0..count).permutations(count).map(Schedule::Fixed).collect()
             }
-            let root = RealRoot::greatest(&product, budget);
+            only => vec![only],
+        };
+        // The worst of several sequences has the greatest root of all their polynomials.
+        let mut product = Univariate::new(vec![1.into()]);
+        for schedule in schedules {
+            let operator = Operator::new(engine, order, schedule);
+            let apply = |x: &ExactMatrix| operator.apply(x, budget).map(ExactMatrix::reduced);
+            let found =
+                least_polynomial(engine.iteration.norm.matrix().clone(), apply, Clone::clone, most_degree, budget)?;
             budget.check_no_denial()?;
-            Ok(root.map(|root| Self { root, power }))
-        })
+            let Some((polynomial, _)) = found else { return Ok(None) };
+            if product.divided(&polynomial).is_none() {
+                product = product.times(&polynomial);
+            }
+            if product.degree() > most_degree {
+                return Ok(None);
+            }
+        }
+        let root = RealRoot::greatest(&product, budget);
+        budget.check_no_denial()?;
+        Ok(root.map(|root| Self { root, power }))
     }
 
     /// For a proved factor, where that takes little time.

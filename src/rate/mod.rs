@@ -33,7 +33,7 @@ use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, ExactMatrix, Rational, effort, integer};
 use crate::engine::cost::{Cost, orders};
 use crate::engine::{Budget, Engine, Halt, Work};
-use crate::model::{Hessian, Iteration, Order, Rule, Schedule};
+use crate::model::{Hessian, Iteration, Order, Rule, Schedule, Unscaled, scaling};
 use crate::settings::Method;
 
 /// The asymptotic factor by which E f shrinks in one epoch: the square of the textbook spectral radius.
@@ -125,18 +125,34 @@ struct Measured {
     proved: Option<(Enclosure, ProvedEnds)>,
 }
 
-/// Runs something on the engine for the iteration modulo its null space.
-fn on_quotient<T>(engine: &Engine, budget: &Budget, run: impl FnOnce(&Engine) -> Result<T, Halt>) -> Result<T, Halt> {
+/// The engine on which a factor is found: modulo the null space, and perhaps in other scales, which are given too.
+fn reduced<'a>(engine: &'a Engine, order: Order, budget: &Budget) -> Result<(Engine, Option<&'a Unscaled>), Halt> {
     budget.charge(Cost::seconds(engine.iteration.quotient_seconds()), Work::Arithmetic)?;
-    run(&engine.for_factors())
+    let unscaled = (order == Order::Rpcd).then(|| engine.unscaled()).flatten();
+    let in_other_scales = unscaled.map(|unscaled| engine.for_another(&unscaled.iteration));
+    Ok((in_other_scales.as_ref().unwrap_or(engine).for_factors(), unscaled))
+}
+
+/// Turns the X of each end into DXD, which proves the same of the problem as it was given.
+fn scale_back(ends: &mut ProvedEnds, Unscaled { scales, iteration }: &Unscaled) {
+    // Scaling keeps the pivots of a quotient, and y is scaled as x is on those.
+    let on_pivots =
+        iteration.quotient().map(|quotient| quotient.pivots.iter().map(|&i| scales[i].clone()).collect_vec());
+    for (_, x) in ends.below.iter_mut().chain([&mut ends.above]) {
+        *x = scaling::scaled(x, on_pivots.as_ref().unwrap_or(scales));
+    }
 }
 
 /// The factor of an order: enclosed to `digits` where floats can propose it, or without them only estimated.
 pub(crate) fn find(engine: &Engine, order: Order, digits: Option<u32>, budget: &Budget) -> Result<Rate, Halt> {
-    let measured = on_quotient(engine, budget, |engine| match order.schedule(&engine.iteration) {
-        Schedule::ShuffledOnce => measure_each_sequence(engine, order, digits, budget),
-        schedule => Ok(vec![measure(engine, order, schedule, digits, budget)?]),
-    })?;
+    let (reduced, unscaled) = reduced(engine, order, budget)?;
+    let mut measured = match order.schedule(&reduced.iteration) {
+        Schedule::ShuffledOnce => measure_each_sequence(&reduced, order, digits, budget)?,
+        schedule => vec![measure(&reduced, order, schedule, digits, budget)?],
+    };
+    if let (Some((_, ends)), Some(unscaled)) = (&mut measured[0].proved, unscaled) {
+        scale_back(ends, unscaled);
+    }
 
     let enclosures: Option<Vec<&Enclosure>> = measured.iter().map(|one| Some(&one.proved.as_ref()?.0)).collect();
     let greatest = enclosures.as_ref().and_then(|all| all.iter().copied().cloned().reduce(|a, b| a.max(&b)));

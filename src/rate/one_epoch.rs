@@ -2,8 +2,8 @@
 
 use num_traits::Zero;
 
-use super::on_quotient;
 use super::propose::Whitening;
+use super::reduced;
 use crate::arith::decimal::{Round, power_of_ten, to_places};
 use crate::arith::echelon::Echelon;
 use crate::arith::floats::{eigen, sandwich};
@@ -26,19 +26,18 @@ pub enum WorstCase {
 
 /// Proved where that is asked for and within reach, and otherwise in floats, on a budget of their own.
 pub fn find(engine: &Engine, order: Order, proof: Option<&Budget>, floats: &Budget) -> Result<WorstCase, Halt> {
-    on_quotient(engine, floats, |engine| {
-        // The norm of such an iteration is not its objective.
-        if !engine.iteration.objective.is_definite() {
-            return match of_singular(engine, order, proof.unwrap_or(floats))? {
-                WorstCase::Proved(q) if proof.is_none() => Ok(WorstCase::Estimated(q.to_float())),
-                found => Ok(found),
-            };
-        }
-        match proof.and_then(|budget| certify(engine, order, budget).ok()) {
-            Some(q) => Ok(WorstCase::Proved(q)),
-            None => estimate(engine, order, floats).map(WorstCase::Estimated),
-        }
-    })
+    let engine = &reduced(engine, order, floats)?.0;
+    // The norm of such an iteration is not its objective.
+    if !engine.iteration.objective.is_definite() {
+        return match of_singular(engine, order, proof.unwrap_or(floats))? {
+            WorstCase::Proved(q) if proof.is_none() => Ok(WorstCase::Estimated(q.to_float())),
+            found => Ok(found),
+        };
+    }
+    match proof.and_then(|budget| certify(engine, order, budget).ok()) {
+        Some(q) => Ok(WorstCase::Proved(q)),
+        None => estimate(engine, order, floats).map(WorstCase::Estimated),
+    }
 }
 
 /// Some q serves just where N(A) vanishes on the null space of A. Any complement of that space then gives the least.

@@ -7,7 +7,7 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
 use super::propose::{FEWEST_APPLICATIONS, Stopping, Whitening, whitened_steps};
-use super::{Rate, Shortfall, lanczos, on_quotient};
+use super::{Rate, Shortfall, lanczos, reduced};
 use crate::arith::floats::{FloatMatrix, sandwich, symmetrised};
 use crate::arith::seeded;
 use crate::engine::cost::Cost;
@@ -41,7 +41,8 @@ struct SlowestMode {
 }
 
 pub fn sample(engine: &Engine, sampling: Sampling, budget: &Budget) -> Result<Rate, Halt> {
-    let found = on_quotient(engine, budget, |engine| estimate(&draw(&engine.iteration, sampling, budget)?, budget))?;
+    let (reduced, _) = reduced(engine, Order::Rpcd, budget)?;
+    let found = estimate(&draw(&reduced.iteration, sampling, budget)?, budget)?;
     Ok(Rate {
         order: Order::Rpcd,
         value: found.value,

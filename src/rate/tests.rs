@@ -8,7 +8,8 @@ use crate::arith::effort::Unlimited;
 use crate::arith::semidefinite::{Sign, sign};
 use crate::arith::{ExactMatrix, fraction};
 use crate::engine::tests::{
-    random_problem, relaxed_on, seeded_iterations, sequences_with_chances, singular_with_structure, unlimited,
+    in_groups, random_problem, relaxed_on, seeded_iterations, sequences_with_chances, singular_with_structure,
+    unlimited,
 };
 use crate::model::{Problem, Rule};
 use crate::settings::Method;
@@ -143,4 +144,37 @@ fn a_singular_matrix_with_structure_has_a_proved_factor() {
         checked_factor(&relaxed_on(a, omega));
     }
     assert!(singular_with_structure(20).iter().all(is_proved_in_a_few_seconds_of_work));
+}
+
+fn rescaled(a: &ExactMatrix) -> ExactMatrix {
+    let scale = |i: usize| fraction(if i % 3 == 1 { -1 } else { 1 } * (i * i + 2) as i64, 1 + i % 4);
+    a.congruent(&ExactMatrix::diagonal(&(0..a.rows()).map(scale).collect_vec()))
+}
+
+#[test]
+fn groups_are_found_up_to_scaling_and_signs() {
+    let rng = &mut crate::arith::seeded::stream(15, 0);
+    let [definite, _] = in_groups(&[5, 1, 5], rng);
+    for (number, a) in
+        singular_with_structure(5).iter().chain([&definite]).enumerate().filter(|(number, _)| *number != 1)
+    {
+        let omega = if number % 2 == 0 { integer(1) } else { fraction(3, 2) };
+        let [plain, scaled] = [a, &rescaled(a)].map(|a| relaxed_on(a, omega.clone()));
+        let engines = [&plain, &scaled].map(|iteration| Engine::with_fallback(iteration, Method::Auto));
+        assert!(engines[0].unscaled().is_none() && engines[1].unscaled().is_some(), "{number}");
+        let (one, other) = (checked_factor(&plain), checked_factor(&scaled));
+        assert!(one.lower <= other.upper && other.lower <= one.upper, "{number}");
+        let worst =
+            engines.each_ref().map(|engine| one_epoch::find(engine, Order::Rpcd, Some(&unlimited()), &unlimited()));
+        let [Ok(WorstCase::Proved(one)), Ok(WorstCase::Proved(other))] = worst else { panic!("{number}") };
+        assert!(one.lower <= other.upper && other.lower <= one.upper, "{number}");
+    }
+    let large = rescaled(&in_groups(&[25, 15], rng)[0]);
+    assert!(is_proved_in_a_few_seconds_of_work(&large));
+    assert!(is_proved_in_a_few_seconds_of_work(&rescaled(&singular_with_structure(20)[2])));
+    // A matrix that only nearly has groups is general.
+    let path = ExactMatrix::from_integers(40, 40, |i, j| i.abs_diff(j) == 1);
+    let engine =
+        Engine::with_fallback(&relaxed_on(&(&large + &path.scaled(&power_of_ten(-30))), integer(1)), Method::Auto);
+    assert!(matches!(find(&engine, Order::Rpcd, Some(9), &unlimited()), Err(Halt::OutOfReach(_))));
 }
