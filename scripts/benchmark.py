@@ -8,6 +8,7 @@ import json
 import math
 import os
 import random
+import re
 import statistics
 import subprocess
 import sys
@@ -36,14 +37,28 @@ COMMANDS = ["lemmas --n 6", "all --n 6", "report --out DIR"]
 THEOREMS = ["lemmas --n all", "eval M(I)/(1-delta)^2+O(eps^4) --n all", "lemmas --n 6 --region"]
 CHECKED = ["lemmas --n 4", "lemmas --n 6", "all --n 4", "lemmas --n 3 --region"]
 # A word in capitals is a folder or a file that `write_inputs` names.
-SPEEDUPS = {
-    "rates --n 100": 10,
-    "lemmas --n 100": 5,
-    "recurrence --n 100": 5,
-    "lemmas --n 8": 5,
-    "report --certify --out DIR": 5,
-    "rates --order rpcd --matrix GENERAL_14": 2,
+# The speed-ups that are wanted over each release.
+SPEEDUPS: dict[str, dict[str, float]] = {
+    "15d3e0f": {
+        "rates --n 100": 10,
+        "lemmas --n 100": 5,
+        "recurrence --n 100": 5,
+        "lemmas --n 8": 5,
+        "report --certify --out DIR": 5,
+        "rates --order rpcd --matrix GENERAL_14": 2,
+    },
+    "06e1b8d": {
+        "lemmas --n 6 --region": 5,
+        "all --n 100": 4,
+        "report --out DIR": 2,
+        "rates --order rpcd --matrix GENERAL_18": 2,
+        "rates --order rpcd --matrix GENERAL_20": 2,
+        "expect --n 22 --method subsets --float": 1.5,
+    },
 }
+IN_NO_MORE_MEMORY = ["lemmas --n 6 --region", *(f"rates --order rpcd --matrix GENERAL_{n}" for n in (18, 20))]
+# A matrix whose structure is hidden may take twice as long as one in which it is plain.
+HIDDEN = {"RESCALED_300": "GROUPS_300", "LAPLACIAN_300": "SHIFTED_300"}
 PROOFS = ["rates --n 100", "rates --order rpcd --matrix GENERAL_20"]
 # Each with the usual size, and ten times that. The seconds and the MiB are targets for the larger.
 TENFOLD = [
@@ -59,6 +74,7 @@ TENFOLD = [
 @dataclass
 class Run:
     seconds: float
+    cpu_seconds: float
     mebibytes: float
     output: str
     is_decided: bool
@@ -67,19 +83,36 @@ class Run:
         return f"{self.seconds:.3g} s, {self.mebibytes:.0f} MiB" + ("" if self.is_decided else ", some undecided")
 
 
+def run_once(command: list[str]) -> Run:
+    with tempfile.TemporaryFile("w+") as output:
+        start = time.perf_counter()
+        _, status, usage = os.wait4(subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL).pid, 0)
+        seconds = time.perf_counter() - start
+        if os.waitstatus_to_exitcode(status) not in (0, 3):
+            sys.exit(f"{' '.join(command)} failed")
+        output.seek(0)
+        return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, output.read(1 << 20), status == 0)
+
+
+def run_in_turn(commands: list[list[str]], fewest: int = 1) -> list[Run]:
+    """The medians of up to nine rounds, as many as start within three seconds for each command."""
+    rounds: list[list[Run]] = []
+    spent = 0.0
+    while len(rounds) < fewest or (len(rounds) < 9 and spent < 3 * len(commands)):
+        rounds.append([run_once(command) for command in commands])
+        spent += sum(each.seconds for each in rounds[-1])
+    return [
+        replace(
+            runs[0],
+            seconds=statistics.median(each.seconds for each in runs),
+            cpu_seconds=statistics.median(each.cpu_seconds for each in runs),
+        )
+        for runs in zip(*rounds, strict=True)
+    ]
+
+
 def run(command: list[str]) -> Run:
-    """The median of up to nine runs, as many as start within three seconds."""
-    runs: list[Run] = []
-    while len(runs) < 9 and sum(each.seconds for each in runs) < 3:
-        with tempfile.TemporaryFile("w+") as output:
-            start = time.perf_counter()
-            _, status, usage = os.wait4(subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL).pid, 0)
-            seconds = time.perf_counter() - start
-            if os.waitstatus_to_exitcode(status) not in (0, 3):
-                sys.exit(f"{' '.join(command)} failed")
-            output.seek(0)
-            runs.append(Run(seconds, usage.ru_maxrss / 1024, output.read(1 << 20), status == 0))
-    return replace(runs[0], seconds=statistics.median(each.seconds for each in runs))
+    return run_in_turn([command])[0]
 
 
 def write_inputs(folder: Path, sampled: Path | None) -> dict[str, str]:
@@ -94,9 +127,19 @@ def write_inputs(folder: Path, sampled: Path | None) -> dict[str, str]:
         by_members_of_first = [0.5, 0.2, 0.9]
         return [[1 if i == j else by_members_of_first[(3 * i < n) + (3 * j < n)] for j in range(n)] for i in range(n)]
 
+    def rescaled(rows: list[list[float]]) -> list[list[float]]:
+        """In whole numbers, so that the scaling is exact."""
+        scales = [rng.choice([-1, 1]) * rng.randint(1, 1000) for _ in rows]
+        return [[round(10 * x) * scales[i] * scales[j] for j, x in enumerate(row)] for i, row in enumerate(rows)]
+
+    def less_ones(n: int, multiple_of_identity: int) -> list[list[float]]:
+        return [[multiple_of_identity * (i == j) - 1 for j in range(n)] for i in range(n)]
+
     matrices = {f"GENERAL_{n}": general(n) for n in (14, 20)} | {f"GROUPS_{n}": two_groups(n) for n in (30, 300)}
+    matrices |= {"SAMPLED": general(147), "GENERAL_18": general(18), "RESCALED_300": rescaled(two_groups(300))}
+    matrices |= {"LAPLACIAN_300": less_ones(300, 300), "SHIFTED_300": less_ones(300, 301)}
     words = {"DIR": str(folder / "report"), "PROOF": str(folder / "proof.json")}
-    for word, rows in (matrices | {"SAMPLED": general(147)}).items():
+    for word, rows in matrices.items():
         path = folder / f"{word}.csv"
         path.write_text("".join(",".join(map(repr, row)) + "\n" for row in rows))
         words[word] = str(path)
@@ -108,8 +151,11 @@ class Build:
     binary: str
     words: dict[str, str]
 
+    def command(self, line: str) -> list[str]:
+        return [self.binary, *(self.words.get(word, word) for word in line.split())]
+
     def run(self, line: str) -> Run:
-        return run([self.binary, *(self.words.get(word, word) for word in line.split())])
+        return run(self.command(line))
 
 
 def cargo_build(source: Path, target: Path) -> str:
@@ -190,16 +236,37 @@ def tenfold(build: Build) -> bool:
     return all_met
 
 
-def against(build: Build, other: Build, every_row: bool) -> bool:
-    table(["`verify …`", "this", "the other", "speed-up", "target"])
-    rows = [f"expect {arguments}" for arguments, _, _ in RATIOS] + COMMANDS
-    rows += [f"expect --n {n} {arguments}" for arguments, sizes in GROWTH for n in sizes]
+def hidden_structure(build: Build) -> bool:
+    table(["`verify rates --order rpcd --matrix …`", "hidden", "plain", "ratio", "in CPU time", "target"])
     all_met = True
-    for command in dict.fromkeys([*SPEEDUPS, *(rows if every_row else [])]):
-        this, that = build.run(command), other.run(command)
-        speedup, target = that.seconds / this.seconds, SPEEDUPS.get(command, 0)
+    for names in HIDDEN.items():
+        hidden, plain = run_in_turn([build.command(f"rates --order rpcd --matrix {name}") for name in names], 3)
+        ratio, in_cpu = hidden.seconds / plain.seconds, hidden.cpu_seconds / plain.cpu_seconds
+        all_met &= ratio <= 2 and hidden.is_decided
+        print(f"| `{'`, `'.join(names)}` | {hidden} | {plain} | {ratio:.1f} | {in_cpu:.1f} | 2 |", flush=True)
+    return all_met
+
+
+def against(build: Build, other: Build, options: argparse.Namespace) -> bool:
+    targets = SPEEDUPS[options.targets or (options.against if options.against in SPEEDUPS else list(SPEEDUPS)[-1])]
+    rows = list(targets)
+    if options.all:
+        rows += [command for of_release in SPEEDUPS.values() for command in of_release]
+        rows += [f"expect {arguments}" for arguments, _, _ in RATIOS] + COMMANDS
+        rows += [f"expect --n {n} {arguments}" for arguments, sizes in GROWTH for n in sizes]
+    table(["`verify …`", "this", "the other", "speed-up", "in CPU time", "target"])
+    all_met = True
+    for command in dict.fromkeys(row for row in rows if re.search(options.only, row)):
+        this, that = run_in_turn([build.command(command), other.command(command)], options.rounds)
+        speedup, in_cpu, target = (
+            that.seconds / this.seconds,
+            that.cpu_seconds / this.cpu_seconds,
+            targets.get(command, 0),
+        )
         all_met &= speedup >= target and (this.is_decided or not that.is_decided)
-        print(f"| `{command}` | {this} | {that} | {speedup:.1f}× | {f'{target}×' if target else ''} |", flush=True)
+        all_met &= command not in IN_NO_MORE_MEMORY or this.mebibytes <= that.mebibytes
+        wanted = f"{target}×" if target else ""
+        print(f"| `{command}` | {this} | {that} | {speedup:.1f}× | {in_cpu:.1f}× | {wanted} |", flush=True)
     return all_met
 
 
@@ -254,16 +321,20 @@ def main() -> int:
     parser.add_argument("--baselines", type=Path, default=ROOT / "scripts" / "baselines.py")
     parser.add_argument("--all", action="store_true", help="also proofs, growth with n, and the machine's limits")
     parser.add_argument("--against", metavar="COMMIT", help="only compare with an earlier commit, or with a binary")
+    parser.add_argument("--targets", choices=SPEEDUPS, help="the release that a binary stands for [default: the last]")
+    parser.add_argument("--only", metavar="REGEX", default="", help="with --against: the rows to run")
+    parser.add_argument("--rounds", type=int, default=1, help="with --against: the fewest runs of each, taken in turn")
     parser.add_argument("--sampled", type=Path, metavar="FILE", help="the matrix for --samples [default: a random one]")
     options = parser.parse_args()
     target = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")).resolve()
     with tempfile.TemporaryDirectory() as folder:
         build = Build(options.verify or cargo_build(ROOT, target), write_inputs(Path(folder), options.sampled))
         if options.against:
-            return 0 if against(build, Build(binary_of(options.against, target), build.words), options.all) else 1
+            other = Build(binary_of(options.against, target), build.words)
+            return 0 if against(build, other, options) & hidden_structure(build) else 1
         all_met = ratios(build.binary, options.baselines) & relaxation(build)
         if options.all:
-            all_met &= proofs(build) & tenfold(build) & checker(build)
+            all_met &= proofs(build) & tenfold(build) & hidden_structure(build) & checker(build)
             growth(build)
             machine_limits(build.binary)
     return 0 if all_met else 1
