@@ -75,7 +75,9 @@ fn the_fixtures_hold() {
         ("oswald-zhou.claims --eps 0 --n 2..4 --set omega=1/2,19/10", 24),
         ("reshuffled-kaczmarz.claims", 4),
         ("young.claims --set omega=1/2,6/5,13/10", 18),
-        ("sun-luo-ye.claims", 3),
+        ("sun-luo-ye.claims", 4),
+        ("sun-luo-ye.claims --only mean-epoch --region --family random --n 2..3", 2),
+        ("least-squares-sgd.claims --set gamma=1/10,9/10", 12),
     ] {
         assert_eq!(json(&format!("check fixtures/{line}"), 0)["summary"]["holds"], count, "{line}");
     }
