@@ -151,7 +151,7 @@ impl Order {
 
     /// Whether it stays the same order when the steps are numbered anew.
     pub(crate) fn is_unlabelled(self) -> bool {
-        !matches!(self.schedule_of(&[], &[]), Schedule::Fixed(_))
+        !matches!(self.schedule_of(&[0], &[fraction(1, 1)]), Schedule::Fixed(_))
     }
 
     /// Its name in the claim language.

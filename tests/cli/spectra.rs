@@ -39,9 +39,7 @@ fn a_factor_is_bounded_by_one_epoch_or_exactly() {
 
 #[test]
 fn the_cyclic_order_tells_the_labellings_of_d_apart() {
-    let at = |d: &str| {
-        json(&format!("eval 'trace(M(A, ccd))' --n 2 --delta 1/2 --eps 1 --d {d}"), 0)["results"][0]["value"].clone()
-    };
+    let at = |d: &str| json(&format!("eval 'trace(M(A, ccd))' --n 2 --delta 1/2 --eps 1 --d {d}"), 0)["value"].clone();
     let [one, other] = ["0,1", "1,0"].map(|d| crate::exact(&at(d)));
     let between = (&one + &other) / rpcd_verify::parse_number("2").unwrap();
     let claims = [format!("trace(M(A, ccd)) <= {between}"), format!("trace(M(A, ccd)) >= {between}")];

@@ -61,8 +61,8 @@ fn steps_with_a_square_root_have_a_factor() {
 #[test]
 fn a_table_gives_a_fraction_or_a_polynomial() {
     let run = json(&format!("rates {PATH} --order ccd,rpcd"), 0);
-    assert_eq!(run["results"][0]["exact"], "1/4");
-    assert!(run["results"][1]["exact"].is_null() && run["results"][1]["root"]["power"] == 1);
+    assert_eq!(run["rates"][0]["exact"], "1/4");
+    assert!(run["rates"][1]["exact"].is_null() && run["rates"][1]["root"]["power"] == 1);
     let text = verify(&format!("rates {PATH}")).stdout;
     assert!(text.contains(" 1/4 ") && text.contains("ρ is exactly the greatest real root of"), "{text}");
 }
