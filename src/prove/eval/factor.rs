@@ -25,7 +25,8 @@ const PLACES: i64 = 80;
 
 impl Evaluator<'_> {
     pub(super) fn factor(&self, iterand: &Arc<Iterand>, order: Order, node: &Node) -> Evaluated<Value> {
-        if self.mode.varies(node.uses) {
+        // To steps of another size, A is nothing.
+        if self.mode.varies(if iterand.size == self.n() { node.uses } else { iterand.uses }) {
             return self.spectral_symbol(Spectral::Rate(iterand.clone(), order, node.span), node.span);
         }
         let factor = match self.engine_of(iterand)? {
