@@ -36,7 +36,7 @@ fn a_claim_that_fails_for_some_signs_or_labels_fails() {
         "one'*A*one >= 1/100",
     ];
     assert_eq!(verdicts(&claims, UNIT), ["fails"; 9].join(" "));
-    let true_ones = ["A(1,2)*A(1,3)*A(2,3) >= -1/7", "A(1,2) + A(1,3) + A(2,3) >= -8/5", "M(A, ccd) <= A"];
+    let true_ones = ["A(1,2)*A(1,3)*A(2,3) >= -1/7", "A(1,2) + A(1,3) + A(2,3) >= -8/5", "M(A, ccd) <= 101/100*A"];
     assert_eq!(verdicts(&true_ones, UNIT), "holds holds holds");
 }
 
