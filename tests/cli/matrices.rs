@@ -51,6 +51,12 @@ fn scaling_is_left_out_only_where_it_changes_nothing() {
 fn the_least_eigenvalue_can_be_a_coordinate() {
     let claims = ["M(A) <= (1 - lambda_min(A)/2)^4*A", "M(A) <= (1 - lambda_min(A))^3*A", "rate(rpcd) <= 1"];
     assert_eq!(verdicts(&claims, &format!("{UNIT} --n 2")), "holds fails holds");
+    let claims = [
+        claims[0],
+        "M(A) <= (1 - lambda_min(A)*3/5)^4*A",
+        "M(A) <= (1 - lambda_min(A)/2)^4*A - (1 - lambda_min(A))^9*I/10000",
+    ];
+    assert_eq!(verdicts(&claims, UNIT), "holds fails fails");
 }
 
 #[test]

@@ -118,6 +118,43 @@ impl Angles<'_> {
         Ok(())
     }
 
+    /// (BX)ᵀ, for the lower triangular B with polynomial entries that makes BV diagonal.
+    fn separated(&self, x: &DMatrix<Poly>) -> Evaluated<DMatrix<Poly>> {
+        let mut turned = x.transpose();
+        for (i, j) in (0..self.n).cartesian_product(0..self.n) {
+            let mut entry = [turned[(j, i)].clone()];
+            for k in 0..i {
+                let taken = product(&self.v(i, k), &turned[(j, k)], self.meter)?;
+                entry[0] = product(&self.v(k, k), &entry[0], self.meter)?.minus(&taken);
+            }
+            self.reduce(&mut entry)?;
+            [turned[(j, i)]] = entry;
+        }
+        Ok(turned)
+    }
+
+    /// BSBᵀ in place of S. At σ = 0 the null vector of A is then the last unit vector, whatever the angles are. B is
+    /// singular only on faces, so on a whole box S is semidefinite if this is.
+    pub fn separate(&self, polys: &mut Vec<Poly>) -> Evaluated<()> {
+        let half = self.separated(&DMatrix::from_fn(self.n, self.n, |i, j| polys[place(i, j)].clone()))?;
+        let whole = self.separated(&half)?;
+        *polys = triangle(self.n).map(|entry| whole[entry].clone()).collect();
+        Ok(())
+    }
+
+    /// Two changes of variables that cover σ ≤ u² and σ ≥ u², where u is the half tangent of this row's first angle,
+    /// and no other row's is greater. They open up the corner at which A has rank one.
+    pub fn halves(&self, row: usize) -> Vec<Vec<(Symbol, Poly)>> {
+        let (least, u) = (Symbol::LeastEigenvalue, |row: usize| Symbol::HalfTangent(angle(row, 0)));
+        let monomial =
+            |factors: &[Symbol]| Poly::term(Monomial::new(factors.iter().map(|&symbol| (symbol, 1))), 1.into());
+        let shrunk = (1..self.n).map(|i| (u(i), monomial(&[least, u(i)])));
+        vec![
+            vec![(least, monomial(&[least, u(row), u(row)]))],
+            [(least, monomial(&[least, least]))].into_iter().chain(shrunk).collect(),
+        ]
+    }
+
     /// The cosine and the sine of an angle, over a common denominator. With u the tangent of half the angle, or of half
     /// what it lacks of π, they are ±(1 − u²)/(1 + u²) and 2u/(1 + u²), and u is in (0, 1].
     pub fn by_half_tangent(&self, k: u8, is_obtuse: bool) -> [Poly; 3] {

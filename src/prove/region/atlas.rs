@@ -9,6 +9,7 @@ use super::angles::{Angles, angle};
 use crate::arith::integer;
 use crate::model::Instance;
 use crate::model::matrix_set::{pairs, place_of_entry};
+use crate::prove::boxes::algebra::substitute;
 use crate::prove::boxes::form::{Form, FormKind, place, triangle};
 use crate::prove::boxes::goal::{Goal, Spanning, divide_out};
 use crate::prove::boxes::{Chart, Charting, Condition};
@@ -99,6 +100,15 @@ impl Atlas<'_> {
         conditions.extend(scales.iter().map(|&scale| Condition::bound(scale, &integer(0), 1, true)));
         angles.put_in(&mut polys)?;
         angles.whiten(form, &mut polys)?;
+        let is_unconditional = self
+            .conditions
+            .iter()
+            .flat_map(|condition| condition.poly.variables())
+            .all(|symbol| axes.contains(&symbol));
+        let nears_singular = angles.has_least_eigenvalue && is_unconditional && !is_strict && n > 2;
+        if nears_singular && form.kind == FormKind::Semidefinite && form.size == n {
+            angles.separate(&mut polys)?;
+        }
 
         // Negating coordinates makes the first angles acute, and relabelling all but the first puts them in order.
         let is_acute = |k: u8| ignores_signs && (1..n).any(|i| angle(i, 0) == k);
@@ -106,12 +116,18 @@ impl Atlas<'_> {
         let orders = (1..n).permutations(n - 1).take(if ignores_labels { 1 } else { usize::MAX }).collect_vec();
         let mut goals = Vec::new();
         for (is_obtuse, order) in choices.multi_cartesian_product().cartesian_product(orders) {
-            let chart = self.chart(&angles, (axes.clone(), conditions.clone()), &is_obtuse, &order)?;
             let mut polys = polys.clone();
             angles.put_in_half_tangents(&mut polys, &is_obtuse)?;
-            let goal = Goal::new(&chart, (form, polys), is_strict, spanning, meter)?;
-            meter.keep(goal.polys.iter().map(|poly| poly.terms().len() as f64 * 120.0).sum())?;
-            goals.push(goal);
+            for changes in if nears_singular { angles.halves(order[0]) } else { vec![Vec::new()] } {
+                let chart = self.chart(&angles, (axes.clone(), conditions.clone()), (&is_obtuse, &order), &changes)?;
+                let mut polys = polys.clone();
+                for (symbol, image) in &changes {
+                    substitute(&mut polys, *symbol, [image, &Poly::constant(1)], false, meter)?;
+                }
+                let goal = Goal::new(&chart, (form, polys), is_strict, spanning, meter)?;
+                meter.keep(goal.polys.iter().map(|poly| poly.terms().len() as f64 * 120.0).sum())?;
+                goals.push(goal);
+            }
         }
         Ok(goals)
     }
@@ -165,8 +181,8 @@ impl Atlas<'_> {
         &self,
         angles: &Angles,
         (mut axes, mut conditions): (Vec<Symbol>, Vec<Condition>),
-        is_obtuse: &[bool],
-        order: &[usize],
+        (is_obtuse, order): (&[bool], &[usize]),
+        changes: &[(Symbol, Poly)],
     ) -> Evaluated<Arc<Chart>> {
         for condition in &mut conditions {
             angles.put_in_half_tangents(std::slice::from_mut(&mut condition.poly), is_obtuse)?;
@@ -192,6 +208,7 @@ impl Atlas<'_> {
             variables
                 .extend([(Symbol::Cosine(k), [cosine, denominator.clone()]), (Symbol::Sine(k), [sine, denominator])]);
         }
+        variables.extend(changes.iter().map(|(symbol, image)| (*symbol, [image.clone(), Poly::constant(1)])));
         Ok(Arc::new(Chart::new(axes, conditions, Charting::Linear, self.meter)?.giving(variables)))
     }
 }
