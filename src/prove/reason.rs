@@ -31,6 +31,8 @@ pub enum Reason {
     NoCertificate,
     #[error("the images of this matrix span more dimensions than the limit of {}", crate::limits::LIMIT_DEGREE)]
     LimitDegree,
+    #[error("a `limit`, and the factor of shuffle_once, need steps that are rational numbers: with no root in them, and no parameter that varies")]
+    NeedsRationalSteps,
     #[error("rho appears in more than one power; with a single power, or a number in its place, the claim can be decided")]
     SeveralPowersOfRho,
     #[error("r1 can be decided only as a number times (one*r1' + r1*one')")]

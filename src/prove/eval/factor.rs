@@ -49,7 +49,7 @@ impl Evaluator<'_> {
     ) -> Evaluated<(Epoch<'a>, usize)> {
         let (mut epoch, has_closing) = (self.epoch_in(iterand, order, span)?, self.closing(iterand)?.is_some());
         let power = match &mut epoch.schedule {
-            Schedule::ShuffledOnce => return Err(Stop::NotPolynomial(span)),
+            Schedule::ShuffledOnce => return Err(Stop::Unable(Reason::NeedsRationalSteps)),
             Schedule::Drawn { draws, .. } if !has_closing => std::mem::replace(draws, 1),
             _ => 1,
         };

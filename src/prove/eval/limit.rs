@@ -38,7 +38,7 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn limit(&self, iterand: &Iterand, order: Order, x: &Value, span: Span) -> Evaluated<Value> {
-        self.engine_of(iterand)?.ok_or(Stop::NotPolynomial(span))?;
+        self.engine_of(iterand)?.ok_or(Stop::Unable(Reason::NeedsRationalSteps))?;
         self.for_kept_sequences(&self.epoch_in(iterand, order, span)?, &|epoch| self.limit_under(epoch, x))
     }
 
