@@ -159,17 +159,17 @@ pub(super) fn add_outcomes(sheet: &mut Sheet, outcomes: &[(&Outcome, Vec<String>
     sheet.paragraphs.push(Paragraph::Table(listing, under));
     sheet.tables.push(("verdicts".into(), table));
     sheet.data = Some(data);
-    let budgets = outcomes
-        .iter()
-        .filter(|(outcome, _)| !outcome.about.has_own_budget)
-        .filter_map(|(outcome, _)| outcome.budget.as_ref());
-    let line = |budget| {
-        format!(
-            "A constant encloses the least rho that serves, and may be at most {} (--rho). To claim a contraction, add `and rho < 1`.",
-            brief(budget)
-        )
-    };
-    sheet.legend.extend(budgets.take(1).map(line));
+    let has_budget_of_run = |outcome: &&Outcome| !outcome.about.has_own_budget && outcome.budget.is_some();
+    if let Some(outcome) = outcomes.iter().map(|(outcome, _)| *outcome).find(has_budget_of_run) {
+        let budget = outcome.budget.as_ref().map(brief).unwrap_or_default();
+        sheet
+            .legend
+            .push(format!("A constant encloses the least rho that serves, and may be at most {budget} (--rho)."));
+        // A paper's constants are not meant as factors.
+        sheet
+            .legend
+            .extend(outcome.about.citation.is_none().then(|| "To claim a contraction, add `and rho < 1`.".into()));
+    }
 }
 
 fn heading(section: &Section) -> Vec<String> {

@@ -232,7 +232,7 @@ fn a_long_witness_is_not_cut_down_to_its_zeros() {
 
 #[test]
 fn a_bound_on_rho_is_the_budget_of_its_claim() {
-    let claims = ["M(A) <= rho*A and rho < 1", "M(A) <= rho*A and 1 >= rho", "M(A) <= rho*A and rho <= 1/100"];
+    let claims = ["M(A) <= rho*A and rho < 1", "M(A) <= rho*A and 1 >= rho", "M(A) <= rho*A and 0 <= rho < 1/100"];
     for (omega, verdicts) in [("3/2", "holds holds fails"), ("2", "fails holds fails"), ("2.1", "fails fails fails")] {
         assert_eq!(crate::verdicts(&claims, &format!("--n 3 --omega {omega}")), verdicts);
     }

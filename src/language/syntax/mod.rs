@@ -11,7 +11,7 @@ pub use standalone::Standalone;
 
 use std::sync::Arc;
 
-use num_traits::Signed;
+use num_traits::{Signed, Zero};
 
 use crate::arith::Rational;
 
@@ -100,9 +100,16 @@ pub struct ComparisonChain {
 impl ComparisonChain {
     /// The c of `rho <= c` or `rho < c` for a positive number or fraction c, and whether that is strict.
     fn bound_on_rho(&self) -> Option<(&Expr, bool)> {
-        let (smaller, greater, comparison) = match (self.members.as_slice(), self.comparisons[0]) {
-            ([left, right], comparison @ (Comparison::AtMost | Comparison::Below)) => (left, right, comparison),
-            ([left, right], comparison @ (Comparison::AtLeast | Comparison::Above)) => (right, left, comparison),
+        let is_zero = |expr: &Expr| matches!(&expr.form, ExprKind::Number(value) if value.is_zero());
+        let (smaller, greater, comparison) = match (self.members.as_slice(), self.comparisons.as_slice()) {
+            ([left, right], &[comparison @ (Comparison::AtMost | Comparison::Below)]) => (left, right, comparison),
+            ([left, right], &[comparison @ (Comparison::AtLeast | Comparison::Above)]) => (right, left, comparison),
+            // No rho is negative.
+            ([zero, left, right], &[Comparison::AtMost, comparison @ (Comparison::AtMost | Comparison::Below)])
+                if is_zero(zero) =>
+            {
+                (left, right, comparison)
+            }
             _ => return None,
         };
         let is_positive = |expr: &Expr| matches!(&expr.form, ExprKind::Number(value) if value.is_positive());
