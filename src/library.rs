@@ -69,7 +69,7 @@ impl Response {
 
     /// What the command would print.
     pub fn render(&self, format: Format) -> String {
-        self.answer.shown.render(format, false)
+        self.answer.shown.render(format, crate::output::Screen::PLAIN)
     }
 
     /// The verdicts of a command that decides claims.

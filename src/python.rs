@@ -217,7 +217,7 @@ fn reply(shown: &dyn Render, is_json_only: bool, messages: Vec<String>) -> Reply
     let plot = shown.book().filter(|book| book.sheets.len() > 1).and_then(sweep_plot::plot);
     Reply {
         json: shown.json().to_string(),
-        text: if is_json_only { String::new() } else { shown.render(Format::Text, false) },
+        text: if is_json_only { String::new() } else { shown.render(Format::Text, crate::output::Screen::PLAIN) },
         rows: shown.book().map(|book| book.row_texts()).unwrap_or_default(),
         html: tables.iter().map(|table| table.html().into_string()).collect(),
         latex: tables.iter().map(|table| table.latex()).collect::<Vec<_>>().join("\n"),

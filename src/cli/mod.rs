@@ -2,15 +2,17 @@
 
 mod parser;
 mod progress;
+mod terminal;
 
 use std::ffi::OsString;
-use std::io::{ErrorKind, IsTerminal, Write, stdin, stdout};
+use std::io::{ErrorKind, Write, stdin, stdout};
 use std::sync::Arc;
 
 use clap::ArgMatches;
 
 use crate::deliver::{CannotDeliver, Delivery, thread_pool};
 use crate::error::Result;
+use crate::output::Screen;
 use crate::settings::Progress;
 
 const BAD_INPUT: u8 = 2;
@@ -21,14 +23,14 @@ struct Printout(String, u8);
 /// Runs a command line in this process, and returns the exit code.
 pub fn main(args: impl IntoIterator<Item = OsString>) -> u8 {
     let progress = progress::on_standard_error();
-    let colour = stdout().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let screen = terminal::screen(stdout());
     let printout = match parser::parser().try_get_matches_from(args) {
-        Ok(matches) => answer(&matches, colour, &progress),
+        Ok(matches) => answer(&matches, screen, &progress),
         Err(usage) if usage.use_stderr() => {
             progress.message(usage.render().to_string().trim_end());
             return BAD_INPUT;
         }
-        Err(help) => Ok(Printout(if colour { help.render().ansi().to_string() } else { help.render().to_string() }, 0)),
+        Err(help) => Ok(Printout(if screen.colour { help.render().ansi().to_string() } else { help.render().to_string() }, 0)),
     };
     progress.clear();
     printout.and_then(print).unwrap_or_else(|error| {
@@ -37,7 +39,7 @@ pub fn main(args: impl IntoIterator<Item = OsString>) -> u8 {
     })
 }
 
-fn answer(matches: &ArgMatches, colour: bool, progress: &Arc<dyn Progress>) -> Result<Printout> {
+fn answer(matches: &ArgMatches, screen: Screen, progress: &Arc<dyn Progress>) -> Result<Printout> {
     let (command, options) = matches.subcommand().expect("a command is required");
     if command == parser::COMPLETIONS {
         return Ok(Printout(parser::completions(options, progress.as_ref()), 0));
@@ -45,7 +47,7 @@ fn answer(matches: &ArgMatches, colour: bool, progress: &Arc<dyn Progress>) -> R
     let request = parser::request(command, options)?;
     thread_pool(request.threads)?.install(|| {
         let shown = Delivery::new(&request, Some(&mut stdin()), progress.clone())?.run()?.shown;
-        Ok(Printout(shown.render(request.format.unwrap_or_default(), colour), shown.exit_code()))
+        Ok(Printout(shown.render(request.format.unwrap_or_default(), screen), shown.exit_code()))
     })
 }
 

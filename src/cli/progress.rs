@@ -66,7 +66,7 @@ impl Progress for Bar {
 
     fn message(&self, message: &str) {
         self.clear();
-        write_message(message);
+        write_message(&super::terminal::screen(stderr()).wrapped(message.into()));
     }
 
     fn clear(&self) {

@@ -8,7 +8,7 @@ use super::first_shards::FirstRun;
 use crate::error::excerpt;
 use crate::output::book::{Book, Sheet};
 use crate::output::table::Table;
-use crate::output::{Render, SCHEMA};
+use crate::output::{Render, SCHEMA, Screen};
 use crate::request::{Format, Request, Shard};
 use crate::search::Records;
 
@@ -41,7 +41,7 @@ fn checksum(part: &Value) -> String {
 
 /// A shard is for `merge` to read, so it is JSON in every format.
 impl Render for ShardFile {
-    fn text(&self, _: bool) -> String {
+    fn text(&self, _: Screen) -> String {
         format!("{}\n", self.json())
     }
 
@@ -58,8 +58,8 @@ impl Render for ShardFile {
         Table::default()
     }
 
-    fn render(&self, _: Format, colour: bool) -> String {
-        self.text(colour)
+    fn render(&self, _: Format, screen: Screen) -> String {
+        self.text(screen)
     }
 }
 

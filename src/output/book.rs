@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::plot::Status;
 use super::table::{Cell, Table};
 use super::tally::{Tally, Ticks};
-use super::{Render, SCHEMA};
+use super::{Render, SCHEMA, Screen};
 use crate::api::SweepPoint;
 use crate::arith::decimal::brief;
 use crate::arith::rational::to_float;
@@ -122,10 +122,10 @@ impl Sheet {
 }
 
 impl Paragraph {
-    fn text(&self, colour: bool) -> String {
+    fn text(&self, screen: Screen) -> String {
         match self {
             Self::Lines(lines) => lines.iter().map(|line| Cell::from(line).text + "\n").collect(),
-            Self::Table(table, under) => table.clone().without_empty_columns().text_with(under, colour),
+            Self::Table(table, under) => table.clone().without_empty_columns().text_with(under, screen),
         }
     }
 }
@@ -185,8 +185,8 @@ impl Book {
                     )
                 });
                 own.map_or_else(
-                    || sheet.paragraphs.iter().map(|paragraph| paragraph.text(false)).join("\n"),
-                    |own| own.text(false),
+                    || sheet.paragraphs.iter().map(|paragraph| paragraph.text(Screen::PLAIN)).join("\n"),
+                    |own| own.text(Screen::PLAIN),
                 )
             };
             (0..sheet.rows.len()).map(one_row).collect_vec()
@@ -209,7 +209,7 @@ impl Book {
 }
 
 impl Render for Book {
-    fn text(&self, colour: bool) -> String {
+    fn text(&self, screen: Screen) -> String {
         let (mut paragraphs, is_sweep) = (Vec::new(), !self.swept().is_empty());
         if is_sweep {
             let varying = self.varying();
@@ -237,7 +237,7 @@ impl Render for Book {
             }
         }
         paragraphs.extend(Some(self.last_lines()).filter(|lines| !lines.is_empty()).map(Paragraph::Lines));
-        paragraphs.iter().map(|paragraph| paragraph.text(colour)).join("\n")
+        paragraphs.iter().map(|paragraph| paragraph.text(screen)).join("\n")
     }
 
     fn json(&self) -> Value {

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::book::{Book, BookKind, Paragraph, Sheet};
 use super::json::with;
 use super::plot::Status;
-use super::table::{Cell, Table, Tone};
+use super::table::{Cell, Role, Table, Tone};
 use super::tally::{Standing, Tally};
 use super::{Numbers, claims_json};
 use crate::api::verdicts::{Section, Verdicts};
@@ -69,7 +69,7 @@ pub fn summary_cells(outcome: &Outcome) -> Vec<Cell> {
         outcome.about.citation.clone().unwrap_or_default().into(),
         verdict_cell(outcome),
         scope.into(),
-        outcome.constant.as_ref().map(|constant| constant.text(6)).unwrap_or_default().into(),
+        outcome.constant.as_ref().map(|constant| Cell::with_role(constant.text(6), Role::Figure)).unwrap_or_default(),
     ]
 }
 

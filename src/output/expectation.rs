@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::table::{Cell, Table};
 use super::values::SHORT_FRACTION;
-use super::{Numbers, Render, SCHEMA};
+use super::{Numbers, Render, SCHEMA, Screen};
 use crate::api::expect::{Entries, Expectation};
 use crate::arith::Rational;
 use crate::arith::decimal::{Round, significant};
@@ -77,7 +77,7 @@ impl Expectation {
 }
 
 impl Render for ShownExpectation {
-    fn text(&self, colour: bool) -> String {
+    fn text(&self, screen: Screen) -> String {
         let found = &self.found;
         let (table, is_rounded) = found.readable();
         let precision = match found.entries {
@@ -91,7 +91,7 @@ impl Render for ShownExpectation {
             "{subject}\nĀ^({}) for {}{engine}: {precision}\n\n{}",
             found.epochs,
             found.order.title(),
-            table.text(colour)
+            table.text(screen)
         );
         if let (Some(value), Some((_, exact))) = (found.objective_text(), &found.at_start) {
             let decimal = exact

@@ -6,6 +6,7 @@ pub mod claims;
 mod claims_json;
 pub mod expectation;
 pub mod files;
+mod fit;
 pub mod formula;
 pub mod json;
 pub mod latex;
@@ -14,6 +15,7 @@ mod polynomial;
 pub mod rates;
 mod rates_json;
 pub mod report;
+mod screen;
 pub mod searches;
 pub mod simulation;
 pub mod sweep_plot;
@@ -23,6 +25,7 @@ pub mod values;
 
 use book::Book;
 pub use json::Numbers;
+pub use screen::Screen;
 use serde_json::Value;
 use table::Table;
 
@@ -33,7 +36,7 @@ pub const SCHEMA: u32 = 1;
 
 /// A result that can be written in every format.
 pub trait Render: Send + Sync {
-    fn text(&self, colour: bool) -> String;
+    fn text(&self, screen: Screen) -> String;
     fn json(&self) -> Value;
     /// For Markdown and LaTeX.
     fn tables(&self) -> Vec<Table>;
@@ -49,10 +52,10 @@ pub trait Render: Send + Sync {
         None
     }
 
-    fn render(&self, format: Format, colour: bool) -> String {
+    fn render(&self, format: Format, screen: Screen) -> String {
         let each = |write: fn(&Table) -> String| self.tables().iter().map(write).collect::<Vec<_>>().join("\n");
         match format {
-            Format::Text => self.text(colour),
+            Format::Text => screen.wrapped(self.text(screen)),
             Format::Json => format!("{:#}\n", self.json()),
             Format::Csv => self.data().csv(),
             Format::Markdown => each(Table::markdown),

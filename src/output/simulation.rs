@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::rates::decrease_text;
 use super::table::{Cell, Table};
-use super::{Numbers, Render, SCHEMA};
+use super::{Numbers, Render, SCHEMA, Screen};
 use crate::api::simulate::Simulation;
 use crate::engine::simulate::Simulated;
 use crate::words::plural;
@@ -69,7 +69,7 @@ impl Simulation {
 }
 
 impl Render for ShownSimulation {
-    fn text(&self, colour: bool) -> String {
+    fn text(&self, screen: Screen) -> String {
         let found = &self.found;
         let mut notes: String = found
             .orders
@@ -90,7 +90,7 @@ impl Render for ShownSimulation {
             plural(found.runs, "run", "runs"),
             plural(found.epochs, "epoch", "epochs"),
             found.seed,
-            found.summary().text(colour)
+            found.summary().text(screen)
         )
     }
 

@@ -17,6 +17,19 @@ pub enum Tone {
     Quiet,
 }
 
+/// What a cell's text is, where that bears on how it is set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Role {
+    #[default]
+    Words,
+    /// A result that is more than one number, such as an enclosure. It stays whole, and in its column.
+    Figure,
+    /// Text of the claim language.
+    Source,
+    /// What a table for print does better without.
+    NotForPrint,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Cell {
     pub text: String,
@@ -25,6 +38,9 @@ pub struct Cell {
     pub(super) tone: Tone,
     /// Mathematics of ours, which LaTeX shows in place of the text.
     pub(super) mathematics: Option<String>,
+    /// Older shards have none.
+    #[serde(default)]
+    pub(super) role: Role,
 }
 
 impl Cell {
@@ -38,6 +54,14 @@ impl Cell {
 
     pub fn toned(text: impl ToString, tone: Tone) -> Self {
         Self { tone, ..Self::from(text.to_string()) }
+    }
+
+    pub fn with_role(text: impl AsRef<str>, role: Role) -> Self {
+        Self { role, ..Self::from(text) }
+    }
+
+    pub(super) fn is_figure(&self) -> bool {
+        self.is_number || self.role == Role::Figure
     }
 }
 
@@ -103,38 +127,10 @@ impl Table {
         (0..self.rows.first().map_or(self.header.len(), Vec::len)).map(column).collect()
     }
 
-    /// The header, if there is one, and then a line for each row.
-    fn lines(&self, colour: bool) -> Vec<String> {
-        let columns = self.columns();
-        let line = |cells: &Vec<Cell>| {
-            let padded = cells.iter().zip(&columns).map(|(cell, &(width, is_numeric))| {
-                let (text, gap) = (
-                    cell.tone.paint(&cell.text, colour && !cell.text.is_empty()),
-                    " ".repeat(width - cell.text.width()),
-                );
-                if is_numeric { gap + &text } else { text + &gap }
-            });
-            padded.into_iter().join("  ").trim_end().to_string()
-        };
-        let header = Some(self.header.iter().map(|title| Cell::toned(title, Tone::Quiet)).collect_vec())
-            .filter(|header| !header.is_empty());
-        header.iter().chain(&self.rows).map(line).collect()
-    }
-
-    pub fn text(&self, colour: bool) -> String {
-        self.text_with(&[], colour)
-    }
-
-    /// With more lines under each of the first rows.
-    pub fn text_with(&self, under: &[Vec<String>], colour: bool) -> String {
-        let (mut text, header_lines) = (String::new(), usize::from(!self.header.is_empty()));
-        for (place, line) in self.lines(colour).into_iter().enumerate() {
-            text += &(line + "\n");
-            for detail in place.checked_sub(header_lines).and_then(|row| under.get(row)).into_iter().flatten() {
-                text += &format!("    {}\n", Cell::from(detail).text);
-            }
-        }
-        text
+    /// Whether a column holds words that may as well stand under their rows: no figure, and no verdict.
+    pub(super) fn is_remark(&self, column: usize) -> bool {
+        let is_plain = |cell: &Cell| !cell.is_figure() && cell.tone == Tone::Plain;
+        !self.header.is_empty() && self.rows.iter().all(|row| is_plain(&row[column]))
     }
 
     pub fn csv(&self) -> String {

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::plot::Plot;
 use super::table::Table;
-use super::{Render, SCHEMA};
+use super::{Render, SCHEMA, Screen};
 use crate::error::Error;
 
 /// In prose and captions, `$…$` is LaTeX mathematics. Users' text never goes there.
@@ -85,7 +85,7 @@ impl Report {
 }
 
 impl Render for Report {
-    fn text(&self, _: bool) -> String {
+    fn text(&self, _: Screen) -> String {
         let written = self.page.as_ref().map(|page| format!("\nWrote {}\n", page.display()));
         format!("{}\n{}", self.findings().collect::<Vec<_>>().join("\n"), written.unwrap_or_default())
     }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use crate::language::syntax::Erratum;
 use crate::output::table::{Cell, Table};
-use crate::output::{Render, SCHEMA};
+use crate::output::{Render, SCHEMA, Screen};
 use crate::papers::wright_lee::catalogue::Entry;
 use crate::papers::wright_lee::explain::explain;
 
@@ -27,8 +27,8 @@ fn as_json(entries: impl Iterator<Item = Entry<'static>>) -> Value {
 }
 
 impl Render for Listing {
-    fn text(&self, colour: bool) -> String {
-        self.data().text(colour)
+    fn text(&self, screen: Screen) -> String {
+        self.data().text(screen)
     }
 
     fn json(&self) -> Value {
@@ -77,7 +77,7 @@ fn parts(entry: Entry) -> Vec<(&'static str, Vec<String>)> {
 }
 
 impl Render for Explanations {
-    fn text(&self, _: bool) -> String {
+    fn text(&self, _: Screen) -> String {
         let one = |&entry: &Entry| {
             let lines = parts(entry).into_iter().flat_map(|(name, lines)| {
                 lines
