@@ -117,6 +117,13 @@ fn rho_text(outcome: &Outcome) -> Option<String> {
     Some(format!("rho {sign}{least}{}", budget.unwrap_or_default()))
 }
 
+/// In print, a title takes the place of the statement.
+fn word_cells(outcome: &Outcome, note: &str) -> Vec<Cell> {
+    let (title, statement) = (&outcome.about.title, &outcome.about.statement);
+    let role = if title.is_some() { Role::NotForPrint } else { Role::Source };
+    vec![title.clone().unwrap_or_default().into(), Cell::with_role(statement, role), note.into()]
+}
+
 fn data_cells(outcome: &Outcome, note: &str) -> Vec<Cell> {
     let end = |value: Option<&Rational>, round| {
         Cell::number(value.map(|value| significant(value, 12, round)).unwrap_or_default())
@@ -148,10 +155,9 @@ pub(super) fn add_outcomes(sheet: &mut Sheet, outcomes: &[(&Outcome, Vec<String>
             .then(|| "it is marked as failing here, and does not".to_string());
         let lines = details(outcome).into_iter().chain(more.clone()).chain(accusation).collect_vec();
         let note = lines.iter().map(String::as_str).chain(place).join("; ");
-        let words = [outcome.about.title.as_deref().unwrap_or_default(), &outcome.about.statement, &note];
         listing.rows.push(line_cells(outcome));
         under.push(if outcome.verdict == Verdict::NotApplicable && !sheet.is_aside { Vec::new() } else { lines });
-        table.rows.push([summary_cells(outcome), words.map(Cell::from).into()].concat());
+        table.rows.push([summary_cells(outcome), word_cells(outcome, &note)].concat());
         data.rows.push(data_cells(outcome, &note));
         sheet.tallies.push(tally);
         sheet.undefined.push(outcome.undefined().is_some());
