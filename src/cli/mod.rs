@@ -3,6 +3,7 @@
 mod parser;
 mod progress;
 mod terminal;
+mod tips;
 
 use std::ffi::OsString;
 use std::io::{ErrorKind, Write, stdin, stdout};
@@ -24,10 +25,11 @@ struct Printout(String, u8);
 pub fn main(args: impl IntoIterator<Item = OsString>) -> u8 {
     let progress = progress::on_standard_error();
     let screen = terminal::screen(stdout());
-    let printout = match parser::parser().try_get_matches_from(args) {
+    let args: Vec<OsString> = args.into_iter().collect();
+    let printout = match parser::parser().try_get_matches_from(&args) {
         Ok(matches) => answer(&matches, screen, &progress),
         Err(usage) if usage.use_stderr() => {
-            progress.message(usage.render().to_string().trim_end());
+            progress.message(tips::with_tip(usage, &args).render().to_string().trim_end());
             return BAD_INPUT;
         }
         Err(help) => Ok(Printout(if screen.colour { help.render().ansi().to_string() } else { help.render().to_string() }, 0)),

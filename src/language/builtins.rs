@@ -210,8 +210,7 @@ impl Function {
 }
 
 /// Names from other languages and from papers, with ours.
-const SYNONYMS: [(&str, &str); 20] = [
-    ("eig", "lambda_max"),
+const SYNONYMS: [(&str, &str); 19] = [
     ("epsilon", "eps"),
     ("ones", "one"),
     ("eye", "I"),

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 use unicode_width::UnicodeWidthStr;
 
+use super::hints;
 use super::syntax::{Binary, Span};
 use super::tree::{SCALAR, Shape};
 use super::uses::ParameterSet;
@@ -26,8 +27,11 @@ pub enum Mistake {
     UnopenedBracket,
     #[error("this quotation is not closed on its line")]
     UnclosedQuotation,
-    #[error("`{}` has no meaning here{}", printable(*.0), instead_of(*.0))]
+    #[error("`{}` has no meaning here{}", printable(*.0), hints::for_sign(*.0))]
     Stray(char),
+    /// The command, and what to do.
+    #[error("`\\{0}` is LaTeX, which is not read here; {1}")]
+    Latex(String, String),
     #[error("{0}")]
     Number(BadNumber),
     #[error("{0}")]
@@ -52,6 +56,8 @@ pub enum Mistake {
     // Names.
     #[error("unknown name `{name}`{}", or_meant(meant))]
     Unknown { name: String, meant: Option<String> },
+    #[error("unknown name `{0}`; {hint}", hint = hints::NO_SPECTRUM)]
+    Spectrum(String),
     #[error("`{name}` has no meaning for {problem}: it belongs to {family}, unless a `param` or a `let` gives it one")]
     OfFamily { name: String, problem: &'static str, family: &'static str },
     #[error("`{0}` is not the name of an `iteration`")]
@@ -224,6 +230,8 @@ pub enum Hint {
     Separators,
     #[error("; a product needs its `*`")]
     Star,
+    #[error("; {0}")]
+    OfWord(&'static str),
 }
 
 #[derive(Clone, Copy, Debug, thiserror::Error)]
@@ -403,19 +411,6 @@ fn mismatch(operator: Binary, left: Shape, right: Shape) -> String {
 
 fn identity_hint(a: Shape, b: Shape) -> &'static str {
     if (a == SCALAR || b == SCALAR) && a.0 == a.1 && b.0 == b.1 { "; multiply the number by `I` or `J`" } else { "" }
-}
-
-fn instead_of(sign: char) -> &'static str {
-    match sign {
-        '@' => "; a product is written `*`",
-        '.' => "; a transpose is written `'`, and there are no entrywise operators",
-        '\\' => "; write `inv(A)*b`",
-        '%' => "; a comment starts with `#`",
-        '!' | '~' | '≠' => "; the comparisons are `==`, `<=`, `>=`, `<` and `>`",
-        '&' => "; relations are joined by `and`",
-        '|' | '‖' => "; write `abs(…)` or `norm(…)`",
-        _ => "",
-    }
 }
 
 fn or_meant(meant: &Option<String>) -> String {

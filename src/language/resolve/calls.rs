@@ -9,6 +9,7 @@ use crate::arith::in_n::InN;
 use crate::arith::integer;
 use crate::error::excerpt;
 use crate::language::builtins::{FUNCTIONS, Function};
+use crate::language::hints::SPECTRA;
 use crate::language::mistake::{Mistake, Role, Takes, fault};
 use crate::language::syntax::{Binary, Definition, Expr, ExprKind};
 use crate::language::tree::{Node, Op, SCALAR, Shape};
@@ -57,6 +58,10 @@ impl<'a> Resolver<'a> {
     fn call(&mut self, name: &'static str, function: Function, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {
         let args = match (function, &expr.args[1..]) {
             (Function::Unit | Function::Pi, [index]) => vec![self.number(index, names, Role::Index)?],
+            (Function::Min | Function::Max, [only]) if let Some((spectrum, matrix)) = self.spectrum(only, names) => {
+                let meant = excerpt(&format!("lambda_{name}({})", self.script.text(matrix.span)));
+                return fault(expr.span, Mistake::Unknown { name: spectrum.into(), meant: Some(meant) });
+            }
             (_, args) => self.each(args, names)?,
         };
         let given: Vec<Shape> = args.iter().map(|arg| arg.shape).collect();
@@ -69,6 +74,12 @@ impl<'a> Resolver<'a> {
             Ok(shape) => Ok(Node::new(Op::Call(function), args, shape, names.place(expr))),
             Err(takes) => fault(expr.span, Mistake::Arguments { name: name.into(), takes, given }),
         }
+    }
+
+    /// The name and the argument of a call such as `eig(A)`, unless that name has been given a meaning.
+    fn spectrum(&self, expr: &'a Expr, names: &Names) -> Option<(&'a str, &'a Expr)> {
+        let (ExprKind::Apply, [function, matrix]) = (&expr.form, expr.args.as_slice()) else { return None };
+        Some((function.name().filter(|name| SPECTRA.contains(name) && !self.is_taken(name, names))?, matrix))
     }
 
     fn filled(&mut self, name: &str, expr: &'a Expr, names: &Names<'a>) -> Resolved<Node> {

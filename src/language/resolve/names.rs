@@ -7,6 +7,7 @@ use std::sync::{Arc, LazyLock, Mutex};
 use super::{Names, Resolved, Resolver};
 use crate::error::excerpt;
 use crate::language::builtins::{self, ATOMS, Atom};
+use crate::language::hints::SPECTRA;
 use crate::language::mistake::{Mistake, fault};
 use crate::language::syntax::{Definition, Expr, Script, Span};
 use crate::language::tree::{Node, Op, Quantity, SCALAR};
@@ -156,6 +157,8 @@ impl<'a> Resolver<'a> {
         } else if let Some(family) = self.script.family.filter(|family| family.all.contains(&name)) {
             let problem = self.instance.problem.family().map_or("a general matrix", |member| member.title);
             Mistake::OfFamily { name: name.into(), problem, family: family.title }
+        } else if SPECTRA.contains(&name) {
+            Mistake::Spectrum(name.into())
         } else {
             Mistake::Unknown { name: excerpt(name), meant }
         }

@@ -2,6 +2,7 @@
 
 use super::lexer::{Token, TokenKind};
 use super::{Binary, Comparison, ComparisonChain, Expr, ExprKind, Span};
+use crate::language::hints;
 use crate::language::mistake::{Hint, Limit, LocatedMistake, Mistake, Wanted, fault};
 use crate::limits;
 
@@ -77,7 +78,10 @@ impl<'a> Parser<'a> {
         let last = self.place.checked_sub(1).map(|place| &self.tokens[place].kind);
         let follows_value =
             matches!(last, Some(TokenKind::Name(_) | TokenKind::Number(_) | TokenKind::Sign(")" | "]" | "'")));
+        let of_word = |kind: &TokenKind| if let TokenKind::Name(word) = kind { hints::for_word(word) } else { None };
         let hint = match &self.peek().kind {
+            next if let Some(hint) = of_word(next) => Some(Hint::OfWord(hint)),
+            TokenKind::Name(_) | TokenKind::Number(_) if let Some(hint) = last.and_then(of_word) => Some(Hint::OfWord(hint)),
             TokenKind::End => Some(Hint::Indent),
             TokenKind::Sign("=") => Some(Hint::DoubleEquals),
             TokenKind::Sign("[") if follows_value => Some(Hint::RoundBrackets),

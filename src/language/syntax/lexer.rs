@@ -3,6 +3,8 @@
 use super::Span;
 use crate::arith::Rational;
 use crate::arith::number::read_number;
+use crate::error::excerpt;
+use crate::language::hints;
 use crate::language::mistake::{Limit, LocatedMistake, Mistake, fault};
 use crate::limits;
 
@@ -64,6 +66,9 @@ pub fn tokens(source: &str, first: usize) -> Result<Vec<Token>, LocatedMistake> 
         }
         let names_claim =
             tokens.last().is_some_and(|last| matches!(&last.kind, TokenKind::Name(name) if name == "claim"));
+        if let Some((length, mistake)) = latex(rest, &source[..start]).filter(|_| !names_claim) {
+            return fault(Span { start, end: start + length }, mistake);
+        }
         let (kind, length) =
             next(rest, names_claim).or_else(|(length, mistake)| fault(Span { start, end: start + length }, mistake))?;
         let span = Span { start, end: start + length };
@@ -134,6 +139,13 @@ fn next(text: &str, names_claim: bool) -> Result<(TokenKind, usize), (usize, Mis
         name => name,
     };
     Ok((TokenKind::Name(name.into()), length))
+}
+
+/// The length and the mistake, where the text starts with a command of LaTeX.
+fn latex(text: &str, before: &str) -> Option<(usize, Mistake)> {
+    let command = text.strip_prefix('\\')?.split(|c: char| !c.is_ascii_alphabetic()).next()?;
+    let follows_value = before.ends_with(|c: char| c.is_alphanumeric() || ")]'".contains(c));
+    Some((1 + command.len(), Mistake::Latex(excerpt(command), hints::for_latex(command, follows_value)?)))
 }
 
 fn stray(text: &str) -> (usize, Mistake) {
