@@ -9,6 +9,8 @@ use crate::words::plural;
 
 /// Above a month, a larger time limit is no advice.
 const HOPELESS_SECONDS: f64 = 3e6;
+/// From this many steps on, it is their subsets that cost too much, and not the epochs.
+const MANY_STEPS: usize = 16;
 const GIB: f64 = (1u64 << 30) as f64;
 
 /// What was going to be done.
@@ -105,6 +107,12 @@ fn way_out(work: &Work) -> &'static str {
         Work::Mean { has_faster: true, .. } => "use --method auto, which picks a faster engine",
         Work::Mean { method: Method::Subsets, steps, .. } if steps > 22 => {
             "past about n = 22, A needs exact structure that the steps keep (docs/engines.md); without it, `verify rates --samples 100` estimates the factor, and `verify simulate` samples runs"
+        }
+        Work::Mean { method: Method::Subsets, steps: MANY_STEPS.., exact: false, .. } => {
+            "use a smaller n; `verify rates --samples 100` estimates the factor without this recursion, and `verify simulate` samples runs"
+        }
+        Work::Mean { method: Method::Subsets, steps: MANY_STEPS.., .. } => {
+            "use a smaller n; `expect` and `rates` go further with --float, and `verify rates --samples 100` estimates the factor without this recursion"
         }
         Work::Mean { exact: true, .. } | Work::Epochs { exact: true, .. } => {
             "use a smaller n or fewer epochs (`expect` and `rates` go further with --float)"

@@ -45,7 +45,7 @@ fn verdict_cell(outcome: &Outcome) -> Cell {
     let kind = if outcome.is_remark() { "remark" } else { "erratum" };
     match outcome.verdict {
         Verdict::Fails if outcome.is_remark() => Cell::toned("not to the letter (remark)", Tone::Plain),
-        Verdict::Fails if outcome.erratum => Cell::toned("refuted (erratum)", Tone::Doubtful),
+        Verdict::Fails if outcome.erratum => Cell::toned("erratum confirmed", Tone::Doubtful),
         Verdict::Holds if outcome.erratum => Cell::toned(format!("holds here ({kind})"), Tone::Plain),
         Verdict::Holds => Cell::toned(outcome.verdict, Tone::Good),
         Verdict::Fails => Cell::toned(outcome.verdict, Tone::Bad),

@@ -73,7 +73,7 @@ impl Ticks<'_> {
         let words = [
             (Standing::Holds, "holds", "hold"),
             (Standing::Fails, "fails", "fail"),
-            (Standing::RefutedErratum, "erratum refuted", "errata refuted"),
+            (Standing::RefutedErratum, "erratum confirmed", "errata confirmed"),
             (Standing::RefutedRemark, "remark", "remarks"),
             (Standing::FalseAccusation, "erratum not borne out", "errata not borne out"),
             (Standing::Undecided, "undecided", "undecided"),

@@ -105,7 +105,11 @@ impl<'a> Translator<'a> {
             Op::Binary(Binary::Add) => calculus.plus(&self.sum(&node.args[0])?, &self.sum(&node.args[1])?),
             Op::Binary(Binary::Subtract) => calculus.minus(&self.sum(&node.args[0])?, &self.sum(&node.args[1])?),
             Op::Binary(Binary::Multiply) => calculus.times(&self.sum(&node.args[0])?, &self.sum(&node.args[1])?),
-            Op::Binary(Binary::Divide) => calculus.times(&self.inverse(&node.args[1])?, &self.sum(&node.args[0])?),
+            Op::Binary(Binary::Divide) => {
+                // Where both parts are out of reach, the numerator is the one to name.
+                let (inverse, numerator) = (self.inverse(&node.args[1], node), self.sum(&node.args[0])?);
+                calculus.times(&inverse?, &numerator)
+            }
             Op::Binary(Binary::Power) => self.power(node),
             Op::Expectation => {
                 let body = self.sum(&node.args[0])?;
@@ -163,13 +167,14 @@ impl<'a> Translator<'a> {
         Ok(sum)
     }
 
-    fn inverse(&mut self, node: &Node) -> Evaluated<Sum> {
+    /// `whole` is what takes the inverse. That is blamed where there is none, since the part itself is fine.
+    fn inverse(&mut self, node: &Node, whole: &Node) -> Evaluated<Sum> {
         let x = self.sum(node)?;
         match self.calculus.inverse(&x)? {
             None if self.reading.is_inequality => self.defined_inverse(&x)?,
             inverse => inverse,
         }
-        .map_or_else(|| outside(node), Ok)
+        .map_or_else(|| outside(whole), Ok)
     }
 
     /// A whole number that is the same at every n.
@@ -200,7 +205,7 @@ impl<'a> Translator<'a> {
                 let column = self.sum(&base.args[0])?;
                 (self.calculus.times(&column.transposed(), &column)?, exponent / 2)
             }
-            _ if exponent.is_negative() => (self.inverse(base)?, -exponent),
+            _ if exponent.is_negative() => (self.inverse(base, node)?, -exponent),
             _ => (self.sum(base)?, exponent),
         };
         let start = if factor.is_number() { InN::whole(1).into() } else { self.calculus.identity()? };
@@ -217,7 +222,7 @@ impl<'a> Translator<'a> {
         let (calculus, arg) = (self.calculus, &*node.args[0]);
         match function {
             Function::Unit => return self.unit(arg),
-            Function::Inv => return self.inverse(arg),
+            Function::Inv => return self.inverse(arg, node),
             Function::Sqrt => return self.root(arg),
             Function::Norm if self.reading.is_inequality && matches!(arg.op, Op::Atom(Atom::Vector(Vector::V))) => {
                 return Ok(calculus.symbol(Symbol::Norm(Vector::V)));
