@@ -32,10 +32,16 @@ pub enum BadRequest {
     /// Every n or a region, and this option as well.
     #[error("{0} is for single instances, and does not go with --region or with every n")]
     NotWithTheorems(&'static str),
-    #[error("`{0}` is not a number, a list such as 1,5/4, a range such as 1:0.05:1.9, or an expression in n")]
+    #[error("`{0}` is not a number, a list such as 1,5/4, a range such as 1:0.05:1.9 or log:1e-3:1e-1:9, or an expression in n and the other values that is defined at each of them")]
     NotValues(String),
     #[error("the range `{0}` is empty; a range is start:step:stop, as in MATLAB")]
     EmptySweep(String),
+    #[error("`{0}` is not log:start:stop:count, with two positive ends that differ and at least 2 points, as in log:1e-3:1e-1:9")]
+    NotRatios(String),
+    #[error("`{name}` follows `{leader}`, which is not given; give it with {way}")]
+    NothingToFollow { name: String, leader: String, way: String },
+    #[error("the value of `{0}` cannot be found, since values follow each other in a circle; give one of them as a number")]
+    FollowsItself(String),
     #[error("the range `{0}` has a step of 0")]
     ZeroStep(String),
     /// With the names that could be set.

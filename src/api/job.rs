@@ -8,8 +8,10 @@ use itertools::Itertools;
 use super::family::{FamilyReader, ProblemFamily};
 use super::messages::Messages;
 use super::prepared::Prepared;
-use super::{BadRequest, SweepPoint, sweep};
-use crate::arith::{ExactMatrix, Rational};
+use super::sweep::{self, Swept};
+use super::values::names_in;
+use super::{BadRequest, SweepPoint};
+use crate::arith::ExactMatrix;
 use crate::error::{Result, excerpt};
 use crate::language::builtins::RESERVED;
 use crate::language::syntax::{Script, Text};
@@ -93,16 +95,17 @@ impl Job {
         items.into_iter().enumerate().filter(|(k, _)| self.takes(*k)).map(|(_, item)| item)
     }
 
-    /// The texts of the values that are set, each with its parameter's name. That of ω has none.
-    pub(super) fn swept(&self) -> Vec<(Option<String>, String)> {
+    /// The options that set a number.
+    pub(super) fn swept(&self) -> Vec<Swept> {
         let set = self.family.swept().into_iter().chain(self.request.set.clone());
-        set.map(|(name, text)| (Some(name), text)).chain(self.request.omega.clone().map(|text| (None, text))).collect()
+        let omega = self.request.omega.clone().map(|text| Swept { parameter: None, text });
+        set.map(|(name, text)| Swept { parameter: Some(name), text }).chain(omega).collect()
     }
 
     /// Whether it may have more than one point.
     pub fn is_sweep(&self) -> bool {
         matches!(&self.request.n, Some(Dimensions::Listed(sizes)) if sizes.len() > 1)
-            || self.swept().iter().any(|(_, text)| text.contains([',', ':']))
+            || self.swept().iter().any(|option| option.text.contains([',', ':']))
     }
 
     /// The user's claims and definitions.
@@ -204,12 +207,22 @@ impl Job {
         if let Some(option) = problems.next().filter(|_| script.problem.is_some()) {
             return Err(BadRequest::TwoProblems(option));
         }
-        let set = self.swept().into_iter().filter_map(|(name, _)| name).collect_vec();
+        let set = self.swept().into_iter().filter_map(|option| option.parameter).collect_vec();
         let loaded = self.request.load.iter().map(|(name, _)| name);
         if let Some(name) = set.iter().chain(loaded.clone()).duplicates().next() {
             return Err(BadRequest::SetTwice(excerpt(name)));
         }
         set.iter().try_for_each(|name| self.require_settable(name, script))?;
+        // A default may be varied by a region or a search, and what followed it would stay behind.
+        for option in self.swept() {
+            let is_unset = |name: &&str| self.swept().iter().all(|other| other.name() != *name);
+            let is_number = |name: &&str| *name == "omega" || self.require_settable(name, script).is_ok();
+            if let Some(leader) = names_in(&option.text).filter(is_unset).find(is_number) {
+                let has_flag = leader == "omega" && !script.defines(leader) || self.family.names().numbers.contains(&leader);
+                let way = if has_flag { format!("--{leader}") } else { format!("--set {}=VALUE", excerpt(leader)) };
+                return Err(BadRequest::NothingToFollow { name: excerpt(option.name()), leader: excerpt(leader), way });
+            }
+        }
         for name in loaded {
             let is_of_family = self.is_of_family(script) && self.family.names().all.contains(&name.as_str());
             if !name.starts_with(char::is_alphabetic) || !name.chars().all(|c| c.is_alphanumeric() || c == '_') {
@@ -293,22 +306,9 @@ impl Job {
 
     /// Every combination of the values at one size.
     pub(super) fn add_points(&self, n: usize, points: &mut Vec<SweepPoint>) -> Result<()> {
-        let mut combinations = vec![SweepPoint { n, set: Vec::new(), omega: None }];
-        for (name, text) in self.swept() {
-            let values = sweep::values(&text, n).map_err(|error| error.at(name.as_deref().unwrap_or("omega")))?;
-            if points.len() + combinations.len() * values.len() > limits::POINTS {
-                return Err(BadRequest::TooManyPoints.into());
-            }
-            let with = |(mut point, value): (SweepPoint, Rational)| {
-                match &name {
-                    Some(name) => point.set.push((name.clone(), value)),
-                    None => point.omega = Some(value),
-                }
-                point
-            };
-            combinations = combinations.into_iter().cartesian_product(values).map(with).collect();
-        }
-        points.append(&mut combinations);
+        let swept = self.swept();
+        let combinations = sweep::combinations(&swept, n, limits::POINTS.saturating_sub(points.len()))?;
+        points.extend(combinations.into_iter().map(|combination| sweep::point(&swept, n, combination)));
         Ok(())
     }
 }

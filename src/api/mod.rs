@@ -18,6 +18,7 @@ pub mod search;
 pub mod simulate;
 mod sweep;
 pub mod theory;
+pub mod values;
 pub mod verdicts;
 pub mod wide;
 

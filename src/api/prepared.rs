@@ -9,6 +9,7 @@ use crate::arith::{Rational, integer};
 use crate::error::{Error, Result};
 use crate::language::resolve::Overrides;
 use crate::language::syntax::Script;
+use crate::limits;
 use crate::model::{Instance, Problem, Rule};
 use crate::prove::Coverage;
 use crate::prove::bind::{Choices, ChosenSteps, bind};
@@ -98,13 +99,11 @@ impl Prepared<'_> {
     }
 
     /// Says what the values that the kth point sets are at other n.
-    fn add_formulas(&self, mut k: usize, instance: &mut Instance) -> Result<()> {
-        // From point to point, the last option changes fastest.
-        for (name, text) in self.job.swept().into_iter().rev() {
-            let mut formulas = sweep::formulas(&text, instance.n())?;
-            let count = formulas.len();
-            let formula = formulas.swap_remove(k % count);
-            k /= count;
+    fn add_formulas(&self, k: usize, instance: &mut Instance) -> Result<()> {
+        let swept = self.job.swept();
+        let combinations = sweep::combinations(&swept, instance.n(), limits::POINTS)?;
+        let combination = combinations.into_iter().nth(k).ok_or(BadRequest::SweepFollowsN)?;
+        for (name, formula) in swept.into_iter().zip(combination).map(|(option, at)| (option.parameter, at.formula)) {
             match instance.parameters.iter_mut().find(|parameter| Some(&parameter.name) == name.as_ref()) {
                 Some(parameter) => parameter.formula = formula,
                 None if name.is_none() => instance.relaxation = Some(formula),

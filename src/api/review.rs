@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use itertools::Itertools;
 
 use super::prepared::Prepared;
-use super::{Job, reads, sweep};
+use super::{Job, reads, sweep, values};
 use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::Span;
 use crate::language::tree::{Checked, Node};
@@ -28,10 +28,10 @@ pub struct Review<'a> {
 pub fn review(job: &Job, reader: Reader) -> Option<Reads> {
     let prepared = &job.prepare().ok()?;
     let sizes = prepared.points.iter().map(|point| point.n).dedup().collect_vec();
-    for (name, text) in job.swept() {
-        let lone = sweep::lone_points(name.as_deref().unwrap_or("omega"), &text, &sizes);
-        lone.into_iter().for_each(|warning| job.messages.warn(warning));
+    for option in job.swept() {
+        values::lone_points(option.name(), &option.text, &sizes).into_iter().for_each(|lone| job.messages.warn(lone));
     }
+    sweep::roundings(&job.swept(), &sizes).into_iter().for_each(|rounding| job.messages.note(rounding));
     // The names in a text are the same at every point, and most texts that have a meaning have one at the largest.
     let instance = prepared.instance(prepared.points.iter().max_by_key(|point| point.n)?).ok()?;
     let review = Review { job, prepared, instance, reads: Mutex::default() };

@@ -1,17 +1,13 @@
-//! The values that an option stands for: a number, a list, a range, or an expression in n.
+//! The points of a sweep: every combination of the values that the options stand for.
 
-use num_traits::{Signed, ToPrimitive, Zero};
+use itertools::Itertools;
 
 use super::BadRequest;
-use crate::arith::decimal::power_of_ten;
-use crate::arith::number::{looks_like_number, parse_number};
-use crate::arith::{Rational, integer};
+use super::values::{Assigned, ROUNDED_DIGITS, Surroundings, names_in};
+use crate::arith::Rational;
+use crate::arith::decimal::{brief, readable};
 use crate::error::{Result, excerpt};
-use crate::language::resolve::{Overrides, Resolver};
-use crate::language::syntax::{Script, Text};
 use crate::limits;
-use crate::model::parameter::Formula;
-use crate::model::{Instance, Problem};
 
 /// One size, with one value for each parameter that the caller gave.
 #[derive(Clone, Debug, PartialEq)]
@@ -37,96 +33,91 @@ impl SweepPoint {
             .chain(self.omega.iter().map(|value| (omega, value)))
             .collect()
     }
+
+    /// Its values, as in `delta = 0.1, eps = 0.2`.
+    pub fn describe(&self) -> String {
+        self.parameters().iter().map(|(name, value)| format!("{name} = {}", readable(value))).join(", ")
+    }
 }
 
-pub fn values(text: &str, n: usize) -> Result<Vec<Rational>> {
-    let mut values = Vec::new();
-    for item in split_outside_brackets(text, ',') {
-        let parts: Vec<Rational> =
-            split_outside_brackets(item, ':').into_iter().map(|part| number(part, n)).collect::<Result<_>>()?;
-        let (first, step, last) = match parts.as_slice() {
-            [only] => (only, integer(1), only),
-            [first, last] => (first, integer(1), last),
-            [first, step, last] if !step.is_zero() => (first, step.clone(), last),
-            [_, _, _] => return Err(BadRequest::ZeroStep(excerpt(item)).into()),
-            _ => return Err(BadRequest::NotValues(excerpt(item)).into()),
-        };
-        let steps = ((last - first) / &step).floor();
-        if steps.is_negative() {
-            return Err(BadRequest::EmptySweep(excerpt(item)).into());
+/// An option that sets a number, with the text of its values.
+pub struct Swept {
+    /// `None` for the relaxation of the run's own steps.
+    pub parameter: Option<String>,
+    pub text: String,
+}
+
+impl Swept {
+    pub fn name(&self) -> &str {
+        self.parameter.as_deref().unwrap_or("omega")
+    }
+
+    /// The places of the options whose values this one follows.
+    fn leaders(&self, all: &[Self]) -> Vec<usize> {
+        names_in(&self.text).filter_map(|name| all.iter().position(|other| other.name() == name)).unique().collect()
+    }
+}
+
+/// The places of the options, each after those that it follows.
+fn leaders_first(all: &[Swept]) -> Result<Vec<usize>, BadRequest> {
+    let (mut done, mut left) = (Vec::new(), (0..all.len()).collect_vec());
+    while let Some(&first) = left.first() {
+        let is_ready = |&k: &usize| all[k].leaders(all).iter().all(|leader| done.contains(leader));
+        let next = left.iter().position(is_ready).ok_or_else(|| BadRequest::FollowsItself(excerpt(all[first].name())))?;
+        done.push(left.remove(next));
+    }
+    Ok(done)
+}
+
+/// At one size. Each has a value for every option, and there are at most `room` of them.
+pub fn combinations(all: &[Swept], n: usize, room: usize) -> Result<Vec<Vec<Assigned>>> {
+    let mut combinations: Vec<Vec<Option<Assigned>>> = vec![vec![None; all.len()]];
+    for place in leaders_first(all)? {
+        let (option, leaders, mut longer) = (&all[place], all[place].leaders(all), Vec::new());
+        let mut values = Vec::new();
+        for combination in &combinations {
+            if values.is_empty() || !leaders.is_empty() {
+                let known = leaders.iter().filter_map(|&k| Some((all[k].name(), combination[k].as_ref()?))).collect();
+                let surroundings = Surroundings { n, known };
+                values = surroundings.values(&option.text).map_err(|error| error.at(option.name()))?;
+            }
+            if longer.len() + values.len() > room.min(limits::POINTS) {
+                return Err(BadRequest::TooManyPoints.into());
+            }
+            for value in &values {
+                let mut with_value = combination.clone();
+                with_value[place] = Some(value.clone());
+                longer.push(with_value);
+            }
         }
-        let steps =
-            steps.to_usize().filter(|&steps| steps < limits::POINTS - values.len()).ok_or(BadRequest::TooManyPoints)?;
-        values.extend((0..=steps).map(|k| first + &step * integer(k)));
+        combinations = longer;
     }
-    Ok(values)
+    Ok(combinations.into_iter().map(|combination| combination.into_iter().flatten().collect()).collect())
 }
 
-/// A warning for each range of a list that stops at its start, at all these sizes, though it seems meant to go on.
-pub fn lone_points(name: &str, text: &str, sizes: &[usize]) -> Vec<String> {
-    let warning = |range: &str| {
-        let is_lone = |&n: &usize| values(range, n).is_ok_and(|values| values.len() == 1);
-        let meant = probably_meant(range, *sizes.last()?).filter(|_| sizes.iter().all(is_lone))?;
-        let [name, range, meant] = [name, range, &meant].map(excerpt);
-        Some(format!(
-            "{name}: the range `{range}` has only one point, since a range is start:step:stop and the step is 1 unless it is given; did you mean `{meant}`?"
-        ))
-    };
-    split_outside_brackets(text, ',').into_iter().filter_map(warning).collect()
-}
-
-/// NumPy's start:stop:step if that has several points, and otherwise the same ends with a shorter step.
-fn probably_meant(range: &str, n: usize) -> Option<String> {
-    let (first, last) = match split_outside_brackets(range, ':')[..] {
-        [first, stop, step] if values(&format!("{first}:{step}:{stop}"), n).is_ok_and(|values| values.len() > 1) => {
-            return Some(format!("{first}:{step}:{stop}"));
+pub fn point(all: &[Swept], n: usize, combination: Vec<Assigned>) -> SweepPoint {
+    let mut point = SweepPoint { n, set: Vec::new(), omega: None };
+    for (option, Assigned { value, .. }) in all.iter().zip(combination) {
+        match &option.parameter {
+            Some(name) => point.set.push((name.clone(), value)),
+            None => point.omega = Some(value),
         }
-        [first, last] | [first, _, last] => (first, last),
-        _ => return None,
-    };
-    let length = number(last, n).ok()? - number(first, n).ok()?;
-    let places = (0..30).find(|&places| power_of_ten(-places) * integer(2) <= length.abs())?;
-    let step = if places == 0 { "1".into() } else { format!("0.{}1", "0".repeat(places as usize - 1)) };
-    Some(format!("{first}:{}{step}:{last}", if length.is_negative() { "-" } else { "" }))
-}
-
-/// What each of the `values` is at other n.
-pub fn formulas(text: &str, n: usize) -> Result<Vec<Formula>> {
-    let (values, items) = (values(text, n)?, split_outside_brackets(text, ','));
-    if text.split([',', ':']).all(looks_like_number) {
-        return Ok(values.iter().map(Formula::constant).collect());
     }
-    if text.contains(':') {
-        return Ok(vec![Formula::unknown(text); values.len()]);
-    }
-    items.into_iter().map(|item| Ok(with_formula(item, n)?.1)).collect()
+    point
 }
 
-fn split_outside_brackets(text: &str, separator: char) -> Vec<&str> {
-    let mut depth = 0;
-    let is_separator = |c: char| {
-        depth += i64::from(c == '(') - i64::from(c == ')');
-        c == separator && depth == 0
+/// For each option with an irrational value at one of these sizes, what took its place.
+pub fn roundings(all: &[Swept], sizes: &[usize]) -> Vec<String> {
+    const SHOWN: usize = 12;
+    let everywhere = sizes.iter().flat_map(|&n| combinations(all, n, limits::POINTS).unwrap_or_default()).collect_vec();
+    let note = |(place, option): (usize, &Swept)| {
+        let rounded = everywhere.iter().map(|combination| &combination[place]).filter(|value| value.is_rounded);
+        let rounded = rounded.map(|rounded| brief(&rounded.value)).unique().take(SHOWN + 1).collect_vec();
+        let listed = rounded.iter().take(SHOWN).join(", ") + if rounded.len() > SHOWN { ", …" } else { "" };
+        let [name, text] = [option.name(), &option.text].map(excerpt);
+        (!rounded.is_empty()).then(|| {
+            format!("where {name} = {text} is irrational, it is rounded to {ROUNDED_DIGITS} digits, and results are for the rounded value: {listed}")
+        })
     };
-    text.split(is_separator).collect()
-}
-
-fn number(text: &str, n: usize) -> Result<Rational> {
-    Ok(with_formula(text, n)?.0)
-}
-
-fn with_formula(text: &str, n: usize) -> Result<(Rational, Formula)> {
-    if looks_like_number(text) {
-        let value = parse_number(text)?;
-        return Ok((value.clone(), Formula::constant(&value)));
-    }
-    let in_n = || {
-        let script =
-            Script::default().with_expressions(&Text { name: String::new(), content: text.trim().into() }).ok()?;
-        let ([wanted], 1) = (script.wanted.as_slice(), script.statements.len()) else { return None };
-        let (instance, overrides) = (Instance::of(&Problem::size_only(n)), Overrides::default());
-        let mut resolver = Resolver::new(&script, &instance, &overrides);
-        resolver.constant(wanted).ok().zip(resolver.formula(&wanted.expr, wanted.visible).ok())
-    };
-    Ok(in_n().ok_or_else(|| BadRequest::NotValues(excerpt(text)))?)
+    all.iter().enumerate().filter_map(note).collect()
 }

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
-use super::rational::{from_float, magnitude, nearest};
+use super::rational::{from_float, magnitude, nearest, to_float};
 use super::{Rational, fraction, integer};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -98,6 +98,12 @@ pub fn short_exact(value: &Rational) -> Option<String> {
 /// The exact value where it is short, and a marked approximation otherwise.
 pub fn brief(value: &Rational) -> String {
     short_exact(value).unwrap_or_else(|| format!("≈{}", significant(value, 9, Round::Nearest)))
+}
+
+/// The same for the point of a sweep: those of a range such as 1:0.02:1.9 are easier to follow as decimals.
+pub fn readable(value: &Rational) -> String {
+    let is_short_decimal = (value * integer(1_000_000)).is_integer() && to_float(value).abs() < 1e6;
+    if is_short_decimal { to_float(value).to_string() } else { brief(value) }
 }
 
 #[cfg(test)]

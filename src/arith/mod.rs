@@ -23,6 +23,7 @@ pub mod poly_matrix;
 pub mod product;
 pub mod radical;
 pub mod rational;
+pub mod ratios;
 pub mod real;
 pub mod real_root;
 pub mod ring;

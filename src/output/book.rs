@@ -10,7 +10,7 @@ use super::table::{Cell, Table};
 use super::tally::{Tally, Ticks};
 use super::{Render, SCHEMA, Screen};
 use crate::api::SweepPoint;
-use crate::arith::decimal::brief;
+use crate::arith::decimal::readable;
 use crate::arith::rational::to_float;
 use crate::arith::{Rational, integer};
 
@@ -73,12 +73,6 @@ pub struct Mark {
 pub struct Book {
     pub kind: BookKind,
     pub sheets: Vec<Sheet>,
-}
-
-/// The points of a range such as 1:0.02:1.9 are easier to follow as decimals.
-fn readable(value: &Rational) -> String {
-    let is_short_decimal = (value * integer(1_000_000)).is_integer() && to_float(value).abs() < 1e6;
-    if is_short_decimal { to_float(value).to_string() } else { brief(value) }
 }
 
 impl Sheet {

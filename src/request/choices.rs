@@ -4,10 +4,13 @@ use std::sync::LazyLock;
 
 use clap::builder::PossibleValue;
 use itertools::Itertools;
+use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
 use super::fault::BadOption;
 use super::value::{Argument, OptionValue, Shape};
+use crate::arith::integer;
+use crate::arith::ratios::equal_ratios;
 use crate::error::{Result, excerpt};
 use crate::limits;
 use crate::model::Order;
@@ -103,6 +106,35 @@ fn size(text: &str) -> Result<usize, BadOption> {
     size.ok_or_else(|| BadOption::NotSize(excerpt(text)))
 }
 
+/// One item of a list: a size, or a range in any of its spellings.
+fn sizes_of(item: &str) -> Result<Vec<usize>, BadOption> {
+    let malformed = || BadOption::NotSize(excerpt(item));
+    let whole = |text: &str| text.trim().parse::<i32>().map_err(|_| malformed());
+    let (first, step, last) = match item.trim().replace("..=", ":").replace("..", ":").split(':').collect_vec()[..] {
+        ["log", first, last, count] => {
+            let (first, last) = (integer(size(first)?), integer(size(last)?));
+            let count = usize::try_from(whole(count)?).ok().filter(|&count| count <= limits::FAMILY_N);
+            let points = count.and_then(|count| equal_ratios(&first, &last, count)).ok_or_else(malformed)?;
+            return Ok(points.iter().filter_map(|point| point.round().to_usize()).collect());
+        }
+        [only] => (size(only)?, 1, size(only)?),
+        [first, last] => (size(first)?, 1, size(last)?),
+        // NumPy has the step last, and such a range would have one size at most.
+        [first, stop, step] if whole(step)? > 0 && whole(stop)?.saturating_sub(whole(step)?) >= whole(first)? => {
+            return Err(BadOption::StepLast(excerpt(item), excerpt(&format!("{first}:{step}:{stop}"))));
+        }
+        [first, step, last] => (size(first)?, whole(step)?, size(last)?),
+        _ => return Err(malformed()),
+    };
+    let stride = step.unsigned_abs() as usize;
+    let sizes = match step {
+        0 => return Err(malformed()),
+        1.. => (first..=last).step_by(stride).collect_vec(),
+        _ => (last..=first).rev().step_by(stride).collect_vec(),
+    };
+    if sizes.is_empty() { Err(BadOption::EmptyRange(excerpt(item))) } else { Ok(sizes) }
+}
+
 impl OptionValue for Dimensions {
     fn parse(word: &str, _: &str) -> Result<Self> {
         if word.trim() == "all" {
@@ -113,12 +145,7 @@ impl OptionValue for Dimensions {
         }
         let mut sizes = Vec::new();
         for part in word.split(',') {
-            let (first, last) = part.split_once("..").unwrap_or((part, part));
-            let range = size(first)?..=size(last.trim_start_matches('='))?;
-            if range.is_empty() {
-                return Err(BadOption::EmptyRange(excerpt(part)).into());
-            }
-            sizes = sizes.into_iter().chain(range).unique().collect();
+            sizes = sizes.into_iter().chain(sizes_of(part)?).unique().collect();
         }
         Ok(Self::Listed(sizes))
     }

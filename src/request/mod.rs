@@ -54,13 +54,13 @@ options! {
     /// Only the claims with these ids; lemma-3.3 picks everything under it
     only: Vec<String> { kinds: &[kind::PROVES], value_name: "ID", is_list: true }
 
-    /// The dimension; claims and rates also take 2..8 (inclusive) and 4,6,100; claims and eval take all, and 5.. [default: 6]
+    /// The dimension; claims and rates also take 2..8 (inclusive), 10:10:100 and 4,6,100; claims and eval take all, and 5.. [default: 6]
     n: Option<Dimensions> { heading: PROBLEM, value_name: "N" }
     /// Decide claims for all parameters that meet their hypotheses and are not set
     region: bool { heading: PROBLEM }
     /// Any positive semidefinite matrix: a file (CSV, .mtx, .mat, .npy, .xlsx, …), FILE:NAME, - or '[2,1;1,2]'
     matrix: Option<MatrixInput> { heading: PROBLEM, value_name: "FILE", effect: effect::of_matrix }
-    /// Set a `param`: to a number, a list 1,5/4, a range 1:0.05:1.9, or an expression in n
+    /// Set a `param`: to a number, a list 1,5/4, a range 1:0.05:1.9 or log:1e-3:1e-1:9, or an expression in n and the other values
     set: Vec<(String, String)> {
         heading: PROBLEM, value_name: "NAME=VALUE",
         effect: |request, _| Effect::SetsEach(request.set.iter().map(|(name, _)| Read::Parameter(name.clone())).collect())

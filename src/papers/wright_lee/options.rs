@@ -31,7 +31,7 @@ options! {
     delta: Option<String> {
         heading: PROBLEM, value_name: "DELTA", excludes: &["matrix"], effect: |_, _| Effect::sets(parameter("delta"))
     }
-    /// ε ≥ 0, or a sweep [default: min(1/100, 1/n)]
+    /// ε ≥ 0; a sweep; or a curve such as delta or 'sqrt(delta/10)' [default: min(1/100, 1/n)]
     eps: Option<String> {
         heading: PROBLEM, value_name: "EPS", excludes: &["matrix"], effect: |_, _| Effect::sets(parameter("eps"))
     }

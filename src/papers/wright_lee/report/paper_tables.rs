@@ -4,7 +4,8 @@ use itertools::{Itertools, iproduct};
 
 use super::{Chapter, Reporter, engine_for, span};
 use crate::api::theory::Hypotheses;
-use crate::arith::decimal::{Round, brief, significant, to_digits};
+use crate::api::values::{ROUNDED_DIGITS, rounded};
+use crate::arith::decimal::{Round, brief, significant};
 use crate::arith::number::parse_number;
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, Rational, integer};
@@ -37,7 +38,7 @@ impl Column {
     fn new(reporter: &Reporter, table: &PrintedTable, delta: &str) -> Result<Self> {
         let delta = parse_number(delta)?;
         let eps = if table.eps_is_root {
-            to_digits(&Enclosure::point(&delta / integer(10)).root(2).lower, 4, Round::Nearest)
+            rounded(&Enclosure::point(&delta / integer(10)).root(2))
         } else {
             delta.clone()
         };
@@ -87,7 +88,7 @@ fn table(printed: &PrintedTable, columns: &[Column], conditions: Status) -> Tabl
         })
     };
     let rows = [
-        row("ε used", Status::Formula, &|_, column| significant(&column.eps, 4, Round::Nearest)),
+        row("ε used", Status::Formula, &|_, column| significant(&column.eps, ROUNDED_DIGITS, Round::Nearest)),
         quoted("CCD, observed", printed.ccd_observed),
         sampled(2),
         quoted("CCD, 1 − ρ(C)²", printed.ccd_spectral),
@@ -143,7 +144,7 @@ pub fn fill(reporter: &Reporter, chapter: &mut Chapter) -> Result<()> {
     for ((printed, columns), name) in TABLES.iter().zip(columns.chunks(DELTAS.len())).zip(["table-1", "table-2"]) {
         let eps = if printed.eps_is_root {
             format!(
-                "$\\epsilon = \\sqrt{{\\delta/10}}$, to four digits where it is irrational: exactly {}",
+                "$\\epsilon = \\sqrt{{\\delta/10}}$, to {ROUNDED_DIGITS} digits where it is irrational: exactly {}",
                 columns.iter().map(|column| brief(&column.eps)).join(", ")
             )
         } else {
