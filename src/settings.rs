@@ -92,6 +92,70 @@ impl Progress for Quiet {
     }
 }
 
+/// For one point of a sweep: each stage and each result says which point that is.
+pub(crate) struct AtPoint {
+    pub whole: Arc<dyn Progress>,
+    pub place: String,
+}
+
+impl Progress for AtPoint {
+    fn stage(&self, name: &str) {
+        self.whole.stage(&format!("{}: {name}", self.place));
+    }
+
+    fn add_steps(&self, steps: u64) {
+        self.whole.add_steps(steps);
+    }
+
+    fn step(&self) {
+        self.whole.step();
+    }
+
+    fn found(&self, result: &dyn fmt::Display) {
+        self.whole.found(&format_args!("{}: {result}", self.place));
+    }
+
+    fn is_cancelled(&self) -> bool {
+        self.whole.is_cancelled()
+    }
+}
+
+/// Counts the fall of a residual as progress, for an iteration whose length is not known.
+pub(crate) struct Gauge<'a> {
+    progress: &'a dyn Progress,
+    goal: f64,
+    greatest: f64,
+    done: u64,
+}
+
+impl<'a> Gauge<'a> {
+    pub const STEPS: u64 = 20;
+
+    pub fn new(progress: &'a dyn Progress, goal: f64) -> Self {
+        progress.add_steps(Self::STEPS);
+        Self { progress, goal, greatest: goal, done: 0 }
+    }
+
+    pub fn show(&mut self, residual: f64) {
+        self.greatest = self.greatest.max(residual);
+        let share = (self.greatest / residual).ln() / (self.greatest / self.goal).ln();
+        self.advance((share * Self::STEPS as f64) as u64);
+    }
+
+    fn advance(&mut self, to: u64) {
+        while self.done < to.min(Self::STEPS) {
+            self.progress.step();
+            self.done += 1;
+        }
+    }
+}
+
+impl Drop for Gauge<'_> {
+    fn drop(&mut self) {
+        self.advance(Self::STEPS);
+    }
+}
+
 /// Options for every computation. Start from [`Settings::default`] and set fields.
 #[derive(Clone)]
 #[non_exhaustive]

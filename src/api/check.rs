@@ -216,7 +216,7 @@ fn section(
     instance: &Instance,
     point: &SweepPoint,
 ) -> Result<Section> {
-    let session = &Session::new(instance, &prepared.job.settings)?;
+    let session = &Session::new(instance, &prepared.job.settings_at(point))?;
     let is_about_instance = resolved.iter().flatten().any(Checked::is_about_the_instance);
     // Before any work is done.
     if resolved.iter().flatten().any(|checked| checked.uses().any(Uses::ENGINE)) {

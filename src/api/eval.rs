@@ -26,7 +26,7 @@ pub struct Values {
 }
 
 pub fn run(job: &Job) -> Result<Vec<Values>> {
-    let (prepared, settings) = (job.prepare()?, &job.settings);
+    let prepared = job.prepare()?;
     if prepared.script.wanted.is_empty() {
         return Err(BadRequest::NoExpression.into());
     }
@@ -38,6 +38,7 @@ pub fn run(job: &Job) -> Result<Vec<Values>> {
     }
     let mut all = Vec::new();
     for (point, instance) in job.taken(prepared.instances()?) {
+        let settings = &job.settings_at(&point);
         let (script, session) = (&prepared.script, Session::new(&instance, settings)?);
         let point = SweepPoint { n: instance.n(), ..point };
         let mut values = Values {
@@ -49,11 +50,17 @@ pub fn run(job: &Job) -> Result<Vec<Values>> {
             rates: Vec::new(),
         };
         for placed in &script.wanted {
-            settings.progress.stage(&format!("{} at n = {}", script.text(placed.expr.span), values.point.n));
+            let subject = format!("{} at n = {}", script.text(placed.expr.span), values.point.n);
+            settings.progress.stage(&subject);
             let found = match one(script, placed, &session, &mut values.is_about_instance, job) {
                 Err(Trouble::Undefined(diagnostic)) => Evaluation::Undecided(Reason::Undefined(diagnostic)),
                 other => other?,
             };
+            if let Evaluation::Numbers(only) = &found
+                && only.len() == 1
+            {
+                settings.progress.found(&format_args!("{subject}: {}", only[0].text(12)));
+            }
             values.found.push((script.text(placed.expr.span), found));
         }
         all.push(Values { rates: session.rates_found(), ..values });

@@ -22,7 +22,7 @@ use crate::prove::bind::validate;
 use crate::prove::instance::Options;
 use crate::request::table::flag;
 use crate::request::{Dimensions, Epochs, Request, SearchFamily, TextInput};
-use crate::settings::Settings;
+use crate::settings::{AtPoint, Settings};
 
 pub const DEFAULT_N: usize = 6;
 const DEFAULT_N_OF_EVERY_MATRIX: usize = 3;
@@ -106,6 +106,15 @@ impl Job {
     pub fn is_sweep(&self) -> bool {
         matches!(&self.request.n, Some(Dimensions::Listed(sizes)) if sizes.len() > 1)
             || self.swept().iter().any(|option| option.text.contains([',', ':']))
+    }
+
+    /// The settings for the work at one point, whose news names that point in a sweep.
+    pub fn settings_at(&self, point: &SweepPoint) -> Settings {
+        let (mut settings, place) = (self.settings.clone(), point.describe());
+        if self.is_sweep() && !place.is_empty() {
+            settings.progress = Arc::new(AtPoint { whole: settings.progress, place });
+        }
+        settings
     }
 
     /// The user's claims and definitions.

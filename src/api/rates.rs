@@ -11,7 +11,7 @@ use crate::model::{Instance, Order, Schedule};
 use crate::rate::one_epoch::{self, WorstCase};
 use crate::rate::{self, ExactFactor, Rate, Sampling};
 use crate::request::fault::BadOption;
-use crate::settings::{Method, Settings};
+use crate::settings::{Gauge, Method, Settings};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Assurance {
@@ -103,11 +103,13 @@ impl Comparison {
         orders: &[Order],
         assurance: Assurance,
     ) -> Result<Self> {
-        let (settings, factors_only) = (&job.settings, job.request.factors_only);
+        let (settings, factors_only) = (&job.settings_at(point), job.request.factors_only);
         let engine = Engine::new(&instance.iteration, settings.method)?;
         let certified = matches!(assurance, Assurance::Proved);
+        // The orders are at work side by side, so they share one stage.
+        settings.progress.stage(&format!("the factors at n = {}", instance.n()));
+        settings.progress.add_steps(Gauge::STEPS * orders.len() as u64);
         let factor = |&order: &Order| {
-            settings.progress.stage(&format!("{} at n = {}", order.title(), instance.n()));
             let budget = settings.job_budget();
             let rate = match (assurance, order) {
                 (Assurance::Sampled(sampling), Order::Rpcd) => rate::sample(&engine, sampling, &budget),
@@ -120,6 +122,7 @@ impl Comparison {
                 let proof = certified.then_some(&budget);
                 factor.one_epoch = one_epoch::find(&engine, order, proof, &settings.job_budget()).ok();
             }
+            (0..Gauge::STEPS).for_each(|_| settings.progress.step());
             factor
         };
         let with_bounds = if factors_only { &[] } else { orders };

@@ -189,7 +189,8 @@ impl WideRun<'_> {
     }
 
     pub fn outcome(&self, script: &Script, claim: &Claim, known: &Known) -> Result<Outcome> {
-        self.settings.progress.stage(&claim.id);
+        let progress = self.prepared.job.settings_at(&self.prepared.points[self.point]).progress;
+        progress.stage(&claim.id);
         let (mut outcome, options) = (self.verdict(script, claim, known)?, &self.prepared.job.options());
         // A certificate has a proof by rules at the run's own parameters, at its first sizes.
         if options.evidence && outcome.derivation.is_some() {
@@ -199,7 +200,7 @@ impl WideRun<'_> {
             outcome.at_small_sizes = each.filter(|small| small.verdict == Verdict::Holds).collect();
             outcome.evidence = None;
         }
-        self.settings.progress.found(&outcome.headline());
+        progress.found(&outcome.headline());
         Ok(outcome)
     }
 

@@ -6,10 +6,23 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
 
 use crate::error::printable;
 use crate::settings::Progress;
+
+const BAR_WIDTH: usize = 24;
+
+/// The share that is done. Until there is one to show, a mark goes to and fro.
+fn filling(state: &ProgressState) -> String {
+    const MARK: &str = "<=>";
+    let filled = (state.fraction() * BAR_WIDTH as f32) as usize;
+    if filled > 0 {
+        return "=".repeat(filled - 1) + ">";
+    }
+    let room = BAR_WIDTH - MARK.len();
+    " ".repeat(((state.elapsed().as_millis() / 100) as usize % (2 * room)).abs_diff(room)) + MARK
+}
 
 /// A progress bar on standard error that appears once the work has lasted a moment.
 struct Bar {
@@ -20,9 +33,11 @@ struct Bar {
 
 impl Bar {
     fn start() -> Arc<Self> {
-        let style = ProgressStyle::with_template("{spinner} {elapsed:>4} [{bar:24}] {wide_msg}")
+        let style = ProgressStyle::with_template("{spinner} {elapsed:>4} [{share}] {wide_msg}")
             .expect("a valid template")
-            .progress_chars("=> ");
+            .with_key("share", |state: &ProgressState, out: &mut dyn std::fmt::Write| {
+                let _ = write!(out, "{:BAR_WIDTH$}", filling(state));
+            });
         let bar = Arc::new(Self {
             bar: ProgressBar::hidden().with_style(style),
             active: AtomicBool::new(false),

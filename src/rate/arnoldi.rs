@@ -8,11 +8,13 @@ use crate::arith::floats::FloatMatrix;
 use crate::engine::cost::Cost;
 use crate::engine::krylov::{Krylov, combination};
 use crate::engine::{Budget, FloatOperator, Halt, OutOfReach};
+use crate::settings::Gauge;
 
 const MOST_STEPS: usize = 600;
 
 pub fn propose(n: usize, mut operator: FloatOperator, stopping: &Stopping, budget: &Budget) -> Result<Proposal, Halt> {
     let (mut space, mut next_look) = (Krylov::new(FloatMatrix::identity(n, n)), 1);
+    let mut gauge = Gauge::new(budget.progress.as_ref(), SMALL_RESIDUAL);
     loop {
         let step = space.basis.len() + 1;
         let entries = (step * n * n) as f64;
@@ -27,6 +29,7 @@ pub fn propose(n: usize, mut operator: FloatOperator, stopping: &Stopping, budge
             budget.charge(Cost::seconds(stein::seconds(step)), operator.work)?;
             let estimate = spectral_radius(&space.projected).ok_or(OutOfReach::SingularToFloats)?;
             let last_weight = coordinates(&space, estimate + stopping.gap_at(estimate))[step - 1];
+            gauge.show(remainder * last_weight.abs());
             let is_settled = is_whole || remainder * last_weight.abs() < SMALL_RESIDUAL;
             if is_settled || is_last {
                 let solve = move |s, _: &_| Ok(combination(&space.basis, &coordinates(&space, s)));

@@ -8,6 +8,7 @@ use super::propose::{Proposal, SMALL_RESIDUAL, Stopping};
 use crate::arith::floats::FloatMatrix;
 use crate::engine::krylov::combination;
 use crate::engine::{Budget, FloatOperator, Halt, OutOfReach, memory};
+use crate::settings::Gauge;
 
 const BASIS_BYTES: f64 = 2e9;
 const MOST_STEPS: usize = 20_000;
@@ -18,6 +19,7 @@ pub fn propose(n: usize, mut operator: FloatOperator, stopping: &Stopping, budge
     let start = first.norm().max(f64::MIN_POSITIVE);
     let (mut basis, mut projected) = (Vec::new(), Tridiagonal { diagonal: Vec::new(), norms: vec![start] });
     let (mut previous, mut current) = (FloatMatrix::zeros(n, n), first / start);
+    let mut gauge = Gauge::new(budget.progress.as_ref(), SMALL_RESIDUAL);
     loop {
         let step = projected.norms.len();
         let mut next = operator.apply(&current, budget)? - previous * projected.norms[step - 1];
@@ -34,6 +36,7 @@ pub fn propose(n: usize, mut operator: FloatOperator, stopping: &Stopping, budge
             let estimate = projected.top_ritz_value();
             let s = estimate + stopping.gap_at(estimate);
             let residual = norm * projected.coordinates(s)[step - 1].abs() / s.min(start);
+            gauge.show(residual);
             let is_settled = residual < SMALL_RESIDUAL || norm < 1e-16 * estimate.max(1.0);
             if is_settled || is_last {
                 let solve = move |s, _: &_| {

@@ -97,7 +97,7 @@ fn section(
     instance: &Instance,
     has_quadruplets: bool,
 ) -> Result<(Section, Findings)> {
-    let mut paper = Paper::new(instance, &job.settings)?;
+    let mut paper = Paper::new(instance, &job.settings_at(point))?;
     if instance.problem.u().is_some() && paper.session.problem().parameters().is_some() {
         job.messages.note("B_u is checked in its form (1.13), by the scaling (2.2)");
     }
