@@ -8,6 +8,7 @@ use super::{BadRequest, Job, SweepPoint};
 use crate::arith::rational::to_float;
 use crate::arith::{ExactMatrix, Rational, integer};
 use crate::engine::Engine;
+use crate::engine::simulate::{Simulator, random_start};
 use crate::error::Result;
 use crate::limits;
 use crate::model::{Instance, Order};
@@ -29,6 +30,8 @@ pub struct Expectation {
     pub entries: Entries,
     /// ½ x⁰ᵀ Ā^(t) x⁰ at the start that was given: as a float, and exactly where the matrix is exact.
     pub at_start: Option<(f64, Option<Rational>)>,
+    /// ln E f at each epoch, where a plot is asked for.
+    pub curve: Option<Vec<f64>>,
 }
 
 pub fn require_epochs(epochs: usize) -> Result<usize, BadSetting> {
@@ -60,6 +63,7 @@ pub fn run(job: &Job) -> Result<Expectation> {
     if at_start.as_ref().is_some_and(|(value, exact)| exact.is_none() && !value.is_finite()) {
         return Err(BadRequest::StartBeyondFloats.into());
     }
+    let curve = job.request.plot.as_ref().map(|_| curve(job, &engine, order, epochs)).transpose()?;
     Ok(Expectation {
         instance,
         point,
@@ -69,7 +73,18 @@ pub fn run(job: &Job) -> Result<Expectation> {
         is_of_objective: of.is_none(),
         entries,
         at_start,
+        curve,
     })
+}
+
+/// From the start that `simulate` would take.
+fn curve(job: &Job, engine: &Engine, order: Order, epochs: usize) -> Result<Vec<f64>> {
+    if job.request.epochs.is_none() {
+        job.messages.note("the plot has just one epoch; --epochs gives more");
+    }
+    let start = job.request.x0.clone().unwrap_or_else(|| random_start(engine.n(), job.seed()));
+    let simulator = Simulator::new(engine, order, &start, job.seed())?;
+    Ok(simulator.simulate(1, epochs, job.settings.seconds_per_job()).run(&job.settings.job_budget())?.expected?)
 }
 
 fn half_form(entries: &Entries, start: &[Rational]) -> (f64, Option<Rational>) {

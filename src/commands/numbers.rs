@@ -10,7 +10,7 @@ use crate::output::expectation::ShownExpectation;
 use crate::output::simulation::ShownSimulation;
 use crate::output::{rates, values};
 use crate::request::effect::Read;
-use crate::request::table::kind::{COMPUTES, EXACT, STARTS, SWEEPS};
+use crate::request::table::kind::{COMPUTES, CURVES, EXACT, STARTS, SWEEPS};
 
 pub const EVAL: Command = Command {
     name: "eval",
@@ -30,7 +30,7 @@ pub const EXPECT: Command = Command {
     name: "expect",
     about: "The matrix Ā^(t), and the expected objective",
     examples: "Examples:\n  verify expect --delta 1/10 --eps 1/5 --x0 1,0,0\n  verify expect --n 100 --epochs 50 --float --format csv",
-    kinds: &[COMPUTES, STARTS],
+    kinds: &[COMPUTES, STARTS, CURVES],
     reads: |review| {
         review.add_orders(&[api::expect::order(review.job).ok()?]);
         Some(())
@@ -48,7 +48,7 @@ pub const EXPECT: Command = Command {
 pub const RATES: Command = Command {
     name: "rates",
     about: "Exact contraction factors beside the theoretical ones",
-    examples: "Examples:\n  verify rates --n 100 --float\n  verify rates --matrix A.mtx --certificate proof.json",
+    examples: "Examples:\n  verify rates --n 100 --float\n  verify rates --matrix A.mtx --certificate proof.json\n  verify rates --n 20 --delta log:1e-3:1e-1:9 --eps delta --plot rates.pdf",
     kinds: &[COMPUTES, SWEEPS],
     reads: |review| {
         let (request, instance) = (&review.job.request, &review.instance);
@@ -72,8 +72,8 @@ pub const RATES: Command = Command {
 pub const SIMULATE: Command = Command {
     name: "simulate",
     about: "Coordinate descent itself, seeded, beside the exact expectation",
-    examples: "Example:\n  verify simulate --n 100 --epochs 200 --runs 500 --seed 7",
-    kinds: &[COMPUTES, STARTS],
+    examples: "Example:\n  verify simulate --n 100 --epochs 200 --runs 500 --seed 7 --plot runs.pdf",
+    kinds: &[COMPUTES, STARTS, CURVES],
     reads: |review| {
         let orders = review.job.request.orders_or(&Order::MAIN);
         let is_fixed = orders.iter().all(|order| matches!(order, Order::Ccd | Order::Symmetric));

@@ -13,8 +13,10 @@ pub enum CannotDeliver {
     NotForCommand(&'static str),
     #[error("--plot draws a sweep; give several values, as in --n 2..8 or --omega 1:0.1:1.9, and no --trials")]
     PlotWithoutSweep,
-    #[error("--plot writes SVG, so it needs a name that ends in .svg")]
-    PlotIsSvg,
+    #[error("--plot is for `expect`, `simulate`, and the sweeps of claims, `eval` and `rates`")]
+    NothingToPlot,
+    #[error("--plot writes SVG or PDF, so it needs a name that ends in .svg or .pdf")]
+    PlotFormat,
     #[error("this is not a shard; those are what a command prints under --shard K/N")]
     NoShard,
     #[error("this shard is truncated; run it again")]

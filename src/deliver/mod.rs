@@ -21,7 +21,6 @@ use crate::engine::memory::Share;
 use crate::error::{Result, excerpt};
 use crate::output::certificate::Certificate;
 use crate::output::files::Destination;
-use crate::output::sweep_plot;
 use crate::read::read_bytes;
 use crate::request::effect::Reads;
 use crate::request::fault::BadOption;
@@ -143,8 +142,11 @@ impl Delivery {
         if let Some(destination) = certificate {
             self.save_certificate(&Certificate::of(&answer.results), &destination)?;
         }
-        match plot.map(|destination| (destination, answer.shown.book().and_then(sweep_plot::plot))) {
-            Some((destination, Some(plot))) => destination.stage(&(plot.svg().into_string() + "\n"))?.commit()?,
+        match plot.map(|destination| (destination, answer.shown.plot())) {
+            Some((destination, Some(plot))) => {
+                let is_pdf = request.plot.as_deref().is_some_and(|path| has_ending(path, "pdf"));
+                destination.stage(if is_pdf { plot.pdf_file() } else { plot.svg_file() })?.commit()?
+            }
             Some(_) => job.messages.warn("no plot was written: it needs a factor, a value or a constant at more than one point, within the range of floats"),
             None => {}
         }
@@ -168,7 +170,10 @@ impl Delivery {
     }
 
     fn require_plottable(&self) -> Result<(), CannotDeliver> {
-        self.require_sweeps("--plot")?;
+        if self.offered.command.kinds.contains(&kind::CURVES) {
+            return Ok(());
+        }
+        self.require_sweeps("--plot").or(Err(CannotDeliver::NothingToPlot))?;
         if self.request.trials.is_none() && self.job.is_sweep() { Ok(()) } else { Err(CannotDeliver::PlotWithoutSweep) }
     }
 
@@ -183,9 +188,8 @@ impl Delivery {
         if self.request.files.is_empty() {
             self.require_plottable()?;
         }
-        let ending = path.extension().unwrap_or_default();
-        if ["png", "pdf", "jpg", "eps"].iter().any(|other| ending.eq_ignore_ascii_case(other)) {
-            return Err(CannotDeliver::PlotIsSvg.into());
+        if ["png", "jpg", "eps"].iter().any(|other| has_ending(path, other)) {
+            return Err(CannotDeliver::PlotFormat.into());
         }
         self.destination("--plot", Some(path))
     }
@@ -197,7 +201,7 @@ impl Delivery {
                 .warn("no certificate was written: it needs a proved rate, or a claim that holds or fails");
             return Ok(());
         }
-        destination.stage(&certificate.text())?.commit()?;
+        destination.stage(certificate.text())?.commit()?;
         if !certificate.left_out.is_empty() {
             let ids = certificate.left_out.iter().unique().join(", ");
             self.job.messages.note(format!(
@@ -233,6 +237,10 @@ impl Delivery {
         self.job.messages.warn(format!("{} is not reused: {cause}", path.display()));
         Ok(None)
     }
+}
+
+fn has_ending(path: &Path, ending: &str) -> bool {
+    path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending))
 }
 
 /// A message with another front end's names for the options. What it quotes of a user's text is left alone.

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::plot::Status;
+use super::plot::{Plot, Status};
 use super::table::{Cell, Table};
 use super::tally::{Tally, Ticks};
 use super::{Render, SCHEMA, Screen};
@@ -67,6 +67,16 @@ pub struct Mark {
     pub series: String,
     pub value: f64,
     pub status: Status,
+    /// How far the value may be off. Older shards do not say.
+    #[serde(default)]
+    pub uncertainty: f64,
+}
+
+impl Mark {
+    /// 1 − ρ for a factor, where that is positive and at least its first digit is known.
+    pub fn decrease(&self) -> Option<f64> {
+        Some(1.0 - self.value).filter(|&decrease| decrease > 10.0 * self.uncertainty)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -111,7 +121,12 @@ impl Sheet {
     }
 
     pub fn mark(&mut self, series: &str, value: f64, status: Status) {
-        self.marks.extend(value.is_finite().then(|| Mark { series: series.into(), value, status }));
+        self.mark_within(series, value, 0.0, status);
+    }
+
+    pub fn mark_within(&mut self, series: &str, value: f64, uncertainty: f64, status: Status) {
+        let is_finite = value.is_finite() && uncertainty.is_finite();
+        self.marks.extend(is_finite.then(|| Mark { series: series.into(), value, status, uncertainty }));
     }
 }
 
@@ -279,6 +294,10 @@ impl Render for Book {
             BookKind::Rates | BookKind::Values if self.sheets.iter().any(|sheet| sheet.falls_short) => 3,
             BookKind::Rates | BookKind::Values => 0,
         }
+    }
+
+    fn plot(&self) -> Option<Plot> {
+        super::sweep_plot::plot(self)
     }
 
     fn book(&self) -> Option<&Book> {

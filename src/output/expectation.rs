@@ -5,6 +5,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use super::plot::{Line, Plot, Series, Status};
+use super::simulation::{by_epoch, convergence};
 use super::table::{Cell, Table};
 use super::values::SHORT_FRACTION;
 use super::{Numbers, Render, SCHEMA, Screen};
@@ -122,6 +124,13 @@ impl Render for ShownExpectation {
             Entries::Floats(matrix) => matrix.row_iter().map(|row| row.iter().copied().collect::<Value>()).collect(),
         };
         result
+    }
+
+    fn plot(&self) -> Option<Plot> {
+        let points = by_epoch(self.found.curve.as_ref()?.iter().copied(), Status::Float);
+        let start = if self.found.at_start.is_some() { "the given start" } else { "a standard normal start, seed 0" };
+        let series = Series::new(format!("{}, exact E f", self.found.order.title()), 0, Line::Solid, points);
+        Some(convergence(format!("Convergence from {start}"), vec![series]))
     }
 
     fn tables(&self) -> Vec<Table> {

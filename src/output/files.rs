@@ -62,7 +62,7 @@ impl Destination {
         }
     }
 
-    pub fn stage(&self, content: &str) -> Result<Staged<'_>> {
+    pub fn stage(&self, content: impl AsRef<[u8]>) -> Result<Staged<'_>> {
         let folder = self.0.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
@@ -71,7 +71,7 @@ impl Destination {
             if let Ok(replaced) = self.0.metadata() {
                 file.as_file().set_permissions(replaced.permissions())?;
             }
-            file.write_all(content.as_bytes()).map(|()| file)
+            file.write_all(content.as_ref()).map(|()| file)
         });
         Ok(Staged(written.map_err(|cause| cannot_write(&self.0, cause))?, &self.0))
     }

@@ -47,6 +47,11 @@ pub trait Render: Send + Sync {
         0
     }
 
+    /// `None` where there is nothing to draw.
+    fn plot(&self) -> Option<plot::Plot> {
+        None
+    }
+
     /// Set where there is a part for each instance.
     fn book(&self) -> Option<&Book> {
         None

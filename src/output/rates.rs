@@ -187,7 +187,7 @@ pub fn sheet(comparison: &Comparison, numbers: Numbers) -> Sheet {
     factors.rows.iter_mut().zip(notes).for_each(|(row, notes)| row.push(notes.join("; ").into()));
     sheet.tables = vec![("factors".into(), factors), ("bounds".into(), bounds)];
     for rate in comparison.factors.iter().filter_map(|factor| factor.rate.as_ref().ok()) {
-        sheet.mark(rate.order.title(), rate.value, rate.status());
+        sheet.mark_within(rate.order.title(), rate.value, rate.uncertainty(), rate.status());
     }
     Sheet {
         legend: comparison.legend(),

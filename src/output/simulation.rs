@@ -2,6 +2,7 @@
 
 use serde_json::{Value, json};
 
+use super::plot::{Axis, Line, Plot, Series, Status};
 use super::rates::decrease_text;
 use super::table::{Cell, Table};
 use super::{Numbers, Render, SCHEMA, Screen};
@@ -24,6 +25,15 @@ fn from_log(log: f64) -> Cell {
     }
     let decade = (log / std::f64::consts::LN_10 + 1e-7).floor();
     Cell::number(format!("{:.5}e{decade}", (log - decade * std::f64::consts::LN_10).exp()))
+}
+
+/// The points of a curve that is given by its logarithms.
+pub(super) fn by_epoch(logs: impl Iterator<Item = f64>, status: Status) -> Vec<(f64, f64, Status)> {
+    logs.enumerate().map(|(epoch, log)| (epoch as f64, log.exp(), status)).collect()
+}
+
+pub(super) fn convergence(title: String, series: Vec<Series>) -> Plot {
+    Plot { title, x: Axis::linear("epoch"), y: Axis::log("E f"), series }
 }
 
 impl Simulation {
@@ -112,6 +122,19 @@ impl Render for ShownSimulation {
             "schema": SCHEMA, "problem": numbers.problem(&found.instance), "seed": found.seed, "runs": found.runs, "epochs": found.epochs,
             "simulations": found.orders.iter().map(order).collect::<Value>(),
         })
+    }
+
+    fn plot(&self) -> Option<Plot> {
+        let mut series = Vec::new();
+        for (style, simulated) in self.found.orders.iter().enumerate() {
+            let (order, means) = (simulated.order.title(), simulated.means.iter().map(|mean| mean.log_mean));
+            let sampled = format!("{order}, {}", if self.found.runs == 1 { "one run" } else { "mean of the runs" });
+            let expected = simulated.expected.iter().map(|logs| by_epoch(logs.iter().copied(), Status::Float));
+            series.extend(expected.map(|points| Series::new(format!("{order}, exact E f"), style, Line::Solid, points)));
+            series.push(Series::new(sampled, style, Line::Dashed, by_epoch(means, Status::Sampled)));
+        }
+        let title = format!("Convergence: {}, seed {}", plural(self.found.runs, "run", "runs"), self.found.seed);
+        Some(convergence(title, series))
     }
 
     fn tables(&self) -> Vec<Table> {

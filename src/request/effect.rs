@@ -85,7 +85,7 @@ pub fn of_epochs(_: &Request, kinds: &[&str]) -> Effect {
 }
 
 pub fn of_start(request: &Request, _: &[&str]) -> Effect {
-    let is_idle = request.command == "expect" && request.format == Some(Format::Csv);
+    let is_idle = request.command == "expect" && request.format == Some(Format::Csv) && request.plot.is_none();
     Effect::never_if(is_idle, "CSV holds the matrix alone; text and JSON give the value at that start")
 }
 

@@ -146,9 +146,9 @@ options! {
     format: Option<Format> {
         heading: OUTPUT, kinds: &[kind::ANY], value_name: "FORMAT", is_local: true, effect: effect::of_format
     }
-    /// Draw a sweep of factors, values or constants
+    /// Draw a sweep, or in expect and simulate E f against the epoch; as PDF if the name ends in .pdf, and else as SVG
     plot: Option<PathBuf> {
-        heading: OUTPUT, kinds: &[kind::COMPUTES, "merge"], value_name: "FILE.svg", is_local: true, effect: effect::of_plot
+        heading: OUTPUT, kinds: &[kind::COMPUTES, "merge"], value_name: "FILE", excludes: &["of"], is_local: true, effect: effect::of_plot
     }
     /// Write each verdict or factor with its proof, for an independent check
     certificate: Option<PathBuf> { heading: OUTPUT, kinds: &[kind::PROVES, "eval", "rates"], value_name: "FILE" }

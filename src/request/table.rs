@@ -20,6 +20,8 @@ pub mod kind {
     pub const EXACT: &str = "exact";
     /// It gives verdicts.
     pub const PROVES: &str = "proves";
+    /// It follows the objective from epoch to epoch, and can draw that.
+    pub const CURVES: &str = "curves";
     /// It takes a start x⁰.
     pub const STARTS: &str = "starts";
 }
