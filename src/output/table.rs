@@ -7,6 +7,9 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::error::printable;
 
+/// Characters from which a column in HTML is one of running text.
+const WIDE_COLUMN: usize = 31;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Tone {
     #[default]
@@ -180,15 +183,19 @@ impl Table {
         let class = |k: usize, tone: Tone| {
             let layout = match columns[k] {
                 (_, true) => Some("number"),
-                (31.., _) => Some("wide"),
+                _ if self.rows.iter().any(|row| row[k].is_figure()) => Some("figure"),
+                (WIDE_COLUMN.., _) => Some("wide"),
                 _ => None,
             };
             Some(layout.into_iter().chain(tone.class()).join(" ")).filter(|classes| !classes.is_empty())
         };
+        // On a narrow page, a table of words shows each row as a list, and its cells then need their headings.
+        let is_of_words = columns.iter().any(|&(width, _)| width >= WIDE_COLUMN) && columns.iter().filter(|column| column.1).count() < 2;
+        let heading = |k: usize| self.header.get(k).filter(|_| is_of_words);
         html! {
-            table {
+            table class=[is_of_words.then_some("words")] {
                 thead { tr { @for (k, title) in self.header.iter().enumerate() { th scope="col" class=[class(k, Tone::Plain)] { (title) } } } }
-                tbody { @for row in &self.rows { tr { @for (k, cell) in row.iter().enumerate() { td class=[class(k, cell.tone)] { (cell.text) } } } } }
+                tbody { @for row in &self.rows { tr { @for (k, cell) in row.iter().enumerate() { td class=[class(k, cell.tone)] data-heading=[heading(k)] { (cell.text) } } } } }
             }
         }
     }

@@ -23,7 +23,7 @@ pub struct BlockNames {
 impl BlockNames {
     fn files(&self) -> impl Iterator<Item = String> {
         let tables = self.tables.iter().flat_map(|name| [format!("{name}.tex"), format!("{name}.csv")]);
-        let plots = self.plots.iter().flat_map(|name| [format!("{name}.svg"), format!("{name}.csv")]);
+        let plots = self.plots.iter().flat_map(|name| ["svg", "pdf", "csv"].map(|ending| format!("{name}.{ending}")));
         [INDEX, PAGE].map(String::from).into_iter().chain(tables).chain(plots)
     }
 }
@@ -33,6 +33,8 @@ pub struct Folder {
     names: &'static BlockNames,
     /// The files of the report that is there already.
     earlier: Vec<String>,
+    /// PDFs that somebody made from the plots of a release that wrote none. They are left as they are.
+    foreign: Vec<String>,
 }
 
 impl Folder {
@@ -55,42 +57,30 @@ impl Folder {
                 .and_then(|index| index["files"].as_array())
                 .is_some_and(|files| files.iter().any(|file| file == name))
         };
-        let (earlier, others): (Vec<_>, Vec<_>) = names
+        let (earlier, foreign): (Vec<_>, Vec<_>) = names
             .files()
             .filter(|name| path.join(name).symlink_metadata().is_ok())
             .partition(|name| listed(name) && !path.join(name).is_symlink());
-        if let Some(name) = others.first() {
+        if let Some(name) = foreign.iter().find(|name| !name.ends_with(".pdf")) {
             return Err(CannotWrite::Foreign(path.join(name)).into());
         }
         for name in earlier.iter().map(String::as_str).chain([PAGE]) {
             Destination::new(&path.join(name))?.spare(inputs)?;
         }
-        Ok(Self { path: path.into(), names, earlier })
+        Ok(Self { path: path.into(), names, earlier, foreign })
     }
 
     /// Everything is written beside its place first, and only then moved in.
     pub fn write(self, report: &Report) -> Result<()> {
-        let mut files = Vec::new();
-        for block in report.blocks() {
-            match block {
-                Block::Table { name, caption, table } => files.extend([
-                    (format!("{name}.tex"), format!("% {caption}\n{}", table.latex())),
-                    (format!("{name}.csv"), table.csv()),
-                ]),
-                Block::Plot { name, plot, .. } => files.extend([
-                    (format!("{name}.svg"), plot.svg().into_string() + "\n"),
-                    (format!("{name}.csv"), plot.data().csv()),
-                ]),
-                Block::Prose(_) | Block::Formula(_) => {}
-            }
-        }
-        files.push((PAGE.into(), page::html(report)));
+        let mut files: Vec<_> = report.blocks().flat_map(Block::files).collect();
+        files.retain(|(name, _)| !self.foreign.contains(name));
+        files.push((PAGE.into(), page::html(report).into()));
         debug_assert!(files.iter().all(|(name, _)| self.names.files().any(|possible| possible == *name)));
         let names: Vec<String> =
             [INDEX.to_string()].into_iter().chain(files.iter().map(|(name, _)| name.clone())).collect();
         let mut index = report.json();
         index["files"] = names.clone().into();
-        files.insert(0, (INDEX.into(), format!("{index:#}\n")));
+        files.insert(0, (INDEX.into(), format!("{index:#}\n").into()));
 
         let destinations: Vec<_> =
             names.iter().map(|name| Destination::new(&self.path.join(name))).collect::<Result<_>>()?;

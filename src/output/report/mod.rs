@@ -16,6 +16,10 @@ use crate::error::Error;
 pub enum Block {
     Prose(String),
     Formula(String),
+    /// A formula that may be broken before any of its terms.
+    Sum(String),
+    /// Each with its meaning.
+    Terms(Vec<(&'static str, &'static str)>),
     /// The name is that of its files.
     Table {
         name: &'static str,
@@ -43,12 +47,32 @@ pub struct Chapter {
 pub struct Report {
     pub subject: String,
     pub command: String,
+    /// What the findings are about, for a reader who has not read the paper.
+    pub introduction: Vec<Block>,
     pub chapters: Vec<Chapter>,
     pub has_failure: bool,
     /// The paper that it is about: its authors, its title, and where it appeared.
     pub source: [&'static str; 3],
     /// Where it was written.
     pub page: Option<PathBuf>,
+}
+
+impl Block {
+    /// Each with its name. They are written beside the page, and are also held in it.
+    fn files(&self) -> Vec<(String, Vec<u8>)> {
+        match self {
+            Self::Table { name, caption, table } => vec![
+                (format!("{name}.tex"), format!("% {caption}\n{}", table.latex()).into()),
+                (format!("{name}.csv"), table.csv().into()),
+            ],
+            Self::Plot { name, plot, .. } => vec![
+                (format!("{name}.svg"), plot.svg_file()),
+                (format!("{name}.pdf"), plot.pdf_file()),
+                (format!("{name}.csv"), plot.data().csv().into()),
+            ],
+            _ => Vec::new(),
+        }
+    }
 }
 
 impl Chapter {
@@ -133,7 +157,7 @@ impl Render for Report {
                     });
                     all["plots"][name] = json!({"title": plot.title, "x": plot.x.label(), "y": plot.y.label(), "series": series.collect::<Value>()});
                 }
-                Block::Prose(_) | Block::Formula(_) => {}
+                _ => {}
             }
         }
         for (key, value) in self.chapters.iter().flat_map(|chapter| &chapter.data) {

@@ -22,16 +22,48 @@ fn prose(text: &str) -> Markup {
     html! { @for (k, part) in text.split('$').enumerate() { @if k % 2 == 0 { (part) } @else { (mathml(part, DisplayMode::Inline)) } } }
 }
 
+/// A formula in pieces, each from one sign to the next. Brackets that stretch could not be parted, so none does.
+fn terms(latex: &str) -> Vec<String> {
+    let (mut terms, mut depth) = (vec![String::new()], 0);
+    for word in latex.replace("\\left(", "(").replace("\\right)", ")").split(' ') {
+        if depth == 0 && ["+", "-"].contains(&word) {
+            // The empty group makes the sign an operator, with its spaces.
+            terms.push("{}".into());
+        }
+        depth += word.matches('{').count() as isize - word.matches('}').count() as isize;
+        *terms.last_mut().expect("one at least") += &format!(" {word}");
+    }
+    terms
+}
+
+/// A link that holds its file, so that it works when the page is sent alone.
+fn link((name, content): &(String, Vec<u8>)) -> Markup {
+    let ending = name.rsplit('.').next().unwrap_or_default();
+    let media_type = match ending {
+        "svg" => "image/svg+xml",
+        "pdf" => "application/pdf",
+        "csv" => "text/csv;charset=utf-8",
+        _ => "application/x-tex",
+    };
+    let escaped = |&byte: &u8| match byte.is_ascii_alphanumeric() || b"-._,;:/=()".contains(&byte) {
+        true => char::from(byte).to_string(),
+        false => format!("%{byte:02X}"),
+    };
+    html! { a download=(name) href={ "data:" (media_type) "," (content.iter().map(escaped).join("")) } { (ending) } }
+}
+
 fn block(block: &Block) -> Markup {
-    let links = |name: &str, kinds: [&str; 2]| html! { span.files { @for kind in kinds { " " a href=(format!("{name}.{kind}")) { (kind) } } } };
+    let links = html! { span.files { @for file in &block.files() { " " (link(file)) } } };
     match block {
         Block::Prose(text) => html! { p { (prose(text)) } },
         Block::Formula(latex) => html! { div.scroll { (mathml(latex, DisplayMode::Block)) } },
+        Block::Sum(latex) => html! { div.sum { @for term in terms(latex) { (mathml(&term, DisplayMode::Block)) } } },
+        Block::Terms(all) => html! { dl { @for (term, meaning) in all { dt { (prose(term)) } dd { (prose(meaning)) } } } },
         Block::Table { name, caption, table } => html! {
-            figure.table id=(name) { figcaption { (prose(caption)) (links(name, ["tex", "csv"])) } div.scroll tabindex="0" { (table.html()) } }
+            figure.table id=(name) { figcaption { (prose(caption)) (links) } div.scroll tabindex="0" { (table.html()) } }
         },
         Block::Plot { name, caption, plot } => {
-            html! { figure.plot id=(name) { (plot.svg()) figcaption { (prose(caption)) (links(name, ["svg", "csv"])) } } }
+            html! { figure.plot id=(name) { (plot.svg()) figcaption { (prose(caption)) (links) } } }
         }
     }
 }
@@ -50,6 +82,7 @@ pub fn html(report: &Report) -> String {
             body {
                 h1 { (title) }
                 p.subject { "For " (report.subject) "." }
+                section { @for each in &report.introduction { (block(each)) } }
                 section.findings { h2 { "Findings" } ul { @for finding in report.findings() { li { (finding) } } } }
                 p.key {
                     "Each number is marked. " b { "Proved" } ": decided exactly or with a proved error, and rounded only for display. " b { "Floating-point" }

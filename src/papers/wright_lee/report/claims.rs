@@ -32,7 +32,7 @@ pub fn run(paper: &Paper, point: &SweepPoint) -> Result<PaperVerdicts> {
     Ok(found)
 }
 
-/// The errata that were refuted, or the remarks.
+/// The errata that were confirmed, or the remarks.
 fn to_the_letter(run: &Verdicts, are_remarks: bool) -> Table {
     let mut table = Table::new(["paper", "claim", if are_remarks { "remark" } else { "what is wrong" }, "witness"], []);
     for section in &run.sections {

@@ -83,12 +83,12 @@ pub fn fill(reporter: &Reporter, chapter: &mut Chapter) -> Result<()> {
 
 fn introduce(instance: &Instance, chapter: &mut Chapter) {
     if instance.iteration.is_plain() {
-        chapter.prose("With exact line search on $f(x) = \\tfrac12 x^\\top A x$, an epoch in the order $P$ multiplies $x$ by $P C_P P^\\top$. The expected objective after $t$ epochs of RPCD is $\\tfrac12 x_0^\\top \\bar A^{(t)} x_0$, where");
+        chapter.prose("With exact line search on $f(x) = \\tfrac12 x^\\top A x$, an epoch in the order of a permutation matrix $P$ multiplies $x$ by $P C_P P^\\top$, where $C_P$ is the matrix of a cyclic epoch on $P^\\top A P$. The expected objective after $t$ epochs of RPCD is $\\tfrac12 x_0^\\top \\bar A^{(t)} x_0$, where $x_0$ is the start, $\\bar A^{(0)} = A$, and");
         chapter.blocks.push(Block::Formula(
             r"\bar A^{(t)} = \mathrm{E}_P \left[ P C_P^\top P^\top \bar A^{(t-1)} P C_P P^\top \right].".into(),
         ));
     } else {
-        chapter.prose("The paper's bounds are about the exact line search on a positive definite matrix, and do not apply here. An epoch multiplies $x$ by the product $T$ of its steps. The expected objective after $t$ epochs of RPCD is $\\tfrac12 x_0^\\top \\bar A^{(t)} x_0$, where");
+        chapter.prose("The paper's bounds are about the exact line search on a positive definite matrix, and do not apply here. An epoch multiplies $x$ by the product $T$ of its steps. The expected objective after $t$ epochs of RPCD is $\\tfrac12 x_0^\\top \\bar A^{(t)} x_0$, where $x_0$ is the start, $\\bar A^{(0)} = A$, and");
         chapter
             .blocks
             .push(Block::Formula(r"\bar A^{(t)} = \mathrm{E} \left[ T^\top \bar A^{(t-1)} T \right].".into()));

@@ -6,6 +6,7 @@ mod curves;
 mod factors;
 mod four_term;
 mod paper_tables;
+mod setting;
 mod theorems;
 
 use super::note::Note;
@@ -149,11 +150,13 @@ impl Reporter<'_> {
             chapters.push(attempt("Expected and sampled convergence", &|chapter| curves::own_matrix(self, chapter)));
         }
         chapters.extend(self.instance.iteration.is_plain().then(|| claims::chapter(&run)));
+        chapters.push(setting::terms(&self.instance));
         let has_failure = run.verdicts.outcomes().any(|outcome| outcome.verdict == Verdict::Fails && !outcome.erratum);
         Ok(Report {
             subject: self.instance.describe(),
             command: self.replay()?.command_line(),
             source: SOURCE,
+            introduction: setting::introduction(&self.instance),
             chapters,
             has_failure,
             page: None,

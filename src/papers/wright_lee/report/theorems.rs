@@ -81,7 +81,7 @@ fn next_terms(reporter: &Reporter, chapter: &mut Chapter) -> Result<()> {
         form.sum = form.sum.filtered(|term| term.monomial.degree() == 2);
         chapter.prose(format!("{citation}: for every $n \\ge {}$, the terms of second order of $M({matrix})/(1 - \\delta)^2$ are (proved)", form.from_n));
         let written = formula(&form, &values.instance, "\n");
-        chapter.blocks.extend(written.latex.lines().map(|line| Block::Formula(line.into())));
+        chapter.blocks.extend(written.latex.lines().map(|line| Block::Sum(line.into())));
         table.rows.push(vec![
             citation.into(),
             Cell::number(form.from_n),
