@@ -227,7 +227,8 @@ impl Job {
             let is_unset = |name: &&str| self.swept().iter().all(|other| other.name() != *name);
             let is_number = |name: &&str| *name == "omega" || self.require_settable(name, script).is_ok();
             if let Some(leader) = names_in(&option.text).filter(is_unset).find(is_number) {
-                let has_flag = leader == "omega" && !script.defines(leader) || self.family.names().numbers.contains(&leader);
+                let has_flag =
+                    leader == "omega" && !script.defines(leader) || self.family.names().numbers.contains(&leader);
                 let way = if has_flag { format!("--{leader}") } else { format!("--set {}=VALUE", excerpt(leader)) };
                 return Err(BadRequest::NothingToFollow { name: excerpt(option.name()), leader: excerpt(leader), way });
             }

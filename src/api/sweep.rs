@@ -63,7 +63,8 @@ fn leaders_first(all: &[Swept]) -> Result<Vec<usize>, BadRequest> {
     let (mut done, mut left) = (Vec::new(), (0..all.len()).collect_vec());
     while let Some(&first) = left.first() {
         let is_ready = |&k: &usize| all[k].leaders(all).iter().all(|leader| done.contains(leader));
-        let next = left.iter().position(is_ready).ok_or_else(|| BadRequest::FollowsItself(excerpt(all[first].name())))?;
+        let next =
+            left.iter().position(is_ready).ok_or_else(|| BadRequest::FollowsItself(excerpt(all[first].name())))?;
         done.push(left.remove(next));
     }
     Ok(done)

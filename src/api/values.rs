@@ -153,7 +153,8 @@ pub fn names_in(text: &str) -> impl Iterator<Item = &str> {
 }
 
 fn substituted(text: &str, meaning: impl Fn(&str) -> Option<String>) -> String {
-    let bracketed = |inner: String| if inner.chars().all(|c| c.is_ascii_digit()) { inner } else { format!("({inner})") };
+    let bracketed =
+        |inner: String| if inner.chars().all(|c| c.is_ascii_digit()) { inner } else { format!("({inner})") };
     pieces(text).map(|piece| meaning(spelt(piece)).map_or_else(|| piece.into(), bracketed)).collect()
 }
 
@@ -176,7 +177,8 @@ fn rational(text: &str, n: usize) -> Option<(Rational, Formula)> {
 /// The value of functions of numbers, which do not depend on n in any way.
 fn enclosed(text: &str) -> Option<Enclosure> {
     let is_plain = |node: &Node| {
-        let is_arithmetic = matches!(node.op, Op::Number(_) | Op::Atom(Atom::Pi) | Op::Negate | Op::Binary(_) | Op::Call(_));
+        let is_arithmetic =
+            matches!(node.op, Op::Number(_) | Op::Atom(Atom::Pi) | Op::Negate | Op::Binary(_) | Op::Call(_));
         is_arithmetic && node.shape == SCALAR && !node.uses.any(Uses::SIZED)
     };
     with_expression(text, 2, |script, wanted, instance| {

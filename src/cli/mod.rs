@@ -32,7 +32,9 @@ pub fn main(args: impl IntoIterator<Item = OsString>) -> u8 {
             progress.message(tips::with_tip(usage, &args).render().to_string().trim_end());
             return BAD_INPUT;
         }
-        Err(help) => Ok(Printout(if screen.colour { help.render().ansi().to_string() } else { help.render().to_string() }, 0)),
+        Err(help) => {
+            Ok(Printout(if screen.colour { help.render().ansi().to_string() } else { help.render().to_string() }, 0))
+        }
     };
     progress.clear();
     printout.and_then(print).unwrap_or_else(|error| {

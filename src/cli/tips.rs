@@ -29,10 +29,12 @@ fn tip(error: &clap::Error, words: &[String]) -> Option<String> {
     }
     if error.kind() == ErrorKind::MissingRequiredArgument && offered.command.name == "eval" {
         let place = words.iter().position(|word| word == "-e")?;
-        let shown = words.get(place + 1).filter(|text| !text.contains(['=', '\''])).map_or("M(A)".into(), |text| excerpt(text));
+        let shown =
+            words.get(place + 1).filter(|text| !text.contains(['=', '\''])).map_or("M(A)".into(), |text| excerpt(text));
         return Some(format!("the expression comes without -e, which is for definitions: verify eval '{shown}'"));
     }
-    let (ErrorKind::UnknownArgument, Some(ContextValue::String(word))) = (error.kind(), error.get(ContextKind::InvalidArg))
+    let (ErrorKind::UnknownArgument, Some(ContextValue::String(word))) =
+        (error.kind(), error.get(ContextKind::InvalidArg))
     else {
         return None;
     };

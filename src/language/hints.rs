@@ -66,7 +66,9 @@ pub fn for_sign(sign: char) -> &'static str {
 /// For a word of logic that the language lacks.
 pub fn for_word(word: &str) -> Option<&'static str> {
     Some(match word {
-        "or" | "xor" => "there is no `or`, and relations are joined only by `and`; check each as a claim of its own, or compare numbers by `min(…)` or `max(…)`",
+        "or" | "xor" => {
+            "there is no `or`, and relations are joined only by `and`; check each as a claim of its own, or compare numbers by `min(…)` or `max(…)`"
+        }
         "not" => "there is no `not`; write the opposite relation",
         "if" | "when" | "whenever" | "given" | "provided" | "implies" | "iff" | "unless" => {
             "a condition follows its claim, as in `M(A) <= A assume delta <= eps`"

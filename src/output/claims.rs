@@ -98,7 +98,7 @@ fn line_cells(outcome: &Outcome) -> Vec<Cell> {
         what.clone()
     };
     let mut cells = summary_cells(outcome);
-    cells[4] = rho_text(outcome).unwrap_or_default().into();
+    cells[4] = Cell::with_role(rho_text(outcome).unwrap_or_default(), Role::Figure);
     [cells, vec![what.into()]].concat()
 }
 

@@ -54,13 +54,8 @@ impl Table {
 
     /// With more lines under each of the first rows.
     pub fn text_with(&self, under: &[Vec<String>], screen: Screen) -> String {
-        let whole = |(place, (whole, is_numeric))| Column {
-            place,
-            is_numeric,
-            whole,
-            with_short_heading: whole,
-            least: whole,
-        };
+        let whole =
+            |(place, (whole, is_numeric))| Column { place, is_numeric, whole, with_short_heading: whole, least: whole };
         let all = self.columns().into_iter().enumerate().map(whole).collect_vec();
         let Some(room) = screen.width.filter(|&room| least_total(&all) > room) else {
             return self.part(&all, &[], under, Screen { width: None, ..screen });
@@ -107,7 +102,11 @@ impl Table {
         let on_two_lines = (1..heading.width()).find(|&width| lines(heading, width).len() <= 2);
         let heading = on_two_lines.map_or(heading.width(), |width| widest(heading, width));
         let narrow = if column.place >= keys && self.is_remark(column.place) { NARROW_REMARK } else { NARROW_NAME };
-        let least = |cell: &Cell| if cell.is_figure() { cell.text.width() } else { widest(&cell.text, narrow) };
+        let least = |cell: &Cell| match cell.is_figure() {
+            // An enclosure stays whole, and what follows it may take another line.
+            true => cell.text.split_inclusive("], ").map(|piece| piece.trim_end().width()).max().unwrap_or(0),
+            false => widest(&cell.text, narrow),
+        };
         Column {
             with_short_heading: cells().map(|cell| cell.text.width()).fold(heading, usize::max),
             least: cells().map(least).fold(heading, usize::max),
@@ -120,7 +119,8 @@ impl Table {
         let (mut beside, mut moved) = (all.to_vec(), Vec::new());
         while let Some(excess) = least_total(&beside).checked_sub(room).filter(|&excess| excess > 0) {
             let remarks = beside.iter().filter(|column| column.place >= keys && self.is_remark(column.place));
-            let enough = remarks.clone().filter(|column| column.least + GAP >= excess).min_by_key(|column| column.whole);
+            let enough =
+                remarks.clone().filter(|column| column.least + GAP >= excess).min_by_key(|column| column.whole);
             // A long remark goes first in any case, since it would take several lines where it is.
             let long = remarks.max_by_key(|column| column.whole)?;
             let place = enough.filter(|_| long.whole < NARROW_REMARK).unwrap_or(long).place;

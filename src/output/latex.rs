@@ -126,8 +126,13 @@ impl Table {
         let columns = self.columns();
         let width_of_column = |k: usize| {
             // A power of ten is wider than its `e`.
-            let of_cell = |cell: &Cell| width(&cell.text) + if cell.is_number && cell.text.contains('e') { 3.0 } else { 0.0 };
-            self.rows.iter().map(|row| of_cell(&row[k])).chain(self.header.get(k).map(|title| width(title))).fold(0.0, f64::max)
+            let of_cell =
+                |cell: &Cell| width(&cell.text) + if cell.is_number && cell.text.contains('e') { 3.0 } else { 0.0 };
+            self.rows
+                .iter()
+                .map(|row| of_cell(&row[k]))
+                .chain(self.header.get(k).map(|title| width(title)))
+                .fold(0.0, f64::max)
         };
         let widths = (0..columns.len()).map(width_of_column).collect_vec();
         let beside = self.columns_that_fit(&widths);

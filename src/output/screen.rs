@@ -81,7 +81,8 @@ impl Break {
         let Some(next) = after.strip_prefix(' ') else {
             return before.ends_with([',', ';', '*']).then_some(Self::InFormula);
         };
-        let is_in_enclosure = before.rsplit(' ').next().is_some_and(|word| word.starts_with('[') && word.ends_with(','));
+        let is_in_enclosure =
+            before.rsplit(' ').next().is_some_and(|word| word.starts_with('[') && word.ends_with(','));
         let is_at_sign = before.ends_with(SIGNS) || next.starts_with(SIGNS);
         Some(if is_in_enclosure || is_at_sign { Self::InPhrase } else { Self::BetweenWords })
     }

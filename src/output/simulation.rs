@@ -130,7 +130,8 @@ impl Render for ShownSimulation {
             let (order, means) = (simulated.order.title(), simulated.means.iter().map(|mean| mean.log_mean));
             let sampled = format!("{order}, {}", if self.found.runs == 1 { "one run" } else { "mean of the runs" });
             let expected = simulated.expected.iter().map(|logs| by_epoch(logs.iter().copied(), Status::Float));
-            series.extend(expected.map(|points| Series::new(format!("{order}, exact E f"), style, Line::Solid, points)));
+            series
+                .extend(expected.map(|points| Series::new(format!("{order}, exact E f"), style, Line::Solid, points)));
             series.push(Series::new(sampled, style, Line::Dashed, by_epoch(means, Status::Sampled)));
         }
         let title = format!("Convergence: {}, seed {}", plural(self.found.runs, "run", "runs"), self.found.seed);

@@ -54,7 +54,10 @@ fn independent(book: &Book) -> Vec<&str> {
 }
 
 fn combinations(book: &Book, names: &[&str]) -> usize {
-    book.main_sheets().map(|sheet| names.iter().map(|name| sheet.label(name).map(|label| &label.exact)).collect_vec()).unique().count()
+    book.main_sheets()
+        .map(|sheet| names.iter().map(|name| sheet.label(name).map(|label| &label.exact)).collect_vec())
+        .unique()
+        .count()
 }
 
 /// Logarithmic where the values lie more evenly that way.
@@ -88,7 +91,9 @@ fn styled(distinctions: &[Distinction], places: &[usize]) -> Series {
     let marker = match places {
         [only] => *only,
         [_, last] => last + last / LINES.len(),
-        _ => distinctions.iter().zip(places).skip(2).fold(0, |before, (each, place)| before * each.values.len() + place),
+        _ => {
+            distinctions.iter().zip(places).skip(2).fold(0, |before, (each, place)| before * each.values.len() + place)
+        }
     };
     Series { colour, marker, ..Series::new("", 0, LINES[line % LINES.len()], []) }
 }
@@ -118,7 +123,8 @@ pub fn plot(book: &Book) -> Option<Plot> {
     let (&along, others) = names.split_first()?;
     let marks = book.main_sheets().flat_map(|sheet| sheet.marks.iter().map(move |mark| (sheet, mark))).collect_vec();
     let is_decrease = book.kind == BookKind::Rates && shows_decrease(&marks);
-    let mut distinctions = others.iter().copied().map(Some).chain([None]).map(|name| Distinction::new(name, &marks)).collect_vec();
+    let mut distinctions =
+        others.iter().copied().map(Some).chain([None]).map(|name| Distinction::new(name, &marks)).collect_vec();
     // What is the same for all curves is said once, in the title.
     let common = distinctions.pop_if(|measured| measured.values.len() == 1 && !others.is_empty());
 
@@ -144,7 +150,11 @@ pub fn plot(book: &Book) -> Option<Plot> {
     };
     let along = excerpt(symbol(along));
     let x = axis_along(&along, points.iter().map(|point| point.0));
-    let y = if is_decrease || (least > 0.0 && most >= WIDE_RATIO * least) { Axis::log(quantity) } else { Axis::linear(quantity) };
+    let y = if is_decrease || (least > 0.0 && most >= WIDE_RATIO * least) {
+        Axis::log(quantity)
+    } else {
+        Axis::linear(quantity)
+    };
     let of_all = common.map(|common| format!(": {}", legend_of(&common.words(0), &points))).unwrap_or_default();
     let entries = legend(&distinctions, &curves);
     let series = curves.into_iter().map(|(_, curve)| curve).chain(entries).collect();

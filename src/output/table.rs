@@ -190,7 +190,8 @@ impl Table {
             Some(layout.into_iter().chain(tone.class()).join(" ")).filter(|classes| !classes.is_empty())
         };
         // On a narrow page, a table of words shows each row as a list, and its cells then need their headings.
-        let is_of_words = columns.iter().any(|&(width, _)| width >= WIDE_COLUMN) && columns.iter().filter(|column| column.1).count() < 2;
+        let is_of_words = columns.iter().any(|&(width, _)| width >= WIDE_COLUMN)
+            && columns.iter().filter(|column| column.1).count() < 2;
         let heading = |k: usize| self.header.get(k).filter(|_| is_of_words);
         html! {
             table class=[is_of_words.then_some("words")] {

@@ -81,7 +81,9 @@ impl<'a> Parser<'a> {
         let of_word = |kind: &TokenKind| if let TokenKind::Name(word) = kind { hints::for_word(word) } else { None };
         let hint = match &self.peek().kind {
             next if let Some(hint) = of_word(next) => Some(Hint::OfWord(hint)),
-            TokenKind::Name(_) | TokenKind::Number(_) if let Some(hint) = last.and_then(of_word) => Some(Hint::OfWord(hint)),
+            TokenKind::Name(_) | TokenKind::Number(_) if let Some(hint) = last.and_then(of_word) => {
+                Some(Hint::OfWord(hint))
+            }
             TokenKind::End => Some(Hint::Indent),
             TokenKind::Sign("=") => Some(Hint::DoubleEquals),
             TokenKind::Sign("[") if follows_value => Some(Hint::RoundBrackets),

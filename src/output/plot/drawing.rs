@@ -80,7 +80,9 @@ impl Label {
 
     /// The text in stretches, each with whether it is raised.
     pub fn runs(&self) -> Vec<(String, bool)> {
-        let lowered = |c: char| SUPERSCRIPTS.iter().find(|(raised, _)| *raised == c).map_or((c, false), |(_, plain)| (*plain, true));
+        let lowered = |c: char| {
+            SUPERSCRIPTS.iter().find(|(raised, _)| *raised == c).map_or((c, false), |(_, plain)| (*plain, true))
+        };
         let runs = self.text.chars().map(lowered).chunk_by(|(_, is_raised)| *is_raised);
         runs.into_iter().map(|(is_raised, run)| (run.map(|(c, _)| c).collect(), is_raised)).collect()
     }
@@ -97,7 +99,9 @@ impl Label {
             'w' | 'A'..='Z' => 0.7,
             _ => 0.556,
         };
-        let of_run = |(run, is_raised): (String, bool)| run.chars().map(of_letter).sum::<f64>() * if is_raised { RAISED.0 } else { 1.0 };
+        let of_run = |(run, is_raised): (String, bool)| {
+            run.chars().map(of_letter).sum::<f64>() * if is_raised { RAISED.0 } else { 1.0 }
+        };
         self.runs().into_iter().map(of_run).sum::<f64>() * self.size * if self.is_bold { 1.06 } else { 1.0 }
     }
 }

@@ -41,7 +41,9 @@ impl Series {
         let line = Vec::from_iter((points.len() > 1).then_some(Piece::Open(points)));
         let fill = Some(if self.line == Line::Solid { self.colour } else { WHITE });
         let markers = Path { fill, ..Path::thin(marked.into_iter().map(marker).collect(), self.colour) };
-        [Path { width, dashes, ..Path::thin(line, self.colour) }, markers].into_iter().filter(|path| !path.pieces.is_empty())
+        [Path { width, dashes, ..Path::thin(line, self.colour) }, markers]
+            .into_iter()
+            .filter(|path| !path.pieces.is_empty())
     }
 }
 
@@ -77,7 +79,8 @@ impl Plot {
             labels.push(Label::new(label, (left - 7.0, y_at(*y) + 4.5), Anchor::End));
         }
         labels.extend([
-            Label { is_bold: true, ..Label::new(&self.title, (WIDTH / 2.0, 20.0), Anchor::Middle) }.within(WIDTH - MARGIN),
+            Label { is_bold: true, ..Label::new(&self.title, (WIDTH / 2.0, 20.0), Anchor::Middle) }
+                .within(WIDTH - MARGIN),
             Label::new(self.x.label(), ((left + right) / 2.0, BOTTOM + 39.0), Anchor::Middle),
             Label { is_turned: true, ..Label::new(self.y.label(), (15.0, (TOP + BOTTOM) / 2.0), Anchor::Middle) },
         ]);
@@ -87,7 +90,8 @@ impl Plot {
             let points = warped(series).into_iter().map(|(x, y)| (x_at(x), y_at(y))).collect_vec();
             // On a long curve the markers are few, and staggered so that close curves show both.
             let stride = if points.len() > 24 { points.len() / 5 } else { 1 };
-            let marked = points.iter().copied().skip(stride * (place + 1) / (self.series.len() + 1)).step_by(stride).collect();
+            let marked =
+                points.iter().copied().skip(stride * (place + 1) / (self.series.len() + 1)).step_by(stride).collect();
             paths.extend(series.paths(points, marked));
         }
         let mut drawing = Drawing { title: self.title.clone(), width: WIDTH, height: 0.0, paths, labels };
@@ -107,7 +111,9 @@ impl Plot {
             let (x, y) = (MARGIN + column_width * (k / rows) as f64, LEGEND_TOP + LEGEND_LINE * (k % rows) as f64);
             let along = |share: f64| (x + share * SAMPLE.0, y - 4.5);
             drawing.paths.extend(series.paths(vec![along(0.0), along(1.0)], vec![along(0.5)]));
-            drawing.labels.push(Label::new(&series.legend(), (x + beside_text, y), Anchor::Start).within(room - beside_text));
+            drawing
+                .labels
+                .push(Label::new(&series.legend(), (x + beside_text, y), Anchor::Start).within(room - beside_text));
         }
         drawing.height = LEGEND_TOP + LEGEND_LINE * rows as f64 - 4.0;
     }

@@ -87,7 +87,8 @@ impl Colour {
 
     /// From dark violet at 0 to light green at 1, so that many values show their order.
     pub fn on_scale(share: f64) -> Self {
-        const STOPS: [[f64; 3]; 4] = [[60.0, 10.0, 90.0], [50.0, 100.0, 160.0], [30.0, 160.0, 130.0], [180.0, 200.0, 40.0]];
+        const STOPS: [[f64; 3]; 4] =
+            [[60.0, 10.0, 90.0], [50.0, 100.0, 160.0], [30.0, 160.0, 130.0], [180.0, 200.0, 40.0]];
         let along = share * (STOPS.len() - 1) as f64;
         let stop = (along as usize).min(STOPS.len() - 2);
         Self([0, 1, 2].map(|k| (STOPS[stop][k] + (along - stop as f64) * (STOPS[stop + 1][k] - STOPS[stop][k])) as u8))

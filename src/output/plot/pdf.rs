@@ -20,7 +20,8 @@ const SIGNS: [(char, u8); 8] =
 
 /// The font and the codes of a character. One that neither font has is written by its number, as in LaTeX tables.
 fn encoded(c: char, font: Name<'static>) -> Vec<(Name<'static>, u8)> {
-    let greek = GREEK.iter().find_map(|(letters, first)| Some(first + letters.chars().position(|letter| letter == c)? as u8));
+    let greek =
+        GREEK.iter().find_map(|(letters, first)| Some(first + letters.chars().position(|letter| letter == c)? as u8));
     match greek.or_else(|| Some(SIGNS.iter().find(|(sign, _)| *sign == c)?.1)) {
         Some(code) => vec![(SYMBOL, code)],
         None if matches!(c, ' '..='~' | '¡'..='ÿ') => vec![(font, c as u8)],
@@ -41,7 +42,11 @@ fn trace(page: &mut Content, piece: &Piece) {
     match piece {
         Piece::Open(points) | Piece::Closed(points) => {
             for (k, (x, y)) in points.iter().copied().map(short).enumerate() {
-                if k == 0 { page.move_to(x, y) } else { page.line_to(x, y) };
+                if k == 0 {
+                    page.move_to(x, y)
+                } else {
+                    page.line_to(x, y)
+                };
             }
         }
         &Piece::Circle((x, y), radius) => {
@@ -50,7 +55,8 @@ fn trace(page: &mut Content, piece: &Piece) {
             let at = |across: f64, down: f64| short((x + radius * across, y + radius * down));
             page.move_to(at(1.0, 0.0).0, at(1.0, 0.0).1);
             for (c, s) in [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)] {
-                let [first, second, end] = [at(c - HANDLE * s, s + HANDLE * c), at(HANDLE * c - s, HANDLE * s + c), at(-s, c)];
+                let [first, second, end] =
+                    [at(c - HANDLE * s, s + HANDLE * c), at(HANDLE * c - s, HANDLE * s + c), at(-s, c)];
                 page.cubic_to(first.0, first.1, second.0, second.1, end.0, end.1);
             }
         }
@@ -68,7 +74,11 @@ fn paint(page: &mut Content, path: &Path) {
         page.set_fill_rgb(red, green, blue);
     }
     path.pieces.iter().for_each(|piece| trace(page, piece));
-    if path.fill.is_some() { page.fill_nonzero_and_stroke() } else { page.stroke() };
+    if path.fill.is_some() {
+        page.fill_nonzero_and_stroke()
+    } else {
+        page.stroke()
+    };
 }
 
 fn write(page: &mut Content, label: &Label) {
@@ -110,7 +120,13 @@ pub fn pdf(drawing: &Drawing) -> Vec<u8> {
     file.set_binary_marker(b"\xc3\xa9\xc3\xa9");
     file.catalog(catalog).pages(pages);
     file.pages(pages).kids([page]).count(1);
-    file.page(page).parent(pages).media_box(Rect::new(0.0, 0.0, width, height)).contents(stream).resources().fonts().pairs(fonts);
+    file.page(page)
+        .parent(pages)
+        .media_box(Rect::new(0.0, 0.0, width, height))
+        .contents(stream)
+        .resources()
+        .fonts()
+        .pairs(fonts);
     for (name, id) in fonts {
         let mut font = file.type1_font(id);
         font.base_font(name);

@@ -24,8 +24,8 @@ fn text(label: &Label) -> Markup {
         Anchor::Middle => Some("middle"),
         Anchor::End => Some("end"),
     };
-    let [x, y, size, small, rise] =
-        [label.at.0, label.at.1, label.size, RAISED.0 * label.size, RAISED.1 * label.size].map(|length| format!("{length:.1}"));
+    let [x, y, size, small, rise] = [label.at.0, label.at.1, label.size, RAISED.0 * label.size, RAISED.1 * label.size]
+        .map(|length| format!("{length:.1}"));
     html! {
         text x=(x) y=(y) text-anchor=[anchor] font-size=(size) font-weight=[label.is_bold.then_some("bold")]
             transform=[label.is_turned.then(|| format!("rotate(-90 {x} {y})"))] {

@@ -58,7 +58,9 @@ fn block(block: &Block) -> Markup {
         Block::Prose(text) => html! { p { (prose(text)) } },
         Block::Formula(latex) => html! { div.scroll { (mathml(latex, DisplayMode::Block)) } },
         Block::Sum(latex) => html! { div.sum { @for term in terms(latex) { (mathml(&term, DisplayMode::Block)) } } },
-        Block::Terms(all) => html! { dl { @for (term, meaning) in all { dt { (prose(term)) } dd { (prose(meaning)) } } } },
+        Block::Terms(all) => {
+            html! { dl { @for (term, meaning) in all { dt { (prose(term)) } dd { (prose(meaning)) } } } }
+        }
         Block::Table { name, caption, table } => html! {
             figure.table id=(name) { figcaption { (prose(caption)) (links) } div.scroll tabindex="0" { (table.html()) } }
         },

@@ -37,11 +37,8 @@ struct Column {
 impl Column {
     fn new(reporter: &Reporter, table: &PrintedTable, delta: &str) -> Result<Self> {
         let delta = parse_number(delta)?;
-        let eps = if table.eps_is_root {
-            rounded(&Enclosure::point(&delta / integer(10)).root(2))
-        } else {
-            delta.clone()
-        };
+        let eps =
+            if table.eps_is_root { rounded(&Enclosure::point(&delta / integer(10)).root(2)) } else { delta.clone() };
         let (problem, settings) =
             (Family::new(N).delta(delta.clone()).eps(eps.clone()).build()?, reporter.side_settings());
         let (engine, start) = (engine_for(&problem), random_start(N, reporter.seed));

@@ -16,8 +16,12 @@ const REGIME: &str = r"$0 < \delta \le \epsilon$, $\epsilon^2 < \delta$ and $n \
 
 pub fn introduction(instance: &Instance) -> Vec<Block> {
     let steps = match instance.iteration.is_plain() {
-        true => "Each step of coordinate descent minimises $f$ exactly along one coordinate, and an epoch is $n$ steps.",
-        false => "The steps are those that are named under the title, and an epoch has as many steps as there are different ones.",
+        true => {
+            "Each step of coordinate descent minimises $f$ exactly along one coordinate, and an epoch is $n$ steps."
+        }
+        false => {
+            "The steps are those that are named under the title, and an epoch has as many steps as there are different ones."
+        }
     };
     let mut blocks = vec![Block::Prose(format!(
         "The task is to minimise $f(x) = \\tfrac12 x^\\top A x$, where $A$ is a symmetric positive semidefinite matrix with $n$ rows. {steps} \
@@ -38,7 +42,9 @@ fn matrix(problem: &Problem) -> Vec<Block> {
     let prose = |text: &str| Block::Prose(text.into());
     if problem.u().is_some() {
         return vec![
-            prose("The matrix is from the paper's family (1.12), with the number $\\delta$ and the vector $u$ that are given under the title:"),
+            prose(
+                "The matrix is from the paper's family (1.12), with the number $\\delta$ and the vector $u$ that are given under the title:",
+            ),
             Block::Formula(SCALED_FAMILY.into()),
         ];
     }
@@ -53,12 +59,17 @@ fn matrix(problem: &Problem) -> Vec<Block> {
         ];
     }
     let origin = match problem.origin {
-        Origin::SquaredNorm => return vec![prose("Here $A$ is the identity, so $f$ is half the squared distance to the solution.")],
+        Origin::SquaredNorm => {
+            return vec![prose("Here $A$ is the identity, so $f$ is half the squared distance to the solution.")];
+        }
         Origin::Written(_) => "The matrix is given by the expression under the title",
         _ => "The matrix was supplied to the command at the foot of this page",
     };
     match entries(problem) {
-        Some(rows) => vec![Block::Prose(format!("{origin}:")), Block::Formula(format!("A = \\begin{{pmatrix}} {rows} \\end{{pmatrix}}"))],
+        Some(rows) => vec![
+            Block::Prose(format!("{origin}:")),
+            Block::Formula(format!("A = \\begin{{pmatrix}} {rows} \\end{{pmatrix}}")),
+        ],
         None => vec![Block::Prose(format!("{origin}."))],
     }
 }
@@ -66,16 +77,24 @@ fn matrix(problem: &Problem) -> Vec<Block> {
 /// In LaTeX, where they are few and short.
 fn entries(problem: &Problem) -> Option<String> {
     let matrix = (problem.n() <= SHOWN_N).then(|| problem.matrix())?;
-    let entry = |value| short_exact(value).map(|text| format!("{{{}}}", crate::output::latex::number(&text).trim_matches('$')));
-    let row = |i: usize| Some((0..problem.n()).map(|j| entry(&matrix[(i, j)])).collect::<Option<Vec<_>>>()?.join(" & "));
+    let entry =
+        |value| short_exact(value).map(|text| format!("{{{}}}", crate::output::latex::number(&text).trim_matches('$')));
+    let row =
+        |i: usize| Some((0..problem.n()).map(|j| entry(&matrix[(i, j)])).collect::<Option<Vec<_>>>()?.join(" & "));
     Some((0..problem.n()).map(row).collect::<Option<Vec<_>>>()?.iter().join(r" \\ "))
 }
 
 const OF_ANY_STEPS: [(&str, &str); 4] = [
     ("Weighted RCD", "RCD that draws each step with a probability in proportion to its diagonal entry of $A$."),
-    ("Symmetric, shuffle-once", "The first runs through the steps forwards and then backwards. The second keeps one random order for all epochs."),
+    (
+        "Symmetric, shuffle-once",
+        "The first runs through the steps forwards and then backwards. The second keeps one random order for all epochs.",
+    ),
     ("Epochs per digit", "The number of epochs in which the expected value of $f$ falls tenfold."),
-    (r"$X \preceq Y$, $[a, b]$", "The first says that $Y - X$ is positive semidefinite. The second is an interval that is proved to contain the value."),
+    (
+        r"$X \preceq Y$, $[a, b]$",
+        "The first says that $Y - X$ is positive semidefinite. The second is an interval that is proved to contain the value.",
+    ),
 ];
 
 #[rustfmt::skip]
@@ -99,5 +118,8 @@ const OF_THE_PAPER: [(&str, &str); 15] = [
 
 pub fn terms(instance: &Instance) -> Chapter {
     let of_paper = if instance.iteration.is_plain() { OF_THE_PAPER.as_slice() } else { &[] };
-    Chapter { blocks: vec![Block::Terms([OF_ANY_STEPS.as_slice(), of_paper].concat())], ..Chapter::new("Terms and notation") }
+    Chapter {
+        blocks: vec![Block::Terms([OF_ANY_STEPS.as_slice(), of_paper].concat())],
+        ..Chapter::new("Terms and notation")
+    }
 }
