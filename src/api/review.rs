@@ -35,6 +35,10 @@ pub fn review(job: &Job, reader: Reader) -> Option<Reads> {
     // The names in a text are the same at every point, and most texts that have a meaning have one at the largest.
     let instance = prepared.instance(prepared.points.iter().max_by_key(|point| point.n)?).ok()?;
     let review = Review { job, prepared, instance, reads: Mutex::default() };
+    for leader in job.swept().iter().flat_map(|option| values::names_in(&option.text)) {
+        review.add([Read::Parameter(leader.into())]);
+        review.add_if(leader == "omega", Read::Steps);
+    }
     review.look_at_setting();
     reader(&review)?;
     review.reads.into_inner().ok()

@@ -79,6 +79,9 @@ impl Surroundings<'_> {
         }
         // A value that is followed comes with its formula, so that what follows 1/n is known to depend on n.
         let leader = |name: &str| self.known.iter().find(|(known, _)| *known == name).map(|(_, leader)| *leader);
+        if let Some(same) = leader(spelt(text.trim())) {
+            return Ok(same.clone());
+        }
         let in_n = substituted(text, |name| {
             leader(name).map(|Assigned { formula, value, .. }| match formula.in_n {
                 Some(_) => formula.text.clone(),

@@ -23,8 +23,12 @@ fn tip(error: &clap::Error, words: &[String]) -> Option<String> {
         let is_named = |flag: &String| flag.strip_prefix("--") == Some(name);
         offered.options().into_iter().map(|row| row.flag()).find(is_named)
     };
-    let name_of = |word: &str| word.split('=').next().unwrap_or_default().to_string();
-    if let Some(flag) = words.iter().find_map(|word| flag(&name_of(word.strip_prefix('-')?))) {
+    // As in -n=6 and -n6.
+    let with_one_dash = |word: &str| {
+        let name = word.strip_prefix('-')?.split('=').next()?;
+        flag(name).or_else(|| flag(name.trim_end_matches(|c: char| c.is_ascii_digit())))
+    };
+    if let Some(flag) = words.iter().find_map(|word| with_one_dash(word)) {
         return Some(format!("that option has two dashes: {flag}"));
     }
     if error.kind() == ErrorKind::MissingRequiredArgument && offered.command.name == "eval" {

@@ -10,7 +10,7 @@ use super::table::{Cell, Table, Tone};
 const GAP: usize = 2;
 /// The narrowest that a column of words gets: one that could go under its rows instead, and one that could not.
 const NARROW_REMARK: usize = 26;
-const NARROW_NAME: usize = 14;
+const NARROW_NAME: usize = 18;
 
 /// The widths that a column can have, from the most wanted to the least.
 #[derive(Clone, Copy)]
@@ -34,15 +34,17 @@ fn least_total(columns: &[Column]) -> usize {
     total(columns.iter().map(|column| column.least))
 }
 
-/// Takes from the widest columns until all fit.
+/// Until all fit, long headings take two lines, and then the widest columns give way.
 fn narrowed(columns: &[Column], room: usize) -> Vec<usize> {
     let mut widths = columns.iter().map(|column| column.whole.min(room.max(column.least))).collect_vec();
-    for floor in [|column: &Column| column.with_short_heading, |column: &Column| column.least] {
-        while total(widths.iter().copied()) > room {
-            let may_shrink = (0..columns.len()).filter(|&k| widths[k] > floor(&columns[k]));
-            let Some(k) = may_shrink.max_by_key(|&k| widths[k]) else { break };
-            widths[k] -= 1;
+    for k in (0..columns.len()).sorted_by_key(|&k| columns[k].whole - columns[k].with_short_heading).rev() {
+        if total(widths.iter().copied()) > room {
+            widths[k] = widths[k].min(columns[k].with_short_heading);
         }
+    }
+    while total(widths.iter().copied()) > room {
+        let Some(k) = (0..columns.len()).filter(|&k| widths[k] > columns[k].least).max_by_key(|&k| widths[k]) else { break };
+        widths[k] -= 1;
     }
     widths
 }
@@ -88,12 +90,15 @@ impl Table {
         parts.iter().enumerate().map(part).join("\n")
     }
 
-    /// How many columns it takes, from the left, to tell the rows apart. Each part repeats them.
+    /// How many columns it takes, from the left, to name the rows and tell them apart. Each part repeats them.
     fn key_count(&self) -> usize {
         let tell_apart = |count: &usize| {
             self.rows.iter().map(|row| row[..*count].iter().map(|cell| &cell.text).collect_vec()).all_unique()
         };
-        (1..self.header.len()).find(tell_apart).unwrap_or(self.header.len().min(1))
+        // The values of a sweep stand before a row's name.
+        let is_name = |k: &usize| self.is_remark(*k) && *k + 1 < self.header.len();
+        let least = (0..self.header.len()).find(is_name).map_or(1, |name| name + 1);
+        (least..self.header.len()).find(tell_apart).unwrap_or(least.min(self.header.len()))
     }
 
     fn yielding(&self, column: Column, keys: usize) -> Column {

@@ -70,14 +70,14 @@ fn first_line(text: &str, width: usize) -> (&str, &str) {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Break {
     InFormula,
-    /// Within `n = 6` or `[0.1, 0.2]`, or after a label.
+    /// Within `n = 6` or `[0.1, 0.2]`.
     InPhrase,
     BetweenWords,
 }
 
 impl Break {
     fn between(before: &str, after: &str) -> Option<Self> {
-        const SIGNS: [char; 9] = ['=', '<', '>', '≤', '≥', '≈', '±', '−', ':'];
+        const SIGNS: [char; 8] = ['=', '<', '>', '≤', '≥', '≈', '±', '−'];
         let Some(next) = after.strip_prefix(' ') else {
             return before.ends_with([',', ';', '*']).then_some(Self::InFormula);
         };

@@ -14,6 +14,8 @@ const WIDE_RATIO: f64 = 300.0;
 /// A factor above this is hard to tell from 1.
 const NEAR_ONE: f64 = 0.9;
 
+const FIXED_IN_TITLE: usize = 3;
+
 /// Something in which curves differ: a swept name, or what is measured.
 struct Distinction<'a> {
     /// `None` for what is measured, such as the order.
@@ -156,7 +158,10 @@ pub fn plot(book: &Book) -> Option<Plot> {
         Axis::linear(quantity)
     };
     let of_all = common.map(|common| format!(": {}", legend_of(&common.words(0), &points))).unwrap_or_default();
+    let varying = book.varying();
+    let fixed = marks[0].0.labels.iter().filter(|label| !varying.contains(&label.name.as_str()));
+    let fixed = fixed.take(FIXED_IN_TITLE).map(|label| format!(", {} = {}", excerpt(symbol(&label.name)), label.readable)).join("");
     let entries = legend(&distinctions, &curves);
     let series = curves.into_iter().map(|(_, curve)| curve).chain(entries).collect();
-    Some(Plot { title: format!("{title} against {along}{of_all}"), x, y, series })
+    Some(Plot { title: format!("{title} against {along}{fixed}{of_all}"), x, y, series })
 }

@@ -23,7 +23,7 @@ pub enum BadOption {
     Not { flag: String, expected: String, given: String },
     #[error("{0} takes a name, an equals sign and a value, not `{1}`")]
     NotAssignment(String, String),
-    #[error("--n must be a whole number of at least 2 (or a range 2..8, 10:10:100, log:10:1000:5 or 5.., a list 4,6,100, or all), but has `{0}`; the limit is {DENSE_N}, or {FAMILY_N} for `expect --float` and `simulate`")]
+    #[error("--n must be a whole number of at least 2 (or a range 2..8, 10:10:100, log:10:100:5 or 5.., a list 4,6,100, or all), but has `{0}`; the limit is {DENSE_N}, or {FAMILY_N} for `expect --float` and `simulate`")]
     NotSize(String),
     #[error("--n {0} is an empty range")]
     EmptyRange(String),
