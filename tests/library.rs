@@ -90,3 +90,35 @@ fn progress_is_told_and_can_cancel() {
     assert!(run("A > 0").is_ok());
     assert_eq!(run("A > 0; M(A) <= A").unwrap_err().to_string(), "cancelled");
 }
+
+#[test]
+fn news_of_a_sweep_names_its_point_and_a_factor_fills_the_bar_by_degrees() {
+    #[derive(Default)]
+    struct News(std::sync::Mutex<(Vec<String>, u64, u64)>);
+    impl Progress for News {
+        fn found(&self, result: &dyn std::fmt::Display) {
+            let mut news = self.0.lock().unwrap();
+            let line = format!("{result} after {} steps", news.2);
+            news.0.push(line);
+        }
+        fn add_steps(&self, steps: u64) {
+            self.0.lock().unwrap().1 += steps;
+        }
+        fn step(&self) {
+            self.0.lock().unwrap().2 += 1;
+        }
+    }
+    for (command, option, text) in [
+        ("rates", "order", "rpcd"),
+        ("check", "expression", "A >= 0"),
+        ("lemmas", "only", "lemma-3.1/a"),
+        ("eval", "wanted", "trace(A)"),
+    ] {
+        let news = Arc::new(News::default());
+        let request = Request::new(command).with(option, text).unwrap().with("delta", "0.1,0.25").unwrap();
+        request.with("float", "true").unwrap().run_with(news.clone()).unwrap();
+        let (lines, total, done) = &*news.0.lock().unwrap();
+        assert!(lines[0].starts_with("delta = 0.1: ") && lines[1].starts_with("delta = 0.25: "), "{lines:?}");
+        assert!(command != "rates" || (total == done && !lines[0].ends_with("after 0 steps")), "{lines:?}");
+    }
+}

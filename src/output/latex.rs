@@ -6,8 +6,8 @@ use super::table::{Cell, Role, Table};
 
 /// Digits that fit across a portrait page of the article class, in normal and in small type, and the room between two
 /// columns in each.
-const NORMAL_WIDTH: (f64, f64) = (68.0, 2.4);
-const SMALL_WIDTH: (f64, f64) = (81.0, 1.4);
+const NORMAL_WIDTH: (f64, f64) = (67.0, 2.4);
+const SMALL_WIDTH: (f64, f64) = (80.0, 1.4);
 const LINES_PER_PAGE: usize = 36;
 
 const MATHEMATICS: [(char, &str); 40] = [

@@ -50,6 +50,30 @@ fn the_default_report_is_whole_and_reproducible_and_a_later_one_replaces_it() {
 }
 
 #[test]
+fn the_page_holds_its_files_and_says_what_it_is_about() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("first-iteration.pdf"), "mine").unwrap();
+    assert_eq!(report(folder.path(), "--matrix [2,1;1,1e20]").code, 0);
+    let files = contents(folder.path());
+    let page = &files["report.html"];
+    assert!(page.split("href=\"").skip(1).all(|target| target.starts_with('#') || target.starts_with("data:")));
+    for name in ["factors.tex", "factors.csv", "convergence.svg", "convergence.pdf"] {
+        let link = page.split_once(&format!("download=\"{name}\" href=\"data:")).unwrap().1;
+        let mut pieces = link.split_once(',').unwrap().1.split('"').next().unwrap().split('%');
+        let mut held = pieces.next().unwrap().as_bytes().to_vec();
+        for piece in pieces {
+            held.extend([u8::from_str_radix(&piece[..2], 16).unwrap()].into_iter().chain(piece[2..].bytes()));
+        }
+        assert!(held == files[name].as_bytes(), "{name}");
+    }
+    let introduction = page.split("Findings").next().unwrap();
+    assert!(introduction.contains("Random-permutation coordinate descent (RPCD)") && introduction.contains("<mtable"));
+    assert!(page.contains("(1.14), the regime") && !page.contains("<merror"));
+    // A PDF that no report wrote is left alone.
+    assert!(files["first-iteration.pdf"] == "mine" && !files["report.json"].contains("first-iteration.pdf"));
+}
+
+#[test]
 fn a_folder_that_cannot_take_the_report_is_refused_untouched() {
     let folder = tempfile::tempdir().unwrap();
     fs::write(folder.path().join("factors.csv"), "mine").unwrap();
