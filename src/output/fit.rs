@@ -43,7 +43,9 @@ fn narrowed(columns: &[Column], room: usize) -> Vec<usize> {
         }
     }
     while total(widths.iter().copied()) > room {
-        let Some(k) = (0..columns.len()).filter(|&k| widths[k] > columns[k].least).max_by_key(|&k| widths[k]) else { break };
+        let Some(k) = (0..columns.len()).filter(|&k| widths[k] > columns[k].least).max_by_key(|&k| widths[k]) else {
+            break;
+        };
         widths[k] -= 1;
     }
     widths

@@ -160,7 +160,10 @@ pub fn plot(book: &Book) -> Option<Plot> {
     let of_all = common.map(|common| format!(": {}", legend_of(&common.words(0), &points))).unwrap_or_default();
     let varying = book.varying();
     let fixed = marks[0].0.labels.iter().filter(|label| !varying.contains(&label.name.as_str()));
-    let fixed = fixed.take(FIXED_IN_TITLE).map(|label| format!(", {} = {}", excerpt(symbol(&label.name)), label.readable)).join("");
+    let fixed = fixed
+        .take(FIXED_IN_TITLE)
+        .map(|label| format!(", {} = {}", excerpt(symbol(&label.name)), label.readable))
+        .join("");
     let entries = legend(&distinctions, &curves);
     let series = curves.into_iter().map(|(_, curve)| curve).chain(entries).collect();
     Some(Plot { title: format!("{title} against {along}{fixed}{of_all}"), x, y, series })

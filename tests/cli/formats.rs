@@ -48,7 +48,10 @@ fn every_command_writes_every_format() {
 #[test]
 fn latex_has_each_constant_in_its_row_and_a_statement_only_for_want_of_a_title() {
     let lemmas = verify("lemmas --n 3 --format latex").stdout;
-    assert!(lemmas.contains(r"lemma-3.3/remainder & Lemma 3.3 & holds & instance & {[}6.26378, 6.26379{]} \\"), "{lemmas}");
+    assert!(
+        lemmas.contains(r"lemma-3.3/remainder & Lemma 3.3 & holds & instance & {[}6.26378, 6.26379{]} \\"),
+        "{lemmas}"
+    );
     assert!(lemmas.contains("M(I): remainder") && !lemmas.contains("statement"));
     assert!(verify("check -e 'A^2 >= 0' --format latex").stdout.contains(r"\texttt{A\char94{}2 \char62{}= 0}"));
 }

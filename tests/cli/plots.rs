@@ -77,11 +77,22 @@ fn a_sweep_that_has_no_meaning_is_refused() {
 #[test]
 fn each_table_of_the_paper_comes_from_one_command_with_its_figure() {
     let tables = [
-        ("delta", [1.9940e-3, 5.9466e-3, 1.9419e-2, 5.5047e-2, 1.5364e-1], [5.9018e-6, 1.7170e-5, 6.0912e-5, 1.9453e-4, 7.5546e-4]),
-        ("sqrt(delta/10)", [1.9763e-3, 5.8634e-3, 1.9019e-2, 5.3824e-2, 1.5364e-1], [2.7954e-5, 5.0165e-5, 9.7958e-5, 2.3542e-4, 7.8096e-4]),
+        (
+            "delta",
+            [1.9940e-3, 5.9466e-3, 1.9419e-2, 5.5047e-2, 1.5364e-1],
+            [5.9018e-6, 1.7170e-5, 6.0912e-5, 1.9453e-4, 7.5546e-4],
+        ),
+        (
+            "sqrt(delta/10)",
+            [1.9763e-3, 5.8634e-3, 1.9019e-2, 5.3824e-2, 1.5364e-1],
+            [2.7954e-5, 5.0165e-5, 9.7958e-5, 2.3542e-4, 7.8096e-4],
+        ),
     ];
     for (eps, rcd_predicted, ccd_spectral) in tables {
-        let (run, figure) = drawn(&format!("rates --n 100 --delta 0.001,0.003,0.01,0.03,0.1 --eps '{eps}' --order ccd,rcd,rpcd --float"), "pdf");
+        let (run, figure) = drawn(
+            &format!("rates --n 100 --delta 0.001,0.003,0.01,0.03,0.1 --eps '{eps}' --order ccd,rcd,rpcd --float"),
+            "pdf",
+        );
         assert_eq!(items(&run["rates"]).len(), 15);
         for (k, column) in items(&run["rates"]).chunks(3).enumerate() {
             let decrease = |row: &Value| 1.0 - row["value"].as_f64().unwrap();
@@ -102,7 +113,10 @@ fn factors_near_one_are_drawn_by_their_decrease_on_logarithmic_axes() {
     let curve = near.split("<path d=\"M").find(|path| path.contains("stroke-width=\"2\"")).unwrap();
     let number = |text: &str| text.parse::<f64>().unwrap();
     let points: Vec<_> = curve.split('"').next().unwrap().split([' ', ',']).map(number).collect();
-    assert!(points.len() == 10 && (0..6).all(|k| (points[k] - 2.0 * points[k + 2] + points[k + 4]).abs() < 1.0), "{curve}");
+    assert!(
+        points.len() == 10 && (0..6).all(|k| (points[k] - 2.0 * points[k + 2] + points[k + 4]).abs() < 1.0),
+        "{curve}"
+    );
 
     for far in ["--matrix [2,1;1,2] --omega 1:0.1:1.5", "--n 3 --omega 1.98,2.02"] {
         assert!(drawn(&format!("rates {far} --order ccd"), "svg").1.contains("factor ρ per epoch"), "{far}");
@@ -111,20 +125,29 @@ fn factors_near_one_are_drawn_by_their_decrease_on_logarithmic_axes() {
 
 #[test]
 fn colour_and_line_each_follow_one_name() {
-    let (_, svg) = drawn("eval 'n*delta + q' -e 'param q = 0' --n 2..4 --delta 0.1:0.1:0.5 --eps delta --set q=1,2", "svg");
-    let attribute = |path: &str, name: &str| Some(path.split_once(&format!(" {name}=\""))?.1.split('"').next()?.to_string());
-    let curves = svg.split("<path").filter(|path| attribute(path, "d").is_some_and(|d| d.split(' ').count() == 5 && d.matches('M').count() == 1));
+    let (_, svg) =
+        drawn("eval 'n*delta + q' -e 'param q = 0' --n 2..4 --delta 0.1:0.1:0.5 --eps delta --set q=1,2", "svg");
+    let attribute =
+        |path: &str, name: &str| Some(path.split_once(&format!(" {name}=\""))?.1.split('"').next()?.to_string());
+    let curves = svg
+        .split("<path")
+        .filter(|path| attribute(path, "d").is_some_and(|d| d.split(' ').count() == 5 && d.matches('M').count() == 1));
     let styles: Vec<_> = curves.map(|path| (attribute(path, "stroke"), attribute(path, "stroke-dasharray"))).collect();
     assert_eq!((styles.len(), styles.iter().collect::<BTreeSet<_>>().len()), (6, 6), "{svg}");
-    assert!(styles.chunks(2).all(|pair| pair[0].0 == pair[1].0 && pair[0].1 == styles[0].1 && pair[1].1 == styles[1].1));
-    assert!([">n = 2<", ">n = 4<", ">q = 2<", "against δ"].iter().all(|words| svg.contains(words)) && !svg.contains("ε ="));
+    assert!(
+        styles.chunks(2).all(|pair| pair[0].0 == pair[1].0 && pair[0].1 == styles[0].1 && pair[1].1 == styles[1].1)
+    );
+    assert!(
+        [">n = 2<", ">n = 4<", ">q = 2<", "against δ"].iter().all(|words| svg.contains(words)) && !svg.contains("ε =")
+    );
 }
 
 #[test]
 fn expect_and_simulate_draw_the_same_expected_curve() {
     let curve = |svg: &str| svg.split("<path").find(|path| path.contains("stroke-width=\"2\"")).unwrap().to_string();
     let options = "--n 3 --epochs 12 --order ccd --x0 1,-2,1";
-    let (expected, simulated) = (drawn(&format!("expect {options}"), "svg").1, drawn(&format!("simulate {options}"), "svg").1);
+    let (expected, simulated) =
+        (drawn(&format!("expect {options}"), "svg").1, drawn(&format!("simulate {options}"), "svg").1);
     assert_eq!(curve(&expected), curve(&simulated));
     assert_eq!(curve(&expected).matches(',').count(), 13);
     assert!(expected.contains(">epoch<") && simulated.contains("mean of the runs (sampled)"));

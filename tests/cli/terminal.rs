@@ -9,7 +9,8 @@ fn on_terminal(line: &str, width: usize) -> String {
     let mut script = assert_cmd::Command::new("script");
     script.args(["-qec", &format!("stty rows 24 cols {width}; {program} {line} 2>/dev/null"), "/dev/null"]);
     let shown = finish(script.env_remove("COLUMNS").env_remove("NO_COLOR").env("SHELL", "/bin/sh")).stdout;
-    let plain = |(k, piece): (usize, &str)| if k == 0 { piece } else { piece.split_once('m').unwrap().1 }.replace('\r', "");
+    let plain =
+        |(k, piece): (usize, &str)| if k == 0 { piece } else { piece.split_once('m').unwrap().1 }.replace('\r', "");
     shown.split('\x1b').enumerate().map(plain).collect()
 }
 
