@@ -7,7 +7,8 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::error::printable;
 
-/// Characters from which a column in HTML is one of running text.
+/// In HTML, the characters below which a column is never broken, and those from which it is running text.
+const SHORT_COLUMN: usize = 16;
 const WIDE_COLUMN: usize = 31;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -183,7 +184,8 @@ impl Table {
         let class = |k: usize, tone: Tone| {
             let layout = match columns[k] {
                 (_, true) => Some("number"),
-                _ if self.rows.iter().any(|row| row[k].is_figure()) => Some("figure"),
+                _ if self.rows.iter().any(|row| row[k].is_figure()) => Some("whole"),
+                (..SHORT_COLUMN, _) => Some("whole"),
                 (WIDE_COLUMN.., _) => Some("wide"),
                 _ => None,
             };

@@ -22,15 +22,18 @@ fn prose(text: &str) -> Markup {
     html! { @for (k, part) in text.split('$').enumerate() { @if k % 2 == 0 { (part) } @else { (mathml(part, DisplayMode::Inline)) } } }
 }
 
-/// A formula in pieces, each from one sign to the next. Brackets that stretch could not be parted, so none does.
+/// A formula in pieces, which part it at each sign within one pair of brackets at most. Brackets that stretch could not
+/// be parted, so none does.
 fn terms(latex: &str) -> Vec<String> {
-    let (mut terms, mut depth) = (vec![String::new()], 0);
+    let (mut terms, mut braces, mut brackets) = (vec![String::new()], 0, 0);
     for word in latex.replace("\\left(", "(").replace("\\right)", ")").split(' ') {
-        if depth == 0 && ["+", "-"].contains(&word) {
+        if braces == 0 && brackets <= 1 && ["+", "-"].contains(&word) {
             // The empty group makes the sign an operator, with its spaces.
             terms.push("{}".into());
         }
-        depth += word.matches('{').count() as isize - word.matches('}').count() as isize;
+        let opened =
+            |open: char, close: char| word.matches(open).count() as isize - word.matches(close).count() as isize;
+        (braces, brackets) = (braces + opened('{', '}'), brackets + opened('(', ')'));
         *terms.last_mut().expect("one at least") += &format!(" {word}");
     }
     terms
