@@ -1,4 +1,4 @@
-"""The structured engine in plain NumPy, unoptimised: a baseline, and a short statement of docs/engines.md."""
+"""The structured engine in plain NumPy, unoptimised: a baseline, and a short statement of docs/methods/engines.md."""
 
 from collections.abc import Callable, Iterator
 from itertools import product

@@ -1,4 +1,4 @@
-//! The shape of the source, as docs/architecture.md describes it.
+//! The shape of the source, as docs/methods/architecture.md describes it.
 
 use std::path::{Path, PathBuf};
 

@@ -1,7 +1,7 @@
 //! The factor of random order, estimated from a sample of orders. Nothing here proves anything.
 //!
 //! Each order is taken with its reverse, which makes the sample's operator self-adjoint. A factor is
-//! then the greatest Rayleigh quotient. docs/engines.md gives the estimate and its standard error.
+//! then the greatest Rayleigh quotient. docs/methods/engines.md gives the estimate and its standard error.
 
 use rand::seq::SliceRandom;
 use rayon::prelude::*;

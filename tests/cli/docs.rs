@@ -54,7 +54,8 @@ const VERDICTS: [(&str, i32); 4] = [("holds", 0), ("fails", 1), ("undecided", 3)
 
 fn manual() -> Vec<String> {
     let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
-    let files = root.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let folders = ["docs", "docs/methods"].map(|folder| root.join(folder).read_dir().unwrap());
+    let files = folders.into_iter().flatten().map(|entry| entry.unwrap().path());
     let pages = files.chain([root.join("README.md")]).filter(|file| file.extension().is_some_and(|end| end == "md"));
     pages.map(|page| std::fs::read_to_string(page).unwrap()).collect()
 }

@@ -1,4 +1,4 @@
-"""That a claim holds at one instance by the rules of docs/epochs.md: for every epoch, or from its premises.
+"""That a claim holds at one instance by the rules of docs/methods/epochs.md: for every epoch, or from its premises.
 
 The file names the premises and nothing more. What they give is read from their own statements, as they were accepted.
 """

@@ -1,4 +1,4 @@
-"""An expression in the epoch t, as a sequence in s, where t = first + s. See docs/epochs.md for what t may stand in."""
+"""An expression in the epoch t, as a sequence in s, where t = first + s. docs/methods/epochs.md lists its forms."""
 
 from __future__ import annotations
 

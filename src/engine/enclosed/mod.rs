@@ -1,5 +1,5 @@
 //! An epoch in pairs of floats, with a proved error. It decides whatever is not nearly tied, at a few times
-//! the cost of floats. docs/enclosures.md has the argument.
+//! the cost of floats. docs/methods/enclosures.md has the argument.
 
 mod anchored;
 mod steps;

@@ -1,4 +1,4 @@
-//! The formula in floats or in pairs, with a proved error for each entry. docs/enclosures.md has the argument.
+//! The formula in floats or in pairs, with a proved error for each entry. docs/methods/enclosures.md has the argument.
 
 use nalgebra::DMatrix;
 

@@ -1,4 +1,4 @@
-//! M(X) in polynomial time for A = diag(λ) + c·uuᵀ, by arrival times. docs/engines.md derives it.
+//! M(X) in polynomial time for A = diag(λ) + c·uuᵀ, by arrival times. docs/methods/engines.md derives it.
 
 mod averager;
 mod enclosure;

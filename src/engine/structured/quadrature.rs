@@ -1,4 +1,4 @@
-//! A quadrature rule with a proved error, for the formula's integrands. docs/enclosures.md has the argument.
+//! A quadrature rule with a proved error, for the formula's integrands. docs/methods/enclosures.md has the argument.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex};

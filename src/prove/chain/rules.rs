@@ -1,5 +1,5 @@
 //! The rules that turn a claim about every epoch, or one that rests on others, into claims of the usual kind.
-//! Those are its obligations. docs/epochs.md writes out each argument.
+//! Those are its obligations. docs/methods/epochs.md writes out each argument.
 
 use itertools::Itertools;
 

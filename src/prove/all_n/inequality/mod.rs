@@ -1,4 +1,5 @@
-//! Inequalities for all large n, over the parameters that meet a claim's hypotheses. docs/sites.md gives the method.
+//! Inequalities for all large n, over the parameters that meet a claim's hypotheses.
+//! docs/methods/sites.md gives the method.
 
 mod attempt;
 mod banded;
