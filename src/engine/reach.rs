@@ -106,7 +106,7 @@ fn way_out(work: &Work) -> &'static str {
     match *work {
         Work::Mean { has_faster: true, .. } => "use --method auto, which picks a faster engine",
         Work::Mean { method: Method::Subsets, steps, .. } if steps > 22 => {
-            "past about n = 22, A needs exact structure that the steps keep (docs/methods/engines.md); without it, `verify rates --samples 100` estimates the factor, and `verify simulate` samples runs"
+            "past about n = 22, A needs exact structure that the steps keep (docs/matrices.md); without it, `verify rates --samples 100` estimates the factor, and `verify simulate` samples runs"
         }
         Work::Mean { method: Method::Subsets, steps: MANY_STEPS.., exact: false, .. } => {
             "use a smaller n; `verify rates --samples 100` estimates the factor without this recursion, and `verify simulate` samples runs"
