@@ -1,6 +1,6 @@
 //! A calculus of matrices for every n at once, which proves a claim from some n on.
 //!
-//! docs/theorems.md gives the method. No number of sizes is ever taken for a proof.
+//! docs/methods/identities.md gives the method. No number of sizes is ever taken for a proof.
 
 mod applicable;
 pub mod bounds;

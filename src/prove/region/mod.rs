@@ -1,4 +1,4 @@
-//! One verdict for all parameters that meet a claim's hypotheses. docs/theorems.md gives the method.
+//! One verdict for all parameters that meet a claim's hypotheses. docs/methods/regions.md gives the method.
 
 mod angles;
 mod atlas;
