@@ -2,10 +2,11 @@
 
 use nalgebra::DMatrix;
 use num_bigint::BigInt;
-use num_traits::Zero;
+use num_traits::{One, Signed, Zero};
 
 use super::echelon::Echelon;
 use super::product::from_columns;
+use super::rational::gcd;
 use super::{ExactMatrix, integer};
 
 impl ExactMatrix {
@@ -17,8 +18,7 @@ impl ExactMatrix {
     pub fn inverse(&self) -> Option<Self> {
         let n = self.rows();
         if self.is_lower_triangular() {
-            let scaled_identity = DMatrix::from_diagonal_element(n, n, self.denominator().clone());
-            return solve_lower(self.numerators(), &scaled_identity).map(Self::reduced);
+            return self.inverse_of_lower();
         }
         // [X I] reduces to [I X⁻¹].
         let beside_identity = |i: usize, j: usize| match j.checked_sub(n) {
@@ -28,6 +28,24 @@ impl ExactMatrix {
         let echelon = Echelon::of(&Self::from_integers(n, 2 * n, beside_identity));
         let right_half = echelon.rows.rearranged(n, n, |i, j| Some((i, n + j)));
         (echelon.pivots[n - 1] < n).then(|| right_half.scaled(&integer(self.denominator().clone())).reduced())
+    }
+
+    /// Row by row, over a denominator that grows only as the rows need it. The determinant can be far longer.
+    fn inverse_of_lower(&self) -> Option<Self> {
+        let (n, lower) = (self.rows(), self.numerators());
+        let (mut rows, mut denominator) = (Vec::<Vec<BigInt>>::new(), BigInt::one());
+        for i in 0..n {
+            let pivot = Some(&lower[(i, i)]).filter(|pivot| !pivot.is_zero())?;
+            let entry = |j: usize| -(j..i).map(|k| &lower[(i, k)] * &rows[k][j]).sum::<BigInt>();
+            let row: Vec<BigInt> = (0..i).map(entry).chain([self.denominator() * &denominator]).collect();
+            let common = row.iter().fold(pivot.abs(), |so_far, entry| gcd(&so_far, entry)) * pivot.signum();
+            let growth = pivot / &common;
+            if !growth.is_one() {
+                rows.iter_mut().flatten().chain([&mut denominator]).for_each(|entry| *entry *= &growth);
+            }
+            rows.push(row.into_iter().map(|entry| entry / &common).collect());
+        }
+        Some(Self::new(DMatrix::from_fn(n, n, |i, j| rows[i].get(j).cloned().unwrap_or_default()), denominator))
     }
 }
 
