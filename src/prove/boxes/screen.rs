@@ -37,9 +37,13 @@ impl Near {
 /// Whether Cholesky's method runs through on a lower triangle, with this added to its diagonal.
 fn has_factor(mut lower: Vec<f64>, size: usize, shift: f64) -> bool {
     for i in 0..size {
-        for j in 0..=i {
-            let (row, other) = (place(i, 0), place(j, 0));
-            let product: f64 = (0..j).map(|k| lower[row + k] * lower[other + k]).sum();
+        let row = place(i, 0);
+        // The zeros that a row starts with stay zeros in the factor.
+        let first = (0..i).find(|&j| lower[row + j] != 0.0).unwrap_or(i);
+        for j in first..=i {
+            let other = place(j, 0);
+            let (own, earlier) = (&lower[row + first..row + j], &lower[other + first..other + j]);
+            let product: f64 = own.iter().zip(earlier).map(|(a, b)| a * b).sum();
             if j < i {
                 lower[row + j] = (lower[row + j] - product) / lower[other + j];
                 continue;
@@ -100,14 +104,15 @@ impl Form {
                 definite(1, &|_, _| rest, true)
             }
             FormKind::EveryVector => {
-                // [V, B₁ … B_m; B_k, V on the diagonal] is semidefinite just where Σ B_k V⁻¹ B_k ⪯ V.
-                let length = place(size, 0);
+                // With V on the diagonal and the B_k in the last row and column, the matrix is semidefinite just where
+                // Σ B_k V⁻¹ B_k ⪯ V. In that order its factor is as sparse as it is.
+                let (length, blocks) = (place(size, 0), numbers.len() / place(size, 0));
                 let block = |i: usize, j: usize| match (i.max(j) / size, i.min(j) / size) {
                     (row, column) if row == column => first(i % size, j % size),
-                    (row, 0) => numbers[row * length + place(i % size, j % size)],
+                    (row, column) if row == blocks - 1 => numbers[(column + 1) * length + place(i % size, j % size)],
                     _ => Near::default(),
                 };
-                definite(size * (numbers.len() / length), &block, true)
+                definite(size * blocks, &block, true)
             }
             FormKind::SomeVector | FormKind::SomeLastRow => self.with_some_vector(numbers),
         }
