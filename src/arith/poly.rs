@@ -1,5 +1,6 @@
 //! Sparse polynomials with integer coefficients in any variables, optionally cut off as series.
 
+use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::hash::Hash;
@@ -20,9 +21,12 @@ pub trait Indeterminate: Copy + Debug + Ord + Hash + Send + Sync + 'static {
 /// Variables that are just numbered.
 impl Indeterminate for u16 {}
 
+/// A monomial with no more variables than this needs no memory of its own. Those of a region mostly have fewer.
+const INLINE_POWERS: usize = 7;
+
 /// Powers of distinct variables, in order.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Monomial<V>(SmallVec<[(V, u32); 3]>);
+pub struct Monomial<V>(SmallVec<[(V, u32); INLINE_POWERS]>);
 
 /// Terms of this order or more are dropped.
 pub type Cutoff = Option<u32>;
@@ -34,9 +38,10 @@ impl<V> Default for Monomial<V> {
 }
 
 impl<V: Indeterminate> Monomial<V> {
-    /// From powers of distinct variables in any order.
+    /// From powers in any order. A variable may have several.
     pub fn new(powers: impl IntoIterator<Item = (V, u32)>) -> Self {
-        let mut powers: SmallVec<[(V, u32); 3]> = powers.into_iter().filter(|&(_, exponent)| exponent > 0).collect();
+        let mut powers: SmallVec<[(V, u32); INLINE_POWERS]> =
+            powers.into_iter().filter(|&(_, exponent)| exponent > 0).collect();
         powers.sort_unstable();
         powers.dedup_by(|next, kept| {
             kept.1 += if next.0 == kept.0 { next.1 } else { 0 };
@@ -72,7 +77,10 @@ impl<V: Indeterminate> Monomial<V> {
 
     /// The factors whose variables pass the test, and the rest.
     pub fn split(&self, test: impl Fn(V) -> bool) -> (Self, Self) {
-        let (chosen, rest) = self.0.iter().copied().partition(|(variable, _)| test(*variable));
+        let (mut chosen, mut rest) = (SmallVec::new(), SmallVec::new());
+        for &power in &self.0 {
+            if test(power.0) { chosen.push(power) } else { rest.push(power) }
+        }
         (Self(chosen), Self(rest))
     }
 
@@ -82,19 +90,23 @@ impl<V: Indeterminate> Monomial<V> {
         (self.exponent(variable) >= by).then(|| Self::new(self.0.iter().map(lower)))
     }
 
-    /// With other variables, which must be distinct again.
+    /// With other variables, of which some may be the same.
     pub fn renamed<W: Indeterminate>(&self, mut to: impl FnMut(V) -> W) -> Monomial<W> {
         Monomial::new(self.0.iter().map(|&(variable, exponent)| (to(variable), exponent)))
     }
 
     pub fn times(&self, other: &Self) -> Self {
-        let mut powers = self.0.clone();
-        for &(variable, exponent) in &other.0 {
-            match powers.binary_search_by_key(&variable, |&(variable, _)| variable) {
-                Ok(place) => powers[place].1 = exponent.checked_add(powers[place].1).expect("callers limit the degree"),
-                Err(place) => powers.insert(place, (variable, exponent)),
-            }
+        let (mut powers, mut left, mut right) = (SmallVec::new(), self.powers(), other.powers());
+        while let ([(a, i), left_rest @ ..], [(b, j), right_rest @ ..]) = (left, right) {
+            let power;
+            (power, left, right) = match a.cmp(b) {
+                Ordering::Less => ((*a, *i), left_rest, right),
+                Ordering::Greater => ((*b, *j), left, right_rest),
+                Ordering::Equal => ((*a, i.checked_add(*j).expect("callers limit the degree")), left_rest, right_rest),
+            };
+            powers.push(power);
         }
+        powers.extend_from_slice(if left.is_empty() { right } else { left });
         Self(powers)
     }
 }
@@ -162,7 +174,7 @@ impl<V: Indeterminate> Poly<V> {
     }
 
     pub fn scaled(&self, factor: &BigInt) -> Self {
-        Self::from_terms(self.scaled_terms(factor).collect())
+        Self(if factor.is_zero() { Vec::new() } else { self.scaled_terms(factor).collect() })
     }
 
     pub fn plus(&self, other: &Self) -> Self {
@@ -218,7 +230,7 @@ impl<V: Indeterminate> Poly<V> {
         Self::from_terms(self.changed_terms(|old| Some(old.lowered(variable, by).expect("every term has it"))))
     }
 
-    /// With other variables, which must be distinct again.
+    /// With other variables, of which some may be the same.
     pub fn renamed(&self, to: impl Fn(V) -> V) -> Self {
         Self::from_terms(self.changed_terms(|old| Some(old.renamed(&to))))
     }
