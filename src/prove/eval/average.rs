@@ -20,6 +20,7 @@ use crate::engine::cost::orders;
 use crate::language::syntax::Span;
 use crate::language::tree::{Iterand, Node, Op, Quantity};
 use crate::language::uses::Uses;
+use crate::limits;
 use crate::prove::session::Averages;
 use crate::settings::Method;
 
@@ -38,6 +39,22 @@ impl Evaluator<'_> {
             self.value(body, &Case { pi: Some(pi.to_vec()), locals: locals.clone() }).map(Arc::unwrap_or_clone)
         };
         self.mean(self.count(), self.relabelling().laws(body).first(), &at)
+    }
+
+    /// Refuses a mean that must visit more permutations than there is time for, before the work beside it is done.
+    pub fn foresee_expectations(&self, node: &Node) -> Evaluated<()> {
+        let visits_all = |part: &Node| {
+            let mut body = if matches!(part.op, Op::Expectation) { &part.args[0] } else { return false };
+            while matches!(body.op, Op::Transpose) {
+                body = &body.args[0];
+            }
+            let is_on_engine = matches!(body.op, Op::Iterated(Quantity::Epoch, _));
+            body.uses.any(Uses::PERMUTATION) && !is_on_engine && self.relabelling().laws(body).first().is_none()
+        };
+        match self.count() > limits::ENUMERATED_N && node.contains(&visits_all) {
+            true => self.meter.foresee(1e-6 * orders(self.count()), Work::Expectation(self.count())),
+            false => Ok(()),
+        }
     }
 
     /// `min[…]` or `max[…]`.

@@ -97,6 +97,7 @@ impl<'a> Cases<'a> {
             Ok(ControlFlow::Continue(()))
         };
         let mut run_all = || -> Evaluated<Option<Reason>> {
+            [&link.left, &link.right].into_iter().try_for_each(|side| evaluator.foresee_expectations(side))?;
             // The first case pays for what all of them share; the second shows the cost of the rest.
             let mut each = 0.0;
             for case in cases.by_ref().take(2) {
