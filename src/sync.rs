@@ -15,3 +15,15 @@ pub fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
         cell.get_or_init(|| value)
     })
 }
+
+/// The results for some items, in order. Two are in work at a time: enough to fill the cores while one has work that it
+/// cannot share, and not so many that they crowd the memory.
+pub fn two_at_a_time<T: Sync, U: Send>(items: &[T], work: impl Fn(&T) -> U + Sync) -> Vec<U> {
+    let queue = Mutex::new(items.iter().enumerate());
+    let next = || lock(&queue).next();
+    let lane = || std::iter::from_fn(next).map(|(place, item)| (place, work(item))).collect::<Vec<_>>();
+    let (mut results, others) = rayon::join(lane, lane);
+    results.extend(others);
+    results.sort_by_key(|(place, _)| *place);
+    results.into_iter().map(|(_, result)| result).collect()
+}

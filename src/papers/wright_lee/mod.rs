@@ -22,6 +22,7 @@ mod two_epochs;
 mod verdicts;
 mod wide;
 
+use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
 use catalogue::{Entry, Group, Route};
@@ -30,6 +31,7 @@ use note::Note;
 
 use crate::api;
 use crate::arith::{Enclosure, Rational};
+use crate::engine::memory;
 use crate::error::{Error, Result};
 use crate::language::mistake::{LocatedMistake, Mistake};
 use crate::language::resolve::{Overrides, Resolver};
@@ -48,10 +50,14 @@ use crate::prove::session::Session;
 use crate::prove::workbench::Workbench;
 use crate::prove::{Trouble, explain};
 use crate::settings::{Method, Settings};
+use crate::sync::two_at_a_time;
 
 pub(crate) const RHO_BAR: &str = "rhobar";
 /// The size at which a claim is run that holds an engine against the definition, where its own n is out of reach.
 const SMALL_N: usize = 5;
+/// Two claims are decided at once at these sizes, where there is this much memory.
+const OVERLAPPING_N: RangeInclusive<usize> = 8..=150;
+const OVERLAPPING_BYTES: f64 = 4e9;
 
 /// Checks the paper's own claims for a problem, and returns one outcome for each.
 ///
@@ -113,17 +119,25 @@ impl Paper {
 
     pub fn check_all(&self, entries: &[Entry], options: &Options) -> Result<Vec<Outcome>> {
         self.admit(entries)?;
-        let (progress, mut outcomes) = (&self.session.settings.progress, Vec::<Outcome>::new());
-        for &entry in entries {
+        let progress = &self.session.settings.progress;
+        let one = |entry: &Entry| {
             progress.stage(&format!("{} at n = {}", entry.claim.id, self.n()));
-            if entry.needs_rho_bar() {
-                self.measure_rho_bar(&outcomes)?;
-            }
             let decider = InGroup { paper: self, group: entry.group };
             let outcome =
                 Chain { decider: &decider, script: entry.script, options, known: &self.known }.judge(entry.claim)?;
             progress.found(&outcome.headline());
-            outcomes.push(outcome);
+            Ok(outcome)
+        };
+        // A certificate has the factors that were found before its claim, and so needs the claims in order.
+        let may_overlap = OVERLAPPING_N.contains(&self.n()) && memory::fits(OVERLAPPING_BYTES) && !options.evidence;
+        let mut outcomes = Vec::<Outcome>::new();
+        for run in entries.chunk_by(|entry, next| entry.needs_rho_bar() || !next.needs_rho_bar()) {
+            if run[0].needs_rho_bar() {
+                self.measure_rho_bar(&outcomes)?;
+            }
+            let found: Result<Vec<Outcome>> =
+                if may_overlap { two_at_a_time(run, one).into_iter().collect() } else { run.iter().map(one).collect() };
+            outcomes.extend(found?);
         }
         Ok(outcomes)
     }

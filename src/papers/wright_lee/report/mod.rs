@@ -28,6 +28,7 @@ use crate::rate::{self, Rate};
 use crate::request::effect::Read;
 use crate::request::{Dimensions, Format, Request};
 use crate::settings::{Method, Quiet, Settings};
+use crate::sync::two_at_a_time;
 
 /// Up to this n, everything is proved unless floats are asked for.
 const PROVED_N: usize = 16;
@@ -56,6 +57,8 @@ enum Precision {
     BySize,
     Proved,
 }
+
+type Filler<'a> = Box<dyn Fn(&mut Chapter) -> Result<()> + Sync + 'a>;
 
 struct Reporter<'a> {
     job: &'a Job,
@@ -119,8 +122,36 @@ impl Reporter<'_> {
         let mut paper = Paper::new(&self.instance, self.settings)?;
         paper.session.cross_check = true;
         let run = claims::run(&paper, &self.point)?;
+        let is_of_paper = self.instance.problem.delta().is_some() && self.instance.iteration.is_plain();
+        let theorems = is_of_paper.then(|| theorems::prove(self));
+        let mut parts: Vec<(&str, Filler)> = Vec::new();
+        parts.push(("Theoretical against exact contraction factors", Box::new(|chapter| factors::fill(self, chapter))));
+        if let Some(theorems) = &theorems {
+            let proved = theorems.as_ref().ok().map(|found| &found.verdicts.sections[0]);
+            parts.extend::<[(_, Filler); 5]>([
+                (
+                    "For every n, and over the whole regime",
+                    Box::new(|chapter| theorems::fill(self, theorems.as_ref().map_err(Error::clone)?, chapter)),
+                ),
+                ("The paper's Tables 1 and 2", Box::new(|chapter| paper_tables::fill(self, chapter))),
+                (
+                    "The paper's figures, and the first iteration",
+                    Box::new(|chapter| curves::paper_figures(self, chapter)),
+                ),
+                (
+                    "The exact expectation against the paper's bounds",
+                    Box::new(|chapter| four_term::fill(self, &paper, &run.verdicts, chapter)),
+                ),
+                (
+                    "Are the hidden constants independent of n?",
+                    Box::new(move |chapter| constants::fill(self, proved, chapter)),
+                ),
+            ]);
+        } else {
+            parts.push(("Expected and sampled convergence", Box::new(|chapter| curves::own_matrix(self, chapter))));
+        }
         // A chapter that is out of reach says so, and does not cost the others.
-        let attempt = |title, fill: &dyn Fn(&mut Chapter) -> Result<()>| {
+        let attempt = |(title, fill): &(&'static str, Filler)| {
             let mut chapter = Chapter::new(title);
             if let Err(reason) = fill(&mut chapter) {
                 chapter.leave_out("This part", &reason);
@@ -128,27 +159,7 @@ impl Reporter<'_> {
             chapter
         };
         let mut chapters =
-            vec![attempt("Theoretical against exact contraction factors", &|chapter| factors::fill(self, chapter))];
-        if self.instance.problem.delta().is_some() && self.instance.iteration.is_plain() {
-            let theorems = theorems::prove(self);
-            chapters.extend([
-                attempt("For every n, and over the whole regime", &|chapter| {
-                    theorems::fill(self, theorems.as_ref().map_err(Error::clone)?, chapter)
-                }),
-                attempt("The paper's Tables 1 and 2", &|chapter| paper_tables::fill(self, chapter)),
-                attempt("The paper's figures, and the first iteration", &|chapter| {
-                    curves::paper_figures(self, chapter)
-                }),
-                attempt("The exact expectation against the paper's bounds", &|chapter| {
-                    four_term::fill(self, &paper, &run.verdicts, chapter)
-                }),
-                attempt("Are the hidden constants independent of n?", &|chapter| {
-                    constants::fill(self, theorems.as_ref().ok().map(|found| &found.verdicts.sections[0]), chapter)
-                }),
-            ]);
-        } else {
-            chapters.push(attempt("Expected and sampled convergence", &|chapter| curves::own_matrix(self, chapter)));
-        }
+            if is_of_paper { two_at_a_time(&parts, attempt) } else { parts.iter().map(attempt).collect() };
         chapters.extend(self.instance.iteration.is_plain().then(|| claims::chapter(&run)));
         chapters.push(setting::terms(&self.instance));
         let has_failure = run.verdicts.outcomes().any(|outcome| outcome.verdict == Verdict::Fails && !outcome.erratum);
