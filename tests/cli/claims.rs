@@ -245,3 +245,9 @@ fn a_bound_on_rho_is_the_budget_of_its_claim() {
     assert!(!crate::verdicts(&wide[2..], "--n all").contains("holds"));
     assert_eq!(verify("check -e 'A >= 0 and rho < 1'").code, 2);
 }
+
+#[test]
+fn a_step_of_a_proof_sets_no_budget() {
+    let claim = "50 - 50*(99/100)^t <= rho and rho*(1/2)^t <= 100 for t = 0..";
+    assert_ne!(crate::verdicts(&[claim], "--n 2"), "holds");
+}

@@ -284,6 +284,8 @@ impl Chain<'_> {
         let (with_rho, plain): (Vec<&String>, Vec<_>) =
             plan.obligations.iter().partition(|text| term::names(text, "rho"));
         let joined = Some(with_rho.into_iter().join(" and ")).filter(|text| !text.is_empty());
+        // With a clause for the budget, no obligation such as `rho <= 100` is taken for one. The plan's own comes later, and wins.
+        let joined = joined.map(|text| format!("{text} budget {}", self.decider.settings().rho));
         let all = plain.into_iter().cloned().chain(joined).map(|text| text + &plan.clauses);
         let parsed = |text: String| self.parsed(&text).ok().map(|(script, claim)| (text, script, claim));
         all.sorted_by_key(|text| term::names(text, "M") || term::names(text, "Abar")).map(parsed).collect()
