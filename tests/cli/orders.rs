@@ -69,3 +69,22 @@ fn the_extremes_range_over_all_permutations() {
     assert_eq!(verdicts(&claims, MATRIX), "holds holds fails");
     assert!(verify("eval 'max[T]'").stderr.contains("must be a number"));
 }
+
+#[test]
+fn no_other_mean_is_enclosed_where_its_entries_are_read() {
+    let once = [
+        "let q = 1/3 + (1/7)^2000; problem [1,q,0,0; q,1,q,0; 0,q,1,q; 0,0,q,1]; let Y = E[T'*A*T]",
+        "M(A, shuffle_once)(1,3) < Y(1,3)",
+        "M(A, shuffle_once)(1,3) > Y(1,3)",
+    ];
+    assert_eq!(verdicts(&once, ""), "fails fails");
+    let limit = ["let q = 1/3 + (1/7)^9000; problem I; iteration it = I for k = 1..4", "limit(q*J + I, it)(1,2) < q"];
+    assert_eq!(verdicts(&limit, "--n 4"), "fails");
+}
+
+#[test]
+fn a_series_that_is_cut_off_gives_no_limit_and_no_weights() {
+    assert_eq!(verdicts(&["iteration it = 2*I; limit(eps*I, it) == 0*I + O(eps)"], "--n 2"), "undecided");
+    let weighted = "param q = 1/2 in (0, 2); problem q*[2,1;1,2]; iteration it = I - e(k)*e(k)' for k = 1..n";
+    assert_eq!(verdicts(&[weighted, "M(I, rcd_weighted, it) == I/4 + O(q)"], ""), "undecided");
+}

@@ -22,6 +22,7 @@ use crate::language::tree::{Iterand, Node, Op, Quantity};
 use crate::language::uses::Uses;
 use crate::limits;
 use crate::prove::session::Averages;
+use crate::prove::workbench::Precision;
 use crate::settings::Method;
 
 type OfPermutation<'a> = &'a (dyn Fn(&[usize]) -> Evaluated<Value> + Sync);
@@ -160,6 +161,7 @@ impl Evaluator<'_> {
         iterand: &Iterand,
         x: &Value,
         law: Option<Law>,
+        precision: &Precision,
         span: Span,
     ) -> Evaluated<Value> {
         let Some(averages) = self.engine_of(iterand)?.filter(|_| x.asymmetry().is_none()) else {
@@ -176,7 +178,7 @@ impl Evaluator<'_> {
                 matrix.coefficients().into_iter().unzip()
             }
         };
-        let images = self.bench.apply_to_each(&averages, &coefficients, &self.precision)?;
+        let images = self.bench.apply_to_each(&averages, &coefficients, precision)?;
         self.sum_of_images(monomials.into_iter().zip(images), &averages)
     }
 

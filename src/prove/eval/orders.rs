@@ -13,6 +13,7 @@ use crate::language::syntax::Span;
 use crate::language::tree::{Iterand, Node};
 use crate::language::uses::Uses;
 use crate::model::{Order, Rule, Schedule};
+use crate::prove::workbench::Precision;
 
 /// Steps, in one of the ways that an order takes them.
 #[derive(Clone)]
@@ -21,6 +22,8 @@ pub struct Epoch<'a> {
     pub order: Order,
     pub schedule: Schedule,
     pub span: Span,
+    /// Set only for `M` itself in the random order, whose uses `instance::precision` has looked at.
+    may_enclose: bool,
 }
 
 impl Epoch<'_> {
@@ -38,7 +41,7 @@ impl Evaluator<'_> {
         };
         let sequence = if is_own { own.sequence.clone() } else { (0..iterand.count).collect() };
         let weights = if order == Order::RcdWeighted { self.weights(iterand, span)? } else { Vec::new() };
-        Ok(Epoch { iterand, order, schedule: order.schedule_of(&sequence, &weights), span })
+        Ok(Epoch { iterand, order, schedule: order.schedule_of(&sequence, &weights), span, may_enclose: false })
     }
 
     /// Those that `Rule::make` gives the steps. They must be numbers.
@@ -52,7 +55,8 @@ impl Evaluator<'_> {
             return Ok(own.weights.clone());
         };
         let diagonal = self.value(&iterand.problem, &Case::default())?.rearranged((n, 1), |i, _| Some((i, i)));
-        let diagonal = diagonal.exact().ok_or(Stop::NotPolynomial(span))?.entries();
+        let diagonal =
+            diagonal.exact().filter(|_| !self.is_cut_off(&iterand.problem)).ok_or(Stop::NotPolynomial(span))?.entries();
         Ok(blocks.into_iter().map(|block| diagonal[block].iter().sum()).collect())
     }
 
@@ -95,11 +99,12 @@ impl Evaluator<'_> {
 
     /// E[TᵀXT]. `law` is one that TᵀXT obeys under relabelling.
     pub fn after_epoch(&self, epoch: &Epoch, x: &Value, law: Option<Law>) -> Evaluated<Value> {
-        let Epoch { iterand, order, schedule, span } = epoch;
+        let Epoch { iterand, order, schedule, span, may_enclose } = epoch;
+        let precision = if *may_enclose { &self.precision } else { &Precision::default() };
         // The last step is the first to act on X.
         let backward = match schedule {
             Schedule::Reshuffled | Schedule::ShuffledOnce => {
-                return self.after_reshuffled_epoch(iterand, x, law, *span);
+                return self.after_reshuffled_epoch(iterand, x, law, precision, *span);
             }
             Schedule::Fixed(sequence) => epoch.in_sequence(&sequence.iter().rev().copied().collect_vec()),
             Schedule::Drawn { .. } => epoch.clone(),
@@ -124,7 +129,8 @@ impl Evaluator<'_> {
         let law = self.relabelling().law_of_image(argument, iterand).filter(|_| !argument.uses.any(Uses::PERMUTATION));
         // The image of an error is another error. With one symbol for both, M(X) − X could cancel what does not.
         let renewed = self.irrationals.with_new_errors(&x)?;
-        self.after_epoch(&self.epoch_in(iterand, order, argument.span)?, renewed.as_ref().unwrap_or(&x), law)
+        let epoch = Epoch { may_enclose: order == Order::Rpcd, ..self.epoch_in(iterand, order, argument.span)? };
+        self.after_epoch(&epoch, renewed.as_ref().unwrap_or(&x), law)
     }
 
     /// A, or the identity for steps of another size.

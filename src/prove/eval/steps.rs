@@ -31,6 +31,8 @@ impl Evaluator<'_> {
                 Ok(self.epoch(iterand, pi, node.span)?.rearranged(node.shape, |i, j| Some((pi[i], pi[j]))))
             }
             Quantity::Mean(order) => self.epoch_operator(iterand, order, &node.args[0], env),
+            // What a series leaves out may have no limit.
+            Quantity::Limit(_) if self.is_cut_off(node) => Err(Stop::NotPolynomial(node.span)),
             Quantity::Limit(order) => self.limit(iterand, order, &*self.eval(&node.args[0], env)?, node.span),
             Quantity::Abar(order) => {
                 let epochs = self.whole(&node.args[0], env, Role::Epoch, 0..=limits::EPOCHS as i64)?;
