@@ -45,3 +45,9 @@ fn the_cyclic_order_tells_the_labellings_of_d_apart() {
     let claims = [format!("trace(M(A, ccd)) <= {between}"), format!("trace(M(A, ccd)) >= {between}")];
     assert_eq!(verdicts(&claims.each_ref().map(String::as_str), "--n 2 --delta 1/2 --eps 1 --region"), "fails fails");
 }
+
+#[test]
+fn a_factor_is_bounded_only_where_a_is_semidefinite_throughout() {
+    let claims = ["param q = 1/2 in (0, 2); problem [1, q; q, 1]", "rate(rpcd) <= 1", "rate(rpcd) <= 1 assume q <= 1"];
+    assert_eq!(verdicts(&claims, "--region"), "undecided holds");
+}

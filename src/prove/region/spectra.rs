@@ -11,6 +11,7 @@ use itertools::Itertools;
 use super::RegionDoubt;
 use super::translate::doubt;
 use crate::arith::ExactMatrix;
+use crate::language::tree::Relation;
 use crate::model::Rule;
 use crate::prove::boxes::form::triangle;
 use crate::prove::eval::affine::cofactor;
@@ -36,9 +37,8 @@ pub enum Gauge {
 /// What is enough to prove.
 #[derive(Default)]
 pub struct Sufficient {
-    /// These must be semidefinite, or definite for a strict inequality.
-    pub differences: Vec<Value>,
-    pub definite: Vec<Value>,
+    /// Each with its relation to zero.
+    pub differences: Vec<(Value, Relation)>,
     pub symmetric: Vec<Value>,
     pub has_spectral: bool,
     pub has_factor: bool,
@@ -54,13 +54,12 @@ fn last_spectral(value: &Value) -> Option<u16> {
 }
 
 impl Spectra<'_> {
-    pub fn sufficient_for(&self, differences: Vec<Value>) -> Evaluated<Sufficient> {
+    pub fn sufficient_for(&self, differences: Vec<Value>, relation: Relation) -> Evaluated<Sufficient> {
         let mut found = Sufficient::default();
-        // Each with whether it must be definite.
-        let mut pending = differences.into_iter().rev().map(|difference| (difference, false)).collect_vec();
-        while let Some((matrix, is_definite)) = pending.pop() {
+        let mut pending = differences.into_iter().rev().map(|difference| (difference, relation)).collect_vec();
+        while let Some((matrix, relation)) = pending.pop() {
             let Some(place) = last_spectral(&matrix) else {
-                (if is_definite { &mut found.definite } else { &mut found.differences }).push(matrix);
+                found.differences.push((matrix, relation));
                 continue;
             };
             found.has_spectral = true;
@@ -77,8 +76,7 @@ impl Spectra<'_> {
                 }
                 let mut terms = coefficients.iter().zip(&stand_ins).map(|(s, x)| self.evaluator.kronecker(s, x));
                 let first = terms.next().expect("there is a constant term")?;
-                pending
-                    .push((terms.try_fold(first, |sum, term| sum.plus(1, &term?, self.evaluator.meter))?, is_definite));
+                pending.push((terms.try_fold(first, |sum, term| sum.plus(1, &term?, self.evaluator.meter))?, relation));
             }
         }
         Ok(found)
@@ -90,7 +88,7 @@ impl Spectra<'_> {
         place: u16,
         degree: u32,
         found: &mut Sufficient,
-        pending: &mut Vec<(Value, bool)>,
+        pending: &mut Vec<(Value, Relation)>,
     ) -> Evaluated<Vec<Vec<Value>>> {
         match self.evaluator.spectral(place) {
             Spectral::EigenvalueOf(matrices) => {
@@ -118,7 +116,7 @@ impl Spectra<'_> {
                 };
                 found.has_factor = true;
                 found.symmetric.push(pair[1].clone());
-                pending.extend((!is_of_matrix || self.gauge == Gauge::Identity).then_some((objective, true)));
+                pending.push((objective, Relation::AtMost { strict: !is_of_matrix || self.gauge == Gauge::Identity }));
                 Ok(vec![pair])
             }
         }

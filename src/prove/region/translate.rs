@@ -242,29 +242,30 @@ impl GoalMaker<'_> {
         let is_on_face = matches!(spanning, Spanning::OneFace(_)) && link.uses().any(Uses::STEPS);
         let evaluator = self.instance.over_region(self.free, is_on_face);
         let differences = cases.iter().map(|case| self.difference(link, case, &evaluator)).try_collect()?;
-        let Sufficient { differences, definite, symmetric, has_spectral, has_factor } =
-            Spectra { evaluator: &evaluator, gauge }.sufficient_for(differences)?;
-        let enclosed = differences.iter().chain(&definite).flat_map(Value::symbols).map(Poly::variable).collect_vec();
+        let Sufficient { differences, symmetric, has_spectral, has_factor } =
+            Spectra { evaluator: &evaluator, gauge }.sufficient_for(differences, link.relation)?;
+        let enclosed =
+            differences.iter().flat_map(|(difference, _)| difference.symbols()).map(Poly::variable).collect_vec();
         let atlas = self.atlas(&evaluator, &enclosed, spanning)?;
         let (definitions, pole) = self.with_positive_denominators(&evaluator, &atlas, spanning)?;
-        let size: usize = differences.iter().map(|difference| difference.poly().term_count()).sum();
+        let size: usize = differences.iter().map(|(difference, _)| difference.poly().term_count()).sum();
         if let Some(pole) = pole.clone().filter(|_| size > TERMS_NEAR_A_POLE || !link.is_inequality()) {
             return doubt(pole);
         }
 
         let (meter, mut goals) = (evaluator.meter, Vec::new());
-        for matrix in symmetric.iter().chain(differences.iter().filter(|_| link.is_inequality())) {
+        let compared = differences.iter().filter(|(_, relation)| matches!(relation, Relation::AtMost { .. }));
+        for matrix in symmetric.iter().chain(compared.map(|(difference, _)| difference)) {
             let mut skew = matrix.plus(-1, &matrix.transpose(), meter)?.poly().into_owned().entries;
             write_out(skew.as_mut_slice(), &definitions, false, meter)?;
             if !skew.iter().all(Poly::is_zero) {
                 return doubt(RegionDoubt::Form);
             }
         }
-        let strictly = definite.iter().map(|matrix| (matrix, Relation::AtMost { strict: true }));
-        for (difference, relation) in differences.iter().map(|matrix| (matrix, link.relation)).chain(strictly) {
+        for (difference, relation) in &differences {
             power_of_rho(difference)?;
             let mut entries = difference.poly().into_owned().entries;
-            let Relation::AtMost { strict } = relation else {
+            let Relation::AtMost { strict } = *relation else {
                 write_out(entries.as_mut_slice(), &definitions, false, meter)?;
                 atlas.plain.convert(entries.as_mut_slice(), meter)?;
                 if entries.iter().all(Poly::is_zero) { continue } else { return doubt(RegionDoubt::Differs) }
