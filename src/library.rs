@@ -10,7 +10,7 @@ use crate::api::expect::{Entries, require_epochs};
 use crate::api::messages::Messages;
 use crate::api::outcome::Outcome;
 use crate::arith::{Enclosure, Rational};
-use crate::commands::Answer;
+use crate::commands::Reply;
 use crate::deliver::{Delivery, respelled, thread_pool};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
@@ -31,7 +31,7 @@ use crate::settings::{Progress, Settings};
 pub struct Response {
     /// The warnings and notes that the command would print.
     pub messages: Vec<String>,
-    answer: Answer,
+    answer: Reply,
 }
 
 impl Request {

@@ -27,7 +27,7 @@ use crate::settings::Settings;
 const MOST_MISTAKES: usize = 5;
 
 /// A claim with its names looked up at one instance, or what is wrong with it there.
-pub type Resolved = std::result::Result<Checked, Diagnostic>;
+pub type CheckedOrWrong = std::result::Result<Checked, Diagnostic>;
 
 pub fn prepare(job: &Job) -> Result<Prepared<'_>> {
     job.statements().ok_or(BadRequest::NoClaims)?;
@@ -123,7 +123,7 @@ pub fn require_claims(script: &Script) -> Result<(), BadText> {
     if script.claims.is_empty() { Err(BadText::NoClaim(script.name().into())) } else { Ok(()) }
 }
 
-pub fn resolve(script: &Script, claim: &Claim, instance: &Instance, overrides: &Overrides) -> Resolved {
+pub fn resolve(script: &Script, claim: &Claim, instance: &Instance, overrides: &Overrides) -> CheckedOrWrong {
     Resolver::new(script, instance, overrides).claim(claim).map_err(|fault| script.diagnostic(fault))
 }
 
@@ -133,8 +133,8 @@ pub fn resolve_everywhere<'a>(
     instances: impl Iterator<Item = &'a Instance>,
     overrides: &Overrides,
     messages: &Messages,
-) -> Result<Vec<Vec<Resolved>>> {
-    let mut all: Vec<Vec<Resolved>> = Vec::new();
+) -> Result<Vec<Vec<CheckedOrWrong>>> {
+    let mut all: Vec<Vec<CheckedOrWrong>> = Vec::new();
     for instance in instances {
         instance.problem.require_dense_size()?;
         all.push(script.claims.iter().map(|claim| resolve(script, claim, instance, overrides)).collect());
@@ -212,7 +212,7 @@ pub fn outcomes(script: &Script, claims: &[Claim], session: &Session, options: &
 fn section(
     prepared: &Prepared,
     claims: &[Claim],
-    resolved: Vec<Resolved>,
+    resolved: Vec<CheckedOrWrong>,
     instance: &Instance,
     point: &SweepPoint,
 ) -> Result<Section> {

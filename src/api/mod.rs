@@ -34,7 +34,7 @@ pub enum Results {
     Records(Vec<crate::search::Records>),
     Values(Vec<eval::Values>),
     Expectation(Arc<expect::Expectation>),
-    Rates(Vec<rates::Comparison>),
+    Rates(Vec<rates::RateComparison>),
     /// There is only what is shown.
     Shown,
 }

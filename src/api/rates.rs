@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::theory::{Bound, Theory};
+use super::theory::{Theory, TheoryBound};
 use super::{BadRequest, Job, SweepPoint, require_count};
 use crate::engine::{Engine, Halt};
 use crate::error::Result;
@@ -51,18 +51,18 @@ impl Factor {
 }
 
 #[derive(Clone, Debug)]
-pub struct Comparison {
+pub struct RateComparison {
     pub instance: Instance,
     pub point: SweepPoint,
     pub certified: bool,
     pub digits: u32,
     pub factors: Vec<Factor>,
-    pub bounds: Vec<Bound>,
+    pub bounds: Vec<TheoryBound>,
     /// What the paper has to say of its bounds here.
     pub legend: Vec<String>,
 }
 
-pub fn run(job: &Job) -> Result<Vec<Comparison>> {
+pub fn run(job: &Job) -> Result<Vec<RateComparison>> {
     let (request, orders) = (&job.request, job.request.orders_or(&Order::USUAL));
     if job.coverage().is_wide() {
         return Err(BadRequest::NotWithTheorems("`rates`").into());
@@ -80,11 +80,13 @@ pub fn run(job: &Job) -> Result<Vec<Comparison>> {
     let instances = job.prepare()?.instances()?;
     // A sample takes the place of the engine for RPCD.
     let on_engines = if request.samples.is_some() { &[] } else { orders.as_slice() };
-    instances.iter().try_for_each(|(_, instance)| Comparison::admit(instance, &job.settings, on_engines))?;
-    job.taken(&instances).map(|(point, instance)| Comparison::new(job, instance, point, &orders, assurance)).collect()
+    instances.iter().try_for_each(|(_, instance)| RateComparison::admit(instance, &job.settings, on_engines))?;
+    job.taken(&instances)
+        .map(|(point, instance)| RateComparison::new(job, instance, point, &orders, assurance))
+        .collect()
 }
 
-impl Comparison {
+impl RateComparison {
     /// Refuses a problem past the limit, or an engine that the user names and that cannot do the work.
     pub fn admit(instance: &Instance, settings: &Settings, orders: &[Order]) -> Result<()> {
         instance.problem.require_dense_size()?;

@@ -15,7 +15,7 @@ use crate::request::effect::{Read, Reads};
 use crate::sync::lock;
 
 /// Adds what a command's work reads. It may add too much, but never too little. `None` where that cannot be told.
-pub type Reader = fn(&Review) -> Option<()>;
+pub type ReadsOf = fn(&Review) -> Option<()>;
 
 pub struct Review<'a> {
     pub job: &'a Job,
@@ -25,7 +25,7 @@ pub struct Review<'a> {
 }
 
 /// `None` where it cannot be told. If the job is wrong, its work says so.
-pub fn review(job: &Job, reader: Reader) -> Option<Reads> {
+pub fn review(job: &Job, reader: ReadsOf) -> Option<Reads> {
     let prepared = &job.prepare().ok()?;
     let sizes = prepared.points.iter().map(|point| point.n).dedup().collect_vec();
     for option in job.swept() {

@@ -7,7 +7,7 @@ use crate::rate::Rate;
 
 #[derive(Default)]
 pub struct Theory {
-    pub bounds: Vec<Bound>,
+    pub bounds: Vec<TheoryBound>,
     /// Lines for the end of the text.
     pub legend: Vec<String>,
 }
@@ -39,7 +39,7 @@ impl Hypotheses {
 }
 
 #[derive(Clone, Debug)]
-pub struct Bound {
+pub struct TheoryBound {
     pub order: Order,
     /// A stable name for JSON.
     pub id: &'static str,
@@ -50,7 +50,7 @@ pub struct Bound {
     pub is_estimated: bool,
 }
 
-impl Bound {
+impl TheoryBound {
     /// Whether the factor is at most the bound: proved where it is certified, and else as floats have it.
     pub fn is_met_by(&self, rate: &Rate) -> Option<bool> {
         match &rate.enclosure {

@@ -34,12 +34,12 @@ pub enum Algebraic {
 }
 
 /// The ends of an interval, times 2 to the number of places.
-type Ends = [BigInt; 2];
+type ScaledEnds = [BigInt; 2];
 
 /// Up to these places, numbers of any degree are tried for a difference.
 const FIRST_PLACES: u64 = 512;
 
-fn product(a: &Ends, b: &Ends, places: u64) -> Ends {
+fn product(a: &ScaledEnds, b: &ScaledEnds, places: u64) -> ScaledEnds {
     let corners = itertools::iproduct!(a, b).map(|(a, b)| a * b);
     let (least, greatest) = corners.minmax().into_option().expect("four corners");
     [least >> places, -(-greatest >> places)]
@@ -99,12 +99,13 @@ impl Algebraic {
     }
 
     /// `None` where a divisor cannot be told from zero with so few places.
-    fn ends(&self, places: u64) -> Option<Ends> {
+    fn ends(&self, places: u64) -> Option<ScaledEnds> {
         Some(match self {
             Self::Root(root) => root.scaled_ends(places),
             Self::Polynomial { numerator, denominator, numbers } => {
-                let values: Vec<Ends> = numbers.iter().map(|number| number.ends(places)).collect::<Option<_>>()?;
-                let mut sum = Ends::default();
+                let values: Vec<ScaledEnds> =
+                    numbers.iter().map(|number| number.ends(places)).collect::<Option<_>>()?;
+                let mut sum = ScaledEnds::default();
                 for (monomial, coefficient) in numerator.terms() {
                     let factors =
                         monomial.powers().iter().flat_map(|&(k, power)| (0..power).map(move |_| usize::from(k)));
@@ -125,7 +126,8 @@ impl Algebraic {
                 [one.div_floor(&upper), one.div_ceil(&lower)]
             }
             Self::Extreme { candidates, greatest } => {
-                let all: Vec<Ends> = candidates.iter().map(|number| number.ends(places)).collect::<Option<_>>()?;
+                let all: Vec<ScaledEnds> =
+                    candidates.iter().map(|number| number.ends(places)).collect::<Option<_>>()?;
                 let best = |a: BigInt, b: BigInt| if *greatest { a.max(b) } else { a.min(b) };
                 all.into_iter().reduce(|[a, b], [c, d]| [best(a, c), best(b, d)])?
             }

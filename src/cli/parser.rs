@@ -10,7 +10,7 @@ use crate::deliver::{Offered, all_options, commands};
 use crate::error::Result;
 use crate::request::Request;
 use crate::request::table::{OptionRow, kind};
-use crate::request::value::{Argument, Form};
+use crate::request::value::{Argument, ValueKind};
 use crate::settings::Progress;
 
 /// The one command that only the shell has.
@@ -38,7 +38,7 @@ fn argument(row: &OptionRow) -> Arg {
     if !row.is_positional {
         arg = arg.long(row.name.replace('_', "-")).short(row.short).help_heading(row.heading);
     }
-    if row.shape.form == Form::Flag {
+    if row.shape.form == ValueKind::Flag {
         return arg.action(ArgAction::SetTrue);
     }
     let action = if row.shape.is_repeated { ArgAction::Append } else { ArgAction::Set };
@@ -48,7 +48,7 @@ fn argument(row: &OptionRow) -> Arg {
             PossibleValue::new(name).help(help).alias(name.replace('-', "_"))
         };
         arg.value_parser(PossibleValuesParser::new(row.shape.choices.iter().map(choice)))
-    } else if row.shape.form == Form::Word || row.shape.is_named {
+    } else if row.shape.form == ValueKind::Word || row.shape.is_named {
         // A number or an expression may start with a minus sign.
         arg.allow_hyphen_values(row.name != "id")
     } else {
@@ -82,7 +82,9 @@ pub fn request(command: &str, matches: &ArgMatches) -> Result<Request> {
     let mut request = Request::new(command);
     for row in Offered::named(command)?.options() {
         let arguments: Vec<Argument> = match matches.try_get_many::<String>(row.name) {
-            _ if row.shape.form == Form::Flag => Vec::from_iter(matches.get_flag(row.name).then_some(Argument::Flag)),
+            _ if row.shape.form == ValueKind::Flag => {
+                Vec::from_iter(matches.get_flag(row.name).then_some(Argument::Flag))
+            }
             Ok(words) => words.into_iter().flatten().cloned().map(Argument::Word).collect(),
             Err(_) => matches.get_many(row.name).into_iter().flatten().cloned().map(Argument::Path).collect(),
         };

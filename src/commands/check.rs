@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{Answer, Command, Merged, numbers_of};
+use super::{Command, Merged, Reply, numbers_of};
 use crate::api::review::Review;
 use crate::api::search::Stage;
 use crate::api::verdicts::Verdicts;
@@ -64,17 +64,17 @@ fn reads(review: &Review) -> Option<()> {
     review.look_at_claims()
 }
 
-fn run(job: &Job) -> Result<Answer> {
+fn run(job: &Job) -> Result<Reply> {
     let verdicts = match (job.request.trials, job.request.shard) {
         (None, _) => with_replays(job, api::check::run(job)?),
         (Some(_), None) => api::search::run(job, Stage::Whole)?,
         (Some(_), Some(_)) => {
             let mut records = Vec::new();
             let nothing_yet = api::search::run(job, Stage::Record(&mut records))?;
-            return Ok(Answer::new(book(job, &nothing_yet), Results::Records(records)));
+            return Ok(Reply::new(book(job, &nothing_yet), Results::Records(records)));
         }
     };
-    Ok(Answer::new(book(job, &verdicts), Results::Verdicts(verdicts)))
+    Ok(Reply::new(book(job, &verdicts), Results::Verdicts(verdicts)))
 }
 
 fn finish(job: &Job, merged: &Merged) -> Result<Option<Book>> {

@@ -3,7 +3,7 @@
 mod check;
 mod numbers;
 
-use crate::api::review::Reader;
+use crate::api::review::ReadsOf;
 use crate::api::{Job, Results};
 use crate::error::Result;
 use crate::output::book::Book;
@@ -23,8 +23,8 @@ pub struct Command {
     pub kinds: &'static [&'static str],
     /// Sets what the command itself implies, before anything else is done.
     pub adjust: fn(&mut Request, &mut Settings) -> Result<()>,
-    pub reads: Reader,
-    pub run: fn(&Job) -> Result<Answer>,
+    pub reads: ReadsOf,
+    pub run: fn(&Job) -> Result<Reply>,
     /// The sheets that are left to make once all shards are done.
     pub finish: fn(&Job, &Merged) -> Result<Option<Book>>,
 }
@@ -43,12 +43,12 @@ impl Command {
     };
 }
 
-pub struct Answer {
+pub struct Reply {
     pub results: Results,
     pub shown: Box<dyn Render>,
 }
 
-impl Answer {
+impl Reply {
     pub fn new(shown: impl Render + 'static, results: Results) -> Self {
         Self { results, shown: Box::new(shown) }
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Answer, Command, numbers_of};
+use super::{Command, Reply, numbers_of};
 use crate::api::{self, Results};
 use crate::model::Order;
 use crate::output::book::{Book, BookKind};
@@ -21,7 +21,7 @@ pub const EVAL: Command = Command {
     run: |job| {
         let all = api::eval::run(job)?;
         let sheets = all.iter().map(|found| values::sheet(found, numbers_of(job))).collect();
-        Ok(Answer::new(Book { kind: BookKind::Values, sheets }, Results::Values(all)))
+        Ok(Reply::new(Book { kind: BookKind::Values, sheets }, Results::Values(all)))
     },
     ..Command::PLAIN
 };
@@ -37,10 +37,7 @@ pub const EXPECT: Command = Command {
     },
     run: |job| {
         let found = Arc::new(api::expect::run(job)?);
-        Ok(Answer::new(
-            ShownExpectation { found: found.clone(), numbers: numbers_of(job) },
-            Results::Expectation(found),
-        ))
+        Ok(Reply::new(ShownExpectation { found: found.clone(), numbers: numbers_of(job) }, Results::Expectation(found)))
     },
     ..Command::PLAIN
 };
@@ -64,7 +61,7 @@ pub const RATES: Command = Command {
     run: |job| {
         let all = api::rates::run(job)?;
         let sheets = all.iter().map(|found| rates::sheet(found, numbers_of(job))).collect();
-        Ok(Answer::new(Book { kind: BookKind::Rates, sheets }, Results::Rates(all)))
+        Ok(Reply::new(Book { kind: BookKind::Rates, sheets }, Results::Rates(all)))
     },
     ..Command::PLAIN
 };
@@ -83,7 +80,7 @@ pub const SIMULATE: Command = Command {
     },
     run: |job| {
         let shown = ShownSimulation { found: api::simulate::run(job)?, numbers: numbers_of(job) };
-        Ok(Answer::new(shown, Results::Shown))
+        Ok(Reply::new(shown, Results::Shown))
     },
     ..Command::PLAIN
 };

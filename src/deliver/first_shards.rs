@@ -7,7 +7,7 @@ use serde::Deserialize;
 use super::Offered;
 use super::shard::ShardedRun;
 use crate::read::{Source, Wanted};
-use crate::request::value::{Argument, Form};
+use crate::request::value::{Argument, ValueKind};
 use crate::request::{MatrixInput, Request, TextInput};
 
 #[derive(Deserialize)]
@@ -43,7 +43,7 @@ impl FirstRun {
                 has_options && (request.command == "check" || request.wanted.is_some() || rest.is_empty())
             });
             let (name, argument) = match (long, short) {
-                (Some(row), _) if row.shape.form == Form::Flag => (row.name, Argument::Flag),
+                (Some(row), _) if row.shape.form == ValueKind::Flag => (row.name, Argument::Flag),
                 (Some(row), _) => {
                     (row.name, self.argument(attached.or_else(|| words.next())?, row.shape.form, row.shape.is_named)?)
                 }
@@ -59,15 +59,15 @@ impl FirstRun {
         Some(ShardedRun { version: self.version.clone(), request })
     }
 
-    fn argument(&self, word: &str, form: Form, is_named: bool) -> Option<Argument> {
+    fn argument(&self, word: &str, form: ValueKind, is_named: bool) -> Option<Argument> {
         if let Some((name, value)) = word.split_once('=').filter(|_| is_named) {
             return Some(Argument::Named(name.trim().into(), self.argument(value, form, false)?.into()));
         }
         Some(match (form, self.inputs.get(word)) {
-            (Form::Text, Some(StoredFile::Text { name, content })) => {
+            (ValueKind::Text, Some(StoredFile::Text { name, content })) => {
                 Argument::Text(TextInput { path: word.into(), name: name.clone(), content: Some(content.clone()) })
             }
-            (Form::Matrix, Some(StoredFile::Matrix { name, entries })) => {
+            (ValueKind::Matrix, Some(StoredFile::Matrix { name, entries })) => {
                 let numbers = Source::Inline(entries.clone()).load(Wanted::AnyShape, &mut None).ok()?.matrix;
                 Argument::Matrix(MatrixInput::from(numbers).named(name, word))
             }

@@ -8,7 +8,7 @@ use super::shard::ShardFile;
 use super::{CannotDeliver, Delivery};
 use crate::api::messages::Messages;
 use crate::api::{Job, Results};
-use crate::commands::{Answer, Command, Merged};
+use crate::commands::{Command, Merged, Reply};
 use crate::error::{Error, Result, excerpt};
 use crate::output::book::Book;
 use crate::request::Shard;
@@ -24,7 +24,7 @@ pub const MERGE: Command = Command {
     ..Command::PLAIN
 };
 
-fn run(job: &Job) -> Result<Answer> {
+fn run(job: &Job) -> Result<Reply> {
     let mut parts = Vec::new();
     for file in &job.request.files {
         let part = ShardFile::read(file.content.as_deref().unwrap_or_default().as_bytes());
@@ -54,7 +54,7 @@ fn run(job: &Job) -> Result<Answer> {
     let failed = book.ticks().0.into_iter().filter(|tally| tally.has_failed()).map(|tally| tally.id.clone()).collect();
     let rest = (command.finish)(&whole.job, &Merged { records, failed })?;
     book.sheets.extend(rest.into_iter().flat_map(|rest| rest.sheets));
-    Ok(Answer::new(book, Results::Shown))
+    Ok(Reply::new(book, Results::Shown))
 }
 
 /// All shards of one run as one part. Each comes with the name of its file.

@@ -16,7 +16,7 @@ use shard::{ShardFile, ShardedRun};
 use crate::api::family::FamilyReader;
 use crate::api::review::review;
 use crate::api::{Job, Results, require_count};
-use crate::commands::{Answer, Command, GENERAL};
+use crate::commands::{Command, GENERAL, Reply};
 use crate::engine::memory::Share;
 use crate::error::{Result, excerpt};
 use crate::output::certificate::Certificate;
@@ -125,7 +125,7 @@ impl Delivery {
         }
     }
 
-    pub fn run(&self) -> Result<Answer> {
+    pub fn run(&self) -> Result<Reply> {
         let Self { request, job, .. } = self;
         request
             .workers
@@ -153,7 +153,7 @@ impl Delivery {
         Ok(answer)
     }
 
-    fn work(&self) -> Result<Answer> {
+    fn work(&self) -> Result<Reply> {
         self.review();
         let answer = (self.offered.command.run)(&self.job)?;
         // Cancelled work may have left a part undecided, and that must not pass for a result.
@@ -211,16 +211,16 @@ impl Delivery {
         Ok(())
     }
 
-    fn run_shard(&self, shard: Shard) -> Result<Answer> {
+    fn run_shard(&self, shard: Shard) -> Result<Reply> {
         self.require_sweeps("--shard")?;
         let run = ShardedRun { version: env!("CARGO_PKG_VERSION").into(), request: self.request.shared_part() };
         if let Some(done) = self.reusable(shard, &run)? {
-            return Ok(Answer::new(done, Results::Shown));
+            return Ok(Reply::new(done, Results::Shown));
         }
-        let Answer { results, shown } = self.work()?;
+        let Reply { results, shown } = self.work()?;
         let records = if let Results::Records(records) = results { records } else { Vec::new() };
         let book = shown.book().expect("a command that sweeps has a book").clone();
-        Ok(Answer::new(ShardFile { shard, run, book, records }, Results::Shown))
+        Ok(Reply::new(ShardFile { shard, run, book, records }, Results::Shown))
     }
 
     /// The shard of `--reuse`, if there is one and it is the very one that is asked for.

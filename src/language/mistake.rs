@@ -39,7 +39,7 @@ pub enum Mistake {
 
     // Grammar.
     #[error("expected {}{}", .0, .1.map(|hint| hint.to_string()).unwrap_or_default())]
-    Expected(Wanted, Option<Hint>),
+    Expected(Missing, Option<Hint>),
     #[error("this could start a new entry or continue the last; separate entries by `,` and rows by `;`")]
     AmbiguousSign,
     #[error("a claim starts with its name and a colon, as in `claim shift: …`")]
@@ -197,7 +197,7 @@ pub enum Limit {
 
 #[derive(Clone, Copy, Debug, thiserror::Error)]
 #[rustfmt::skip]
-pub enum Wanted {
+pub enum Missing {
     #[error("`{0}`")]
     Token(&'static str),
     #[error("a name")]

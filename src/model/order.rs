@@ -66,7 +66,7 @@ impl Schedule {
 }
 
 /// An order's names, and its meaning.
-struct Row {
+struct OrderRow {
     name: &'static str,
     title: &'static str,
     summary: &'static str,
@@ -82,27 +82,27 @@ impl Order {
     /// The three that are most often compared.
     pub(crate) const MAIN: [Self; 3] = [Self::Rpcd, Self::Rcd, Self::Ccd];
 
-    fn row(self) -> Row {
+    fn row(self) -> OrderRow {
         match self {
-            Self::Rpcd => Row {
+            Self::Rpcd => OrderRow {
                 name: "rpcd",
                 title: "RPCD",
                 summary: "A fresh random permutation each epoch",
                 schedule: |_, _| Schedule::Reshuffled,
             },
-            Self::Rcd => Row {
+            Self::Rcd => OrderRow {
                 name: "rcd",
                 title: "RCD",
                 summary: "Independent uniform draws",
                 schedule: |steps, _| Schedule::drawn(vec![fraction(1, steps.len()); steps.len()]),
             },
-            Self::Ccd => Row {
+            Self::Ccd => OrderRow {
                 name: "ccd",
                 title: "CCD",
                 summary: "Always 1, 2, …, n: Gauss–Seidel",
                 schedule: |sequence, _| Schedule::Fixed(sequence.into()),
             },
-            Self::RcdWeighted => Row {
+            Self::RcdWeighted => OrderRow {
                 name: "rcd-weighted",
                 title: "weighted RCD",
                 summary: "Independent draws, in proportion to the diagonal of A or to the squared norms of rows",
@@ -111,7 +111,7 @@ impl Order {
                     Schedule::drawn(weights.iter().map(|weight| weight / &total).collect())
                 },
             },
-            Self::Symmetric => Row {
+            Self::Symmetric => OrderRow {
                 name: "symmetric",
                 title: "symmetric",
                 summary: "1, …, n and then n, …, 1",
@@ -120,7 +120,7 @@ impl Order {
                     Schedule::Fixed(forward.clone().chain(forward.rev()).collect())
                 },
             },
-            Self::ShuffleOnce => Row {
+            Self::ShuffleOnce => OrderRow {
                 name: "shuffle-once",
                 title: "shuffle-once",
                 summary: "One random permutation, kept for all epochs",

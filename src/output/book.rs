@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::plot::{Plot, Status};
 use super::table::{Cell, Table};
-use super::tally::{Tally, Ticks};
+use super::tally::{Tallies, Tally};
 use super::{Render, SCHEMA, Screen};
 use crate::api::SweepPoint;
 use crate::arith::decimal::readable;
@@ -203,8 +203,8 @@ impl Book {
         self.sheets.iter().flat_map(of_sheet).collect()
     }
 
-    pub fn ticks(&self) -> Ticks<'_> {
-        Ticks(self.sheets.iter().flat_map(|sheet| &sheet.tallies).collect())
+    pub fn ticks(&self) -> Tallies<'_> {
+        Tallies(self.sheets.iter().flat_map(|sheet| &sheet.tallies).collect())
     }
 
     fn last_lines(&self) -> Vec<String> {

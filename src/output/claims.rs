@@ -5,7 +5,7 @@ use itertools::Itertools;
 use super::book::{Book, BookKind, Paragraph, Sheet};
 use super::json::with;
 use super::plot::Status;
-use super::table::{Cell, Role, Table, Tone};
+use super::table::{Cell, CellRole, Table, Tone};
 use super::tally::{Standing, Tally};
 use super::{Numbers, claims_json};
 use crate::api::verdicts::{Section, Verdicts};
@@ -69,7 +69,11 @@ pub fn summary_cells(outcome: &Outcome) -> Vec<Cell> {
         outcome.about.citation.clone().unwrap_or_default().into(),
         verdict_cell(outcome),
         scope.into(),
-        outcome.constant.as_ref().map(|constant| Cell::with_role(constant.text(6), Role::Figure)).unwrap_or_default(),
+        outcome
+            .constant
+            .as_ref()
+            .map(|constant| Cell::with_role(constant.text(6), CellRole::Figure))
+            .unwrap_or_default(),
     ]
 }
 
@@ -98,7 +102,7 @@ fn line_cells(outcome: &Outcome) -> Vec<Cell> {
         what.clone()
     };
     let mut cells = summary_cells(outcome);
-    cells[4] = Cell::with_role(rho_text(outcome).unwrap_or_default(), Role::Figure);
+    cells[4] = Cell::with_role(rho_text(outcome).unwrap_or_default(), CellRole::Figure);
     [cells, vec![what.into()]].concat()
 }
 
@@ -120,7 +124,7 @@ fn rho_text(outcome: &Outcome) -> Option<String> {
 /// In print, a title takes the place of the statement.
 fn word_cells(outcome: &Outcome, note: &str) -> Vec<Cell> {
     let (title, statement) = (&outcome.about.title, &outcome.about.statement);
-    let role = if title.is_some() { Role::NotForPrint } else { Role::Source };
+    let role = if title.is_some() { CellRole::NotForPrint } else { CellRole::Source };
     vec![title.clone().unwrap_or_default().into(), Cell::with_role(statement, role), note.into()]
 }
 

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::table::{Cell, Role, Table};
+use super::table::{Cell, CellRole, Table};
 
 /// Digits that fit across a portrait page of the article class, in normal and in small type, and the room between two
 /// columns in each.
@@ -115,7 +115,7 @@ impl Table {
     /// Needs the booktabs package and no other. A table too long for a page comes in several parts.
     pub fn latex(&self) -> String {
         let mut printed = self.clone();
-        let left_out = printed.rows.iter_mut().flatten().filter(|cell| cell.role == Role::NotForPrint);
+        let left_out = printed.rows.iter_mut().flatten().filter(|cell| cell.role == CellRole::NotForPrint);
         if left_out.map(|cell| cell.text.clear()).count() > 0 {
             printed = printed.without_empty_columns();
         }
@@ -184,7 +184,7 @@ impl Table {
             // Plain brackets let a long formula break into lines.
             Some(formula) => format!("${}$", formula.replace("\\left(", "(").replace("\\right)", ")")),
             None if row[k].is_number => number(&row[k].text),
-            None if row[k].role == Role::Source => source(&row[k].text),
+            None if row[k].role == CellRole::Source => source(&row[k].text),
             None => text(&row[k].text),
         };
         let mut written = beside.iter().map(|&k| cell(k)).join(" & ") + " \\\\\n";

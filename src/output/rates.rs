@@ -9,8 +9,8 @@ use super::plot::Status;
 use super::table::{Cell, Table, Tone};
 use super::{Numbers, rates_json};
 use crate::api::rates::sampled_text;
-use crate::api::rates::{Comparison, Factor};
-use crate::api::theory::{Bound, Hypotheses};
+use crate::api::rates::{Factor, RateComparison};
+use crate::api::theory::{Hypotheses, TheoryBound};
 use crate::arith::Enclosure;
 use crate::arith::decimal::{Round, fixed, float_text, scientific};
 use crate::arith::rational::from_float;
@@ -65,7 +65,7 @@ impl Rate {
     }
 }
 
-impl Comparison {
+impl RateComparison {
     fn factor_text(&self, value: f64, enclosure: Option<&Enclosure>) -> String {
         let places = self.digits.min(16) as usize + 2;
         let ends = |found: &Enclosure| {
@@ -112,7 +112,7 @@ impl Comparison {
         Table::new(FACTOR_HEADER, self.factors.iter().map(|factor| self.factor_row(factor)))
     }
 
-    fn bound_row(&self, bound: &Bound) -> Vec<Cell> {
+    fn bound_row(&self, bound: &TheoryBound) -> Vec<Cell> {
         let rate = self.rate(bound.order);
         let floats = |is_estimated: bool| if is_estimated { " (floats)" } else { "" };
         let estimated = match rate.map(Rate::status) {
@@ -175,7 +175,7 @@ impl Comparison {
     }
 }
 
-pub fn sheet(comparison: &Comparison, numbers: Numbers) -> Sheet {
+pub fn sheet(comparison: &RateComparison, numbers: Numbers) -> Sheet {
     let (instance, mut sheet) = (&comparison.instance, Sheet::at(&comparison.point));
     let regime = instance.problem.regime().map(|regime| regime.line.clone()).filter(|_| instance.iteration.is_plain());
     sheet.lines([instance.describe()].into_iter().chain(regime));

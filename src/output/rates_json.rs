@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 use super::Numbers;
 use super::json::{from_one, outward, with};
 use super::table::{Cell, Table};
-use crate::api::rates::{Comparison, Factor};
-use crate::api::theory::Bound;
+use crate::api::rates::{Factor, RateComparison};
+use crate::api::theory::TheoryBound;
 use crate::arith::Enclosure;
 use crate::rate::one_epoch::WorstCase;
 use crate::rate::{ExactFactor, Extreme, Rate};
@@ -23,7 +23,7 @@ fn estimate(value: Option<f64>, enclosure: Option<&Enclosure>, numbers: Numbers)
     })
 }
 
-fn bound(bound: &Bound, rate: Option<&Rate>, numbers: Numbers) -> Value {
+fn bound(bound: &TheoryBound, rate: Option<&Rate>, numbers: Numbers) -> Value {
     let ((hypotheses, reason), ends) = (bound.hypotheses.status(), outward(&bound.value));
     json!({
     "id": bound.id, "name": bound.name, "value": bound.value.to_float(),
@@ -45,7 +45,7 @@ fn root(exact: &ExactFactor) -> Value {
     json!({"coefficients": coefficients, "power": exact.power})
 }
 
-fn row(comparison: &Comparison, factor: &Factor, numbers: Numbers) -> Value {
+fn row(comparison: &RateComparison, factor: &Factor, numbers: Numbers) -> Value {
     let rate = factor.rate.as_ref().ok();
     let found = estimate(rate.map(|rate| rate.value), rate.and_then(|rate| rate.enclosure.as_ref()), numbers);
     let bounds = comparison.bounds.iter().filter(|found| found.order == factor.order);
@@ -85,12 +85,12 @@ fn row(comparison: &Comparison, factor: &Factor, numbers: Numbers) -> Value {
     )
 }
 
-pub fn rows(comparison: &Comparison, numbers: Numbers) -> Vec<Value> {
+pub fn rows(comparison: &RateComparison, numbers: Numbers) -> Vec<Value> {
     comparison.factors.iter().map(|factor| row(comparison, factor, numbers)).collect()
 }
 
 /// One row for each pair of an order and a bound.
-pub fn data(comparison: &Comparison) -> Table {
+pub fn data(comparison: &RateComparison) -> Table {
     let cell = |value: &Value| match value {
         Value::Null => Cell::default(),
         Value::String(text) => Cell::from(text),

@@ -23,7 +23,7 @@ pub enum Tone {
 
 /// What a cell's text is, where that bears on how it is set.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Role {
+pub enum CellRole {
     #[default]
     Words,
     /// A result that is more than one number, such as an enclosure. It stays whole, and in its column.
@@ -44,7 +44,7 @@ pub struct Cell {
     pub(super) mathematics: Option<String>,
     /// Older shards have none.
     #[serde(default)]
-    pub(super) role: Role,
+    pub(super) role: CellRole,
 }
 
 impl Cell {
@@ -60,12 +60,12 @@ impl Cell {
         Self { tone, ..Self::from(text.to_string()) }
     }
 
-    pub fn with_role(text: impl AsRef<str>, role: Role) -> Self {
+    pub fn with_role(text: impl AsRef<str>, role: CellRole) -> Self {
         Self { role, ..Self::from(text) }
     }
 
     pub(super) fn is_figure(&self) -> bool {
-        self.is_number || self.role == Role::Figure
+        self.is_number || self.role == CellRole::Figure
     }
 }
 

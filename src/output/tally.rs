@@ -47,9 +47,9 @@ impl Tally {
     }
 }
 
-pub struct Ticks<'a>(pub Vec<&'a Tally>);
+pub struct Tallies<'a>(pub Vec<&'a Tally>);
 
-impl Ticks<'_> {
+impl Tallies<'_> {
     /// An erratum or a remark counts once, at however many instances it shows.
     pub fn count(&self, standing: Standing) -> usize {
         let ids = self.0.iter().filter(|tally| tally.standing == standing).map(|tally| &tally.id);

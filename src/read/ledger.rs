@@ -9,7 +9,7 @@ use std::ops::Range;
 use nalgebra::DMatrix;
 
 use super::fault::{Fault, Omission, Place, Result, Warning};
-use super::{Found, Precision};
+use super::{FloatWidth, Found};
 use crate::arith::Rational;
 use crate::error::excerpt;
 
@@ -39,7 +39,7 @@ impl<'a> Ledger<'a> {
         let marks = vec![Mark::Open; text.len()];
         let mut ledger = Self { text, marks, quoted: Vec::new(), unquoted: 0, warnings: Vec::new() };
         let matrix = read(&mut ledger)?;
-        Ok(Found { matrix, precision: Precision::Double, warnings: ledger.close()? })
+        Ok(Found { matrix, precision: FloatWidth::Double, warnings: ledger.close()? })
     }
 
     pub fn text(&self) -> &'a str {

@@ -23,7 +23,7 @@ use itertools::Itertools;
 use nalgebra::DMatrix;
 
 pub(crate) use fault::{Fault, Place, Warning};
-pub(crate) use rounding::Precision;
+pub(crate) use rounding::FloatWidth;
 pub(crate) use source::{Source, read_bytes, stream_name};
 pub(crate) use text::decode;
 
@@ -81,7 +81,7 @@ struct Asked<'a> {
 /// What a reader gives, before the checks.
 struct Found {
     matrix: DMatrix<Rational>,
-    precision: Precision,
+    precision: FloatWidth,
     warnings: Vec<Warning>,
 }
 
@@ -89,7 +89,7 @@ fn load(bytes: &[u8], request: Asked) -> Result<Loaded> {
     if bytes.len() > limits::MATRIX_FILE_BYTES {
         return Err(Fault::TooManyBytes { name: None, limit: limits::MATRIX_FILE_BYTES });
     }
-    let mut allowance = binary::Allowance::new();
+    let mut allowance = binary::ByteQuota::new();
     let bytes = binary::without_gzip(bytes, &mut allowance)?;
     let found = match binary::read(&bytes, request, &mut allowance)? {
         Some(found) => found,
@@ -100,7 +100,7 @@ fn load(bytes: &[u8], request: Asked) -> Result<Loaded> {
 }
 
 /// Checks the size of a matrix, and its symmetry if that is wanted.
-pub(crate) fn from_numbers(mut matrix: DMatrix<Rational>, precision: Precision, wanted: Wanted) -> Result<Loaded> {
+pub(crate) fn from_numbers(mut matrix: DMatrix<Rational>, precision: FloatWidth, wanted: Wanted) -> Result<Loaded> {
     checks::require_size(matrix.shape())?;
     checks::require_short_entries(&matrix, matrix.len())?;
     let mut warnings = Vec::new();

@@ -10,7 +10,7 @@ use crate::arith::{Rational, fraction};
 
 /// How the entries were stored.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Precision {
+pub enum FloatWidth {
     /// Integers or fractions, which no rounding has touched.
     Exact,
     Single,
@@ -22,15 +22,15 @@ pub enum Precision {
 const COMPUTED_DIGITS: usize = 7;
 
 /// Averages the pairs that differ only by rounding. The matrix is square.
-pub fn symmetrise(matrix: &mut DMatrix<Rational>, precision: Precision) -> Option<Warning> {
+pub fn symmetrise(matrix: &mut DMatrix<Rational>, precision: FloatWidth) -> Option<Warning> {
     let n = matrix.nrows();
     let pairs = (0..n).flat_map(|i| (i + 1..n).map(move |j| (i, j)));
     let unequal: Vec<_> = pairs.filter(|&(i, j)| matrix[(i, j)] != matrix[(j, i)]).collect();
-    if unequal.is_empty() || precision == Precision::Exact {
+    if unequal.is_empty() || precision == FloatWidth::Exact {
         return None;
     }
     // Each leaves room for an inverse: to a condition number of about 10³ in singles, and 10⁶ in doubles.
-    let is_single = precision == Precision::Single || holds_singles(matrix);
+    let is_single = precision == FloatWidth::Single || holds_singles(matrix);
     let tolerance = if is_single { fraction(3, 100_000) } else { power_of_ten(-10) };
     let squared_tolerance = &tolerance * &tolerance;
 
@@ -40,7 +40,7 @@ pub fn symmetrise(matrix: &mut DMatrix<Rational>, precision: Precision) -> Optio
         let squared_scale = (&matrix[(i, i)] * &matrix[(j, j)]).abs();
         // Whole numbers are exact, until they outgrow the digits of a float.
         let is_past_whole_floats = match precision {
-            Precision::Single => squared_scale >= power_of_two(2 * 23),
+            FloatWidth::Single => squared_scale >= power_of_two(2 * 23),
             _ => above.abs() >= power_of_ten(15),
         };
         let are_exact = above.is_integer() && below.is_integer() && !is_past_whole_floats;

@@ -8,7 +8,7 @@ use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
 use super::fault::BadOption;
-use super::value::{Argument, OptionValue, Shape};
+use super::value::{Argument, OptionShape, OptionValue};
 use crate::arith::integer;
 use crate::arith::ratios::equal_ratios;
 use crate::error::{Result, excerpt};
@@ -172,11 +172,11 @@ impl OptionValue for Epochs {
 }
 
 /// One of a few values, each with its name and its help.
-trait Choice: Copy + PartialEq {
+trait OneOfFew: Copy + PartialEq {
     fn all() -> Vec<(Self, &'static str, &'static str)>;
 }
 
-impl<C: Choice> OptionValue for C {
+impl<C: OneOfFew> OptionValue for C {
     fn parse(word: &str, flag: &str) -> Result<Self> {
         // The claim language writes an underscore for the hyphen.
         let found = Self::all().into_iter().find(|(_, name, _)| *name == word.replace('_', "-"));
@@ -189,18 +189,21 @@ impl<C: Choice> OptionValue for C {
         Argument::Word(name.into())
     }
 
-    fn shape() -> Shape {
-        Shape { choices: Self::all().into_iter().map(|(_, name, help)| (name, help)).collect(), ..Shape::default() }
+    fn shape() -> OptionShape {
+        OptionShape {
+            choices: Self::all().into_iter().map(|(_, name, help)| (name, help)).collect(),
+            ..OptionShape::default()
+        }
     }
 }
 
-impl Choice for Order {
+impl OneOfFew for Order {
     fn all() -> Vec<(Self, &'static str, &'static str)> {
         Self::ALL.map(|order| (order, order.name(), order.summary())).into()
     }
 }
 
-impl Choice for Method {
+impl OneOfFew for Method {
     fn all() -> Vec<(Self, &'static str, &'static str)> {
         let helps = [
             (Self::Auto, "The fastest engine that applies"),
@@ -212,7 +215,7 @@ impl Choice for Method {
     }
 }
 
-impl Choice for Format {
+impl OneOfFew for Format {
     fn all() -> Vec<(Self, &'static str, &'static str)> {
         vec![
             (Self::Text, "text", "For people to read"),
@@ -224,7 +227,7 @@ impl Choice for Format {
     }
 }
 
-impl Choice for SearchFamily {
+impl OneOfFew for SearchFamily {
     fn all() -> Vec<(Self, &'static str, &'static str)> {
         vec![
             (

@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 
 use super::Request;
 use super::fault::BadOption;
-use super::value::{Argument, Form, OptionValue, Shape, as_text};
+use super::value::{Argument, OptionShape, OptionValue, ValueKind, as_text};
 use crate::arith::{ExactMatrix, Rational};
 use crate::error::{Error, Result, excerpt};
 use crate::limits;
-use crate::read::{Precision, Source, Wanted, decode, from_numbers, read_bytes, stream_name};
+use crate::read::{FloatWidth, Source, Wanted, decode, from_numbers, read_bytes, stream_name};
 
 /// A matrix for a [`Request`]: a file, or numbers by way of `From`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -24,12 +24,12 @@ pub struct MatrixInput {
     pub(crate) path: PathBuf,
     /// What messages call it.
     pub(crate) name: String,
-    entries: Entries,
+    entries: MatrixContent,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(into = "Option<Vec<Vec<String>>>", try_from = "Option<Vec<Vec<String>>>")]
-enum Entries {
+enum MatrixContent {
     Unread,
     Given(Arc<DMatrix<Rational>>),
     /// Within the limits, and symmetric where its option wants that.
@@ -46,18 +46,18 @@ pub struct TextInput {
     pub(crate) content: Option<String>,
 }
 
-impl From<Entries> for Option<Vec<Vec<String>>> {
-    fn from(entries: Entries) -> Self {
+impl From<MatrixContent> for Option<Vec<Vec<String>>> {
+    fn from(entries: MatrixContent) -> Self {
         let numbers = match entries {
-            Entries::Unread => return None,
-            Entries::Given(numbers) => numbers,
-            Entries::Checked(matrix) => matrix.to_rationals().into(),
+            MatrixContent::Unread => return None,
+            MatrixContent::Given(numbers) => numbers,
+            MatrixContent::Checked(matrix) => matrix.to_rationals().into(),
         };
         Some(numbers.row_iter().map(|row| row.iter().map(ToString::to_string).collect()).collect())
     }
 }
 
-impl TryFrom<Option<Vec<Vec<String>>>> for Entries {
+impl TryFrom<Option<Vec<Vec<String>>>> for MatrixContent {
     type Error = &'static str;
 
     fn try_from(rows: Option<Vec<Vec<String>>>) -> Result<Self, Self::Error> {
@@ -72,12 +72,12 @@ impl TryFrom<Option<Vec<Vec<String>>>> for Entries {
 impl MatrixInput {
     /// What `--matrix` takes: a file, `FILE:NAME`, or a matrix that is written out.
     pub fn file(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), name: String::new(), entries: Entries::Unread }
+        Self { path: path.into(), name: String::new(), entries: MatrixContent::Unread }
     }
 
     pub(crate) fn matrix(&self) -> Result<&Arc<ExactMatrix>, BadOption> {
         match &self.entries {
-            Entries::Checked(matrix) => Ok(matrix),
+            MatrixContent::Checked(matrix) => Ok(matrix),
             _ => Err(BadOption::NotStored(self.path.display().to_string())),
         }
     }
@@ -89,7 +89,7 @@ impl MatrixInput {
 
 impl From<DMatrix<Rational>> for MatrixInput {
     fn from(numbers: DMatrix<Rational>) -> Self {
-        Self { path: PathBuf::new(), name: "the matrix".into(), entries: Entries::Given(numbers.into()) }
+        Self { path: PathBuf::new(), name: "the matrix".into(), entries: MatrixContent::Given(numbers.into()) }
     }
 }
 
@@ -117,8 +117,8 @@ macro_rules! read_from_file {
                 Argument::$form(self.clone())
             }
 
-            fn shape() -> Shape {
-                Shape { form: Form::$form, ..Shape::default() }
+            fn shape() -> OptionShape {
+                OptionShape { form: ValueKind::$form, ..OptionShape::default() }
             }
 
             fn read(argument: Argument, flag: &str) -> Result<Self> {
@@ -163,11 +163,13 @@ impl InputReader<'_> {
 
     fn matrix(&mut self, input: &mut MatrixInput, wanted: Wanted) -> Result<()> {
         let loaded = match &input.entries {
-            Entries::Checked(_) => return Ok(()),
-            Entries::Given(numbers) => from_numbers(numbers.as_ref().clone(), Precision::Double, wanted)
+            MatrixContent::Checked(_) => return Ok(()),
+            MatrixContent::Given(numbers) => from_numbers(numbers.as_ref().clone(), FloatWidth::Double, wanted)
                 .map_err(|fault| fault.within(&input.name))?,
-            Entries::Unread if self.is_sealed => return Err(BadOption::NotStored(stream_name(&input.path)).into()),
-            Entries::Unread => {
+            MatrixContent::Unread if self.is_sealed => {
+                return Err(BadOption::NotStored(stream_name(&input.path)).into());
+            }
+            MatrixContent::Unread => {
                 let source = Source::of(&input.path);
                 input.name = source.name();
                 self.files.extend(source.file().map(PathBuf::from));
@@ -175,7 +177,7 @@ impl InputReader<'_> {
             }
         };
         self.warnings.extend(loaded.warnings.iter().map(|warning| format!("{}: {warning}", input.name)));
-        input.entries = Entries::Checked(ExactMatrix::from_rationals(&loaded.matrix).into());
+        input.entries = MatrixContent::Checked(ExactMatrix::from_rationals(&loaded.matrix).into());
         Ok(())
     }
 

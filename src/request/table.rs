@@ -2,7 +2,7 @@
 
 use super::Request;
 use super::effect::Effect;
-use super::value::Shape;
+use super::value::OptionShape;
 
 pub const PROBLEM: &str = "Problem";
 pub const STEPS: &str = "Steps [default: the exact line search on each coordinate, which is Gauss–Seidel]";
@@ -29,7 +29,7 @@ pub mod kind {
 pub struct OptionRow {
     pub name: &'static str,
     pub help: &'static str,
-    pub shape: Shape,
+    pub shape: OptionShape,
     pub heading: &'static str,
     pub value_name: &'static str,
     /// A command takes it if it is of one of these kinds.
@@ -49,7 +49,7 @@ pub struct OptionRow {
 }
 
 impl OptionRow {
-    pub fn plain(name: &'static str, help: &'static str, shape: Shape) -> Self {
+    pub fn plain(name: &'static str, help: &'static str, shape: OptionShape) -> Self {
         Self {
             name,
             help: help.trim(),

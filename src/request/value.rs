@@ -30,7 +30,7 @@ pub fn as_text<S: Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Er
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Form {
+pub enum ValueKind {
     Flag,
     #[default]
     Word,
@@ -41,8 +41,8 @@ pub enum Form {
 
 /// What a front end must know to take an option's values.
 #[derive(Default)]
-pub struct Shape {
-    pub form: Form,
+pub struct OptionShape {
+    pub form: ValueKind,
     /// Each is NAME=VALUE.
     pub is_named: bool,
     pub is_repeated: bool,
@@ -56,8 +56,8 @@ pub trait OptionValue: Sized {
 
     fn argument(&self) -> Argument;
 
-    fn shape() -> Shape {
-        Shape::default()
+    fn shape() -> OptionShape {
+        OptionShape::default()
     }
 
     fn read(argument: Argument, flag: &str) -> Result<Self> {
@@ -67,7 +67,7 @@ pub trait OptionValue: Sized {
 
 /// A field of a table: a flag, one value at most, or any number of them.
 pub trait Field {
-    fn shape() -> Shape;
+    fn shape() -> OptionShape;
     fn receive(&mut self, argument: Argument, row: &OptionRow) -> Result<()>;
     fn arguments(&self) -> Vec<Argument>;
 }
@@ -79,8 +79,8 @@ impl Argument {
 }
 
 impl Field for bool {
-    fn shape() -> Shape {
-        Shape { form: Form::Flag, ..Shape::default() }
+    fn shape() -> OptionShape {
+        OptionShape { form: ValueKind::Flag, ..OptionShape::default() }
     }
 
     fn receive(&mut self, argument: Argument, row: &OptionRow) -> Result<()> {
@@ -100,7 +100,7 @@ impl Field for bool {
 }
 
 impl<V: OptionValue> Field for Option<V> {
-    fn shape() -> Shape {
+    fn shape() -> OptionShape {
         V::shape()
     }
 
@@ -115,8 +115,8 @@ impl<V: OptionValue> Field for Option<V> {
 }
 
 impl<V: OptionValue> Field for Vec<V> {
-    fn shape() -> Shape {
-        Shape { is_repeated: true, ..V::shape() }
+    fn shape() -> OptionShape {
+        OptionShape { is_repeated: true, ..V::shape() }
     }
 
     fn receive(&mut self, argument: Argument, row: &OptionRow) -> Result<()> {
@@ -185,8 +185,8 @@ impl OptionValue for PathBuf {
         Argument::Path(self.clone())
     }
 
-    fn shape() -> Shape {
-        Shape { form: Form::Path, ..Shape::default() }
+    fn shape() -> OptionShape {
+        OptionShape { form: ValueKind::Path, ..OptionShape::default() }
     }
 
     fn read(argument: Argument, flag: &str) -> Result<Self> {
@@ -208,8 +208,8 @@ impl<V: OptionValue> OptionValue for (String, V) {
         Argument::Named(self.0.clone(), Box::new(self.1.argument()))
     }
 
-    fn shape() -> Shape {
-        Shape { is_named: true, ..V::shape() }
+    fn shape() -> OptionShape {
+        OptionShape { is_named: true, ..V::shape() }
     }
 
     fn read(argument: Argument, flag: &str) -> Result<Self> {

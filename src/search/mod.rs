@@ -100,7 +100,7 @@ impl Cause for NothingFound {}
 
 /// The records up to the first failure, counted, with those that are worth deciding again.
 #[derive(Default)]
-struct Tally<'a> {
+struct TrialCounts<'a> {
     counts: Counts,
     /// For each ground, the least margin.
     nearest: Vec<(f64, &'a Ground, &'a TrialEntry)>,
@@ -109,7 +109,7 @@ struct Tally<'a> {
     failure: Option<(&'a Ground, &'a TrialEntry)>,
 }
 
-impl<'a> Tally<'a> {
+impl<'a> TrialCounts<'a> {
     fn add(&mut self, ground: &'a Ground, entry: &'a TrialEntry) {
         let (count, first) = match entry.record {
             Record::Holds(_) => (&mut self.counts.decided, &mut None),
@@ -160,8 +160,8 @@ impl Search<'_> {
         Ok(records)
     }
 
-    fn tally<'a>(&self, claim: &Claim, grounds: &'a [Ground], records: &'a Records) -> Result<Tally<'a>> {
-        let mut tally = Tally::default();
+    fn tally<'a>(&self, claim: &Claim, grounds: &'a [Ground], records: &'a Records) -> Result<TrialCounts<'a>> {
+        let mut tally = TrialCounts::default();
         for (place, ground) in grounds.iter().enumerate() {
             let entries = records.get(place).map_or(&[][..], Vec::as_slice);
             let mut nearest = None;
@@ -187,7 +187,7 @@ impl Search<'_> {
 
     /// What the records of all trials come to. They are in order, and none before the first failure is missing.
     pub fn conclude(&self, claim: &Claim, grounds: &[Ground], records: &Records) -> Result<Searched> {
-        let Tally { counts, nearest, first_undecided, first_undefined, failure } =
+        let TrialCounts { counts, nearest, first_undecided, first_undefined, failure } =
             self.tally(claim, grounds, records)?;
 
         let again = |ground: &Ground, entry: &TrialEntry| {

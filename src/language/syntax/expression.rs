@@ -3,7 +3,7 @@
 use super::lexer::{Token, TokenKind};
 use super::{Binary, Comparison, ComparisonChain, Expr, ExprKind, Span};
 use crate::language::hints;
-use crate::language::mistake::{Hint, Limit, LocatedMistake, Mistake, Wanted, fault};
+use crate::language::mistake::{Hint, Limit, LocatedMistake, Missing, Mistake, fault};
 use crate::limits;
 
 /// Reads tokens that end with `TokenKind::End`.
@@ -65,7 +65,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn require(&mut self, wanted: &'static str) -> Parsed<()> {
-        if self.take(wanted) { Ok(()) } else { self.unexpected(Wanted::Token(wanted)) }
+        if self.take(wanted) { Ok(()) } else { self.unexpected(Missing::Token(wanted)) }
     }
 
     /// Whether the rest of the statement compares anything.
@@ -74,7 +74,7 @@ impl<'a> Parser<'a> {
         rest.any(|token| COMPARISONS.iter().any(|(sign, _)| token.kind == TokenKind::Sign(sign)))
     }
 
-    pub fn unexpected<T>(&self, wanted: Wanted) -> Parsed<T> {
+    pub fn unexpected<T>(&self, wanted: Missing) -> Parsed<T> {
         let last = self.place.checked_sub(1).map(|place| &self.tokens[place].kind);
         let follows_value =
             matches!(last, Some(TokenKind::Name(_) | TokenKind::Number(_) | TokenKind::Sign(")" | "]" | "'")));
@@ -104,7 +104,7 @@ impl<'a> Parser<'a> {
     }
 
     pub fn name(&mut self) -> Parsed<Expr> {
-        let Token { kind: TokenKind::Name(name), span } = self.peek() else { return self.unexpected(Wanted::Name) };
+        let Token { kind: TokenKind::Name(name), span } = self.peek() else { return self.unexpected(Missing::Name) };
         self.place += 1;
         build(ExprKind::Name(name.clone()), Vec::new(), *span)
     }
@@ -120,7 +120,7 @@ impl<'a> Parser<'a> {
             chain.comparisons.push(comparison);
             chain.members.push(self.expression()?);
         }
-        if chain.comparisons.is_empty() { self.unexpected(Wanted::Comparison) } else { Ok(chain) }
+        if chain.comparisons.is_empty() { self.unexpected(Missing::Comparison) } else { Ok(chain) }
     }
 
     pub fn expression(&mut self) -> Parsed<Expr> {
@@ -240,7 +240,7 @@ impl<'a> Parser<'a> {
                 let row_lengths = rows.iter().map(Vec::len).collect();
                 build(ExprKind::Literal(row_lengths), rows.into_iter().flatten().collect(), start.to(self.last_span()))
             }
-            _ => self.unexpected(Wanted::Value),
+            _ => self.unexpected(Missing::Value),
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::arith::Enclosure;
 use crate::arith::Rational;
 use crate::arith::number::read_number;
 use crate::error::excerpt;
-use crate::language::mistake::{Declared, Mistake, Role, Wanted, fault};
+use crate::language::mistake::{Declared, Missing, Mistake, Role, fault};
 use crate::limits::DENSE_N;
 
 const CLAUSES: [&str; 9] = ["cite", "title", "erratum", "remark", "budget", "assume", "for", "using", "exposed"];
@@ -63,7 +63,7 @@ impl Script {
                 return fault(second.span, Mistake::Repeated(kind));
             }
             if parser.peek().kind != TokenKind::End {
-                return parser.unexpected(Wanted::EndOfStatement);
+                return parser.unexpected(Missing::EndOfStatement);
             }
             self.statements.push(start.to(parser.last_span()));
             parser.place += 1;
@@ -78,7 +78,7 @@ impl Script {
             ..Claim::default()
         };
         if parser.take("claim") && !parser.take(":") {
-            claim.id = text(parser).or_else(|_| parser.unexpected(Wanted::ClaimName))?;
+            claim.id = text(parser).or_else(|_| parser.unexpected(Missing::ClaimName))?;
             if !parser.take(":") {
                 return fault(parser.last_span(), Mistake::ClaimWithoutColon);
             }
@@ -144,7 +144,7 @@ impl Script {
 
 fn text(parser: &mut Parser) -> Parsed<String> {
     let TokenKind::Text(text) = &parser.peek().kind else {
-        return fault(parser.peek().span, Mistake::Expected(Wanted::Quotation, None));
+        return fault(parser.peek().span, Mistake::Expected(Missing::Quotation, None));
     };
     parser.place += 1;
     Ok(text.clone())
@@ -180,7 +180,7 @@ fn interval(parser: &mut Parser) -> Parsed<[(Expr, bool); 2]> {
     let bracket = |parser: &mut Parser, including: &str, excluding: &str| match parser.take(including) {
         true => Ok(true),
         false if parser.take(excluding) => Ok(false),
-        false => parser.unexpected(Wanted::Interval),
+        false => parser.unexpected(Missing::Interval),
     };
     let (includes_lower, lower) = (bracket(parser, "[", "(")?, parser.expression()?);
     parser.require(",")?;

@@ -22,7 +22,7 @@ pub struct Drawn {
 
 /// What multiplies the entries of a vector, label by label.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Factor {
+enum DiagramFactor {
     /// The family's vector, whose diagonal matrix has a name.
     Family,
     Vector(Written),
@@ -39,9 +39,9 @@ fn call(name: &str, argument: Written) -> Written {
     Written::new(format!("{name}({})", argument.text), format!("\\mathrm{{{name}}}({})", argument.latex))
 }
 
-fn diagonal(factors: &[Factor]) -> Vec<Written> {
-    let matrix = |factor: &Factor| {
-        if let Factor::Vector(vector) = factor { call("diag", vector.clone()) } else { Written::plain("D") }
+fn diagonal(factors: &[DiagramFactor]) -> Vec<Written> {
+    let matrix = |factor: &DiagramFactor| {
+        if let DiagramFactor::Vector(vector) = factor { call("diag", vector.clone()) } else { Written::plain("D") }
     };
     factors.iter().sorted().map(matrix).collect()
 }
@@ -51,16 +51,16 @@ fn one() -> Written {
 }
 
 /// The factors of a column; the last of them is a vector.
-fn column(factors: &[Factor]) -> Vec<Written> {
+fn column(factors: &[DiagramFactor]) -> Vec<Written> {
     let factors = factors.iter().sorted().cloned().collect_vec();
     match factors.split_last() {
         None => vec![one()],
-        Some((Factor::Family, rest)) => [diagonal(rest), vec![Written::plain("d")]].concat(),
-        Some((Factor::Vector(vector), rest)) => [diagonal(rest), vec![vector.clone()]].concat(),
+        Some((DiagramFactor::Family, rest)) => [diagonal(rest), vec![Written::plain("d")]].concat(),
+        Some((DiagramFactor::Vector(vector), rest)) => [diagonal(rest), vec![vector.clone()]].concat(),
     }
 }
 
-fn row(factors: &[Factor]) -> Written {
+fn row(factors: &[DiagramFactor]) -> Written {
     let mut column = column(factors);
     let vector = column.pop().expect("it ends in a vector");
     let vector = if vector.text.contains('*') { vector.bracketed() } else { vector };
@@ -68,7 +68,7 @@ fn row(factors: &[Factor]) -> Written {
 }
 
 struct Graph {
-    vertices: Vec<(Variable, Vec<Factor>)>,
+    vertices: Vec<(Variable, Vec<DiagramFactor>)>,
     edges: Vec<Edge>,
     numbers: Vec<Written>,
     /// How many of the numbers are means, and so stand for a sum over n.
@@ -76,7 +76,7 @@ struct Graph {
 }
 
 impl Graph {
-    fn factors(&mut self, variable: Variable) -> &mut Vec<Factor> {
+    fn factors(&mut self, variable: Variable) -> &mut Vec<DiagramFactor> {
         &mut self.vertices.iter_mut().find(|(known, _)| *known == variable).expect("edges join vertices").1
     }
 
@@ -90,7 +90,7 @@ impl Graph {
 
     fn add_edge(&mut self, (from, to, factors): Edge) {
         if from == to {
-            self.factors(from).push(Factor::Vector(call("diag", chain(&factors))));
+            self.factors(from).push(DiagramFactor::Vector(call("diag", chain(&factors))));
         } else {
             self.edges.push((from, to, factors));
         }
@@ -110,7 +110,7 @@ impl Graph {
         let back = |edge: &Edge| edge.2.iter().rev().cloned().collect_vec();
         match self.take_edges(variable).as_slice() {
             [] => self.add_sum(factors),
-            [only] => self.factors(only.1).push(Factor::Vector(chain(&[back(only), column(&factors)].concat()))),
+            [only] => self.factors(only.1).push(DiagramFactor::Vector(chain(&[back(only), column(&factors)].concat()))),
             [first, second, ..] => {
                 self.add_edge((first.1, second.1, [back(first), diagonal(&factors), second.2.clone()].concat()))
             }
@@ -118,13 +118,13 @@ impl Graph {
         true
     }
 
-    fn add_sum(&mut self, mut factors: Vec<Factor>) {
+    fn add_sum(&mut self, mut factors: Vec<DiagramFactor>) {
         factors.sort();
         let mean = |text: &str, latex: &str| (Written::new(text, latex), 1);
         let (number, means) = match factors.as_slice() {
-            [Factor::Family] => mean("dav", r"d_{\mathrm{av}}"),
-            [Factor::Family, Factor::Family] => mean("dav2", r"d_{\mathrm{av},2}"),
-            [.., Factor::Family] => (call("trace", chain(&diagonal(&factors))), 0),
+            [DiagramFactor::Family] => mean("dav", r"d_{\mathrm{av}}"),
+            [DiagramFactor::Family, DiagramFactor::Family] => mean("dav2", r"d_{\mathrm{av},2}"),
+            [.., DiagramFactor::Family] => (call("trace", chain(&diagonal(&factors))), 0),
             [first, rest @ ..] if !rest.is_empty() => {
                 (Written::product([row(std::slice::from_ref(first)), chain(&column(rest))]).bracketed(), 0)
             }
@@ -167,9 +167,9 @@ fn of_labels(term: &Term, instance: &Instance) -> Option<(Drawn, InN)> {
         match weight {
             Weight::Entry => graph.add_edge((first.variable, second.variable, vec![Written::plain("A")])),
             Weight::Parameter(_) if instance.problem.family().is_some() => {
-                graph.factors(first.variable).push(Factor::Family)
+                graph.factors(first.variable).push(DiagramFactor::Family)
             }
-            _ => graph.factors(first.variable).push(Factor::Vector(written_out::name_of(weight, instance))),
+            _ => graph.factors(first.variable).push(DiagramFactor::Vector(written_out::name_of(weight, instance))),
         }
     }
     let ends = term.ends.iter().flatten().map(|site| site.variable).collect_vec();

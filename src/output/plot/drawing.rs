@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-pub type Point = (f64, f64);
+pub type Spot = (f64, f64);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Colour(pub [u8; 3]);
@@ -26,7 +26,7 @@ pub struct Drawing {
     pub height: f64,
     /// Later ones cover earlier ones, and labels cover all.
     pub paths: Vec<Path>,
-    pub labels: Vec<Label>,
+    pub labels: Vec<DrawnText>,
 }
 
 pub struct Path {
@@ -39,16 +39,16 @@ pub struct Path {
 }
 
 pub enum Piece {
-    Open(Vec<Point>),
-    Closed(Vec<Point>),
-    Circle(Point, f64),
+    Open(Vec<Spot>),
+    Closed(Vec<Spot>),
+    Circle(Spot, f64),
 }
 
-pub struct Label {
+pub struct DrawnText {
     pub text: String,
     /// On the baseline.
-    pub at: Point,
-    pub anchor: Anchor,
+    pub at: Spot,
+    pub anchor: Alignment,
     pub size: f64,
     pub is_bold: bool,
     /// Whether it reads upwards.
@@ -56,7 +56,7 @@ pub struct Label {
 }
 
 #[derive(Clone, Copy)]
-pub enum Anchor {
+pub enum Alignment {
     Start,
     Middle,
     End,
@@ -68,8 +68,8 @@ impl Path {
     }
 }
 
-impl Label {
-    pub fn new(text: &str, at: Point, anchor: Anchor) -> Self {
+impl DrawnText {
+    pub fn new(text: &str, at: Spot, anchor: Alignment) -> Self {
         Self { text: text.into(), at, anchor, size: FONT_SIZE, is_bold: false, is_turned: false }
     }
 

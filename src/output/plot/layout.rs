@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::axis::Ticks;
-use super::drawing::{Anchor, Colour, Drawing, Label, Path, Piece, Point, WHITE};
+use super::drawing::{Alignment, Colour, Drawing, DrawnText, Path, Piece, Spot, WHITE};
 use super::{Line, Plot, Series};
 
 const WIDTH: f64 = 480.0;
@@ -18,7 +18,7 @@ const GRID: Colour = Colour([226; 3]);
 const FRAME: Colour = Colour([85; 3]);
 
 /// The corners of each marker but the first, which is a circle.
-const MARKERS: [&[Point]; 4] = [
+const MARKERS: [&[Spot]; 4] = [
     &[(-3.1, -3.1), (3.1, -3.1), (3.1, 3.1), (-3.1, 3.1)],
     &[(0.0, -4.2), (4.0, 2.8), (-4.0, 2.8)],
     &[(0.0, -4.4), (4.4, 0.0), (0.0, 4.4), (-4.4, 0.0)],
@@ -26,7 +26,7 @@ const MARKERS: [&[Point]; 4] = [
 ];
 
 impl Series {
-    fn paths(&self, points: Vec<Point>, marked: Vec<Point>) -> impl Iterator<Item = Path> {
+    fn paths(&self, points: Vec<Spot>, marked: Vec<Spot>) -> impl Iterator<Item = Path> {
         let (dashes, width): (&[f32], _) = match self.line {
             Line::Solid => (&[], 2.0),
             Line::Dashed => (&[7.0, 4.0], 1.4),
@@ -34,7 +34,7 @@ impl Series {
             Line::DashDotted => (&[8.0, 3.0, 2.0, 3.0], 1.4),
             Line::Thin => (&[], 0.8),
         };
-        let marker = |(x, y): Point| match (self.marker % (MARKERS.len() + 1)).checked_sub(1) {
+        let marker = |(x, y): Spot| match (self.marker % (MARKERS.len() + 1)).checked_sub(1) {
             None => Piece::Circle((x, y), 3.5),
             Some(k) => Piece::Closed(MARKERS[k].iter().map(|(across, down)| (x + across, y + down)).collect()),
         };
@@ -52,7 +52,7 @@ fn scale(ticks: &Ticks, value: f64, from: f64, to: f64) -> f64 {
 }
 
 fn width_of(text: &str) -> f64 {
-    Label::new(text, (0.0, 0.0), Anchor::Start).width()
+    DrawnText::new(text, (0.0, 0.0), Alignment::Start).width()
 }
 
 impl Plot {
@@ -72,17 +72,21 @@ impl Plot {
         let stride = ((widest(&x_ticks) + 8.0) * (x_ticks.len() - 1) as f64 / (right - left)).ceil().max(1.0) as usize;
         for (k, (x, label)) in x_ticks.iter().enumerate() {
             grid.push(Piece::Open(vec![(x_at(*x), TOP), (x_at(*x), BOTTOM)]));
-            labels.extend((k % stride == 0).then(|| Label::new(label, (x_at(*x), BOTTOM + 20.0), Anchor::Middle)));
+            labels
+                .extend((k % stride == 0).then(|| DrawnText::new(label, (x_at(*x), BOTTOM + 20.0), Alignment::Middle)));
         }
         for (y, label) in &y_ticks {
             grid.push(Piece::Open(vec![(left, y_at(*y)), (right, y_at(*y))]));
-            labels.push(Label::new(label, (left - 7.0, y_at(*y) + 4.5), Anchor::End));
+            labels.push(DrawnText::new(label, (left - 7.0, y_at(*y) + 4.5), Alignment::End));
         }
         labels.extend([
-            Label { is_bold: true, ..Label::new(&self.title, (WIDTH / 2.0, 20.0), Anchor::Middle) }
+            DrawnText { is_bold: true, ..DrawnText::new(&self.title, (WIDTH / 2.0, 20.0), Alignment::Middle) }
                 .within(WIDTH - MARGIN),
-            Label::new(self.x.label(), ((left + right) / 2.0, BOTTOM + 39.0), Anchor::Middle),
-            Label { is_turned: true, ..Label::new(self.y.label(), (15.0, (TOP + BOTTOM) / 2.0), Anchor::Middle) },
+            DrawnText::new(self.x.label(), ((left + right) / 2.0, BOTTOM + 39.0), Alignment::Middle),
+            DrawnText {
+                is_turned: true,
+                ..DrawnText::new(self.y.label(), (15.0, (TOP + BOTTOM) / 2.0), Alignment::Middle)
+            },
         ]);
         let frame = Piece::Closed(vec![(left, TOP), (right, TOP), (right, BOTTOM), (left, BOTTOM)]);
         let mut paths = vec![Path::thin(grid, GRID), Path::thin(vec![frame], FRAME)];
@@ -111,9 +115,9 @@ impl Plot {
             let (x, y) = (MARGIN + column_width * (k / rows) as f64, LEGEND_TOP + LEGEND_LINE * (k % rows) as f64);
             let along = |share: f64| (x + share * SAMPLE.0, y - 4.5);
             drawing.paths.extend(series.paths(vec![along(0.0), along(1.0)], vec![along(0.5)]));
-            drawing
-                .labels
-                .push(Label::new(&series.legend(), (x + beside_text, y), Anchor::Start).within(room - beside_text));
+            drawing.labels.push(
+                DrawnText::new(&series.legend(), (x + beside_text, y), Alignment::Start).within(room - beside_text),
+            );
         }
         drawing.height = LEGEND_TOP + LEGEND_LINE * rows as f64 - 4.0;
     }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use pdf_writer::types::LineJoinStyle;
 use pdf_writer::{Content, Name, Pdf, Rect, Ref, Str, TextStr};
 
-use super::drawing::{Anchor, Colour, Drawing, INK, Label, Path, Piece, Point, RAISED};
+use super::drawing::{Alignment, Colour, Drawing, DrawnText, INK, Path, Piece, RAISED, Spot};
 
 /// Points to a unit of the drawing, as in CSS. A plot is then about as wide as the text of a LaTeX article.
 const SCALE: f32 = 0.72;
@@ -38,7 +38,7 @@ fn shares(Colour(parts): Colour) -> [f32; 3] {
 }
 
 fn trace(page: &mut Content, piece: &Piece) {
-    let short = |(x, y): Point| (rounded(x), rounded(y));
+    let short = |(x, y): Spot| (rounded(x), rounded(y));
     match piece {
         Piece::Open(points) | Piece::Closed(points) => {
             for (k, (x, y)) in points.iter().copied().map(short).enumerate() {
@@ -81,12 +81,12 @@ fn paint(page: &mut Content, path: &Path) {
     };
 }
 
-fn write(page: &mut Content, label: &Label) {
+fn write(page: &mut Content, label: &DrawnText) {
     let (x, y) = label.at;
     let back = match label.anchor {
-        Anchor::Start => 0.0,
-        Anchor::Middle => label.width() / 2.0,
-        Anchor::End => label.width(),
+        Alignment::Start => 0.0,
+        Alignment::Middle => label.width() / 2.0,
+        Alignment::End => label.width(),
     };
     // The page is upside down, so that y runs downwards; text is turned back.
     let place = if label.is_turned { [0.0, -1.0, -1.0, 0.0, x, y + back] } else { [1.0, 0.0, 0.0, -1.0, x - back, y] };

@@ -3,14 +3,14 @@
 use itertools::Itertools;
 use maud::{Markup, html};
 
-use super::drawing::{Anchor, Colour, Drawing, INK, Label, Piece, Point, RAISED};
+use super::drawing::{Alignment, Colour, Drawing, DrawnText, INK, Piece, RAISED, Spot};
 
 fn hex(Colour([red, green, blue]): Colour) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
 }
 
 fn outline(piece: &Piece) -> String {
-    let through = |points: &[Point]| points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).join(" ");
+    let through = |points: &[Spot]| points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).join(" ");
     match piece {
         Piece::Open(points) => format!("M{}", through(points)),
         Piece::Closed(points) => format!("M{}z", through(points)),
@@ -18,11 +18,11 @@ fn outline(piece: &Piece) -> String {
     }
 }
 
-fn text(label: &Label) -> Markup {
+fn text(label: &DrawnText) -> Markup {
     let anchor = match label.anchor {
-        Anchor::Start => None,
-        Anchor::Middle => Some("middle"),
-        Anchor::End => Some("end"),
+        Alignment::Start => None,
+        Alignment::Middle => Some("middle"),
+        Alignment::End => Some("end"),
     };
     let [x, y, size, small, rise] = [label.at.0, label.at.1, label.size, RAISED.0 * label.size, RAISED.1 * label.size]
         .map(|length| format!("{length:.1}"));

@@ -5,7 +5,7 @@ use super::listing::{Explanations, Listing};
 use super::options::PaperOptions;
 use super::{report, verdicts};
 use crate::api::Results;
-use crate::commands::{Answer, Command};
+use crate::commands::{Command, Reply};
 use crate::error::Result;
 use crate::papers::BuiltInPaper;
 use crate::request::table::kind::{COMPUTES, EXACT, PROVES, STARTS, SWEEPS};
@@ -84,7 +84,7 @@ pub fn as_wide_as_can_be(request: &mut Request, settings: &mut Settings) -> Resu
 const LIST: Command = Command {
     name: "list",
     about: "The catalogue of the paper's claims",
-    run: |_| Ok(Answer::new(Listing(entries().collect()), Results::Shown)),
+    run: |_| Ok(Reply::new(Listing(entries().collect()), Results::Shown)),
     ..Command::PLAIN
 };
 
@@ -94,7 +94,7 @@ const EXPLAIN: Command = Command {
     examples: "Example:\n  verify explain lemma-3.3/remainder",
     run: |job| {
         let named = select(entries(), PaperOptions::of(&job.request)?.id.as_slice())?;
-        Ok(Answer::new(Explanations(named), Results::Shown))
+        Ok(Reply::new(Explanations(named), Results::Shown))
     },
     ..Command::PLAIN
 };

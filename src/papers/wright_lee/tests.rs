@@ -208,7 +208,7 @@ fn a_wrong_second_epoch_is_caught_by_the_direct_average() {
     let wrong = &right + &ExactMatrix::identity(3).scaled(&fraction(1, 1_000_000_000_000_i64));
     let compare = |matrix| {
         two_epochs::compare(
-            Outcome::open(&Script::default(), &Default::default(), &Instance::of(&problem)),
+            Outcome::open(&Script::default(), &Default::default(), &Instance::of(problem)),
             problem,
             matrix,
         )

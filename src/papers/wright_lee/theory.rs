@@ -2,7 +2,7 @@
 
 use super::catalogue::Group;
 use super::{InThePaper, Paper};
-use crate::api::theory::{Bound, Hypotheses, Theory};
+use crate::api::theory::{Hypotheses, Theory, TheoryBound};
 use crate::arith::fraction;
 use crate::arith::{Enclosure, ExactMatrix, Rational, integer, pencil};
 use crate::error::Result;
@@ -56,9 +56,9 @@ pub fn theory(instance: &Instance, settings: &Settings, orders: &[Order], certif
 }
 
 /// `hypotheses` are those of Theorem 3.9. The bound (1 − δ)² is the claim `stronger/rate`, which needs only (1.14).
-pub fn rpcd_bounds(family: &Problem, hypotheses: Hypotheses) -> [Bound; 3] {
+pub fn rpcd_bounds(family: &Problem, hypotheses: Hypotheses) -> [TheoryBound; 3] {
     let delta = family.delta().cloned().unwrap_or_default();
-    let bound = |id, name, value: Rational, hypotheses| Bound {
+    let bound = |id, name, value: Rational, hypotheses| TheoryBound {
         order: Order::Rpcd,
         id,
         name,
@@ -75,7 +75,7 @@ pub fn rpcd_bounds(family: &Problem, hypotheses: Hypotheses) -> [Bound; 3] {
 
 /// For the family, the paper's formulas. For any other matrix, the same ones with its own
 /// eigenvalues; where the factor does not depend on scaling, those of its unit-diagonal form.
-pub fn section_four_bounds(problem: &Problem, settings: &Settings) -> Result<Vec<Bound>> {
+pub fn section_four_bounds(problem: &Problem, settings: &Settings) -> Result<Vec<TheoryBound>> {
     let mut overrides = Overrides::default();
     let (arguments, hypotheses) = match problem.parameters() {
         Some(parameters) => {
@@ -122,7 +122,7 @@ pub fn section_four_bounds(problem: &Problem, settings: &Settings) -> Result<Vec
     Ok(rows
         .into_iter()
         .zip(values)
-        .map(|((order, id, name, _), value)| Bound {
+        .map(|((order, id, name, _), value)| TheoryBound {
             order,
             id,
             name,

@@ -11,7 +11,7 @@ use super::{InThePaper, Paper, RHO_BAR, wide};
 use crate::api::review::Review;
 use crate::api::verdicts::{Section, Verdicts, exposing_point};
 use crate::api::{BadRequest, Job, Results, SweepPoint, reads};
-use crate::commands::{Answer, Merged, numbers_of};
+use crate::commands::{Merged, Reply, numbers_of};
 use crate::error::Result;
 use crate::language::resolve::Resolver;
 use crate::language::tree::Node;
@@ -43,9 +43,9 @@ fn entries(job: &Job) -> Result<Vec<Entry<'static>>> {
     if command == THEOREMS.name { select(theorems(), only) } else { of_groups(&groups, only) }
 }
 
-pub fn answer(job: &Job) -> Result<Answer> {
+pub fn answer(job: &Job) -> Result<Reply> {
     let found = run(job)?;
-    Ok(Answer::new(found.book(numbers_of(job)), Results::Verdicts(found.verdicts)))
+    Ok(Reply::new(found.book(numbers_of(job)), Results::Verdicts(found.verdicts)))
 }
 
 pub fn run(job: &Job) -> Result<PaperVerdicts> {

@@ -7,7 +7,7 @@ use super::sum::Sum;
 use super::term::{Term, Weight};
 use super::translate::Translator;
 use crate::arith::in_n::InN;
-use crate::prove::eval::defined::Quotient;
+use crate::prove::eval::defined::Ratio;
 use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
 use crate::prove::eval::{Evaluated, Stop};
 
@@ -16,10 +16,10 @@ pub const ANY_SITE: u16 = 0;
 
 /// A weight is followed by its values at d = 0 and at d = 1.
 #[derive(Clone, Default)]
-pub struct Quotients(pub Vec<Quotient>);
+pub struct Quotients(pub Vec<Ratio>);
 
 impl Quotients {
-    fn add(&mut self, definitions: &[Quotient]) -> Evaluated<u8> {
+    fn add(&mut self, definitions: &[Ratio]) -> Evaluated<u8> {
         let known = self.0.windows(definitions.len()).position(|known| known == definitions);
         let place = known.unwrap_or(self.0.len());
         if known.is_none() {
@@ -93,11 +93,11 @@ pub fn in_size(monomial: &Monomial, polynomial: &InN) -> Poly {
 }
 
 impl Translator<'_> {
-    fn definition(&self, [above, below]: [&Sum; 2]) -> Evaluated<Option<Quotient>> {
+    fn definition(&self, [above, below]: [&Sum; 2]) -> Evaluated<Option<Ratio>> {
         let Some([numerator, denominator]) = self.calculus.polynomials([above, below])? else { return Ok(None) };
         let is_unknown = |symbol: Symbol| matches!(symbol, Symbol::Rho | Symbol::Norm(_));
         let is_plain = !numerator.variables().chain(denominator.variables()).any(is_unknown);
-        Ok((is_plain && !denominator.is_zero()).then_some(Quotient { numerator, denominator }))
+        Ok((is_plain && !denominator.is_zero()).then_some(Ratio { numerator, denominator }))
     }
 
     /// 1/x for a number that depends on the parameters, on n, and perhaps on one entry of d.
@@ -130,7 +130,7 @@ impl Translator<'_> {
     /// The quotient of two diagonal matrices, with its place among the definitions.
     pub(super) fn defined_weight(&mut self, parts: [&Sum; 2]) -> Evaluated<Option<(u8, Sum)>> {
         let Some(weight) = self.definition(parts)? else { return Ok(None) };
-        let at = |end: u8| Quotient {
+        let at = |end: u8| Ratio {
             numerator: at_end(&weight.numerator, end),
             denominator: at_end(&weight.denominator, end),
         };

@@ -14,7 +14,7 @@ use std::collections::HashMap;
 
 pub use linear::{linear_parts, seconds_for_linear_parts};
 use rayon::prelude::*;
-pub use screen::Screen;
+pub use screen::BallScreen;
 
 use super::eval::{Case, Evaluator};
 use crate::arith::ExactMatrix;

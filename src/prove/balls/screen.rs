@@ -24,7 +24,7 @@ enum ScreenedSide {
 }
 
 /// Only a side without P has rho, so the inequality is as monotone in rho at one permutation as at another.
-pub struct Screen {
+pub struct BallScreen {
     left: ScreenedSide,
     right: ScreenedSide,
 }
@@ -54,7 +54,7 @@ impl ScreenedSide {
     }
 }
 
-impl Screen {
+impl BallScreen {
     /// For one value of the `for` variables. `None` where the inequality has another form.
     pub fn of(link: &Link, case: &Case, evaluator: &Evaluator) -> Option<Self> {
         let varies_with_p_alone = link.uses().any(Uses::PERMUTATION) && !link.uses().any(Uses::EVERY_VECTOR | Uses::R);

@@ -18,7 +18,7 @@ fn the_screen_passes_the_permutations_that_hold_with_room_and_no_others() {
     let instance = instance(5);
     let (_, checked) = claim("P'*D*P + F*P'*D*P*F' <= 1.6*I", &instance);
     with_evaluator(&instance, &Settings::default(), |evaluator| {
-        let screen = Screen::of(&checked.links[0], &Case::default(), evaluator).unwrap();
+        let screen = BallScreen::of(&checked.links[0], &Case::default(), evaluator).unwrap();
         let mut passed = 0;
         for case in every_case(5) {
             let slack = evaluator.slack(&checked.links[0], &case).unwrap();

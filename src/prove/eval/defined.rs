@@ -13,7 +13,7 @@ use crate::sync::lock;
 
 /// A quotient of polynomials in the parameters and in earlier symbols of this kind.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Quotient {
+pub struct Ratio {
     pub numerator: Poly,
     pub denominator: Poly,
 }
@@ -29,14 +29,14 @@ pub enum Spectral {
 #[derive(Default)]
 pub struct DefinedSymbols {
     /// Each with the place in the text that led to it.
-    quotients: Mutex<Vec<(Quotient, Span)>>,
+    quotients: Mutex<Vec<(Ratio, Span)>>,
     spectral: Mutex<Vec<Spectral>>,
 }
 
 const MOST_DEFINITIONS: usize = 2000;
 
 impl DefinedSymbols {
-    fn symbol(&self, definition: Quotient, span: Span) -> Evaluated<Value> {
+    fn symbol(&self, definition: Ratio, span: Span) -> Evaluated<Value> {
         let mut table = lock(&self.quotients);
         let known = table.iter().position(|(known, _)| *known == definition);
         if known.is_none() && table.len() == MOST_DEFINITIONS {
@@ -50,7 +50,7 @@ impl DefinedSymbols {
 
 impl Evaluator<'_> {
     /// What the symbols `Defined` stand for so far.
-    pub fn quotients(&self) -> Vec<(Quotient, Span)> {
+    pub fn quotients(&self) -> Vec<(Ratio, Span)> {
         self.definitions.as_ref().map(|definitions| lock(&definitions.quotients).clone()).unwrap_or_default()
     }
 
@@ -84,7 +84,7 @@ impl Evaluator<'_> {
     }
 
     /// A number as a quotient, where it is free of the unknowns of a claim.
-    fn as_definition(&self, number: &Value) -> Option<Quotient> {
+    fn as_definition(&self, number: &Value) -> Option<Ratio> {
         let is_known = |symbol: &Symbol| {
             matches!(symbol, Symbol::Defined(_) | Symbol::LeastEigenvalue)
                 || symbol.of_parameter().is_some()
@@ -95,7 +95,7 @@ impl Evaluator<'_> {
             .symbols()
             .iter()
             .all(is_known)
-            .then(|| Quotient { numerator: poly.entries[0].clone(), denominator: Poly::constant(poly.denominator) })
+            .then(|| Ratio { numerator: poly.entries[0].clone(), denominator: Poly::constant(poly.denominator) })
     }
 
     /// The inverse of a value with symbols, where this evaluator makes definitions. Whoever uses it must
@@ -106,8 +106,8 @@ impl Evaluator<'_> {
             let (adjugate, determinant) = self.adjugate_and_determinant(value)?;
             return self.times(&self.inverse(&determinant, span)?, &adjugate);
         }
-        let Quotient { numerator, denominator } = self.as_definition(value).ok_or(Stop::NotPolynomial(span))?;
-        definitions.symbol(Quotient { numerator: denominator, denominator: numerator }, span)
+        let Ratio { numerator, denominator } = self.as_definition(value).ok_or(Stop::NotPolynomial(span))?;
+        definitions.symbol(Ratio { numerator: denominator, denominator: numerator }, span)
     }
 
     /// A row with one symbol for each entry that has several terms, so that long products of rows stay short.

@@ -15,7 +15,7 @@ use crate::arith::{Enclosure, ExactMatrix, Rational};
 use crate::language::builtins::Vector;
 use crate::language::tree::{Link, Relation, SCALAR};
 use crate::language::uses::Uses;
-use crate::prove::balls::Screen;
+use crate::prove::balls::BallScreen;
 use crate::prove::eval::symbol::Symbol;
 use crate::prove::eval::value::Value;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop};
@@ -58,7 +58,7 @@ struct Running {
     margin: Option<f64>,
     /// Of the link at hand.
     exact_cases: usize,
-    screen: Option<Screen>,
+    screen: Option<BallScreen>,
 }
 
 impl Running {
@@ -108,7 +108,7 @@ pub fn judge(
                 && !options.margin
                 && let [only] = cases.assignments()
             {
-                all.screen = Screen::of(link, only, evaluator);
+                all.screen = BallScreen::of(link, only, evaluator);
             }
             all.add(local, (place, case), budget);
             if all.impossible { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }

@@ -27,7 +27,7 @@ const LARGEST_SIZE: usize = 64;
 
 /// The X by which a factor is bounded.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Gauge {
+pub enum NormChoice {
     Objective,
     Identity,
     /// All of them at once, as a form on symmetric matrices. It is exact, and is symmetric for self-adjoint steps.
@@ -46,7 +46,7 @@ pub struct Sufficient {
 
 pub struct Spectra<'a> {
     pub evaluator: &'a Evaluator<'a>,
-    pub gauge: Gauge,
+    pub gauge: NormChoice,
 }
 
 fn last_spectral(value: &Value) -> Option<u16> {
@@ -106,17 +106,20 @@ impl Spectra<'_> {
                 // One epoch of an order that keeps its sequence says nothing of the next.
                 evaluator.operator_of_factor(&iterand, order, span)?;
                 let pair = match self.gauge {
-                    Gauge::Objective => vec![objective.clone(), evaluator.after_epoch(&epoch, &objective, None)?],
-                    Gauge::Identity => {
+                    NormChoice::Objective => vec![objective.clone(), evaluator.after_epoch(&epoch, &objective, None)?],
+                    NormChoice::Identity => {
                         let identity = ExactMatrix::identity(iterand.size).into();
                         let image = evaluator.after_epoch(&epoch, &identity, None)?;
                         vec![identity, image]
                     }
-                    Gauge::Every => self.on_symmetric_matrices(&epoch, &objective)?,
+                    NormChoice::Every => self.on_symmetric_matrices(&epoch, &objective)?,
                 };
                 found.has_factor = true;
                 found.symmetric.push(pair[1].clone());
-                pending.push((objective, Relation::AtMost { strict: !is_of_matrix || self.gauge == Gauge::Identity }));
+                pending.push((
+                    objective,
+                    Relation::AtMost { strict: !is_of_matrix || self.gauge == NormChoice::Identity },
+                ));
                 Ok(vec![pair])
             }
         }

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::RegionDoubt;
 use super::atlas::Atlas;
-use super::spectra::{Gauge, Spectra, Sufficient};
+use super::spectra::{NormChoice, Spectra, Sufficient};
 use crate::arith::decimal::{Round, to_digits};
 use crate::arith::{ExactMatrix, integer};
 use crate::engine::Work;
@@ -22,7 +22,7 @@ use crate::prove::boxes::form::Form;
 use crate::prove::boxes::goal::{Goal, Spanning};
 use crate::prove::boxes::{Chart, Charting, Condition, is_proved};
 use crate::prove::eval::affine::power_of_rho;
-use crate::prove::eval::defined::Quotient;
+use crate::prove::eval::defined::Ratio;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Poly, Symbol};
 use crate::prove::eval::value::Value;
@@ -135,24 +135,23 @@ impl GoalMaker<'_> {
         evaluator: &Evaluator,
         atlas: &Atlas,
         spanning: Spanning,
-    ) -> Evaluated<(Vec<Quotient>, Option<RegionDoubt>)> {
+    ) -> Evaluated<(Vec<Ratio>, Option<RegionDoubt>)> {
         let (meter, mut proved, mut pole) = (evaluator.meter, Vec::new(), None);
         // One denominator is not symmetric in the vector's entries, though the claim may be.
         let spanning = if matches!(spanning, Spanning::OneFace(_)) { Spanning::Unused } else { spanning };
-        for (Quotient { numerator, denominator }, span) in evaluator.quotients() {
+        for (Ratio { numerator, denominator }, span) in evaluator.quotients() {
             let mut signed = None;
             for sign in [1.into(), (-1).into()] {
                 let mut cleared = [denominator.scaled(&sign)];
                 write_out(&mut cleared, &proved, false, meter)?;
                 if signed.is_none() && are_proved(atlas.goals((Form::NUMBER, cleared.into()), true, spanning)?, meter)?
                 {
-                    signed =
-                        Some(Quotient { numerator: numerator.scaled(&sign), denominator: denominator.scaled(&sign) });
+                    signed = Some(Ratio { numerator: numerator.scaled(&sign), denominator: denominator.scaled(&sign) });
                 }
             }
             proved.push(signed.unwrap_or_else(|| {
                 pole.get_or_insert(RegionDoubt::Denominator(excerpt(&self.script.text(span))));
-                Quotient { numerator: numerator.times(&denominator), denominator: denominator.times(&denominator) }
+                Ratio { numerator: numerator.times(&denominator), denominator: denominator.times(&denominator) }
             }));
         }
         Ok((proved, pole))
@@ -206,7 +205,7 @@ impl GoalMaker<'_> {
     /// The goals of an inequality. An equation has none, if it is proved. Goals that come with a doubt prove
     /// nothing, and only show where to look for a counterexample.
     pub fn goals(&self, link: &Link) -> Evaluated<Goals> {
-        let (first, has_factor) = self.goals_by(link, Gauge::Objective)?;
+        let (first, has_factor) = self.goals_by(link, NormChoice::Objective)?;
         if !has_factor {
             return Ok(first);
         }
@@ -215,7 +214,8 @@ impl GoalMaker<'_> {
         if !is_least_wanted && self.seem_true(&first)? {
             return Ok(first);
         }
-        for gauge in if is_least_wanted { &[Gauge::Every][..] } else { &[Gauge::Identity, Gauge::Every] } {
+        for gauge in if is_least_wanted { &[NormChoice::Every][..] } else { &[NormChoice::Identity, NormChoice::Every] }
+        {
             match self.goals_by(link, *gauge) {
                 Ok((goals, _)) if self.seem_true(&goals)? => return Ok(goals),
                 Err(stop @ Stop::Failed(_)) => return Err(stop),
@@ -237,7 +237,7 @@ impl GoalMaker<'_> {
     }
 
     /// With whether they depend on the gauge.
-    fn goals_by(&self, link: &Link, gauge: Gauge) -> Evaluated<(Goals, bool)> {
+    fn goals_by(&self, link: &Link, gauge: NormChoice) -> Evaluated<(Goals, bool)> {
         let (cases, spanning) = self.cases(link)?;
         let is_on_face = matches!(spanning, Spanning::OneFace(_)) && link.uses().any(Uses::STEPS);
         let evaluator = self.instance.over_region(self.free, is_on_face);
@@ -289,8 +289,8 @@ fn are_proved(goals: Vec<Goal>, meter: &Meter) -> Evaluated<bool> {
 
 /// Writes out the defined symbols, the last first, and multiplies by powers of their denominators. Unless those
 /// powers are to be even, the denominators must be positive.
-fn write_out(polys: &mut [Poly], quotients: &[Quotient], is_even: bool, meter: &Meter) -> Evaluated<()> {
-    for (place, Quotient { numerator, denominator }) in quotients.iter().enumerate().rev() {
+fn write_out(polys: &mut [Poly], quotients: &[Ratio], is_even: bool, meter: &Meter) -> Evaluated<()> {
+    for (place, Ratio { numerator, denominator }) in quotients.iter().enumerate().rev() {
         substitute(polys, Symbol::Defined(place as u16), [numerator, denominator], is_even, meter)?;
     }
     Ok(())

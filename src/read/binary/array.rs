@@ -7,7 +7,7 @@ use crate::arith::{Rational, integer};
 use crate::limits;
 use crate::read::checks::require_size;
 use crate::read::fault::{Fault, Place, Result, Shape};
-use crate::read::{Found, Precision};
+use crate::read::{FloatWidth, Found};
 
 /// Room for the padding and the repeats of a sparse format.
 pub const MOST_NUMBERS: usize = 4 * limits::DENSE_N * limits::DENSE_N;
@@ -17,7 +17,7 @@ pub struct Array {
     /// As many as the product of the dimensions. `None` is a float that is not finite.
     pub numbers: Vec<Option<Rational>>,
     pub is_by_column: bool,
-    pub precision: Precision,
+    pub precision: FloatWidth,
 }
 
 /// A vector is a column.

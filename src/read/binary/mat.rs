@@ -7,13 +7,13 @@ use itertools::Itertools;
 
 use super::array::{Array, finite, shape_of};
 use super::mat_element::{COMPRESSED, DAMAGED, Element, Elements, MATRIX, UINT8};
-use super::unpack::Allowance;
+use super::unpack::ByteQuota;
 use crate::error::excerpt;
 use crate::read::checks::require_size;
 use crate::read::choose::{choose, require_few};
 use crate::read::fault::{Candidate, Container, Fault, NotReal, Result};
 use crate::read::sparse::{Sparse, owners};
-use crate::read::{Asked, Found, Precision};
+use crate::read::{Asked, FloatWidth, Found};
 
 const HEADER_BYTES: usize = 128;
 /// MATLAB's own limit on a name.
@@ -46,7 +46,7 @@ pub fn is_mat(bytes: &[u8]) -> bool {
     is_big_endian(bytes).is_some()
 }
 
-pub(super) fn read(bytes: &[u8], request: Asked, allowance: &mut Allowance) -> Result<Found> {
+pub(super) fn read(bytes: &[u8], request: Asked, allowance: &mut ByteQuota) -> Result<Found> {
     let is_big_endian = is_big_endian(bytes).ok_or(DAMAGED)?;
     let mut file = Elements { bytes: &bytes[HEADER_BYTES..], is_big_endian };
     let (mut elements, mut unpacked) = (Vec::new(), Vec::new());
@@ -67,14 +67,14 @@ pub(super) fn read(bytes: &[u8], request: Asked, allowance: &mut Allowance) -> R
         collect(element, None, 0, &mut variables)?;
     }
 
-    let choice = choose(&variables.iter().map(Variable::candidate).collect_vec(), request)?;
+    let choice = choose(&variables.iter().map(MatVariable::candidate).collect_vec(), request)?;
     let variable = &variables[choice.index];
     let mut found = variable.read().map_err(|fault| fault.within(excerpt(&variable.name)))?;
     found.warnings.extend(choice.warning);
     Ok(found)
 }
 
-struct Variable<'a> {
+struct MatVariable<'a> {
     name: String,
     class: u32,
     flags: u32,
@@ -96,7 +96,7 @@ fn collect<'a>(
     element: Element<'a>,
     field: Option<String>,
     depth: usize,
-    variables: &mut Vec<Variable<'a>>,
+    variables: &mut Vec<MatVariable<'a>>,
 ) -> Result<()> {
     let mut content = element.content;
     if element.kind != MATRIX {
@@ -115,7 +115,7 @@ fn collect<'a>(
         return Ok(());
     }
     if class != STRUCT || dimensions != [1, 1] || depth == DEEPEST {
-        variables.push(Variable { name, class, flags, dimensions, content });
+        variables.push(MatVariable { name, class, flags, dimensions, content });
         return require_few(variables.len());
     }
     let name_length = content.element()?.content.word()? as usize;
@@ -125,7 +125,7 @@ fn collect<'a>(
     Ok(())
 }
 
-impl Variable<'_> {
+impl MatVariable<'_> {
     fn is_numeric(&self) -> bool {
         (SPARSE..=LAST_INTEGER).contains(&self.class)
     }
@@ -145,9 +145,9 @@ impl Variable<'_> {
         require_size((rows, columns))?;
         let precision = match self.class {
             SPARSE => return self.read_sparse(Sparse::new((rows, columns), false)?),
-            DOUBLE => Precision::Double,
-            SINGLE => Precision::Single,
-            _ => Precision::Exact,
+            DOUBLE => FloatWidth::Double,
+            SINGLE => FloatWidth::Single,
+            _ => FloatWidth::Exact,
         };
         let mut content = self.content;
         let numbers = content.element()?.numbers()?;
@@ -180,6 +180,6 @@ impl Variable<'_> {
             }
             matrix.set(position, finite(number, position)?)?;
         }
-        Ok(Found { matrix: matrix.finish(), precision: Precision::Double, warnings: Vec::new() })
+        Ok(Found { matrix: matrix.finish(), precision: FloatWidth::Double, warnings: Vec::new() })
     }
 }

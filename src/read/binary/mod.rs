@@ -8,14 +8,14 @@ mod npz;
 mod unpack;
 mod xlsx;
 
-pub(super) use unpack::{Allowance, without_gzip};
+pub(super) use unpack::{ByteQuota, without_gzip};
 
 use super::choose::require_no_name;
 use super::fault::{Fault, Foreign, Result};
 use super::{Asked, Found};
 
 /// `None` where the bytes are of none of these formats.
-pub(super) fn read(bytes: &[u8], request: Asked, allowance: &mut Allowance) -> Result<Option<Found>> {
+pub(super) fn read(bytes: &[u8], request: Asked, allowance: &mut ByteQuota) -> Result<Option<Found>> {
     if bytes.starts_with(npy::MAGIC) {
         require_no_name(request)?;
         return npy::read(bytes)?.into_matrix().map(Some);
@@ -29,7 +29,7 @@ pub(super) fn read(bytes: &[u8], request: Asked, allowance: &mut Allowance) -> R
     Ok(None)
 }
 
-fn read_zip(bytes: &[u8], request: Asked, allowance: &mut Allowance) -> Result<Found> {
+fn read_zip(bytes: &[u8], request: Asked, allowance: &mut ByteQuota) -> Result<Found> {
     let members = unpack::members(bytes, allowance)?;
     if xlsx::is_workbook(&members) {
         return xlsx::read(bytes, &members, request);

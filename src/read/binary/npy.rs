@@ -4,7 +4,7 @@ use npyz::{DType, NpyFile, Order, TypeChar};
 
 use super::array::{Array, MOST_NUMBERS, shape_of, whole};
 use crate::arith::Rational;
-use crate::read::Precision;
+use crate::read::FloatWidth;
 use crate::read::fault::{Container, Fault, NotReal, Result};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
@@ -24,16 +24,16 @@ pub fn read(bytes: &[u8]) -> Result<Array> {
         };
     }
     let (numbers, precision): (Vec<_>, _) = match (kind.type_char(), kind.size_field()) {
-        (TypeChar::Float, 8) => (numbers!(f64, Rational::from_float), Precision::Double),
-        (TypeChar::Float, 4) => (numbers!(f32, Rational::from_float), Precision::Single),
-        (TypeChar::Int, 8) => (numbers!(i64, whole), Precision::Exact),
-        (TypeChar::Int, 4) => (numbers!(i32, whole), Precision::Exact),
-        (TypeChar::Int, 2) => (numbers!(i16, whole), Precision::Exact),
-        (TypeChar::Int, 1) => (numbers!(i8, whole), Precision::Exact),
-        (TypeChar::Uint, 8) => (numbers!(u64, whole), Precision::Exact),
-        (TypeChar::Uint, 4) => (numbers!(u32, whole), Precision::Exact),
-        (TypeChar::Uint, 2) => (numbers!(u16, whole), Precision::Exact),
-        (TypeChar::Uint, 1) => (numbers!(u8, whole), Precision::Exact),
+        (TypeChar::Float, 8) => (numbers!(f64, Rational::from_float), FloatWidth::Double),
+        (TypeChar::Float, 4) => (numbers!(f32, Rational::from_float), FloatWidth::Single),
+        (TypeChar::Int, 8) => (numbers!(i64, whole), FloatWidth::Exact),
+        (TypeChar::Int, 4) => (numbers!(i32, whole), FloatWidth::Exact),
+        (TypeChar::Int, 2) => (numbers!(i16, whole), FloatWidth::Exact),
+        (TypeChar::Int, 1) => (numbers!(i8, whole), FloatWidth::Exact),
+        (TypeChar::Uint, 8) => (numbers!(u64, whole), FloatWidth::Exact),
+        (TypeChar::Uint, 4) => (numbers!(u32, whole), FloatWidth::Exact),
+        (TypeChar::Uint, 2) => (numbers!(u16, whole), FloatWidth::Exact),
+        (TypeChar::Uint, 1) => (numbers!(u8, whole), FloatWidth::Exact),
         (TypeChar::Complex, _) => return Err(Fault::NotReal(NotReal::Complex)),
         _ => return Err(Fault::NotReal(NotReal::Type(kind.to_string()))),
     };

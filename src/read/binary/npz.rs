@@ -6,7 +6,7 @@ use num_traits::ToPrimitive;
 
 use super::array::{Array, finite, indices, shape_of};
 use super::npy;
-use super::unpack::Member;
+use super::unpack::ZipMember;
 use crate::error::excerpt;
 use crate::read::checks::require_size;
 use crate::read::choose::{choose, require_no_name};
@@ -19,17 +19,17 @@ const DAMAGED: Fault = Fault::Damaged(Container::SparseNpz);
 /// The position of each stored number. Padding has none.
 type Positions = Vec<Option<(usize, usize)>>;
 
-fn name_of(member: &Member) -> &str {
+fn name_of(member: &ZipMember) -> &str {
     member.name.strip_suffix(".npy").unwrap_or(&member.name)
 }
 
-pub(super) fn read(members: &[Member], request: Asked) -> Result<Found> {
-    let parts = Parts(members);
+pub(super) fn read(members: &[ZipMember], request: Asked) -> Result<Found> {
+    let parts = SparseParts(members);
     if ["format", "shape", "data"].iter().all(|name| parts.bytes(name).is_ok()) {
         require_no_name(request)?;
         return parts.read();
     }
-    let candidate = |member: &Member| {
+    let candidate = |member: &ZipMember| {
         let shape = npy::dimensions(&member.bytes).and_then(|dimensions| shape_of(&dimensions)).ok();
         Candidate { name: name_of(member).into(), shape }
     };
@@ -41,9 +41,9 @@ pub(super) fn read(members: &[Member], request: Asked) -> Result<Found> {
     Ok(found)
 }
 
-struct Parts<'a>(&'a [Member]);
+struct SparseParts<'a>(&'a [ZipMember]);
 
-impl Parts<'_> {
+impl SparseParts<'_> {
     fn bytes(&self, name: &str) -> Result<&[u8]> {
         self.0.iter().find(|member| name_of(member) == name).map(|member| member.bytes.as_slice()).ok_or(DAMAGED)
     }

@@ -14,9 +14,9 @@ pub const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 
 /// The bytes that a file may still unpack to, over all its parts and layers.
-pub struct Allowance(usize);
+pub struct ByteQuota(usize);
 
-impl Allowance {
+impl ByteQuota {
     pub fn new() -> Self {
         Self(limits::MATRIX_FILE_BYTES)
     }
@@ -35,7 +35,7 @@ impl Allowance {
     }
 }
 
-pub fn without_gzip<'a>(bytes: &'a [u8], allowance: &mut Allowance) -> Result<Cow<'a, [u8]>> {
+pub fn without_gzip<'a>(bytes: &'a [u8], allowance: &mut ByteQuota) -> Result<Cow<'a, [u8]>> {
     if !bytes.starts_with(GZIP_MAGIC) {
         return Ok(bytes.into());
     }
@@ -48,12 +48,12 @@ pub fn without_gzip<'a>(bytes: &'a [u8], allowance: &mut Allowance) -> Result<Co
     Ok(unpacked.into())
 }
 
-pub struct Member {
+pub struct ZipMember {
     pub name: String,
     pub bytes: Vec<u8>,
 }
 
-pub fn members(bytes: &[u8], allowance: &mut Allowance) -> Result<Vec<Member>> {
+pub fn members(bytes: &[u8], allowance: &mut ByteQuota) -> Result<Vec<ZipMember>> {
     let damaged = |_| Fault::Damaged(Container::Zip);
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
     require_few(archive.len())?;
@@ -61,7 +61,7 @@ pub fn members(bytes: &[u8], allowance: &mut Allowance) -> Result<Vec<Member>> {
     for index in 0..archive.len() {
         let member = archive.by_index(index).map_err(damaged)?;
         let name = String::from_utf8_lossy(member.name_raw()).into_owned();
-        members.push(Member { name, bytes: allowance.unpack(member, Container::Zip)? });
+        members.push(ZipMember { name, bytes: allowance.unpack(member, Container::Zip)? });
     }
     Ok(members)
 }

@@ -8,7 +8,7 @@ use std::io::Cursor;
 use calamine::{DataRef, Reader, Xlsx};
 use itertools::Itertools;
 
-use super::unpack::{Allowance, Member};
+use super::unpack::{ByteQuota, ZipMember};
 use crate::error::excerpt;
 use crate::limits;
 use crate::read::choose::{choose, require_few};
@@ -27,14 +27,14 @@ const UNCALCULATED: [(&str, [&str; 2]); 3] =
     [("fullCalcOnLoad=", ["1", "true"]), ("calcOnSave=", ["0", "false"]), ("calcCompleted=", ["0", "false"])];
 
 /// The parts may have any names, and calamine finds them through `_rels/.rels`.
-pub fn is_workbook(members: &[Member]) -> bool {
-    let links_to_sheet = |member: &Member| {
+pub fn is_workbook(members: &[ZipMember]) -> bool {
+    let links_to_sheet = |member: &ZipMember| {
         member.name.ends_with(".rels") && String::from_utf8_lossy(&member.bytes).contains("/worksheet")
     };
     members.iter().any(links_to_sheet)
 }
 
-fn says_uncalculated(member: &Member) -> bool {
+fn says_uncalculated(member: &ZipMember) -> bool {
     let xml = String::from_utf8_lossy(&member.bytes);
     UNCALCULATED.iter().any(|(attribute, values)| {
         let mut settings = xml.split(attribute).skip(1).filter_map(|after| after.split(['"', '\'']).nth(1));
@@ -42,7 +42,7 @@ fn says_uncalculated(member: &Member) -> bool {
     })
 }
 
-pub(super) fn read(bytes: &[u8], members: &[Member], request: Asked) -> Result<Found> {
+pub(super) fn read(bytes: &[u8], members: &[ZipMember], request: Asked) -> Result<Found> {
     let mut workbook: Workbook = Xlsx::new(Cursor::new(bytes)).map_err(|_| DAMAGED)?;
     let is_worksheet = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
     let names = workbook.sheets_metadata().iter().filter(is_worksheet).map(|sheet| sheet.name.clone()).collect_vec();
@@ -54,7 +54,7 @@ pub(super) fn read(bytes: &[u8], members: &[Member], request: Asked) -> Result<F
     }
 
     // A shared string may be used many times, so the text is limited as well as the archive.
-    let mut allowance = Allowance::new();
+    let mut allowance = ByteQuota::new();
     let is_uncalculated = members.iter().any(says_uncalculated);
     let (mut candidates, mut tables) = (Vec::new(), Vec::new());
     for name in names {
@@ -82,7 +82,7 @@ fn sheet_text(
     workbook: &mut Workbook,
     name: &str,
     is_uncalculated: bool,
-    allowance: &mut Allowance,
+    allowance: &mut ByteQuota,
 ) -> Result<(String, Option<Warning>)> {
     let mut cells = workbook.worksheet_cells_reader(name).map_err(|_| DAMAGED)?;
     let mut text = String::new();

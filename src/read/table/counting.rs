@@ -15,7 +15,7 @@ const YEARS: RangeInclusive<u64> = 1800..=2200;
 
 /// What a file shows of the numbers in its first row or column.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Evidence {
+pub enum LabelEvidence {
     Entries,
     /// They may be either. Where they stay, a warning says so.
     Open {
@@ -24,7 +24,7 @@ pub enum Evidence {
     Labels,
 }
 
-impl Evidence {
+impl LabelEvidence {
     /// Only the need for a square settles what the file leaves open.
     pub fn gives_labels(self, wanted: Wanted) -> bool {
         self == Self::Labels || (self == Self::Open { leaves_square: true } && wanted == Wanted::Symmetric)
@@ -99,52 +99,56 @@ pub fn has_counting_header(body: &[Row]) -> bool {
     body[0].cells.len() + 1 == body.len() && body.len() > 2 && counts_up(&texts(&body[0].cells))
 }
 
-pub fn of_first_row(frame: &Frame) -> Evidence {
+pub fn of_first_row(frame: &Frame) -> LabelEvidence {
     let (first, rest) = (&frame.body[0], &frame.body[1..]);
     let (all, side) = (texts(&first.cells), first_column(rest));
     let (corner, top) = (all[0], &all[1..]);
     if rest.is_empty() || (rest.len() == 1 && !(corner.is_empty() && top.len() > 1)) {
-        return Evidence::Entries;
+        return LabelEvidence::Entries;
     }
     if frame.header.is_none() && !holds_number(corner) && !is_missing(corner) {
         return beside_corner(&frame.body, corner.is_empty(), top, &side);
     }
     let is_one_short = rest.iter().all(|row| row.cells.len() == all.len() + 1);
     if is_one_short && (is_axis(&all) || (rises(&all) && (all == side || first.indent() > rest[0].indent()))) {
-        return Evidence::Labels;
+        return LabelEvidence::Labels;
     }
     let leaves_square = has_counting_header(&frame.body);
     let has_header = frame.header.as_ref().is_some_and(|header| header.cells.len() == all.len());
     let is_long = all.len() > 2 || (all.len() == 2 && corner == "0");
     let may_be_header = is_axis(&all) && is_long && !has_header && !is_whole_as_it_stands(&frame.body, 0, all.len());
     let may_be_sides = top == side && top.len() > 2 && is_axis(top) && top[0] != "1";
-    if leaves_square || may_be_header || may_be_sides { Evidence::Open { leaves_square } } else { Evidence::Entries }
+    if leaves_square || may_be_header || may_be_sides {
+        LabelEvidence::Open { leaves_square }
+    } else {
+        LabelEvidence::Entries
+    }
 }
 
 /// For a first row that starts with a word or a blank, and goes on with `top`.
-fn beside_corner(body: &[Row], is_blank: bool, top: &[&str], side: &[&str]) -> Evidence {
+fn beside_corner(body: &[Row], is_blank: bool, top: &[&str], side: &[&str]) -> LabelEvidence {
     let leaves_square = top.len() == side.len();
     if side.iter().any(|text| is_number(text)) {
         // A symmetric matrix that lost its first entry has equal sides too, so their order must show it.
         let is_repeated = top == side && (is_consecutive(top) || are_years(top) || (is_blank && rises(top)));
         let are_axes = (is_blank || leaves_square) && is_axis(top) && is_axis(side);
-        return if is_repeated || are_axes { Evidence::Labels } else { Evidence::Entries };
+        return if is_repeated || are_axes { LabelEvidence::Labels } else { LabelEvidence::Entries };
     }
     let is_like_header = is_axis(top) && !is_whole_as_it_stands(body, 1, top.len());
     if is_like_header && (is_blank || (leaves_square && counts_up(top))) {
-        Evidence::Labels
+        LabelEvidence::Labels
     } else if (is_like_header && top.len() > 1) || (is_blank && side.iter().all(|name| !name.is_empty())) {
-        Evidence::Open { leaves_square }
+        LabelEvidence::Open { leaves_square }
     } else {
-        Evidence::Entries
+        LabelEvidence::Entries
     }
 }
 
 /// `width` counts the columns of numbers, this one among them.
-pub fn of_first_column(body: &[Row], corner: Corner, width: usize) -> Evidence {
+pub fn of_first_column(body: &[Row], corner: Corner, width: usize) -> LabelEvidence {
     let side = first_column(body);
     if width < 2 || !side.iter().all(|text| is_number(text)) {
-        return Evidence::Entries;
+        return LabelEvidence::Entries;
     }
     let (is_whole, leaves_square) = (is_whole_as_it_stands(body, 0, width), width == body.len() + 1);
     let are_distinct = !whole_numbers(&side).is_empty() && side.iter().all_unique();
@@ -157,8 +161,8 @@ pub fn of_first_column(body: &[Row], corner: Corner, width: usize) -> Evidence {
         Corner::Other => (false, is_axis(&side) && !is_whole && (leaves_square || side.len() > 2)),
     };
     match (are_labels, may_be_labels) {
-        (true, _) => Evidence::Labels,
-        (false, true) => Evidence::Open { leaves_square },
-        (false, false) => Evidence::Entries,
+        (true, _) => LabelEvidence::Labels,
+        (false, true) => LabelEvidence::Open { leaves_square },
+        (false, false) => LabelEvidence::Entries,
     }
 }

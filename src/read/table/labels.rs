@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Delimiter;
 use super::counting::{
-    Corner, Evidence, counts_up, first_column, is_index_title, of_first_column, of_first_row, texts,
+    Corner, LabelEvidence, counts_up, first_column, is_index_title, of_first_column, of_first_row, texts,
 };
 use super::frame::Frame;
 use super::names::{column_order, columns_with_prefix};
@@ -16,20 +16,20 @@ use crate::read::ledger::Ledger;
 /// What spreadsheets, R and pandas call a last row or column of sums.
 const TOTALS: [&str; 5] = ["total", "totals", "grand total", "sum", "all"];
 
-pub struct Entries<'a> {
+pub struct LabelledEntries<'a> {
     pub rows: Vec<Vec<Cell<'a>>>,
     /// Whether the rows and the columns have the same names, so that none of either can be missing.
     pub are_names_matched: bool,
 }
 
 /// The cells that are entries, with named columns in the order of their rows. The ledger is told of the rest.
-pub fn strip<'a>(mut frame: Frame<'a>, wanted: Wanted, ledger: &mut Ledger) -> Result<Entries<'a>> {
+pub fn strip<'a>(mut frame: Frame<'a>, wanted: Wanted, ledger: &mut Ledger) -> Result<LabelledEntries<'a>> {
     let has_numbers_on_top = take_header_of_numbers(&mut frame, wanted, ledger);
-    let table = Table::new(&frame);
+    let table = LabelledTable::new(&frame);
     let mut label_columns = table.label_columns(wanted);
     let mut evidence = of_first_column(&frame.body, table.corner(0), table.width - label_columns.len());
     if has_numbers_on_top && table.has_numbered_side() {
-        evidence = Evidence::Labels;
+        evidence = LabelEvidence::Labels;
     }
     let has_index = evidence.gives_labels(wanted);
     if has_index {
@@ -38,7 +38,7 @@ pub fn strip<'a>(mut frame: Frame<'a>, wanted: Wanted, ledger: &mut Ledger) -> R
     let mut columns = table.entry_columns(&label_columns, wanted, ledger)?;
     // An index may have several levels.
     let is_untitled_level = columns.first().is_some_and(|&k| k > 0 && table.corner(k) != Corner::Other);
-    if is_untitled_level || (!has_index && evidence != Evidence::Entries) {
+    if is_untitled_level || (!has_index && evidence != LabelEvidence::Entries) {
         ledger.warn(Warning::ColumnMayBeLabels);
     }
 
@@ -69,7 +69,7 @@ pub fn strip<'a>(mut frame: Frame<'a>, wanted: Wanted, ledger: &mut Ledger) -> R
     for row in &frame.body {
         rows.push(columns.iter().filter_map(|&k| row.cells.get(k).cloned()).collect_vec());
     }
-    Ok(Entries { rows, are_names_matched })
+    Ok(LabelledEntries { rows, are_names_matched })
 }
 
 /// Makes the first row the header, if its numbers are labels.
@@ -85,7 +85,7 @@ fn take_header_of_numbers(frame: &mut Frame, wanted: Wanted, ledger: &mut Ledger
         if let Some(title) = frame.header.replace(header) {
             ledger.set_aside(title.span);
         }
-    } else if evidence != Evidence::Entries {
+    } else if evidence != LabelEvidence::Entries {
         ledger.warn(Warning::RowMayBeLabels);
     }
     evidence.gives_labels(wanted)
@@ -109,14 +109,14 @@ fn account_for(labels: &[&Cell], may_be_entries: bool, ledger: &mut Ledger) -> R
 }
 
 /// The body with its header lined up over it.
-struct Table<'t, 'a> {
+struct LabelledTable<'t, 'a> {
     frame: &'t Frame<'a>,
     width: usize,
     /// Columns at the left that the header has no cell for, as R and pandas have none for the row names.
     untitled: usize,
 }
 
-impl<'t, 'a> Table<'t, 'a> {
+impl<'t, 'a> LabelledTable<'t, 'a> {
     fn new(frame: &'t Frame<'a>) -> Self {
         let width = frame.body.iter().map(|row| row.cells.len()).max().unwrap_or(0);
         let written_width = frame.body.iter().map(|row| row.written_width).max().unwrap_or(0);

@@ -14,12 +14,12 @@ fn symmetry_is_judged_at_the_precision_of_the_data() {
         assert!(matches!(saved(name, Wanted::Symmetric).unwrap().warnings[..], [Warning::Symmetrised { .. }]));
     }
     let passes = |text: &str, precision| from_numbers(matrix(text), precision, Wanted::Symmetric).is_ok();
-    assert!(passes("[1000 0.01; 0.02 1000]", Precision::Single));
-    assert!(!passes("[1000 0.01; 0.02 1000]", Precision::Double));
-    assert!(!passes("[1 0.5; 0.501 1]", Precision::Single));
-    assert!(passes("[1 1e-11; 2e-11 1]", Precision::Double));
-    assert!(!passes("[1 1e-11; 2e-11 1]", Precision::Exact));
-    assert!(!passes("[1e6 1; 2 1e6]", Precision::Single));
+    assert!(passes("[1000 0.01; 0.02 1000]", FloatWidth::Single));
+    assert!(!passes("[1000 0.01; 0.02 1000]", FloatWidth::Double));
+    assert!(!passes("[1 0.5; 0.501 1]", FloatWidth::Single));
+    assert!(passes("[1 1e-11; 2e-11 1]", FloatWidth::Double));
+    assert!(!passes("[1 1e-11; 2e-11 1]", FloatWidth::Exact));
+    assert!(!passes("[1e6 1; 2 1e6]", FloatWidth::Single));
 }
 
 #[test]

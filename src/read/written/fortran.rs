@@ -29,14 +29,14 @@ enum Edit {
     NextLine,
 }
 
-pub struct Format {
+pub struct FortranFormat {
     /// The last is `NextLine`.
     edits: Vec<Edit>,
     /// Where it starts again when it is used up: at its last group, or else at its start.
     restart: usize,
 }
 
-pub struct Field<'a> {
+pub struct FortranField<'a> {
     pub text: &'a str,
     pub place: Place,
     decimals: usize,
@@ -44,7 +44,7 @@ pub struct Field<'a> {
 }
 
 /// The formats on a line, up to the first that is malformed.
-pub fn formats(line: &str) -> Vec<Format> {
+pub fn formats(line: &str) -> Vec<FortranFormat> {
     let text: String = line.to_uppercase().chars().filter(|c| !c.is_whitespace()).take(LONGEST_FORMAT).collect();
     let (mut rest, mut formats) = (text.as_str(), Vec::new());
     while let Some((_, inside)) = rest.split_once('(') {
@@ -60,8 +60,8 @@ pub fn formats(line: &str) -> Vec<Format> {
 }
 
 /// Takes edits up to the closing bracket, and that too.
-fn group(rest: &mut &str) -> Option<Format> {
-    let mut format = Format { edits: Vec::new(), restart: 0 };
+fn group(rest: &mut &str) -> Option<FortranFormat> {
+    let mut format = FortranFormat { edits: Vec::new(), restart: 0 };
     while !eat(rest, &[")"]) {
         // Commas only separate, and the others matter only for writing.
         if eat(rest, &[",", ":", "SP", "SS", "S", "BN"]) {
@@ -120,14 +120,14 @@ fn number(rest: &mut &str) -> Option<usize> {
     Some(number.into())
 }
 
-impl Format {
+impl FortranFormat {
     /// The next `count` fields. They are entered in the ledger.
     pub fn take<'a>(
         &self,
         count: usize,
         lines: &mut impl Iterator<Item = (usize, &'a str)>,
         ledger: &mut Ledger,
-    ) -> Result<Vec<Field<'a>>> {
+    ) -> Result<Vec<FortranField<'a>>> {
         let mut edits = self.edits.iter().chain(self.edits[self.restart..].iter().cycle());
         let (mut taken, mut scale) = (Vec::new(), 0);
         while taken.len() < count {
@@ -157,14 +157,14 @@ impl Format {
                     return Err(Fault::Expected(Expected::Fields(on_line)).at(place));
                 }
                 ledger.understand(text);
-                taken.push(Field { text, place, decimals, scale });
+                taken.push(FortranField { text, place, decimals, scale });
             }
         }
         Ok(taken)
     }
 }
 
-impl Field<'_> {
+impl FortranField<'_> {
     pub fn value(&self) -> Result<Rational> {
         let mut text = self.text.replace(' ', "");
         // Fortran drops the E before an exponent of three digits.

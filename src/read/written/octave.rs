@@ -24,7 +24,7 @@ pub fn is_octave(text: &str) -> bool {
     lines.tuple_windows().any(|(first, second)| field(first, "name").is_some() && field(second, "type").is_some())
 }
 
-struct Variable<'a> {
+struct OctaveVariable<'a> {
     /// A member of a struct is named as in `Q.A`.
     name: String,
     /// From the line with its name to the next variable.
@@ -32,7 +32,7 @@ struct Variable<'a> {
     lines_before: usize,
 }
 
-impl Variable<'_> {
+impl OctaveVariable<'_> {
     fn field(&self, key: &str) -> Option<&str> {
         self.text.lines().find_map(|line| field(line, key))
     }
@@ -90,7 +90,7 @@ impl Variable<'_> {
     }
 }
 
-fn variables(text: &str) -> Result<Vec<Variable<'_>>> {
+fn variables(text: &str) -> Result<Vec<OctaveVariable<'_>>> {
     let mut starts = Vec::new();
     let mut offset = 0;
     for (lines_before, line) in text.split_inclusive('\n').enumerate() {
@@ -105,7 +105,7 @@ fn variables(text: &str) -> Result<Vec<Variable<'_>>> {
     let mut owners: Vec<(String, usize)> = Vec::new();
     for (k, &(name, start, lines_before)) in starts.iter().enumerate() {
         let end = starts.get(k + 1).map_or(text.len(), |next| next.1);
-        let mut variable = Variable { name: name.into(), text: &text[start..end], lines_before };
+        let mut variable = OctaveVariable { name: name.into(), text: &text[start..end], lines_before };
         owners.retain(|&(_, to_come)| to_come > 0);
         if let Some((owner, to_come)) = owners.last_mut() {
             variable.name = format!("{}.{name}", excerpt(owner));
@@ -121,7 +121,7 @@ pub(super) fn read(request: Asked, ledger: &mut Ledger) -> Result<DMatrix<Ration
     understand_comments(ledger);
     // The members of a struct or a cell follow it as variables of their own.
     let has_no_entries =
-        |variable: &Variable| ["string", "struct", "cell"].iter().any(|end| variable.kind().ends_with(end));
+        |variable: &OctaveVariable| ["string", "struct", "cell"].iter().any(|end| variable.kind().ends_with(end));
     let (wordy, variables): (Vec<_>, Vec<_>) = variables(ledger.text())?.into_iter().partition(has_no_entries);
     for variable in &wordy {
         // The only line that a struct or a cell has of its own is its size.
@@ -129,7 +129,7 @@ pub(super) fn read(request: Asked, ledger: &mut Ledger) -> Result<DMatrix<Ration
         variable.lines().take(sizes).for_each(|(_, line)| ledger.understand(line));
         variable.lines().skip(sizes).for_each(|(_, line)| ledger.set_aside(line));
     }
-    let candidate = |variable: &Variable| Candidate { name: variable.name.clone(), shape: variable.shape() };
+    let candidate = |variable: &OctaveVariable| Candidate { name: variable.name.clone(), shape: variable.shape() };
     let choice = choose(&variables.iter().map(candidate).collect_vec(), request)?;
     for (_, other) in variables.iter().enumerate().filter(|&(index, _)| index != choice.index) {
         ledger.understand(other.text);

@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::{Block, Chapter, Reporter};
-use crate::api::rates::{Assurance, Comparison};
-use crate::api::theory::{Bound, Hypotheses};
+use crate::api::rates::{Assurance, RateComparison};
+use crate::api::theory::{Hypotheses, TheoryBound};
 use crate::arith::decimal::{brief, float_text};
 use crate::arith::rational::to_float;
 use crate::arith::{Rational, fraction};
@@ -23,19 +23,19 @@ const SIZES: [usize; 12] = [2, 3, 4, 6, 8, 12, 16, 24, 35, 50, 70, 100];
 const DELTAS: [u32; 9] = [1, 2, 5, 10, 20, 50, 100, 200, 500];
 
 /// One problem of a sweep.
-struct Sample {
+struct FactorSample {
     x: f64,
     delta: f64,
     rates: Vec<Rate>,
-    bounds: Vec<Bound>,
+    bounds: Vec<TheoryBound>,
 }
 
 /// What a plot divides the decrease by.
-type Unit = fn(&Sample) -> f64;
+type Unit = fn(&FactorSample) -> f64;
 
 pub fn fill(reporter: &Reporter, chapter: &mut Chapter) -> Result<()> {
     let (instance, problem) = (&reporter.instance, &reporter.instance.problem);
-    let comparison = Comparison::new(
+    let comparison = RateComparison::new(
         reporter.job,
         instance,
         &reporter.point,
@@ -106,7 +106,7 @@ fn times_as_many(slow: &Rate, fast: &Rate) -> Option<String> {
         .filter(|_| is_sharp(slow) && is_sharp(fast))
 }
 
-fn findings(comparison: &Comparison) -> Vec<String> {
+fn findings(comparison: &RateComparison) -> Vec<String> {
     let is_main = |order: Order| order != Order::RcdWeighted || comparison.factors.len() == 1;
     let known = comparison
         .factors
@@ -164,7 +164,7 @@ fn sweeps(reporter: &Reporter, family: &Problem, chapter: &mut Chapter) -> Resul
             .into_iter()
             .chain(section_four_bounds(&problem, &reporter.side_settings())?)
             .collect();
-        Ok(Sample {
+        Ok(FactorSample {
             x: *x,
             delta: problem.delta().map_or(1.0, to_float),
             rates: reporter.side_rates(&problem)?,
@@ -187,7 +187,7 @@ fn sweeps(reporter: &Reporter, family: &Problem, chapter: &mut Chapter) -> Resul
     ];
     for ([whole, near], variable, fixed, families) in sweeps {
         let samples = reporter.stage(&format!("factors against {variable}"), families, sample)?;
-        if let Some(Sample { x: n, rates, .. }) = samples.last().filter(|_| variable == "n") {
+        if let Some(FactorSample { x: n, rates, .. }) = samples.last().filter(|_| variable == "n") {
             let sentence = |(rcd, ccd)| {
                 format!(
                     "At n = {n} with the same δ and ε, RCD needs {rcd} times as many epochs as RPCD, and CCD {ccd} times ({}).",
@@ -205,7 +205,7 @@ fn sweeps(reporter: &Reporter, family: &Problem, chapter: &mut Chapter) -> Resul
             Series::new(format!("{}, exact", Order::MAIN[k].title()), k, Line::Solid, points)
         };
         let theory = |id: &str, line: Line, scale: Unit| {
-            let of = |sample: &'_ Sample| {
+            let of = |sample: &'_ FactorSample| {
                 sample.bounds.iter().find(|bound| bound.id == id).cloned().expect("the family has every bound")
             };
             let first = of(&samples[0]);

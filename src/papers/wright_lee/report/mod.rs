@@ -12,11 +12,11 @@ mod theorems;
 use super::note::Note;
 use super::options::PaperOptions;
 use super::{InThePaper, Paper};
-use crate::api::rates::Comparison;
+use crate::api::rates::RateComparison;
 use crate::api::review::Review;
 use crate::api::{Job, Results, SweepPoint};
 use crate::arith::decimal::float_text;
-use crate::commands::Answer;
+use crate::commands::Reply;
 use crate::engine::cost::Cost;
 use crate::engine::{Engine, Work};
 use crate::error::{Error, Result};
@@ -52,7 +52,7 @@ const NAMES: BlockNames = BlockNames {
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Precision {
+enum Rigour {
     Floats,
     BySize,
     Proved,
@@ -67,27 +67,27 @@ struct Reporter<'a> {
     point: SweepPoint,
     orders: Vec<Order>,
     seed: u64,
-    precision: Precision,
+    precision: Rigour,
 }
 
-pub fn write(job: &Job) -> Result<Answer> {
+pub fn write(job: &Job) -> Result<Reply> {
     let (request, settings) = (&job.request, &job.settings);
     if !matches!(request.format, None | Some(Format::Text | Format::Json)) {
         return Err(Note::ReportFormat.into());
     }
     let precision = match (request.certify, request.float) {
-        (true, _) => Precision::Proved,
-        (_, true) => Precision::Floats,
-        _ => Precision::BySize,
+        (true, _) => Rigour::Proved,
+        (_, true) => Rigour::Floats,
+        _ => Rigour::BySize,
     };
     let ((instance, point), orders) = (job.instance()?, request.orders_or(&Order::USUAL));
-    Comparison::admit(&instance, settings, &orders)?;
+    RateComparison::admit(&instance, settings, &orders)?;
     let out = request.out.clone().unwrap_or_default();
     let folder = Folder::open(&out, &NAMES, &job.inputs)?;
     let report = Reporter { job, settings, instance, point, orders, seed: job.seed(), precision }.build()?;
     settings.job_budget().check_cancelled()?;
     folder.write(&report)?;
-    Ok(Answer::new(Report { page: Some(out.join(PAGE)), ..report }, Results::Shown))
+    Ok(Reply::new(Report { page: Some(out.join(PAGE)), ..report }, Results::Shown))
 }
 
 /// Its curves have the three main orders, and for the paper's steps it checks the paper's claims.
@@ -176,12 +176,12 @@ impl Reporter<'_> {
 
     /// Admits a part that is about problems of the report's own choice, by its seconds in floats. Proofs take longer.
     fn admit_part(&self, seconds: f64) -> Result<()> {
-        let seconds = if self.precision == Precision::Proved { 30.0 * seconds } else { seconds };
+        let seconds = if self.precision == Rigour::Proved { 30.0 * seconds } else { seconds };
         Ok(self.settings.job_budget().foresee(Cost::seconds(seconds), Work::Report)?)
     }
 
     fn proves(&self, n: usize) -> bool {
-        self.precision == Precision::Proved || (self.precision == Precision::BySize && n <= PROVED_N)
+        self.precision == Rigour::Proved || (self.precision == Rigour::BySize && n <= PROVED_N)
     }
 
     /// For the problems that the report chooses: the user's engine may not reach them, and their

@@ -23,7 +23,7 @@ use crate::rate::Rate;
 
 const RUN_EPOCHS: usize = 1000;
 
-struct Column {
+struct PaperColumn {
     delta: Rational,
     eps: Rational,
     /// These two are in the order RPCD, RCD, CCD.
@@ -34,7 +34,7 @@ struct Column {
     hypotheses: Hypotheses,
 }
 
-impl Column {
+impl PaperColumn {
     fn new(reporter: &Reporter, table: &PrintedTable, delta: &str) -> Result<Self> {
         let delta = parse_number(delta)?;
         let eps =
@@ -65,8 +65,8 @@ impl Column {
     }
 }
 
-fn table(printed: &PrintedTable, columns: &[Column], conditions: Status) -> Table {
-    let row = |name: &str, status: Status, cell: &dyn Fn(usize, &Column) -> String| {
+fn table(printed: &PrintedTable, columns: &[PaperColumn], conditions: Status) -> Table {
+    let row = |name: &str, status: Status, cell: &dyn Fn(usize, &PaperColumn) -> String| {
         [name.into(), status.name().into()]
             .into_iter()
             .chain(columns.iter().enumerate().map(|(k, column)| Cell::number(cell(k, column))))
@@ -123,8 +123,8 @@ fn table(printed: &PrintedTable, columns: &[Column], conditions: Status) -> Tabl
 pub fn fill(reporter: &Reporter, chapter: &mut Chapter) -> Result<()> {
     reporter.admit_part(5.0)?;
     let cells = iproduct!(&TABLES, DELTAS).collect_vec();
-    let columns =
-        reporter.stage("the paper's Tables 1 and 2", &cells, |(table, delta)| Column::new(reporter, table, delta))?;
+    let columns = reporter
+        .stage("the paper's Tables 1 and 2", &cells, |(table, delta)| PaperColumn::new(reporter, table, delta))?;
     let printed = |row: fn(&PrintedTable) -> [f64; 5]| TABLES.iter().flat_map(row).zip(&columns);
     let over_exact = |row, order: usize| span(printed(row).map(|(value, column)| value / column.decrease(order)), 3);
     chapter.prose(format!(

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Block, Chapter, Precision, Reporter};
+use super::{Block, Chapter, Reporter, Rigour};
 use crate::api::eval;
 use crate::engine::Work;
 use crate::engine::cost::Cost;
@@ -38,7 +38,7 @@ const EXPANDED: [(&str, &str, &str); 4] = [
 
 /// The verdicts of `verify theorems`.
 pub fn prove(reporter: &Reporter) -> Result<PaperVerdicts> {
-    let is_in_floats = reporter.precision == Precision::Floats;
+    let is_in_floats = reporter.precision == Rigour::Floats;
     reporter.settings.job_budget().foresee(Cost::seconds(if is_in_floats { 1.0 } else { SECONDS }), Work::Report)?;
     reporter.settings.progress.stage("the theorems for every n");
     let only = IDENTITIES.iter().filter(|_| is_in_floats).map(ToString::to_string).collect();
@@ -52,7 +52,7 @@ pub fn fill(reporter: &Reporter, found: &PaperVerdicts, chapter: &mut Chapter) -
     let holds = |outcome: &&Outcome| outcome.verdict == Verdict::Holds;
     let (all, proved) = (theorems.outcomes.len(), theorems.outcomes.iter().filter(holds).count());
     let what = match reporter.precision {
-        Precision::Floats => "identities and expansions of the lemmas",
+        Rigour::Floats => "identities and expansions of the lemmas",
         _ => "statements from Lemma 3.1 to Theorem 3.10, with three of our own",
     };
     chapter.findings.push(format!("Of the {all} {what}, {proved} hold for every n, all parameters and every epoch that their hypotheses allow (proved)."));

@@ -18,7 +18,7 @@ use crate::prove::boxes::form::Form;
 use crate::prove::boxes::goal::{Goal, Spanning};
 use crate::prove::boxes::{Chart, Charting, Condition};
 use crate::prove::eval::Evaluated;
-use crate::prove::eval::defined::Quotient;
+use crate::prove::eval::defined::Ratio;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Monomial, Poly, Symbol};
 
@@ -47,7 +47,7 @@ pub struct SiteSpace<'a> {
     conditions: Vec<Condition>,
     bounds: Charting,
     /// Each with a denominator that is proved positive.
-    definitions: Vec<Quotient>,
+    definitions: Vec<Ratio>,
 }
 
 /// The site that a symbol belongs to, if any.
@@ -75,8 +75,8 @@ fn symbols<'a>(polys: impl IntoIterator<Item = &'a Poly>) -> Vec<Symbol> {
 }
 
 /// Writes out the quotients, the last first. An even power of a denominator needs no sign.
-pub fn clear(polys: &mut [Poly], definitions: &[Quotient], is_even: bool, meter: &Meter) -> Evaluated<()> {
-    for (place, Quotient { numerator, denominator }) in definitions.iter().enumerate().rev() {
+pub fn clear(polys: &mut [Poly], definitions: &[Ratio], is_even: bool, meter: &Meter) -> Evaluated<()> {
+    for (place, Ratio { numerator, denominator }) in definitions.iter().enumerate().rev() {
         for symbol in symbols(&*polys) {
             let site = match symbol {
                 Symbol::Defined(own) if usize::from(own) == place => ANY_SITE,
@@ -115,12 +115,12 @@ impl<'a> SiteSpace<'a> {
     pub fn new(
         (conditions, bounds): (Vec<Condition>, Charting),
         sizes: Sizes,
-        definitions: &[Quotient],
+        definitions: &[Ratio],
         meter: &'a Meter,
     ) -> Evaluated<Option<Self>> {
         let mut space = Self { meter, sizes, conditions, bounds, definitions: Vec::new() };
         for definition in definitions {
-            let negated = Quotient {
+            let negated = Ratio {
                 numerator: definition.numerator.scaled(&(-1).into()),
                 denominator: definition.denominator.scaled(&(-1).into()),
             };
@@ -135,7 +135,7 @@ impl<'a> SiteSpace<'a> {
         Ok(Some(space))
     }
 
-    pub fn definitions(&self) -> &[Quotient] {
+    pub fn definitions(&self) -> &[Ratio] {
         &self.definitions
     }
 

@@ -21,7 +21,7 @@ use crate::prove::all_n::kinds::Readings;
 use crate::prove::all_n::term::Weight;
 use crate::prove::all_n::translate::Reading;
 use crate::prove::boxes::Charting;
-use crate::prove::eval::defined::Quotient;
+use crate::prove::eval::defined::Ratio;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::Poly;
 use crate::settings::{Method, Settings};
@@ -34,7 +34,7 @@ struct CutMean {
     kept: FreeSums,
     lost: FreeSums,
     multiple: InN,
-    definitions: Vec<Quotient>,
+    definitions: Vec<Ratio>,
 }
 
 fn with_cut(shape: &str, test: impl Fn(&CutMean, &Calculus)) {
@@ -81,7 +81,7 @@ impl Sample {
         (&self.delta + &self.eps * &self.d[k]) / (integer(1) + &self.eps * &self.d[k])
     }
 
-    fn symbol(&self, symbol: Symbol, definitions: &[Quotient], sites: &[usize]) -> Rational {
+    fn symbol(&self, symbol: Symbol, definitions: &[Ratio], sites: &[usize]) -> Rational {
         match symbol {
             Symbol::Parameter(0) => self.delta.clone(),
             Symbol::Parameter(1) => self.eps.clone(),
@@ -92,7 +92,7 @@ impl Sample {
             Symbol::Element(_, site) => self.d[sites[usize::from(site)]].clone(),
             Symbol::AtSite(_, site) => self.q(sites[usize::from(site)]),
             Symbol::Defined(place) => {
-                let Quotient { numerator, denominator } = &definitions[usize::from(place)];
+                let Ratio { numerator, denominator } = &definitions[usize::from(place)];
                 let at = |poly: &Poly| poly.at(&|symbol| self.symbol(symbol, definitions, sites));
                 at(numerator) / at(denominator)
             }
