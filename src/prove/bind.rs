@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::eval::{Case, Evaluator, Stop};
+use super::refusal;
 use super::session::Session;
 use super::workbench::Workbench;
-use super::{Trouble, explain};
 use crate::arith::{ExactMatrix, Rational};
 use crate::engine::{Budget, Halt, OutOfReach, Work};
 use crate::error::{Error, Result};
@@ -96,10 +96,6 @@ impl Binder<'_> {
         fault(span, mistake).map_err(|fault| self.script.error(fault))
     }
 
-    fn refusal(&self, stop: Stop) -> Error {
-        explain(self.script, stop).map_or_else(Trouble::into, Error::from)
-    }
-
     fn with_params(&self, problem: &Problem) -> Result<Instance> {
         let mut instance = Instance::of(problem);
         instance.matrices.extend(self.choices.matrices.iter().cloned());
@@ -129,7 +125,7 @@ impl Binder<'_> {
         }
         let session = Session::new(&instance, &self.settings)?;
         let bench = Workbench::exact(&session);
-        let value = Evaluator::new(&bench).value(&node, &Case::default()).map_err(|stop| self.refusal(stop))?;
+        let value = Evaluator::new(&bench).value(&node, &Case::default()).map_err(|stop| refusal(self.script, stop))?;
         let Some(matrix) = value.exact() else { return self.mistake(span, Mistake::NotRational(Role::Problem)) };
         let problem = validate(matrix.clone(), &bench.meter.budget)
             .or_else(|error| self.mistake(span, Mistake::Refused(error)))?;
@@ -157,7 +153,7 @@ impl Binder<'_> {
         let session = Session::new(instance, &self.settings)?;
         let bench = Workbench::exact(&session);
         let iteration = Evaluator::new(&bench).iteration(&iterand, written, self.choices.sequence.as_deref());
-        match iteration.map_err(|stop| self.refusal(stop))? {
+        match iteration.map_err(|stop| refusal(self.script, stop))? {
             Some(iteration) => Ok(iteration),
             None => self.mistake(written.step.span, Mistake::NotRational(Role::Step)),
         }

@@ -137,6 +137,11 @@ impl From<Trouble> for Error {
     }
 }
 
+/// For work that has no verdict to leave undecided.
+pub(crate) fn refusal(script: &Script, stop: Stop) -> Error {
+    explain(script, stop).map_or_else(Trouble::into, Error::from)
+}
+
 /// The reason that something is undecided, where it is no worse than that.
 pub(crate) fn explain(script: &Script, stop: Stop) -> Result<Reason, Trouble> {
     match stop {

@@ -10,7 +10,6 @@ use crate::output::json::with;
 use crate::output::{Numbers, claims_json};
 use crate::prove::evidence::Evidence;
 use crate::prove::outcome::{Outcome, Scope, Verdict};
-use crate::prove::region::{Cut, Parts};
 use crate::prove::witness::Witness;
 
 fn number(value: &Rational) -> Value {
@@ -78,19 +77,6 @@ fn witness(found: &Witness) -> Value {
     with(claims_json::witness(&rest, Numbers::Exact), [("parameters", parameters)])
 }
 
-fn region(parts: &Parts) -> Value {
-    let bound =
-        |(name, [lower, upper]): &(String, [Option<String>; 2])| json!({"name": name, "lower": lower, "upper": upper});
-    let cut = |cut: &Cut| {
-        let sides: Map<_, _> =
-            cut.sides.iter().map(|(name, ends)| (name.clone(), Numbers::Exact.vector(ends))).collect();
-        json!({"box": sides, "axis": cut.axis, "at": number(&cut.at)})
-    };
-    let (bounds, cuts): (Value, Value) =
-        (parts.bounds.iter().map(bound).collect(), parts.cuts.iter().map(cut).collect());
-    json!({"varies": parts.varies, "bounds": bounds, "cuts": cuts})
-}
-
 /// `whole` is set where this is one size, or one instance, of a wider verdict.
 pub fn of_claim(outcome: &Outcome, evidence: &Evidence, whole: Option<&Outcome>) -> Value {
     let every_n_from = whole.filter(|whole| whole.scope() == Scope::AllN).map(|whole| whole.n);
@@ -117,7 +103,7 @@ pub fn of_claim(outcome: &Outcome, evidence: &Evidence, whole: Option<&Outcome>)
             ("rho", serves.filter(|_| outcome.verdict == Verdict::Holds && has_rho).map(number).into()),
             ("budget", budget.into()),
             ("witness", outcome.witness.as_ref().map(witness).into()),
-            ("region", evidence.region.as_ref().map(region).into()),
+            ("region", json!(evidence.region)),
             ("matrices", outcome.covers.matrices().map(MatrixSet::label).into()),
             ("every_n_from", every_n_from.into()),
             ("point_of_region", is_point_of_region.then_some(true).into()),

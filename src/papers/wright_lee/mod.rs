@@ -48,7 +48,7 @@ use crate::prove::outcome::{Constant, Outcome, Verdict};
 use crate::prove::reason::Reason;
 use crate::prove::session::Session;
 use crate::prove::workbench::Workbench;
-use crate::prove::{Trouble, explain};
+use crate::prove::{Trouble, refusal};
 use crate::settings::{Method, Settings};
 use crate::sync::two_at_a_time;
 
@@ -274,7 +274,7 @@ impl Paper {
             evaluator.point = point.clone();
             for entry in &wanted.node.args {
                 let value = evaluator.enclosure(entry, &Case::default());
-                values.push(value.map_err(|stop| explain(&script, stop).map_or_else(Trouble::into, Error::from))?);
+                values.push(value.map_err(|stop| refusal(&script, stop))?);
             }
         }
         Ok(values)

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use constant::Prover;
 use explore::Explorer;
 use itertools::Itertools;
-pub use parts::{Cut, Parts};
+pub use parts::Parts;
 use translate::{GoalMaker, doubt};
 
 use super::boxes::cover::{Cover, Covered};
@@ -30,7 +30,7 @@ use super::outcome::{Constant, Outcome, Scope, Verdict};
 use super::reason::Reason;
 use super::session::Session;
 use super::workbench::Workbench;
-use super::{Decidable, Trouble, all_n, explain};
+use super::{Decidable, Trouble, all_n, explain, refusal};
 use crate::arith::{Rational, integer};
 use crate::error::excerpt;
 use crate::error::{Cause, Result};
@@ -99,7 +99,7 @@ pub fn chart_of(script: &Script, checked: &Checked, instance: &Instance, setting
     let session = Session::new(instance, settings)?;
     let bench = Workbench::exact(&session);
     let chart = GoalMaker { script, checked: &checked, instance: &Evaluator::new(&bench), free }.plain_chart();
-    chart.map_err(|stop| explain(script, stop).map_or_else(Trouble::into, crate::error::Error::from))
+    chart.map_err(|stop| refusal(script, stop))
 }
 
 pub fn judge(subject: &dyn Decidable, n: usize, seconds: Option<f64>, aim: &Aim) -> Result<Outcome> {

@@ -1,7 +1,10 @@
 //! How a proof cut up its region, by the names of the parameters, for a certificate.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 use num_traits::{One, Zero};
+use serde::Serialize;
 
 use crate::prove::boxes::cover::{Cover, Split};
 use crate::prove::boxes::{Chart, VariableBound};
@@ -12,21 +15,30 @@ use crate::language::uses::ParameterSet;
 use crate::model::Instance;
 use crate::prove::eval::symbol::{PolyTerm, Symbol};
 
-#[derive(Clone, Debug)]
+/// A certificate has these as they are.
+#[derive(Clone, Debug, Serialize)]
 pub struct Parts {
-    pub varies: Vec<String>,
-    /// The numbers among them, each with its lower and upper bound in terms of later ones.
-    pub bounds: Vec<(String, [Option<String>; 2])>,
-    pub cuts: Vec<Cut>,
+    varies: Vec<String>,
+    bounds: Vec<NamedBounds>,
+    cuts: Vec<Cut>,
+}
+
+/// The bounds of a number, in terms of later ones.
+#[derive(Clone, Debug, Serialize)]
+struct NamedBounds {
+    name: String,
+    lower: Option<String>,
+    upper: Option<String>,
 }
 
 /// A box that was cut in two.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Cut {
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize)]
+struct Cut {
     /// Those of its sides that are not all of [0, 1].
-    pub sides: Vec<(String, [Rational; 2])>,
-    pub axis: String,
-    pub at: Rational,
+    #[serde(rename = "box")]
+    sides: BTreeMap<String, [String; 2]>,
+    axis: String,
+    at: String,
 }
 
 impl Parts {
@@ -37,7 +49,8 @@ impl Parts {
         let free = free.filter(|place| place >= instance.entry_count());
         let bounds = chart.limits.iter().filter(|(symbol, _)| matches!(symbol, Symbol::Parameter(_)));
         let named = |(symbol, ends): &(Symbol, [Option<VariableBound>; 2])| {
-            Some((names.of(*symbol)?, ends.each_ref().map(|end| names.text(end.as_ref()?))))
+            let [lower, upper] = ends.each_ref().map(|end| names.text(end.as_ref()?));
+            Some(NamedBounds { name: names.of(*symbol)?, lower, upper })
         };
         let cuts = covers.iter().flat_map(|cover| {
             cover.splits_for(rho).into_iter().filter_map(|split| names.cut(&split, &cover.goal.chart.axes))
@@ -75,9 +88,10 @@ impl SymbolNames<'_> {
 
     fn cut(&self, split: &Split, axes: &[Symbol]) -> Option<Cut> {
         let is_narrowed = |(_, side): &(&Symbol, &Side)| !(side.lower.is_zero() && side.upper.is_one());
-        let named =
-            |(&symbol, side): (&Symbol, &Side)| Some((self.of(symbol)?, [side.lower.clone(), side.upper.clone()]));
+        let named = |(&symbol, side): (&Symbol, &Side)| {
+            Some((self.of(symbol)?, [&side.lower, &side.upper].map(ToString::to_string)))
+        };
         let sides = axes.iter().zip(&split.sides).filter(is_narrowed).map(named).collect::<Option<_>>()?;
-        Some(Cut { sides, axis: self.of(axes[split.axis])?, at: split.at.clone() })
+        Some(Cut { sides, axis: self.of(axes[split.axis])?, at: split.at.to_string() })
     }
 }
