@@ -1,6 +1,6 @@
 //! What a command is, and the commands that belong to no paper.
 
-mod check;
+pub(crate) mod check;
 mod numbers;
 
 use crate::api::review::ReadsOf;
