@@ -1,6 +1,7 @@
 //! Rationals at the boundary: construction, conversion and a gcd that copes with long numbers.
 
-use dashu_int::{UBig, ops::Gcd};
+use dashu_int::UBig;
+use dashu_int::ops::Gcd;
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 use num_traits::{One, Signed, ToPrimitive, Zero};

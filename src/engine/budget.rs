@@ -3,9 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
-use super::Cost;
-use super::memory;
-use super::{OutOfReach, Work};
+use super::{Cost, OutOfReach, Work, memory};
 use crate::arith::effort::Allowance;
 use crate::error::Cause;
 use crate::settings::Progress;

@@ -17,7 +17,8 @@ use super::{Averager, Budget, GeneralAverager, Halt, Offer, Work, bits_midway, m
 use crate::arith::effort::multiplication;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::inverse::solve_lower;
-use crate::arith::{ExactMatrix, fraction, rational::factorial};
+use crate::arith::rational::factorial;
+use crate::arith::{ExactMatrix, fraction};
 use crate::limits;
 use crate::model::Iteration;
 use crate::settings::Method;

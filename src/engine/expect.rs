@@ -3,8 +3,7 @@
 use itertools::Itertools;
 use nalgebra::DVector;
 
-use super::Cost;
-use super::{Budget, Engine, Halt, OutOfReach, Work};
+use super::{Budget, Cost, Engine, Halt, OutOfReach, Work};
 use crate::arith::ExactMatrix;
 use crate::arith::effort::multiplication;
 use crate::arith::floats::FloatMatrix;

@@ -10,8 +10,7 @@ use num_bigint::BigInt;
 use rayon::current_num_threads;
 
 use super::bracketed::Bracketed;
-use super::modular;
-use super::{Averager, Cost, Offer, Work, enclosed, offer};
+use super::{Averager, Cost, Offer, Work, enclosed, modular, offer};
 use crate::arith::floats::{FloatMatrix, largest};
 use crate::arith::pair::Pair;
 use crate::arith::real::Real;

@@ -7,8 +7,7 @@ use nalgebra::DMatrix;
 use num_bigint::BigInt;
 use rayon::prelude::*;
 
-use super::Cost;
-use super::{Budget, Halt, OutOfReach};
+use super::{Budget, Cost, Halt, OutOfReach};
 use crate::arith::effort::multiplication;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{factorial, magnitude};

@@ -8,10 +8,9 @@ use rayon::prelude::*;
 
 use super::numeric::Numeric;
 use super::{Budget, Cost, Engine, Halt, OutOfReach, Plan, Work};
-use crate::arith::Rational;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{fraction, power_of_two, to_float};
-use crate::arith::seeded;
+use crate::arith::{Rational, seeded};
 use crate::model::{Iteration, Order, Schedule};
 
 /// The observed rate is a mean over this many final epochs.

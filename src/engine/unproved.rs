@@ -4,7 +4,8 @@ use nalgebra::Schur;
 
 use super::krylov::{Krylov, combination};
 use super::numeric::Numeric;
-use super::subsets::{self, levels::Workspace};
+use super::subsets::levels::Workspace;
+use super::subsets::{self};
 use crate::arith::floats::{FloatMatrix, eigen, sandwich, symmetrised, whitening};
 use crate::arith::ring::Floats;
 use crate::model::Order;

@@ -5,8 +5,7 @@ use num_traits::Zero;
 
 use crate::arith::Rational;
 use crate::arith::decimal::brief;
-use crate::error::Cause;
-use crate::error::excerpt;
+use crate::error::{Cause, excerpt};
 use crate::limits::{self, DENSE_N};
 
 /// Places count from one.

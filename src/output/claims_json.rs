@@ -10,8 +10,7 @@ use crate::model::Domain;
 use crate::model::parameter::{End, Formula};
 use crate::prove::covers::Variation;
 use crate::prove::outcome::{Constant, Outcome, Scope};
-use crate::prove::witness::Datum;
-use crate::prove::witness::Witness;
+use crate::prove::witness::{Datum, Witness};
 
 /// The keys of a witness that are not the names of its parameters.
 const WITNESS_KEYS: [&str; 16] = [

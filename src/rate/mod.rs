@@ -27,8 +27,7 @@ pub(crate) use propose::FEWEST_APPLICATIONS;
 use rayon::prelude::*;
 pub(crate) use sampled::{Sampling, sample};
 
-use crate::arith::decimal::scientific;
-use crate::arith::decimal::{Round, power_of_ten, to_places};
+use crate::arith::decimal::{Round, power_of_ten, scientific, to_places};
 use crate::arith::rational::to_float;
 use crate::arith::{Enclosure, ExactMatrix, Rational, effort, integer};
 use crate::engine::cost::{Cost, orders};

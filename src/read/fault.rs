@@ -4,8 +4,7 @@ use itertools::Itertools;
 
 use crate::arith::Rational;
 use crate::arith::decimal::{brief, scientific};
-use crate::error::Cause;
-use crate::error::excerpt;
+use crate::error::{Cause, excerpt};
 use crate::limits::{DENSE_N, FILE_VARIABLES, MATRIX_FILE_BYTES, NESTING};
 
 /// Matrices named in one message.

@@ -10,8 +10,7 @@ use crate::language::builtins::{Atom, Function};
 use crate::language::syntax::Binary;
 use crate::language::tree::{Iterand, Node, NodeId, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
-use crate::model::Instance;
-use crate::model::Rule;
+use crate::model::{Instance, Rule};
 
 /// Above this many steps, the recursion over subsets is too slow to climb on.
 const MOST_STEPS: usize = 16;

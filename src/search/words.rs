@@ -3,8 +3,7 @@
 use std::fmt;
 
 use super::{Counts, NothingFound, Tight};
-use crate::arith::decimal::brief;
-use crate::arith::decimal::float_text;
+use crate::arith::decimal::{brief, float_text};
 use itertools::Itertools;
 
 impl fmt::Display for Tight {

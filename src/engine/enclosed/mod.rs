@@ -16,8 +16,7 @@ use walk::Walk;
 pub use walk::error_of_mean;
 
 use super::bracketed::Bracketed;
-use super::{Budget, Halt, OutOfReach};
-use super::{Cost, Offer, offer};
+use super::{Budget, Cost, Halt, Offer, OutOfReach, offer};
 use crate::arith::pair::Pair;
 use crate::arith::rational::{from_float, power_of_two, times_power_of_two, to_float};
 use crate::arith::real::Real;

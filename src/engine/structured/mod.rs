@@ -19,8 +19,7 @@ use kernel::{LANES, NodeArrays, NodeSum};
 use nodes::RuleNode;
 use terms::{ArrivalFormula, TermTable};
 
-use super::Cost;
-use super::simd;
+use super::{Cost, simd};
 use crate::arith::Rational;
 use crate::arith::floats::Balance;
 use crate::arith::rational::to_float;

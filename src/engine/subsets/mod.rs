@@ -14,9 +14,8 @@ use layout::Layout;
 use levels::Workspace;
 
 use super::bracketed::Bracketed;
-use super::modular;
 use super::numeric::{Numeric, closing_cost};
-use super::{Averager, Cost, Offer, OutOfReach, Work, enclosed, offer, simd};
+use super::{Averager, Cost, Offer, OutOfReach, Work, enclosed, modular, offer, simd};
 use crate::arith::ExactMatrix;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::ring::{Floats, Ring};

@@ -5,8 +5,7 @@ use itertools::Itertools;
 use super::{Written, written_out};
 use crate::arith::in_n::InN;
 use crate::model::Instance;
-use crate::prove::all_n::bounds::Closure;
-use crate::prove::all_n::bounds::{FIRST_SUMMED, LAST, Site, Variable, ZERO};
+use crate::prove::all_n::bounds::{Closure, FIRST_SUMMED, LAST, Site, Variable, ZERO};
 use crate::prove::all_n::term::{Term, Weight};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

@@ -3,8 +3,7 @@
 use super::catalogue::Group;
 use super::{InThePaper, Paper};
 use crate::api::theory::{Hypotheses, Theory, TheoryBound};
-use crate::arith::fraction;
-use crate::arith::{Enclosure, ExactMatrix, Rational, integer, pencil};
+use crate::arith::{Enclosure, ExactMatrix, Rational, fraction, integer, pencil};
 use crate::error::Result;
 use crate::language::resolve::Overrides;
 use crate::model::{Instance, Order, Problem};

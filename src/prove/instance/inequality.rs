@@ -8,7 +8,6 @@ use super::cases::{Cases, add_vectors, free_vectors};
 use super::single_case::{CaseFinding, Refutation, SingleCase};
 use super::{Answer, Options};
 use crate::arith::decimal::{Round, to_digits};
-
 use crate::arith::pencil::Least;
 use crate::arith::semidefinite::simplest;
 use crate::arith::{Enclosure, ExactMatrix, Rational};

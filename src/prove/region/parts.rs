@@ -6,13 +6,12 @@ use itertools::Itertools;
 use num_traits::{One, Zero};
 use serde::Serialize;
 
-use crate::prove::boxes::cover::{Cover, Split};
-use crate::prove::boxes::{Chart, VariableBound};
-
 use crate::arith::bernstein::Side;
 use crate::arith::{Rational, integer};
 use crate::language::uses::ParameterSet;
 use crate::model::Instance;
+use crate::prove::boxes::cover::{Cover, Split};
+use crate::prove::boxes::{Chart, VariableBound};
 use crate::prove::eval::symbol::{PolyTerm, Symbol};
 
 /// A certificate has these as they are.

@@ -12,7 +12,6 @@ use crate::arith::{ExactMatrix, integer};
 use crate::engine::Work;
 use crate::engine::cost::orders;
 use crate::error::excerpt;
-
 use crate::language::syntax::{Binary, Script};
 use crate::language::tree::{Checked, Link, Op, Relation, SCALAR};
 use crate::language::uses::{ParameterSet, Uses};

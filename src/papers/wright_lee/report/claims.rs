@@ -14,10 +14,9 @@ use crate::output::{Numbers, Render};
 use crate::papers::wright_lee::catalogue::{Group, of_groups};
 use crate::papers::wright_lee::verdicts::{PaperVerdicts, check, expose};
 use crate::papers::wright_lee::{InThePaper, Paper};
-use crate::prove::witness::Witness;
-
 use crate::prove::instance::Options;
 use crate::prove::outcome::{Outcome, Verdict};
+use crate::prove::witness::Witness;
 
 pub fn run(paper: &Paper, point: &SweepPoint) -> Result<PaperVerdicts> {
     let entries = of_groups(&Group::ALL, &[""; 0])?;

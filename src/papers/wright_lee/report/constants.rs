@@ -10,10 +10,9 @@ use crate::error::Result;
 use crate::model::Instance;
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
 use crate::output::table::{Cell, Table};
-use crate::papers::wright_lee::InThePaper;
-use crate::papers::wright_lee::Paper;
 use crate::papers::wright_lee::catalogue::{Group, select};
 use crate::papers::wright_lee::family::Family;
+use crate::papers::wright_lee::{InThePaper, Paper};
 use crate::prove::instance::{Ends, Options};
 use crate::prove::outcome::{Constant, Verdict};
 

@@ -10,11 +10,10 @@ use crate::engine::simulate::{Simulator, random_start};
 use crate::error::Result;
 use crate::model::Order;
 use crate::output::plot::{Axis, Line, Plot, Series, Status};
-use crate::papers::wright_lee::InThePaper;
-use crate::papers::wright_lee::Paper;
 use crate::papers::wright_lee::catalogue::Group;
 use crate::papers::wright_lee::family::regime_line;
 use crate::papers::wright_lee::recurrence::conditions_line;
+use crate::papers::wright_lee::{InThePaper, Paper};
 use crate::prove::eval::Point;
 
 pub fn fill(reporter: &Reporter, paper: &Paper, run: &Verdicts, chapter: &mut Chapter) -> Result<()> {
