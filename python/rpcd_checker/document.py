@@ -22,7 +22,7 @@ from rpcd_checker.form import (
     such_that,
 )
 from rpcd_checker.kinds import KINDS
-from rpcd_checker.language.parser import tokens_of
+from rpcd_checker.language.tokens import tokens_of
 
 END = record({"at": RATIONAL, "included": TRUTH})
 RANGE = depending(
@@ -56,7 +56,7 @@ DOCUMENT = record({"format": one_of("rpcd-verify certificate"), "version": VERSI
 
 
 def require_before_version_3(item: dict[str, Any], place: str) -> None:
-    for key in ("premises", "point_of_region"):
+    for key in ("premises", "point_of_region", "matrices"):
         fits(key not in item, place, f"has the unknown key `{key}`, which needs version 3")
     for text in item.get("for", []):
         fits(tokens_of(text)[-1:] != [".."], place, "has a range with no end, which needs version 3")

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from rpcd_checker.accepted import Accepted, Json
 from rpcd_checker.algebra.iterations import ORDERS
 from rpcd_checker.arguments.bare_inequality import check_semidefinite
+from rpcd_checker.arguments.every_matrix import KINDS_OF_MATRIX
 from rpcd_checker.arguments.fails import check_fails
 from rpcd_checker.arguments.holds import check_holds
 from rpcd_checker.arguments.premises import check_by_rules
@@ -31,8 +33,8 @@ from rpcd_checker.form import (
     some,
 )
 from rpcd_checker.language.claim import Claim
-from rpcd_checker.language.parser import tokens_of
-from rpcd_checker.outcomes import LARGEST_SIZE
+from rpcd_checker.language.tokens import tokens_of
+from rpcd_checker.outcomes import LARGEST_SIZE, TieError, require
 
 
 @dataclass
@@ -120,7 +122,7 @@ CLAIM_FORM = item_form(
     {
         "id": TEXT,
         "verdict": VERDICT,
-        "scope": one_of("instance", "all-parameters", "region", "all-n"),
+        "scope": one_of("instance", "all-parameters", "region", "all-n", "all-matrices"),
         "definitions": list_of(TEXT),
         "statement": TEXT,
     },
@@ -132,6 +134,7 @@ CLAIM_FORM = item_form(
         "rho": RATIONAL,
         "witness": WITNESS,
         "region": REGION,
+        "matrices": one_of(*KINDS_OF_MATRIX),
         "every_n_from": WHOLE,
         "premises": list_of(TEXT),
         "point_of_region": TRUTH,
@@ -140,7 +143,15 @@ CLAIM_FORM = item_form(
 
 
 def check_claim(problem: Json, item: Json, accepted: Accepted) -> str:
-    claim = Claim(problem, item, accepted)
+    """Enclosures decide most claims. The polynomials that decide a tie are found only once one is met."""
+    require(item["scope"] != "all-matrices" or "matrices" in item, "the scope and `matrices` disagree")
+    with suppress(TieError):
+        return check_verdict(problem, Claim(problem, item, accepted))
+    return check_verdict(problem, Claim(problem, item, accepted, is_exact=True))
+
+
+def check_verdict(problem: Json, claim: Claim) -> str:
+    item = claim.item
     require_consistent(claim)
     if item["verdict"] == "fails":
         words = check_fails(claim)
@@ -176,7 +187,8 @@ def claim_details(problem: Json, item: Json) -> list[str]:
     lines += [f"budget for rho: {item['budget']}"] if "budget" in item else []
     lines += [f"given: {name} = {text}" for name, text in item.get("given", {}).items()]
     lines += [f"given: {name} = {written(rows)}" for name, rows in problem.get("matrices", {}).items()]
-    if not any(tokens_of(text)[:1] == ["problem"] for text in item["definitions"]):
+    is_of_every_matrix = "matrices" in item and item["verdict"] == "holds"
+    if not is_of_every_matrix and not any(tokens_of(text)[:1] == ["problem"] for text in item["definitions"]):
         lines.append(matrix_line(problem))
     return lines + step_lines(problem, steps_as_rule)
 

@@ -25,6 +25,8 @@ from rpcd_checker.algebra.matrices import (
     transposed,
 )
 from rpcd_checker.algebra.polynomials import ONE, ZERO, Interval, Number, alone, rational, terms
+from rpcd_checker.algebra.roots import bisected, has_roots_within, simplest_near
+from rpcd_checker.algebra.ties import require_zero
 from rpcd_checker.outcomes import DIGITS, BeyondError, require, within_reach
 
 PI = Fraction("3.1415926535897932384626433832795028841971693993751058209749445923078164")  # the next digit is 0
@@ -47,8 +49,10 @@ def enclosure(a: Number) -> Interval:
 
 
 def sign(a: Number) -> int:
-    lower, upper = enclosure(scalar(cleared([[a]])))
-    within_reach(lower > 0 or upper < 0 or lower == upper, "enclosures do not separate")
+    a = scalar(cleared([[a]]))
+    lower, upper = enclosure(a)
+    if lower <= 0 <= upper and lower < upper:
+        require_zero(a, upper - lower)
     return (lower > 0) - (upper < 0)
 
 
@@ -69,14 +73,9 @@ def increasing_bounds(function: str, argument: Interval) -> Interval:
     return Fraction(lower and down.next_minus(lower)), Fraction(upper and up.next_plus(upper))
 
 
-def bisected(x: Matrix, is_above: Callable[[Fraction], bool]) -> Interval:
-    """Encloses the point from which is_above holds, which is no larger in size than an eigenvalue of x."""
-    upper = Fraction(2 ** math.ceil(sum(abs(rational(a)) for a in flat(x))).bit_length())
-    lower = -upper
-    while upper - lower > Fraction(1, 10**DIGITS):
-        middle = (lower + upper) / 2
-        lower, upper = (lower, middle) if is_above(middle) else (middle, upper)
-    return lower, upper
+def size_of(x: Matrix) -> Fraction:
+    """No eigenvalue is larger."""
+    return sum((abs(rational(a)) for a in flat(x)), ZERO)
 
 
 def greatest_eigenvalue(x: Matrix) -> Interval:
@@ -86,22 +85,30 @@ def greatest_eigenvalue(x: Matrix) -> Interval:
         distance = sum(high - low for low, high in map(enclosure, flat(x)))
         return lower - distance, upper + distance
     negative = scaled(-ONE, x)
-    lower, upper = bisected(x, lambda s: is_positive(shifted(negative, s)))
-    guess = upper.limit_denominator(10 ** (DIGITS // 2 - 1))
+    lower, upper = bisected(size_of(x), lambda s: is_positive(shifted(negative, s)))
+    guess = simplest_near(upper)
     is_exact = is_positive(shifted(negative, guess)) and not is_definite(shifted(negative, guess))
     return (guess, guess) if is_exact else (lower, upper)
 
 
 def spectral_radius(x: Matrix) -> Interval:
-    coefficients = [rational(c) for c in characteristic(x)[0]]
+    p = [rational(c) for c in characteristic(x)[0]]
+    return bisected(size_of(x), lambda s: s > 0 and has_roots_within(p, s)) if any(p[1:]) else (ZERO, ZERO)
 
-    def has_roots_within(radius: Fraction) -> bool:  # the test of Schur and Cohn
-        p = [c / radius**k for k, c in enumerate(coefficients)]
-        while len(p) > 1 and abs(p[-1]) < abs(p[0]):
-            p = [a - p[-1] / p[0] * b for a, b in zip(p[:-1], p[:0:-1], strict=True)]
-        return len(p) == 1
 
-    return bisected(x, lambda s: s > 0 and has_roots_within(s)) if any(coefficients[1:]) else (ZERO, ZERO)
+def is_exactly_positive(x: Matrix, strict: int) -> bool:
+    """`is_positive` for a matrix of constants that may be singular.
+
+    It is semidefinite just where det(zI + x) has no negative coefficient, and then its rank is the number of positive
+    ones after the first. Its null vectors end in `strict` zeros just where its last rows add as much to its rank.
+    """
+
+    def signs(size: int) -> list[int]:
+        corner = [row[:size] for row in x[:size]]
+        return [sign(c) for c in characteristic(scaled(-ONE, corner))[0][1:]] if size else []
+
+    of_all = signs(len(x))
+    return min(of_all) >= 0 and (not strict or sum(of_all) == sum(signs(len(x) - strict)) + strict)
 
 
 Test = Callable[[Matrix], bool]
@@ -120,5 +127,5 @@ def passes(x: Matrix, test: Test) -> bool | None:
     for monomial, part in parts.items():
         ends = enclosure(alone(*monomial))
         corners = [added(corner, scaled(end, part)) for corner in corners for end in ends]
-        slack += (ends[1] - ends[0]) * sum(abs(rational(a)) for a in flat(part))
+        slack += (ends[1] - ends[0]) * size_of(part)
     return True if all(map(test, corners)) else None if test(shifted(corners[0], slack)) else False

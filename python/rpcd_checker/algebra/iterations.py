@@ -1,28 +1,22 @@
-"""An iteration as its step matrices, and what an epoch in each order does to a quadratic form."""
+"""An iteration as its step matrices, the mean over their orders, and the space that a factor is taken on."""
 
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import reduce
 
 from rpcd_checker.algebra.matrices import (
     Matrix,
-    added,
     echelon,
     identity,
     mean,
     product,
-    scaled,
     shifted,
-    table,
-    through,
 )
-from rpcd_checker.algebra.polynomials import ONE, Number, rational
-from rpcd_checker.outcomes import LARGEST_N, require, within_reach
+from rpcd_checker.algebra.polynomials import ONE, Number
+from rpcd_checker.outcomes import LARGEST_N, within_reach
 
 ORDERS = ["rpcd", "rcd", "rcd-weighted", "ccd", "symmetric", "shuffle-once"]
 
@@ -69,7 +63,7 @@ def moving_rows(it: Iteration) -> Matrix:
 def rows_modulo(it: Iteration, x: Matrix) -> Matrix:
     """Rows that leave out the null space of x, if no step moves any of it. Otherwise they leave out nothing."""
     rows = echelon(x)
-    return rows if rows and echelon(rows + moving_rows(it)) == rows else identity(it.size)
+    return rows if 0 < len(rows) < it.size and echelon(rows + moving_rows(it)) == rows else identity(it.size)
 
 
 def epoch(it: Iteration, order: Sequence[int]) -> Matrix:
@@ -86,46 +80,3 @@ def over_all_orders(it: Iteration, x: Matrix, step_before: Callable[[Matrix, Mat
         sets = list(map(frozenset, itertools.combinations(range(count), size)))
         means = {s: mean([step_before(it.steps[i], means[s - {i}]) for i in s]) for s in sets}
     return means[frozenset(range(count))]
-
-
-def after_many_epochs(it: Iteration, x: Matrix, epochs: int) -> Matrix:
-    """M^epochs of a symmetric matrix of fractions. In whole numbers, since reducing long fractions is what is slow."""
-    n = it.size
-    places = list(itertools.combinations_with_replacement(range(n), 2))
-
-    def whole_numbers(matrices: list[Matrix]) -> tuple[list[list[int]], int]:
-        entries = [[rational(y[i][j]) for i, j in places] for y in matrices]
-        denominator = math.lcm(*(a.denominator for row in entries for a in row))
-        return [[int(a * denominator) for a in row] for row in entries], denominator
-
-    def unit(place: tuple[int, int]) -> Matrix:
-        return table(n, n, lambda i, j: place in ((i, j), (j, i)))
-
-    images, scale = whole_numbers([over_all_orders(it, unit(place), through) for place in places])
-    (entries,), denominator = whole_numbers([x])
-    for _ in range(epochs):
-        entries = [sum(a * image[k] for a, image in zip(entries, images, strict=True)) for k in range(len(places))]
-    denominator *= scale**epochs
-    result = {place: Fraction(a, denominator) for place, a in zip(places, entries, strict=True)}
-    return table(n, n, lambda i, j: result[min(i, j), max(i, j)])
-
-
-def draws(it: Iteration, order: str) -> int:
-    """How many applications of the operator make an epoch."""
-    return len(it.steps) if order in ("rcd", "rcd-weighted") and not it.closing else 1
-
-
-def operator(it: Iteration, order: str, x: Matrix) -> Matrix:
-    """An epoch; or one step, where an epoch is only that draw again and again."""
-    if order == "rpcd":
-        return over_all_orders(it, x, through)
-    x = through(it.closing, x) if it.closing else x
-    if order in ("ccd", "symmetric"):
-        for i in (it.sequence if order == "symmetric" else []) + it.sequence[::-1]:
-            x = through(it.steps[i], x)
-        return x
-    weights = {"rcd": [ONE] * len(it.steps), "rcd-weighted": [rational(w) for w in it.weights]}[order]
-    require(any(weights), "every weight is 0")
-    for _ in range(len(it.steps) // draws(it, order)):
-        x = reduce(added, [scaled(w / sum(weights), through(g, x)) for g, w in zip(it.steps, weights, strict=True)])
-    return x

@@ -39,6 +39,10 @@ def column(entries: Iterable[Number]) -> Matrix:
     return [[a] for a in entries]
 
 
+def diagonal_matrix(entries: Sequence[Number]) -> Matrix:
+    return table(len(entries), len(entries), lambda i, j: entries[i] if i == j else 0)
+
+
 def flat(x: Matrix) -> list[Number]:
     return [a for row in x for a in row]
 
@@ -118,6 +122,10 @@ def joined(blocks: list[list[Matrix]]) -> Matrix:
     x = [[a for block in row for a in block[i]] for row in blocks for i in range(len(row[0]))]
     require(len({len(row) for row in x}) == 1, "blocks differ in width")
     return x
+
+
+def kronecker(x: Matrix, y: Matrix) -> Matrix:
+    return joined([[scaled(a, y) for a in row] for row in x])
 
 
 def characteristic(x: Matrix) -> tuple[list[Number], Matrix]:
@@ -200,3 +208,14 @@ def cleared(x: Matrix) -> Matrix:
             images = [times([symbol.argument] * (top - j)) for j in range(top + 1)]
         x = each(partial(with_powers, symbol=symbol, images=images), x)
     return x
+
+
+def simplified(a: Number) -> Number:
+    """A fraction, where its roots and reciprocals cancel as in sqrt(2)^2/2. Otherwise the number as it is."""
+    if isinstance(a, Fraction):
+        return a
+    above, below = cleared([[a, ONE]])[0]
+    for monomial, c in terms(below).items():
+        ratio = terms(above).get(monomial, ZERO) / c
+        return ratio if above == ratio * below else a
+    return a

@@ -18,9 +18,12 @@ class Symbol(int):
     """A real number that is no known fraction. Symbols are numbered as they are made."""
 
     serials = itertools.count()
-    kind: str  # "parameter", "vector" (an entry of v or x), "unknown" (rho or r1), "root", "reciprocal" or "enclosed"
+    # "parameter", "vector" (an entry of v or x), "unknown" (rho, r1), "root", "reciprocal", "enclosed" or "eigenvalue"
+    kind: str
     argument: Number = ZERO  # of a root or a reciprocal: it has only older symbols, and is not negative
     bounds: Interval | None = None  # for a constant
+    polynomial: list[Number] | None = None  # a monic one that has this constant as a root, from the highest power down
+    matrix: Sequence[list[Number]] = ()  # in a region, a symmetric one that has this as its greatest eigenvalue
     cutoff = 0  # for a variable of a series: the total degree from which terms are dropped
 
 

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from rpcd_checker.algebra.iterations import Iteration, over_all_orders
-from rpcd_checker.algebra.matrices import Matrix, added, cleared, flat, multiplied, scaled, shape, through
+from rpcd_checker.algebra.matrices import Matrix, added, cleared, flat, multiplied, scaled, shape
 from rpcd_checker.algebra.polynomials import ONE, Number, times
+from rpcd_checker.algebra.schedules import Schedule
 from rpcd_checker.outcomes import within_reach
 
 
@@ -27,7 +27,7 @@ class State:
 class Abar:
     """M^(index + s) of the objective, which is semidefinite."""
 
-    steps: Iteration
+    steps: Schedule
     objective: Matrix
     index: int
 
@@ -120,13 +120,13 @@ def aligned(terms: Terms) -> Terms:
     return terms
 
 
-def after_an_epoch(steps: Iteration, terms: Terms) -> Terms:
+def after_an_epoch(steps: Schedule, terms: Terms) -> Terms:
     """M of a sequence. M is linear, so it acts on the matrix of each term."""
     result = []
     for term in terms:
         if isinstance(term.unknown, Abar):
-            within_reach(term.unknown.steps == steps, "`M` and `Abar` are of different iterations")
+            within_reach(term.unknown.steps == steps, "`M` and `Abar` are of different iterations or orders")
             result.append(replace(term, unknown=replace(term.unknown, index=term.unknown.index + 1)))
         else:
-            result.append(replace(term, coefficient=over_all_orders(steps, term.coefficient, through)))
+            result.append(replace(term, coefficient=steps.image(term.coefficient)))
     return result

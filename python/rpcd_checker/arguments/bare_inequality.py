@@ -6,8 +6,8 @@ from typing import Any
 
 from rpcd_checker.accepted import Accepted
 from rpcd_checker.algebra.enclosures import sign
-from rpcd_checker.algebra.iterations import operator
 from rpcd_checker.algebra.matrices import added, is_positive, scalar, scaled, through
+from rpcd_checker.algebra.schedules import Schedule
 from rpcd_checker.data import number, small_problem, symmetric, vector
 from rpcd_checker.outcomes import require
 
@@ -21,7 +21,7 @@ def check_semidefinite(problem: dict[str, Any], item: dict[str, Any], _accepted:
         x = symmetric(term["X"], len(a))
         require(term["epochs"] >= 0, "a number of epochs is negative")
         for _ in range(term["epochs"]):
-            x = operator(it, "rpcd", x)
+            x = Schedule(it).image(x)
         total = added(total, scaled(number(term["coefficient"]), x))
     if item["verdict"] == "holds":
         require(is_positive(total), "the sum is not semidefinite")

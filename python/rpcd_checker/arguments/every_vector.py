@@ -52,7 +52,7 @@ def is_semidefinite(world: Evaluator, x: Matrix, strictly: bool) -> bool:
     """Turns "for every v and x" into matrices without them that are semidefinite."""
     x = cleared(x)
     entries = sorted(s for s in symbols_of(x) if s.kind == "vector")
-    norms = sorted(s for s in symbols_of(x) if s.kind == "root" and not s.bounds)
+    norms = sorted(s for s in symbols_of(x) if s.kind == "root" and not s.bounds and not s.matrix)
     if not entries and not norms:
         return world.is_positive(x, len(x) if strictly else 0)
     parts = coefficients_of(x, entries + norms)

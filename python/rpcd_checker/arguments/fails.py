@@ -6,7 +6,7 @@ import itertools
 from fractions import Fraction
 from functools import partial
 
-from rpcd_checker.algebra.enclosures import sign
+from rpcd_checker.algebra.enclosures import is_constant, sign
 from rpcd_checker.algebra.matrices import (
     Matrix,
     coefficients_of,
@@ -17,13 +17,30 @@ from rpcd_checker.algebra.matrices import (
     through,
     transposed,
 )
-from rpcd_checker.algebra.polynomials import ZERO, Symbol, alone, collect, new_symbol, plus, rational, substituted
+from rpcd_checker.algebra.polynomials import (
+    ZERO,
+    Number,
+    Symbol,
+    alone,
+    collect,
+    new_symbol,
+    plus,
+    rational,
+    substituted,
+)
+from rpcd_checker.arguments.every_matrix import KINDS_OF_MATRIX, is_among_its_matrices
 from rpcd_checker.arguments.setting import is_case, require_hypotheses, shown, shown_case
 from rpcd_checker.data import vector
 from rpcd_checker.language.claim import Claim, Loop
 from rpcd_checker.language.evaluator import Evaluator
 from rpcd_checker.language.tree import RUN, SOME_R, Bindings, Relation
-from rpcd_checker.outcomes import BeyondError, RejectedError, require, within_reach
+from rpcd_checker.outcomes import BeyondError, RejectedError, TieError, require, within_reach
+
+
+def is_ruled_out(world: Evaluator, budget: Number) -> bool:
+    """Whether the statement itself says that rho is below its budget."""
+    strict = [r for r in world.claim.relations if (r.lesser.op, r.lesser.value, r.op) == ("name", "rho", "<")]
+    return any(not r.greater.free and world.value(r.greater, {}) == [[budget]] for r in strict)
 
 
 def is_refuted(world: Evaluator, relation: Relation, at: Bindings) -> bool:
@@ -32,23 +49,27 @@ def is_refuted(world: Evaluator, relation: Relation, at: Bindings) -> bool:
     if relation.op == "==":
         return any(sign(a) for a in flat(gap))
     if len(gap) > 1:
-        if len(claim.witness.get("vector", [])) != len(gap):
-            return False
+        if len(claim.witness.get("vector", [])) != len(gap):  # a tie may have no rational vector
+            strict = len(gap) if relation.op == "<" else 0
+            return all(map(is_constant, flat(gap))) and not world.is_positive(gap, strict)
         y = vector(claim.witness["vector"], len(gap))
         require(any(flat(y)), "the witness's vector is 0")
         gap = through(y, gap)
-    ends = [scalar(gap)]
+    # Each value must be negative, or may be 0 too where that is paired with True.
+    ends = [(scalar(gap), relation.op == "<")]
     if claim.budget and "rho" in relation.free:
         # Where it is linear in one power of rho, its greatest value over r is convex in that power.
         (rho,) = symbols_of(world.values["rho"])
-        within_reach(len(collect(ends[0], [rho]).keys() - {()}) <= 1, "it has more than one power of rho")
-        ends = [substituted(ends[0], {rho: end}) for end in (ZERO, scalar(world.value(claim.budget, {})))]
-    for end in ends:
+        within_reach(len(collect(scalar(gap), [rho]).keys() - {()}) <= 1, "it has more than one power of rho")
+        budget = scalar(world.value(claim.budget, {}))
+        at_zero, at_budget = (substituted(scalar(gap), {rho: end}) for end in (ZERO, budget))
+        ends = [(at_zero, relation.op == "<"), (at_budget, relation.op == "<" or is_ruled_out(world, budget))]
+    for end, may_be_zero in ends:
         slopes = collect(end, symbols_of(world.values[SOME_R]))
         constant = slopes.pop((), ZERO)
         within_reach(all(len(monomial) == 1 for monomial in slopes), "it is not linear in r1")
         greatest = constant + world.root(plus(slope * slope for slope in slopes.values()))
-        if sign(greatest) >= (relation.op == "<"):
+        if sign(greatest) >= may_be_zero:
             return False
     return True
 
@@ -103,12 +124,14 @@ def check_fails(claim: Claim) -> str:
     there = Evaluator(claim, point)
     a = there.problem()
     require(a == transposed(a), "A is not symmetric at the witness")
+    if kind := claim.item.get("matrices"):
+        require(a == claim.a and is_among_its_matrices(claim), f"the witness is no {KINDS_OF_MATRIX[kind]}")
     if claim.rule:
         there.iteration(RUN)  # it is rejected if the witness changes N
     for name in sorted(claim.free & {"v", "x"}):
         point[name] = vector(witness.get(name, ["0"] * claim.n), claim.n)
     values = point | claim.symbolic([SOME_R], "unknown") | {"rho": [[alone(new_symbol("unknown"))]]}
-    obstacle = None
+    obstacle: BeyondError | None = None
     for place, relation in enumerate(claim.relations, 1):
         try:
             world = Evaluator(claim, values, relation if relation.small else None)
@@ -119,7 +142,7 @@ def check_fails(claim: Claim) -> str:
                     words = shown_witness(point, a, relation) + shown_case(claim, at)
                     return "; ".join([f"fails, as relation {place} is false here", *words])
         except BeyondError as reason:
-            obstacle = reason
+            obstacle = obstacle if isinstance(obstacle, TieError) else reason
     raise obstacle or RejectedError("the witness does not refute the claim")
 
 

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from rpcd_checker.algebra.enclosures import sign
+from rpcd_checker.algebra.enclosures import is_constant, sign
 from rpcd_checker.algebra.matrices import Matrix, column, flat
 from rpcd_checker.algebra.polynomials import ONE, ZERO, plus
+from rpcd_checker.arguments.every_matrix import KINDS_OF_MATRIX, EveryMatrix, symbolic_matrix
 from rpcd_checker.arguments.every_vector import faces, is_proved
 from rpcd_checker.arguments.regions import Region
 from rpcd_checker.arguments.setting import is_case, require_hypotheses, shown, shown_case, shown_range
+from rpcd_checker.arguments.spectra import SpectralRegion
 from rpcd_checker.data import number, vector
 from rpcd_checker.language.claim import Claim
 from rpcd_checker.language.evaluator import Evaluator
-from rpcd_checker.language.tree import SOME_R, Bindings, Relation, named
+from rpcd_checker.language.tree import SOME_R, THE_PROBLEM, Bindings, Relation, named
 from rpcd_checker.outcomes import RejectedError, require, within_reach
 
 
@@ -26,6 +28,13 @@ def chosen_r(claim: Claim, at: Bindings) -> Matrix:
     return r
 
 
+def bounds_a_varying_rate(world: Evaluator, relation: Relation) -> bool:
+    rate = relation.lesser
+    if (rate.op, rate.value) != ("call", "rate") or relation.op == "==" or SOME_R in relation.free:
+        return False
+    return not all(is_constant(a) for step in world.iteration(rate.args[-1]).with_closing for a in flat(step))
+
+
 def prove(world: Evaluator, relations: list[Relation]) -> None:
     """For every case of the `for`, and every order."""
     claim = world.claim
@@ -33,6 +42,9 @@ def prove(world: Evaluator, relations: list[Relation]) -> None:
     within_reach(len(with_r) <= 1 or not isinstance(world, Region), "in a region, only one relation may have r1")
     for at in world.cases(any("P" in relation.free for relation in relations)):
         for relation in relations:
+            if isinstance(world, SpectralRegion) and bounds_a_varying_rate(world, relation):
+                world.require_rate_below(relation, at)
+                continue
             if relation not in with_r:
                 is_true = is_proved(world, relation, at)
             elif isinstance(world, Region):
@@ -46,9 +58,9 @@ def prove(world: Evaluator, relations: list[Relation]) -> None:
 
 def worlds(claim: Claim, values: dict[str, Matrix]) -> Iterator[Evaluator]:
     """Evaluators that together cover the scope. Only a region uses the hypotheses; the others prove more."""
-    if "region" in claim.item:
+    if "region" in claim.item or "matrices" in claim.item:
         for face in faces([values[name] for name in claim.varies if claim.ranges[name] == "spanning"]):
-            yield Region(claim, values, face)
+            yield (EveryMatrix if "matrices" in claim.item else SpectralRegion)(claim, values, face)
     else:
         require_hypotheses(claim, claim.point)
         yield Evaluator(claim, values)
@@ -57,10 +69,17 @@ def worlds(claim: Claim, values: dict[str, Matrix]) -> Iterator[Evaluator]:
 def check_holds(claim: Claim) -> str:
     scope, has_region = claim.item["scope"], "region" in claim.item
     within_reach(scope != "all-n", "a proof for every n is not in the file")
-    require(has_region == (scope == "region") or scope == "all-parameters", "the scope and the `region` disagree")
+    needs_no_region = scope in ("all-parameters", "all-matrices")
+    require(has_region == (scope == "region") or needs_no_region, "the scope and the `region` disagree")
+    require(("matrices" in claim.item) == (scope == "all-matrices"), "the scope and `matrices` disagree")
     # What is printed as varying is just what is a symbol here.
     varying = list(claim.point) if scope == "all-parameters" else claim.varies
     values = claim.point | claim.symbolic(varying) | claim.symbolic(["v", "x"], "vector")
+    extent = {"instance": "at this instance", "all-parameters": "for all parameters", "region": "over a region"}
+    if kind := claim.item.get("matrices"):
+        within_reach("rows" not in (claim.rule or {}), "Kaczmarz's steps are claimed for every matrix")
+        values[THE_PROBLEM] = symbolic_matrix(claim.n, has_unit_diagonal=kind == "correlation")
+        extent[scope] = f"for every {KINDS_OF_MATRIX[kind]}"
     if "rho" in claim.free:
         require("rho" in claim.item and number(claim.item["rho"]) >= 0, "it gives no rho that is at least 0")
         values["rho"] = [[number(claim.item["rho"])]]
@@ -72,9 +91,8 @@ def check_holds(claim: Claim) -> str:
         if relation.small:
             within_reach(SOME_R not in relation.free, "a series has r1")
             prove(Evaluator(claim, values, relation), [relation])
-    extent = {"instance": "at this instance", "all-parameters": "for all parameters", "region": "over a region"}[scope]
     hypotheses = ", under its hypotheses" if claim.hypotheses else ""
-    return "; ".join([f"holds {extent}{hypotheses}", *shown_cover(claim, varying)])
+    return "; ".join([f"holds {extent[scope]}{hypotheses}", *shown_cover(claim, varying)])
 
 
 def shown_cover(claim: Claim, varying: list[str]) -> list[str]:

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from rpcd_checker.algebra.enclosures import is_constant, sign
-from rpcd_checker.algebra.iterations import Iteration, over_all_orders
-from rpcd_checker.algebra.matrices import Matrix, added, cleared, flat, less, scaled, shape, symbols_of, table, through
+from rpcd_checker.algebra.matrices import Matrix, added, cleared, flat, less, scaled, shape, symbols_of, table
 from rpcd_checker.algebra.polynomials import ONE, ZERO, collect
+from rpcd_checker.algebra.schedules import Schedule
 from rpcd_checker.algebra.sequences import (
     Abar,
     State,
@@ -103,13 +103,13 @@ def follows_somehow(world: Evaluator, goal: Terms, bounds: list[Bound]) -> bool:
     return follows(world, goal, bounds) or (aligned(goal) != goal and follows(world, aligned(goal), bounds))
 
 
-def bounds_on_cross(world: Evaluator, steps: Iteration, gaps: list[Matrix]) -> Iterator[Matrix]:
+def bounds_on_cross(world: Evaluator, steps: Schedule, gaps: list[Matrix]) -> Iterator[Matrix]:
     """Matrices that are at least M(R(r)) for every r of norm at most 1. Each gap is semidefinite for every v.
 
     Let one be norm(v)*Y - a*M(R(v)), with a > 0. Adding it for v and -v shows that Y is semidefinite. So Y/a serves.
     """
     v = world.values["v"]
-    image = over_all_orders(steps, cross(v), through)
+    image = steps.image(cross(v))
     (norm,) = symbols_of([[world.length(flat(v))]])
     slopes = [(k, m, c) for k, entry in enumerate(flat(image)) for m, c in collect(entry, symbols_of(v)).items()]
     for gap in gaps:
@@ -121,7 +121,7 @@ def bounds_on_cross(world: Evaluator, steps: Iteration, gaps: list[Matrix]) -> I
         rest = less(added(gap, scaled(a, image)), scaled(world.length(flat(v)), y))
         if all(map(is_constant, [a, *flat(y)])) and sign(a) > 0 and not any(flat(cleared(rest))):
             yield scaled(world.reciprocal(a), y)
-    yield over_all_orders(steps, identity_and_ones(len(v)), through)
+    yield steps.image(identity_and_ones(len(v)))
 
 
 def bounds_after_an_epoch(world: Evaluator, bound: Bound, gaps: list[Matrix]) -> Iterator[Bound]:

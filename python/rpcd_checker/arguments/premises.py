@@ -15,6 +15,7 @@ from rpcd_checker.algebra.matrices import Matrix, cleared, echelon, flat, scalar
 from rpcd_checker.algebra.polynomials import ONE
 from rpcd_checker.algebra.sequences import Abar, Terms, aligned, merged, rescaled
 from rpcd_checker.arguments.cone import factor_of_r_is_never_negative, is_good, is_symmetric, require_plain_r
+from rpcd_checker.arguments.every_matrix import is_among_its_matrices
 from rpcd_checker.arguments.every_vector import is_proved, is_zero
 from rpcd_checker.arguments.holds import shown_cover
 from rpcd_checker.arguments.inductions import Bound, Goal, bounds_in, unproved
@@ -104,21 +105,23 @@ def known_from(problem: dict[str, Any], world: Evaluator) -> Known:
     for name in world.claim.item.get("premises", []):
         for item in accepted.premises(problem, name):
             with suppress(RejectedError, BeyondError):  # as where a region's hypotheses are false at this point
-                known.learn(world, Claim(problem, item, accepted))
+                premise = Claim(problem, item, accepted, world.is_exact)
+                if "matrices" not in item or is_among_its_matrices(premise):
+                    known.learn(world, premise)
     return known
 
 
 def bounds_the_rate(world: Evaluator, relation: Relation, at: Bindings, known: Known) -> bool:
-    """For rate(rpcd) <= q. Let Abar(t) be at most a sum of terms whose bases are from 0 to q.
+    """For rate <= q. Let Abar(t) of that order be at most a sum of terms whose bases are from 0 to q.
 
     Then Abar(t) shrinks faster than p^t for every p > q. So does M^t(X), for every X between two multiples of the
     objective. Those are all the forms that the factor is taken over, if its rows are combinations of the objective's.
     """
     rate = relation.lesser
-    if (rate.op, rate.value, relation.op) != ("call", "rate", "<=") or rate.args[0].value != "rpcd" or not known.bounds:
+    if (rate.op, rate.value, relation.op) != ("call", "rate", "<=") or not known.bounds:
         return False
-    q, steps = scalar(world.value(relation.greater, at)), world.iteration(rate.args[-1])
-    a = objective(world, steps)
+    q, steps = scalar(world.value(relation.greater, at)), world.schedule(rate)
+    a = objective(world, steps.steps)
     if not is_constant(q) or sign(q) < 0 or echelon(a + rows_of_factor(world, rate.args[-1])) != echelon(a):
         return False
     return any(
@@ -177,6 +180,7 @@ def require_holds(world: Evaluator, known: Known) -> None:
 
 
 def check_by_rules(problem: dict[str, Any], claim: Claim) -> str:
+    within_reach("matrices" not in claim.item, "premises and endless ranges are checked at one matrix only")
     is_instance = claim.item["scope"] == "instance" and "region" not in claim.item
     require(is_instance, "a claim with premises or an endless range is proved here only at one instance")
     with_r = [relation for relation in claim.relations if SOME_R in relation.free]

@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from rpcd_checker.accepted import Accepted
-from rpcd_checker.algebra.iterations import Factor, Iteration, draws, operator, rows_modulo
+from rpcd_checker.algebra.iterations import Factor, Iteration, rows_modulo
 from rpcd_checker.algebra.matrices import (
     Matrix,
     echelon,
@@ -23,6 +23,7 @@ from rpcd_checker.algebra.matrices import (
     transposed,
 )
 from rpcd_checker.algebra.polynomials import ZERO, Interval, rational
+from rpcd_checker.algebra.schedules import Schedule
 from rpcd_checker.data import matrix, number, permutation, small_problem, symmetric
 from rpcd_checker.outcomes import require
 
@@ -66,13 +67,13 @@ def require_right_space(it: Iteration, a: Matrix, given: dict[str, Any] | None, 
 
 def proved_ends(it: Iteration, order: str, sides: dict[str, Any]) -> Interval:
     """Let sX - N(X) be positive definite. The radius of N is below s if X is too, and at least s if X is not."""
-    proved = {"below": ZERO}
+    proved, schedule = {"below": ZERO}, Schedule.of(it, order)
     for name in ("above",) if "below" not in sides else ("above", "below"):
         s, x = number(sides[name]["s"]), symmetric(sides[name]["X"], it.size)
         require(s > 0, f"{name}: s is not positive")
         require(is_definite(x) == (name == "above"), f"{name}: X has the wrong sign")
-        require(is_definite(less(scaled(s, x), operator(it, order, x))), f"{name}: sX - N(X) is not positive definite")
-        proved[name] = s ** draws(it, order)
+        require(is_definite(less(scaled(s, x), schedule.operator(x))), f"{name}: sX - N(X) is not positive definite")
+        proved[name] = s**schedule.draws
     return proved["below"], proved["above"]
 
 

@@ -10,18 +10,22 @@ from typing import Any
 
 from rpcd_checker.accepted import Accepted
 from rpcd_checker.algebra.enclosures import sign
+from rpcd_checker.algebra.iterations import ORDERS
 from rpcd_checker.algebra.matrices import Matrix, column, flat
 from rpcd_checker.algebra.polynomials import ONE, ZERO, alone, new_symbol
 from rpcd_checker.data import matrix, number, symmetric, vector
-from rpcd_checker.language.parser import Item, Parser, is_built_in, require_clear_signs, tokens_of
+from rpcd_checker.language.parser import Item, Parser, is_built_in
+from rpcd_checker.language.tokens import require_clear_signs, tokens_of
 from rpcd_checker.language.tree import (
     OWN_STEPS,
     QUANTIFIED,
+    RUN,
     THE_PROBLEM,
     Function,
     Node,
     Relation,
     Scope,
+    declaration_key,
     iteration_key,
     loop_variable,
     named,
@@ -45,8 +49,10 @@ class Bound:
 
 
 class Claim:
-    def __init__(self, problem: dict[str, Any], item: dict[str, Any], accepted: Accepted) -> None:
-        self.item, self.accepted = item, accepted
+    def __init__(
+        self, problem: dict[str, Any], item: dict[str, Any], accepted: Accepted, is_exact: bool = False
+    ) -> None:
+        self.item, self.accepted, self.is_exact = item, accepted, is_exact
         self.n: int = len(problem["A"])
         within_reach(self.n <= LARGEST_SIZE, f"this checker reads claims only up to n = {LARGEST_SIZE}")
         self.a = symmetric(problem["A"], self.n)
@@ -54,7 +60,8 @@ class Claim:
         self.own_name: str | None = self.rule.get("name") if self.rule else None
         self.step_count = len(self.rule["steps"]) if self.rule else self.n
         self.witness: dict[str, Any] = item.get("witness", {})
-        self.scope: Scope = {}
+        heads = [tokens_of(text)[:2] for text in item["definitions"]]
+        self.scope: Scope = {declaration_key(head[-1]): RUN for head in heads if head[:1] == ["iteration"]}
         self.surprises: list[str] = []  # names that do not mean what a reader would think
 
         parameters = problem.get("parameters", {})
@@ -97,6 +104,8 @@ class Claim:
             require(meaning.free.isdisjoint([*QUANTIFIED, OWN_STEPS]), f"{name} is not fixed before the claim")
         if is_built_in(name) and not is_iteration:
             self.surprises.append(f"{name} has a definition that hides the built-in one")
+        if is_iteration and name.replace("_", "-") in ORDERS:
+            self.surprises.append(f"{name} is an iteration, which as a last argument hides the order {name}")
         self.scope[iteration_key(name) if is_iteration else name] = meaning
 
     def iteration_statement(self, name: str) -> Node:

@@ -29,8 +29,10 @@ from rpcd_checker.algebra.matrices import (
 )
 from rpcd_checker.algebra.polynomials import ONE, ZERO, alone, new_symbol, rational
 from rpcd_checker.algebra.reals import Reals
+from rpcd_checker.algebra.schedules import Schedule
+from rpcd_checker.language.calls import FUNCTIONS, Call
 from rpcd_checker.language.claim import Claim, Loop
-from rpcd_checker.language.functions import FUNCTIONS, NAMES, Call
+from rpcd_checker.language.functions import NAMES
 from rpcd_checker.language.steps import made_steps
 from rpcd_checker.language.tree import THE_PROBLEM, Bindings, Node, Relation, is_written_zero
 from rpcd_checker.outcomes import LARGEST_COUNT, LARGEST_P, BeyondError, require, within_reach
@@ -43,7 +45,7 @@ class Evaluator(Reals):
     """The values of expressions, where each parameter is a fraction or a polynomial."""
 
     def __init__(self, claim: Claim, values: dict[str, Matrix], series: Relation | None = None) -> None:
-        super().__init__()
+        super().__init__(claim.is_exact)
         self.claim: Claim = claim
         self.values = claim.fixed | values
         if series:
@@ -52,7 +54,7 @@ class Evaluator(Reals):
         self.latest: dict[Node, tuple[list[Any], Matrix]] = {}
         # By the name of the iteration, which for the problem's own is None.
         self.iterations: dict[str | None, Iteration] = {}
-        self.powers_of_m: dict[str | None, list[Matrix]] = {}
+        self.powers_of_m: dict[tuple[str | None, str], list[list[Matrix]]] = {}  # and by the order, for each part
 
     def value(self, node: Node, at: Bindings) -> Matrix:
         """Each node keeps its latest value, so what does not depend on a loop is computed once."""
@@ -107,7 +109,10 @@ class Evaluator(Reals):
                 return self.blocks(node, at)
             case "entries":
                 return self.entries(self.value(args[0], at), args[1:], at)
-            case "mean":
+            case "over orders" if node.value != "E":
+                numbers = [scalar(self.untruncated(args[0], at | {"P": order})) for order in self.orders()]
+                return [[self.extreme(node.value, numbers)]]
+            case "over orders":
                 orders = self.orders()
                 total = reduce(added, (self.value(args[0], at | {"P": order}) for order in orders))
                 return scaled(Fraction(1, len(orders)), total)
@@ -154,6 +159,8 @@ class Evaluator(Reals):
         return result
 
     def problem(self) -> Matrix:
+        if THE_PROBLEM in self.values:  # the claim is about every matrix
+            return self.values[THE_PROBLEM]
         statement = self.claim.scope.get(THE_PROBLEM)
         a = self.value(statement, {}) if isinstance(statement, Node) else self.claim.a
         require(shape(a) == shape(self.claim.a), "the `problem` statement is not n x n")
@@ -164,11 +171,16 @@ class Evaluator(Reals):
             self.iterations[steps.value] = made_steps(self, steps.value)
         return self.iterations[steps.value]
 
+    def schedule(self, call: Node) -> Schedule:
+        """Of a call whose last two arguments are an order and an iteration."""
+        *_, order, steps = call.args
+        return Schedule.of(self.iteration(steps), order.value, self.reciprocal)
+
     def step_count(self) -> int:
         """The file's N, which counts for nothing where a parameter that sets it has another value."""
         claim = self.claim
         moved = [name for name, x in claim.point.items() if self.values.get(name) != x]
-        if moved and claim.own_name is not None:
+        if (moved or THE_PROBLEM in self.values) and claim.own_name is not None:
             ends = claim.iteration_statement(claim.own_name).args[1:3]
             require(all(end.free.isdisjoint([*moved, "A"]) for end in ends), "the number of steps varies")
         return claim.step_count

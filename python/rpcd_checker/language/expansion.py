@@ -75,10 +75,12 @@ class Expansion:
             case "entries":
                 return self.entries(node)
             case "call" if node.value == "Abar":
-                steps = self.world.iteration(args[-1])
-                return [Term([[ONE]], unknown=Abar(steps, objective(self.world, steps), self.index(args[0])))]
+                schedule = self.world.schedule(node)
+                within_reach(schedule.order != "shuffle-once", "the epochs of `shuffle-once` are not independent")
+                unknown = Abar(schedule, objective(self.world, schedule.steps), self.index(args[0]))
+                return [Term([[ONE]], unknown=unknown)]
             case "call" if node.value == "M":
-                return after_an_epoch(self.world.iteration(args[-1]), self.terms(args[0]))
+                return after_an_epoch(self.world.schedule(node), self.terms(args[0]))
         raise BeyondError(UNKNOWN_FORM)
 
     def line(self, node: Node) -> tuple[Fraction, Fraction]:

@@ -1,93 +1,35 @@
-"""The built-in names and functions. The parser and the evaluator both read these tables, so each is written once."""
+"""The built-in names, and the functions of matrices and numbers."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
-from typing import TYPE_CHECKING, Literal
 
-from rpcd_checker.algebra.enclosures import PI, enclosure, increasing_bounds, spectral_radius
-from rpcd_checker.algebra.iterations import Factor, Iteration, after_many_epochs, epoch, over_all_orders
+from rpcd_checker.algebra.enclosures import PI, enclosure, increasing_bounds
+from rpcd_checker.algebra.iterations import epoch
 from rpcd_checker.algebra.matrices import (
     Matrix,
     added,
     column,
     determinant,
+    diagonal_matrix,
     flat,
     identity,
-    joined,
+    kronecker,
     multiplied,
-    product,
     scalar,
     scaled,
     shape,
     side,
-    symbols_of,
     table,
-    through,
     trace,
-    transposed,
 )
 from rpcd_checker.algebra.polynomials import ONE, ZERO
-from rpcd_checker.language.steps import objective, rows_of_factor
-from rpcd_checker.language.tree import RUN, Bindings, Node, order_in
-from rpcd_checker.outcomes import LARGEST_COUNT, LARGEST_N, BeyondError, RejectedError, require, within_reach
-
-if TYPE_CHECKING:
-    from rpcd_checker.language.evaluator import Evaluator
-
-
-@dataclass
-class Call:
-    """One use of a built-in name or function."""
-
-    world: Evaluator
-    node: Node
-    at: Bindings
-
-    def argument(self, k: int = 0) -> Matrix:
-        return self.world.untruncated(self.node.args[k], self.at)
-
-    def truncated(self, k: int = 0) -> Matrix:
-        """An argument that a series may have cut short. It suits only a function made of + - * and /."""
-        return self.world.value(self.node.args[k], self.at)
-
-    def whole(self, k: int, least: int, most: int | None = None) -> int:
-        return self.world.whole(self.node.args[k], self.at, least, most)
-
-    def steps(self) -> Iteration:
-        return self.world.iteration(self.node.args[-1])
-
-
-Compute = Callable[[Call], Matrix]
-
-# What stands between the brackets: expressions; those and perhaps an iteration; `k, a, b, term`; or an order.
-Grammar = Literal["values", "steps", "range", "order"]
-
-
-@dataclass
-class BuiltIn:
-    compute: Compute
-    counts: Container[int] = ()  # of its expressions
-    grammar: Grammar = "values"
-    uses: Sequence[str] = ()  # what it depends on besides its arguments
-
-
-FUNCTIONS: dict[str, BuiltIn] = {}
-
-
-def function(
-    *names: str, counts: Container[int] = (1,), grammar: Grammar = "values", uses: Sequence[str] = ()
-) -> Callable[[Compute], Compute]:
-    def register(compute: Compute) -> Compute:
-        FUNCTIONS.update(dict.fromkeys(names, BuiltIn(compute, counts, grammar, uses)))
-        return compute
-
-    return register
-
+from rpcd_checker.language.calls import BuiltIn, Call, function
+from rpcd_checker.language.tree import RUN, order_in
+from rpcd_checker.outcomes import LARGEST_COUNT, BeyondError, RejectedError, require, within_reach
 
 # ---- Names without arguments
 
@@ -175,14 +117,12 @@ def diagonal(call: Call) -> Matrix:
     x = call.truncated()
     if 1 not in shape(x):
         return column(x[i][i] for i in range(side(x)))
-    entries = flat(x)
-    return table(len(entries), len(entries), lambda i, j: entries[i] if i == j else 0)
+    return diagonal_matrix(flat(x))
 
 
 @function("kron", counts=(2,))
-def kronecker(call: Call) -> Matrix:
-    x, y = call.truncated(0), call.truncated(1)
-    return joined([[scaled(a, y) for a in row] for row in x])
+def kronecker_product(call: Call) -> Matrix:
+    return kronecker(call.truncated(0), call.truncated(1))
 
 
 @function("sum", "prod", grammar="range")
@@ -206,8 +146,7 @@ def extreme(call: Call) -> Matrix:
     arguments = [call.argument(k) for k in range(len(call.node.args))]
     require(1 in shape(arguments[0]), f"`{call.node.value}` is of a matrix")
     numbers = flat(arguments[0]) if len(arguments) == 1 else [scalar(x) for x in arguments]
-    direction = ONE if call.node.value == "max" else -ONE
-    return [[direction * reduce(call.world.greater, [direction * a for a in numbers])]]
+    return [[call.world.extreme(call.node.value, numbers)]]
 
 
 @function("abs")
@@ -217,8 +156,7 @@ def absolute(call: Call) -> Matrix:
 
 @function("norm")
 def norm(call: Call) -> Matrix:
-    x, world = call.argument(), call.world
-    return [[world.length(flat(x)) if 1 in shape(x) else world.root(world.lambda_max(product(transposed(x), x)))]]
+    return [[call.world.norm(call.argument())]]
 
 
 @function("sqrt")
@@ -238,10 +176,7 @@ def lambda_min(call: Call) -> Matrix:
 
 @function("specrad")
 def specrad(call: Call) -> Matrix:
-    x, world = call.argument(), call.world
-    if x == transposed(x):
-        return [[world.greater(world.lambda_max(x), world.lambda_max(scaled(-ONE, x)))]]
-    return [[world.enclosed(("specrad", x), lambda: spectral_radius(x))]]
+    return [[call.world.spectral_radius(call.argument())]]
 
 
 @function("log")
@@ -259,44 +194,3 @@ def exponential(call: Call) -> Matrix:
     lower, upper = enclosure(a)
     within_reach(max(-lower, upper) <= LARGEST_COUNT, "the argument of `exp` is too large")
     return [[call.world.enclosed(("exp", a), lambda: increasing_bounds("exp", (lower, upper))) if a else ONE]]
-
-
-# ---- Functions of an iteration
-
-
-@function("G", grammar="steps")
-def one_step(call: Call) -> Matrix:
-    steps = call.steps().steps
-    return steps[call.whole(0, 1, len(steps)) - 1]
-
-
-@function("M", grammar="steps")
-def mean_image(call: Call) -> Matrix:
-    return over_all_orders(call.steps(), call.truncated(), through)
-
-
-@function("mean_epoch", counts=(0,), grammar="steps")
-def mean_epoch(call: Call) -> Matrix:
-    it = call.steps()
-    return over_all_orders(it, identity(it.size), lambda step, rest: product(rest, step))
-
-
-@function("Abar", grammar="steps", uses=["A"])
-def objective_after(call: Call) -> Matrix:
-    it, epochs = call.steps(), call.whole(0, 0)
-    powers = call.world.powers_of_m.setdefault(call.node.args[-1].value, [objective(call.world, it)])
-    is_rational = not any(map(symbols_of, [powers[0], *it.with_closing]))
-    if epochs > len(powers) + it.size**2 and is_rational and powers[0] == transposed(powers[0]):
-        return after_many_epochs(it, powers[0], epochs)
-    while len(powers) <= epochs:
-        powers.append(over_all_orders(it, powers[-1], through))
-    return powers[epochs]
-
-
-@function("rate", grammar="order")
-def accepted_factor(call: Call) -> Matrix:
-    world, it = call.world, call.steps()
-    within_reach(not world.small, "a series is not of a rational function")
-    within_reach(max(it.size, len(it.steps)) <= LARGEST_N, f"this checker checks rates only up to n = {LARGEST_N}")
-    factor = Factor.of(it, call.node.args[0].value, rows_of_factor(world, call.node.args[-1]))
-    return [[world.enclosed(factor, lambda: world.claim.accepted.ends_of(factor))]]

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeVar
 
 from rpcd_checker.algebra.iterations import ORDERS
 from rpcd_checker.algebra.polynomials import ONE, ZERO
-from rpcd_checker.language.functions import FUNCTIONS, NAMES
+from rpcd_checker.language.calls import FUNCTIONS
+from rpcd_checker.language.functions import NAMES
+from rpcd_checker.language.tokens import NAME, NUMERAL, OVER_ORDERS, tokens_of
 from rpcd_checker.language.tree import (
     RUN,
     THE_PROBLEM,
@@ -18,6 +19,7 @@ from rpcd_checker.language.tree import (
     Node,
     Relation,
     Scope,
+    declaration_key,
     iteration_key,
     loop_variable,
     named,
@@ -26,12 +28,6 @@ from rpcd_checker.language.tree import (
 from rpcd_checker.outcomes import require, within_reach
 
 Item = TypeVar("Item")
-
-NAME = re.compile(r"[^\W\dᵀ][^\Wᵀ]*")
-NUMERAL = re.compile(r"(?:[0-9]*\.[0-9]+|[0-9]+(?:\.(?!\.))?)(?:[eE][-+]?[0-9]{1,4}(?![0-9]))?")
-TOKEN = re.compile(rf"\.\.|\*\*|[<>=]=|{NUMERAL.pattern}|{NAME.pattern}|\S")
-SPELLINGS = {"δ": "delta", "ε": "eps", "ϵ": "eps", "ρ": "rho", "π": "pi", "≤": "<=", "⪯": "<=", "≥": ">=", "⪰": ">="}
-SPELLINGS |= {"≺": "<", "≻": ">", "−": "-", "ᵀ": "'", "’": "'", "′": "'", "·": "*", "×": "*", "**": "^"}
 
 # The names that no definition may take, as docs/language.md lists them. Every other gives way to one.
 RESERVED = {"n", "pi", "rho", "one", "v", "x", "I", "J", "A", "F", "E", "P", "C", "T", "e", "G", "M", "Abar", "inv"}
@@ -52,27 +48,12 @@ RESERVED |= {
 }
 
 
-def tokens_of(text: str) -> list[str]:
-    return [SPELLINGS.get(token, token) for token in TOKEN.findall(text)]
-
-
-def require_clear_signs(text: str) -> None:
-    """MATLAB reads [1 -1] as two entries, and this parser would read one. So the language has neither."""
-    in_literal, last = [False], ""
-    for found, token in zip(TOKEN.finditer(text), tokens_of(text), strict=True):
-        if token in ("(", "["):
-            in_literal.append(token == "[" and last != "E")
-        elif token in (")", "]") and len(in_literal) > 1:
-            in_literal.pop()
-        elif token in ("+", "-") and in_literal[-1]:
-            follows_value = last in (")", "]", "'") or NAME.fullmatch(last) or NUMERAL.fullmatch(last)
-            leans_right = text[found.start() - 1].isspace() and not text[found.end() :][:1].isspace()
-            require(not (follows_value and leans_right), "a sign in a matrix could start an entry or continue one")
-        last = token
-
-
 def is_built_in(name: str) -> bool:
     return name in NAMES or name in FUNCTIONS or name in UNKNOWNS
+
+
+def order_node(order: str) -> Node:
+    return Node("order", value=order, uses=["A"] if order == "rcd-weighted" else [])
 
 
 class Parser:
@@ -243,8 +224,8 @@ class Parser:
         return meaning or self.built_in(name)
 
     def built_in(self, name: str) -> Node:
-        if name == "E" and self.accept("["):
-            return Node("mean", self.closed(self.expression, "]"), binds="P")
+        if name in OVER_ORDERS and self.accept("["):
+            return Node("over orders", self.closed(self.expression, "]"), value=name, binds="P")
         if name in FUNCTIONS and self.accept("("):
             return self.closed(lambda: self.call(name))
         if name == "C":
@@ -261,16 +242,25 @@ class Parser:
             index = self.closed(self.new_name, ",")
             first, last, k = self.closed(self.expression, ","), self.closed(self.expression, ","), loop_variable(index)
             args, binds = [self.expression_with(index, k), first, last], k.value
-        elif called.grammar == "order":
-            order = "-".join(self.several(self.word, "-")).replace("_", "-")
-            within_reach(order in ORDERS, f"unknown order `{order}`")
-            args = [Node("order", value=order), self.last_steps()]
         elif called.grammar == "steps":
-            args = [self.steps()] if 0 in called.counts else [self.expression(), self.last_steps()]
+            args = [self.expression(), self.last_steps()]
+        elif called.grammar != "values":
+            args = [] if 0 in called.counts else [self.expression()]
+            is_given = self.accept(",") if args else self.peek() != ")"
+            args += self.schedule(called.grammar == "order") if is_given else [order_node("rpcd"), RUN]
+            within_reach(is_given or called.grammar != "order", f"`{name}` names no order")
         else:
             args = self.several(self.expression, ",")
             within_reach(len(args) in called.counts, f"`{name}` has the wrong number of arguments")
         return Node("call", *args, value=name, uses=called.uses, binds=binds)
+
+    def schedule(self, needs_order: bool) -> list[Node]:
+        """`ORDER`, `ORDER, it` or `it`. A last argument that could be either is the iteration."""
+        if not needs_order and self.peek(1) == ")" and declaration_key(self.peek()) in self.scope:
+            return [order_node("rpcd"), self.steps()]
+        order = "-".join(self.several(self.word, "-")).replace("_", "-")
+        within_reach(order in ORDERS, f"unknown order or iteration `{order}`")
+        return [order_node(order), self.last_steps()]
 
     def last_steps(self) -> Node:
         return self.steps() if self.accept(",") else RUN

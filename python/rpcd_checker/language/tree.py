@@ -45,6 +45,11 @@ def iteration_key(name: str) -> str:
     return f"iteration {name}"
 
 
+def declaration_key(name: str) -> str:
+    """An iteration can be named before its statement, so a scope has all their names from the start."""
+    return f"some iteration {name}"
+
+
 # No name of the language has a space, so no definition can be taken for one of these.
 THE_PROBLEM, OWN_STEPS, SOME_R = "the problem", "own steps", "some r1"
 
