@@ -5,17 +5,24 @@ import re
 from collections import Counter
 from fractions import Fraction
 
+import claim_generator
 import pytest
+import research_generator
 from certificates import ACCEPTED, REJECTED, RefusedError, certificate, claims_of, run
-from claim_generator import batches
 
 SEEDS = range(int(os.environ.get("ORACLE_SEEDS", 4)))
 KINDS = {"identity", "polynomial", "series", "semidefinite", "tie", "enclosed", "enclosed M", "rate"}
 KINDS |= {"rho", "for", "P", "v", "x", "r1", "region", "every n"}
 KINDS |= {"blocks", "named rate", "rate modulo", "rate in sequence", "names"}
+KINDS |= {"order", "limit", "extreme", "budget", "algebraic tie", "region bound", "correlation", "random"}
 NUMBER = re.compile(r"(?<![\w.])[0-9]+(?![\w.])")
 # The paper's family has these, and a claim file cannot define them again.
 BUILT_IN = re.compile(r"problem |let (D|dav|dav2|Lbar) =")
+
+
+def batches(seed):
+    yield from claim_generator.batches(seed)
+    yield from research_generator.batches(seed)
 
 
 def test_generated_claims_get_their_verdicts_and_the_checker_accepts_just_those():
@@ -39,7 +46,7 @@ def test_generated_claims_get_their_verdicts_and_the_checker_accepts_just_those(
             scopes.add(result["scope"])
     print(dict(tally))
     assert agreed == {(kind, verdict) for kind in KINDS for verdict in ("holds", "fails")}
-    assert scopes == {"instance", "all-parameters", "region", "all-n"}
+    assert scopes == {"instance", "all-parameters", "region", "all-n", "all-matrices"}
     assert tally["cases"] >= 200 * len(SEEDS)
     assert tally["undecided"] <= tally["cases"] / 100
 

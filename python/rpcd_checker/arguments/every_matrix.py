@@ -172,17 +172,22 @@ class EveryMatrix(SpectralRegion):
         scaled = table(n, n, lambda i, j: u[i] * u[j] * self.correlations[i][j])
         return without_powers(with_entries(x, a, through(transposed(turn), scaled)), self.scales)
 
-    def factors(self, x: Matrix, conditions: list[Condition]) -> list[Matrix]:
-        """Each V."""
+    def factors(self, x: Matrix, conditions: list[Condition]) -> list[list[Matrix]]:
+        """Each V. At n = 3 it comes with a second factor of the same C, which is triangular after the swap."""
         n = self.claim.n
         if symbols_of(self.correlations).isdisjoint(symbols_of([*x, [a for a, _ in conditions]])):
-            return [identity(n)]
+            return [[identity(n)]]
         within_reach(n <= LARGEST_CHART, f"this checker covers every matrix only up to n = {LARGEST_CHART}")
         (cos_a, sin_a), (cos_b, sin_b), (cos_g, sin_g) = [(alone(a.cos), alone(a.sin)) for a in self.angles]
         if n == 2:
-            return [[[ONE, ZERO], [cos_a, sin_a]]]
-        first: Matrix = [[ONE, ZERO, ZERO], [cos_a, sin_a, ZERO]]
-        return [[*first, [cos_b, sign * sin_b * cos_g, sin_b * sin_g]] for sign in (ONE, -ONE)]
+            return [[[[ONE, ZERO], [cos_a, sin_a]]]]
+        return [
+            [
+                [[ONE, ZERO, ZERO], [cos_a, sin_a, ZERO], [cos_b, sign * sin_b * cos_g, sin_b * sin_g]],
+                [[ONE, ZERO, ZERO], [cos_a, sign * sin_a * cos_g, sin_a * sin_g], [cos_b, sin_b, ZERO]],
+            ]
+            for sign in (ONE, -ONE)
+        ]
 
     def in_coordinates(self, x: Matrix) -> Matrix:
         """From angles and scales to coordinates in [0, 1], up to positive factors. A scale is t/(1 - t)."""
@@ -195,8 +200,9 @@ class EveryMatrix(SpectralRegion):
             x = each(partial(with_powers, symbol=s, images=images), x)
         return without_powers(x, self.tangents)
 
-    def holds_on(self, x: Matrix, conditions: list[Condition], v: Matrix, strict: int) -> bool:
+    def holds_on(self, x: Matrix, conditions: list[Condition], factors: list[Matrix], strict: int) -> bool:
         """On one chart. An invertible change of basis keeps a sign, and one by V keeps a form from degenerating."""
+        v = factors[0]
         in_angles = partial(with_entries, old=self.correlations, new=product(v, transposed(v)))
         axes = [*self.tangents, *self.scales]
         cover = Cover(
@@ -204,8 +210,8 @@ class EveryMatrix(SpectralRegion):
             self.cover.open_ends | {(t, ZERO) for t in axes} | {(s, ONE) for s in self.scales},
             [(scalar(self.in_coordinates(in_angles([[a]]))), strictly) for a, strictly in conditions],
         )
-        x, adjugate = in_angles(x), characteristic(v)[1]
-        changes = [transposed(adjugate), identity(len(v)), v] if len(x) >= len(v) else [identity(len(v))]
+        x, inverses = in_angles(x), [transposed(characteristic(factor)[1]) for factor in factors]  # up to a number
+        changes = [*inverses, identity(len(v)), v] if len(x) >= len(v) else [identity(len(v))]
 
         @cache
         def in_basis(k: int) -> Tabulated:
