@@ -1,12 +1,12 @@
 """Exact averages of coordinate descent over all n! orders, and proofs or refutations of claims about them.
 
     import rpcd_verify as rv
-    rv.rate(A, order="rpcd", omega=1.5)      # .value, and .lower and .upper as Fractions
-    rv.expect(A, epochs=2)                   # an array of Fractions
-    assert rv.check("M(A) <= A", matrix=A)   # true only if every claim holds
+    rv.rate(A, order="rpcd") < 0.5            # the factor of an epoch, with proved ends .lower and .upper
+    rv.expect(A, epochs=2)                    # the expected objective, as a matrix of Fractions
+    assert rv.check("M(A) <= A/2", matrix=A)  # true only if every claim holds
 
-Each function is a command of `verify`, and its keywords are that command's options. A float means the shortest
-decimal that reads back as it, so 0.1 is one tenth. Bad input raises `InputError`.
+`help(rv.rate)` lists a function's keywords. A float means the shortest decimal that reads back as it, so 0.1 is one
+tenth. Bad input raises `InputError`.
 """
 
 from . import _commands
@@ -25,8 +25,9 @@ from ._commands import (
     simulate,
     theorems,
 )
+from ._enclosures import Enclosure, UndecidedError
 from ._native import VERSION, InputError
-from ._results import Enclosure, Outcome, Rate, Record, Results, Value
+from ._results import Outcome, Rate, Record, Results, Value
 
 __version__ = VERSION
 
@@ -41,6 +42,7 @@ __all__ = [
     "Rate",
     "Record",
     "Results",
+    "UndecidedError",
     "Value",
     "check",
     "expect",

@@ -1,8 +1,10 @@
-"""From keywords to a request, and from that to a reply: here, or in shards on an executor."""
+"""From keywords to a request, and from that to a reply."""
 
 from __future__ import annotations
 
 import difflib
+import json
+import math
 import os
 import re
 import sys
@@ -15,13 +17,16 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._native import InputError
-from ._numbers import checked_text, entries, values
+from ._numbers import checked_text, entries, is_singular_to_rounding, values
 from ._options import Show
+from ._pools import finished_shards
 
 if TYPE_CHECKING:
     from ._native import Keywords, Reply
 
 SHARDS = 32
+# Python has other words for these, or no use for them.
+SHELL_ONLY = ("wanted", "expression", "files", "float", "format")
 QUIET_SECONDS = 1.0
 # The frames between a warning and the line of the user's that caused it.
 CALLER = 3
@@ -57,22 +62,27 @@ def passed(value: Any, form: str, name: str) -> Any:
     return bool(value) if isinstance(value, bool) else values(value, name)
 
 
-def unknown_keyword(command: str, name: str) -> InputError:
-    known = _native.OPTIONS[command]
+def unknown_keyword(command: str, function: str, name: str, value: Any) -> InputError:
+    known = [other for other in [*_native.OPTIONS[command], "executor", "progress"] if other not in SHELL_ONLY]
     meant = [f"`{other}`" for other in difflib.get_close_matches(name, known, 1, 0.7)]
-    if "set" in known:
-        meant.append("`matrix`" if name == "A" else f'`set={{"{name}": …}}`, for a parameter')
-    hint = f"; did you mean {' or '.join(meant)}?" if meant else ""
-    return InputError(f"{command} has no keyword `{name}`{hint}")
+    is_matrix = len(getattr(value, "shape", ())) == 2 or (isinstance(value, list) and isinstance([*value, 0][0], list))
+    if name == "A" and "matrix" in known:
+        meant = ["`matrix`"]
+    elif is_matrix and "load" in known:
+        meant.append(f'`load={{"{name}": …}}`, for a matrix of that name')
+    elif "set" in known and not any(name in others for others in _native.OPTIONS.values()):
+        meant.append(f'`set={{"{name}": …}}`, for a parameter')
+    hint = f"; did you mean {' or '.join(meant)}?" if meant else f"; help(rpcd_verify.{function}) lists its keywords"
+    return InputError(f"{function} has no keyword `{name}`{hint}")
 
 
-def keywords_of(command: str, options: Mapping[str, Any]) -> Keywords:
+def keywords_of(command: str, options: Mapping[str, Any], function: str = "") -> Keywords:
     keywords: Keywords = []
     for name, value in options.items():
         if value is None or (value is False and name != "matrix"):
             continue
         if name not in _native.OPTIONS[command]:
-            raise unknown_keyword(command, name)
+            raise unknown_keyword(command, function or command.replace("-", "_"), name, value)
         form, is_named = _native.OPTIONS[command][name]
         if name == "files":
             keywords += [(name, None, passed(file, form, f"shard {k}")) for k, file in enumerate(value, 1)]
@@ -103,40 +113,24 @@ class Display:
         self.width = len(text)
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-def run_shard(stored: str, keywords: Keywords, count: int, pool_size: int | None) -> str:
-    """Only the worker knows its machine. Where the size of the pool is unknown, each core there may have a shard."""
-    share: Keywords = [("workers", None, [min(count, pool_size or cores())])]
-    return _native.run_stored(stored, share + keywords)["json"]
-
-
-def in_shards(command: str, options: Mapping[str, Any], executor: Executor, count: int, show: Show | None) -> Reply:
-    stored, messages = _native.gather(command, keywords_of(command, {**options, "plot": None}))
-    # The executor has the cores, unless the caller says otherwise.
-    own = {"threads": options.get("threads") or 1, "workers": options.get("workers"), "format": "json"}
-    # The standard pools, whose workers are all on this machine, have no public word for their size.
-    pool_size = getattr(executor, "_max_workers", None)
-    shards = [keywords_of(command, {**own, "shard": f"{k}/{count}"}) for k in range(1, count + 1)]
-    futures = [executor.submit(run_shard, stored, keywords, count, pool_size) for keywords in shards]
-    done: list[str] = []
-    try:
-        for future in futures:
-            if show:
-                show("shards", len(done), count)
-            done.append(future.result())
-    except BaseException:
-        for future in futures:
-            future.cancel()
-        raise
-    reply = _native.run("merge", keywords_of("merge", {"files": done, "plot": options.get("plot")}), show)
+def in_shards(command: str, keywords: Keywords, executor: Executor, count: int, show: Show | None) -> Reply:
+    plot = [keyword for keyword in keywords if keyword[0] == "plot"]
+    done, messages = finished_shards(command, [k for k in keywords if k[0] != "plot"], executor, count, show)
+    reply = _native.run("merge", keywords_of("merge", {"files": done}) + plot, show)
     reply["messages"][:0] = messages
     return reply
 
 
-def call(command: str, options: Mapping[str, Any]) -> Reply:
+def with_advice(fault: InputError, keywords: Keywords) -> InputError:
+    given = [value.get("rows") for name, _, value in keywords if name == "matrix"]
+    if "not positive definite" in str(fault) and any(rows and is_singular_to_rounding(rows) for rows in given):
+        advice = """For B.T @ B, pass `problem="B'*B", load={"B": B}` in place of the matrix, and nothing is rounded"""
+        return InputError(f"{fault}. {advice}")
+    return fault
+
+
+def call(command: str, options: Mapping[str, Any], function: str = "") -> Reply:
+    """`function` is the name that the user called, where that is not the command's."""
     rest = dict(options)
     executor, count, progress = rest.pop("executor", None), rest.pop("shards", SHARDS), rest.pop("progress", None)
     if not (isinstance(count, int) and count >= 1 and (executor is None or hasattr(executor, "submit"))):
@@ -144,11 +138,14 @@ def call(command: str, options: Mapping[str, Any]) -> Reply:
     if progress is None:
         progress = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
     show: Show | None = progress if callable(progress) else Display() if progress else None
+    keywords = keywords_of(command, rest, function)
     try:
         if executor is None:
-            reply = _native.run(command, keywords_of(command, rest), show)
+            reply = _native.run(command, keywords, show)
         else:
-            reply = in_shards(command, rest, executor, count, show)
+            reply = in_shards(command, keywords, executor, count, show)
+    except InputError as fault:
+        raise with_advice(fault, keywords) from None
     finally:
         if isinstance(show, Display):
             show.write("")
@@ -156,4 +153,14 @@ def call(command: str, options: Mapping[str, Any]) -> Reply:
         reply["messages"].append("shards has no effect: there is no executor")
     for message in reply["messages"]:
         warnings.warn(message.removeprefix("warning: "), stacklevel=CALLER)
+    reply["keywords"] = keywords
     return reply
+
+
+def worst_epoch(keywords: Keywords, factor: float | None) -> dict[str, Any]:
+    """The whole JSON row of a factor that was found without its worst case of one epoch. It writes no file."""
+    kept = [keyword for keyword in keywords if keyword[0] not in ("factors_only", "certificate", "plot")]
+    row: dict[str, Any] = json.loads(_native.run("rates", kept, None)["json"])["rates"][0]
+    if factor is not None and row["value"] is not None and not math.isclose(row["value"], factor, abs_tol=1e-12):
+        raise InputError("a file has changed since this factor was found; call `rate` again")
+    return row

@@ -19,6 +19,8 @@ class Reply(TypedDict):
     svg: str | None
     exit_code: int
     messages: list[str]
+    # What was asked. `_call.py` adds this.
+    keywords: Keywords
 
 def run(command: str, keywords: Keywords, progress: Callable[[str, int, int], object] | None) -> Reply: ...
 def gather(command: str, keywords: Keywords) -> tuple[str, list[str]]: ...

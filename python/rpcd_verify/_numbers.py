@@ -99,3 +99,13 @@ def entries(matrix: Any, name: str) -> list[list[Plain]]:
     if len({len(row) for row in rows}) != 1 or not all(rows):
         raise InputError(f"{name} is empty, or has rows of different lengths")
     return rows
+
+
+def is_singular_to_rounding(rows: list[list[Plain]]) -> bool:
+    """Whether a matrix that is not definite may have been semidefinite before its entries were rounded."""
+    try:
+        eigenvalues = np.linalg.eigvalsh(np.array(rows, dtype=float))
+    except (ValueError, OverflowError):
+        return False
+    is_rounded = any(isinstance(entry, float | str) for row in rows for entry in row)
+    return is_rounded and bool(eigenvalues[0] > -1e-6 * eigenvalues[-1])

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import html
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, Literal, SupportsIndex, TypeVar, overload
 
 import numpy as np
 
+from ._enclosures import Bounded, Enclosure, as_floats
 from ._numbers import fraction
 
 Json = dict[str, Any]
@@ -18,20 +21,6 @@ Json = dict[str, Any]
 WORDS = frozenset({"term", "relation", "family", "replay", "problem", "name"})
 # Keys of objects whose own keys are the user's names.
 BY_NAME = frozenset({"parameters", "at"})
-
-
-@dataclass(frozen=True)
-class Enclosure:
-    """Proved bounds on a number. The upper end of a constant is None where no value was proved to serve."""
-
-    lower: Fraction
-    upper: Fraction | None
-
-    def __contains__(self, number: Any) -> bool:
-        return bool(self.lower <= number and (self.upper is None or number <= self.upper))
-
-    def __float__(self) -> float:
-        return float("nan") if self.upper is None else float((self.lower + self.upper) / 2)
 
 
 def exact(data: Any) -> Any:
@@ -72,17 +61,18 @@ class Record:
 
     def columns(self) -> Json:
         """Its row of a frame."""
-        own = {item.name: getattr(self, item.name) for item in fields(self) if item.name not in ("json", "text")}
+        names = [item.name for item in fields(self) if item.name not in ("json", "text", "find_one_epoch")]
+        own = {name: getattr(self, name) for name in names}
         parameters = own.pop("parameters", {})
         parameters = {f"param {name}" if name in own else name: value for name, value in parameters.items()}
         return {**parameters, **own} if own else self.json
 
-    def to_frame(self) -> Any:
-        """A pandas frame with one row; or with a row for each order and epoch of a simulation."""
+    def to_frame(self, exact: bool = True) -> Any:
+        """A pandas frame with one row, as `Results.to_frame` has it; or a row for each epoch of each simulation."""
         import pandas
 
         if "simulations" not in self.json:
-            return pandas.DataFrame([self.columns()])
+            return Results([self]).to_frame(exact)
         keys = ["order", "first_run", "mean", "standard_error", "expected"]
         parts = [pandas.DataFrame({key: order[key] for key in keys}) for order in self.json["simulations"]]
         return pandas.concat(part.rename_axis("epoch").reset_index() for part in parts).reset_index(drop=True)
@@ -95,7 +85,7 @@ class Outcome(Record):
     id: str
     n: int
     verdict: Literal["holds", "fails", "undecided", "not-applicable"]
-    scope: str
+    scope: str  # "instance", "all-parameters", "region", "all-n" or "all-matrices"
     constant: Enclosure | None
     witness: Json | None
     reason: str | None
@@ -116,6 +106,12 @@ class Outcome(Record):
         """The ids of the claims that its proof rests on."""
         return tuple(self.json.get("premises", ()))
 
+    @property
+    def replay(self) -> str | None:
+        """A command that shows the failure again, on the matrix or the problem that was found."""
+        command: str | None = self.json.get("replay") or (self.json.get("search") or {}).get("replay")
+        return command
+
     @staticmethod
     def of(row: Json, text: str) -> Outcome:
         words = {key: row.get(key) for key in ("id", "n", "verdict", "scope", "reason", "erratum")}
@@ -125,7 +121,7 @@ class Outcome(Record):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Rate(Record):
+class Rate(Record, Bounded):
     """The factor by which an epoch shrinks the mean square. `value` is a float; `lower` and `upper` are proved."""
 
     n: int
@@ -137,6 +133,37 @@ class Rate(Record):
     divergent: bool | None
     reason: str | None
     parameters: dict[str, Fraction]
+
+    find_one_epoch: Callable[[], Json] | None = None  # the JSON with `one_epoch`, where this has left it out
+
+    @property
+    def exact(self) -> Fraction | None:
+        """The factor itself, where it is known to be a fraction."""
+        return fraction(self.json["exact"]) if self.json.get("exact") else None
+
+    @cached_property
+    def one_epoch(self) -> Enclosure | float | None:
+        """The worst case of a single epoch: the most that it can multiply the expected objective by, over all starts.
+
+        It is a float where it is only estimated or is unbounded, and None where it was not found or not asked for.
+        """
+        is_left_out = not self.json.get("one_epoch")
+        row = self.find_one_epoch() if self.find_one_epoch and is_left_out else self.json
+        if not (found := row.get("one_epoch")):
+            return math.inf if row.get("one_epoch_unbounded") else None
+        return Enclosure(exact(found["lower"]), exact(found["upper"])) if found["certified"] else float(found["value"])
+
+    def ends(self) -> tuple[Fraction | float, Fraction | float]:
+        if self.exact is not None:
+            return self.exact, self.exact
+        if self.lower is not None and self.upper is not None:
+            return self.lower, self.upper
+        if self.value is not None and self.reason is None:  # an estimate that was asked for
+            return (Fraction(str(self.value)) if math.isfinite(self.value) else self.value,) * 2
+        return 0, math.inf
+
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(other) if isinstance(other, Record) else self.equals(other)
 
     @property
     def standard_error(self) -> float | None:
@@ -154,8 +181,8 @@ class Rate(Record):
         return format(float(self), spec) if spec else repr(self)
 
     def columns(self) -> Json:
-        sampled = {} if self.standard_error is None else {"standard_error": self.standard_error}
-        return super().columns() | sampled
+        present = [name for name in ("standard_error", "exact", "one_epoch") if self.json.get(name) is not None]
+        return super().columns() | {name: getattr(self, name) for name in present}
 
     @staticmethod
     def of(row: Json, text: str) -> Rate:
@@ -211,6 +238,10 @@ class Whole:
     exit_code: int | None = None
 
 
+def name_of(row: Record) -> str | None:
+    return row.order if isinstance(row, Rate) else row.json.get("id")
+
+
 Row = TypeVar("Row", bound=Record)
 
 
@@ -228,9 +259,23 @@ class Results(list[Row]):
     def __getitem__(self, place: SupportsIndex) -> Row: ...
     @overload
     def __getitem__(self, place: slice) -> Results[Row]: ...
-    def __getitem__(self, place: SupportsIndex | slice) -> Row | Results[Row]:
+    @overload
+    def __getitem__(self, place: str) -> Row | Any: ...
+    def __getitem__(self, place: SupportsIndex | slice | str) -> Row | Results[Row]:
+        """A name is the order of a factor or the id of a claim. Where several rows have it, they come as a list."""
+        if isinstance(place, str):
+            if not (found := self.named(place)):
+                known = dict.fromkeys(filter(None, map(name_of, self)))
+                raise KeyError(f"there is no result for `{place}`; there are: {', '.join(known) or 'none by name'}")
+            return found[0] if len(found) == 1 else Results(found)
         # A plain list would be true whatever its verdicts are.
         return Results(super().__getitem__(place)) if isinstance(place, slice) else super().__getitem__(place)
+
+    def __contains__(self, row: object) -> bool:
+        return bool(self.named(row)) if isinstance(row, str) else super().__contains__(row)
+
+    def named(self, name: str) -> list[Row]:
+        return [row for row in self if name_of(row) == (name.replace("_", "-") if isinstance(row, Rate) else name)]
 
     def __add__(self, other: Iterable[Row]) -> Results[Row]:  # type: ignore[override]
         return Results([*self, *other])
@@ -260,11 +305,19 @@ class Results(list[Row]):
         """The command's tables, which need only booktabs."""
         return self.whole.latex
 
-    def to_frame(self) -> Any:
-        """A pandas frame with a row for each result, and a column for each parameter."""
+    def to_frame(self, exact: bool = True) -> Any:
+        """A pandas frame with a row for each result, and a column for each parameter.
+
+        With `exact=False` its numbers are floats, for plots and CSV files. An enclosure such as `constant` is then its
+        midpoint, and has its ends in the columns `constant_lower` and `constant_upper`.
+        """
         import pandas
 
-        return pandas.DataFrame([row.columns() for row in self])
+        if exact:
+            return pandas.DataFrame([row.columns() for row in self])
+        frame = pandas.DataFrame([as_floats(row.columns()) for row in self])
+        empty = [name for name in ("constant", "value", "lower", "upper") if name in frame and frame[name].isna().all()]
+        return frame.astype(dict.fromkeys(empty, float))
 
     def __repr__(self) -> str:
         return self.whole.text.rstrip("\n") or "\n\n".join(map(repr, self))

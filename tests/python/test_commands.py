@@ -2,9 +2,9 @@
 
 import inspect
 import pickle
+import pydoc
 import subprocess
 import sys
-import typing
 from fractions import Fraction
 from pathlib import Path
 
@@ -135,7 +135,10 @@ def test_every_kind_of_matrix_is_the_same_matrix(tmp_path):
         (lambda: rv.rate(A, omega=[1, 2]), "one factor"),
         (lambda: rv.lemmas(size=3), "no keyword `size`"),
         (lambda: rv.check("q > 0", q=0.5), 'set={"q"'),
-        (lambda: rv.check("A > 0", A=A), "did you mean `matrix`"),
+        (lambda: rv.check("A > 0", A=A), r"did you mean `matrix`\?"),
+        (lambda: rv.check("B > 0", B=A), 'load={"B"'),
+        (lambda: rv.rate(A, omaga=1), "^rate has no keyword `omaga`; did you mean `omega`"),
+        (lambda: rv.first_iteration(climb=True), r"help\(rpcd_verify.first_iteration\)"),
         (lambda: rv.check("A > 0", climb=True), "^`climb` needs `trials`"),
         (lambda: rv.rates(time_limit=-1), "^`time_limit` must be"),
         (lambda: rv.lemmas(n=range(10**12)), "limit"),
@@ -185,10 +188,30 @@ def test_a_parameter_may_be_named_like_a_key_or_a_column():
 def test_the_stubs_have_every_option(name):
     function = getattr(rv, name.replace("-", "_"))
     keywords = set(inspect.signature(function).parameters)
-    for table in typing.get_args(typing.get_type_hints(function).get("options")):
-        keywords |= set(table.__annotations__)
+    assert "options" not in keywords
     # These are the first arguments, `exact=`, and what only matters to the shell.
     elsewhere = {"wanted", "statements", "expression", "files", "float", "format"}
     if name in ("list", "explain", "merge"):
         elsewhere.add("threads")
     assert set(rv._native.OPTIONS[name]) - elsewhere <= keywords
+
+
+def test_help_shows_each_keyword_and_what_it_means():
+    page = pydoc.render_doc(rv.rate, renderer=pydoc.plaintext)
+    assert "omega=None" in page and "as SOR does" in page and "**options" not in page
+    assert "trials" in rv.check.__doc__ and "trials" not in page
+
+
+def test_a_product_of_floats_that_rounding_made_indefinite_gets_advice_that_works():
+    wide = np.random.default_rng(0).normal(size=(2, 4))
+    with pytest.raises(rv.InputError, match="""problem="B'\\*B", load={"B": B}"""):
+        rv.rate(wide.T @ wide)
+    assert rv.rate(problem="B'*B", load={"B": wide}) < 1
+    with pytest.raises(rv.InputError) as raised:
+        rv.rate([[1.0, 2.0], [2.0, 1.0]])
+    assert "problem=" not in str(raised.value)
+
+
+def test_theorems(command):
+    found = rv.theorems(only="lemma-3.1/a")
+    assert found and found.json == command("theorems", "--only", "lemma-3.1/a")

@@ -66,6 +66,57 @@ def test_long_work_shows_progress_lets_other_threads_run_and_stops_on_an_interru
     assert stages and rv.check("A > 0")
 
 
+INTERRUPTED = """
+import multiprocessing, os, signal, sys, threading
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+import rpcd_verify as rv
+
+def meet(barrier):
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    barrier.wait()
+
+if __name__ == "__main__":
+    start, whom = sys.argv[1:]
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    pool = ThreadPoolExecutor(2)
+    if start != "threads":
+        context = multiprocessing.get_context(start)
+        barrier = context.Barrier(3)
+        pool = ProcessPoolExecutor(2, context, meet, [barrier])
+        first = [pool.submit(int) for _ in range(2)]
+        barrier.wait()  # so that the workers have started
+    interrupt = threading.Timer(1, os.killpg if whom == "group" else os.kill, [os.getpid(), signal.SIGINT])
+    with pool:
+        try:
+            search = {"n": 12, "trials": 10**6, "family": "random"}
+            rv.check("M(A) <= A", **search, executor=pool, progress=lambda *_: interrupt.start())
+        except KeyboardInterrupt:
+            print("interrupted")
+        print(rv.eval("n", n=[2, 3], executor=pool, shards=2)[1].value)
+"""
+
+
+@pytest.mark.parametrize("start, whom", [("spawn", "group"), ("spawn", "caller"), ("threads", "caller")])
+def test_an_interrupt_stops_the_shards_that_have_begun_and_leaves_the_pool_usable(start, whom, tmp_path):
+    """A terminal sends Ctrl-C to the whole group. Each shard would take hours, so the limit only ends a failure."""
+    (tmp_path / "program.py").write_text(INTERRUPTED)
+    command = [sys.executable, tmp_path / "program.py", start, whom]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, start_new_session=True) as program:
+        try:
+            assert program.communicate(timeout=120)[0].split() == ["interrupted", "3"]
+        finally:
+            if program.returncode is None:
+                os.killpg(program.pid, signal.SIGKILL)
+
+
+def test_a_worker_in_another_folder_reads_the_callers_file(tmp_path, monkeypatch):
+    (tmp_path / "a.csv").write_text("2,1\n1,2")
+    monkeypatch.chdir(tmp_path)
+    sweep = {"matrix": "a.csv", "omega": [1, 1.5]}
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), os.chdir, [tmp_path.parent]) as pool:
+        assert rv.rates(**sweep, executor=pool, shards=2).json == rv.rates(**sweep).json
+
+
 @pytest.mark.parametrize("start", ["threads", "fork", "spawn"])
 def test_an_executor_gives_the_result_of_one_run(start, tmp_path):
     whole = rv.check(CLAIMS, **SEARCH)
@@ -87,17 +138,21 @@ def test_shards_share_the_memory_of_their_machine(monkeypatch):
         assert not crowded and "memory" in crowded.reason
         assert rv.eval(**large)
 
-    seen, run = [], rv._native.run_stored
+    seen = []
 
-    def watched(stored, keywords):
-        seen.extend(value for name, _, value in keywords if name == "workers")
-        return run(stored, keywords)
+    def watched(run):
+        def watching(request, keywords, *progress):
+            seen.extend(value for name, _, value in keywords if name == "workers")
+            return run(request, keywords, *progress)
+
+        return watching
 
     class OfUnknownSize:
         def __init__(self, pool):
             self.submit = pool.submit
 
-    monkeypatch.setattr(rv._native, "run_stored", watched)
+    for name in ("run", "run_stored"):
+        monkeypatch.setattr(rv._native, name, watched(getattr(rv._native, name)))
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: {0, 1, 2, 3}, raising=False)
     with ThreadPoolExecutor(3) as pool:
         for executor, shards, workers in [(pool, 5, 3), (pool, 2, 2), (OfUnknownSize(pool), 5, 4)]:
