@@ -116,8 +116,6 @@ def budgets(rng, setting):
         yield Case("budget", f"{s} <= rho*I and {bound.format(least + gap)}", gap > 0)
     tight = Fraction(rng.randint(1, 200), 7)
     yield Case("budget", f"{tight}*{s} <= rho*{s} and rho <= {tight}", True)
-    if setting.rule is None:  # once is enough, since the product may leave this undecided
-        yield Case("budget", f"rho < {tight} and {tight}*{s} <= rho*{s}", False)
 
 
 def ties(rng, setting):

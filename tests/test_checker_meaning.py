@@ -135,6 +135,12 @@ def test_accepts_each_honest_verdict_and_not_its_opposite(arguments, text):
         assert code(verdict="fails" if item["verdict"] == "holds" else "holds") != ACCEPTED, item["statement"]
 
 
+def test_no_rho_below_a_bound_serves_where_the_bound_is_the_least():
+    found, document = run("check", "--matrix", DEFINITE, "-e", "2*A <= rho*A and rho <= 2; 2*A <= rho*A and rho < 2")
+    assert [result["verdict"] for result in found["results"]] == ["holds", "fails"]
+    assert check(document)[0] == ACCEPTED
+
+
 def test_a_sequence_reaches_the_chosen_iteration_by_any_name_and_no_other():
     claims = [f"iteration other = {SKEW}", "rate(ccd, other) > 5/4", "rate(ccd, own) > 5/4", "rate(ccd) > 5/4"]
     verdicts = {}

@@ -79,6 +79,10 @@ def test_a_strict_bound_on_rho_leaves_out_the_budget():
     assert is_true("M(A) <= rho*A and rho <= 3/16", **tight)
     assert not is_true("M(A) <= rho*A and rho < 3/16", **tight)
     assert is_true("M(A) <= rho*A and rho < 1", **tight)
+    no_vector = {"verdict": "fails", "budget": "3", "witness": {"rho": "3"}}
+    assert code("A <= rho*I and rho < 3", **no_vector) == ACCEPTED
+    assert code("A <= rho*I and rho <= 3", **no_vector) == REJECTED
+    assert code("[1,0; 0,0] <= rho*[1,0; 0,0] and rho < 3", **no_vector) == CANNOT_CHECK
     assert code("rho <= 1 and 2 <= rho", budget="1", rho="2") == REJECTED
 
 

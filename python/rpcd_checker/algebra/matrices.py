@@ -155,6 +155,15 @@ def echelon(x: Matrix) -> Matrix:
     return [list(row) for row in done]
 
 
+def null_vectors(x: Matrix) -> Matrix:
+    """Rows that span the null space: one for each column in which the echelon form has no leading entry."""
+    leading = {[bool(a) for a in row].index(True): row for row in echelon(x)}
+    columns = range(len(x[0]))
+    return [
+        [-leading[k][j] if k in leading else Fraction(k == j) for k in columns] for j in columns if j not in leading
+    ]
+
+
 def is_positive(x: Matrix, strict: int = 0) -> bool:
     """Whether y'xy >= 0 for all y, and > 0 unless the last `strict` entries of y are 0. By symmetric elimination."""
     rows = [[rational(a) for a in row] for row in x]

@@ -10,8 +10,10 @@ from rpcd_checker.algebra.enclosures import is_constant, sign
 from rpcd_checker.algebra.matrices import (
     Matrix,
     coefficients_of,
+    each,
     flat,
     is_positive,
+    null_vectors,
     scalar,
     symbols_of,
     through,
@@ -43,15 +45,26 @@ def is_ruled_out(world: Evaluator, budget: Number) -> bool:
     return any(not r.greater.free and world.value(r.greater, {}) == [[budget]] for r in strict)
 
 
+def is_refuted_without_a_vector(world: Evaluator, relation: Relation, gap: Matrix) -> bool:
+    """A tie may have no rational vector. Where only the budget itself would serve, a null vector there shows it."""
+    if all(map(is_constant, flat(gap))):
+        return not world.is_positive(gap, len(gap) if relation.op == "<" else 0)
+    (rho,), claim = symbols_of(world.values["rho"]), world.claim
+    if not claim.budget or symbols_of(gap) != {rho} or len(parts := coefficients_of(gap, [rho])) != 2:
+        return False
+    budget = scalar(world.value(claim.budget, {}))
+    null = null_vectors(each(partial(substituted, values={rho: budget}), gap)) if is_ruled_out(world, budget) else []
+    return bool(null) and not is_positive(through(transposed(null), parts[()]))
+
+
 def is_refuted(world: Evaluator, relation: Relation, at: Bindings) -> bool:
     """At the witness, whatever rho and r1 are."""
     claim, gap = world.claim, world.gap(relation, at)
     if relation.op == "==":
         return any(sign(a) for a in flat(gap))
     if len(gap) > 1:
-        if len(claim.witness.get("vector", [])) != len(gap):  # a tie may have no rational vector
-            strict = len(gap) if relation.op == "<" else 0
-            return all(map(is_constant, flat(gap))) and not world.is_positive(gap, strict)
+        if len(claim.witness.get("vector", [])) != len(gap):
+            return is_refuted_without_a_vector(world, relation, gap)
         y = vector(claim.witness["vector"], len(gap))
         require(any(flat(y)), "the witness's vector is 0")
         gap = through(y, gap)
@@ -143,6 +156,8 @@ def check_fails(claim: Claim) -> str:
                     return "; ".join([f"fails, as relation {place} is false here", *words])
         except BeyondError as reason:
             obstacle = obstacle if isinstance(obstacle, TieError) else reason
+    if claim.budget and witness.keys() == {"rho"} and is_ruled_out(there, scalar(there.value(claim.budget, {}))):
+        obstacle = obstacle or BeyondError("the witness does not say where the bound on rho is attained")
     raise obstacle or RejectedError("the witness does not refute the claim")
 
 
