@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import json
 import math
 import os
@@ -17,16 +16,15 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._native import InputError
-from ._numbers import checked_text, entries, is_singular_to_rounding, values
+from ._numbers import checked_text, entries, values
 from ._options import Show
 from ._pools import finished_shards
+from ._wording import in_python_words, respelled, unknown_keyword
 
 if TYPE_CHECKING:
     from ._native import Keywords, Reply
 
 SHARDS = 32
-# Python has other words for these, or no use for them.
-SHELL_ONLY = ("wanted", "expression", "files", "float", "format")
 QUIET_SECONDS = 1.0
 # The frames between a warning and the line of the user's that caused it.
 CALLER = 3
@@ -60,20 +58,6 @@ def passed(value: Any, form: str, name: str) -> Any:
     if form == "matrix":
         return {"name": name, "rows": entries(value, name)}
     return bool(value) if isinstance(value, bool) else values(value, name)
-
-
-def unknown_keyword(command: str, function: str, name: str, value: Any) -> InputError:
-    known = [other for other in [*_native.OPTIONS[command], "executor", "progress"] if other not in SHELL_ONLY]
-    meant = [f"`{other}`" for other in difflib.get_close_matches(name, known, 1, 0.7)]
-    is_matrix = len(getattr(value, "shape", ())) == 2 or (isinstance(value, list) and isinstance([*value, 0][0], list))
-    if name == "A" and "matrix" in known:
-        meant = ["`matrix`"]
-    elif is_matrix and "load" in known:
-        meant.append(f'`load={{"{name}": …}}`, for a matrix of that name')
-    elif "set" in known and not any(name in others for others in _native.OPTIONS.values()):
-        meant.append(f'`set={{"{name}": …}}`, for a parameter')
-    hint = f"; did you mean {' or '.join(meant)}?" if meant else f"; help(rpcd_verify.{function}) lists its keywords"
-    return InputError(f"{function} has no keyword `{name}`{hint}")
 
 
 def keywords_of(command: str, options: Mapping[str, Any], function: str = "") -> Keywords:
@@ -121,14 +105,6 @@ def in_shards(command: str, keywords: Keywords, executor: Executor, count: int, 
     return reply
 
 
-def with_advice(fault: InputError, keywords: Keywords) -> InputError:
-    given = [value.get("rows") for name, _, value in keywords if name == "matrix"]
-    if "not positive definite" in str(fault) and any(rows and is_singular_to_rounding(rows) for rows in given):
-        advice = """For B.T @ B, pass `problem="B'*B", load={"B": B}` in place of the matrix, and nothing is rounded"""
-        return InputError(f"{fault}. {advice}")
-    return fault
-
-
 def call(command: str, options: Mapping[str, Any], function: str = "") -> Reply:
     """`function` is the name that the user called, where that is not the command's."""
     rest = dict(options)
@@ -145,14 +121,14 @@ def call(command: str, options: Mapping[str, Any], function: str = "") -> Reply:
         else:
             reply = in_shards(command, keywords, executor, count, show)
     except InputError as fault:
-        raise with_advice(fault, keywords) from None
+        raise in_python_words(fault, keywords) from None
     finally:
         if isinstance(show, Display):
             show.write("")
     if executor is None and "shards" in options:
         reply["messages"].append("shards has no effect: there is no executor")
     for message in reply["messages"]:
-        warnings.warn(message.removeprefix("warning: "), stacklevel=CALLER)
+        warnings.warn(respelled(message.removeprefix("warning: ")), stacklevel=CALLER)
     reply["keywords"] = keywords
     return reply
 
