@@ -27,8 +27,8 @@ pub struct Outcome {
 
 impl Outcome {
     pub(crate) fn of(found: outcome::Outcome) -> Self {
-        let scope = found.scope();
-        let outcome::Outcome { id, n, verdict, erratum, constant, witness, reason, .. } = found;
+        let (scope, erratum, reason) = (found.scope(), found.is_erratum(), found.reason());
+        let outcome::Outcome { id, n, verdict, constant, witness, .. } = found;
         Self { id, n, verdict, scope, erratum, constant, witness, reason }
     }
 }

@@ -45,8 +45,8 @@ fn verdict_cell(outcome: &Outcome) -> Cell {
     let kind = if outcome.is_remark() { "remark" } else { "erratum" };
     match outcome.verdict {
         Verdict::Fails if outcome.is_remark() => Cell::toned("not to the letter (remark)", Tone::Plain),
-        Verdict::Fails if outcome.erratum => Cell::toned("erratum confirmed", Tone::Doubtful),
-        Verdict::Holds if outcome.erratum => Cell::toned(format!("holds here ({kind})"), Tone::Plain),
+        Verdict::Fails if outcome.is_erratum() => Cell::toned("erratum confirmed", Tone::Doubtful),
+        Verdict::Holds if outcome.is_erratum() => Cell::toned(format!("holds here ({kind})"), Tone::Plain),
         Verdict::Holds => Cell::toned(outcome.verdict, Tone::Good),
         Verdict::Fails => Cell::toned(outcome.verdict, Tone::Bad),
         Verdict::Undecided => Cell::toned(outcome.verdict, Tone::Doubtful),
@@ -89,13 +89,13 @@ fn details(outcome: &Outcome) -> Vec<String> {
     lines.extend(outcome.replay.as_ref().map(|command| format!("replay: {command}")));
     lines.extend(premises_line(outcome));
     lines.extend(held_line(outcome));
-    lines.extend(outcome.reason.iter().flat_map(|reason| reason.lines()).map(String::from));
+    lines.extend(outcome.reason().iter().flat_map(|reason| reason.lines()).map(String::from));
     lines
 }
 
 fn line_cells(outcome: &Outcome) -> Vec<Cell> {
-    let needs = outcome.reason.as_ref().filter(|_| outcome.verdict == Verdict::NotApplicable);
-    let what = needs.or(outcome.about.title.as_ref()).unwrap_or(&outcome.about.statement);
+    let needs = outcome.reason().filter(|_| outcome.verdict == Verdict::NotApplicable);
+    let what = needs.as_ref().or(outcome.about.title.as_ref()).unwrap_or(&outcome.about.statement);
     let what = if what.chars().count() > TITLE_WIDTH {
         what.chars().take(TITLE_WIDTH - 1).chain(['…']).collect()
     } else {
@@ -138,7 +138,7 @@ fn data_cells(outcome: &Outcome, note: &str) -> Vec<Cell> {
         Cell::number(outcome.n),
         outcome.verdict.to_string().into(),
         outcome.scope().to_string().into(),
-        outcome.erratum.to_string().into(),
+        outcome.is_erratum().to_string().into(),
         end(constant.map(|constant| &constant.lower), Round::Down),
         end(constant.and_then(|constant| constant.upper.as_ref()), Round::Up),
         about.citation.clone().unwrap_or_default().into(),

@@ -81,7 +81,7 @@ pub fn outcome(outcome: &Outcome, numbers: Numbers) -> Value {
     "verdict": outcome.verdict.to_string(),
     "scope": outcome.scope().to_string(),
     "covers": covers(outcome, numbers),
-    "erratum": outcome.erratum,
+    "erratum": outcome.is_erratum(),
     "constant": outcome.constant.as_ref().map(|found| constant(found, numbers)),
     "witness": outcome.witness.as_ref().map(|found| witness(found, numbers)),
     "statement": outcome.about.statement,
@@ -91,7 +91,7 @@ pub fn outcome(outcome: &Outcome, numbers: Numbers) -> Value {
         [
             ("premises", Some(outcome.premises()).filter(|ids| !ids.is_empty()).into()),
             ("replay", outcome.replay.clone().into()),
-            ("reason", outcome.reason.clone().into()),
+            ("reason", outcome.reason().into()),
             ("budget", outcome.budget.as_ref().map(|budget| numbers.rational(budget)).into()),
             ("citation", outcome.about.citation.clone().into()),
             ("title", outcome.about.title.clone().into()),

@@ -34,7 +34,7 @@ impl Tally {
             Verdict::Holds | Verdict::NotApplicable if is_aside => Standing::FalseAccusation,
             Verdict::Holds => Standing::Holds,
             Verdict::Fails if outcome.is_remark() => Standing::RefutedRemark,
-            Verdict::Fails if outcome.erratum => Standing::RefutedErratum,
+            Verdict::Fails if outcome.is_erratum() => Standing::RefutedErratum,
             Verdict::Fails => Standing::Fails,
             Verdict::Undecided => Standing::Undecided,
             Verdict::NotApplicable => Standing::NotApplicable,

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::eval::{Case, Evaluator, Stop};
+use super::eval::{Case, Evaluator};
 use super::refusal;
 use super::session::Session;
 use super::workbench::Workbench;
 use crate::arith::{ExactMatrix, Rational};
 use crate::engine::{Budget, Halt, OutOfReach, Work};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::language::mistake::{Limit, Mistake, Role, fault};
 use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::{Script, Span};

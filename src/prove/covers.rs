@@ -31,7 +31,7 @@ pub struct Held {
 }
 
 /// For a verdict that is no proof, it is what was asked for.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Covers {
     is_every_n: bool,
     parameters: Vec<(String, Variation)>,
@@ -80,18 +80,11 @@ pub fn dependencies(checked: &Checked, instance: &Instance) -> ParameterSet {
 impl Covers {
     /// One instance, with all of its parameters.
     pub fn instance(instance: &Instance) -> Self {
-        Self { entries: instance.matrix_set().zip(Some(instance.entry_count())), ..Self::holding(&instance.parameters) }
-    }
-
-    fn holding(parameters: &[Parameter]) -> Self {
-        let held = parameters.iter().map(|parameter| (parameter.name.clone(), Variation::held(parameter)));
+        let held = instance.parameters.iter().map(|parameter| (parameter.name.clone(), Variation::held(parameter)));
         Self {
-            is_every_n: false,
             parameters: held.collect(),
-            settings: Vec::new(),
-            entries: None,
-            has_hypotheses: false,
-            is_general: false,
+            entries: instance.matrix_set().zip(Some(instance.entry_count())),
+            ..Self::default()
         }
     }
 
@@ -105,7 +98,7 @@ impl Covers {
             Ranged::OverRegion(varied) => (varied, uses),
         };
         let (has_hypotheses, is_general) = (!checked.hypotheses.is_empty(), !matches!(ranged, Ranged::Nothing));
-        let mut covers = Self { has_hypotheses, is_general, ..Self::holding(&[]) };
+        let mut covers = Self { has_hypotheses, is_general, ..Self::default() };
         // Only A leads to its entries, and it has them all.
         covers.entries = instance.matrix_set().filter(|_| uses.parameters.has(0)).zip(Some(instance.entry_count()));
         for place in dependencies(checked, instance).places() {

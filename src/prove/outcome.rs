@@ -16,7 +16,7 @@ use crate::language::syntax::{Claim, Erratum, Script};
 use crate::model::Instance;
 
 /// The answer to a claim. Floating point never decides one without a proved error.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Verdict {
     /// Proved, within its scope.
@@ -24,6 +24,7 @@ pub enum Verdict {
     /// Refuted, with a witness.
     Fails,
     /// Out of reach, or enclosures overlap.
+    #[default]
     Undecided,
     /// A hypothesis is not met.
     NotApplicable,
@@ -56,7 +57,7 @@ pub struct Constant {
 }
 
 /// The verdict on one claim.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Outcome {
     pub id: String,
     /// For every n, the least one.
@@ -65,8 +66,6 @@ pub(crate) struct Outcome {
     pub covers: Covers,
     /// Whether the hypotheses were seen to be met somewhere, and the claim to have a value there.
     pub applies: bool,
-    /// Whether the claim is marked as false to the letter, so that its failure is no news.
-    pub erratum: bool,
     /// For an inequality with `rho`.
     pub constant: Option<Constant>,
     /// Whether every rho from the constant's upper end to the budget is known to serve.
@@ -74,8 +73,6 @@ pub(crate) struct Outcome {
     /// Present whenever the claim fails.
     pub witness: Option<Witness>,
     /// Why the claim is undecided or does not apply, or a remark on its scope.
-    pub reason: Option<String>,
-    /// The same as data.
     pub cause: Option<Reason>,
     pub about: About,
     /// The greatest `rho` that would have been accepted.
@@ -118,34 +115,22 @@ impl Outcome {
             has_own_budget: claim.budget.is_some(),
             is_budget_strict: claim.is_budget_strict,
         };
-        Self {
-            id: claim.id.clone(),
-            n: instance.n(),
-            verdict: Verdict::Undecided,
-            covers: Covers::instance(instance),
-            applies: false,
-            is_monotone: false,
-            erratum: about.erratum.is_some(),
-            constant: None,
-            witness: None,
-            reason: None,
-            cause: None,
-            about,
-            budget: None,
-            margin: None,
-            worst_v: None,
-            evidence: None,
-            at_small_sizes: Vec::new(),
-            derivation: None,
-            replay: None,
-            spent: 0.0,
-        }
+        Self { id: claim.id.clone(), n: instance.n(), covers: Covers::instance(instance), about, ..Self::default() }
     }
 
     /// The same claim, with nothing found yet.
     pub fn reopened(&self) -> Self {
-        let cleared = Self { constant: None, witness: None, reason: None, cause: None, budget: None, ..self.clone() };
-        Self { verdict: Verdict::Undecided, margin: None, worst_v: None, evidence: None, spent: 0.0, ..cleared }
+        let Self { id, n, covers, applies, is_monotone, about, .. } = self.clone();
+        Self { id, n, covers, applies, is_monotone, about, ..Self::default() }
+    }
+
+    /// Whether the claim is marked as false to the letter, so that its failure is no news.
+    pub fn is_erratum(&self) -> bool {
+        self.about.erratum.is_some()
+    }
+
+    pub fn reason(&self) -> Option<String> {
+        self.cause.as_ref().map(Reason::to_string)
     }
 
     /// Names the values at which it was found, where its witness does not.
@@ -166,7 +151,7 @@ impl Outcome {
     }
 
     pub fn because(self, verdict: Verdict, reason: Reason) -> Self {
-        Self { verdict, reason: Some(reason.to_string()), cause: Some(reason), ..self }
+        Self { verdict, cause: Some(reason), ..self }
     }
 
     /// The provers allow rho to reach its budget. Where it must stay below, their constant has to show that.
@@ -186,8 +171,7 @@ impl Outcome {
     }
 
     pub fn remarking(self, remark: Reason) -> Self {
-        let verdict = self.verdict;
-        self.because(verdict, remark)
+        Self { cause: Some(remark), ..self }
     }
 
     /// Why the claim has no meaning here, if it has none.
@@ -203,7 +187,7 @@ impl Outcome {
     }
 
     pub fn is_refuted_erratum(&self) -> bool {
-        self.erratum && self.verdict == Verdict::Fails
+        self.is_erratum() && self.verdict == Verdict::Fails
     }
 }
 

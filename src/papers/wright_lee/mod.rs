@@ -32,7 +32,7 @@ use note::Note;
 use crate::api;
 use crate::arith::{Enclosure, Rational};
 use crate::engine::memory;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::language::mistake::{LocatedMistake, Mistake};
 use crate::language::resolve::{Overrides, Resolver};
 use crate::language::syntax::{Claim, Script, Text};

@@ -84,7 +84,7 @@ fn every_mutant_fails_for_every_n_at_the_least_n_that_shows_it() {
             for (span, replacement) in found.into_iter().filter(|_| is_identity) {
                 let mutant = [&script.source[..span.start], &replacement, &script.source[span.end..]].concat();
                 let outcome = for_every_n(mutant.clone(), &claim.id);
-                assert_eq!(outcome.verdict, Verdict::Fails, "{}: {replacement}: {:?}", claim.id, outcome.reason);
+                assert_eq!(outcome.verdict, Verdict::Fails, "{}: {replacement}: {:?}", claim.id, outcome.reason());
                 let script = Script::parse("a mutant", &mutant).unwrap();
                 let entry = Entry {
                     group,

@@ -231,7 +231,7 @@ impl Chain<'_> {
                 return Ok(Ok(self.inapplicable(&endless, open, *outcome)?));
             }
             Err(outcome) => {
-                let doubt = Doubt::Obligation(excerpt_of(&outcome), outcome.verdict, outcome.reason.clone());
+                let doubt = Doubt::Obligation(excerpt_of(&outcome), outcome.verdict, outcome.reason());
                 return Ok(Err((doubt, Some(outcome))));
             }
         };
@@ -254,7 +254,7 @@ impl Chain<'_> {
         let own = Some(self.only_hypotheses(claim)?)
             .filter(|own| own.verdict == Verdict::NotApplicable)
             .unwrap_or(obligation);
-        Ok(Outcome { id: open.id, about: open.about, erratum: open.erratum, covers: open.covers, ..own })
+        Ok(Outcome { id: open.id, about: open.about, covers: open.covers, ..own })
     }
 
     /// The verdict on 0 ≤ 0 under a claim's hypotheses.

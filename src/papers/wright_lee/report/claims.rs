@@ -63,7 +63,7 @@ pub fn chapter(found: &PaperVerdicts) -> Chapter {
     let (section, book) = (&run.sections[0], found.book(Numbers::Exact));
     let mut finding = format!("The paper's claims, checked at n = {}: {}.", section.instance.n(), book.ticks().line());
     if book.ticks().count(Standing::Fails) > 0 {
-        let failing = run.outcomes().filter(|outcome| outcome.verdict == Verdict::Fails && !outcome.erratum);
+        let failing = run.outcomes().filter(|outcome| outcome.verdict == Verdict::Fails && !outcome.is_erratum());
         finding += &format!(" Those that fail: {}.", failing.map(|outcome| &outcome.id).join(", "));
     }
     chapter.findings.push(finding);
@@ -81,9 +81,9 @@ pub fn chapter(found: &PaperVerdicts) -> Chapter {
         let failure = outcome
             .witness
             .as_ref()
-            .filter(|_| outcome.verdict == Verdict::Fails && !outcome.erratum)
+            .filter(|_| outcome.verdict == Verdict::Fails && !outcome.is_erratum())
             .map(|witness| witness.lines().join("; "));
-        let about = outcome.about.title.iter().chain(&outcome.reason).chain(&failure).join("; ");
+        let about = outcome.about.title.iter().chain(&outcome.reason()).chain(&failure).join("; ");
         [summary_cells(outcome), vec![about.into()]].concat()
     };
     let budget = section.outcomes.iter().find_map(|outcome| outcome.budget.as_ref()).map(|budget| {

@@ -162,7 +162,8 @@ impl Reporter<'_> {
             if is_of_paper { two_at_a_time(&parts, attempt) } else { parts.iter().map(attempt).collect() };
         chapters.extend(self.instance.iteration.is_plain().then(|| claims::chapter(&run)));
         chapters.push(setting::terms(&self.instance));
-        let has_failure = run.verdicts.outcomes().any(|outcome| outcome.verdict == Verdict::Fails && !outcome.erratum);
+        let has_failure =
+            run.verdicts.outcomes().any(|outcome| outcome.verdict == Verdict::Fails && !outcome.is_erratum());
         Ok(Report {
             subject: self.instance.describe(),
             command: self.replay()?.command_line(),
