@@ -116,6 +116,7 @@ def budgets(rng, setting):
         yield Case("budget", f"{s} <= rho*I and {bound.format(least + gap)}", gap > 0)
     tight = Fraction(rng.randint(1, 200), 7)
     yield Case("budget", f"{tight}*{s} <= rho*{s} and rho <= {tight}", True)
+    yield Case("budget", f"{tight.numerator}*{s} <= rho*{s} and rho < {tight.numerator}", False)
 
 
 def ties(rng, setting):

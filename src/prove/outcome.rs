@@ -163,7 +163,10 @@ impl Outcome {
             Some((constant, budget)) if constant.upper.as_ref().is_some_and(|upper| upper < budget) => self,
             Some((constant, budget)) if constant.lower >= *budget => {
                 let witness = Some(Witness { rho: Some(budget.clone()), ..Witness::default() });
-                Self { witness, evidence: None, at_small_sizes: Vec::new(), ..self }
+                // A wide proof does not say at which instance the least rho is reached.
+                let evidence =
+                    self.evidence.clone().filter(|_| !self.covers.ranges_over_any() && self.scope() != Scope::AllN);
+                Self { witness, evidence, at_small_sizes: Vec::new(), ..self }
                     .because(Verdict::Fails, Reason::RhoIsTheBound)
             }
             _ => Self { witness: None, ..self }.because(Verdict::Undecided, Reason::RhoNearTheBound),
