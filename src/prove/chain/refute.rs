@@ -47,7 +47,11 @@ impl Chain<'_> {
     fn scan(&self, claim: &Claim, place: &SizeAndValues, seconds: &mut f64) -> Option<Outcome> {
         let mut at = |offset: i64| {
             let outcome = (*seconds > 0.0).then(|| self.at_epoch(claim, place, offset))??;
+            // The next epoch may be twice this one, and have numbers twice as long.
             *seconds -= outcome.spent + 1e-3;
+            if *seconds < 4.0 * outcome.spent {
+                *seconds = 0.0;
+            }
             Some(outcome)
         };
         let (mut held, mut offset) = (-1, 0);
