@@ -23,6 +23,7 @@ use crate::sync::lock;
 
 /// No side is split below 2 to the minus this.
 const FINEST_BITS: i64 = 100;
+const LARGE_BOX: usize = 2_000_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Covered {
@@ -112,6 +113,11 @@ impl Cover {
         let share = basis.count() as f64 / self.degrees.iter().map(|&degree| degree as f64 + 1.0).product::<f64>();
         let conversion = Conversion::of(&self.goal.polys, &self.degrees, sides, share);
         Ok(Arc::new(Coefficients::new(&self.goal, basis, conversion, meter)?))
+    }
+
+    /// Whether one box has so many coefficients that only a proof is worth a second.
+    pub fn is_large(&self) -> bool {
+        self.root.get().is_some_and(|root| root.basis.count() * self.goal.polys.len() > LARGE_BOX)
     }
 
     fn whole(&self) -> Vec<Side> {

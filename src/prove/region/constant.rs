@@ -87,6 +87,9 @@ impl Prover<'_, '_> {
             }
             None => return Ok(None),
         };
+        if self.covers.iter().any(Cover::is_large) {
+            return Ok(Some(upper));
+        }
         // The proof stands, whatever becomes of the attempts at a better one.
         let better = self.climb(2..3, &upper, SOME_BOXES).ok().flatten();
         let is_far = |this: &Self| upper > this.rung(5);
