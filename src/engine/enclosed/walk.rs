@@ -9,7 +9,7 @@ use crate::arith::fraction;
 use crate::arith::pair::Pair;
 use crate::arith::real::Real;
 use crate::engine::subsets::levels::{Workspace, members};
-use crate::engine::{Budget, Halt};
+use crate::engine::{Budget, Halt, simd};
 use crate::model::Iteration;
 use crate::model::steps::Factored;
 
@@ -83,7 +83,7 @@ impl<'a> Walk<'a> {
                     sources.extend(members(subset).map(source));
                     self.packing.mean(&sources, anchor, out, &mut scratch);
                 }
-                largest(outputs.iter().copied())
+                simd::arch().dispatch(|| largest(outputs.iter().copied()))
             });
             budget.check_cancelled()?;
             largest_below = largest(sizes);
