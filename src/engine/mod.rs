@@ -25,7 +25,7 @@ mod subsets;
 pub(crate) mod tests;
 pub mod unproved;
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use averager::FloatOperator;
 use averager::{Averager, Charged, GeneralAverager, Offer, bits_midway, offer, repeat};
@@ -66,6 +66,8 @@ pub struct Engine {
     groups: Option<Arc<Groups>>,
     /// For a quotient, where the whole space has a faster engine.
     lifted: Option<Arc<Lifted>>,
+    /// The enclosure of M(W), which both a factor and the worst case of one epoch need.
+    image_of_norm: Arc<OnceLock<Bracketed>>,
 }
 
 impl Engine {
@@ -81,7 +83,14 @@ impl Engine {
     /// Where the structured engine is named and does not apply, subsets take its place.
     pub fn with_fallback(iteration: &Arc<Iteration>, requested: Method) -> Self {
         let structure = Structured::of(iteration).map(Arc::new);
-        Self { iteration: iteration.clone(), requested, structure, groups: None, lifted: None }
+        Self {
+            iteration: iteration.clone(),
+            requested,
+            structure,
+            groups: None,
+            lifted: None,
+            image_of_norm: Arc::default(),
+        }
     }
 
     /// The engine for matrices that have the symmetry which X shares with A.
@@ -254,7 +263,13 @@ impl Engine {
         assert!(x.asymmetry().is_none(), "callers check symmetry");
         let averager = self.knowing(x).averager(order, schedule);
         let work = self.admit(&*averager, false).ok()?;
-        let (cost, map) = averager.enclosed()?;
+        let (cost, mut map) = averager.enclosed()?;
+        let is_of_norm = matches!(schedule, Schedule::Reshuffled) && x == self.iteration.norm.matrix();
+        let kept = if is_of_norm { self.image_of_norm.clone() } else { Arc::default() };
+        let map = move |x: &ExactMatrix, budget: &Budget| {
+            let image = kept.get().cloned().map_or_else(|| map(x, budget), Ok)?;
+            Ok(kept.get_or_init(|| image).clone())
+        };
         Some(Charged::new(cost.and(Cost::seconds(effort::pass(self.n(), x.bits() as f64))), work, map).on(x))
     }
 

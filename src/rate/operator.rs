@@ -1,20 +1,28 @@
 //! The operator N that a certificate is about, and the exact test of a proposed one.
 
+use std::sync::Mutex;
+
 use num_traits::Signed;
 
 use super::propose::Proposal;
 use crate::arith::decimal::{Round, to_places};
-use crate::arith::rational::{from_float, to_float};
+use crate::arith::rational::{from_float, power_of_two, to_float};
 use crate::arith::semidefinite::{Sign, sign};
 use crate::arith::{ExactMatrix, Rational};
+use crate::engine::bracketed::Bracketed;
 use crate::engine::cost::Cost;
 use crate::engine::{Budget, Engine, Halt, Work};
 use crate::model::{Order, Schedule};
+use crate::sync::lock;
 
 /// Floats cannot place s nearer to ρ than this, for a ρ of at most 1.
 const LEAST_GAP: f64 = 2e-15;
 /// The share of an enclosure's width that goes to each side of the estimate.
 const GAP_SHARE: f64 = 0.4;
+/// One end is mirrored from the other where an enclosure takes this long and the matrices are small, with an α below 2²⁴.
+const DEAR_SECONDS: f64 = 0.02;
+const LARGEST_MIRRORED: usize = 30;
+const MIRROR_BITS: i64 = 24;
 
 /// An s, and an X with sX − N(X) ≻ 0.
 pub type ProvedEnd = (Rational, ExactMatrix);
@@ -34,6 +42,8 @@ pub struct Operator<'a> {
     pub schedule: Schedule,
     /// How many applications make an epoch.
     pub per_epoch: usize,
+    /// The last X whose image was enclosed, with that image.
+    last_enclosed: Mutex<Option<(ExactMatrix, Bracketed)>>,
 }
 
 /// Where s lies, as proved by some X.
@@ -43,13 +53,18 @@ pub enum Position {
     AtOrBelow,
 }
 
+/// A decimal within a hundredth of the gap.
+fn short(near: f64, gap: f64) -> Rational {
+    to_places(&from_float(near), 2 - gap.log10().floor() as i64, Round::Nearest)
+}
+
 impl<'a> Operator<'a> {
     pub fn new(engine: &'a Engine, order: Order, mut schedule: Schedule) -> Self {
         let per_epoch = schedule.applications_per_epoch(&engine.iteration);
         if let Schedule::Drawn { draws, .. } = &mut schedule {
             *draws /= per_epoch;
         }
-        Self { engine, order, schedule, per_epoch }
+        Self { engine, order, schedule, per_epoch, last_enclosed: Mutex::default() }
     }
 
     /// The probabilities, where this is one step.
@@ -72,10 +87,19 @@ impl<'a> Operator<'a> {
         budget.foresee_either(self.cost_of_enclosure(64.0).map(of_all), self.exact_cost(64.0).map(of_all))
     }
 
-    /// Whether sX − N(X) ≻ 0, where an enclosure of N(X) can tell.
-    fn has_definite_residual_by_enclosure(&self, s: &Rational, x: &ExactMatrix, budget: &Budget) -> Option<bool> {
+    fn enclosed(&self, x: &ExactMatrix, budget: &Budget) -> Option<Bracketed> {
         self.cost_of_enclosure(x.bits() as f64)?;
-        let image = self.engine.enclosed(self.order, &self.schedule, x)?.run(budget).ok()?;
+        self.engine.enclosed(self.order, &self.schedule, x)?.run(budget).ok()
+    }
+
+    /// Whether sX − N(X) ≻ 0, where this enclosure of N(X) can tell.
+    fn has_definite_residual_by(
+        &self,
+        image: &Bracketed,
+        s: &Rational,
+        x: &ExactMatrix,
+        budget: &Budget,
+    ) -> Option<bool> {
         let residual = &x.scaled(s) - &image.middle;
         let error = self.engine.iteration.norm.matrix().scaled(&image.error);
         if sign(&(&residual - &error), budget).is_definite() {
@@ -84,10 +108,34 @@ impl<'a> Operator<'a> {
         matches!(sign(&(&residual + &error), budget), Sign::Indefinite(_)).then_some(false)
     }
 
+    /// The lower end from the X of the upper one, as αW − X. N is linear, so that takes only the image of W, which
+    /// the worst case of one epoch needs anyway. It serves where the slowest mode stands well apart from the others.
+    fn mirrored(&self, above: &ExactMatrix, s: Rational, budget: &Budget) -> Option<ProvedEnd> {
+        let (_, of_above) = lock(&self.last_enclosed).take().filter(|(x, _)| x == above)?;
+        let is_small = matches!(self.schedule, Schedule::Reshuffled) && self.engine.n() <= LARGEST_MIRRORED;
+        let is_dear = is_small && self.cost_of_enclosure(64.0)?.0.seconds > DEAR_SECONDS;
+        let norm = self.engine.iteration.norm.matrix();
+        let of_norm = (is_dear && s.is_positive()).then(|| self.enclosed(norm, budget))??;
+        (0..MIRROR_BITS).map(power_of_two).find_map(|alpha| {
+            let x = &norm.scaled(&alpha) - above;
+            let image = Bracketed {
+                middle: &of_norm.middle.scaled(&alpha) - &of_above.middle,
+                error: &of_norm.error * alpha + &of_above.error,
+            };
+            let is_proof = self.has_definite_residual_by(&image, &s, &x, budget)?
+                && matches!(sign(&x, budget), Sign::Indefinite(_));
+            is_proof.then(|| (s.clone(), x))
+        })
+    }
+
     /// Whether sX − N(X) ≻ 0 is proved.
     fn has_definite_residual(&self, s: &Rational, x: &ExactMatrix, budget: &Budget) -> Result<bool, Halt> {
-        if let Some(answer) = self.has_definite_residual_by_enclosure(s, x, budget) {
-            return Ok(answer);
+        if let Some(image) = self.enclosed(x, budget) {
+            let answer = self.has_definite_residual_by(&image, s, x, budget);
+            *lock(&self.last_enclosed) = Some((x.clone(), image));
+            if let Some(answer) = answer {
+                return Ok(answer);
+            }
         }
         match self.apply(x, budget) {
             Ok(image) => Ok(sign(&(&x.scaled(s) - &image), budget).is_definite()),
@@ -135,7 +183,12 @@ impl<'a> Operator<'a> {
     /// Tests what floats propose on each side of their estimate.
     pub fn bounds_from(&self, proposal: &Proposal, digits: u32, budget: &Budget) -> Result<Option<ProvedEnds>, Halt> {
         let Some(above) = self.side_from(proposal, digits, Position::Above, budget)? else { return Ok(None) };
-        Ok(Some(ProvedEnds { above, below: self.side_from(proposal, digits, Position::AtOrBelow, budget)? }))
+        let gap = self.gap(digits, proposal.estimate);
+        let below = match self.mirrored(&above.1, short(proposal.estimate - gap, gap), budget) {
+            None => self.side_from(proposal, digits, Position::AtOrBelow, budget)?,
+            mirrored => mirrored,
+        };
+        Ok(Some(ProvedEnds { above, below }))
     }
 
     /// A gap that floats cannot resolve is widened until they can.
@@ -150,7 +203,7 @@ impl<'a> Operator<'a> {
         let mut gap = self.gap(digits, estimate);
         while gap < 0.5 * estimate.max(1.0) {
             let near = if position == Position::Above { estimate + gap } else { estimate - gap };
-            let s = to_places(&from_float(near), 2 - gap.log10().floor() as i64, Round::Nearest);
+            let s = short(near, gap);
             if !s.is_positive() {
                 break;
             }

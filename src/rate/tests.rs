@@ -178,3 +178,14 @@ fn groups_are_found_up_to_scaling_and_signs() {
         Engine::with_fallback(&relaxed_on(&(&large + &path.scaled(&power_of_ten(-30))), integer(1)), Method::Auto);
     assert!(matches!(find(&engine, Order::Rpcd, Some(9), &unlimited()), Err(Halt::OutOfReach(_))));
 }
+
+#[test]
+fn a_lower_end_that_is_mirrored_from_the_upper_one_passes_the_plain_test() {
+    let problem = random_problem(14, &mut crate::arith::seeded::stream(4, 0));
+    let iteration = Iteration::exact_line_search(&problem.hessian);
+    let rate = find(&Engine::with_fallback(&iteration, Method::Auto), Order::Rpcd, Some(9), &unlimited()).unwrap();
+    let ends = &rate.proofs[0].bounds;
+    let (sum, a) = (&ends.above.1 + &ends.below.as_ref().unwrap().1, problem.hessian.matrix());
+    assert_eq!(sum, a.scaled(&(sum.entry(0, 0) / a.entry(0, 0))));
+    assert!(checked_factor(&iteration).width() < power_of_ten(-9));
+}
