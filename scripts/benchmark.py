@@ -33,8 +33,20 @@ GROWTH = [
     ("--method structured", [25, 50, 100, 150]),
     ("--method structured --float", [100, 250, 500, 1000]),
 ]
-COMMANDS = ["lemmas --n 6", "all --n 6", "report --out DIR"]
-THEOREMS = ["lemmas --n all", "eval M(I)/(1-delta)^2+O(eps^4) --n all", "lemmas --n 6 --region"]
+# With this time limit a report leaves out its theorems.
+PLAIN_REPORT = "report --time-limit 55 --out DIR"
+COMMANDS = ["lemmas --n 6", "all --n 6", PLAIN_REPORT]
+EVERY_MATRIX = "--region --family correlation --n"
+THEOREMS = [
+    "report --out DIR",
+    "theorems",
+    "lemmas --n all --region",
+    "eval M(I)/(1-delta)^2+O(eps^4) --n all",
+    "lemmas --n 6 --region",
+    "all --n 100",
+    f"check -e M(A)<=(1-lambda_min(A)/2)^4*A {EVERY_MATRIX} 3",
+    f"check -e -A/3<=A*E[T] {EVERY_MATRIX} 4",
+]
 CHECKED = ["lemmas --n 4", "lemmas --n 6", "all --n 4", "lemmas --n 3 --region"]
 # A word in capitals is a folder or a file that `write_inputs` names.
 # The speed-ups that are wanted over each release.
@@ -50,7 +62,7 @@ SPEEDUPS: dict[str, dict[str, float]] = {
     "06e1b8d": {
         "lemmas --n 6 --region": 5,
         "all --n 100": 4,
-        "report --out DIR": 2,
+        PLAIN_REPORT: 2,
         "rates --order rpcd --matrix GENERAL_18": 2,
         "rates --order rpcd --matrix GENERAL_20": 2,
         "expect --n 22 --method subsets --float": 1.5,
@@ -251,7 +263,7 @@ def against(build: Build, other: Build, options: argparse.Namespace) -> bool:
     targets = SPEEDUPS[options.targets or (options.against if options.against in SPEEDUPS else list(SPEEDUPS)[-1])]
     rows = list(targets)
     if options.all:
-        rows += [command for of_release in SPEEDUPS.values() for command in of_release]
+        rows += [command for of_release in SPEEDUPS.values() for command in of_release if "--certify" not in command]
         rows += [f"expect {arguments}" for arguments, _, _ in RATIOS] + COMMANDS
         rows += [f"expect --n {n} {arguments}" for arguments, sizes in GROWTH for n in sizes]
     table(["`verify …`", "this", "the other", "speed-up", "in CPU time", "target"])
