@@ -121,10 +121,11 @@ fn rho_text(outcome: &Outcome) -> Option<String> {
     Some(format!("rho {sign}{least}{}", budget.unwrap_or_default()))
 }
 
-/// In print, a title takes the place of the statement.
+/// In print, a title and a place in a paper together stand for the statement.
 fn word_cells(outcome: &Outcome, note: &str) -> Vec<Cell> {
     let (title, statement) = (&outcome.about.title, &outcome.about.statement);
-    let role = if title.is_some() { CellRole::NotForPrint } else { CellRole::Source };
+    let role =
+        if title.is_some() && outcome.about.citation.is_some() { CellRole::NotForPrint } else { CellRole::Source };
     vec![title.clone().unwrap_or_default().into(), Cell::with_role(statement, role), note.into()]
 }
 
