@@ -160,7 +160,7 @@ fn the_semidefinite_order_is_exact() {
 }
 
 #[test]
-fn enclosures_decide_only_when_they_separate() {
+fn enclosures_decide_only_when_they_separate_or_their_numbers_are_algebraic() {
     assert_all(
         Verdict::Holds,
         &[
@@ -171,6 +171,7 @@ fn enclosures_decide_only_when_they_separate() {
             "lambda_max(J) == n and lambda_min(J) == 0 and norm([3; 4]) == 5",
             "3 < pi < 22/7 and log(2) < 0.7",
             "rate(rpcd) < rate(rcd)",
+            "lambda_min(A) <= -lambda_max(-A)",
         ],
     );
     assert_all(
@@ -178,10 +179,7 @@ fn enclosures_decide_only_when_they_separate() {
         &["sqrt(2) == 1.4142135623730950488", "lambda_min(A) <= delta", "norm(E) <= 2", "rate(rcd) <= rate(rpcd)"],
     );
     assert_all(Verdict::Fails, &["sqrt(2)*sqrt(3) < sqrt(6)", "sqrt(8) == 3*sqrt(2)", "sqrt(2) + sqrt(3) == sqrt(5)"]);
-    assert_all(
-        Verdict::Undecided,
-        &["log(6) == log(2) + log(3)", "log(6) < log(2) + log(3)", "lambda_min(A) <= -lambda_max(-A)"],
-    );
+    assert_all(Verdict::Undecided, &["log(6) == log(2) + log(3)", "log(6) < log(2) + log(3)"]);
 }
 
 #[test]

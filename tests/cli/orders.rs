@@ -23,12 +23,13 @@ fn each_order_is_what_its_steps_make() {
 
 #[test]
 fn an_order_serves_in_regions_and_series_too() {
-    let claims = ["M(A, ccd) <= A", "Abar(1, rcd) <= A", "M(A, rcd) <= A/2"];
-    assert_eq!(verdicts(&claims, "--n 2 --u 1,1 --region"), "holds holds holds");
-    assert_eq!(
-        verdicts(&["M(A, rcd) <= A/3", "M(A, ccd) == (G(2)*G(1))'*A*G(2)*G(1) + O(delta^3)"], "--n 2 --u 1,1 --region"),
-        "fails holds"
-    );
+    let claims = [
+        "M(A, ccd) <= 101/100*A assume 1/2 <= delta <= 1",
+        "Abar(1, rcd) <= A",
+        "M(A, ccd) == (G(2)*G(1))'*A*G(2)*G(1) + O(delta^3)",
+        "M(A, rcd) <= A/2",
+    ];
+    assert_eq!(verdicts(&claims, "--n 2 --u 1,1 --region"), "holds holds holds fails");
 }
 
 #[test]

@@ -23,8 +23,8 @@ fn a_factor_is_bounded_by_one_epoch_or_exactly() {
     let claims = [
         LINE,
         "rate(ccd) <= 1/2 and rate(rcd) < 1",
-        "rate(rpcd) <= 34/100",
-        "rate(rpcd) <= 3/10",
+        "rate(rpcd) <= 37/100",
+        "rate(rpcd) <= 36/100",
         "rate(ccd) <= 24/100",
     ];
     assert_eq!(verdicts(&claims, "--region"), "holds holds fails fails");
