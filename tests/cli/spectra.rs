@@ -51,3 +51,10 @@ fn a_factor_is_bounded_only_where_a_is_semidefinite_throughout() {
     let claims = ["param q = 1/2 in (0, 2); problem [1, q; q, 1]", "rate(rpcd) <= 1", "rate(rpcd) <= 1 assume q <= 1"];
     assert_eq!(verdicts(&claims, "--region"), "undecided holds");
 }
+
+#[test]
+fn a_premise_bounds_a_factor_only_where_a_is_semidefinite_throughout() {
+    let claims = ["problem [1, q; q, 1]; claim a: Abar(t) <= A for t = 1..", "rate(rpcd) <= 1 using \"a\""];
+    let within = |range: &str| verdicts(&claims, &format!("--region -e 'param q = 1/2 in {range}'"));
+    assert_eq!((within("(0, 1)").as_str(), within("(0, 2)").as_str()), ("holds holds", "holds undecided"));
+}

@@ -6,7 +6,7 @@ use super::term::{EpochTerm, MatrixPart, product};
 use super::writer::{Binding, Writer, bracketed, number, variable};
 use crate::language::tree::{Checked, Link, Op, Quantity, Range, Relation};
 use crate::language::uses::Uses;
-use crate::model::{Order, Rule};
+use crate::model::{Order, Origin, Rule};
 use crate::prove::outcome::Outcome;
 
 /// What is left to prove of a claim.
@@ -186,6 +186,10 @@ impl Planner<'_> {
         let is_on_abar =
             |bound: &&UpperBound| matches!(&bound.unknown.matrix, MatrixPart::Abar { of, .. } if of.is_empty());
         let bound = self.bounds.iter().find(is_on_abar).filter(|_| is_of_matrix && is_plain)?;
+        // A built-in family has only definite members. Where a user's A is indefinite, a bound on Ā^(t) says nothing.
+        if matches!(self.expander.writer.instance.problem.origin, Origin::Written(_)) {
+            self.obligations.add("0 <= A".into());
+        }
         self.obligations.factor_is_at_most(&self.expander.writer.text(&link.right, Binding::Sum)?, bound)
     }
 }
