@@ -83,6 +83,9 @@ def test_a_strict_bound_on_rho_leaves_out_the_budget():
     assert code("A <= rho*I and rho < 3", **no_vector) == ACCEPTED
     assert code("A <= rho*I and rho <= 3", **no_vector) == REJECTED
     assert code("[1,0; 0,0] <= rho*[1,0; 0,0] and rho < 3", **no_vector) == CANNOT_CHECK
+    too_low = {"verdict": "fails", "budget": "1/100", "witness": {"rho": "1/100", "vector": ["1", "-1"]}}
+    assert code("M(A) <= rho*A and rho < 1/100", **too_low) == ACCEPTED
+    assert code("M(A) <= rho*A and rho < 1", **too_low) == REJECTED
     assert code("rho <= 1 and 2 <= rho", budget="1", rho="2") == REJECTED
 
 

@@ -42,7 +42,9 @@ from rpcd_checker.outcomes import BeyondError, RejectedError, TieError, require,
 def is_ruled_out(world: Evaluator, budget: Number) -> bool:
     """Whether the statement itself says that rho is below its budget."""
     strict = [r for r in world.claim.relations if (r.lesser.op, r.lesser.value, r.op) == ("name", "rho", "<")]
-    return any(not r.greater.free and world.value(r.greater, {}) == [[budget]] for r in strict)
+    bounds = [world.value(r.greater, {}) for r in strict if not r.greater.free]
+    require(not bounds or [[budget]] in bounds, "the budget is not the statement's bound on rho")
+    return bool(bounds)
 
 
 def is_refuted_without_a_vector(world: Evaluator, relation: Relation, gap: Matrix) -> bool:
