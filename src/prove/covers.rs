@@ -4,7 +4,7 @@
 use super::outcome::Scope;
 use crate::arith::{Rational, integer};
 use crate::language::builtins::Atom;
-use crate::language::tree::{Checked, Op};
+use crate::language::tree::{Checked, Op, Relation};
 use crate::language::uses::{ParameterSet, Uses};
 use crate::model::parameter::Formula;
 use crate::model::{Instance, MatrixSet, Parameter};
@@ -101,11 +101,21 @@ impl Covers {
         let mut covers = Self { has_hypotheses, is_general, ..Self::default() };
         // Only A leads to its entries, and it has them all.
         covers.entries = instance.matrix_set().filter(|_| uses.parameters.has(0)).zip(Some(instance.entry_count()));
+        // A series takes its parameters to 0, whatever values they were given.
+        let is_small = |place: usize| {
+            checked
+                .links
+                .iter()
+                .all(|link| matches!(link.relation, Relation::Series(series) if series.small.has(place)))
+        };
         for place in dependencies(checked, instance).places() {
             let parameter = &instance.parameters[place];
             // Another value of a parameter that sets the size is another n, of which no proof here says anything.
             let extent = match varied.has(place) && !parameter.sets_size {
                 true => Variation::Ranged { parameter: parameter.clone(), is_region },
+                false if is_general && !checked.links.is_empty() && is_small(place) => {
+                    Variation::Ranged { parameter: parameter.clone(), is_region: false }
+                }
                 false => Variation::held(parameter),
             };
             let list = if uses.parameters.has(place) { &mut covers.parameters } else { &mut covers.settings };

@@ -145,3 +145,9 @@ fn the_number_of_steps_cannot_mean_two_things() {
     }
     first(&format!("--n 2 {own} -e 'G(1) == I/2'"), 0);
 }
+
+#[test]
+fn a_series_holds_none_of_its_small_parameters_fixed() {
+    let result = &json("check -e 'A == J + O(eps)' --n all --delta 1/n", 0)["results"][0];
+    assert!(result["covers"]["delta"]["range"].is_object(), "{result}");
+}
