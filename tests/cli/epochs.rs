@@ -117,3 +117,9 @@ fn a_matrix_is_not_read_as_a_number_or_a_number_as_a_matrix() {
     assert_ne!(code("([1, 1; 0, 1]^t*[0; 1])(2:n - 5) <= 1", "7.."), 0);
     assert_eq!(code("([1/2]^t*[1; 3])(2) <= 2", "3"), 3);
 }
+
+#[test]
+fn every_epoch_never_means_the_first_twenty() {
+    let claims = ["Abar(t) >= A/10^40 for t = 1..epochs - 1", "let K = epochs; Abar(t) >= A/10^40 for t = 1..K"];
+    assert_eq!(crate::verdicts(&claims, "--epochs all --matrix '[2,1;1,2]'"), "undecided undecided");
+}

@@ -81,6 +81,8 @@ pub struct Derivation {
 pub enum Doubt {
     #[error("no rule covers this form; t may stand in t itself, in c^t, in Abar(t) and in an entry of B^t*x for a written-out B, in a `<=` or `==`")]
     NoRule,
+    #[error("--epochs all makes a range endless only where it ends in `epochs` itself, and here that name stands for a number; write `for t = 1..`")]
+    LastEpoch,
     /// With its id and its verdict.
     #[error("it rests on {}, which {}", .0, if *.1 == Verdict::Fails { "fails" } else if *.1 == Verdict::Undecided { "is undecided" } else { "does not apply" })]
     Premise(String, Verdict),
@@ -113,7 +115,7 @@ impl Chain<'_> {
 
     pub fn judge(&self, claim: &Claim) -> Result<Outcome> {
         let outcome = match self.decider.settings().every_epoch {
-            true => self.judge_as_written(&self.for_every_epoch(claim)),
+            true => self.judge_as_written(&self.for_every_epoch(claim)).map(without_a_last_epoch),
             false => self.judge_as_written(claim),
         };
         outcome.map(Outcome::within_strict_budget)
@@ -307,6 +309,12 @@ impl Chain<'_> {
         }
         Ok(Ok(outcomes))
     }
+}
+
+/// With `--epochs all`, a proof that took `epochs` for a number is none of what was asked.
+fn without_a_last_epoch(outcome: Outcome) -> Outcome {
+    let has_last = outcome.verdict == Verdict::Holds && outcome.covers.held().any(|(name, _)| name == "epochs");
+    if has_last { outcome.reopened().because(Verdict::Undecided, Reason::other(Doubt::LastEpoch)) } else { outcome }
 }
 
 type Unproved = (Doubt, Option<Box<Outcome>>);
