@@ -255,7 +255,10 @@ fn wide_heading(section: &Section) -> String {
         Some(problem),
         Some(fixed.iter().map(value).join(", ")),
         (!names.is_empty()).then_some(free),
-        steps(&instance.iteration),
+        match instance.relaxation.as_ref().filter(|omega| !omega.is_constant()) {
+            Some(omega) => Some(format!("steps relaxed by ω = {}", omega.text)),
+            None => steps(&instance.iteration),
+        },
     ];
     parts.into_iter().flatten().filter(|part| !part.is_empty()).join("; ")
 }
