@@ -29,7 +29,7 @@ pub struct ClaimAt<'a> {
 }
 
 /// Decides claims at single instances, on which the wider provers build. A paper may have its own way.
-pub trait InstanceJudge {
+pub trait InstanceJudge: Sync {
     /// `by_rules` allows inductions and premises.
     fn judge(&self, at: &ClaimAt, by_rules: bool) -> Result<Outcome>;
 

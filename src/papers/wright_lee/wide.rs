@@ -3,18 +3,20 @@
 use super::catalogue::{Entry, Group, Route, THEOREM_3_6};
 use super::findings::Findings;
 use super::recurrence::assumed_conditions_line;
-use super::{Paper, RHO_BAR};
+use super::{OVERLAPPING_BYTES, Paper, RHO_BAR};
 use crate::api::prepared::Prepared;
 use crate::api::verdicts::Section;
 use crate::api::wide::{ClaimAt, InstanceJudge, WideRun};
 use crate::arith::Rational;
 use crate::arith::decimal::{Round, to_digits};
+use crate::engine::memory;
 use crate::error::Result;
 use crate::language::syntax::{Claim, Script};
 use crate::model::Instance;
 use crate::prove::chain::Known;
 use crate::prove::outcome::{Outcome, Verdict};
 use crate::settings::Settings;
+use crate::sync::two_at_a_time;
 
 impl InstanceJudge for Group {
     /// A proof may cover every ρ̄, but only the paper's own can refute. So that is measured here.
@@ -66,19 +68,27 @@ pub fn section(
 ) -> Result<(Section, Findings)> {
     let (settings, known) = (&prepared.job.settings, Known::default());
     let of_recurrence = WideRun { prepared, point, first_n, settings: settings.clone(), judge: &Group::Recurrence };
-    let (mut outcomes, mut rho_bar) = (Vec::new(), settings.rho_bar.clone());
-    for entry in entries {
-        let mut run = WideRun { settings: settings.clone(), judge: &entry.group, ..of_recurrence };
-        let takes_one = has_one_rho_bar || !entry.claim.premises.is_empty() || entry.route() == Route::Premise;
-        if entry.needs_rho_bar() && takes_one {
-            if rho_bar.is_none() {
-                rho_bar = measured_rho_bar(&of_recurrence, &known)?;
-            }
-            run.settings.rho_bar = rho_bar.clone();
-        }
-        let mut outcome = run.outcome(entry.script, entry.claim, &known)?;
+    let mut rho_bar = settings.rho_bar.clone();
+    let decide = |entry: &Entry, rho_bar: &Option<Rational>| {
+        let settings = Settings { rho_bar: rho_bar.clone(), ..settings.clone() };
+        let mut outcome =
+            WideRun { settings, judge: &entry.group, ..of_recurrence }.outcome(entry.script, entry.claim, &known)?;
         outcome.witness.iter_mut().for_each(|witness| witness.parameters.retain(|(name, _)| name != RHO_BAR));
-        outcomes.push(outcome);
+        Ok(outcome)
+    };
+    // The first claims rest on nothing, so their order does not matter.
+    let is_free =
+        |entry: &&Entry| !entry.needs_rho_bar() && entry.claim.premises.is_empty() && memory::fits(OVERLAPPING_BYTES);
+    let (free, later) = entries.split_at(entries.iter().take_while(is_free).count());
+    let mut outcomes =
+        two_at_a_time(free, |entry| decide(entry, &settings.rho_bar)).into_iter().collect::<Result<Vec<_>>>()?;
+    for entry in later {
+        let takes_one = has_one_rho_bar || !entry.claim.premises.is_empty() || entry.route() == Route::Premise;
+        let needs_one = entry.needs_rho_bar() && takes_one;
+        if needs_one && rho_bar.is_none() {
+            rho_bar = measured_rho_bar(&of_recurrence, &known)?;
+        }
+        outcomes.push(decide(entry, if needs_one { &rho_bar } else { &settings.rho_bar })?);
     }
     let mut section = of_recurrence.section(outcomes)?;
     let paper = Paper::new(&section.instance, settings)?;
