@@ -28,7 +28,7 @@ fn main() -> Result<(), Error> {
     sweep.order = vec![Order::Rpcd];
     let response = sweep.run()?;
     for rate in response.rates() {
-        println!("an epoch multiplies the error by {:.6}", rate?.value);
+        println!("an epoch multiplies the expected objective by {:.6}", rate?.value);
     }
     print!("{}", response.render(Format::Markdown));
     Ok(())
