@@ -232,6 +232,7 @@ impl Outcome {
     pub(crate) fn headline(&self) -> String {
         let constant =
             self.constant.as_ref().map(|constant| format!(", constant {}", constant.text(6))).unwrap_or_default();
-        format!("{} at n = {}: {}{constant}", self.id, self.n, self.verdict)
+        let sizes = if self.scope() == Scope::AllN { "for n ≥" } else { "at n =" };
+        format!("{} {sizes} {}: {}{constant}", self.id, self.n, self.verdict)
     }
 }
