@@ -6,9 +6,10 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard};
 
-use num_traits::Signed;
+use num_bigint::BigInt;
+use num_traits::{One, Signed};
 
-use super::symbol::{Monomial, Poly, PolyMatrix, Symbol};
+use super::symbol::{Monomial, Poly, PolyMatrix, PolyTerm, Symbol};
 use super::ties::Recipe;
 use super::value::Value;
 use super::{Evaluated, Evaluator, Stop};
@@ -108,7 +109,7 @@ impl Irrationals {
     }
 
     /// The whole numbers whose roots are symbols.
-    pub fn radicands(&self) -> Vec<num_bigint::BigInt> {
+    pub fn radicands(&self) -> Vec<BigInt> {
         let radicand = |entry: &Irrational| match &entry.identity {
             Some(Identity::Root(square)) => Some(square.numer().clone()),
             _ => None,
@@ -213,23 +214,48 @@ impl Evaluator<'_> {
             .filter(|(symbol, exponent)| *exponent >= 2 && matches!(symbol, Symbol::Irrational(_) | Symbol::Norm(_)))
             .map(|power| power.0)
             .collect();
+        let mut whole_squares = BTreeMap::new();
         for symbol in squared {
-            self.meter.charge_terms(3.0 * value.poly().term_count() as f64, value.bits())?;
             let Some(square) = self.square_of(symbol)? else { continue };
+            if let Some(whole) = square.exact().filter(|square| square.denominator().is_one()) {
+                whole_squares.insert(symbol, whole.numerators()[0].clone());
+                continue;
+            }
             let matrix = value.poly();
+            self.meter.charge_terms(3.0 * matrix.term_count() as f64, value.bits())?;
             // The value is without_square + symbol²·cofactor.
             let without_square = Value::from(matrix.filtered(|monomial| monomial.exponent(symbol) < 2));
             let cofactor = Value::from(matrix.changed(|monomial| monomial.lowered(symbol, 2)));
             value = without_square.plus(1, &square.times(&cofactor, self.mode.cutoff(), self.meter)?, self.meter)?;
         }
-        Ok(value)
+        self.with_whole_squares(value, &whole_squares)
+    }
+
+    /// The same for all roots of whole numbers in one pass, since a matrix may have a root for each row.
+    fn with_whole_squares(&self, value: Value, squares: &BTreeMap<Symbol, BigInt>) -> Evaluated<Value> {
+        let (Value::Poly(matrix), false) = (&value, squares.is_empty()) else { return Ok(value) };
+        let longest = squares.values().map(BigInt::bits).max().unwrap_or(0);
+        self.meter.charge_terms(3.0 * matrix.term_count() as f64, value.bits() + longest as f64)?;
+        let reduce = |(monomial, coefficient): &PolyTerm| {
+            let (mut powers, mut coefficient) = (monomial.powers().to_vec(), coefficient.clone());
+            for (symbol, exponent) in &mut powers {
+                if let Some(square) = squares.get(symbol) {
+                    coefficient *= square.pow(*exponent / 2);
+                    *exponent %= 2;
+                }
+            }
+            (Monomial::new(powers), coefficient)
+        };
+        let terms = |i, j| matrix.entries[(i, j)].terms().iter().map(reduce).collect();
+        let reduced = PolyMatrix::from_terms(matrix.shape(), matrix.term_count(), matrix.denominator.clone(), terms);
+        Ok(Value::from(reduced).tidied())
     }
 
     /// One entry with values put in for symbols: what multiplies each monomial of the remaining ones.
     pub fn substitute(
         &self,
         entry: &Poly,
-        denominator: &num_bigint::BigInt,
+        denominator: &BigInt,
         assignment: Assignment,
     ) -> BTreeMap<Monomial, Enclosure> {
         let mut known: BTreeMap<Symbol, Option<Enclosure>> = BTreeMap::new();
