@@ -44,7 +44,8 @@ impl<'a> Equation<'a> {
         if let Relation::Series(remainder) = self.link.relation {
             return self.judge_series(remainder, everything, held, claim);
         }
-        if everything.is_empty() || uses.any(Uses::STEPS) {
+        let has_many_symbols = uses.any(Uses::EVERY_VECTOR) && self.instance.n() >= LARGE_N;
+        if (everything.is_empty() && !has_many_symbols) || uses.any(Uses::STEPS) {
             return self.plainly();
         }
         let free = everything.filter(|place| parameters[place].is_free() && !held.depends_on_instance());
