@@ -88,8 +88,13 @@ impl Enclosure {
 
     /// The k-th root of a number known not to be negative; exact where that root is rational.
     pub(crate) fn root(&self, k: u32) -> Self {
-        let lower = root_of(&self.lower, k);
-        if self.exact().is_some() { lower } else { Self::new(lower.lower, root_of(&self.upper, k).upper) }
+        self.through_increasing(|end| root_of(end, k))
+    }
+
+    /// The image under an increasing function, of which `at` encloses one value.
+    pub(crate) fn through_increasing(&self, at: impl Fn(&Rational) -> Self) -> Self {
+        let lower = at(&self.lower);
+        if self.exact().is_some() { lower } else { Self::new(lower.lower, at(&self.upper).upper) }
     }
 
     /// Rounds long ends outward, so that chains of operations stay cheap. A point stays exact.

@@ -1,5 +1,7 @@
 //! Enclosures of π, logarithms and exponentials.
 
+use std::sync::LazyLock;
+
 use num_traits::{One, Signed, Zero};
 
 use super::enclosure::PRECISION;
@@ -30,18 +32,18 @@ pub fn pi() -> Enclosure {
 
 /// The natural logarithm of a positive number.
 pub fn log(value: &Enclosure) -> Option<Enclosure> {
+    static HALF_LOG_TWO: LazyLock<Enclosure> = LazyLock::new(|| odd_series(fraction(1, 3), 1));
     let at = |x: &Rational| {
         if x.is_one() {
             return Enclosure::point(integer(0));
         }
         let twos = magnitude(x);
         let rest = x * power_of_two(-twos);
-        let half_log_two = odd_series(fraction(1, 3), 1);
         let half = &odd_series((&rest - integer(1)) / (&rest + integer(1)), 1)
-            + &(&half_log_two * &Enclosure::point(integer(twos)));
+            + &(&*HALF_LOG_TWO * &Enclosure::point(integer(twos)));
         &half + &half
     };
-    value.lower.is_positive().then(|| Enclosure::new(at(&value.lower).lower, at(&value.upper).upper))
+    value.lower.is_positive().then(|| value.through_increasing(at))
 }
 
 /// The exponential of a number of moderate size.
@@ -63,7 +65,7 @@ pub fn exp(value: &Enclosure) -> Enclosure {
         let tail = term.abs().upper;
         (0..halvings).fold(&sum + &Enclosure::new(-&tail, tail), |power, _| power.pow(2))
     };
-    Enclosure::new(at(&value.lower).lower, at(&value.upper).upper)
+    value.through_increasing(at)
 }
 
 #[cfg(test)]
