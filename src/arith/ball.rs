@@ -50,7 +50,12 @@ impl Ball {
 
     /// The matrix times 2^shift.
     pub fn of_exact(matrix: &ExactMatrix, shift: i64) -> Self {
-        let middle = matrix.shifted_floats(|_, _| shift);
+        Self::of_shifted(matrix, |_, _| shift)
+    }
+
+    /// The matrix with entry (i, j) times 2^exponent(i, j).
+    pub fn of_shifted(matrix: &ExactMatrix, exponent: impl Fn(usize, usize) -> i64) -> Self {
+        let middle = matrix.shifted_floats(exponent);
         let error = |i, j| match matrix.numerators()[(i, j)].bits() {
             0 => 0.0,
             _ => middle[(i, j)].abs() * f64::ERROR + TINY,

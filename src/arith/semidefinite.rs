@@ -4,6 +4,7 @@ use nalgebra::DMatrix;
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 
+use super::ball::Ball;
 use super::effort::{self, Allowance};
 use super::floats::{Balance, as_matrix, eigen};
 use super::rational::{gcd, power_of_two};
@@ -69,12 +70,14 @@ fn guided_by_floats(x: &ExactMatrix, rounds: usize, time: &dyn Allowance) -> Opt
     let cube = (n as f64).powi(3);
     time.grants(6.0 * effort::pass(n, bits) + 1e-9 * cube).then_some(())?;
     let balance = Balance::of(&[x]);
-    let floats = balance.floats(x);
-    if has_dominant_residual(x, &balance, &floats) {
+    let ball = Ball::of_shifted(x, |i, j| balance.exponents[i] + balance.exponents[j]);
+    let floats = ball.middle();
+    // The second test is slower, and comes nearer to a singular matrix.
+    if ball.is_definite() || has_dominant_residual(x, &balance, floats) {
         return Some(Sign::Definite);
     }
     time.grants(effort::eigenvectors(n) + effort::pass(n, bits) + effort::gcd(bits, bits)).then_some(())?;
-    let decomposed = eigen(&floats)?;
+    let decomposed = eigen(floats)?;
     let least = decomposed.eigenvectors.column(decomposed.eigenvalues.imin());
     let direction = balance.directions(&as_matrix(&least.into()));
     if x.form(&direction).is_negative() {
