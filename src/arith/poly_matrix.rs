@@ -160,7 +160,13 @@ impl<V: Indeterminate> PolyMatrix<V> {
 
     /// The same matrix over its least denominator.
     pub fn reduced(self) -> Self {
-        let divisor = self.terms().fold(self.denominator.clone(), |so_far, (_, coefficient)| gcd(&so_far, coefficient));
+        let mut divisor = self.denominator.clone();
+        for (_, coefficient) in self.terms() {
+            if divisor.is_one() {
+                break;
+            }
+            divisor = gcd(&divisor, coefficient);
+        }
         if divisor.is_one() {
             return self;
         }

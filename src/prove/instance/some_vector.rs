@@ -36,8 +36,9 @@ impl SomeVector {
             *factor == Monomial::of(Symbol::Entry(Vector::R, 0))
         });
         let half = evaluator.unknown_vector(Vector::R).times(&ExactMatrix::ones(1, n).into(), None, meter)?;
-        let rebuilt = c.times(&half.plus(1, &half.transpose(), meter)?, None, meter)?.plus(1, &y, meter)?;
-        if !rebuilt.plus(-1, difference, meter)?.is_zero() {
+        let expected = c.times(&half.plus(1, &half.transpose(), meter)?, None, meter)?;
+        let with_r = Value::from(matrix.filtered(|monomial| monomial.powers().iter().any(|power| is_r(power.0))));
+        if !expected.plus(-1, &with_r, meter)?.is_zero() {
             return Ok(None);
         }
         Ok(Affine::of(&y, evaluator).zip(Affine::of(&c, evaluator)).map(|(y, c)| Self { y, c }))
