@@ -7,8 +7,8 @@
 use std::cell::LazyCell;
 use std::sync::Arc;
 
-use itertools::Itertools;
-use nalgebra::{DVector, DVectorView};
+use itertools::{Itertools, izip};
+use nalgebra::DVector;
 
 use super::bracketed::Bracketed;
 use super::numeric::{Numeric, balanced_scale, closing_cost};
@@ -58,7 +58,11 @@ impl Averager for Draws {
         let per_entry = 3e-9 + longest * 1e-9 + dense_products(iteration) * n * 6e-11;
         let per_draw = Cost::new(5e-7 + n * n.max(terms) * per_entry, 120.0 * n * n.max(terms));
         let cost = per_draw.repeated(draws as f64).and(closing_cost(iteration));
-        let step = LazyCell::new(move || FloatStep::balanced(&self.iteration, &self.probabilities));
+        if has_rank_one(iteration) && iteration.closing.is_none() {
+            let step = LazyCell::new(move || RankOneStep::balanced(&self.iteration, &self.probabilities));
+            return offer(cost, move |x: &FloatMatrix, _| Ok((0..draws).fold(x.clone(), |x, _| step.apply(x))));
+        }
+        let step = LazyCell::new(move || FloatStep::new(Numeric::balanced(&self.iteration), &self.probabilities));
         offer(cost, move |x, _| Ok((0..draws).fold(step.steps.through_closing(Floats, x), |x, _| step.apply(&x))))
     }
 
@@ -166,32 +170,14 @@ pub struct FloatStep {
     steps: Numeric,
     /// Vᵀ.
     transposed: FloatMatrix,
-    /// p, or p·scale where the product with V goes by `rank_one`.
+    /// p.
     rates: DVector<f64>,
-    /// λ, u and c·u, where the w are the columns of diag(λ) + c·uuᵀ.
-    rank_one: Option<[DVector<f64>; 3]>,
 }
 
 impl FloatStep {
     pub fn new(steps: Numeric, probabilities: &[Rational]) -> Self {
         let rates = DVector::from_vec(owners(&steps.spans).iter().map(|&k| to_float(&probabilities[k])).collect());
-        Self { transposed: steps.right.transpose(), steps, rates, rank_one: None }
-    }
-
-    fn balanced(iteration: &Iteration, probabilities: &[Rational]) -> Self {
-        let mut step = Self::new(Numeric::balanced(iteration), probabilities);
-        let Some(parts) = iteration.objective.rank_one.as_ref().filter(|_| has_rank_one(iteration)) else {
-            return step;
-        };
-        let exponents = iteration.norm.balance().exponents;
-        let scaled = |values: &[Rational], power: i64| {
-            DVector::from_fn(values.len(), |i, _| to_float(&product(&values[i], &power_of_two(power * exponents[i]))))
-        };
-        for (i, rate) in step.rates.iter_mut().enumerate() {
-            *rate *= balanced_scale(&iteration.steps.scales[i], exponents[i]);
-        }
-        step.rank_one = Some([scaled(&parts.lambda, 2), scaled(&parts.u, 1), scaled(&parts.u, 1) * to_float(&parts.c)]);
-        step
+        Self { transposed: steps.right.transpose(), steps, rates }
     }
 
     /// p·(½BVᵀ − UᵀX).
@@ -224,18 +210,48 @@ impl FloatStep {
     }
 
     pub fn apply(&self, x: &FloatMatrix) -> FloatMatrix {
-        let (n, mut z) = (x.nrows(), self.inner(x));
-        match &self.rank_one {
-            Some([lambda, u, cu]) => {
-                for column in z.as_mut_slice().chunks_exact_mut(n) {
-                    let along = u.dot(&DVectorView::from_slice(column, n));
-                    for ((entry, lambda), cu) in column.iter_mut().zip(lambda.as_slice()).zip(cu.as_slice()) {
-                        *entry = lambda * *entry + cu * along;
-                    }
-                }
-            }
-            None => z = &self.steps.right * z,
-        }
+        let z = &self.steps.right * self.inner(x);
         z.transpose() + z + x
+    }
+}
+
+/// The same in one pass over X, for steps on the coordinates of A = diag(λ) + c·uuᵀ.
+///
+/// Let r = p·scale and w_i = ½·r_i·scale_i·X_ii, and read a product of two vectors entry by entry. Then
+/// Z = diag(λ²w) − diag(λr)·X + c·u·bᵀ, apart from a skew part, where b = 2λuw + c·(uᵀ(uw))·u − X·(ur).
+struct RankOneStep {
+    lambda: DVector<f64>,
+    c: f64,
+    u: DVector<f64>,
+    scales: DVector<f64>,
+    rates: DVector<f64>,
+}
+
+impl RankOneStep {
+    fn balanced(iteration: &Iteration, probabilities: &[Rational]) -> Self {
+        let parts = iteration.objective.rank_one.as_ref().expect("callers check");
+        let (n, exponents) = (iteration.size(), iteration.norm.balance().exponents);
+        let scaled = |values: &[Rational], power: i64| {
+            DVector::from_fn(n, |i, _| to_float(&product(&values[i], &power_of_two(power * exponents[i]))))
+        };
+        let scales = DVector::from_fn(n, |i, _| balanced_scale(&iteration.steps.scales[i], exponents[i]));
+        let rates = scaled(probabilities, 0).component_mul(&scales);
+        Self { lambda: scaled(&parts.lambda, 2), c: to_float(&parts.c), u: scaled(&parts.u, 1), scales, rates }
+    }
+
+    fn apply(&self, mut x: FloatMatrix) -> FloatMatrix {
+        let (Self { lambda, c, u, scales, rates }, n) = (self, x.nrows());
+        let w = DVector::from_fn(n, |i, _| 0.5 * rates[i] * scales[i] * x[(i, i)]);
+        let (cu, uw, lost) = (u * *c, u.component_mul(&w), lambda.component_mul(rates));
+        let b = lambda.component_mul(&uw) * 2.0 + &cu * u.dot(&uw) - x.tr_mul(&u.component_mul(rates));
+        let (lost, cu, b) = (lost.as_slice(), cu.as_slice(), b.as_slice());
+        for (j, column) in x.as_mut_slice().chunks_exact_mut(n).enumerate() {
+            let (lost_j, cu_j, b_j) = (lost[j], cu[j], b[j]);
+            for (entry, lost_i, cu_i, b_i) in izip!(column.iter_mut(), lost, cu, b) {
+                *entry += (cu_i * b_j + cu_j * b_i) - (lost_i + lost_j) * *entry;
+            }
+            column[j] += 2.0 * lambda[j] * lambda[j] * w[j];
+        }
+        x
     }
 }
