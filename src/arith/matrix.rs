@@ -306,6 +306,8 @@ mod tests {
             });
             let exact = ExactMatrix::from_rationals(&entries);
             assert_eq!((&exact * &exact).to_rationals(), &entries * &entries, "{bits}");
+            let (thin, exact_thin) = (entries.columns(0, 3), exact.columns(&[0, 1, 2]));
+            assert_eq!((&exact_thin.transpose() * &exact_thin).to_rationals(), thin.transpose() * thin, "{bits}");
         }
     }
 

@@ -1,6 +1,7 @@
 //! The product of integer matrices. Allocation costs more than arithmetic on short numbers, so those
 //! are multiplied in machine words and become big integers once, at the end.
 
+use itertools::iproduct;
 use nalgebra::DMatrix;
 use num_bigint::{BigInt, Sign};
 use num_traits::{ToPrimitive, Zero};
@@ -46,7 +47,8 @@ pub fn integer_product(a: &DMatrix<BigInt>, b: &DMatrix<BigInt>) -> DMatrix<BigI
         });
     }
     let (a_words, b_words) = (a_bits.div_ceil(64), b_bits.div_ceil(64));
-    if a_words * b_words <= SHORT_PRODUCT && inner > 2 {
+    let has_long_sums = b.iter().filter(|factor| !factor.is_zero()).count() > 2 * columns;
+    if a_words * b_words <= SHORT_PRODUCT && has_long_sums {
         let width = (a_words + b_words) as usize + 1;
         return from_columns(rows, columns, work, |j| {
             let mut sums = vec![0; rows * width];
@@ -59,16 +61,22 @@ pub fn integer_product(a: &DMatrix<BigInt>, b: &DMatrix<BigInt>) -> DMatrix<BigI
             sums.chunks_exact(width).map(|sum| carried(sum, &mut halves)).collect()
         });
     }
-    from_columns(rows, columns, work, |j| {
-        let mut sums = vec![BigInt::zero(); rows];
+    // XᵀX is symmetric, so its upper triangle is enough.
+    let is_gram = rows == columns && iproduct!(0..rows, 0..inner).all(|(i, k)| a[k * rows + i] == b[i * inner + k]);
+    let mut product = from_columns(rows, columns, work, |j| {
+        let (mut sums, wanted) = (vec![BigInt::zero(); rows], if is_gram { j + 1 } else { rows });
         for (k, factor) in factors(j) {
             sums.iter_mut()
-                .zip(&a[k * rows..][..rows])
+                .zip(&a[k * rows..][..wanted])
                 .filter(|(_, x)| !x.is_zero())
                 .for_each(|(sum, x)| *sum += x * factor);
         }
         sums
-    })
+    });
+    if is_gram {
+        product.fill_lower_triangle_with_upper_triangle();
+    }
+    product
 }
 
 /// Adds x·y to Σ sum[k]·2^(64k), leaving the carries for later.
