@@ -109,6 +109,21 @@ pub fn least_eigenpair(x: &FloatMatrix) -> Option<(f64, DVector<f64>)> {
     Some((value, decomposed.eigenvectors.column(place).into()))
 }
 
+/// The same to about nine digits. For a large matrix it is quicker, since it finds no other eigenvector.
+pub fn rough_least_eigenpair(x: &FloatMatrix) -> Option<(f64, DVector<f64>)> {
+    let (n, size) = (x.nrows(), largest(x.iter().copied()));
+    if n <= 16 || !size.is_normal() {
+        return least_eigenpair(x);
+    }
+    let scaled = symmetrised(&(x / size));
+    let least = scaled.symmetric_eigenvalues().min();
+    // Inverse iteration from just below it, with a start that has no pattern.
+    let factor = (scaled - FloatMatrix::identity(n, n) * (least - 1e-11)).cholesky();
+    let Some(factor) = factor else { return least_eigenpair(x) };
+    let start = DVector::from_fn(n, |k, _| ((k * k + 1) as f64).sin());
+    Some((least * size, (0..3).fold(start, |y, _| factor.solve(&y).normalize())))
+}
+
 /// The W with W·X·Wᵀ = I, for a positive definite X.
 pub fn whitening(x: &FloatMatrix) -> Option<FloatMatrix> {
     let n = x.nrows();

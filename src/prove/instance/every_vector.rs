@@ -10,7 +10,7 @@ use num_traits::Zero;
 use rayon::prelude::*;
 
 use crate::arith::ball::Ball;
-use crate::arith::floats::{FloatMatrix, as_matrix, eigen, least_eigenpair, sandwich, whitening};
+use crate::arith::floats::{FloatMatrix, as_matrix, eigen, rough_least_eigenpair, sandwich, whitening};
 use crate::arith::pencil::{Least, candidates_above};
 use crate::arith::rational::{from_float, power_of_two};
 use crate::arith::uncertain::Uncertain;
@@ -138,7 +138,7 @@ impl EveryVector {
         for _ in 0..60 {
             let mut matrix = base.clone();
             linear.iter().zip(&v).for_each(|(b, &weight)| matrix.zip_apply(b.middle(), |sum, b| *sum += weight * b));
-            let (value, y) = least_eigenpair(&sandwich(&white, &matrix))?;
+            let (value, y) = rough_least_eigenpair(&sandwich(&white, &matrix))?;
             if best.as_ref().is_some_and(|(last, ..)| -value <= last + 1e-7 * last.abs()) {
                 break;
             }
