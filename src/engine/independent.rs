@@ -12,7 +12,7 @@ use nalgebra::DVector;
 
 use super::bracketed::Bracketed;
 use super::numeric::{Numeric, balanced_scale, closing_cost};
-use super::{Averager, Cost, Offer, Work, bits_midway, enclosed, offer, repeat};
+use super::{Averager, Cost, Offer, Work, bits_midway, enclosed, offer, repeat, simd};
 use crate::arith::effort::multiplication;
 use crate::arith::floats::FloatMatrix;
 use crate::arith::pair::Pair;
@@ -60,7 +60,7 @@ impl Averager for Draws {
         let cost = per_draw.repeated(draws as f64).and(closing_cost(iteration));
         if has_rank_one(iteration) && iteration.closing.is_none() {
             let step = LazyCell::new(move || RankOneStep::balanced(&self.iteration, &self.probabilities));
-            return offer(cost, move |x: &FloatMatrix, _| Ok((0..draws).fold(x.clone(), |x, _| step.apply(x))));
+            return offer(cost, move |x: &FloatMatrix, _| Ok(step.repeat(x.clone(), draws)));
         }
         let step = LazyCell::new(move || FloatStep::new(Numeric::balanced(&self.iteration), &self.probabilities));
         offer(cost, move |x, _| Ok((0..draws).fold(step.steps.through_closing(Floats, x), |x, _| step.apply(&x))))
@@ -239,6 +239,17 @@ impl RankOneStep {
         Self { lambda: scaled(&parts.lambda, 2), c: to_float(&parts.c), u: scaled(&parts.u, 1), scales, rates }
     }
 
+    fn repeat(&self, mut x: FloatMatrix, draws: usize) -> FloatMatrix {
+        for _ in 0..draws {
+            x = simd::arch().dispatch(
+                #[inline(always)]
+                || self.apply(x),
+            );
+        }
+        x
+    }
+
+    #[inline(always)]
     fn apply(&self, mut x: FloatMatrix) -> FloatMatrix {
         let (Self { lambda, c, u, scales, rates }, n) = (self, x.nrows());
         let w = DVector::from_fn(n, |i, _| 0.5 * rates[i] * scales[i] * x[(i, i)]);
