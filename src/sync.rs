@@ -2,6 +2,8 @@
 
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
+use rayon::prelude::*;
+
 /// No lock is held while computing, since rayon may run another claim's task on the waiting thread.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().expect("no holder panics")
@@ -26,4 +28,20 @@ pub fn two_at_a_time<T: Sync, U: Send>(items: &[T], work: impl Fn(&T) -> U + Syn
     results.extend(others);
     results.sort_by_key(|(place, _)| *place);
     results.into_iter().map(|(_, result)| result).collect()
+}
+
+/// The results for some items, in order, from all cores.
+pub fn in_parallel<T: Send, U: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) -> U + Sync) -> Vec<U> {
+    let slots: Vec<_> = items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+    for_each_place(slots.len(), &|place| {
+        let item = lock(&slots[place]).0.take();
+        let result = item.map(&work);
+        lock(&slots[place]).1 = result;
+    });
+    slots.iter().map(|slot| lock(slot).1.take().expect("each place is visited once")).collect()
+}
+
+/// It is not generic, so that rayon's long code is compiled once and not for each caller.
+fn for_each_place(count: usize, work: &(dyn Fn(usize) + Sync)) {
+    (0..count).into_par_iter().for_each(work);
 }

@@ -1,7 +1,5 @@
 //! Contraction factors beside the theory, at each instance.
 
-use rayon::prelude::*;
-
 use super::theory::{Theory, TheoryBound};
 use super::{BadRequest, Job, SweepPoint, require_count};
 use crate::engine::{Engine, Halt};
@@ -12,6 +10,7 @@ use crate::rate::one_epoch::{self, WorstCase};
 use crate::rate::{self, ExactFactor, Rate, Sampling};
 use crate::request::fault::BadOption;
 use crate::settings::{Gauge, Method, Settings};
+use crate::sync::in_parallel;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Assurance {
@@ -129,7 +128,7 @@ impl RateComparison {
         };
         let with_bounds = if factors_only { &[] } else { orders };
         let (factors, theory) = rayon::join(
-            || orders.par_iter().map(factor).collect(),
+            || in_parallel(orders, factor),
             || job.family.theory(instance, settings, with_bounds, certified),
         );
         let Theory { bounds, legend } = theory?;

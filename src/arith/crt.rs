@@ -1,9 +1,9 @@
 //! Integers from their residues, by the Chinese remainder theorem on a product tree.
 
 use num_bigint::{BigInt, BigUint};
-use rayon::prelude::*;
 
 use super::ring::{Prime, Ring};
+use crate::sync::in_parallel;
 
 struct Tree {
     product: BigUint,
@@ -53,7 +53,7 @@ pub fn reconstruct(primes: &[Prime], residues: &[Vec<f64>]) -> Vec<BigInt> {
         let value = tree.combine(&(0..primes.len()).map(digit).collect::<Vec<_>>()) % &tree.product;
         if value > half { -BigInt::from(&tree.product - value) } else { value.into() }
     };
-    (0..residues[0].len()).into_par_iter().map(entry).collect()
+    in_parallel(0..residues[0].len(), entry)
 }
 
 #[cfg(test)]

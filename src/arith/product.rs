@@ -1,11 +1,11 @@
 //! The product of integer matrices. Allocation costs more than arithmetic on short numbers, so those
 //! are multiplied in machine words and become big integers once, at the end.
 
+use crate::sync::in_parallel;
 use itertools::iproduct;
 use nalgebra::DMatrix;
 use num_bigint::{BigInt, Sign};
 use num_traits::{ToPrimitive, Zero};
-use rayon::prelude::*;
 
 /// Products of words in one multiplication, above which num-bigint's own is faster.
 const SHORT_PRODUCT: u64 = 64;
@@ -17,11 +17,8 @@ pub fn from_columns<T: nalgebra::Scalar + Send>(
     work: usize,
     column: impl Fn(usize) -> Vec<T> + Sync + Send,
 ) -> DMatrix<T> {
-    let parts: Vec<Vec<T>> = if work < 20_000 {
-        (0..columns).map(column).collect()
-    } else {
-        (0..columns).into_par_iter().map(column).collect()
-    };
+    let parts: Vec<Vec<T>> =
+        if work < 20_000 { (0..columns).map(column).collect() } else { in_parallel(0..columns, column) };
     let mut entries = Vec::with_capacity(rows * columns);
     parts.into_iter().for_each(|mut part| entries.append(&mut part));
     DMatrix::from_vec(rows, columns, entries)

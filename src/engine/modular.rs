@@ -5,7 +5,6 @@
 
 use nalgebra::DMatrix;
 use num_bigint::BigInt;
-use rayon::prelude::*;
 
 use super::{Budget, Cost, Halt, OutOfReach};
 use crate::arith::effort::multiplication;
@@ -14,6 +13,7 @@ use crate::arith::rational::{factorial, magnitude};
 use crate::arith::ring::{PRIME_BITS, Prime, Ring};
 use crate::arith::{ExactMatrix, crt};
 use crate::model::{Hessian, Iteration};
+use crate::sync::in_parallel;
 
 /// Bits that an epoch of this many steps adds to an exact matrix, where it takes them all equally often.
 pub fn bits_of_steps(iteration: &Iteration, steps: usize) -> f64 {
@@ -54,7 +54,8 @@ pub fn from_residues(
             return Err(OutOfReach::Bits { epochs: 1, bits: bits as f64 }.into());
         }
         budget.progress.add_steps(batch.len() as u64);
-        let done: Vec<_> = batch.par_chunks(batch.len().div_ceil(shares)).map(&run).collect::<Result<_, _>>()?;
+        let done: Vec<_> =
+            in_parallel(batch.chunks(batch.len().div_ceil(shares)), &run).into_iter().collect::<Result<_, _>>()?;
         budget.check_cancelled()?;
         for (prime, residues) in done.into_iter().flatten() {
             modulus *= prime.get();

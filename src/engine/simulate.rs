@@ -12,6 +12,7 @@ use crate::arith::floats::FloatMatrix;
 use crate::arith::rational::{fraction, power_of_two, to_float};
 use crate::arith::{Rational, seeded};
 use crate::model::{Iteration, Order, Schedule};
+use crate::sync::in_parallel;
 
 /// The observed rate is a mean over this many final epochs.
 const OBSERVED_EPOCHS: usize = 10;
@@ -157,7 +158,7 @@ impl<'a> Simulator<'a> {
         let batch = (VALUES_PER_BATCH / (epochs + 1)).max(rayon::current_num_threads());
         for first in (0..runs).step_by(batch) {
             let mut curves: Vec<_> =
-                (first..runs.min(first + batch)).into_par_iter().map(one_run).collect::<Result<_, Halt>>()?;
+                in_parallel(first..runs.min(first + batch), one_run).into_iter().collect::<Result<_, Halt>>()?;
             let add_epoch =
                 |(epoch, sums): (usize, &mut Moments)| curves.iter().for_each(|curve| sums.add(curve[epoch]));
             moments.par_iter_mut().enumerate().with_min_len(16).for_each(add_epoch);

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::plot::{Line, Plot, Series, Status};
@@ -14,6 +13,7 @@ use crate::api::expect::{Entries, Expectation};
 use crate::arith::Rational;
 use crate::arith::decimal::{Round, significant};
 use crate::model::Order;
+use crate::sync::in_parallel;
 use crate::words::plural;
 
 pub struct ShownExpectation {
@@ -23,7 +23,7 @@ pub struct ShownExpectation {
 
 /// Writes the lower triangle and mirrors it.
 fn symmetric_texts(n: usize, write: impl Fn(usize, usize) -> String + Sync) -> Vec<Vec<String>> {
-    let lower: Vec<Vec<String>> = (0..n).into_par_iter().map(|i| (0..=i).map(|j| write(i, j)).collect()).collect();
+    let lower: Vec<Vec<String>> = in_parallel(0..n, |i| (0..=i).map(|j| write(i, j)).collect());
     (0..n).map(|i| (0..n).map(|j| lower[i.max(j)][i.min(j)].clone()).collect()).collect()
 }
 

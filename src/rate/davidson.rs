@@ -4,7 +4,6 @@
 //! solves for each residual with that matrix, so each true application gains about two digits.
 
 use nalgebra::DVector;
-use rayon::prelude::*;
 
 use super::propose::{Proposal, SMALL_RESIDUAL, Stopping, Whitening, whitened_steps};
 use super::sampled::drawn_epoch;
@@ -14,6 +13,7 @@ use crate::engine::cost::Cost;
 use crate::engine::krylov::combination;
 use crate::engine::{Budget, FloatOperator, Halt};
 use crate::model::Iteration;
+use crate::sync::in_parallel;
 
 /// The sample is added up in parts, the same way on any number of threads.
 const PARTS: usize = 8;
@@ -94,7 +94,7 @@ impl Guide {
             &epochs * epochs.transpose() / (PARTS * ORDERS_PER_PART) as f64
         };
         // The mean of T_ai·T_bj is at (a + ni, b + nj).
-        let moments: FloatMatrix = (0..PARTS).into_par_iter().map(part).collect::<Vec<_>>().into_iter().sum();
+        let moments: FloatMatrix = in_parallel(0..PARTS, part).into_iter().sum();
 
         // An orthonormal basis of the symmetric matrices is weight·(e_i·e_jᵀ + e_j·e_iᵀ)/2 for i ≥ j.
         let entries: Vec<(usize, usize)> = (0..n).flat_map(|j| (j..n).map(move |i| (i, j))).collect();

@@ -4,7 +4,6 @@
 //! then the greatest Rayleigh quotient. docs/methods/engines.md gives the estimate and its standard error.
 
 use rand::seq::SliceRandom;
-use rayon::prelude::*;
 
 use super::propose::{FEWEST_APPLICATIONS, Stopping, Whitening, whitened_steps};
 use super::{Rate, Shortfall, lanczos, reduced};
@@ -14,6 +13,7 @@ use crate::engine::cost::Cost;
 use crate::engine::numeric::Numeric;
 use crate::engine::{Budget, Engine, FloatOperator, Halt, OutOfReach, Work};
 use crate::model::{Iteration, Order};
+use crate::sync::in_parallel;
 
 /// What rounding adds to any standard error.
 const ROUNDING: f64 = 1e-13;
@@ -68,7 +68,7 @@ fn draw(iteration: &Iteration, Sampling { count, seed }: Sampling, budget: &Budg
 
     let steps = whitened_steps(iteration, &Whitening::of(iteration)?);
     let epoch = |number: usize| budget.check_cancelled().map(|()| drawn_epoch(&steps, seed, number));
-    (0..count).into_par_iter().map(epoch).collect()
+    in_parallel(0..count, epoch).into_iter().collect()
 }
 
 /// The epoch of the order that has this number in a sample.
@@ -127,14 +127,13 @@ fn mean_image(epochs: &[FloatMatrix], x: &FloatMatrix, budget: &Budget) -> Resul
         }
         Ok(sum)
     };
-    let parts = epochs.par_chunks(epochs.len().div_ceil(PARTS));
-    let sums: Vec<FloatMatrix> = parts.map(sum_of_part).collect::<Result<_, Halt>>()?;
-    Ok(symmetrised(&sums.into_iter().sum()) / (2 * epochs.len()) as f64)
+    let sums = in_parallel(epochs.chunks(epochs.len().div_ceil(PARTS)), sum_of_part);
+    Ok(symmetrised(&sums.into_iter().collect::<Result<Vec<_>, Halt>>()?.into_iter().sum()) / (2 * epochs.len()) as f64)
 }
 
 /// ⟨X, TᵀXT⟩ for each epoch, which is the same for its reverse.
 fn quotients(mode: &SlowestMode, epochs: &[FloatMatrix]) -> Vec<f64> {
-    epochs.par_iter().map(|epoch| sandwich(epoch, &mode.matrix).dot(&mode.matrix)).collect()
+    in_parallel(epochs, |epoch| sandwich(epoch, &mode.matrix).dot(&mode.matrix))
 }
 
 fn mean(values: &[f64]) -> f64 {

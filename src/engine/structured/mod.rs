@@ -11,7 +11,6 @@ mod terms;
 use std::sync::OnceLock;
 
 use nalgebra::DMatrix;
-use rayon::prelude::*;
 
 pub use averager::Structured;
 pub use enclosure::{Enclosing, Room};
@@ -26,6 +25,7 @@ use crate::arith::rational::to_float;
 use crate::arith::real::Real;
 use crate::arith::ring::{PRODUCTS_PER_SUM, Ring};
 use crate::model::{Hessian, RankOne};
+use crate::sync::in_parallel;
 
 /// Beyond this, a φ vanishes at some node for most primes.
 const MAX_EXACT_N: usize = 256;
@@ -120,7 +120,7 @@ impl<N: Real, R: Ring<N>> Integrator<R, N> {
             let nodes = &self.nodes[k * groups / shares * LANES..(k + 1) * groups / shares * LANES];
             simd::arch().dispatch(NodeSum { ring: self.ring, table, nodes, q: &self.q, y, scratch })
         };
-        let parts: Option<Vec<_>> = scratch.par_iter_mut().enumerate().map(share).collect();
+        let parts: Option<Vec<_>> = in_parallel(scratch.iter_mut().enumerate(), share).into_iter().collect();
         parts?.into_iter().reduce(|sum, part| sum + part)
     }
 }

@@ -9,11 +9,11 @@ mod symmetric;
 mod tests;
 
 use crate::model::Order;
+use crate::sync::in_parallel;
 use std::borrow::Cow;
 use std::collections::HashMap;
 
 pub use linear::{linear_parts, seconds_for_linear_parts};
-use rayon::prelude::*;
 pub use screen::BallScreen;
 
 use super::eval::{Case, Evaluator};
@@ -167,7 +167,7 @@ impl Compiler<'_> {
         let (iteration, size) = (&averages.engine.iteration, iterand.size);
         let entries = Some((iterand.count * size * size) as f64).filter(|&entries| entries <= MOST_ENTRIES_OF_STEPS)?;
         self.evaluator.meter.charge(entries * 2e-7).and_then(|()| self.evaluator.meter.keep(entries * 16.0)).ok()?;
-        let steps = (0..iterand.count).into_par_iter().map(|k| Ball::of_exact(&iteration.steps.matrix(k), 0)).collect();
+        let steps = in_parallel(0..iterand.count, |k| Ball::of_exact(&iteration.steps.matrix(k), 0));
         self.program.seconds += iterand.count as f64 * (2e-7 + (size * size) as f64 * 4e-9);
         Some(Instruction::Epoch(steps, Ball::of_exact(&iteration.closed(ExactMatrix::identity(size)), 0)))
     }

@@ -1,11 +1,11 @@
 //! Changes of variable in several polynomials at once, which multiply them all by one factor.
 
 use num_traits::Signed;
-use rayon::prelude::*;
 
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Poly, Symbol};
+use crate::sync::in_parallel;
 
 /// A term with many variables costs this many plain ones.
 const WEIGHT_OF_TERM: f64 = 2.0;
@@ -52,7 +52,7 @@ pub fn substitute(
         .sum();
     meter.charge_terms(terms as f64, longest(polys) + longest(&images))?;
     meter.charge(terms as f64 * WEIGHT_OF_TERM * 1e-7)?;
-    polys.par_iter_mut().for_each(|poly| {
+    in_parallel(polys.iter_mut(), |poly| {
         let mut terms = Vec::new();
         for (monomial, coefficient) in poly.terms() {
             let (power, rest) = monomial.split(|other| other == symbol);

@@ -19,6 +19,7 @@ use crate::arith::rational::{size, to_float};
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Poly, Symbol};
+use crate::sync::in_parallel;
 
 const BYTES_PER_NUMBER: f64 = 48.0;
 const SCREENED_AT_ONCE: usize = 1 << 13;
@@ -81,7 +82,7 @@ pub struct CoefficientTest<'a> {
 impl Coefficients {
     pub fn new(goal: &Goal, basis: Basis<Symbol>, conversion: Conversion, meter: &Meter) -> Evaluated<Self> {
         conversion.charge_in_floats(meter)?;
-        let rounded = goal.polys.par_iter().map(|poly| basis.coefficients(poly)).collect();
+        let rounded = in_parallel(goal.polys.iter(), |poly| basis.coefficients(poly));
         Ok(Self { basis, rounded, exact: OnceLock::new(), conversion, singles: 0.into() })
     }
 
@@ -117,7 +118,7 @@ impl Coefficients {
             return meter.charge(count as f64 * single);
         }
         self.conversion.charge(meter)?;
-        let all = goal.polys.par_iter().map(|poly| self.basis.coefficients(poly)).collect();
+        let all = in_parallel(goal.polys.iter(), |poly| self.basis.coefficients(poly));
         self.exact.get_or_init(|| all);
         Ok(())
     }

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use num_traits::Signed;
-use rayon::prelude::*;
 
 use super::chart::{Chart, Condition};
 use super::form::{Form, FormKind, triangle};
@@ -13,6 +12,7 @@ use crate::arith::Rational;
 use crate::prove::eval::Evaluated;
 use crate::prove::eval::meter::Meter;
 use crate::prove::eval::symbol::{Poly, Symbol};
+use crate::sync::in_parallel;
 
 /// What is used of the entries of a vector whose least is 0 and whose greatest is 1. They are the first axes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,8 +92,8 @@ impl Goal {
         };
         let power_of_rho = polys.iter().flat_map(|poly| poly.exponents(Symbol::Rho)).find(|&power| power > 0);
         if let Some(power) = power_of_rho {
-            let part = |power: u32| polys.par_iter().map(move |poly| poly.coefficient(Symbol::Rho, power));
-            polys = part(0).chain(part(power)).collect();
+            let part = |power: u32| in_parallel(&polys, |poly| poly.coefficient(Symbol::Rho, power));
+            polys = part(0).into_iter().chain(part(power)).collect();
         }
         let cuts = chart.conditions.clone();
         let may_be_false = form.kind == FormKind::EveryVector;

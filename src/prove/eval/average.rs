@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 use num_traits::Zero;
-use rayon::prelude::*;
 
 use super::symbol::{Monomial, PolyMatrix};
 use super::symmetry::Law;
@@ -23,6 +22,7 @@ use crate::limits;
 use crate::prove::session::Averages;
 use crate::prove::workbench::Precision;
 use crate::settings::Method;
+use crate::sync::in_parallel;
 
 type OfPermutation<'a> = &'a (dyn Fn(&[usize]) -> Evaluated<Value> + Sync);
 
@@ -94,8 +94,7 @@ impl Evaluator<'_> {
             let first = terms.next().expect("at least one permutation")?;
             terms.try_fold(first, |sum, term| add(Ok(sum), term))
         };
-        let starts = (0..count).permutations(count.min(2)).collect_vec();
-        let sums: Vec<_> = starts.into_par_iter().map(sum_with_start).collect();
+        let sums = in_parallel((0..count).permutations(count.min(2)), sum_with_start);
         let sum = sums.into_iter().reduce(add).expect("at least one permutation")?;
         self.times(&fraction(1, factorial(count)).into(), &sum)
     }
@@ -127,8 +126,7 @@ impl Evaluator<'_> {
                 let first = terms.next().expect("no subset is empty")?;
                 Ok((subset, terms.try_fold(first, |sum, term| sum.plus(1, &term?, self.meter))?))
             };
-            level =
-                (0..count).combinations(size).collect_vec().into_par_iter().map(sum_for).collect::<Evaluated<_>>()?;
+            level = in_parallel((0..count).combinations(size), sum_for).into_iter().collect::<Evaluated<_>>()?;
             self.meter.require_memory(4.0 * level.values().map(Value::bytes).sum::<f64>())?;
         }
         self.times(&fraction(1, factorial(count)).into(), level.values().next().expect("the whole set"))

@@ -6,7 +6,6 @@ use itertools::Itertools;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use rayon::prelude::*;
 
 use crate::arith::{ExactMatrix, fraction, integer};
 use crate::engine::Work;
@@ -19,6 +18,7 @@ use crate::limits;
 use crate::prove::eval::{Case, Evaluated, Evaluator, Point, Stop, undefined};
 use crate::prove::reason::Reason;
 use crate::prove::witness::Witness;
+use crate::sync::in_parallel;
 
 const BATCH: usize = 256;
 /// Where all permutations are out of reach, a few are tried for this long, to find a counterexample.
@@ -88,7 +88,7 @@ impl<'a> Cases<'a> {
             permutations.map(move |pi| Case { pi: has_permutation.then_some(pi), locals: case.locals.clone() })
         });
         let mut run = |batch: Vec<Case>| -> Evaluated<ControlFlow<()>> {
-            let results: Vec<_> = batch.par_iter().map(|case| test(case, state)).collect();
+            let results = in_parallel(&batch, |case| test(case, state));
             for (case, result) in batch.iter().zip(results) {
                 if absorb(state, case, result?).is_break() {
                     return Ok(ControlFlow::Break(()));

@@ -7,7 +7,6 @@ use std::collections::BTreeMap;
 
 use nalgebra::DVector;
 use num_traits::Zero;
-use rayon::prelude::*;
 
 use crate::arith::ball::Ball;
 use crate::arith::floats::{FloatMatrix, as_matrix, eigen, rough_least_eigenpair, sandwich, whitening};
@@ -21,6 +20,7 @@ use crate::prove::balls::seconds_for_linear_parts;
 use crate::prove::eval::Evaluator;
 use crate::prove::eval::affine::{Affine, cofactor};
 use crate::prove::eval::symbol::{Monomial, PolyMatrix, Symbol};
+use crate::sync::in_parallel;
 
 pub struct EveryVector {
     /// The B_k. These and all other floats are times 2^shift.
@@ -87,7 +87,7 @@ impl EveryVector {
         let bound = bound_of(difference, vector, evaluator)?;
         let middles = [&bound.base, &bound.slope, &linear[0]].map(Uncertain::middle);
         let shift = -middles.iter().find(|matrix| !matrix.is_zero()).map_or(0, ExactMatrix::magnitude);
-        Some(Self::new(linear.par_iter().map(|b| Ball::of(b, shift)).collect(), bound, shift))
+        Some(Self::new(in_parallel(&linear, |b| Ball::of(b, shift)), bound, shift))
     }
 
     /// From the B_k of v, and ‖v‖·V.
@@ -110,16 +110,14 @@ impl EveryVector {
             |k, count| (count - 1) as f64 / 2.0 - k as f64,
             |k, _| ((k * k + 1) as f64).sin(),
         ];
-        let climbs: Vec<_> = starts
-            .par_iter()
-            .filter_map(|start| self.alternate(DVector::from_fn(count, |k, _| start(k, count)).normalize()))
-            .collect();
+        let climbs =
+            in_parallel(starts, |start| self.alternate(DVector::from_fn(count, |k, _| start(k, count)).normalize()));
         let mut found = Least::default();
-        if let Some((_, v, x)) = climbs.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)) {
+        if let Some((_, v, x)) = climbs.into_iter().flatten().max_by(|a, b| a.0.total_cmp(&b.0)) {
             let [v, x] = [v, x].map(|floats| ExactMatrix::from_floats(&as_matrix(&floats), 30));
             let [v_ball, x_ball] = [&v, &x].map(|vector| Ball::of_exact(vector, 0));
             let (norm, across) = (Enclosure::point(v.norm_squared()).root(2), x_ball.transpose());
-            let forms: Vec<Ball> = self.linear.par_iter().map(|b| across.times(&b.times(&x_ball))).collect();
+            let forms: Vec<Ball> = in_parallel(&self.linear, |b| across.times(&b.times(&x_ball)));
             let row = |part: fn(&Ball) -> &FloatMatrix| FloatMatrix::from_fn(1, count, |_, k| part(&forms[k])[0]);
             if let Some(linear) = Ball::new(row(Ball::middle), row(Ball::radius)).times(&v_ball).number() {
                 let constant =
@@ -200,8 +198,7 @@ impl EveryVector {
 
     /// In an order that does not depend on the threads.
     fn sum_over_parts<T: Send>(&self, term: impl Fn(&Ball) -> T + Sync, add: impl Fn(T, T) -> T + Sync) -> T {
-        let shares: Vec<T> =
-            self.linear.par_chunks(8).filter_map(|share| share.iter().map(&term).reduce(&add)).collect();
-        shares.into_iter().reduce(&add).expect("n is at least 2")
+        let shares = in_parallel(self.linear.chunks(8), |share| share.iter().map(&term).reduce(&add));
+        shares.into_iter().flatten().reduce(&add).expect("n is at least 2")
     }
 }
