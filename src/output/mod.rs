@@ -38,10 +38,13 @@ pub const SCHEMA: u32 = 1;
 pub trait Render: Send + Sync {
     fn text(&self, screen: Screen) -> String;
     fn json(&self) -> Value;
-    /// For Markdown and LaTeX.
-    fn tables(&self) -> Vec<Table>;
     /// One table with full precision, for CSV.
     fn data(&self) -> Table;
+
+    /// For Markdown and LaTeX.
+    fn tables(&self) -> Vec<Table> {
+        vec![self.data()]
+    }
 
     fn exit_code(&self) -> u8 {
         0

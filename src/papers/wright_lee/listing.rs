@@ -35,10 +35,6 @@ impl Render for Listing {
         as_json(self.0.iter().copied())
     }
 
-    fn tables(&self) -> Vec<Table> {
-        vec![self.data()]
-    }
-
     fn data(&self) -> Table {
         let row = |Entry { claim, group, .. }: Entry| {
             let mark = claim.erratum.as_ref().map(|erratum| format!(" ({})", kind(erratum)));
@@ -92,10 +88,6 @@ impl Render for Explanations {
 
     fn json(&self) -> Value {
         as_json(self.0.iter().copied())
-    }
-
-    fn tables(&self) -> Vec<Table> {
-        vec![self.data()]
     }
 
     fn data(&self) -> Table {
