@@ -81,13 +81,17 @@ impl Running {
     }
 }
 
-pub fn judge(
-    links: &[&Link],
-    cases: &Cases,
-    evaluator: &Evaluator,
-    budget: &Rational,
-    options: &Options,
-) -> Evaluated<Judgement> {
+/// Comparisons that share their cases and their rho.
+#[derive(Clone, Copy)]
+pub struct Inequalities<'a> {
+    pub links: &'a [&'a Link],
+    pub cases: &'a Cases<'a>,
+    pub budget: &'a Rational,
+    pub options: &'a Options,
+}
+
+pub fn judge(task: Inequalities, evaluator: &Evaluator) -> Evaluated<Judgement> {
+    let Inequalities { links, cases, budget, options } = task;
     let mut all = Running { monotone: true, ..Running::default() };
     for (place, &link) in links.iter().enumerate() {
         (all.exact_cases, all.screen) = (0, None);
@@ -128,14 +132,14 @@ pub fn judge(
         if !all.monotone || !(all.proofs.is_empty() || is_one_proof) {
             let at_upper =
                 evaluator.with(evaluator.mode, Point { rho: Some(all.upper.clone()), ..evaluator.point.clone() });
-            let again = judge(links, cases, &at_upper, budget, options)?;
+            let again = judge(task, &at_upper)?;
             all.proofs = again.proofs;
             if !matches!(again.answer, Answer::Holds) {
                 all.open = Some(Reason::HarderWithGreaterRho);
             }
         }
     }
-    conclude(all, links, cases, evaluator, budget)
+    conclude(all, task, evaluator)
 }
 
 /// An upper end rounded up to a short decimal, but not across the budget.
@@ -144,13 +148,8 @@ fn shortened(upper: &Rational, budget: &Rational) -> Rational {
     if upper <= budget { rounded.min(budget.clone()) } else { rounded }
 }
 
-fn conclude(
-    all: Running,
-    links: &[&Link],
-    cases: &Cases,
-    evaluator: &Evaluator,
-    budget: &Rational,
-) -> Evaluated<Judgement> {
+fn conclude(all: Running, task: Inequalities, evaluator: &Evaluator) -> Evaluated<Judgement> {
+    let Inequalities { links, cases, budget, .. } = task;
     let has_rho = links.iter().any(|link| link.uses().any(Uses::RHO));
     let upper = all.open.is_none().then(|| all.upper.clone());
     let is_exact = upper.as_ref() == Some(&all.lower);

@@ -18,6 +18,7 @@ use num_traits::Signed;
 use cases::Cases;
 use equality::Equation;
 pub use every_vector::seconds_for_every_vector;
+use inequality::Inequalities;
 pub use single_case::Ends;
 
 use super::covers::{Covers, Ranged};
@@ -184,14 +185,14 @@ impl Judge<'_> {
     }
 
     fn unmet_hypothesis(&self) -> Evaluated<Option<(Verdict, Reason)>> {
-        let cases = Cases::new(&[], self.evaluator)?;
-        let mut doubt = None;
+        let cases = &Cases::new(&[], self.evaluator)?;
+        let (budget, options, mut doubt) = (&Rational::default(), &Options::default(), None);
         for (link, label) in &self.checked.hypotheses {
             let answer = match link.is_inequality() {
                 true => {
-                    precision::judge(&[link], &cases, self.evaluator, &Rational::default(), &Options::default())?.answer
+                    precision::judge(Inequalities { links: &[link], cases, budget, options }, self.evaluator)?.answer
                 }
-                false => Equation::new(link, &cases, self.evaluator).at_instance()?,
+                false => Equation::new(link, cases, self.evaluator).at_instance()?,
             };
             let assumed = Assumed { text: self.script.text(link.span), label: label.clone() };
             match answer {
@@ -215,8 +216,8 @@ impl Judge<'_> {
     }
 
     fn inequalities(&self, links: &[&Link], cases: &Cases, outcome: &mut Outcome) -> Evaluated<Partial> {
-        let budget = self.budget()?;
-        let found = precision::judge(links, cases, self.evaluator, &budget, self.options)?;
+        let (budget, options) = (self.budget()?, self.options);
+        let found = precision::judge(Inequalities { links, cases, budget: &budget, options }, self.evaluator)?;
         let uses = links.iter().fold(Uses::NOTHING, |uses, link| uses | link.uses());
         let mut proofs: Vec<Witness> = found
             .proofs

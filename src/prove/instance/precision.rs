@@ -4,17 +4,16 @@
 //! some number θ in [−e, e], and gives it a new θ each time it passes through M. That is sound only where M(X) is
 //! just scaled, added and passed to M: each θ then reaches a side as a number times one semidefinite matrix.
 
-use crate::model::Order;
 use std::sync::Arc;
 
-use super::cases::Cases;
-use super::inequality::{self, Judgement};
-use super::{Answer, Options};
-use crate::arith::{Rational, fraction};
+use super::Answer;
+use super::inequality::{self, Inequalities, Judgement};
+use crate::arith::fraction;
 use crate::engine::OutOfReach;
 use crate::language::syntax::Binary;
 use crate::language::tree::{Link, Node, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
+use crate::model::Order;
 use crate::prove::eval::{Evaluated, Evaluator, Stop};
 use crate::prove::reason::Reason;
 use crate::prove::workbench::{Precision, SparedWork};
@@ -81,20 +80,15 @@ fn lacked_time(found: &Evaluated<Judgement>) -> bool {
     matches!(reason, Reason::OutOfReach(OutOfReach::Time { .. }))
 }
 
-pub fn judge(
-    links: &[&Link],
-    cases: &Cases,
-    evaluator: &Evaluator,
-    budget: &Rational,
-    options: &Options,
-) -> Evaluated<Judgement> {
+pub fn judge(task: Inequalities, evaluator: &Evaluator) -> Evaluated<Judgement> {
+    let Inequalities { links, options, .. } = task;
     let mut sides = links.iter().flat_map(|link| [&link.left, &link.right]);
     if !sides.all(|side| is_linear_in_means(side) && !has_mean_in_steps(side)) {
-        return inequality::judge(links, cases, evaluator, budget, options);
+        return inequality::judge(task, evaluator);
     }
     let attempt = |enclosing: Option<Arc<SparedWork>>| {
         let evaluator = evaluator.at_precision(Precision { enclosing, abar_bits: options.abar_bits });
-        inequality::judge(links, cases, &evaluator, budget, options)
+        inequality::judge(task, &evaluator)
     };
 
     // The first attempt also finds what a second would cost: the exact work that its enclosures stood in for.
