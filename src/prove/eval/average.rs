@@ -6,19 +6,20 @@ use std::sync::Arc;
 use itertools::Itertools;
 use num_traits::Zero;
 
+use super::orders::{Epoch, Through};
 use super::symbol::{Monomial, PolyMatrix};
 use super::symmetry::Law;
 use super::value::Value;
 use super::{Case, Env, Evaluated, Evaluator};
+use crate::arith::fraction;
 use crate::arith::rational::factorial;
-use crate::arith::{ExactMatrix, fraction};
 use crate::engine::bracketed::Bracketed;
 use crate::engine::cost::orders;
 use crate::engine::{OutOfReach, Work};
-use crate::language::syntax::Span;
-use crate::language::tree::{Iterand, Node, Op, Quantity};
+use crate::language::tree::{Node, Op, Quantity};
 use crate::language::uses::Uses;
 use crate::limits;
+use crate::model::Order;
 use crate::prove::session::Averages;
 use crate::prove::workbench::Precision;
 use crate::settings::Method;
@@ -30,7 +31,7 @@ impl Evaluator<'_> {
     pub(super) fn expectation(&self, body: &Node, env: &Env) -> Evaluated<Value> {
         match &body.op {
             _ if !body.uses.any(Uses::PERMUTATION) => return self.eval(body, env).map(Arc::unwrap_or_clone),
-            Op::Iterated(Quantity::Epoch, iterand) => return self.mean_reshuffled_epoch(iterand, body.span),
+            Op::Iterated(Quantity::Epoch, iterand) => return self.mean_epoch(iterand, Order::Rpcd, body.span),
             Op::Transpose => return Ok(self.expectation(&body.args[0], env)?.transpose()),
             _ => {}
         }
@@ -100,14 +101,8 @@ impl Evaluator<'_> {
     }
 
     /// The mean over all orders of taking `start` through each step in turn, by a recursion over subsets.
-    fn through_subsets(
-        &self,
-        iterand: &Iterand,
-        start: Value,
-        span: Span,
-        through: &(dyn Fn(&Value, &Value) -> Evaluated<Value> + Sync),
-    ) -> Evaluated<Value> {
-        let count = iterand.count;
+    pub(super) fn through_subsets(&self, epoch: &Epoch, start: Value, through: Through) -> Evaluated<Value> {
+        let (iterand, span, count) = (epoch.iterand, epoch.span, epoch.iterand.count);
         let work = Work::Mean { method: Method::Subsets, steps: count, exact: true, has_faster: false };
         let updates = count as f64 * 2f64.powi(count as i32 - 1);
         let (first_step, before) = (self.step(iterand, 0, span)?, self.meter.budget.spent());
@@ -133,50 +128,22 @@ impl Evaluator<'_> {
     }
 
     /// Whether a mean that no engine takes goes by epochs, and not by subsets.
-    fn goes_by_epochs(&self, law: Option<Law>) -> bool {
+    pub(super) fn goes_by_epochs(&self, law: Option<Law>) -> bool {
         // Outside a series, the terms of one epoch are too many to spread.
         (law.is_some() && self.mode.series.is_some()) || self.session.settings.method == Method::Enumerate
     }
 
-    /// E[T].
-    pub(super) fn mean_reshuffled_epoch(&self, iterand: &Iterand, span: Span) -> Evaluated<Value> {
-        if let Some(averages) = self.engine_of(iterand)? {
-            return Ok(averages.engine.mean_epoch()?.run(&self.meter.budget)?.into());
-        }
-        let law = self.relabelling().epoch_laws(iterand).first();
-        if self.goes_by_epochs(law) {
-            return self.mean(iterand.count, law, &|pi| self.epoch(iterand, pi, span));
-        }
-        let identity = ExactMatrix::identity(iterand.size).into();
-        let mean = self.through_subsets(iterand, identity, span, &|so_far, step| self.times(step, so_far))?;
-        self.closing(iterand)?.map_or(Ok(mean.clone()), |closing| self.times(&closing, &mean))
-    }
-
-    /// E[TᵀXT].
-    pub(super) fn after_reshuffled_epoch(
-        &self,
-        iterand: &Iterand,
-        x: &Value,
-        law: Option<Law>,
-        precision: &Precision,
-        span: Span,
-    ) -> Evaluated<Value> {
-        let Some(averages) = self.engine_of(iterand)?.filter(|_| x.asymmetry().is_none()) else {
-            if self.goes_by_epochs(law) {
-                return self.mean(iterand.count, law, &|pi| self.congruence(x, &self.epoch(iterand, pi, span)?));
-            }
-            let start = self.closing(iterand)?.map_or(Ok(x.clone()), |closing| self.congruence(x, &closing))?;
-            return self.through_subsets(iterand, start, span, &|so_far, step| self.congruence(so_far, step));
-        };
+    /// E[TᵀXT] from the engine, for a symmetric X. It is linear, so it acts on what multiplies each monomial.
+    pub(super) fn by_engine(&self, averages: &Arc<Averages>, x: &Value, precision: &Precision) -> Evaluated<Value> {
         let (monomials, coefficients): (Vec<_>, Vec<_>) = match x {
             Value::Exact(matrix) => (vec![Monomial::default()], vec![matrix.clone()]),
             Value::Poly(matrix) => {
-                self.meter.charge_terms((x.monomial_count() * iterand.size.pow(2)) as f64, x.bits())?;
+                self.meter.charge_terms((x.monomial_count() * x.shape().0.pow(2)) as f64, x.bits())?;
                 matrix.coefficients().into_iter().unzip()
             }
         };
-        let images = self.bench.apply_to_each(&averages, &coefficients, precision)?;
-        self.sum_of_images(monomials.into_iter().zip(images), &averages)
+        let images = self.bench.apply_to_each(averages, &coefficients, precision)?;
+        self.sum_of_images(monomials.into_iter().zip(images), averages)
     }
 
     /// Σ monomial·image, with a new symbol for the error of each image that has one.

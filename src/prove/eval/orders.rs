@@ -26,7 +26,14 @@ pub struct Epoch<'a> {
     may_enclose: bool,
 }
 
+/// What a step makes of the value so far.
+pub(super) type Through<'a> = &'a (dyn Fn(&Value, &Value) -> Evaluated<Value> + Sync);
+
 impl Epoch<'_> {
+    fn is_shuffled(&self) -> bool {
+        matches!(self.schedule, Schedule::Reshuffled | Schedule::ShuffledOnce)
+    }
+
     pub(super) fn in_sequence(&self, sequence: &[usize]) -> Self {
         Self { schedule: Schedule::Fixed(sequence.into()), ..self.clone() }
     }
@@ -60,13 +67,11 @@ impl Evaluator<'_> {
         Ok(blocks.into_iter().map(|block| diagonal[block].iter().sum()).collect())
     }
 
-    /// The mean of taking `start` through the steps of an epoch that is not shuffled.
-    fn through_steps(
-        &self,
-        epoch: &Epoch,
-        start: Value,
-        through: &dyn Fn(&Value, &Value) -> Evaluated<Value>,
-    ) -> Evaluated<Value> {
+    /// The mean of taking `start` through the steps of an epoch.
+    fn through_steps(&self, epoch: &Epoch, start: Value, through: Through) -> Evaluated<Value> {
+        if epoch.is_shuffled() {
+            return self.through_subsets(epoch, start, through);
+        }
         let steps: Vec<Value> =
             (0..epoch.iterand.count).map(|k| self.step(epoch.iterand, k, epoch.span)).try_collect()?;
         let draw = |so_far: Value, probabilities: &[Rational]| {
@@ -82,15 +87,21 @@ impl Evaluator<'_> {
             Schedule::Drawn { probabilities, draws } => {
                 (0..*draws).try_fold(start, |so_far, _| draw(so_far, probabilities))
             }
-            Schedule::Reshuffled | Schedule::ShuffledOnce => unreachable!("callers average these over subsets"),
+            Schedule::Reshuffled | Schedule::ShuffledOnce => unreachable!("these went over subsets"),
         }
     }
 
     /// E[T].
     pub(super) fn mean_epoch(&self, iterand: &Iterand, order: Order, span: Span) -> Evaluated<Value> {
         let epoch = self.epoch_in(iterand, order, span)?;
-        if matches!(epoch.schedule, Schedule::Reshuffled | Schedule::ShuffledOnce) {
-            return self.mean_reshuffled_epoch(iterand, span);
+        if epoch.is_shuffled() {
+            if let Some(averages) = self.engine_of(iterand)? {
+                return Ok(averages.engine.mean_epoch()?.run(&self.meter.budget)?.into());
+            }
+            let law = self.relabelling().epoch_laws(iterand).first();
+            if self.goes_by_epochs(law) {
+                return self.mean(iterand.count, law, &|pi| self.epoch(iterand, pi, span));
+            }
         }
         let identity = ExactMatrix::identity(iterand.size).into();
         let mean = self.through_steps(&epoch, identity, &|so_far, step| self.times(step, so_far))?;
@@ -101,17 +112,22 @@ impl Evaluator<'_> {
     pub fn after_epoch(&self, epoch: &Epoch, x: &Value, law: Option<Law>) -> Evaluated<Value> {
         let Epoch { iterand, order, schedule, span, may_enclose } = epoch;
         let precision = if *may_enclose { &self.precision } else { &Precision::default() };
+        let averages = self.engine_of(iterand)?.filter(|_| x.asymmetry().is_none());
+        match (averages, x.exact()) {
+            (Some(averages), _) if epoch.is_shuffled() => return self.by_engine(&averages, x, precision),
+            (Some(averages), Some(x)) => {
+                return Ok(averages.engine.exact_on(*order, schedule, x)?.run(&self.meter.budget)?.into());
+            }
+            _ if epoch.is_shuffled() && self.goes_by_epochs(law) => {
+                return self.mean(iterand.count, law, &|pi| self.congruence(x, &self.epoch(iterand, pi, *span)?));
+            }
+            _ => {}
+        }
         // The last step is the first to act on X.
         let backward = match schedule {
-            Schedule::Reshuffled | Schedule::ShuffledOnce => {
-                return self.after_reshuffled_epoch(iterand, x, law, precision, *span);
-            }
             Schedule::Fixed(sequence) => epoch.in_sequence(&sequence.iter().rev().copied().collect_vec()),
-            Schedule::Drawn { .. } => epoch.clone(),
+            _ => epoch.clone(),
         };
-        if let Some((averages, x)) = self.engine_of(iterand)?.zip(x.exact().filter(|x| x.asymmetry().is_none())) {
-            return Ok(averages.engine.exact_on(*order, schedule, x)?.run(&self.meter.budget)?.into());
-        }
         let start = self.closing(iterand)?.map_or(Ok(x.clone()), |closing| self.congruence(x, &closing))?;
         self.through_steps(&backward, start, &|so_far, step| self.congruence(so_far, step))
     }
