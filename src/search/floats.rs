@@ -1,6 +1,5 @@
 //! Expressions in floats, some thousand times faster than exact ones. They only propose where to look.
 
-use crate::model::Order;
 use std::collections::BTreeMap;
 
 use crate::arith::floats::{FloatMatrix, eigen};
@@ -10,6 +9,7 @@ use crate::language::builtins::{Atom, Function};
 use crate::language::syntax::Binary;
 use crate::language::tree::{Iterand, Node, NodeId, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
+use crate::model::Order;
 use crate::model::{Instance, Rule};
 
 /// Above this many steps, the recursion over subsets is too slow to climb on.

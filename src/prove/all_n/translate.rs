@@ -1,7 +1,6 @@
 //! From an expression to its sum. The expression was resolved at one n, so nothing is taken from it
 //! that could be otherwise at another: of a shape, only whether it is 1.
 
-use crate::model::Order;
 use std::collections::HashMap;
 
 use num_traits::ToPrimitive;
@@ -22,6 +21,7 @@ use crate::language::tree::{Iterand, Node, NodeId, Op, Quantity};
 use crate::language::uses::{ParameterSet, Uses};
 use crate::limits;
 use crate::model::Instance;
+use crate::model::Order;
 use crate::model::parameter::Formula;
 use crate::prove::eval::symbol::{Monomial, Symbol};
 use crate::prove::eval::{Evaluated, Stop};

@@ -8,8 +8,6 @@ mod symmetric;
 #[cfg(test)]
 mod tests;
 
-use crate::model::Order;
-use crate::sync::in_parallel;
 use std::borrow::Cow;
 use std::collections::HashMap;
 
@@ -25,6 +23,8 @@ use crate::language::builtins::{Atom, Vector};
 use crate::language::syntax::Binary;
 use crate::language::tree::{Iterand, Node, NodeId, Op, Quantity};
 use crate::language::uses::Uses;
+use crate::model::Order;
+use crate::sync::in_parallel;
 
 /// Each step is kept as a dense ball, at 16 bytes an entry.
 const MOST_ENTRIES_OF_STEPS: f64 = 4e6;

@@ -1,6 +1,5 @@
 //! From an expression in the epoch t to its terms.
 
-use crate::model::Order;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -14,6 +13,7 @@ use crate::language::syntax::Binary;
 use crate::language::tree::{Link, Node, Op, Quantity, SCALAR};
 use crate::language::uses::Uses;
 use crate::language::written_out::entries;
+use crate::model::Order;
 use crate::prove::eval::{Case, Evaluator};
 
 /// No higher power of t is multiplied out.

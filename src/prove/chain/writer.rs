@@ -1,6 +1,5 @@
 //! From an expression back to text, with its definitions written out. The text means the same at every n.
 
-use crate::model::Order;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -12,6 +11,7 @@ use crate::language::syntax::Binary;
 use crate::language::tree::{Iterand, Link, Node, Op, Quantity, Relation, SCALAR};
 use crate::language::uses::Uses;
 use crate::model::Instance;
+use crate::model::Order;
 
 /// How tightly a text binds, from a sum up to a name.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,11 +1,11 @@
 //! `rate(ORDER)`. Rational steps go to their engine. For others, rational steps near them propose a certificate,
 //! and it is tested on the true ones.
 
-use super::defined::Spectral;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::defined::Spectral;
 use super::irrational::Identity;
 use super::orders::Epoch;
 use super::ties::Recipe;
