@@ -4,7 +4,7 @@
 use super::outcome::Scope;
 use crate::arith::{Rational, integer};
 use crate::language::builtins::Atom;
-use crate::language::tree::{Checked, Op, Relation};
+use crate::language::tree::{Checked, Link, Op, Relation};
 use crate::language::uses::{ParameterSet, Uses};
 use crate::model::parameter::Formula;
 use crate::model::{Instance, MatrixSet, Parameter};
@@ -101,12 +101,11 @@ impl Covers {
         let mut covers = Self { has_hypotheses, is_general, ..Self::default() };
         // Only A leads to its entries, and it has them all.
         covers.entries = instance.matrix_set().filter(|_| uses.parameters.has(0)).zip(Some(instance.entry_count()));
-        // A series takes its parameters to 0, whatever values they were given.
+        // A series takes its parameters to 0, whatever values they were given. A size or a range keeps that value.
         let is_small = |place: usize| {
-            checked
-                .links
-                .iter()
-                .all(|link| matches!(link.relation, Relation::Series(series) if series.small.has(place)))
+            let takes_it = |link: &Link| matches!(link.relation, Relation::Series(series) if series.small.has(place));
+            let is_kept = instance.parameters[place].sets_size || checked.range_uses().parameters.has(place);
+            checked.links.iter().all(takes_it) && !is_kept
         };
         for place in dependencies(checked, instance).places() {
             let parameter = &instance.parameters[place];

@@ -151,3 +151,15 @@ fn a_series_holds_none_of_its_small_parameters_fixed() {
     let result = &json("check -e 'A == J + O(eps)' --n all --delta 1/n", 0)["results"][0];
     assert!(result["covers"]["delta"]["range"].is_object(), "{result}");
 }
+
+#[test]
+fn a_small_parameter_is_held_where_it_gives_a_range_or_a_size() {
+    for (statements, name) in [
+        ("param q = 1; i == 1 + O(q) for i = 1..2-q", "q"),
+        ("max(i-100,0) == 0 + O(eps) for i = 1..1/delta", "delta"),
+        ("param m = 3; problem eye(m); n == 3 + O(m)", "m"),
+    ] {
+        let result = first(&format!("-e '{statements}' --n 3"), 0);
+        assert!(result["covers"][name]["range"].is_null() && result["covers"][name].is_object(), "{result}");
+    }
+}
