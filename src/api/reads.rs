@@ -40,9 +40,9 @@ pub fn of_node(node: &Node, instance: &Instance) -> Reads {
     if node.uses.any(Uses::PERMUTATION) {
         reads.extend([Read::StepCount, Read::Engine]);
     }
+    reads.extend(node.uses.any(Uses::EPOCHS).then_some(Read::Epochs));
     match &node.op {
         Op::Atom(Atom::Count) => reads.extend([Read::StepCount]),
-        Op::Atom(Atom::Epochs) => reads.extend([Read::Epochs]),
         Op::Call(Function::SpectralRadius) => reads.extend([Read::Digits]),
         Op::Loaded(matrix) => {
             let loaded = instance.matrices.iter().filter(|(_, loaded)| Arc::ptr_eq(loaded, matrix));

@@ -80,6 +80,7 @@ impl Atom {
     pub fn uses(self) -> Uses {
         match self {
             Self::Rho => Uses::RHO,
+            Self::Epochs => Uses::EPOCHS,
             Self::Vector(vector) => vector.uses(),
             Self::P => Uses::PERMUTATION,
             _ => Uses::NOTHING,

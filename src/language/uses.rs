@@ -77,6 +77,8 @@ impl Uses {
 
     /// A matrix with a size that is written out, and is not known to be n or 1 at every n.
     pub const SIZED: Self = Self::flags(1 << 10);
+    /// The number that `--epochs` gives.
+    pub const EPOCHS: Self = Self::flags(1 << 11);
 
     pub const EVERY_VECTOR: Self = Self::flags(Self::V.flags | Self::X.flags);
     /// Whatever a claim quantifies over, apart from parameters.

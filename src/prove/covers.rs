@@ -3,8 +3,7 @@
 
 use super::outcome::Scope;
 use crate::arith::{Rational, integer};
-use crate::language::builtins::Atom;
-use crate::language::tree::{Checked, Link, Op, Relation};
+use crate::language::tree::{Checked, Link, Relation};
 use crate::language::uses::{ParameterSet, Uses};
 use crate::model::parameter::Formula;
 use crate::model::{Instance, MatrixSet, Parameter};
@@ -141,8 +140,7 @@ impl Covers {
                 self.settings.push((name.into(), Variation::given(vec![omega.clone()], formula)));
             }
         }
-        let ends = checked.ranges.iter().flat_map(|range| [&range.first, &range.last]);
-        if checked.sides().chain(ends).any(|side| side.contains(&|node| matches!(node.op, Op::Atom(Atom::Epochs)))) {
+        if checked.uses().any(Uses::EPOCHS) {
             self.hold("epochs", integer(settings.epochs));
         }
     }

@@ -123,3 +123,17 @@ fn every_epoch_never_means_the_first_twenty() {
     let claims = ["Abar(t) >= A/10^40 for t = 1..epochs - 1", "let K = epochs; Abar(t) >= A/10^40 for t = 1..K"];
     assert_eq!(crate::verdicts(&claims, "--epochs all --matrix '[2,1;1,2]'"), "undecided undecided");
 }
+
+#[test]
+fn epochs_is_no_number_in_a_budget_a_step_or_a_premise_of_every_epoch() {
+    for statements in [
+        "Abar(t) <= rho*A for t = 1..epochs budget 20/epochs",
+        "iteration it = I*epochs/20 for k = 1..1; Abar(t,rpcd,it) <= A for t = 1..epochs",
+        "claim a: Abar(t) <= A*20/epochs for t = 1..; claim b: Abar(t) <= A for t = 1.. using \"a\"",
+    ] {
+        let command = format!("check -e '{statements}' --matrix '[2,1;1,2]'");
+        let run = json(&format!("{command} --epochs all"), 3);
+        assert_eq!(run["summary"]["holds"], 0, "{run}");
+        assert_eq!(json(&format!("{command} --epochs 20"), 0)["results"][0]["covers"]["epochs"]["value"], "20");
+    }
+}

@@ -114,11 +114,17 @@ impl Chain<'_> {
     }
 
     pub fn judge(&self, claim: &Claim) -> Result<Outcome> {
-        let outcome = match self.decider.settings().every_epoch {
-            true => self.judge_as_written(&self.for_every_epoch(claim)).map(without_a_last_epoch),
-            false => self.judge_as_written(claim),
-        };
-        outcome.map(Outcome::within_strict_budget)
+        let asked = if self.decider.settings().every_epoch { &self.for_every_epoch(claim) } else { claim };
+        Ok(self.without_a_last_epoch(self.judge_as_written(asked)?).within_strict_budget())
+    }
+
+    /// With `--epochs all`, a proof that took `epochs` for a number is none of what was asked.
+    fn without_a_last_epoch(&self, outcome: Outcome) -> Outcome {
+        let has_last = outcome.verdict == Verdict::Holds && outcome.covers.held().any(|(name, _)| name == "epochs");
+        match has_last && self.decider.settings().every_epoch {
+            true => outcome.reopened().because(Verdict::Undecided, Reason::other(Doubt::LastEpoch)),
+            false => outcome,
+        }
     }
 
     fn remembered(&self, name: &str, claim: &Claim, find: impl FnOnce() -> Result<Outcome>) -> Result<Outcome> {
@@ -206,7 +212,7 @@ impl Chain<'_> {
         }
         let (mut premises, mut stated) = (Vec::new(), Vec::new());
         for premise in claim.premises.iter().map(|premise| self.for_every_epoch(premise)) {
-            premises.push(self.judge_as_written(&premise)?);
+            premises.push(self.without_a_last_epoch(self.judge_as_written(&premise)?));
             stated.extend(self.decider.stated(self.script, &premise).ok().map(|(_, checked)| checked));
         }
         let open = Outcome { covers: self.asked(&checked, &instance), ..Outcome::open(self.script, claim, &instance) };
@@ -309,12 +315,6 @@ impl Chain<'_> {
         }
         Ok(Ok(outcomes))
     }
-}
-
-/// With `--epochs all`, a proof that took `epochs` for a number is none of what was asked.
-fn without_a_last_epoch(outcome: Outcome) -> Outcome {
-    let has_last = outcome.verdict == Verdict::Holds && outcome.covers.held().any(|(name, _)| name == "epochs");
-    if has_last { outcome.reopened().because(Verdict::Undecided, Reason::other(Doubt::LastEpoch)) } else { outcome }
 }
 
 type Unproved = (Doubt, Option<Box<Outcome>>);
