@@ -163,3 +163,13 @@ fn a_small_parameter_is_held_where_it_gives_a_range_or_a_size() {
         assert!(result["covers"][name]["range"].is_null() && result["covers"][name].is_object(), "{result}");
     }
 }
+
+#[test]
+fn an_identity_in_a_vector_is_judged_alike_at_small_and_large_sizes() {
+    for n in [23, 24] {
+        let result = first(&format!("-e 'A*x == x + J*x' --problem I+J --n {n}"), 0);
+        assert!(result["scope"] == "instance" && result["covers"]["A"].is_object(), "{result}");
+        assert_eq!(first(&format!("-e 'J*J*x == n*J*x' --n {n}"), 0)["scope"], "all-parameters");
+        assert_eq!(first(&format!("-e 'J*J*x == 25*J*x' --n {n}"), 1)["verdict"], "fails");
+    }
+}

@@ -111,7 +111,7 @@ impl<'a> Equation<'a> {
             holds_for_large_n || (free != everything && matches!(in_mode(everything, false), Ok(Answer::Holds)));
         let (answer, covered) =
             if holds_everywhere { (Answer::Holds, everything) } else { (in_mode(free, true)?, free) };
-        let held = self.link.uses().apart_from(covered);
+        let held = if covered.is_empty() { self.link.uses() } else { self.link.uses().apart_from(covered) };
         if !held.depends_on_instance() {
             return Ok(Partial::new(answer, held));
         }
