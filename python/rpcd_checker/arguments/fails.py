@@ -41,10 +41,14 @@ from rpcd_checker.outcomes import BeyondError, RejectedError, TieError, require,
 
 def is_ruled_out(world: Evaluator, budget: Number) -> bool:
     """Whether the statement itself says that rho is below its budget."""
-    strict = [r for r in world.claim.relations if (r.lesser.op, r.lesser.value, r.op) == ("name", "rho", "<")]
-    bounds = [world.value(r.greater, {}) for r in strict if not r.greater.free]
-    require(not bounds or [[budget]] in bounds, "the budget is not the statement's bound on rho")
-    return bool(bounds)
+    bounds: dict[str, list[Number]] = {"<": [], "<=": []}
+    for r in world.claim.relations:
+        if (r.lesser.op, r.lesser.value) == ("name", "rho") and r.op in bounds and not r.greater.free:
+            bounds[r.op].append(scalar(world.value(r.greater, {})))
+    require(not bounds["<"] or budget in bounds["<"], "the budget is not the statement's bound on rho")
+    is_reached = any(sign(budget - bound) >= 0 for bound in bounds["<"] + bounds["<="])
+    within_reach(is_reached or not bounds["<="], "the budget is below the statement's own bound on rho")
+    return bool(bounds["<"])
 
 
 def is_refuted_without_a_vector(world: Evaluator, relation: Relation, gap: Matrix) -> bool:
