@@ -82,7 +82,7 @@ fn details(outcome: &Outcome) -> Vec<String> {
     let mut lines = Vec::new();
     if let Some(witness) = outcome.witness.as_ref().filter(|_| outcome.verdict == Verdict::Fails) {
         let [sides, place] = witness.lines();
-        lines.push(sides);
+        lines.extend((!sides.is_empty()).then_some(sides));
         lines.extend((!place.is_empty()).then(|| format!("witness: {place}")));
         lines.extend(outcome.about.erratum.as_ref().map(|erratum| erratum.note.clone()));
     }
