@@ -85,6 +85,7 @@ macro_rules! options {
         $(#[doc = $help:literal] $field:ident: $type:ty { $($key:ident: $value:expr),* })*
     ) => {
         #[derive(Clone, Debug, Default)]
+        #[allow(rustdoc::broken_intra_doc_links, reason = "a field's words are its help too, where a bracket is no link")]
         $(#[$attribute])*
         $visibility struct $name {
             $($other_fields)*
