@@ -181,7 +181,7 @@ fn groups_are_found_up_to_scaling_and_signs() {
 
 #[test]
 fn a_lower_end_that_is_mirrored_from_the_upper_one_passes_the_plain_test() {
-    let problem = random_problem(14, &mut crate::arith::seeded::stream(4, 0));
+    let problem = random_problem(16, &mut crate::arith::seeded::stream(4, 0));
     let iteration = Iteration::exact_line_search(&problem.hessian);
     let rate = find(&Engine::with_fallback(&iteration, Method::Auto), Order::Rpcd, Some(9), &unlimited()).unwrap();
     let ends = &rate.proofs[0].bounds;
