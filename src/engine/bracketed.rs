@@ -6,7 +6,7 @@
 use num_traits::Zero;
 
 use crate::arith::rational::{magnitude, power_of_two};
-use crate::arith::{ExactMatrix, Rational, integer};
+use crate::arith::{Enclosure, ExactMatrix, Rational, integer};
 use crate::model::Iteration;
 
 /// The true matrix lies between middle − error·W and middle + error·W.
@@ -30,6 +30,9 @@ impl Bracketed {
 
     /// The bracket after an epoch that takes every step once, given one for the image of the middle.
     pub fn followed_by(&self, image: Self, iteration: &Iteration) -> Self {
-        Self { error: image.error + &self.error * iteration.growth().of_epoch(iteration.count()), middle: image.middle }
+        // As enclosures, long numbers are rounded up and stay cheap, however many epochs follow.
+        let up_to = |bound: Rational| Enclosure::new(Rational::zero(), bound);
+        let grown = &up_to(self.error.clone()) * &up_to(iteration.growth().of_epoch(iteration.count()));
+        Self { error: (&up_to(image.error) + &grown).upper, middle: image.middle }
     }
 }

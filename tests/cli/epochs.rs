@@ -131,7 +131,7 @@ fn epochs_is_no_number_in_a_budget_a_step_or_a_premise_of_every_epoch() {
         "iteration it = I*epochs/20 for k = 1..1; Abar(t,rpcd,it) <= A for t = 1..epochs",
         "claim a: Abar(t) <= A*20/epochs for t = 1..; claim b: Abar(t) <= A for t = 1.. using \"a\"",
     ] {
-        let command = format!("check -e '{statements}' --matrix '[2,1;1,2]'");
+        let command = format!("check -e '{statements}' --matrix '[2,1;1,2]' --time-limit 1");
         let run = json(&format!("{command} --epochs all"), 3);
         assert_eq!(run["summary"]["holds"], 0, "{run}");
         assert_eq!(json(&format!("{command} --epochs 20"), 0)["results"][0]["covers"]["epochs"]["value"], "20");

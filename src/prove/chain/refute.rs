@@ -11,8 +11,10 @@ use crate::prove::outcome::{Outcome, Verdict};
 /// For every n, this many sizes are tried for one at which the claim applies.
 const FIRST_SIZES: usize = 6;
 const MOST_SECONDS: f64 = 20.0;
-/// Exact epochs are rounded to this many bits, and one more for each epoch, since Ā^(t) shrinks.
+/// Exact epochs are rounded to this many bits, and one more for each epoch, since Ā^(t) shrinks. All are kept, so
+/// there is a greatest length.
 const BITS: i64 = 128;
+const MOST_BITS: i64 = 4096;
 
 type SizeAndValues = (usize, ParameterValues);
 
@@ -37,7 +39,8 @@ impl Chain<'_> {
         };
         // By another id it takes no route of its own.
         let single = Claim { id: "epoch".into(), loops: claim.loops.iter().map(single).collect(), ..claim.clone() };
-        let options = Options { abar_bits: Some(BITS + offset).filter(|_| offset > 20), ..self.options.clone() };
+        let abar_bits = Some(MOST_BITS.min(BITS + offset)).filter(|_| offset > 20);
+        let options = Options { abar_bits, ..self.options.clone() };
         let mut outcome = self.decider.decide_at(self.script, &single, place, &options).ok()?;
         outcome.add_to_witness(place.1.clone());
         Some(Outcome { id: claim.id.clone(), ..outcome })
