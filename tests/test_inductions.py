@@ -222,3 +222,8 @@ def test_earlier_versions_refuse_what_version_3_adds(version, keys):
     assert check(file_of(item, version=version))[0] == check(file_of(item | keys))[0] == ACCEPTED
     with pytest.raises(FormError, match="needs version 3"):
         check(file_of(item | keys, version=version))
+
+
+def test_a_failure_past_the_twentieth_epoch_is_confirmed_with_every_epoch():
+    document = certificate("check", "-e", "t <= 25 for t = 1..epochs", "--epochs", "all", "--n", "2")
+    assert outcomes(document) == ["accepted"]

@@ -1,5 +1,7 @@
 //! Looks for an epoch at which a claim with an endless range fails.
 
+use std::sync::Arc;
+
 use super::Chain;
 use crate::error::Result;
 use crate::language::syntax::{Claim, Expr, Loop};
@@ -43,6 +45,9 @@ impl Chain<'_> {
         let options = Options { abar_bits, ..self.options.clone() };
         let mut outcome = self.decider.decide_at(self.script, &single, place, &options).ok()?;
         outcome.add_to_witness(place.1.clone());
+        if let Some(evidence) = outcome.evidence.as_mut().map(Arc::make_mut) {
+            evidence.text.ranges = claim.loops.iter().map(|range| self.script.range_text(range)).collect();
+        }
         Some(Outcome { id: claim.id.clone(), ..outcome })
     }
 
