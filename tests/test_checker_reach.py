@@ -227,3 +227,8 @@ def test_the_scope_of_every_matrix_comes_with_its_key_and_version_3():
     assert code("1 > 0", scope="all-matrices") == code("1 > 0", matrices="random") == REJECTED
     with pytest.raises(FormError, match="needs version 3"):
         check(document | {"version": 2})
+
+
+def test_a_range_cannot_keep_the_value_of_a_parameter_that_goes_to_zero():
+    assert code("q*i == O(q)", for_=["i = 1..2"]) == ACCEPTED
+    assert code("2*q - i + 1 == O(q)", for_=["i = 2*q..2*q"]) == REJECTED

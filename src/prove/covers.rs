@@ -70,10 +70,14 @@ impl Variation {
     }
 }
 
-/// The parameters that a claim depends on. Those that give the problem its size matter to every claim.
+/// The parameters that give the problem its size.
+pub fn sizing(instance: &Instance) -> ParameterSet {
+    (0..instance.parameters.len()).filter(|&k| instance.parameters[k].sets_size).collect()
+}
+
+/// The parameters that a claim depends on. Those that give the size matter to every claim.
 pub fn dependencies(checked: &Checked, instance: &Instance) -> ParameterSet {
-    let sizing: ParameterSet = (0..instance.parameters.len()).filter(|&k| instance.parameters[k].sets_size).collect();
-    checked.uses().parameters | sizing
+    checked.uses().parameters | sizing(instance)
 }
 
 impl Covers {
@@ -100,11 +104,10 @@ impl Covers {
         let mut covers = Self { has_hypotheses, is_general, ..Self::default() };
         // Only A leads to its entries, and it has them all.
         covers.entries = instance.matrix_set().filter(|_| uses.parameters.has(0)).zip(Some(instance.entry_count()));
-        // A series takes its parameters to 0, whatever values they were given. A size or a range keeps that value.
+        // A series takes its parameters to 0, whatever values they were given.
         let is_small = |place: usize| {
             let takes_it = |link: &Link| matches!(link.relation, Relation::Series(series) if series.small.has(place));
-            let is_kept = instance.parameters[place].sets_size || checked.range_uses().parameters.has(place);
-            checked.links.iter().all(takes_it) && !is_kept
+            checked.links.iter().all(takes_it)
         };
         for place in dependencies(checked, instance).places() {
             let parameter = &instance.parameters[place];

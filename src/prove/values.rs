@@ -2,6 +2,7 @@
 
 use nalgebra::DMatrix;
 
+use super::covers::sizing;
 use super::eval::symbol::{PolyMatrix, Symbol};
 use super::eval::{Case, Evaluated, Evaluator, Mode, Stop, undefined};
 use super::reason::Reason;
@@ -36,7 +37,7 @@ fn value(CheckedExpr { node, remainder, pinned, .. }: &CheckedExpr, instance: &E
         let vectors = node.uses.parameters.filter(|place| instance.instance().parameters[place].is_vector());
         Mode { symbolic: remainder.small | vectors, series: Some(remainder) }
     });
-    if pinned.meets(mode.symbolic) {
+    if mode.symbolic.meets(*pinned | sizing(instance.instance())) {
         return Err(Stop::NotPolynomial(node.span));
     }
     let evaluator = instance.in_mode(mode);

@@ -153,14 +153,18 @@ fn a_series_holds_none_of_its_small_parameters_fixed() {
 }
 
 #[test]
-fn a_small_parameter_is_held_where_it_gives_a_range_or_a_size() {
-    for (statements, name) in [
-        ("param q = 1; i == 1 + O(q) for i = 1..2-q", "q"),
-        ("max(i-100,0) == 0 + O(eps) for i = 1..1/delta", "delta"),
-        ("param m = 3; problem eye(m); n == 3 + O(m)", "m"),
+fn a_series_is_undecided_in_a_parameter_that_gives_a_range_or_a_size() {
+    for statements in [
+        "param q = 1; q - i + 1 == 0 + O(q) for i = q..q",
+        "i*delta == 0 + O(eps) for i = 1/delta..1/delta",
+        "param m = 3; problem eye(m); n - m == 3 + O(m)",
+        "param m = 3; problem eye(m); m == n + O(m)",
     ] {
-        let result = first(&format!("-e '{statements}' --n 3"), 0);
-        assert!(result["covers"][name]["range"].is_null() && result["covers"][name].is_object(), "{result}");
+        assert_eq!(first(&format!("-e '{statements}' --n 3"), 3)["verdict"], "undecided");
+    }
+    for scope in ["--n 3..", "--n 3 --region", "--n 3.. --region"] {
+        let statements = "param q = 1 in [0, 1]; q - i + 1 == 0 + O(q) for i = q..q";
+        assert_ne!(verify(&format!("check -e '{statements}' {scope} --time-limit 2")).code, 0, "{scope}");
     }
 }
 

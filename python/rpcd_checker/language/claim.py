@@ -147,6 +147,8 @@ class Claim:
         for words, all_free in clauses.items():
             require(all(free.isdisjoint(QUANTIFIED) for free in all_free), f"{words} depends on v, x, r1, rho or P")
         require(not any(relation.small for relation in self.hypotheses), "a hypothesis is a series")
+        small = {name for relation in self.relations for name in relation.small}
+        require(all(end.free.isdisjoint(small) for end in ends), "a range depends on a parameter of a series")
         require("rho" not in self.free or self.budget, "a claim with rho has no budget")
         require(self.witness.get("parameters", {}).keys() <= self.point.keys(), "the witness sets what is no parameter")
 

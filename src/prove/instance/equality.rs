@@ -14,6 +14,7 @@ use crate::language::tree::{Checked, Link, Relation, Remainder};
 use crate::language::uses::{ParameterSet, Uses};
 use crate::model::Domain;
 use crate::prove::all_n;
+use crate::prove::covers::sizing;
 use crate::prove::eval::symbol::{PolyMatrix, Symbol};
 use crate::prove::eval::{Assignment, Case, Evaluated, Evaluator, Mode, Stop};
 use crate::prove::reason::Reason;
@@ -66,7 +67,8 @@ impl<'a> Equation<'a> {
         held: Uses,
         claim: &Checked,
     ) -> Evaluated<Partial> {
-        if claim.pinned.meets(remainder.small) {
+        // A shape, a range or n itself would keep the given value, while the sides took it to 0.
+        if remainder.small.meets(claim.range_uses().parameters | sizing(self.instance.instance())) {
             return Err(Stop::NotPolynomial(self.link.span));
         }
         if held.parameters.meets(remainder.small) {
