@@ -30,6 +30,9 @@ pub fn run(job: &Job) -> Result<Vec<Values>> {
     if prepared.script.wanted.is_empty() {
         return Err(BadRequest::NoExpression.into());
     }
+    if job.settings.every_epoch {
+        return Err(BadRequest::EndlessEpochs.into());
+    }
     if job.coverage().region {
         return Err(BadRequest::NotWithTheorems("a value").into());
     }

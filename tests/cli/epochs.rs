@@ -122,6 +122,9 @@ fn a_matrix_is_not_read_as_a_number_or_a_number_as_a_matrix() {
 fn every_epoch_never_means_the_first_twenty() {
     let claims = ["Abar(t) >= A/10^40 for t = 1..epochs - 1", "let K = epochs; Abar(t) >= A/10^40 for t = 1..K"];
     assert_eq!(crate::verdicts(&claims, "--epochs all --matrix '[2,1;1,2]'"), "undecided undecided");
+    let claims = ["t <= epochs for t = 1..epochs", "t <= 50 for t = 1..epochs assume epochs >= 100"];
+    assert_eq!(crate::verdicts(&claims, "--epochs all --n 2"), "undecided undecided");
+    assert_eq!(verify("eval epochs --epochs all").code, 2);
 }
 
 #[test]

@@ -118,9 +118,9 @@ impl Chain<'_> {
         Ok(self.without_a_last_epoch(self.judge_as_written(asked)?).within_strict_budget())
     }
 
-    /// With `--epochs all`, a proof that took `epochs` for a number is none of what was asked.
+    /// With `--epochs all`, a verdict that took `epochs` for a number is not on what was asked.
     fn without_a_last_epoch(&self, outcome: Outcome) -> Outcome {
-        let has_last = outcome.verdict == Verdict::Holds && outcome.covers.held().any(|(name, _)| name == "epochs");
+        let has_last = outcome.verdict != Verdict::Undecided && outcome.covers.held().any(|(name, _)| name == "epochs");
         match has_last && self.decider.settings().every_epoch {
             true => outcome.reopened().because(Verdict::Undecided, Reason::other(Doubt::LastEpoch)),
             false => outcome,
