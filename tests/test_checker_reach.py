@@ -86,6 +86,7 @@ def test_a_strict_bound_on_rho_leaves_out_the_budget():
     too_low = {"verdict": "fails", "budget": "1/100", "witness": {"rho": "1/100", "vector": ["1", "-1"]}}
     assert code("M(A) <= rho*A and rho < 1/100", **too_low) == ACCEPTED
     assert code("M(A) <= rho*A and rho < 1", **too_low) == REJECTED
+    assert code("M(A) < rho*A and rho < 1", **too_low) == REJECTED
     assert code("M(A) <= rho*A and rho <= 1/100", **too_low) == ACCEPTED
     assert code("M(A) <= rho*A and rho <= 1", **too_low) == CANNOT_CHECK
     assert code("M(A) <= rho*A and 1 >= rho", **too_low) == CANNOT_CHECK

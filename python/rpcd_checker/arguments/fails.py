@@ -82,7 +82,7 @@ def is_refuted(world: Evaluator, relation: Relation, at: Bindings) -> bool:
         within_reach(len(collect(scalar(gap), [rho]).keys() - {()}) <= 1, "it has more than one power of rho")
         budget = scalar(world.value(claim.budget, {}))
         at_zero, at_budget = (substituted(scalar(gap), {rho: end}) for end in (ZERO, budget))
-        ends = [(at_zero, relation.op == "<"), (at_budget, relation.op == "<" or is_ruled_out(world, budget))]
+        ends = [(at_zero, relation.op == "<"), (at_budget, is_ruled_out(world, budget) or relation.op == "<")]
     for end, may_be_zero in ends:
         slopes = collect(end, symbols_of(world.values[SOME_R]))
         constant = slopes.pop((), ZERO)
