@@ -126,7 +126,7 @@ impl Covers {
             let name = match instance.problem.family() {
                 _ if !held.any(Uses::HESSIAN) => "--load",
                 Some(member) if !member.matrices.is_empty() => "--u",
-                _ if held.parameters.is_empty() => "A",
+                _ if held.parameters.is_empty() || instance.matrices.is_empty() => "A",
                 _ => "--load",
             };
             covers.parameters.push((name.into(), Variation::given(Vec::new(), Formula::unknown("as given"))));

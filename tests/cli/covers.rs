@@ -177,3 +177,9 @@ fn an_identity_in_a_vector_is_judged_alike_at_small_and_large_sizes() {
         assert_eq!(first(&format!("-e 'J*J*x == 25*J*x' --n {n}"), 1)["verdict"], "fails");
     }
 }
+
+#[test]
+fn a_given_matrix_is_named_as_held_beside_a_parameter() {
+    let covers = &first("-e 'param q = 1; q*A <= A' --matrix '[2,1;1,2]'", 0)["covers"];
+    assert!(covers["A"].is_object() && covers["--load"].is_null(), "{covers}");
+}
