@@ -73,8 +73,9 @@ fn stored_shards_merge_into_what_they_did() {
         let stored = SECOND.json(&format!("shards/{name}"));
         for line in [&format!("merge shards/{name}-2.json shards/{name}-1.json"), line] {
             let (found_code, now) = SECOND.run(line);
-            // A fresh search decides the ties that the stored one could not.
-            let free: &[&str] = if line.starts_with("merge") { &[] } else { &["decided", "undecided"] };
+            // A fresh search decides the ties that the stored one could not, and finds their margin to be 0.
+            let free: &[&str] =
+                if line.starts_with("merge") { &[] } else { &["decided", "undecided", "tightest", "tightest_margin"] };
             assert_eq!((&found_code.to_string(), loss(&stored, &now, "", free)), (code, None), "{line}");
         }
     }
